@@ -1,0 +1,58 @@
+"""How likely is this robot arm to finish this task, and with which joints?
+
+The names below are the whole public interface. Each is imported when first used, so that reading a
+file or printing help does not wait for the compiler.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from mission.arm.arm import Arm as Arm
+    from mission.errors import MissionError as MissionError
+    from mission.errors import MissionWarning as MissionWarning
+    from mission.files.arm_file import load_arm as load_arm
+    from mission.files.task_file import load_task as load_task
+    from mission.search.blocked import Blocked as Blocked
+    from mission.study.analysis import Analysis as Analysis
+    from mission.study.analyze import analyze as analyze
+    from mission.study.evaluate import evaluate as evaluate
+    from mission.study.risk import Risk as Risk
+    from mission.study.series import Series as Series
+    from mission.study.sets import JointSet as JointSet
+    from mission.study.sets import minimal_sets as minimal_sets
+    from mission.study.trajectory import Trajectory as Trajectory
+    from mission.task.constraint import Tolerance as Tolerance
+    from mission.task.task import Phase as Phase
+    from mission.task.task import Task as Task
+else:
+    _HOMES = {
+        "Analysis": "study.analysis",
+        "Arm": "arm.arm",
+        "Blocked": "search.blocked",
+        "JointSet": "study.sets",
+        "MissionError": "errors",
+        "MissionWarning": "errors",
+        "Phase": "task.task",
+        "Risk": "study.risk",
+        "Series": "study.series",
+        "Task": "task.task",
+        "Tolerance": "task.constraint",
+        "Trajectory": "study.trajectory",
+        "analyze": "study.analyze",
+        "evaluate": "study.evaluate",
+        "load_arm": "files.arm_file",
+        "load_task": "files.task_file",
+        "minimal_sets": "study.sets",
+    }
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'mission' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"mission.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

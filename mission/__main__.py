@@ -1,0 +1,3 @@
+from mission.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""An arm as a chain of constant transforms and joint axes, whatever it was made from."""

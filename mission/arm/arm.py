@@ -1,0 +1,181 @@
+"""The arm."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mission import units
+from mission.arm.joint import Joint, Linkage
+from mission.arm.part import Part
+from mission.arm.toolbox import toolbox_linkage
+from mission.errors import MissionError, Place, counted, suggestion
+from mission.poses import Floats, finite_array, rigid
+
+MOST_JOINTS = 16
+
+# A posture this near a limit [rad or m] is on it: the two may have been written in other units.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Arm:
+    """A serial arm with failure rates. Get one from `load_arm` or `Arm.from_toolbox`.
+
+    Attributes:
+        name: What results call it.
+        joints: From the base to the tool.
+        base: (4, 4) pose of the arm in the world.
+        flange: (4, 4) transform from the last joint to the frame that carries the tool.
+        tool: (4, 4) transform from that frame to the tool point.
+        shared: Parts that every phase needs, such as the controller.
+        description: A line for people, shown with results.
+    """
+
+    name: str
+    joints: tuple[Joint, ...]
+    base: Floats
+    flange: Floats
+    tool: Floats
+    shared: tuple[Part, ...] = ()
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "joints", tuple(self.joints))
+        check_joint_count(len(self.joints))
+        names = self.joint_names
+        for name in names:
+            if names.count(name) > 1:
+                raise MissionError(f'two joints are named "{name}". Give each its own name.')
+        for frame in ("base", "flange", "tool"):
+            object.__setattr__(self, frame, rigid(getattr(self, frame), f"the arm's {frame}"))
+
+    def __repr__(self) -> str:
+        return f"Arm({self.name!r}, joints={self.joint_names})"
+
+    @classmethod
+    def from_toolbox(
+        cls,
+        robot: Any,
+        *,
+        active: str | Sequence[str],
+        idle: str | Sequence[str],
+        name: str | None = None,
+        tip: str | None = None,
+    ) -> Arm:
+        """An arm with the geometry, limits, base and tool of a roboticstoolbox robot.
+
+        Args:
+            robot: A DHRobot, Robot, Robot2 or ETS. Its joints are named J1, J2, ...
+            active: Failure rate of a moving joint with its unit, like "5e-6/h"; or one per joint.
+            idle: The same for a joint that holds still.
+            name: Replaces the robot's name.
+            tip: The link or gripper that carries the tool, where the robot has several ends.
+        """
+        linkage = toolbox_linkage(robot, tip)
+        arm = assemble(name or getattr(robot, "name", "") or "arm", linkage)
+        return arm.with_rates(active=active, idle=idle)
+
+    def with_rates(self, *, active: str | Sequence[str], idle: str | Sequence[str]) -> Arm:
+        """The same arm with other failure rates, given as in `from_toolbox`."""
+        rates = zip(self._rates(active, "active"), self._rates(idle, "idle"), strict=True)
+        joints = (
+            replace(joint, parts=(Part(*pair),))
+            for joint, pair in zip(self.joints, rates, strict=True)
+        )
+        return replace(self, joints=tuple(joints))
+
+    @property
+    def joint_names(self) -> tuple[str, ...]:
+        return tuple(joint.name for joint in self.joints)
+
+    def tool_pose(self, q: ArrayLike) -> Floats:
+        """The (4, 4) pose of the tool in the world at posture `q` [rad, m]."""
+        pose = self.base
+        for joint, value in zip(self.joints, joint_values(self, q, "the posture"), strict=True):
+            pose = pose @ joint.origin @ joint.motion(value)
+        return pose @ self.flange @ self.tool
+
+    def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
+        each = [given] * len(self.joints) if np.ndim(given) == 0 else list(given)
+        if len(each) != len(self.joints):
+            raise MissionError(
+                f"{counted(len(each), kind + ' rate')} for {counted(len(self.joints), 'joint')}. "
+                "Give one for all joints, or one for each."
+            )
+        try:
+            return [units.rate(value) for value in each]
+        except units.UnitError as error:
+            raise error.of(f"the {kind} rate") from None
+
+
+def check_joint_count(count: int) -> None:
+    if not 1 <= count <= MOST_JOINTS:
+        mend = (
+            "Leave out those that do not move the tool." if count else 'List them under "joints".'
+        )
+        raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MOST_JOINTS}. {mend}")
+
+
+def assemble(name: str, linkage: Linkage, description: str = "") -> Arm:
+    return Arm(
+        name=name,
+        joints=linkage.joints,
+        base=linkage.base,
+        flange=linkage.flange,
+        tool=linkage.tool,
+        description=description,
+    )
+
+
+def joint_values(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) -> Floats:
+    """`q` as one finite number for each joint."""
+    values = finite_array(q, subject)
+    if values.shape != (len(arm.joints),):
+        raise MissionError(
+            f"{subject} has {counted(values.size, 'value')}, but {arm.name} has "
+            f"{counted(len(arm.joints), 'joint')}. Give a flat list with one value for each of "
+            f"{', '.join(arm.joint_names)}.",
+            place,
+        )
+    return values
+
+
+def posture(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) -> Floats:
+    """`q` as a posture inside the arm's limits."""
+    values = joint_values(arm, q, subject, place)
+    for joint, value in zip(arm.joints, values, strict=True):
+        lower, upper = joint.limits
+        if not lower - _ROUNDING <= value <= upper + _ROUNDING:
+            raise MissionError(
+                f"{subject} puts {joint.name} at {joint.spelled(value)}, outside its limits. "
+                f"Choose a value from {joint.spelled(lower)} to {joint.spelled(upper)}.",
+                place,
+            )
+    return np.clip(values, *limits(arm))
+
+
+def limits(arm: Arm) -> tuple[Floats, Floats]:
+    """The lower and the upper limits, each (joints,)."""
+    lower, upper = np.array([joint.limits for joint in arm.joints]).T
+    return lower, upper
+
+
+def joint_mask(arm: Arm, names: str | Iterable[str]) -> int:
+    """A set of joints as bits: joint k of the chain is bit k."""
+    mask = 0
+    for name in [names] if isinstance(names, str) else names:
+        if name not in arm.joint_names:
+            hint = suggestion(str(name), arm.joint_names)
+            raise MissionError(f'{arm.name} has no joint "{name}". {hint}')
+        mask |= 1 << arm.joint_names.index(name)
+    return mask
+
+
+def names_in(arm: Arm, mask: int) -> tuple[str, ...]:
+    """The names of a set of joints, in chain order."""
+    return tuple(joint.name for bit, joint in enumerate(arm.joints) if mask >> bit & 1)

@@ -1,0 +1,42 @@
+"""The `mission` command."""
+
+from typing import Annotated
+
+import typer
+
+import mission
+from mission.cli.analyze import analyze
+from mission.cli.catalogue import init, list_shipped
+from mission.cli.terminal import plainly, prepare
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit codes: 0 done; 1 no motion found, or a required figure missed; 2 bad input.",
+)
+app.command("analyze")(plainly(analyze))
+app.command("list")(plainly(list_shipped))
+app.command("init")(plainly(init))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mission {mission.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _mission(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """How likely is this robot arm to finish this task, and with which joints?"""
+
+
+def main() -> None:
+    prepare()
+    app(prog_name="mission")

@@ -1,0 +1,116 @@
+"""How the command speaks: results on standard output; errors, warnings and progress beside it."""
+
+import contextlib
+import functools
+import io
+import json
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, ParamSpec
+
+import typer
+from rich.console import Console, RenderableType
+
+from mission.errors import MissionError, MissionWarning
+from mission.report.figures import inert
+
+P = ParamSpec("P")
+
+MISSED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+# Seconds of work before a progress bar appears.
+_PATIENCE = 1.0
+
+
+def prepare() -> None:
+    """Set up the process. A name that the terminal cannot show must not end the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def plainly(command: Callable[P, None]) -> Callable[P, None]:
+    """The command with one line for each warning or bad input, and no traceback on Ctrl-C."""
+
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        said: set[str] = set()
+
+        def say_once(message: object, *_: object, **__: object) -> None:
+            if str(message) not in said:
+                said.add(str(message))
+                say(f"warning: {message}")
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # those of libraries are nothing that users can mend
+            warnings.simplefilter("always", MissionWarning)
+            warnings.showwarning = say_once
+            try:
+                command(*args, **kwargs)
+            except MissionError as error:
+                say(str(error))
+                raise typer.Exit(BAD_INPUT) from None
+            except KeyboardInterrupt:
+                say("Stopped.")
+                os._exit(INTERRUPTED)  # without waiting for the compiler's thread
+
+    return run
+
+
+def say(line: str) -> None:
+    """A line on standard error."""
+    print(inert(line), file=sys.stderr, flush=True)
+
+
+def show(parts: Callable[[int], Iterable[RenderableType]]) -> None:
+    """Print the parts of a report, which are laid out for the terminal's width."""
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console.width = 100
+    for part in parts(console.width):
+        console.print(part, crop=False)
+
+
+def show_json(values: dict[str, Any]) -> None:
+    """One line for each key, and for each item of a list of mappings."""
+    dumps = json.JSONEncoder(allow_nan=False).encode
+
+    def spelled(value: Any) -> str:
+        if value and isinstance(value, list) and isinstance(value[0], dict):
+            return "[\n    " + ",\n    ".join(map(dumps, value)) + "\n  ]"
+        return dumps(value)
+
+    lines = (f"  {dumps(key)}: {spelled(value)}" for key, value in values.items())
+    print("{\n" + ",\n".join(lines) + "\n}")
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
+    """A progress callback whose bar shows on a terminal once the work has taken a second."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn()
+    bar = progress.Progress(
+        *columns,
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    task = bar.add_task("Starting", total=None)
+    timer = threading.Timer(_PATIENCE, bar.start)
+    timer.start()
+    try:
+        yield lambda stage, share: bar.update(task, description=stage, completed=share, total=1.001)
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

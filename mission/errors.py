@@ -1,0 +1,62 @@
+"""What mission raises and warns, and the wording that all its messages share."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where in a file a value was written."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+
+class MissionError(ValueError):
+    """Bad input. The message says where, what is wrong, and how to mend it."""
+
+    def __init__(self, problem: str, place: Place | None = None) -> None:
+        super().__init__(problem, place)
+        self.problem = problem
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.problem}" if self.place else self.problem
+
+
+class MissionWarning(UserWarning):
+    """Input that is valid but probably not what was meant."""
+
+
+def warn(problem: str, place: Place | None = None) -> None:
+    warnings.warn(f"{place}: {problem}" if place else problem, MissionWarning, stacklevel=3)
+
+
+def suggestion(wrong: str, valid: Iterable[str]) -> str:
+    """A sentence with the valid name nearest to `wrong`, or with all of them if none is near."""
+    names = {name.casefold(): name for name in valid}
+    near = difflib.get_close_matches(wrong.casefold()[:100], names, n=1, cutoff=0.65)
+    if near:
+        return f'Did you mean "{names[near[0]]}"?'
+    listed = list(names.values())
+    return f"Choose from {', '.join(listed[:30])}{', ...' if len(listed) > 30 else ''}."
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 joint" and "7 joints"."""
+    return f"{number:,} {noun if number == 1 else noun + 's'}"
+
+
+def check_number(value: Any, name: str, low: float, high: float, whole: bool = False) -> None:
+    """Refuse an argument that is no number from `low` to `high`."""
+    numeric = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (numeric and low <= value <= high):
+        noun = "a whole number" if whole else "a number"
+        raise MissionError(f"{name} must be {noun} from {low:,.10g} to {high:,.10g}, not {value}.")

@@ -1,0 +1,58 @@
+"""Writing files so that none is ever left half written."""
+
+import contextlib
+import csv
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+from mission.arm.arm import Arm
+from mission.errors import MissionError, Place
+from mission.study.trajectory import Trajectory
+
+
+@contextlib.contextmanager
+def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+    """A file to write that takes the place of `path` only once it is whole."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            with path.open("w", encoding=encoding, newline="") as file:
+                yield file
+            return
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            with draft.open("x", encoding=encoding, newline="") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        problem = f"cannot be written: {error.strerror}. Choose another path."
+        raise MissionError(problem, Place(str(path))) from None
+
+
+def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:
+    """A CSV file with the time and each joint, and their units in the header."""
+    units = ("m" if joint.type == "prismatic" else "rad" for joint in arm.joints)
+    header = [
+        _as_text(f"{name} [{unit}]") for name, unit in zip(arm.joint_names, units, strict=True)
+    ]
+    # Without a byte-order mark, spreadsheets misread names that are not ASCII.
+    with replacing(path, "utf-8" if "".join(header).isascii() else "utf-8-sig") as file:
+        rows = csv.writer(file, lineterminator="\n")
+        rows.writerow(["time [s]", *header])
+        for time, q in zip(trajectory.t, trajectory.q, strict=True):
+            rows.writerow([f"{time:.15g}", *q.tolist()])
+
+
+def _as_text(cell: str) -> str:
+    """A cell that no spreadsheet takes for a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell

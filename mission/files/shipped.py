@@ -1,0 +1,38 @@
+"""The arms and tasks that come with the package, and finding a file by path or by name."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+from mission.errors import MissionError, Place, suggestion
+
+Folder = Literal["models", "tasks"]
+
+
+def shipped(folder: Folder) -> dict[str, Path]:
+    """The files by name. They are inside an installed package, and beside a checked-out one."""
+    package = Path(__file__).parent.parent
+    inside = package / "shipped" / folder
+    files = (inside if inside.is_dir() else package.parent / folder).glob("*.yaml")
+    return {path.stem: path for path in sorted(files)}
+
+
+def locate(source: str | os.PathLike[str], folder: Folder) -> Path:
+    """The file at this path if there is one, else the shipped file of this name."""
+    noun = "arm" if folder == "models" else "task"
+    if not isinstance(source, str | os.PathLike):
+        raise MissionError(f"expected the path or name of the {noun}, not {source!r}.")
+    path, names = Path(source), shipped(folder)
+    # Unlike Path's, these two never raise.
+    exists, is_folder = os.path.exists(path), os.path.isdir(path)  # noqa: PTH110, PTH112
+    if exists and not is_folder:
+        return path
+    if str(source).casefold() in names:
+        return names[str(source).casefold()]
+    if is_folder:
+        raise MissionError(f"is a folder. Name the {noun} file in it.", Place(str(source)))
+    if len(path.parts) > 1 or path.suffix:
+        raise MissionError("there is no such file. Check the path.", Place(str(source)))
+    raise MissionError(
+        f'there is no file and no shipped {noun} "{source}". {suggestion(str(source), names)}'
+    )

@@ -1,0 +1,19 @@
+# A task. Try it with: mission analyze arm.yaml task.yaml
+name: my-task
+units: {length: m, angle: deg}
+
+# What the path prescribes: pose, position, axis (the spin about the tool's z is free), or a list
+# of world axes such as [x, y, rz]. A phase may have its own constrain and tolerance.
+constrain: position
+tolerance: {position: 0.5 mm, orientation: 0.25 deg}
+
+start: {q: [0, 70, -90, -40]}  # one value for each joint
+
+phases:
+  - {name: lift, duration: 1 s, by: {xyz: [0, 0, 0.1]}}      # by: a shift in world axes
+  - {name: carry, duration: 2 s, to: {xyz: [0.5, 0.3, 0.5]}}  # to: straight to a point
+  - {name: measure, duration: 10 s}                           # no goal: a wait
+  - name: return                                              # an arc through a point
+    duration: 3 s
+    arc: {through: [0.55, 0.15, 0.6]}
+    to: {xyz: [0.5, 0, 0.5]}

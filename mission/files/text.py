@@ -1,0 +1,66 @@
+"""A file's bytes as text, in whichever encoding it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from mission.errors import MissionError, Place
+
+MOST_BYTES = 8 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+_JAPANESE = re.compile("[°\u3040-\u30ff]|[\u4e00-\u9fff]{2}")
+_MISREAD_AS_JAPANESE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")  # half-width kana, private use
+
+
+def read_text(path: Path) -> str:
+    """The text, with plain line ends and spaces and no byte-order mark."""
+    place = Place(str(path))
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise MissionError(f"cannot be read: {error.strerror}.", place) from None
+    if len(raw) > MOST_BYTES:
+        raise MissionError(f"is larger than the limit of {MOST_BYTES >> 20} MiB.", place)
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise MissionError("is not a text file. Save it as YAML or JSON in UTF-8.", place)
+    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return re.sub("[\u00a0\u202f\u3000]", " ", text)
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if raw.count(0) > len(raw) / 5:
+        return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+    if _decoded(raw, "utf-8") is not None:
+        return "utf-8"
+    # Detectors need more text than a degree sign and a name, so the usual two come first.
+    japanese = _decoded(raw, "cp932") or ""
+    if _JAPANESE.search(japanese) and not _MISREAD_AS_JAPANESE.search(japanese):
+        return "cp932"
+    if not re.search(rb"[\x80-\xff]{4}", raw) and _decoded(raw, "cp1252") is not None:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(raw).best()
+    return guess.encoding if guess else "utf-8"
+
+
+def _decoded(raw: bytes, encoding: str) -> str | None:
+    try:
+        return raw.decode(encoding)
+    except UnicodeError:
+        return None

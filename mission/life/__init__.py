@@ -1,0 +1,1 @@
+"""Lifetime laws, and the probability of a series."""

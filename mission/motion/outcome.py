@@ -1,0 +1,55 @@
+"""Track given joint sets to their ends, and say why those stop that do."""
+
+import numpy as np
+
+from mission.motion.compiling import entry, kernel
+from mission.motion.corrector import return_to
+from mission.motion.kinematics import aim, unfold
+from mission.motion.linear import factorize_all
+from mission.motion.records import CHAINS, LEGS, MOVES, PIECE, SOLVERS, Record, Records
+from mission.motion.tracker import BLOCKED, DONE, JUMP, ON_PATH, PLACE, take_up_move, track
+
+# Why a move ends.
+ARRIVED, LOWER_LIMIT, UPPER_LIMIT, REACH, DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(8)
+
+# A joint that stopped with a pivot [m^2] below this was as good as singular.
+_STRETCHED = 1e-3
+
+
+@kernel
+def blocking(w: Record) -> tuple[int, int]:
+    """Why the set left the tolerance at `w.there`, and at the limit of which joint, if any."""
+    aim(w, min(w.fraction + 1e-3, 1.0))
+    return_to(w, w.there)
+    factorize_all(w)
+    hardest, cause, joint, weak = 0.0, DIRECTION, -1, 0
+    for k in range(w.chain.count):
+        weak += w.inverse_pivot[k] * _STRETCHED > 1
+        pull = w.gradient[k]
+        room = w.chain.upper[k] - w.there[k] if pull > 0 else w.there[k] - w.chain.lower[k]
+        if room <= 1e-9 and abs(pull) > hardest:
+            hardest, joint = abs(pull), w.joint[k]
+            cause = UPPER_LIMIT if pull > 0 else LOWER_LIMIT
+    if joint < 0 and (weak > w.slack or w.chain.count - w.slack >= w.leg.freedoms):
+        cause = REACH
+    return cause, joint
+
+
+@entry(SOLVERS, CHAINS, LEGS, MOVES)
+def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
+    """Make each move, and fill in its end, how far it got, and why."""
+    w, no_pieces = solver[0], np.zeros(0, PIECE)
+    w.leg = leg[0]
+    for move in moves:
+        take_up_move(w, arm[0], move)
+        outcome, _ = track(w, move.begin, move.way, PLACE, no_pieces)
+        move.reached, move.joint = w.fraction, -1
+        unfold(w, w.here, move.start, move.end)
+        if outcome == DONE:
+            move.cause = ARRIVED
+        elif outcome != BLOCKED:
+            move.cause = SINGULAR if outcome == JUMP else UNDECIDED
+        elif w.here_excess > ON_PATH:
+            move.cause = OFF_PATH
+        else:
+            move.cause, move.joint = blocking(w)

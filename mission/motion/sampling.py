@@ -1,0 +1,64 @@
+"""The postures of a move at given fractions of its leg."""
+
+import numpy as np
+
+from mission.motion.compiling import entry, kernel
+from mission.motion.corrector import EXACT, fit
+from mission.motion.kinematics import aim, unfold
+from mission.motion.records import (
+    CHAINS,
+    LEGS,
+    MATRIX,
+    MOVES,
+    PIECE,
+    SOLVERS,
+    VECTOR,
+    Record,
+    Records,
+)
+from mission.motion.step import bezier
+from mission.motion.tracker import DONE, MOST_STEPS, PLACE, take_up_move, track
+from mission.poses import Floats
+
+# How far [rad or m] a posture may be moved off its piece to put it exactly on the path.
+_POLISH = 2e-3
+
+
+@kernel
+def posture_on(w: Record, piece: Record, fraction: float) -> None:
+    """Put in `w.q` the posture at a fraction of the leg that lies in this piece."""
+    t = min(max((fraction - piece.begin) / (piece.end - piece.begin), 0.0), 1.0)
+    points = piece.points
+    for k in range(w.chain.count):
+        value = bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+        w.q[k] = min(max(value, w.chain.lower[k]), w.chain.upper[k])
+        w.low[k] = max(w.q[k] - _POLISH, w.chain.lower[k])
+        w.high[k] = min(w.q[k] + _POLISH, w.chain.upper[k])
+    if piece.exact and 0 < fraction < 1:
+        aim(w, fraction)
+        fit(w, EXACT)
+
+
+@entry(SOLVERS, CHAINS, LEGS, MOVES, VECTOR, MATRIX)
+def sample_rows(
+    solver: Records,
+    arm: Records,
+    leg: Records,
+    moves: Records,
+    fractions: Floats,
+    out: Floats,
+) -> bool:
+    """Fill `out` with the first move's postures at rising `fractions`. False if the move stops."""
+    w, move, pieces = solver[0], moves[0], np.empty(MOST_STEPS, PIECE)
+    w.leg = leg[0]
+    take_up_move(w, arm[0], move)
+    outcome, count = track(w, move.begin, move.way, PLACE, pieces)
+    if outcome != DONE:
+        return False
+    index = 0
+    for row in range(len(fractions)):
+        while index < count - 1 and pieces[index].end < fractions[row]:
+            index += 1
+        posture_on(w, pieces[index], fractions[row])
+        unfold(w, w.q, move.start, out[row])
+    return True

@@ -1,0 +1,47 @@
+"""Numbers and users' names as text."""
+
+import math
+import unicodedata
+
+from mission.units import HOUR
+
+
+def chance(probability: float) -> str:
+    """A failure probability to three digits."""
+    if probability in (0, 1):
+        return f"{probability:.0f}"
+    return f"{probability:.2e}" if probability < 0.01 else f"{probability:#.3g}"
+
+
+def complement(failure_probability: float) -> str:
+    """One minus a failure probability, with enough nines to show three digits of it."""
+    if failure_probability in (0, 1):
+        return f"{1 - failure_probability:.0f}"
+    places = 2 - math.floor(math.log10(failure_probability))
+    if places > 13:
+        return f"1 - {chance(failure_probability)}"
+    return f"{1 - failure_probability:.{places}f}"
+
+
+def amount(value: float) -> str:
+    """A count that may be huge."""
+    if value == math.inf:
+        return "unlimited"
+    return f"{value:.3g}" if value < 100 or value >= 1e12 else f"{value:,.0f}"
+
+
+def percent(share: float) -> str:
+    return "<1 %" if 0 < share < 0.005 else f"{100 * share:.0f} %"
+
+
+def time_span(seconds: float) -> str:
+    return f"{seconds:,.5g} s" if seconds < 2 * HOUR else f"{seconds / HOUR:,.6g} h"
+
+
+def inert(text: str) -> str:
+    """Text without the characters that would steer a terminal, on one line."""
+    steering = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(
+        " " if each in "\n\t" else "?" if unicodedata.category(each) in steering else each
+        for each in text
+    )

@@ -1,0 +1,81 @@
+"""Where and why a task cannot be done."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mission.motion import outcome
+from mission.search.moves import whole_arm_steers
+from mission.search.tree import Tree
+
+_CAUSES = {
+    outcome.LOWER_LIMIT: ("lower-limit", "{joint} reaches its lower limit"),
+    outcome.UPPER_LIMIT: ("upper-limit", "{joint} reaches its upper limit"),
+    outcome.REACH: ("out-of-reach", "the path goes out of the arm's reach"),
+    outcome.DIRECTION: ("direction", "the joints cannot move the tool that way"),
+    outcome.SINGULAR: ("singular", "the joints would have to jump at a singular posture"),
+    outcome.OFF_PATH: ("off-path", "the tool is already off the path that this phase prescribes"),
+    outcome.UNDECIDED: ("undecided", "the tracker ran out of steps"),
+}
+
+# So many of the stuck postures are looked at, and so many seeds are tried for a pose.
+_POSTURES, _SEEDS = 32, 256
+
+
+@dataclass(frozen=True)
+class Blocked:
+    """The furthest that any motion got. A numerical search does not prove that none gets further.
+
+    Attributes:
+        phase: The name of the phase.
+        phase_index: Its place in the task, from 0.
+        fraction: How far along it, from 0 to 1.
+        cause: "lower-limit", "upper-limit", "out-of-reach", "direction", "singular", "off-path"
+            or "undecided".
+        joint: The joint that is at its limit, or None.
+        reason: The cause in words.
+    """
+
+    phase: str
+    phase_index: int
+    fraction: float
+    cause: str
+    joint: str | None
+    reason: str
+
+    def __str__(self) -> str:
+        return f"phase {self.phase}, {100 * self.fraction:.0f} % along: {self.reason}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def why_blocked(stuck: Tree) -> Blocked:
+    """How far all working joints together get in the phase after the tree's last level."""
+    course, phase = stuck.problem.course, stuck.depth
+    name = course.legs[phase].name
+    if course.legs[phase].free:
+        reason = "no posture inside the limits puts the tool at the end pose"
+        return Blocked(name, phase, 1.0, "out-of-reach", None, reason)
+    postures = stuck.nodes.q[:_POSTURES]
+    steers = np.concatenate([whole_arm_steers(course, q) for q in postures])
+    starts = np.repeat(postures, len(steers) // len(postures), axis=0)
+    alive = course.everything & ~int(stuck.outsets.locked[0])
+    moves = course.follow(phase, alive, starts, steers, stuck.outsets.begin_in(phase)[0])
+    # The place is known only roughly, so of moves that get about as far, the plainest speaks.
+    furthest = moves[np.argmax(moves["reached"] >= moves["reached"].max() - 2e-3)]
+    cause, words = _CAUSES.get(int(furthest["cause"]), _CAUSES[outcome.UNDECIDED])
+    joint = course.arm.joint_names[furthest["joint"]] if furthest["joint"] >= 0 else None
+    return Blocked(name, phase, float(furthest["reached"]), cause, joint, words.format(joint=joint))
+
+
+def beyond_reach(stuck: Tree) -> bool:
+    """Whether no posture at all was found for some point of the next phase."""
+    course, phase = stuck.problem.course, stuck.depth
+    alive = course.everything & ~int(stuck.outsets.locked[0])
+    begin = 1.0 if course.legs[phase].free else stuck.outsets.begin_in(phase)[0]
+    return any(
+        len(course.reach(phase, fraction, alive, stuck.nodes.q[0], _SEEDS, homeward=False)) == 0
+        for fraction in sorted({1.0, *np.linspace(begin, 1, 5)[1:]}, reverse=True)
+    )

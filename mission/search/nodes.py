@@ -1,0 +1,100 @@
+"""The nodes of the tree of series, a level at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mission.poses import Floats, Integers
+from mission.search.moves import Starts, minimal_moves, with_spare_joints
+from mission.search.problem import Outsets, Problem
+from mission.search.rows import coarse, distinct, matches
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Partial series that have come to the end of the same phase.
+
+    Attributes:
+        outset: (nodes,) which of the search's outsets each grew from.
+        parent: (nodes,) its row in the level before; -1 for a root.
+        mask, way, steer: The move that led here, as in `Route`.
+        q: (nodes, joints) the posture.
+        used: (nodes, parts) wear up to the end of the last phase that needed the part.
+        pending: (nodes, parts) wear since then, which counts only if it is needed again.
+    """
+
+    outset: Integers
+    parent: Integers
+    mask: Integers
+    way: Integers
+    steer: Floats
+    q: Floats
+    used: Floats
+    pending: Floats
+
+    @classmethod
+    def roots(cls, q: Floats, outset: Integers, unseen: Floats) -> "Nodes":
+        """Series that have yet to start, at (nodes, joints) postures."""
+        q, none = np.array(q, float), np.zeros(len(q), np.int64)
+        pending = np.tile(unseen, (len(q), 1))
+        used = np.zeros_like(pending)
+        return cls(outset, none - 1, none, none, np.zeros_like(q), q, used, pending)
+
+    def __len__(self) -> int:
+        return len(self.q)
+
+    def __getitem__(self, rows: NDArray[Any]) -> "Nodes":
+        return Nodes(*(column[rows] for column in vars(self).values()))
+
+    def __add__(self, other: "Nodes") -> "Nodes":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Nodes(*(np.concatenate(pair) for pair in pairs))
+
+
+def hazards(problem: Problem, outsets: Outsets, nodes: Nodes, pending: bool = False) -> Floats:
+    """(nodes,) hazard so far; with `pending`, as if every joint will be needed again."""
+    wear = nodes.used + nodes.pending if pending else nodes.used
+    age = None if problem.lifetimes.constant else outsets.age[nodes.outset]
+    return np.asarray(problem.lifetimes.hazard(wear, age).sum(axis=1))
+
+
+def children(
+    problem: Problem,
+    outsets: Outsets,
+    nodes: Nodes,
+    phase: int,
+    spare: bool = False,
+    report: Callable[[float], None] = lambda share: None,
+) -> tuple[Nodes, bool]:
+    """The nodes one phase on, and whether they are sure to be all those of minimal sets.
+
+    Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
+    With `spare`, larger sets are tried as well.
+    """
+    course, lifetimes, leg = problem.course, problem.lifetimes, problem.course.legs[phase]
+    begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
+    first, kind = distinct(coarse(nodes.q), begin, locked)
+    starts = Starts(nodes.q[first], begin[first], locked[first])
+    nodes.q[:] = starts.q[kind]
+    moves, sure = minimal_moves(course, phase, starts, report)
+    if spare:
+        moves = with_spare_joints(course, phase, starts, moves)
+    parent, move = matches(kind, moves.row)
+    mask = moves.mask[move]
+    needed = lifetimes.needed(mask)
+    pending = nodes.pending[parent]
+    pending += lifetimes.wear(mask, leg.duration * (1 - begin[parent]), leg.stress)
+    grown = Nodes(
+        outset=nodes.outset[parent],
+        parent=parent,
+        mask=mask,
+        way=moves.way[move],
+        steer=moves.steer[move],
+        q=moves.end[move],
+        used=nodes.used[parent] + pending * needed,
+        pending=pending * ~needed,
+    )
+    return grown, sure

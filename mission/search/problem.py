@@ -1,0 +1,61 @@
+"""What a search is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mission.life.lifetimes import Lifetimes
+from mission.motion.course import Course
+from mission.poses import Floats, Integers
+
+# Hears what is being done, and the share of it that is done.
+Progress = Callable[[str, float], None]
+
+
+def unheard(stage: str, share: float) -> None:
+    """The `Progress` of a caller who gave none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """An arm on its legs, and how its parts fail."""
+
+    course: Course
+    lifetimes: Lifetimes
+    progress: Progress = unheard
+
+    @property
+    def phases(self) -> int:
+        return len(self.course.legs)
+
+
+@dataclass(frozen=True, eq=False)
+class Outsets:
+    """Situations from each of which a best series is wanted. One search can serve many.
+
+    Attributes:
+        phase: (outsets,) the leg in which each starts.
+        begin: (outsets,) the fraction of that leg.
+        locked: (outsets,) the joints that cannot move, as bits.
+        age: (outsets, parts) the age that each part is known to have survived to.
+    """
+
+    phase: Integers
+    begin: Floats
+    locked: Integers
+    age: Floats
+
+    @classmethod
+    def one(cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0) -> "Outsets":
+        return cls(np.array([phase]), np.array([begin], float), np.array([locked]), age[None])
+
+    def __len__(self) -> int:
+        return len(self.phase)
+
+    def __getitem__(self, rows: Integers | slice) -> "Outsets":
+        return Outsets(self.phase[rows], self.begin[rows], self.locked[rows], self.age[rows])
+
+    def begin_in(self, phase: int) -> Floats:
+        """(outsets,) the fraction from which each has to follow this leg."""
+        return np.where(self.phase == phase, self.begin, 0.0)

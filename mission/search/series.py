@@ -1,0 +1,78 @@
+"""The best series of a task: exact while that is cheap, and from a beam beyond."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mission.motion.course import Course
+from mission.poses import Integers
+from mission.search.beam import beam
+from mission.search.exhaustive import branch_and_bound, listing
+from mission.search.tree import Tree, Width
+from mission.task.path import tightened
+
+# How many series are reported unless all are asked for.
+BEST_FEW = 10
+
+# At effort 1: the postures that a beam keeps, and the nodes that a proof may grow.
+_WIDTH, _PROOF = 24, 8000
+
+# Both shrink in proportion where a phase has more sets to try than this.
+_USUAL_SETS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """What a search found.
+
+    Attributes:
+        tree: Finished if the task can be done; else it ends where the search got stuck.
+        rows: The series to report, best first, as rows of the tree's last level.
+        proven: Whether no better series of minimal sets can exist.
+    """
+
+    tree: Tree
+    rows: Integers
+    proven: bool
+
+
+def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
+    """The best few series from these roots, or `every` one."""
+    scale = effort * min(1.0, _USUAL_SETS / _sets_to_try(roots.problem.course))
+    width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
+    tree = listing(roots) if every else _of_minimal_sets(roots, width, _PROOF * scale)
+    proven = tree.finished and tree.sure and not tree.cuts
+    if not tree.finished:
+        tree = _of_any_sets(roots, tree, width)
+    order = np.argsort(tree.hazards(), kind="stable") if tree.finished else np.zeros(0, np.int64)
+    return Found(tree, order if every and not tree.spare else order[:BEST_FEW], proven)
+
+
+def _of_minimal_sets(roots: Tree, width: Width, budget: float) -> Tree:
+    """A beam, and then a proof if the beam shows the whole tree to be small."""
+    tree = beam(roots, width)
+    if not tree.cuts or tree.full_work > budget:
+        return tree
+    hazards = np.sort(tree.hazards()) if tree.finished else np.zeros(0)
+    bound = hazards[width.keep - 1] if len(hazards) >= width.keep else math.inf
+    exact = branch_and_bound(roots, width.keep, bound, 2 * budget)
+    return exact if exact is not None and exact.depth >= tree.depth else tree
+
+
+def _of_any_sets(roots: Tree, stuck: Tree, width: Width) -> Tree:
+    """Go on with joints to spare; failing that, also keep to what later phases will bind."""
+    tree = beam(roots, width, spare=True)
+    course = roots.problem.course
+    legs = tightened(course.legs)
+    if not tree.finished and legs != list(course.legs):
+        problem = replace(roots.problem, course=Course(course.arm, legs))
+        tight = beam(replace(roots, problem=problem, spare=True), width, spare=True)
+        tree = tight if tight.depth > tree.depth else tree
+    return tree if tree.depth >= stuck.depth else stuck
+
+
+def _sets_to_try(course: Course) -> int:
+    """About how many sets are tracked from one posture."""
+    freedoms = max(leg.constraint.size for leg in course.legs)
+    return math.comb(course.joints, min(freedoms, course.joints))

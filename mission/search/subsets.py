@@ -1,0 +1,165 @@
+"""The minimal sets of one leg from each of many postures, compiled.
+
+Sets are tried from small to large, and those that hold a working set are skipped. Before that, the
+sets with no slack are tried from large to small, because each rules out most of its subsets.
+"""
+
+import numpy as np
+
+from mission.motion.compiling import entry, kernel
+from mission.motion.kinematics import fold, unfold
+from mission.motion.reach import reach_nearest
+from mission.motion.records import (
+    CHAINS,
+    INTEGER,
+    INTEGERS,
+    LEGS,
+    MATRIX,
+    PIECE,
+    SOLVERS,
+    VECTOR,
+    Record,
+    Records,
+)
+from mission.motion.tracker import DONE, GAVE_UP, OUTCOME, PLACE, SUBSETS, take_up, track
+from mission.motion.witness import EVERY_SUBSET
+from mission.poses import Floats, Integers
+
+# What is known of a set.
+_OPEN, _FAILS, _WORKS, _HOLDS_ONE = range(4)
+
+# Two ways out that end nearer than this [rad, m] are the same motion.
+_SAME_END = 1e-3
+
+# The columns of a row of results: which start, the set, its way out, and then the end posture.
+ROW, MASK, WAY, END = range(4)
+
+
+@kernel
+def size_of(mask: int) -> int:
+    size = 0
+    while mask:
+        mask &= mask - 1
+        size += 1
+    return size
+
+
+@kernel
+def rule_out(state: Integers, mask: int) -> None:
+    """Mark a set and all its subsets as failing, but for those that were seen to work."""
+    subset = mask
+    while True:
+        if state[subset] == _OPEN:
+            state[subset] = _FAILS
+        if subset == 0:
+            return
+        subset = (subset - 1) & mask
+
+
+@kernel
+def learn(w: Record, state: Integers, mask: int) -> None:
+    """Rule out the subsets that the try just made shows to fail."""
+    if w.essential == EVERY_SUBSET:
+        rule_out(state, mask)
+        return
+    for k in range(w.chain.count):
+        bit = 1 << w.joint[k]
+        if w.essential & bit and state[mask ^ bit] == _OPEN:
+            rule_out(state, mask ^ bit)
+
+
+@kernel
+def holds_a_working_set(state: Integers, mask: int) -> bool:
+    rest = mask
+    while rest:
+        bit = rest & -rest
+        if state[mask ^ bit] >= _WORKS:
+            return True
+        rest ^= bit
+    return False
+
+
+@kernel
+def note_end(w: Record, mask: int, way: int, start: Floats, found: Floats, count: int) -> int:
+    """Add `w.here` to the first `count` rows unless one ends there. Returns the new count."""
+    found[count, MASK], found[count, WAY] = mask, way
+    unfold(w, w.here, start, found[count, END:])
+    for row in range(count):
+        apart = 0.0
+        for column in range(END, found.shape[1]):
+            apart += (found[row, column] - found[count, column]) ** 2
+        if apart < _SAME_END**2:
+            return count
+    return count + 1
+
+
+@kernel
+def keep_minimal(state: Integers, found: Floats, row: int) -> int:
+    """Move the rows of minimal sets to the front, as results of start `row`, and count them."""
+    kept = 0
+    for candidate in range(len(found)):
+        if state[int(found[candidate, MASK])] == _WORKS:
+            for column in range(found.shape[1]):
+                found[kept, column] = found[candidate, column]
+            found[kept, ROW] = row
+            kept += 1
+    return kept
+
+
+@entry(SOLVERS, CHAINS, LEGS, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
+def minimal_rows(
+    solver: Records,
+    arm: Records,
+    leg: Records,
+    starts: Floats,
+    begins: Floats,
+    locked: Integers,
+    by_size: Integers,
+    shortcuts: int,
+    stop: Integers,
+) -> tuple[Floats, bool]:
+    """A row for each end of each minimal set, and whether the tracker decided every set.
+
+    Args:
+        solver, arm, leg: One record each.
+        starts, begins, locked: For each start its posture, fraction of the leg and locked joints.
+        by_size: Every set of the arm's joints, small ones first.
+        shortcuts: 0 tracks every set to where it stops. The answer is the same, only slower.
+        stop: Once its first value is not 0, the work is dropped.
+    """
+    w, joints, no_pieces = solver[0], starts.shape[1], np.zeros(0, PIECE)
+    w.leg = leg[0]
+    state = np.zeros(len(by_size), np.int64)
+    room = 2 * joints + 2
+    found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
+    for row in range(len(starts)):
+        start, first = starts[row], count
+        state[:] = _OPEN
+        for visit in range(-len(by_size) if shortcuts else 0, len(by_size)):
+            downward = visit < 0
+            mask = by_size[-1 - visit if downward else visit]
+            if mask & locked[row] or (downward and size_of(mask) > w.leg.freedoms):
+                continue
+            if not downward and holds_a_working_set(state, mask):
+                state[mask] = _HOLDS_ONE
+            if state[mask] != _OPEN or stop[0]:
+                continue
+            if count + room > len(found):
+                found = np.concatenate((found, np.empty_like(found)))
+            ends = 0
+            if w.leg.free:
+                fold(w, arm[0], mask, start)
+                if reach_nearest(w, downward):
+                    ends = note_end(w, mask, 0, start, found[count:], 0)
+            else:
+                wanted = SUBSETS if downward else OUTCOME if shortcuts else PLACE
+                for way in range(take_up(w, arm[0], mask, start, begins[row])):
+                    outcome, _ = track(w, begins[row], way, wanted, no_pieces)
+                    sure &= outcome != GAVE_UP
+                    if outcome == DONE:
+                        ends = note_end(w, mask, way, start, found[count:], ends)
+            state[mask] = _WORKS if ends else _FAILS
+            count += ends
+            learn(w, state, mask)
+        count = first + keep_minimal(state, found[first:count], row)
+    return found[:count], sure

@@ -1,0 +1,118 @@
+"""The tree of series, as far as a search has kept it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mission.poses import Floats
+from mission.search.nodes import Nodes, children, hazards
+from mission.search.problem import Outsets, Problem
+from mission.search.pruning import merged, narrowed
+from mission.search.routes import Routes, Step
+
+
+@dataclass(frozen=True)
+class Width:
+    """How much of a level is kept: see `narrowed`. With `spare`, larger sets are tried too."""
+
+    postures: int
+    keep: int
+    varied: bool = False
+    spare: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """The last level of a tree, which leads back to the others. Growing one leaves it as it is.
+
+    Attributes:
+        nodes: The level.
+        depth: The index of the next phase.
+        before: The tree one level up; None at the roots.
+        cuts: How many levels lost nodes that might have led to a best series.
+        spare: Whether sets that are not minimal were tried on some level.
+        sure: Whether every minimal set of the nodes that were kept is known.
+        full_size: An estimate of the nodes in this level had none been cut.
+        full_work: The sum of that over the levels before.
+    """
+
+    problem: Problem
+    outsets: Outsets
+    nodes: Nodes
+    depth: int
+    before: "Tree | None" = None
+    cuts: int = 0
+    spare: bool = False
+    sure: bool = True
+    full_size: float = 1.0
+    full_work: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"Tree(depth={self.depth}, nodes={len(self.nodes)})"
+
+    @classmethod
+    def rooted(cls, problem: Problem, outset: Outsets, starts: Floats, unseen: Floats) -> "Tree":
+        """The tree of one outset, with a root in each of the (roots, joints) postures."""
+        roots = Nodes.roots(starts, np.zeros(len(starts), np.int64), unseen)
+        return cls(problem, outset, roots, int(outset.phase[0]), full_size=len(roots))
+
+    @property
+    def finished(self) -> bool:
+        """Whether its nodes are whole series."""
+        return self.depth == self.problem.phases and len(self.nodes) > 0
+
+    def hazards(self) -> Floats:
+        return hazards(self.problem, self.outsets, self.nodes)
+
+    def grown(self, stage: str, spare: bool = False) -> "Tree":
+        """The tree with all children of its last level. `stage` is what progress calls this."""
+        problem = self.problem
+        nodes, sure = children(
+            problem,
+            self.outsets,
+            self.nodes,
+            self.depth,
+            spare,
+            lambda share: problem.progress(stage, (self.depth + share) / problem.phases),
+        )
+        return replace(
+            self,
+            nodes=nodes,
+            depth=self.depth + 1,
+            before=self,
+            spare=self.spare or spare,
+            sure=self.sure and sure,
+            full_size=min(self.full_size * len(nodes) / len(self.nodes), 1e100),
+            full_work=self.full_work + self.full_size,
+        )
+
+    def merged(self, keep: int) -> "Tree":
+        nodes = merged(self.problem, self.outsets, self.nodes, keep)
+        share = len(nodes) / max(len(self.nodes), 1)
+        return replace(self, nodes=nodes, full_size=self.full_size * share)
+
+    def grown_within(self, width: Width, stage: str) -> "Tree":
+        """One step of a beam. The last level, of whole series, is not cut."""
+        tree = self.grown(stage, width.spare).merged(width.keep)
+        if tree.finished:
+            return tree
+        nodes = narrowed(
+            self.problem, self.outsets, tree.nodes, width.postures, width.keep, width.varied
+        )
+        return replace(tree, nodes=nodes, cuts=tree.cuts + (len(nodes) < len(tree.nodes)))
+
+    def back(self, levels: int) -> "Tree":
+        """The tree so many levels up, or at its roots."""
+        tree = self
+        while levels > 0 and tree.before is not None:
+            tree, levels = tree.before, levels - 1
+        return tree
+
+    def routes(self) -> Routes:
+        """The motions that lead to the nodes of this level."""
+        levels, tree = [self.nodes], self
+        while tree.before is not None:
+            tree = tree.before
+            levels.append(tree.nodes)
+        steps = [Step(each.parent, each.mask, each.way, each.steer, each.q) for each in levels]
+        return Routes(self.problem.course, steps[::-1], self.outsets.begin[self.nodes.outset])

@@ -1,0 +1,49 @@
+"""Checks on the arguments that the studies share, and an arm set up for a task."""
+
+import numpy as np
+
+from mission.arm.arm import Arm, posture
+from mission.errors import MissionError, check_number, suggestion
+from mission.motion.course import Course
+from mission.poses import Floats
+from mission.task.path import legs_of
+from mission.task.pose import WrittenPosture
+from mission.task.task import Task
+
+
+def check_arm(arm: object) -> None:
+    if not isinstance(arm, Arm):
+        raise MissionError(
+            f"expected an Arm, not a {type(arm).__name__}. "
+            "Get one from mission.load_arm or mission.Arm.from_toolbox."
+        )
+
+
+def course_of(arm: Arm, task: Task) -> Course:
+    """The arm on the task's path, which begins where the task's start puts the tool."""
+    check_arm(arm)
+    if not isinstance(task, Task):
+        raise MissionError(
+            f"expected a Task, not a {type(task).__name__}. "
+            "Get one from mission.load_task or mission.Task."
+        )
+    return Course(arm, legs_of(task, arm.tool_pose(posture_for(arm, task.start, "the start"))))
+
+
+def posture_for(arm: Arm, written: WrittenPosture, subject: str) -> Floats:
+    """Joint values of a task in SI, checked against this arm."""
+    values = written.in_si([joint.type == "prismatic" for joint in arm.joints], subject)
+    return posture(arm, np.array(values), subject, written.place)
+
+
+def phase_index(task: Task, phase: int | str) -> int:
+    """The place of a phase that is given by its name or by its index from 0."""
+    names = task.phase_names
+    if not isinstance(phase, str):
+        check_number(phase, "the index of a phase", 0, len(names) - 1, whole=True)
+        return int(phase)
+    if phase not in names:
+        raise MissionError(f'{task.name} has no phase "{phase}". {suggestion(phase, names)}')
+    if names.count(phase) > 1:
+        raise MissionError(f'several phases are named "{phase}". Give its index, from 0.')
+    return names.index(phase)

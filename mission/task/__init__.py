@@ -1,0 +1,1 @@
+"""A task as phases, and the tool path that they make."""

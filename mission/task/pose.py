@@ -1,0 +1,66 @@
+"""Poses and postures as a task gives them: in part, or before the arm is known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mission import units
+from mission.errors import MissionError, Place, warn
+from mission.poses import Floats, finite_array, rigid
+
+
+@dataclass(frozen=True, eq=False)
+class PartialPose:
+    """A position (3,) [m], a rotation (3, 3), or both."""
+
+    position: Floats | None = None
+    rotation: Floats | None = None
+
+
+def partial_pose(given: Any, subject: str) -> PartialPose:
+    """An SE3 or (4, 4) matrix as both parts, an SO3 or (3, 3) matrix or a point as one."""
+    if isinstance(given, PartialPose):
+        return given
+    array = finite_array(getattr(given, "A", given), subject)
+    if array.shape == (3,):
+        return PartialPose(position=array)
+    if array.shape == (3, 3):
+        padded = [[*row, 0.0] for row in array.tolist()] + [[0.0, 0.0, 0.0, 1.0]]
+        return PartialPose(rotation=rigid(padded, subject)[:3, :3])
+    if array.shape == (4, 4):
+        matrix = rigid(array, subject)
+        return PartialPose(matrix[:3, 3], matrix[:3, :3])
+    raise MissionError(f"{subject} must be one SE3, one SO3, or a point [x, y, z] in m.")
+
+
+@dataclass(frozen=True)
+class WrittenPosture:
+    """Joint values as written. Whether each is an angle or a length depends on the arm."""
+
+    values: tuple[str | float, ...]
+    bare: units.BareUnits = units.SI
+    place: Place | None = field(default=None, compare=False)
+
+    def in_si(self, prismatic: Sequence[bool], subject: str) -> list[float]:
+        """The values [rad, m] for an arm whose joints are `prismatic` or not."""
+        if len(prismatic) != len(self.values):
+            return [0.0] * len(self.values)  # the count is what is wrong, and the caller says so
+        sizes = []
+        for number, (value, slides) in enumerate(zip(self.values, prismatic, strict=True), 1):
+            try:
+                sizes.append(units.measure(value, "length" if slides else "angle", self.bare))
+            except units.UnitError as error:
+                raise error.of(f"value {number} of {subject}", self.place) from None
+        angles = [value for value, slides in zip(self.values, prismatic, strict=True) if not slides]
+        if self.place and (doubt := units.angle_doubt(angles, self.bare)):
+            warn(doubt[1], self.place)
+        return sizes
+
+
+def written_posture(given: Any, subject: str) -> WrittenPosture:
+    if isinstance(given, WrittenPosture):
+        return given
+    array = finite_array(given, subject)
+    if array.ndim != 1:
+        raise MissionError(f"{subject} must be a flat list with one value for each joint.")
+    return WrittenPosture(tuple(array.tolist()))

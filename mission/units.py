@@ -1,0 +1,202 @@
+"""Numbers with units, from text to SI. No unit is ever guessed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+from mission.errors import MissionError, Place
+
+Kind = Literal["length", "angle", "time"]
+
+HOUR = 3600.0
+YEAR = 8760 * HOUR
+
+_SPELLINGS: dict[Kind, dict[str, float]] = {
+    "length": {
+        "m meter meters metre metres": 1.0,
+        "cm centimeter centimeters centimetre centimetres": 1e-2,
+        "mm millimeter millimeters millimetre millimetres": 1e-3,
+        "um μm micron microns": 1e-6,
+        "in inch inches": 0.0254,
+        "ft foot feet": 0.3048,
+    },
+    "angle": {"deg degs degree degrees °": math.pi / 180, "rad radian radians": 1.0, "mrad": 1e-3},
+    "time": {
+        "s sec secs second seconds": 1.0,
+        "ms millisecond milliseconds": 1e-3,
+        "min mins minute minutes": 60.0,
+        "h hr hrs hour hours": HOUR,
+        "day days d": 24 * HOUR,
+        "year years y yr yrs": YEAR,
+    },
+}
+_SCALES = {
+    kind: {name: scale for names, scale in table.items() for name in names.split()}
+    for kind, table in _SPELLINGS.items()
+}
+
+_DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
+_QUANTITY = re.compile(
+    rf"(?P<sign>[+-]?) ?(?:(?:(?P<times>{_DECIMAL}) ?\*? ?)?(?P<pi>pi|π)"
+    rf"(?: ?/ ?(?P<over>{_DECIMAL}))?|(?P<plain>{_DECIMAL})) ?(?P<unit>.*)"
+)
+_LONGEST_TEXT = 100
+
+
+class UnitError(MissionError):
+    """A value that cannot be read. Its text is a predicate: "has no unit (4). Write ..."."""
+
+    def of(self, subject: str, place: Place | None = None) -> MissionError:
+        """The whole sentence, once it is known whose value this was."""
+        return MissionError(f"{subject} {self.problem}", place)
+
+
+@dataclass(frozen=True)
+class BareUnits:
+    """The units that a file declares for numbers written without one."""
+
+    length: str | None = None
+    angle: str | None = None
+
+
+SI = BareUnits("m", "rad")
+
+
+def unit_scale(unit: str, kind: Kind) -> float:
+    """The size of one `unit` in m, rad or s."""
+    scale = _SCALES[kind].get(_tidy(unit))
+    if scale is None:
+        usual = ", ".join(names.split()[0] for names in _SPELLINGS[kind])
+        raise UnitError(f'has the unit "{unit}", which is no unit of {kind}. Use one of {usual}.')
+    return scale
+
+
+def split(value: object) -> tuple[float, str]:
+    """A finite number and the unit written after it, which is "" if there is none."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return _finite(float(value), value), ""
+    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
+        raise UnitError("must be one number.")
+    match = _QUANTITY.fullmatch(_tidy(value))
+    if match is None:
+        raise UnitError(f"is not a finite number ({value}). Write one such as 0.25 or 1e-6.")
+    if re.match(r",\d", match["unit"]):
+        raise UnitError(f"has a comma in it ({value}). Write 1.5 for a decimal, 1500 for more.")
+    if match["pi"]:
+        over = float(match["over"] or 1)
+        size = float(match["times"] or 1) * math.pi / over if over else math.inf
+    else:
+        size = float(match["plain"])
+    unit = match["unit"] or ("rad" if match["pi"] else "")
+    return _finite(-size if match["sign"] == "-" else size, value), unit
+
+
+def number(value: object) -> float:
+    """A number that has no unit."""
+    size, unit = split(value)
+    if unit:
+        raise UnitError(f"must be a plain number, not {value}.")
+    return size
+
+
+def measure(value: object, kind: Literal["length", "angle"], bare: BareUnits) -> float:
+    """A length [m] or an angle [rad]."""
+    size, unit = split(value)
+    unit = unit or getattr(bare, kind)
+    if not unit and size != 0:
+        usual = "m" if kind == "length" else "deg"
+        raise UnitError(
+            f'has no unit ({value}). Write "{value} {usual}" if that is what you mean, '
+            f'or add "units: {{{kind}: {usual}}}" to the file.'
+        )
+    size = size * unit_scale(unit, kind) if unit else 0.0
+    if abs(size) > 1e6:
+        raise UnitError(f"is too large ({value}). The limit is a million m or rad.")
+    return size
+
+
+def duration(value: object) -> float:
+    """A time [s] above zero, which must carry its unit."""
+    size, unit = split(value)
+    if not unit:
+        raise UnitError(f'has no unit ({value}). Write "{value} s".')
+    if size <= 0:
+        raise UnitError(f"must be above zero, not {value}.")
+    size *= unit_scale(unit, "time")
+    if size > 1e100:
+        raise UnitError(f"is too large ({value}).")
+    return size
+
+
+def seconds(value: object, subject: str) -> float:
+    """A time [s] as Python callers give it: a number of seconds, or text with a unit."""
+    try:
+        return duration(value if isinstance(value, str) else f"{number(value)!r} s")
+    except UnitError as error:
+        raise error.of(subject) from None
+
+
+def rate(value: object) -> float:
+    """A failure rate [1/s] from "5e-6/h", "0.04/year", "5000 FIT" or "MTBF 200000 h"."""
+    if isinstance(value, str):
+        rest, found = re.subn(r"^mt[bt]f ?[:=]? ?| mt[bt]f$", "", _tidy(value))
+        if found:
+            size, unit = split(rest)
+            if not unit:
+                raise UnitError(f'has no unit ({value}). Write "MTBF {size:g} h".')
+            return _finite(1 / duration(rest), value)
+    size, unit = split(value)
+    if size < 0:
+        raise UnitError(f"is negative ({value}). A rate is zero or more.")
+    if unit in ("fit", "fits"):
+        return size * 1e-9 / HOUR
+    if unit == "fpmh":
+        return size * 1e-6 / HOUR
+    per = re.fullmatch(r"(?:1 ?)?(?:/|per) ?(\w+)|(\w+)\^?-1", unit)
+    if per is None:
+        fault = "has no unit" if not unit else "is not a rate"
+        raise UnitError(
+            f'{fault} ({value}). Write it like "{size:g}/h", "{size:g}/year", "{size:g} FIT" '
+            'or "MTBF 40000 h".'
+        )
+    return size / unit_scale(per[1] or per[2], "time")
+
+
+def angle_doubt(values: Sequence[object], bare: BareUnits) -> tuple[int, str] | None:
+    """If angles without a unit of their own look like the other unit: which one, and a warning."""
+    sizes = {row: size for row, (size, unit) in enumerate(map(split, values)) if size and not unit}
+    scale = unit_scale(bare.angle, "angle") if bare.angle else None
+    if scale == 1:
+        read, other = "radians", "deg"
+        odd = [row for row, size in sizes.items() if abs(size) >= 10 and size % 0.5 == 0]
+    elif scale == math.pi / 180:
+        read, other = "degrees", "rad"
+        eighths = {row: abs(size) / (math.pi / 4) for row, size in sizes.items()}
+        odd = [row for row, n in eighths.items() if n < 8.1 and abs(n - round(n)) < 6e-4 * n]
+        fractional = [row for row, size in sizes.items() if size % 0.5]
+        if not odd and len(fractional) >= 3 and max(eighths.values()) < 8.1:
+            odd = fractional
+    else:
+        return None
+    if not odd:
+        return None
+    return odd[0], (
+        f"the angle {values[odd[0]]} is read in {read}, but looks like the other unit. If it is, "
+        f'write "units: {{angle: {other}}}"; if not, write "{values[odd[0]]} {bare.angle}".'
+    )
+
+
+def _tidy(text: str) -> str:
+    """One spelling for full-width digits, typographic minus signs, spacing and letter case."""
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    return " ".join(re.sub("[\u2212\u2013]", "-", plain).casefold().split())
+
+
+def _finite(size: float, value: object) -> float:
+    if not math.isfinite(size):
+        raise UnitError(f"is not a finite number ({value}).")
+    return size
