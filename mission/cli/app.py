@@ -1,5 +1,6 @@
 """The `mission` command."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -39,4 +40,7 @@ def _mission(
 
 def main() -> None:
     prepare()
-    app(prog_name="mission")
+    try:
+        app(prog_name="mission")
+    finally:
+        gc.freeze()  # else Python spends a fifth of a short run on tidying up before it exits

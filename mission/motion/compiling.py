@@ -17,6 +17,10 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
+
+from mission.motion.records import SOLVER
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -76,12 +80,30 @@ def _in_background(work: Callable[[], None]) -> None:
 def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
     """Load one entry. If it has to be compiled, compile them all, so that users wait once."""
     with _lock:
+        if _load_quickly(dispatcher, arguments):
+            return
         notice = _Notice()
         with event.install_listener("numba:compile", notice):
             _compile(dispatcher, arguments)
         if notice.given:
             for other in _entries:
                 _compile(*other)
+
+
+def _load_quickly(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
+    """Load from the cache without first importing all that Numba can compile, as Numba would.
+
+    That import is a third of a short run. This leans on Numba's internals, so whatever goes wrong
+    leaves the loading to the usual way.
+    """
+    if not dispatcher.signatures:
+        with contextlib.suppress(Exception), global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            cached = dispatcher._cache._load_overload(arguments, dispatcher.targetctx)
+            if cached is not None:
+                dispatcher.add_overload(cached)
+                dispatcher.disable_compile()
+    return bool(dispatcher.signatures)
 
 
 def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
@@ -102,7 +124,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         if not self.given:
             self.given = True
             logging.getLogger("mission").warning(
-                "Compiling the path tracker. This takes up to a minute; later runs skip it."
+                "Compiling the path tracker. This takes about a minute; later runs skip it."
             )
 
     def on_end(self, _: object) -> None:
@@ -112,8 +134,9 @@ class _Notice(event.Listener):  # type: ignore[misc]
 @functools.cache
 def _source_digest() -> str:
     package = Path(__file__).parent.parent
-    digest = hashlib.sha256((package / "arm" / "arm.py").read_bytes())  # it sizes the records
-    for folder in _FOLDERS:
-        for path in sorted((package / folder).glob("*.py")):
-            digest.update(path.read_bytes())
+    digest = hashlib.sha256(repr(SOLVER).encode())
+    for path in sorted(path for folder in _FOLDERS for path in (package / folder).glob("*.py")):
+        source = path.read_bytes()
+        if b"numba" in source or b"mission.motion.compiling" in source:
+            digest.update(source)
     return digest.hexdigest()[:16]
