@@ -39,10 +39,12 @@ def _end(robot: Any, tip: str | None) -> Any:
     """What to hand to `robot.ets` as the end. The toolbox would take the first of several."""
     grippers = {gripper.name: gripper for gripper in robot.grippers}
     if tip is None:
-        ends = list(grippers) or [link.name for link in robot.ee_links]
+        ends = list(grippers) or [link.name for link in robot.ee_links if robot.ets(end=link).n]
         if len(ends) > 1:
             raise MissionError(f"{robot.name} has several ends. Give the tip: {', '.join(ends)}.")
-        return None
+        if grippers or not ends:
+            return None
+        tip = ends[0]
     links = {link.name: link for link in robot.links} | grippers
     if tip not in links:
         raise MissionError(f'{robot.name} has no link "{tip}". {suggestion(tip, links)}')

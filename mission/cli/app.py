@@ -1,6 +1,7 @@
 """The `mission` command."""
 
 import gc
+import sys
 from typing import Annotated
 
 import typer
@@ -43,4 +44,6 @@ def main() -> None:
     try:
         app(prog_name="mission")
     finally:
-        gc.freeze()  # else Python spends a fifth of a short run on tidying up before it exits
+        # Spare a short run Python's slow tidying up, unless the toolbox would complain of leaks.
+        if "roboticstoolbox" not in sys.modules:
+            gc.freeze()

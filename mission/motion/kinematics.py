@@ -49,7 +49,7 @@ def fold(w: Record, arm: Record, mask: int, q: Floats) -> None:
             position = added(position, q[k], z_axis(rotation))
         else:
             rotation = turned_about_z(rotation, q[k])
-    chain.count = count
+    chain.count, w.mask = count, mask
 
 
 @kernel

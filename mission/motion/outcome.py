@@ -42,7 +42,7 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
     w.leg = leg[0]
     for move in moves:
         take_up_move(w, arm[0], move)
-        outcome, _ = track(w, move.begin, move.way, PLACE, no_pieces)
+        outcome, _ = track(w, move.way, PLACE, no_pieces)
         move.reached, move.joint = w.fraction, -1
         unfold(w, w.here, move.start, move.end)
         if outcome == DONE:

@@ -52,7 +52,7 @@ def sample_rows(
     w, move, pieces = solver[0], moves[0], np.empty(MOST_STEPS, PIECE)
     w.leg = leg[0]
     take_up_move(w, arm[0], move)
-    outcome, count = track(w, move.begin, move.way, PLACE, pieces)
+    outcome, count = track(w, move.way, PLACE, pieces)
     if outcome != DONE:
         return False
     index = 0

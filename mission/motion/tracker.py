@@ -9,10 +9,18 @@ import math
 
 from mission.motion.compiling import kernel
 from mission.motion.corrector import correct, fit, is_weak, return_to
-from mission.motion.kinematics import FADE, aim, excess, fold, pose_error, widest_miss
+from mission.motion.kinematics import (
+    FADE,
+    aim,
+    excess,
+    finest_tolerance,
+    fold,
+    pose_error,
+    widest_miss,
+)
 from mission.motion.linear import copy, factorize_all, inner
 from mission.motion.records import Record, Records
-from mission.motion.singular import choose_way, count_ways, singular_excess
+from mission.motion.singular import choose_way, count_ways, sidestep, singular_excess
 from mission.motion.step import (
     REACH,
     advance,
@@ -42,19 +50,20 @@ _LONGEST, _FINE = 0.25, 1e-4
 
 
 @kernel
-def stand(w: Record, begin: float) -> None:
-    """Put the set in its starting posture, at fraction `begin` of the leg, factorized."""
+def stand(w: Record) -> None:
+    """Put the set in its starting posture, where it begins the leg, factorized."""
     w.lever, w.fade_end = w.leg.lever, -1.0
-    aim(w, begin)
+    aim(w, w.begin)
     return_to(w, w.start)
     factorize_all(w)
 
 
 @kernel
 def take_up(w: Record, arm: Record, mask: int, start: Floats, begin: float) -> int:
-    """Make the joints of `mask` the set in hand. Returns how many ways lead out of `start`."""
+    """Make the joints of `mask` the set in hand. Returns how many ways lead out of its start."""
     fold(w, arm, mask, start)
-    stand(w, begin)
+    w.begin = begin
+    stand(w)
     return count_ways(w)
 
 
@@ -66,26 +75,44 @@ def take_up_move(w: Record, arm: Record, move: Record) -> None:
 
 
 @kernel
-def set_out(w: Record, begin: float, way: int, wanted: int) -> None:
-    stand(w, begin)
+def step_aside(w: Record, way: int, pieces: Records) -> None:
+    """Make a sidestep the first piece, in which the target moves a tenth of a tolerance."""
+    end = w.begin + min(0.1 * finest_tolerance(w) / w.leg.length, (1 - w.begin) / 100)
+    aim(w, end)
+    pose_error(w)
+    sidestep(w, way)
+    copy(w, w.start, w.here)
+    copy(w, w.q, w.there)
+    w.curved, w.there_excess = False, excess(w)
+    advance(w, end, pieces, 0)
+
+
+@kernel
+def set_out(w: Record, way: int, wanted: int, pieces: Records) -> int:
+    """Prepare the first step. Returns how many pieces that took."""
+    stand(w)
+    w.fraction, w.here_excess = w.begin, excess(w)
+    aside = way < 0 and w.here_excess < 0.9
+    if aside:
+        step_aside(w, way, pieces)
     weak = is_weak(w)
     choose_way(w, way)
-    w.begin, w.fraction, w.here_excess = begin, begin, excess(w)
     begin_witness(w, wanted == SUBSETS)
     witness(w)
     for i in range(6):
         w.here_miss[i] = w.first_miss[i] = w.miss[i]
     if w.here_excess > 2e-3:
-        w.fade_end = min(begin + FADE, 1.0)
+        w.fade_end = min(w.fraction + FADE, 1.0)
         for i in range(6):
-            w.first_miss[i] *= FADE / max(w.fade_end - begin, 1e-12)
-        aim(w, begin)
+            w.first_miss[i] *= FADE / max(w.fade_end - w.fraction, 1e-12)
+        aim(w, w.fraction)
         pose_error(w)
-    joint_speeds(w, begin, w.here_speed)
+    joint_speeds(w, w.fraction, w.here_speed)
     wild = weak and (way != 0 or inner(w, w.here_speed, w.here_speed) > 1e4)
     for k in range(w.chain.count):
-        w.here[k], w.there[k], w.here_bend[k] = w.start[k], w.start[k], 0.0
-        w.here_speed[k] *= not wild
+        w.here[k], w.there[k], w.here_bend[k] = w.q[k], w.q[k], 0.0
+        w.here_speed[k] = 0.0 if wild else w.here_speed[k]
+    return int(aside)
 
 
 @kernel
@@ -124,15 +151,15 @@ def runs_out_of_reach(w: Record, ahead: float) -> bool:
 
 
 @kernel
-def track(w: Record, begin: float, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
-    """Follow the leg from fraction `begin`, leaving a singular start by `way`.
+def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
+    """Follow the leg with the set in hand, leaving a singular start by `way`.
 
     Returns the outcome and the number of steps. `w.here` and `w.fraction` are where it got to.
     """
-    set_out(w, begin, way, wanted)
+    count = set_out(w, way, wanted, pieces)
     if w.here_excess > ON_PATH:
         return BLOCKED, 0
-    step, count, shortest, look_within = _LONGEST, 0, shortest_step(w), 1.0
+    step, shortest, look_within = _LONGEST, shortest_step(w), 1.0
     for _ in range(MOST_STEPS):
         if w.fraction >= 1:
             return DONE, count

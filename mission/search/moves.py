@@ -55,6 +55,7 @@ def minimal_moves(
     phase: int,
     starts: Starts,
     report: Callable[[float], None] = lambda share: None,
+    sidesteps: bool = False,
     shortcuts: bool = True,
 ) -> tuple[Moves, bool]:
     """The moves of all minimal sets, and whether they are sure to be all."""
@@ -65,8 +66,9 @@ def minimal_moves(
 
     def work(chunk: slice, stop: Integers) -> tuple[Floats, bool]:
         q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
-        sets = _by_size(course.joints)
-        found, sure = minimal_rows(*course.records(phase), q, begin, locked, sets, +shortcuts, stop)
+        sets, records = _by_size(course.joints), course.records(phase)
+        records[0]["sidesteps"] = sidesteps
+        found, sure = minimal_rows(*records, q, begin, locked, sets, +shortcuts, stop)
         found[:, ROW] += chunk.start
         return found, sure
 

@@ -72,14 +72,14 @@ def children(
     """The nodes one phase on, and whether they are sure to be all those of minimal sets.
 
     Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
-    With `spare`, larger sets are tried as well.
+    With `spare`, larger sets and sidesteps out of singular postures are tried as well.
     """
     course, lifetimes, leg = problem.course, problem.lifetimes, problem.course.legs[phase]
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
     first, kind = distinct(coarse(nodes.q), begin, locked)
     starts = Starts(nodes.q[first], begin[first], locked[first])
     nodes.q[:] = starts.q[kind]
-    moves, sure = minimal_moves(course, phase, starts, report)
+    moves, sure = minimal_moves(course, phase, starts, report, sidesteps=spare)
     if spare:
         moves = with_spare_joints(course, phase, starts, moves)
     parent, move = matches(kind, moves.row)

@@ -7,7 +7,7 @@ sets with no slack are tried from large to small, because each rules out most of
 import numpy as np
 
 from mission.motion.compiling import entry, kernel
-from mission.motion.kinematics import fold, unfold
+from mission.motion.kinematics import unfold
 from mission.motion.reach import reach_nearest
 from mission.motion.records import (
     CHAINS,
@@ -21,6 +21,7 @@ from mission.motion.records import (
     Record,
     Records,
 )
+from mission.motion.singular import SIDESTEPS
 from mission.motion.tracker import DONE, GAVE_UP, OUTCOME, PLACE, SUBSETS, take_up, track
 from mission.motion.witness import EVERY_SUBSET
 from mission.poses import Floats, Integers
@@ -80,9 +81,9 @@ def holds_a_working_set(state: Integers, mask: int) -> bool:
 
 
 @kernel
-def note_end(w: Record, mask: int, way: int, start: Floats, found: Floats, count: int) -> int:
+def note_end(w: Record, way: int, start: Floats, found: Floats, count: int) -> int:
     """Add `w.here` to the first `count` rows unless one ends there. Returns the new count."""
-    found[count, MASK], found[count, WAY] = mask, way
+    found[count, MASK], found[count, WAY] = w.mask, way
     unfold(w, w.here, start, found[count, END:])
     for row in range(count):
         apart = 0.0
@@ -91,6 +92,25 @@ def note_end(w: Record, mask: int, way: int, start: Floats, found: Floats, count
         if apart < _SAME_END**2:
             return count
     return count + 1
+
+
+@kernel
+def try_set(
+    w: Record, ways: int, wanted: int, start: Floats, found: Floats, no_pieces: Records
+) -> tuple[int, bool]:
+    """Make each distinct end of the set in hand a row. Returns how many, and if that is sure."""
+    if w.leg.free:
+        return (note_end(w, 0, start, found, 0) if reach_nearest(w, wanted == SUBSETS) else 0), True
+    ends, sure = 0, True
+    for turn in range(ways + SIDESTEPS * (w.sidesteps and ways > 1)):
+        if turn == ways and ends:
+            break
+        way = turn if turn < ways else ways - turn - 1
+        outcome, _ = track(w, way, wanted, no_pieces)
+        sure &= outcome != GAVE_UP
+        if outcome == DONE:
+            ends = note_end(w, way, start, found, ends)
+    return ends, sure
 
 
 @kernel
@@ -130,7 +150,7 @@ def minimal_rows(
     w, joints, no_pieces = solver[0], starts.shape[1], np.zeros(0, PIECE)
     w.leg = leg[0]
     state = np.zeros(len(by_size), np.int64)
-    room = 2 * joints + 2
+    room = 2 * joints + SIDESTEPS + 2
     found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
     for row in range(len(starts)):
         start, first = starts[row], count
@@ -146,18 +166,10 @@ def minimal_rows(
                 continue
             if count + room > len(found):
                 found = np.concatenate((found, np.empty_like(found)))
-            ends = 0
-            if w.leg.free:
-                fold(w, arm[0], mask, start)
-                if reach_nearest(w, downward):
-                    ends = note_end(w, mask, 0, start, found[count:], 0)
-            else:
-                wanted = SUBSETS if downward else OUTCOME if shortcuts else PLACE
-                for way in range(take_up(w, arm[0], mask, start, begins[row])):
-                    outcome, _ = track(w, begins[row], way, wanted, no_pieces)
-                    sure &= outcome != GAVE_UP
-                    if outcome == DONE:
-                        ends = note_end(w, mask, way, start, found[count:], ends)
+            wanted = SUBSETS if downward else OUTCOME if shortcuts else PLACE
+            ways = take_up(w, arm[0], mask, start, begins[row])
+            ends, decided = try_set(w, ways, wanted, start, found[count:], no_pieces)
+            sure &= decided
             state[mask] = _WORKS if ends else _FAILS
             count += ends
             learn(w, state, mask)
