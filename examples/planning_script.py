@@ -26,6 +26,7 @@ print(f"It fails with probability {result.failure_probability:.3g}; {motion}")
 for joint_set in mission.minimal_sets(arm, task, "approach", start, locked=["J3"]):
     print(f"With J3 locked, the approach needs {' '.join(joint_set.joints)}")
 
-direct = rtb.jtraj(start, result.best.end_q, np.linspace(0, 3, 100))
+end = robot.ikine_LM(robot.fkine(result.best.end_q), q0=start).q
+direct = rtb.jtraj(start, end, np.linspace(0, 3, 100))
 risk = mission.evaluate(arm, direct)
-print(f"A joint move to the same end fails with probability {risk.failure_probability:.3g}")
+print(f"A joint move to the same pose fails with probability {risk.failure_probability:.3g}")

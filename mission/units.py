@@ -1,5 +1,6 @@
 """Numbers with units, from text to SI. No unit is ever guessed."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -66,6 +67,7 @@ class BareUnits:
 SI = BareUnits("m", "rad")
 
 
+@functools.lru_cache(maxsize=256)
 def unit_scale(unit: str, kind: Kind) -> float:
     """The size of one `unit` in m, rad or s."""
     scale = _SCALES[kind].get(_tidy(unit))
@@ -81,6 +83,11 @@ def split(value: object) -> tuple[float, str]:
         return _finite(float(value), value), ""
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
         raise UnitError("must be one number.")
+    return _split_text(value)
+
+
+@functools.lru_cache(maxsize=1024)
+def _split_text(value: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(_tidy(value))
     if match is None:
         raise UnitError(f"is not a finite number ({value}). Write one such as 0.25 or 1e-6.")

@@ -49,3 +49,9 @@ def command(write, monkeypatch, capsys):
         return Run(stop.value.code, *capsys.readouterr())
 
     return command
+
+
+def pytest_sessionfinish(session):
+    """Let go of the robots, or the toolbox reports each as a leak."""
+    if "robots" in sys.modules:
+        sys.modules["robots"].model.cache_clear()

@@ -14,7 +14,7 @@ from mission import Phase, Task, Tolerance
 from mission.search.moves import Starts, minimal_moves
 from mission.study.setting import course_of
 
-ROBOTS = st.sampled_from(["Panda", "Puma560", "UR5", "Stanford", "P8"]).map(model)
+ROBOTS = st.sampled_from(["Panda", "Puma560", "UR5", "Stanford", "P8"])
 CONSTRAINTS = st.sampled_from(["pose", "position", "axis"])
 SEEDS = st.integers(0, 10**6)
 
@@ -25,7 +25,8 @@ def one_move(robot, start, constrain="position", tolerance=None, **move):
 
 
 @given(ROBOTS, CONSTRAINTS, SEEDS)
-def test_trajectories_replay_through_the_toolbox(robot, constrain, seed):
+def test_trajectories_replay_through_the_toolbox(name, constrain, seed):
+    robot = model(name)
     task, poses = random_task(robot, seed, 2, constrain)
     result = mission.analyze(arm_of(robot), task)
     assert result.feasible != (result.blocked is not None)
@@ -53,7 +54,8 @@ def test_minimal_sets_agree_with_a_plain_tracker(name, constrain, seed):
 
 
 @given(ROBOTS, CONSTRAINTS, SEEDS, st.sampled_from([0.003, 0.03, 0.3]))
-def test_ruling_out_subsets_changes_no_answer(robot, constrain, seed, reach):
+def test_ruling_out_subsets_changes_no_answer(name, constrain, seed, reach):
+    robot = model(name)
     task, _ = random_task(robot, seed, 1, constrain, reach)
     course = course_of(arm_of(robot), task)
     starts = Starts(np.array([task.start.values]), np.zeros(1), np.zeros(1, np.int64))

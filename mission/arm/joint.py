@@ -46,7 +46,8 @@ class Joint:
 
     def spelled(self, value: float) -> str:
         """A value of this joint as people read it."""
-        return f"{value:.6g} m" if self.type == "prismatic" else f"{math.degrees(value):.6g} deg"
+        size, unit = (value, "m") if self.type == "prismatic" else (math.degrees(value), "deg")
+        return f"{round(size, 9) + 0.0:.6g} {unit}"
 
 
 @dataclass(frozen=True, eq=False)

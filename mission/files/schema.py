@@ -71,8 +71,9 @@ class ToleranceKeys(Keys):
     orientation: Quantity | None = None
 
 
-class StartKeys(Keys):
-    q: list[Quantity]
+class StartKeys(PoseKeys):
+    q: list[Quantity] | None = None
+    near: list[Quantity] | None = None
 
 
 class ArcKeys(Keys):
@@ -85,6 +86,7 @@ class PhaseKeys(Keys):
     to: PoseKeys | None = None
     by: PoseKeys | None = None
     arc: ArcKeys | None = None
+    path: Annotated[Literal["tracked", "free"], Word] = "tracked"
     constrain: str | list[str] | None = None
     tolerance: ToleranceKeys | None = None
 

@@ -6,7 +6,7 @@ import os
 from mission import units
 from mission.errors import MissionError, warn
 from mission.files.document import Document, Where
-from mission.files.schema import PhaseKeys, PoseKeys, TaskKeys, ToleranceKeys
+from mission.files.schema import PhaseKeys, PoseKeys, StartKeys, TaskKeys, ToleranceKeys
 from mission.files.shipped import locate
 from mission.files.values import Values
 from mission.task.constraint import Tolerance, constraint
@@ -25,7 +25,8 @@ def load_task(source: str | os.PathLike[str]) -> Task:
         check_phase_count(len(document.data["phases"]), document.place("phases"))
     keys = document.checked(TaskKeys)
     values = Values(document, keys.units)
-    start = _posture(values, keys.start.q, "q", "the start")
+    start = _start(values, keys.start)
+    near = None if keys.start.near is None else _posture(values, keys.start.near, "near", '"near"')
     tolerance = _tolerance(values, keys.tolerance, ("tolerance",))
     phases = [_phase(values, each, index) for index, each in enumerate(keys.phases)]
     values.warn_of_doubtful_angles()
@@ -33,11 +34,24 @@ def load_task(source: str | os.PathLike[str]) -> Task:
         return Task(
             phases,
             start=start,
+            near=near,
             name=keys.name or path.stem,
             constrain=keys.constrain,
             tolerance=tolerance,
             description=keys.description,
         )
+
+
+def _start(values: Values, keys: StartKeys) -> WrittenPosture | PartialPose:
+    if keys.q is not None and keys.model_fields_set == {"q"}:
+        return _posture(values, keys.q, "q", "the start")
+    if keys.q is None and keys.xyz is not None:
+        return values.pose(keys, ("start",), "the start")
+    raise MissionError(
+        'the start is either a posture, "q", or a tool pose: "xyz" with "rpy" and, if you like, '
+        '"near". Give one of the two.',
+        values.document.place("start"),
+    )
 
 
 def _posture(values: Values, written: list[str], key: str, subject: str) -> WrittenPosture:
@@ -76,6 +90,7 @@ def _phase(values: Values, keys: PhaseKeys, index: int) -> Phase:
             to=to,
             by=by,
             through=through,
+            path=keys.path,
             name=keys.name,
             constrain=keys.constrain,
             tolerance=tolerance,

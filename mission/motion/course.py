@@ -1,5 +1,6 @@
 """An arm and the legs that it has to follow, packed once for the kernel."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,8 @@ from mission.motion.sampling import sample_rows
 from mission.motion.threads import in_chunks
 from mission.poses import Floats, Integers
 from mission.task.path import Leg
+
+_packed = functools.lru_cache(maxsize=32)(pack_chain)  # scripts call with one arm again and again
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,7 @@ class Course:
         self.seconds = np.array([leg.duration for leg in legs])
         self.stress = np.array([leg.stress for leg in legs])
         self.times = np.concatenate(([0.0], np.cumsum(self.seconds)))
-        self._chain, self._legs = pack_chain(arm), pack_legs(legs)
+        self._chain, self._legs = _packed(arm), pack_legs(legs)
 
     def records(self, phase: int) -> tuple[Records, Records, Records]:
         """The first three arguments of every compiled entry: a fresh solver, the arm, the leg."""

@@ -133,6 +133,7 @@ def pose_error(w: Record) -> float:
 @kernel
 def measure(w: Record) -> float:
     """The size [m] of the residual at `w.q`."""
+    w.work += 1
     forward(w)
     return pose_error(w)
 

@@ -63,6 +63,7 @@ LEG = _record(
 SOLVER = _record(
     chain=CHAIN,  # the set's joints, with the held ones folded into the links
     leg=LEG,
+    work="i8",  # how many postures have been measured
     mask="i8",
     sidesteps="i8",  # whether a singular start may be left by a sidestep
     joint=("i8", _N),  # the place of each in the whole arm

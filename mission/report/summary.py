@@ -7,12 +7,14 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
+from mission.arm.joint import Joint
 from mission.errors import counted
 from mission.report.chart import chart
 from mission.report.figures import amount, chance, complement, inert, time_span
 from mission.report.table import plain_table
 from mission.study.analysis import Analysis
 from mission.study.series import Series
+from mission.task.pose import WrittenPosture
 
 # So many series follow the best one, and so many of the phases in which each differs are named.
 _RUNNERS_UP, _DIFFERENCES = 3, 3
@@ -37,6 +39,9 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
     proof = "proven" if result.proven else "not proven; a better one may exist"
     yield Text(f"The best series of joint sets ({proof})", "bold")
     yield from chart(result, width)
+    if not isinstance(task.start, WrittenPosture):
+        values = map(Joint.spelled, arm.joints, result.series[0].start_q)
+        yield f"Start posture chosen: [{', '.join(values)}]"
     if all_series:
         yield ""
         yield from _listing(result)

@@ -31,8 +31,8 @@ class Blocked:
         phase: The name of the phase.
         phase_index: Its place in the task, from 0.
         fraction: How far along it, from 0 to 1.
-        cause: "lower-limit", "upper-limit", "out-of-reach", "direction", "singular", "off-path"
-            or "undecided".
+        cause: "lower-limit", "upper-limit", "out-of-reach", "direction", "singular", "off-path",
+            "start" or "undecided".
         joint: The joint that is at its limit, or None.
         reason: The cause in words.
     """
@@ -49,6 +49,11 @@ class Blocked:
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
+
+
+def blocked_at_start(first_phase: str) -> Blocked:
+    reason = "no posture inside the limits puts the tool at the start pose"
+    return Blocked(first_phase, 0, 0.0, "start", None, reason)
 
 
 def why_blocked(stuck: Tree) -> Blocked:

@@ -13,18 +13,17 @@ from mission.task.path import must_move
 MOST_LISTED = 1_000_000
 
 # A listing this wide first estimates from a sample of this size whether it will fit.
-_WIDE, _SAMPLE = 1000, 48
+_WIDE, _SAMPLE = 100, 24
 
 
 def branch_and_bound(tree: Tree, keep: int, bound: float, budget: float) -> Tree | None:
     """A tree that holds the best `keep` series with a hazard up to `bound`.
 
-    Returns its last level that has nodes, or None if more than `budget` nodes had to be grown.
+    Returns its last level that has nodes, or None if the work passes the `budget`.
     """
     to_come = _least_to_come(tree)
     while not tree.finished:
-        budget -= len(tree.nodes)
-        if budget < 0:
+        if tree.work > budget:
             return None
         grown = tree.grown("Proving").merged(keep)
         promising = grown.hazards() + to_come[grown.depth] <= bound * (1 + 1e-9)
@@ -48,10 +47,10 @@ def _least_to_come(tree: Tree) -> Floats:
 
 def listing(tree: Tree) -> Tree:
     """The whole tree, down to its last level that has nodes."""
-    checked = 0.0
+    checked = False
     while not tree.finished:
-        if len(tree.nodes) > max(_WIDE, 4 * checked) or tree.full_work > 16 * max(checked, _WIDE):
-            checked = max(len(tree.nodes), tree.full_work)
+        if len(tree.nodes) > _WIDE and not checked:
+            checked = True
             _refuse_beyond(_widest_level(tree), 2 * MOST_LISTED, "about ")
         grown = tree.grown("Listing")
         _refuse_beyond(len(grown.nodes), MOST_LISTED, "")

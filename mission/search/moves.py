@@ -45,6 +45,13 @@ class Moves(NamedTuple):
         return Moves._make(column[rows] for column in self)
 
 
+class Effort(NamedTuple):
+    """What finding some moves took, in postures measured, and whether they are sure to be all."""
+
+    work: int
+    sure: bool
+
+
 @functools.cache
 def _by_size(joints: int) -> Integers:
     return np.argsort(np.bitwise_count(np.arange(1 << joints)), kind="stable")
@@ -57,27 +64,31 @@ def minimal_moves(
     report: Callable[[float], None] = lambda share: None,
     sidesteps: bool = False,
     shortcuts: bool = True,
-) -> tuple[Moves, bool]:
-    """The moves of all minimal sets, and whether they are sure to be all."""
+) -> tuple[Moves, Effort]:
+    """The moves of all minimal sets."""
     leg, rows = course.legs[phase], len(starts.q)
     if leg.waits:
         still = np.zeros(rows, np.int64)
-        return Moves(np.arange(rows), still, still, np.zeros_like(starts.q), starts.q), True
+        return Moves(np.arange(rows), still, still, np.zeros_like(starts.q), starts.q), Effort(
+            0, True
+        )
 
-    def work(chunk: slice, stop: Integers) -> tuple[Floats, bool]:
+    def work(chunk: slice, stop: Integers) -> tuple[Floats, Effort]:
         q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
         sets, records = _by_size(course.joints), course.records(phase)
         records[0]["sidesteps"] = sidesteps
         found, sure = minimal_rows(*records, q, begin, locked, sets, +shortcuts, stop)
         found[:, ROW] += chunk.start
-        return found, sure
+        return found, Effort(int(records[0]["work"][0]), sure)
 
     parts = in_chunks(work, rows, course.joints >= _MANY_JOINTS, report)
     found = np.concatenate([part for part, _ in parts])
     found = found[np.lexsort((found[:, MASK], found[:, ROW]))]
     row, mask, way = found[:, [ROW, MASK, WAY]].T.astype(np.int64)
     moves = Moves(row, mask, way, np.zeros_like(found[:, END:]), found[:, END:])
-    return moves, not leg.free and all(sure for _, sure in parts)
+    # The ends of a free leg come from a sample of seeds, and only the nearest is kept.
+    sure = not leg.free and all(effort.sure for _, effort in parts)
+    return moves, Effort(sum(effort.work for _, effort in parts), sure)
 
 
 def with_spare_joints(course: Course, phase: int, starts: Starts, minimal: Moves) -> Moves:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.poses import Floats, Integers
-from mission.search.moves import Starts, minimal_moves, with_spare_joints
+from mission.search.moves import Effort, Starts, minimal_moves, with_spare_joints
 from mission.search.problem import Outsets, Problem
 from mission.search.rows import coarse, distinct, matches
 
@@ -68,8 +68,8 @@ def children(
     phase: int,
     spare: bool = False,
     report: Callable[[float], None] = lambda share: None,
-) -> tuple[Nodes, bool]:
-    """The nodes one phase on, and whether they are sure to be all those of minimal sets.
+) -> tuple[Nodes, Effort]:
+    """The nodes one phase on.
 
     Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
     With `spare`, larger sets and sidesteps out of singular postures are tried as well.
@@ -79,7 +79,7 @@ def children(
     first, kind = distinct(coarse(nodes.q), begin, locked)
     starts = Starts(nodes.q[first], begin[first], locked[first])
     nodes.q[:] = starts.q[kind]
-    moves, sure = minimal_moves(course, phase, starts, report, sidesteps=spare)
+    moves, effort = minimal_moves(course, phase, starts, report, sidesteps=spare)
     if spare:
         moves = with_spare_joints(course, phase, starts, moves)
     parent, move = matches(kind, moves.row)
@@ -97,4 +97,4 @@ def children(
         used=nodes.used[parent] + pending * needed,
         pending=pending * ~needed,
     )
-    return grown, sure
+    return grown, effort

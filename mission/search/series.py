@@ -1,25 +1,28 @@
 """The best series of a task: exact while that is cheap, and from a beam beyond."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mission.motion.course import Course
-from mission.poses import Integers
+from mission.poses import Floats, Integers
 from mission.search.beam import beam
 from mission.search.exhaustive import branch_and_bound, listing
+from mission.search.problem import Outsets, Problem
 from mission.search.tree import Tree, Width
 from mission.task.path import tightened
 
 # How many series are reported unless all are asked for.
 BEST_FEW = 10
 
-# At effort 1: the postures that a beam keeps, and the nodes that a proof may grow.
-_WIDTH, _PROOF = 24, 8000
+# At effort 1: the postures that a beam keeps, and the postures that a proof may measure.
+_WIDTH, _PROOF = 32, 5e6
 
-# Both shrink in proportion where a phase has more sets to try than this.
-_USUAL_SETS = 100
+# The beam narrows in proportion where a phase has more sets to try than this, and slowly where a
+# task has more phases.
+_USUAL_SETS, _USUAL_PHASES = 100, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,44 @@ class Found:
     rows: Integers
     proven: bool
 
+    @property
+    def hazard(self) -> float:
+        """That of the best series; infinite if there is none."""
+        return float(self.tree.hazards()[self.rows[0]]) if len(self.rows) else math.inf
+
+
+def from_best_start(
+    problem: Problem, batches: Iterable[Floats], effort: float, every: bool
+) -> Found | None:
+    """The series from the best start in the first batch of postures that has any.
+
+    If none has, the search that got furthest; None if there are no postures.
+    """
+    outset, unseen = Outsets.one(problem.lifetimes.survived), problem.lifetimes.unseen
+    furthest = None
+    for starts in batches:
+        found = best_series(
+            Tree.rooted(problem, outset, starts, unseen), effort, every and len(starts) == 1
+        )
+        if found.tree.finished and len(starts) > 1:
+            chosen = found.tree.routes()[found.rows[0]].postures[:1]
+            alone = best_series(Tree.rooted(problem, outset, chosen, unseen), effort, every)
+            good = alone.hazard <= found.hazard * (1 + 1e-12)
+            return alone if good else replace(found, rows=found.rows[:1])
+        if furthest is None or found.tree.depth > furthest.tree.depth:
+            furthest = found
+        if found.tree.finished:
+            break
+    return furthest
+
 
 def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
     """The best few series from these roots, or `every` one."""
     scale = effort * min(1.0, _USUAL_SETS / _sets_to_try(roots.problem.course))
+    scale *= min(1.0, _USUAL_PHASES / roots.problem.phases) ** 0.15
     width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
-    tree = listing(roots) if every else _of_minimal_sets(roots, width, _PROOF * scale)
+    budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
+    tree = listing(roots) if every else _of_minimal_sets(roots, width, budget)
     proven = tree.finished and tree.sure and not tree.cuts
     if not tree.finished:
         tree = _of_any_sets(roots, tree, width)

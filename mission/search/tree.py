@@ -10,6 +10,9 @@ from mission.search.problem import Outsets, Problem
 from mission.search.pruning import merged, narrowed
 from mission.search.routes import Routes, Step
 
+# Keeping track of a node costs about as much as measuring this many postures.
+_WORK_PER_NODE = 4
+
 
 @dataclass(frozen=True)
 class Width:
@@ -32,8 +35,9 @@ class Tree:
         cuts: How many levels lost nodes that might have led to a best series.
         spare: Whether sets that are not minimal were tried on some level.
         sure: Whether every minimal set of the nodes that were kept is known.
+        work: What the levels so far took, counted in postures measured.
         full_size: An estimate of the nodes in this level had none been cut.
-        full_work: The sum of that over the levels before.
+        full_work: An estimate of the work had none been cut.
     """
 
     problem: Problem
@@ -44,6 +48,7 @@ class Tree:
     cuts: int = 0
     spare: bool = False
     sure: bool = True
+    work: int = 0
     full_size: float = 1.0
     full_work: float = 0.0
 
@@ -67,7 +72,7 @@ class Tree:
     def grown(self, stage: str, spare: bool = False) -> "Tree":
         """The tree with all children of its last level. `stage` is what progress calls this."""
         problem = self.problem
-        nodes, sure = children(
+        nodes, effort = children(
             problem,
             self.outsets,
             self.nodes,
@@ -75,15 +80,17 @@ class Tree:
             spare,
             lambda share: problem.progress(stage, (self.depth + share) / problem.phases),
         )
+        work = effort.work + _WORK_PER_NODE * len(nodes)
         return replace(
             self,
             nodes=nodes,
             depth=self.depth + 1,
             before=self,
             spare=self.spare or spare,
-            sure=self.sure and sure,
+            sure=self.sure and effort.sure,
+            work=self.work + work,
             full_size=min(self.full_size * len(nodes) / len(self.nodes), 1e100),
-            full_work=self.full_work + self.full_size,
+            full_work=self.full_work + work * self.full_size / len(self.nodes),
         )
 
     def merged(self, keep: int) -> "Tree":

@@ -5,14 +5,14 @@ import numpy as np
 from mission.arm.arm import Arm
 from mission.errors import check_number
 from mission.life.lifetimes import Lifetimes
-from mission.search.blocked import why_blocked
-from mission.search.problem import Outsets, Problem, Progress, unheard
-from mission.search.series import best_series
-from mission.search.tree import Tree
+from mission.search.blocked import blocked_at_start, why_blocked
+from mission.search.problem import Problem, Progress, unheard
+from mission.search.series import from_best_start
 from mission.study.analysis import Analysis
 from mission.study.risk import all_active, shares_by_joint
 from mission.study.series import motion_of, series_of
-from mission.study.setting import course_of, posture_for
+from mission.study.setting import course_of, start_batches
+from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 
 
@@ -36,10 +36,11 @@ def analyze(
     check_number(effort, "the effort", 0.1, 1000)
     course, lifetimes = course_of(arm, task), Lifetimes.of(arm)
     problem = Problem(course, lifetimes, progress or unheard)
-    start = posture_for(arm, task.start, "the start")
-    roots = Tree.rooted(problem, Outsets.one(lifetimes.survived), start[None], lifetimes.unseen)
-    found = best_series(roots, effort, all_series)
-    series = series_of(found)
+    found = from_best_start(problem, start_batches(course, task, effort), effort, all_series)
+    series = series_of(found) if found else ()
+    blocked = None
+    if not series:
+        blocked = why_blocked(found.tree) if found else blocked_at_start(task.phase_names[0])
     masks = motion_of(series[0])[1].masks if series else np.zeros(problem.phases, np.int64)
     hazards = lifetimes.series_hazard(masks, course.seconds, course.stress) * bool(series)
     return Analysis(
@@ -49,6 +50,6 @@ def analyze(
         failure_probability=series[0].failure_probability if series else 1.0,
         all_active_failure_probability=all_active(lifetimes, course.seconds, course.stress),
         shares_by_joint=shares_by_joint(arm, lifetimes, hazards),
-        proven=found.proven,
-        blocked=None if series else why_blocked(found.tree),
+        proven=found is not None and found.proven and isinstance(task.start, WrittenPosture),
+        blocked=blocked,
     )

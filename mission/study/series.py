@@ -1,10 +1,9 @@
 """A series as users get it."""
 
 import functools
+import itertools
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from mission.arm.arm import names_in
 from mission.life.lifetimes import failure_probability
@@ -67,9 +66,6 @@ def series_of(found: Found) -> tuple[Series, ...]:
         return ()
     routes = found.tree.routes()
     names = functools.cache(functools.partial(names_in, routes.course.arm))
+    sets = zip(*(map(names, phase.tolist()) for phase in routes.masks(found.rows).T), strict=True)
     probabilities = failure_probability(found.tree.hazards()[found.rows]).tolist()
-    columns = map(np.ndarray.tolist, routes.masks(found.rows)), probabilities, found.rows.tolist()
-    return tuple(
-        Series(tuple(map(names, masks)), probability, routes, row)
-        for masks, probability, row in zip(*columns, strict=True)
-    )
+    return tuple(map(Series, sets, probabilities, itertools.repeat(routes), found.rows.tolist()))

@@ -1,12 +1,15 @@
 """Checks on the arguments that the studies share, and an arm set up for a task."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mission.arm.arm import Arm, posture
 from mission.errors import MissionError, check_number, suggestion
 from mission.motion.course import Course
-from mission.poses import Floats
-from mission.task.path import legs_of
+from mission.poses import Floats, transform
+from mission.search.starts import start_postures
+from mission.task.path import legs_of, stands
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 
@@ -27,7 +30,21 @@ def course_of(arm: Arm, task: Task) -> Course:
             f"expected a Task, not a {type(task).__name__}. "
             "Get one from mission.load_task or mission.Task."
         )
-    return Course(arm, legs_of(task, arm.tool_pose(posture_for(arm, task.start, "the start"))))
+    if isinstance(task.start, WrittenPosture):
+        pose = arm.tool_pose(posture_for(arm, task.start, "the start"))
+    else:
+        pose = transform(np.asarray(task.start.position), task.start.rotation)
+    return Course(arm, legs_of(task, pose))
+
+
+def start_batches(course: Course, task: Task, effort: float) -> Iterator[Floats]:
+    """Batches of (postures, joints) to start from. A later one is for when the earlier fail."""
+    if isinstance(task.start, WrittenPosture):
+        yield posture_for(course.arm, task.start, "the start")[None]
+        return
+    near = None if task.near is None else posture_for(course.arm, task.near, '"near"')
+    for stand in stands(task, course.legs):
+        yield from start_postures(course, stand, near, effort)
 
 
 def posture_for(arm: Arm, written: WrittenPosture, subject: str) -> Floats:

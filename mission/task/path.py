@@ -47,6 +47,7 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
     """The legs of a task, or of some `phases` of it, from the (4, 4) tool pose `start`."""
     position, rotation = start[:3, 3], start[:3, :3]
     names = task.phase_names
+    oriented = phases is not None or not _lacks_orientation(task)
     legs = []
     for index in range(len(names)) if phases is None else phases:
         phase = task.phases[index]
@@ -54,7 +55,20 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
         bound = constraint(phase.constrain or task.constrain)
         end_position, end_rotation = _end(phase, position, rotation)
         turn_axis, turn = axis_angle(end_rotation @ rotation.T)
-        if turn > math.pi - _NEAR_HALF_TURN and _way_matters(bound, turn_axis, rotation):
+        free, waits = phase.path == "free", phase.to is None and phase.by is None
+        given = phase.to is not None and phase.to.rotation is not None
+        if bound.turns and not (oriented or waits or (free and given)):
+            raise MissionError(
+                f'{subject} prescribes an orientation, but the start gives none. Add "rpy" to '
+                'the start, or write "constrain: position".',
+                phase._place,
+            )
+        oriented |= given
+        if (
+            not free
+            and turn > math.pi - _NEAR_HALF_TURN
+            and _way_matters(bound, turn_axis, rotation)
+        ):
             raise MissionError(
                 f"{subject} turns the tool by half a turn, which has no single shortest way. "
                 "Split it into two phases, with a pose on the way round that you want.",
@@ -76,8 +90,8 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
                 name=names[index],
                 duration=phase.duration,
                 stress=1.0,
-                waits=phase.to is None and phase.by is None,
-                free=False,
+                waits=waits,
+                free=free,
                 constraint=bound,
                 position_tolerance=position_tolerance,
                 orientation_tolerance=orientation_tolerance,
@@ -93,6 +107,23 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
         )
         position, rotation = end_position, end_rotation
     return legs
+
+
+def stands(task: Task, legs: Sequence[Leg]) -> list[Leg]:
+    """Legs that begin with what a start pose prescribes: at least, and for later phases' sake."""
+    found: list[Leg] = []
+    for each in (legs, tightened(legs)):
+        leg = next((leg for leg in each if not leg.waits), each[0])
+        bound = leg.constraint | constraint(task.constrain)
+        if _lacks_orientation(task):
+            bound = Constraint(bound.along, (False, False, False))
+        if not found or bound != found[0].constraint:
+            found.append(replace(leg, constraint=bound))
+    return found
+
+
+def _lacks_orientation(task: Task) -> bool:
+    return isinstance(task.start, PartialPose) and task.start.rotation is None
 
 
 def must_move(leg: Leg) -> bool:

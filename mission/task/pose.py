@@ -64,3 +64,11 @@ def written_posture(given: Any, subject: str) -> WrittenPosture:
     if array.ndim != 1:
         raise MissionError(f"{subject} must be a flat list with one value for each joint.")
     return WrittenPosture(tuple(array.tolist()))
+
+
+def written_start(given: Any) -> WrittenPosture | PartialPose:
+    """A task's start: an SE3 or a (4, 4) matrix is a pose, and a flat list is a posture."""
+    if isinstance(given, WrittenPosture | PartialPose):
+        return given
+    is_pose = finite_array(getattr(given, "A", given), "the start").shape == (4, 4)
+    return (partial_pose if is_pose else written_posture)(given, "the start")

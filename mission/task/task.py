@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, get_args
 
 from mission import units
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, Place, suggestion
 from mission.poses import Floats
 from mission.task.constraint import Constrain, Tolerance, constraint
-from mission.task.pose import PartialPose, WrittenPosture, partial_pose, written_posture
+from mission.task.pose import (
+    PartialPose,
+    WrittenPosture,
+    partial_pose,
+    written_posture,
+    written_start,
+)
 
 MOST_PHASES = 10_000
+
+Path = Literal["tracked", "free"]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -24,6 +32,7 @@ class Phase:
         by: A shift along and a turn about the world's axes, in the same forms. The turn is about
             the tool point.
         through: A point [m] that makes the move a circular arc.
+        path: "free" requires only the end pose; the joints then move straight in joint space.
         name: What results call it; by default its number, from 1.
         constrain: Replaces the task's for this phase.
         tolerance: Replaces the parts of the task's that it gives.
@@ -33,6 +42,7 @@ class Phase:
     to: PartialPose | None
     by: PartialPose | None
     through: Floats | None
+    path: Path
     name: str | None
     constrain: Constrain | None
     tolerance: Tolerance | None
@@ -45,6 +55,7 @@ class Phase:
         to: Any = None,
         by: Any = None,
         through: Any = None,
+        path: Path = "tracked",
         name: str | None = None,
         constrain: Constrain | None = None,
         tolerance: Tolerance | None = None,
@@ -57,6 +68,7 @@ class Phase:
             to=None if to is None else partial_pose(to, '"to"'),
             by=None if by is None else partial_pose(by, '"by"'),
             through=None if through is None else partial_pose(through, '"through"').position,
+            path=path,
             name=None if name is None else str(name),
             constrain=None if constrain is None else _checked(constrain),
             tolerance=_tolerance(tolerance),
@@ -65,6 +77,12 @@ class Phase:
         end = self.to or self.by
         if through is not None and (self.through is None or end is None or end.position is None):
             raise MissionError('an arc needs a point to pass through and, in "to" or "by", an end.')
+        if path not in get_args(Path):
+            raise MissionError(
+                f'a path cannot be "{path}". {suggestion(str(path), get_args(Path))}'
+            )
+        if path == "free" and (end is None or through is not None):
+            raise MissionError('a free path needs an end, in "to" or "by", and cannot be an arc.')
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -73,7 +91,9 @@ class Task:
 
     Args:
         phases: In order.
-        start: The arm's first posture [rad, m].
+        start: The arm's first posture [rad, m]; or the tool's first pose as an SE3, which fits any
+            arm and leaves the posture to the search.
+        near: With a pose as the start, the arm takes the nearest posture to this that works.
         name: What results call it.
         constrain: "pose"; "position"; "axis", which leaves the spin about the tool's z free; or
             a list from x, y, z, rx, ry, rz, in world axes.
@@ -82,7 +102,8 @@ class Task:
     """
 
     phases: tuple[Phase, ...]
-    start: WrittenPosture
+    start: WrittenPosture | PartialPose
+    near: WrittenPosture | None
     name: str
     constrain: Constrain
     tolerance: Tolerance | None
@@ -93,6 +114,7 @@ class Task:
         phases: Iterable[Phase],
         *,
         start: Any,
+        near: Any = None,
         name: str = "task",
         constrain: Constrain = "pose",
         tolerance: Tolerance | None = None,
@@ -100,12 +122,15 @@ class Task:
     ) -> None:
         vars(self).update(
             phases=tuple(phases),
-            start=written_posture(start, "the start"),
+            start=written_start(start),
+            near=None if near is None else written_posture(near, '"near"'),
             name=str(name),
             constrain=_checked(constrain),
             tolerance=_tolerance(tolerance),
             description=description,
         )
+        if near is not None and isinstance(self.start, WrittenPosture):
+            raise MissionError('"near" goes with a start pose, not with a posture. Remove it.')
         check_phase_count(len(self.phases))
         if not all(isinstance(phase, Phase) for phase in self.phases):
             raise MissionError("every phase of a task must be a mission.Phase.")

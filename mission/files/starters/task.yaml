@@ -7,7 +7,8 @@ units: {length: m, angle: deg}
 constrain: position
 tolerance: {position: 0.5 mm, orientation: 0.25 deg}
 
-start: {q: [0, 70, -90, -40]}  # one value for each joint
+# One value for each joint. A tool pose, {xyz: [...], rpy: [...]}, fits any arm.
+start: {q: [0, 70, -90, -40]}
 
 phases:
   - {name: lift, duration: 1 s, by: {xyz: [0, 0, 0.1]}}      # by: a shift in world axes
@@ -17,3 +18,4 @@ phases:
     duration: 3 s
     arc: {through: [0.55, 0.15, 0.6]}
     to: {xyz: [0.5, 0, 0.5]}
+  - {name: park, duration: 2 s, path: free, to: {xyz: [0.3, -0.3, 0.7]}}  # only the end counts

@@ -1,0 +1,65 @@
+"""The postures to try when a task gives its start as a tool pose."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mission.motion.course import Course
+from mission.poses import Floats
+from mission.search.rows import coarse, distinct
+from mission.search.spread import spread_rows
+from mission.task.path import Leg
+
+# At effort 1: the seeds of the inverse kinematics, and the most postures that are kept.
+_SEEDS, _POSTURES = 400, 64
+
+# So many more are tried at a time when the one nearest to `near` leads nowhere.
+_NEXT_NEAREST = 8
+
+
+def start_postures(
+    course: Course, stand: Leg, near: Floats | None, effort: float
+) -> Iterator[Floats]:
+    """Batches of (postures, joints) that put the tool where `stand` begins, the preferred first.
+
+    Without `near` they are a spread over branches and self-motion, first with angles toward the
+    middle of their limits and then a turn further. With `near` the nearest comes first, alone.
+    """
+    at_start = Course(course.arm, [stand])
+    home = course.middle() if near is None else near
+    seeds, most = max(round(_SEEDS * effort), _SEEDS), math.ceil(_POSTURES * effort)
+    found = [
+        at_start.reach(0, 0.0, course.everything, home, seeds, homeward)
+        for homeward in ((False,) if near is None else (True, False))
+    ]
+    postures = _spread(np.concatenate(found), home, most)
+    if near is None:
+        postures = np.vstack((_spread(_aligned(at_start, home), home, most // 2), postures))
+    batches = [postures] if near is None else np.split(postures, [1, 1 + _NEXT_NEAREST])
+    batches.append(_spread(_a_turn_further(course, postures), home, most))
+    return (batch for batch in batches if len(batch))
+
+
+def _aligned(at_start: Course, home: Floats) -> Floats:
+    """Postures with a joint at zero. There axes line up, and small sets can do the most."""
+    found = [np.zeros((0, at_start.joints))]
+    for joint in np.flatnonzero((at_start.lower <= 0) & (at_start.upper >= 0)).tolist():
+        held = np.where(np.arange(at_start.joints) == joint, 0.0, home)
+        found.append(at_start.reach(0, 0.0, at_start.everything ^ 1 << joint, held, 8, True))
+    return np.concatenate(found)
+
+
+def _spread(postures: Floats, home: Floats, most: int) -> Floats:
+    """At most so many postures that are unlike each other, nearest to `home` first."""
+    postures = postures[np.argsort(np.linalg.norm(postures - home, axis=1), kind="stable")]
+    postures = postures[distinct(coarse(postures, 1e-3))[0]]
+    return postures[spread_rows(postures, np.zeros(len(postures), np.int64), most) > 0]
+
+
+def _a_turn_further(course: Course, postures: Floats) -> Floats:
+    """The postures with one joint a whole turn away, where it has limits and they allow that."""
+    turns = np.array([joint.type == "revolute" for joint in course.arm.joints])
+    shifts = math.tau * np.eye(course.joints)[turns & np.isfinite(course.upper - course.lower)]
+    shifted = (postures[:, None] + np.vstack((shifts, -shifts))).reshape(-1, course.joints)
+    return shifted[((course.lower <= shifted) & (shifted <= course.upper)).all(axis=1)]
