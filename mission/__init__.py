@@ -19,10 +19,17 @@ if TYPE_CHECKING:
     from mission.study.analysis import Analysis as Analysis
     from mission.study.analyze import analyze as analyze
     from mission.study.evaluate import evaluate as evaluate
+    from mission.study.plan import Plan as Plan
+    from mission.study.plan import plan as plan
+    from mission.study.recovery import Recovery as Recovery
+    from mission.study.replan import replan as replan
+    from mission.study.requirement import Requirement as Requirement
     from mission.study.risk import Risk as Risk
     from mission.study.series import Series as Series
     from mission.study.sets import JointSet as JointSet
     from mission.study.sets import minimal_sets as minimal_sets
+    from mission.study.simulate import Simulation as Simulation
+    from mission.study.simulate import simulate as simulate
     from mission.study.trajectory import Trajectory as Trajectory
     from mission.task.constraint import Tolerance as Tolerance
     from mission.task.task import Phase as Phase
@@ -36,8 +43,12 @@ else:
         "MissionError": "errors",
         "MissionWarning": "errors",
         "Phase": "task.task",
+        "Plan": "study.plan",
+        "Recovery": "study.recovery",
+        "Requirement": "study.requirement",
         "Risk": "study.risk",
         "Series": "study.series",
+        "Simulation": "study.simulate",
         "Task": "task.task",
         "Tolerance": "task.constraint",
         "Trajectory": "study.trajectory",
@@ -46,6 +57,9 @@ else:
         "load_arm": "files.arm_file",
         "load_task": "files.task_file",
         "minimal_sets": "study.sets",
+        "plan": "study.plan",
+        "replan": "study.replan",
+        "simulate": "study.simulate",
     }
     __all__ = list(_HOMES)
 

@@ -110,6 +110,19 @@ def number(value: object) -> float:
     return size
 
 
+def infinity(text: str) -> float | None:
+    """Plus or minus infinity for ".inf", "-inf" and the like; else None."""
+    if _tidy(text).lstrip("+-.") not in ("inf", "infinity"):
+        return None
+    return -math.inf if _tidy(text).startswith("-") else math.inf
+
+
+def share(value: object) -> float:
+    """A share of a whole, from "0.05" or "5 %"."""
+    size, unit = split(value)
+    return size / 100 if unit == "%" else number(value)
+
+
 def measure(value: object, kind: Literal["length", "angle"], bare: BareUnits) -> float:
     """A length [m] or an angle [rad]."""
     size, unit = split(value)
@@ -126,23 +139,23 @@ def measure(value: object, kind: Literal["length", "angle"], bare: BareUnits) ->
     return size
 
 
-def duration(value: object) -> float:
+def duration(value: object, may_be_zero: bool = False) -> float:
     """A time [s] above zero, which must carry its unit."""
     size, unit = split(value)
     if not unit:
         raise UnitError(f'has no unit ({value}). Write "{value} s".')
-    if size <= 0:
-        raise UnitError(f"must be above zero, not {value}.")
+    if size < 0 or (size == 0 and not may_be_zero):
+        raise UnitError(f"must be {'zero or more' if may_be_zero else 'above zero'}, not {value}.")
     size *= unit_scale(unit, "time")
     if size > 1e100:
         raise UnitError(f"is too large ({value}).")
     return size
 
 
-def seconds(value: object, subject: str) -> float:
+def seconds(value: object, subject: str, may_be_zero: bool = False) -> float:
     """A time [s] as Python callers give it: a number of seconds, or text with a unit."""
     try:
-        return duration(value if isinstance(value, str) else f"{number(value)!r} s")
+        return duration(value if isinstance(value, str) else f"{number(value)!r} s", may_be_zero)
     except UnitError as error:
         raise error.of(subject) from None
 

@@ -168,7 +168,7 @@ def test_the_bytes_do_not_depend_on_the_thread_count(monkeypatch):
 def test_too_many_series_are_refused_before_they_are_listed():
     task, _ = random_task(model("Panda"), 3, 25, start=READY)
     stages = []
-    with pytest.raises(MissionError, match="too many series to list.*about"):
+    with pytest.raises(MissionError, match="too many series to list: one phase alone has about"):
         mission.analyze(
             arm_of(model("Panda")), task, all_series=True, progress=lambda *now: stages.append(now)
         )
@@ -183,7 +183,7 @@ def test_sixteen_joints():
 
 def test_ten_thousand_phases():
     phases = [Phase(1, by=[0, 0, 0.5]), Phase(1, by=[0, 0, -0.5])] * 5000
-    result = mission.analyze(arm_of(sliders(1)), Task(phases, start=[0]))
+    result = mission.analyze(arm_of(sliders(1)), Task(phases, start=[0]), failures=0)
     assert result.failure_probability == pytest.approx(-np.expm1(-0.01 * 10_000 / 3600))
 
 

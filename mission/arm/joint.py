@@ -24,6 +24,7 @@ class Joint:
         origin: (4, 4) transform from the frame that the joint before it moves to this joint's.
         axis: Unit vector in the joint's own frame.
         parts: The joint fails when one of these does.
+        brake_slips: The share of its failures in which it does not lock. Those end any task.
     """
 
     name: str
@@ -32,11 +33,14 @@ class Joint:
     origin: Floats = field(repr=False)
     axis: Vector = field(repr=False)
     parts: tuple[Part, ...] = field(repr=False, default=())
+    brake_slips: float = field(repr=False, default=0.0)
 
     def __post_init__(self) -> None:
         lower, upper = self.limits
         if not lower <= upper or lower == math.inf or upper == -math.inf:
             raise MissionError(f"the limits of {self.name} are out of order. Write [lower, upper].")
+        if not 0 <= self.brake_slips <= 1:
+            raise MissionError('"brake_slips" is a share of the failures, from 0 to 1.')
 
     def motion(self, value: float) -> Floats:
         """The (4, 4) transform that the joint adds at `value` [rad or m]."""

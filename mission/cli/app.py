@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import mission
-from mission.cli.analyze import analyze
 from mission.cli.catalogue import init, list_shipped
+from mission.cli.studies import analyze, plan, simulate
 from mission.cli.terminal import plainly, prepare
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app = typer.Typer(
     epilog="Exit codes: 0 done; 1 no motion found, or a required figure missed; 2 bad input.",
 )
 app.command("analyze")(plainly(analyze))
+app.command("plan")(plainly(plan))
+app.command("simulate")(plainly(simulate))
 app.command("list")(plainly(list_shipped))
 app.command("init")(plainly(init))
 

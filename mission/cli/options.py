@@ -17,7 +17,7 @@ Effort = Annotated[
 ]
 Require = Annotated[
     float | None,
-    Option(metavar="P", help="Exit with 1 if the failure probability is above this, as in 1e-6."),
+    Option(metavar="P", help="Exit with 1 if the fixed plan's failure probability is above P."),
 ]
 TrajectoryFile = Annotated[
     Path | None, Option("--trajectory", metavar="CSV", help="Write the best motion to this file.")
@@ -25,4 +25,15 @@ TrajectoryFile = Annotated[
 TimeStep = Annotated[
     str | None,
     Option("--dt", metavar="TIME", help="Its time step, as in '10 ms'. Default: 50 steps a phase."),
+]
+Failures = Annotated[
+    int | None,
+    Option(metavar="N", help="Replan after the first N failures. Default: 1.", show_default=False),
+]
+Unconditional = Annotated[
+    bool,
+    Option(
+        "--unconditional",
+        help="Also count failures since the last maintenance, before the task starts.",
+    ),
 ]

@@ -1,16 +1,16 @@
 """Arm files."""
 
-import math
 import os
 from dataclasses import replace
 
+from mission import units
 from mission.arm.arm import Arm, assemble, check_joint_count
 from mission.arm.dh import Row, dh_linkage
 from mission.arm.joint import UNLIMITED, Joint, JointType, Linkage
 from mission.arm.toolbox import toolbox_linkage
 from mission.errors import MissionError, suggestion, warn
 from mission.files.document import Document
-from mission.files.failure_keys import with_failure
+from mission.files.failure_keys import shared_parts, with_failure
 from mission.files.schema import ArmKeys, JointKeys, PoseKeys
 from mission.files.shipped import locate
 from mission.files.toolbox_models import toolbox_model
@@ -41,7 +41,8 @@ def load_arm(source: str | os.PathLike[str]) -> Arm:
     )
     values.warn_of_doubtful_angles()
     with document.at(("joints",)):
-        return assemble(keys.name or keys.toolbox or path.stem, linkage, keys.description)
+        arm = assemble(keys.name or keys.toolbox or path.stem, linkage, keys.description)
+    return replace(arm, shared=shared_parts(document, keys.shared))
 
 
 def _from_table(values: Values, keys: ArmKeys) -> tuple[Linkage, Entries]:
@@ -125,20 +126,14 @@ def _completed(values: Values, keys: ArmKeys, joint: Joint, entries: Entries) ->
         lower, upper = (_limit(values, joint, written, index) for written in entry.limits)
         with document.at(where):
             joint = replace(joint, limits=(lower, upper))
-    if entry.failure:
-        return with_failure(document, joint, entry.failure, ("joints", index, "failure"))
-    if keys.failure:
-        return with_failure(document, joint, keys.failure, ("failure",))
-    raise MissionError(
-        f'{joint.name} has no failure rates. Add "failure: {{active: 5e-6/h, idle: 5e-7/h}}", '
-        "with your own figures, to the joint or to the whole file.",
-        document.place("joints", index),
-    )
+    levels = [(entry.failure, ("joints", index, "failure")), (keys.failure, ("failure",))]
+    with document.at(("joints", index)):
+        return with_failure(document, joint, [(each, where) for each, where in levels if each])
 
 
 def _limit(values: Values, joint: Joint, written: str, index: int) -> float:
-    if written.strip().casefold().lstrip("+-.") in ("inf", "infinity"):
-        return -math.inf if "-" in written else math.inf
+    if endless := units.infinity(written):
+        return endless
     where, subject = ("joints", index, "limits"), f"a limit of {joint.name}"
     return values.measure(
         written, "length" if joint.type == "prismatic" else "angle", where, subject

@@ -21,6 +21,9 @@ Where = tuple[str | int, ...]
 
 _NEWEST_FORMAT = 1
 
+# What pydantic adds to the way to a value that has several forms.
+_FORMS = ("str", "list[str]", "TimeKeys")
+
 _EXPECTED = {
     "string_type": "must be one value, not a list or a mapping",
     "list_type": "must be a list, such as [1, 2, 3]",
@@ -74,8 +77,12 @@ class Document:
         except ValidationError as error:
             faults = error.errors(include_url=False)
         # A misspelt key also leaves the right one missing, and the spelling is the cause.
-        fault = min(faults, key=lambda each: each["type"] != "extra_forbidden")
-        where = tuple(step for step in fault["loc"] if step not in ("str", "list[str]"))
+        # Of the forms that a value may take, the one that got furthest is the one that was meant.
+        fault = min(
+            faults,
+            key=lambda each: (each["type"] != "extra_forbidden", each["loc"][-1] == "str"),
+        )
+        where = tuple(step for step in fault["loc"] if step not in _FORMS)
         raise MissionError(_worded(dict(fault), where, schema), self.place(*where))
 
     def _tidied(self, value: Any, seen: dict[int, Any]) -> Any:
@@ -118,6 +125,8 @@ def _worded(fault: dict[str, Any], where: Where, schema: type[Keys]) -> str:
         return f'{_named(where[:-1])} lacks the key "{last}". Add it.'
     if kind in ("too_short", "too_long"):
         wanted = fault["ctx"].get("min_length") or fault["ctx"]["max_length"]
+        if wanted == 1:
+            return f"{_named(where)} is empty. Fill it in or remove it."
         return (
             f"{_named(where)} needs {wanted} values and has {len(fault['input'])}. "
             "Put commas between values, and points in decimals."

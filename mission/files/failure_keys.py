@@ -1,18 +1,127 @@
-"""The "failure" mappings of an arm file."""
+"""The keys of an arm file that say how things fail."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mission import units
 from mission.arm.joint import Joint
 from mission.arm.part import Part
+from mission.errors import MissionError
 from mission.files.document import Document, Where
-from mission.files.schema import FailureKeys
+from mission.files.schema import FailureKeys, LawKeys, SharedKeys, TimeKeys
+
+MOST_PARTS = 16
+
+_LAW = {"active", "idle", "shape", "life"}
 
 
-def with_failure(document: Document, joint: Joint, keys: FailureKeys, where: Where) -> Joint:
-    rates = []
-    for key in ("active", "idle"):
-        with document.at((*where, key), f"the {key} rate"):
-            rates.append(units.rate(getattr(keys, key)))
-    with document.at(where):
-        return replace(joint, parts=(Part(rates[0], rates[1]),))
+def with_failure(
+    document: Document, joint: Joint, levels: Sequence[tuple[FailureKeys, Where]]
+) -> Joint:
+    """The joint with its parts and its brake.
+
+    `levels` are its own "failure" and the file's. The first that gives a law counts, and likewise
+    for the time since maintenance and for the brake.
+    """
+    laws = [(keys, where) for keys, where in levels if keys.model_fields_set & {*_LAW, "parts"}]
+    if not laws:
+        raise MissionError(
+            f'{joint.name} has no failure rates. Add "failure: {{active: 5e-6/h, idle: 5e-7/h}}", '
+            "with your own figures, to the joint or to the whole file."
+        )
+    keys, where = laws[0]
+    if keys.parts is None:
+        parts = [_aged(document, _part(document, keys, where), levels)]
+    else:
+        with document.at((*where, "parts")):
+            if keys.model_fields_set & _LAW:
+                raise MissionError('give either "parts" or one law for the whole joint, not both.')
+            _check_names([each.name for each in keys.parts])
+        parts = []
+        for index, each in enumerate(keys.parts):
+            own = (*where, "parts", index)
+            part = replace(_part(document, each, own), name=each.name)
+            parts.append(_aged(document, part, [(each, own), *levels]))
+    joint = replace(joint, parts=tuple(parts))
+    for keys, where in levels:
+        if keys.brake_slips is not None:
+            with document.at((*where, "brake_slips"), '"brake_slips"'):
+                return replace(joint, brake_slips=units.share(keys.brake_slips))
+    return joint
+
+
+def shared_parts(document: Document, entries: Sequence[SharedKeys]) -> tuple[Part, ...]:
+    """The parts that every phase needs. They are at work all the time."""
+    with document.at(("shared",)):
+        _check_names([entry.name for entry in entries])
+    parts = []
+    for index, entry in enumerate(entries):
+        where = ("shared", index)
+        if entry.model_fields_set - {"name", "since_maintenance"} not in (
+            {"rate"},
+            {"shape", "life"},
+        ):
+            problem = f'give "{entry.name}" either a "rate", or a Weibull "shape" and "life".'
+            raise MissionError(problem, document.place(*where))
+        key = "life" if entry.rate is None else "rate"
+        with document.at((*where, key), f'the {key} of "{entry.name}"'):
+            speed = units.rate(entry.rate) if key == "rate" else _speed(entry.life or "")
+        with document.at((*where, "shape"), "the shape"):
+            part = Part(speed, speed, units.number(entry.shape or 1), name=entry.name)
+        parts.append(_aged(document, part, [(entry, where)]))
+    return tuple(parts)
+
+
+def _part(document: Document, keys: LawKeys, where: Where) -> Part:
+    given = keys.model_fields_set & _LAW
+    wanted = {"shape", "life"} if given & {"shape", "life"} else {"active", "idle"}
+    if given != wanted:
+        fault = (
+            f'"failure" lacks the key "{min(wanted - given)}"'
+            if given < wanted
+            else "two laws are mixed"
+        )
+        raise MissionError(
+            f'{fault}. Give the rates "active" and "idle", or a Weibull "shape" and "life".',
+            document.place(*where),
+        )
+    speeds = []
+    for state in ("active", "idle"):
+        if keys.life is None:
+            with document.at((*where, state), f"the {state} rate"):
+                speeds.append(units.rate(getattr(keys, state)))
+        else:
+            with document.at((*where, "life", state), f"the {state} life"):
+                speeds.append(_speed(getattr(keys.life, state)))
+    with document.at((*where, "shape"), "the shape"):
+        return Part(speeds[0], speeds[1], units.number(1 if keys.shape is None else keys.shape))
+
+
+def _speed(life: str) -> float:
+    """One over a characteristic life, which may be infinite."""
+    endless = units.infinity(life) == math.inf
+    return 0.0 if endless else 1 / units.duration(life)
+
+
+def _aged(
+    document: Document, part: Part, levels: Sequence[tuple[LawKeys | SharedKeys, Where]]
+) -> Part:
+    """The part at the age given by the first level that says how long ago it was maintained."""
+    for keys, where in levels:
+        if (since := keys.since_maintenance) is not None:
+            with document.at((*where, "since_maintenance"), "the time since maintenance"):
+                times = (
+                    (since.active, since.idle) if isinstance(since, TimeKeys) else (since, "0 s")
+                )
+                active, idle = (units.duration(time, may_be_zero=True) for time in times)
+                return replace(part, age=active * part.active + idle * part.idle)
+    return part
+
+
+def _check_names(names: list[str]) -> None:
+    if len(names) > MOST_PARTS:
+        raise MissionError(f"there are {len(names):,} parts here; the limit is {MOST_PARTS}.")
+    for name in names:
+        if names.count(name) > 1:
+            raise MissionError(f'two parts are named "{name}". Give each its own name.')

@@ -39,6 +39,13 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
         raise MissionError(problem, Place(str(path))) from None
 
 
+def check_writable(path: Path) -> None:
+    """Refuse a path that is plainly no place for a file."""
+    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (these never raise)
+        fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
+        raise MissionError(f"cannot be written: {fault}. Choose another path.", Place(str(path)))
+
+
 def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:
     """A CSV file with the time and each joint, and their units in the header."""
     units = ("m" if joint.type == "prismatic" else "rad" for joint in arm.joints)

@@ -38,9 +38,34 @@ class FileKeys(Keys):
     units: UnitKeys = UnitKeys.model_construct()
 
 
-class FailureKeys(Keys):
+class TimeKeys(Keys):
     active: Quantity
     idle: Quantity
+
+
+class LawKeys(Keys):
+    active: Quantity | None = None
+    idle: Quantity | None = None
+    shape: Quantity | None = None
+    life: TimeKeys | None = None
+    since_maintenance: Quantity | TimeKeys | None = None
+
+
+class PartKeys(LawKeys):
+    name: str
+
+
+class FailureKeys(LawKeys):
+    parts: Annotated[list[PartKeys], Field(min_length=1)] | None = None
+    brake_slips: Quantity | None = None
+
+
+class SharedKeys(Keys):
+    name: str
+    rate: Quantity | None = None
+    shape: Quantity | None = None
+    life: Quantity | None = None
+    since_maintenance: Quantity | None = None
 
 
 class JointKeys(Keys):
@@ -63,6 +88,7 @@ class ArmKeys(FileKeys):
     joints: list[JointKeys] = []
     base: PoseKeys | None = None
     tool: PoseKeys | None = None
+    shared: list[SharedKeys] = []
     failure: FailureKeys | None = None
 
 
@@ -87,6 +113,7 @@ class PhaseKeys(Keys):
     by: PoseKeys | None = None
     arc: ArcKeys | None = None
     path: Annotated[Literal["tracked", "free"], Word] = "tracked"
+    stress: Quantity = "1"
     constrain: str | list[str] | None = None
     tolerance: ToleranceKeys | None = None
 

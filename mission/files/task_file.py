@@ -66,6 +66,8 @@ def _phase(values: Values, keys: PhaseKeys, index: int) -> Phase:
     subject = f'phase "{keys.name}"' if keys.name else f"phase {index + 1}"
     with document.at((*where, "duration"), f"the duration of {subject}"):
         duration = units.duration(keys.duration)
+    with document.at((*where, "stress"), f"the stress of {subject}"):
+        stress = units.number(keys.stress)
     if keys.constrain is not None:
         with document.at((*where, "constrain")):
             constraint(keys.constrain)
@@ -94,6 +96,7 @@ def _phase(values: Values, keys: PhaseKeys, index: int) -> Phase:
             name=keys.name,
             constrain=keys.constrain,
             tolerance=tolerance,
+            stress=stress,
             _place=document.place(*where),
         )
 

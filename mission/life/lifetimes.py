@@ -1,9 +1,11 @@
 """The lifetime laws of all parts of an arm, as arrays.
 
 Everything is a cumulative hazard H, which adds up over parts; the failure probability is
-1 - exp(-H). *Wear* is the age that a part gains in the task.
+1 - exp(-H). *Wear* is the age that a part gains. A series splits it in two: the wear *used* up to
+the end of the last phase that needs the part, and the wear *pending* since then.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm
 from mission.poses import Floats, Integers
+
+# A hazard that stands for certain failure, and that sums and products do not overflow from.
+_CERTAIN = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,7 @@ class Lifetimes:
         active, idle, shape: As in `Part`.
         survived: The age that it is known to have survived to when the task starts.
         unseen: The wear before the task in which it may have failed unnoticed.
+        slips: (joints + 1,) for each owner, the share of failures that end the task at any time.
     """
 
     joints: int
@@ -32,6 +38,7 @@ class Lifetimes:
     shape: Floats
     survived: Floats
     unseen: Floats
+    slips: Floats
 
     @classmethod
     def of(cls, arm: Arm, unconditional: bool = False) -> "Lifetimes":
@@ -40,52 +47,61 @@ class Lifetimes:
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
         rows = [(part.active, part.idle, part.shape, part.age) for each in groups for part in each]
         active, idle, shape, age = np.array(rows, float).reshape(-1, 4).T
-        ages = (np.zeros_like(age), age) if unconditional else (age, np.zeros_like(age))
-        return cls(len(arm.joints), owner, active, idle, shape, *ages)
+        survived, unseen = (np.zeros_like(age), age) if unconditional else (age, np.zeros_like(age))
+        slips = np.array([*(joint.brake_slips for joint in arm.joints), 1.0])
+        return cls(len(arm.joints), owner, active, idle, shape, survived, unseen, slips)
 
-    @property
+    @functools.cached_property
     def constant(self) -> bool:
         """Whether every part has a constant failure rate."""
         return bool((self.shape == 1).all())
 
+    @functools.cached_property
+    def brakes_hold(self) -> bool:
+        return not self.slips[:-1].any()
+
+    def of_joints(self, masks: ArrayLike) -> NDArray[np.bool_]:
+        """(..., parts) whether each part belongs to a joint of `masks`."""
+        return (np.asarray(masks, np.int64)[..., None] >> self.owner & 1).astype(bool)
+
     def needed(self, masks: ArrayLike) -> NDArray[np.bool_]:
         """(..., parts) whether each part is at work while the joints of `masks` move."""
-        bits = np.asarray(masks, np.int64)[..., None] | 1 << self.joints
-        return (bits >> self.owner & 1).astype(bool)
-
-    def wear(self, masks: ArrayLike, seconds: ArrayLike, stress: ArrayLike = 1.0) -> Floats:
-        """(..., parts) wear in stretches of time in which the joints of `masks` move."""
-        factor = np.where(self.owner < self.joints, np.asarray(stress)[..., None], 1.0)
-        speed = np.where(self.needed(masks), self.active, self.idle)
-        return np.asarray(speed * factor * np.asarray(seconds)[..., None], float)
-
-    def hazard(self, wear: Floats, age: Floats | None = None) -> Floats:
-        """(age + wear) ** shape - age ** shape, to full precision; `age` is `survived` if None."""
-        if self.constant:
-            return wear
-        age = self.survived if age is None else age
-        with np.errstate(all="ignore"):
-            slight = age**self.shape * np.expm1(self.shape * np.log1p(wear / age))
-            plain = (age + wear) ** self.shape - age**self.shape
-        # A part too old for the arithmetic is sure to fail.
-        hazard = np.nan_to_num(np.where(wear < age, slight, plain), nan=1e300, posinf=1e300)
-        return np.where(wear > 0, hazard, 0.0)
-
-    def series_hazard(self, masks: Integers, seconds: Floats, stress: ArrayLike = 1.0) -> Floats:
-        """(parts,) hazards of a series. A joint counts to the end of the last phase that needs it.
-
-        Args:
-            masks: (phases,) the joint sets.
-            seconds: (phases,) their durations.
-            stress: The factor on the joints' ageing, for all phases or for each.
-        """
-        counts = np.logical_or.accumulate(self.needed(masks)[::-1])[::-1]
-        wear = (self.wear(masks, seconds, stress) * counts).sum(axis=0)
-        return self.hazard(wear + self.unseen * counts[0])
+        return self.of_joints(np.asarray(masks, np.int64) | 1 << self.joints)
 
     def by_owner(self, values: Floats) -> Floats:
         """(..., parts) values summed to (..., joints + 1): each joint, then the shared parts."""
-        return values @ (self.owner[:, None] == np.arange(self.joints + 1))
+        firsts = np.searchsorted(self.owner, np.arange(self.joints + 1))
+        padded = np.concatenate((values, np.zeros((*values.shape[:-1], 1))), axis=-1)
+        return np.add.reduceat(padded, firsts, axis=-1)
+
+    def gain(self, wear: Floats, age: Floats) -> Floats:
+        """(..., parts) the hazard (age + wear) ** shape - age ** shape, to full precision."""
+        if self.constant:
+            return wear
+        with np.errstate(all="ignore"):
+            slight = age**self.shape * np.expm1(self.shape * np.log1p(wear / age))
+            plain = (age + wear) ** self.shape - age**self.shape
+        return np.where(wear > 0, np.fmin(np.where(wear < age, slight, plain), _CERTAIN), 0.0)
+
+    def slope(self, age: Floats) -> Floats:
+        """(..., parts) the hazard per unit of wear at an age."""
+        with np.errstate(all="ignore"):
+            return np.fmin(self.shape * age ** (self.shape - 1), _CERTAIN)
+
+    def slipping(self, later: Floats) -> Floats:
+        """(..., joints + 1) what is fatal of the hazard of joints that are no longer needed."""
+        with np.errstate(divide="ignore"):
+            return np.fmin(-np.log1p(self.slips * np.expm1(-later)), later)
+
+    def hazards(self, used: Floats, pending: Floats, age: Floats) -> Floats:
+        """(..., parts) the hazards of a series, for parts that are known to have reached `age`."""
+        needed = self.gain(used, age)
+        if self.brakes_hold:
+            return needed
+        later = self.gain(pending, age + used)
+        by_owner = self.by_owner(later)
+        fatal = self.slipping(by_owner) / np.maximum(by_owner, 1e-300)
+        return needed + later * fatal[..., self.owner]
 
 
 def failure_probability(hazard: ArrayLike) -> Floats:

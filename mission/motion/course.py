@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mission.arm.arm import Arm, limits
+from mission.motion.jacobian import jacobian_rows
 from mission.motion.outcome import OFF_PATH, follow_rows
 from mission.motion.reach import reach_rows
 from mission.motion.records import MOVE, SOLVER, Records, pack_chain, pack_legs
@@ -56,6 +57,7 @@ class Course:
         """The first three arguments of every compiled entry: a fresh solver, the arm, the leg."""
         return np.zeros(1, SOLVER), self._chain, self._legs[phase : phase + 1]
 
+    @functools.cached_property
     def middle(self) -> Floats:
         """The posture midway between the limits; 0, or the one limit, for joints that lack any."""
         bounded = np.isfinite(self.upper) & np.isfinite(self.lower)
@@ -88,6 +90,10 @@ class Course:
         """
         start = np.array(start, float)
         return reach_rows(*self.records(phase), float(fraction), mask, start, seeds, int(homeward))
+
+    def jacobians(self, phase: int, postures: Floats) -> Floats:
+        """(postures, joints, 6) how each joint moves the tool in what the leg binds."""
+        return jacobian_rows(*self.records(phase), np.array(postures, float))
 
     def sample(self, route: Route, phase: int, fractions: Floats) -> Floats:
         """(fractions, joints) postures of a route at rising fractions of one of its legs."""

@@ -43,7 +43,7 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
     for move in moves:
         take_up_move(w, arm[0], move)
         outcome, _ = track(w, move.way, PLACE, no_pieces)
-        move.reached, move.joint = w.fraction, -1
+        move.reached, move.joint, move.slack = w.fraction, -1, w.slack
         unfold(w, w.here, move.start, move.end)
         if outcome == DONE:
             move.cause = ARRIVED

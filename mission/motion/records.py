@@ -139,6 +139,7 @@ MOVE = _record(
     end=("f8", _N),
     reached="f8",
     cause="i8",
+    slack="i8",
     joint="i8",
 )
 

@@ -27,7 +27,7 @@ def states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
 
 def chart(result: Analysis, width: int) -> tuple[Table, str]:
     """The chart of the best series and its legend: in words if they fit, else a mark a phase."""
-    phases, joints = result.task.phase_names, result.arm.joint_names
+    phases, joints = result.phases, result.arm.joint_names
     room = max(width - max(5, *map(cell_len, joints)) - 17, 10)
     in_words = sum(max(cell_len(name), 6) + 2 for name in phases) <= room
     run = -(-len(phases) // room)

@@ -27,7 +27,9 @@ def amount(value: float) -> str:
     """A count that may be huge."""
     if value == math.inf:
         return "unlimited"
-    return f"{value:.3g}" if value < 100 or value >= 1e12 else f"{value:,.0f}"
+    if value >= 1e12:
+        return f"{value:.2e}"
+    return f"{value:.3g}" if value < 100 else f"{value:,.0f}"
 
 
 def percent(share: float) -> str:

@@ -1,106 +1,125 @@
-"""The terminal summary of an analysis."""
+"""The terminal summaries of results."""
 
+import math
 from collections.abc import Iterator
 
 from rich.console import RenderableType
-from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
+from mission.arm.arm import Arm
 from mission.arm.joint import Joint
 from mission.errors import counted
 from mission.report.chart import chart
-from mission.report.figures import amount, chance, complement, inert, time_span
+from mission.report.figures import amount, chance, complement, inert, percent, time_span
+from mission.report.listing import listing, runners_up
+from mission.report.recovery import assumptions, weak_points
 from mission.report.table import plain_table
+from mission.search.blocked import Blocked
 from mission.study.analysis import Analysis
-from mission.study.series import Series
+from mission.study.plan import Plan
+from mission.study.requirement import Requirement
+from mission.study.simulate import CONFIDENCE, Simulation
 from mission.task.pose import WrittenPosture
-
-# So many series follow the best one, and so many of the phases in which each differs are named.
-_RUNNERS_UP, _DIFFERENCES = 3, 3
+from mission.task.task import Task
 
 
 def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[RenderableType]:
     """The parts of the summary, for a terminal of this many columns."""
-    arm, task = result.arm, result.task
+    yield from _heading(result.arm, result.task, result.blocked)
+    if result.best is None:
+        return
+    yield _figures(result)
+    if result.recovery:
+        yield from assumptions(result.recovery)
+    usual = chance(result.all_active_failure_probability)
+    yield f"The usual estimate, with every joint active throughout, is {usual}."
+    if isinstance(result, Plan):
+        baseline = chance(result.baseline_failure_probability)
+        yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
+    if result.requirement:
+        yield ""
+        yield from _requirement(result.requirement)
+    yield ""
+    yield Text(_title_of_the_series(result), "bold")
+    yield from chart(result, width)
+    yield from _parts(result)
+    if not isinstance(result.task.start, WrittenPosture):
+        values = map(Joint.spelled, result.arm.joints, result.best.start_q)
+        yield f"Start posture chosen:\n  [{', '.join(values)}]"
+    if result.recovery:
+        yield ""
+        yield from weak_points(result.recovery, sum(each.duration for each in result.task.phases))
+    if all_series:
+        yield ""
+        yield from listing(result)
+    elif len(result.series) > 1:
+        yield ""
+        yield runners_up(result)
+
+
+def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
+    yield from _heading(result.arm, result.task, result.blocked)
+    if result.feasible:
+        table = Table.grid(padding=(0, 3))
+        table.add_row(
+            "Failure probability per task", chance(result.failure_probability), style="bold"
+        )
+        table.add_row(
+            f"{percent(CONFIDENCE)} confidence interval", " to ".join(map(chance, result.interval))
+        )
+        yield table
+        policy = f"replans after as many as {counted(result.failures, 'failure')}"
+        yield f"The arm {policy if result.failures else 'keeps to its plan'}."
+        yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
+
+
+def _heading(arm: Arm, task: Task, blocked: Blocked | None) -> Iterator[RenderableType]:
     length = time_span(sum(phase.duration for phase in task.phases))
     title = f"{arm.name} on {task.name}: {counted(len(task.phases), 'phase')}, {length}"
     yield Text(inert(title), "bold")
     if arm.description:
         yield Text(inert(arm.description), "dim")
     yield ""
-    if result.blocked:
-        yield Text(inert(f"No motion found: {result.blocked}."), "bold red")
+    if blocked:
+        yield Text(inert(f"No motion found: {blocked}."), "bold red")
         yield "The search is numerical, so this does not prove that there is none."
-        yield "Another start posture, a shorter move or a looser constraint may work."
-        return
-    yield _figures(result)
-    yield ""
-    proof = "proven" if result.proven else "not proven; a better one may exist"
-    yield Text(f"The best series of joint sets ({proof})", "bold")
-    yield from chart(result, width)
-    if not isinstance(task.start, WrittenPosture):
-        values = map(Joint.spelled, arm.joints, result.series[0].start_q)
-        yield f"Start posture chosen: [{', '.join(values)}]"
-    if all_series:
-        yield ""
-        yield from _listing(result)
-    elif len(result.series) > 1:
-        yield ""
-        yield _runners_up(result)
+        yield "Another start, a shorter move or a looser constraint may work."
 
 
 def _figures(result: Analysis) -> Table:
-    table = Table.grid(padding=(0, 3))
-    failure = result.failure_probability
-    table.add_row("Failure probability per task", chance(failure), style="bold")
-    table.add_row("Mean tasks between failures", amount(result.mean_tasks_between_failures))
-    table.add_row("Probability of finishing", complement(failure))
-    usual = chance(result.all_active_failure_probability)
-    table.add_row("Usual estimate of failure", f"{usual} (every joint active throughout)")
+    figures = {"Fixed plan": result.failure_probability}
+    if result.recovery:
+        figures["With recovery"] = result.recovery.failure_probability
+    table, each = plain_table("", *figures), figures.values()
+    table.add_row("Failure probability per task", *map(chance, each), style="bold")
+    table.add_row("Mean tasks between failures", *(amount(1 / p if p else math.inf) for p in each))
+    table.add_row("Probability of finishing", *map(complement, each))
     return table
 
 
-def _runners_up(result: Analysis) -> Table:
-    table = plain_table("Runner-up", "Failure", "Joints that move, where they differ")
-    for rank, series in enumerate(result.series[1 : 1 + _RUNNERS_UP], 2):
-        differences = Text(inert(_differences(result, series)))
-        table.add_row(str(rank), chance(series.failure_probability), differences)
-    return table
+def _title_of_the_series(result: Analysis) -> str:
+    if isinstance(result, Plan):
+        return "The joint sets of the chosen motion"
+    proof = "proven" if result.proven else "not proven; a better one may exist"
+    return f"The best series of joint sets ({proof})"
 
 
-def _differences(result: Analysis, series: Series) -> str:
-    rows = zip(result.task.phase_names, series.sets, result.series[0].sets, strict=True)
-    named = [
-        f"{'phase ' * phase.isdigit()}{phase}: {_spelled(own)}"
-        for phase, own, best in rows
-        if own != best
-    ]
-    if len(named) > _DIFFERENCES:
-        named[_DIFFERENCES - 1 :] = [f"{len(named) - _DIFFERENCES + 1} more phases"]
-    return "; ".join(named) or "the same joints in another posture"
+def _parts(result: Analysis) -> Iterator[RenderableType]:
+    if result.shares_by_part:
+        largest_first = sorted(result.shares_by_part.items(), key=lambda item: -item[1])
+        named = ", ".join(f"{name} {percent(share)}" for name, share in largest_first)
+        yield Text(inert(f"Share of risk by part: {named}."))
 
 
-def _listing(result: Analysis) -> Iterator[RenderableType]:
-    """Plain lines: a table of a million rows would take minutes to lay out."""
-    yield Text(f"All series ({len(result.series):,}): the joints that move in each phase", "bold")
-    phases = [inert(name) for name in result.task.phase_names]
-    columns = zip(*(series.sets for series in result.series), strict=True)
-    cells = [{names: inert(_spelled(names)) for names in set(column)} for column in columns]
-    widths = [
-        max(map(len, (name, *each.values()))) for name, each in zip(phases, cells, strict=True)
-    ]
-    digits = len(str(len(result.series)))
-
-    def line(rank: object, failure: str, sets: list[str]) -> str:
-        return f"{rank:>{digits}}  {failure:8}  {'  '.join(map(str.ljust, sets, widths))}".rstrip()
-
-    lines = [line("", "Failure", phases)]
-    for rank, series in enumerate(result.series, 1):
-        sets = [each[names] for each, names in zip(cells, series.sets, strict=True)]
-        lines.append(line(rank, chance(series.failure_probability), sets))
-    yield Segments([Segment("\n".join(lines) + "\n")])
-
-
-def _spelled(names: tuple[str, ...]) -> str:
-    return " ".join(names) or "none"
+def _requirement(requirement: Requirement) -> Iterator[RenderableType]:
+    verb = "meets" if requirement.met else "misses"
+    style = "bold green" if requirement.met else "bold red"
+    yield Text(f"The fixed plan {verb} the required {requirement.failure_probability:g}.", style)
+    if requirement.met:
+        yield f"Tasks in a row that stay within it together: {amount(requirement.tasks)}."
+    if requirement.maintenance_interval == math.inf and requirement.met:
+        yield "Each single task stays within it, however long ago the maintenance was."
+    elif 0 < requirement.maintenance_interval < math.inf:
+        span = time_span(requirement.maintenance_interval)
+        yield f"Each single task stays within it for {span} of work after maintenance."

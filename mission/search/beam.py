@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mission.search.blocked import beyond_reach
+from mission.search.spare import Spare
 from mission.search.tree import Tree, Width
 
 # The tries at an obstacle, in order: so many times as wide, from so many phases back.
@@ -38,7 +39,7 @@ def _retries(stuck: Tree, width: Width, spare: bool) -> Iterator[tuple[Tree, Wid
     for factor, levels in _WITH_SPARE_JOINTS if spare else ():
         start = stuck.back(levels)
         if (start, factor) != last:
-            yield start, Width(factor * width.postures, width.keep, varied=True, spare=True)
+            yield start, Width(factor * width.postures, width.keep, varied=True, spare=Spare.WIDELY)
         last = start, factor
 
 

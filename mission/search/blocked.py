@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mission.motion import outcome
-from mission.search.moves import whole_arm_steers
+from mission.search.spare import whole_arm_steers
 from mission.search.tree import Tree
 
 _CAUSES = {

@@ -39,9 +39,9 @@ def _least_to_come(tree: Tree) -> Floats:
     A phase that must move needs a joint, at best the most reliable. Parts that age count as 0.
     """
     lifetimes, legs = tree.problem.lifetimes, tree.problem.course.legs
-    rates = lifetimes.by_owner(lifetimes.active * (lifetimes.shape == 1))
-    cheapest, shared = rates[:-1].min(), rates[-1]
-    each = [leg.duration * (shared + cheapest * leg.stress * must_move(leg)) for leg in legs]
+    hazards = lifetimes.by_owner(tree.problem.wear.active * (lifetimes.shape == 1))
+    each = hazards[:, -1] + hazards[:, :-1].min(axis=1) * [must_move(leg) for leg in legs]
+    each[tree.depth] = 0.0  # part of this one may be done already
     return np.cumsum([0.0, *each[::-1]])[::-1]
 
 

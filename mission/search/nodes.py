@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.poses import Floats, Integers
-from mission.search.moves import Effort, Starts, minimal_moves, with_spare_joints
+from mission.search.moves import Effort, Starts
 from mission.search.problem import Outsets, Problem
 from mission.search.rows import coarse, distinct, matches
+from mission.search.spare import Spare, moves_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,10 @@ class Nodes:
 
 def hazards(problem: Problem, outsets: Outsets, nodes: Nodes, pending: bool = False) -> Floats:
     """(nodes,) hazard so far; with `pending`, as if every joint will be needed again."""
-    wear = nodes.used + nodes.pending if pending else nodes.used
-    age = None if problem.lifetimes.constant else outsets.age[nodes.outset]
-    return np.asarray(problem.lifetimes.hazard(wear, age).sum(axis=1))
+    lifetimes, age = problem.lifetimes, outsets.age[nodes.outset]
+    if pending:
+        return lifetimes.gain(nodes.used + nodes.pending, age).sum(axis=1)
+    return lifetimes.hazards(nodes.used, nodes.pending, age).sum(axis=1)
 
 
 def children(
@@ -66,27 +68,24 @@ def children(
     outsets: Outsets,
     nodes: Nodes,
     phase: int,
-    spare: bool = False,
+    spare: Spare = Spare.NONE,
     report: Callable[[float], None] = lambda share: None,
 ) -> tuple[Nodes, Effort]:
     """The nodes one phase on.
 
     Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
-    With `spare`, larger sets and sidesteps out of singular postures are tried as well.
     """
-    course, lifetimes, leg = problem.course, problem.lifetimes, problem.course.legs[phase]
+    course, lifetimes = problem.course, problem.lifetimes
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
     first, kind = distinct(coarse(nodes.q), begin, locked)
     starts = Starts(nodes.q[first], begin[first], locked[first])
     nodes.q[:] = starts.q[kind]
-    moves, effort = minimal_moves(course, phase, starts, report, sidesteps=spare)
-    if spare:
-        moves = with_spare_joints(course, phase, starts, moves)
+    moves, effort = moves_from(course, phase, starts, spare, report)
     parent, move = matches(kind, moves.row)
     mask = moves.mask[move]
     needed = lifetimes.needed(mask)
-    pending = nodes.pending[parent]
-    pending += lifetimes.wear(mask, leg.duration * (1 - begin[parent]), leg.stress)
+    share = (1 - begin[parent, None]) * ~lifetimes.of_joints(locked[parent])
+    pending = nodes.pending[parent] + share * problem.wear.during(phase, mask)
     grown = Nodes(
         outset=nodes.outset[parent],
         parent=parent,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mission.life.lifetimes import Lifetimes
+from mission.life.wear import Wear
 from mission.motion.course import Course
 from mission.poses import Floats, Integers
 
@@ -22,8 +23,12 @@ class Problem:
     """An arm on its legs, and how its parts fail."""
 
     course: Course
-    lifetimes: Lifetimes
+    wear: Wear
     progress: Progress = unheard
+
+    @property
+    def lifetimes(self) -> Lifetimes:
+        return self.wear.lifetimes
 
     @property
     def phases(self) -> int:

@@ -1,12 +1,13 @@
 """The best series of a task: exact while that is cheap, and from a beam beyond."""
 
+import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mission.motion.course import Course
+from mission.motion.course import Course, Route
 from mission.poses import Floats, Integers
 from mission.search.beam import beam
 from mission.search.exhaustive import branch_and_bound, listing
@@ -39,6 +40,11 @@ class Found:
     rows: Integers
     proven: bool
 
+    @functools.cached_property
+    def route(self) -> Route:
+        """The motion of the best series."""
+        return self.tree.routes()[self.rows[0]]
+
     @property
     def hazard(self) -> float:
         """That of the best series; infinite if there is none."""
@@ -52,15 +58,15 @@ def from_best_start(
 
     If none has, the search that got furthest; None if there are no postures.
     """
-    outset, unseen = Outsets.one(problem.lifetimes.survived), problem.lifetimes.unseen
+    outset = Outsets.one(problem.lifetimes.survived)
     furthest = None
     for starts in batches:
         found = best_series(
-            Tree.rooted(problem, outset, starts, unseen), effort, every and len(starts) == 1
+            Tree.rooted(problem, outset, starts), effort, every and len(starts) == 1
         )
         if found.tree.finished and len(starts) > 1:
-            chosen = found.tree.routes()[found.rows[0]].postures[:1]
-            alone = best_series(Tree.rooted(problem, outset, chosen, unseen), effort, every)
+            chosen = found.route.postures[:1]
+            alone = best_series(Tree.rooted(problem, outset, chosen), effort, every)
             good = alone.hazard <= found.hazard * (1 + 1e-12)
             return alone if good else replace(found, rows=found.rows[:1])
         if furthest is None or found.tree.depth > furthest.tree.depth:

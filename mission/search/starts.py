@@ -27,7 +27,7 @@ def start_postures(
     middle of their limits and then a turn further. With `near` the nearest comes first, alone.
     """
     at_start = Course(course.arm, [stand])
-    home = course.middle() if near is None else near
+    home = course.middle if near is None else near
     seeds, most = max(round(_SEEDS * effort), _SEEDS), math.ceil(_POSTURES * effort)
     found = [
         at_start.reach(0, 0.0, course.everything, home, seeds, homeward)

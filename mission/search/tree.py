@@ -9,6 +9,7 @@ from mission.search.nodes import Nodes, children, hazards
 from mission.search.problem import Outsets, Problem
 from mission.search.pruning import merged, narrowed
 from mission.search.routes import Routes, Step
+from mission.search.spare import Spare
 
 # Keeping track of a node costs about as much as measuring this many postures.
 _WORK_PER_NODE = 4
@@ -16,12 +17,12 @@ _WORK_PER_NODE = 4
 
 @dataclass(frozen=True)
 class Width:
-    """How much of a level is kept: see `narrowed`. With `spare`, larger sets are tried too."""
+    """How much of a level is kept: see `narrowed`; and which larger sets are tried."""
 
     postures: int
     keep: int
     varied: bool = False
-    spare: bool = False
+    spare: Spare = Spare.NONE
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,9 @@ class Tree:
         return f"Tree(depth={self.depth}, nodes={len(self.nodes)})"
 
     @classmethod
-    def rooted(cls, problem: Problem, outset: Outsets, starts: Floats, unseen: Floats) -> "Tree":
+    def rooted(cls, problem: Problem, outset: Outsets, starts: Floats) -> "Tree":
         """The tree of one outset, with a root in each of the (roots, joints) postures."""
-        roots = Nodes.roots(starts, np.zeros(len(starts), np.int64), unseen)
+        roots = Nodes.roots(starts, np.zeros(len(starts), np.int64), problem.lifetimes.unseen)
         return cls(problem, outset, roots, int(outset.phase[0]), full_size=len(roots))
 
     @property
@@ -69,7 +70,7 @@ class Tree:
     def hazards(self) -> Floats:
         return hazards(self.problem, self.outsets, self.nodes)
 
-    def grown(self, stage: str, spare: bool = False) -> "Tree":
+    def grown(self, stage: str, spare: Spare = Spare.NONE) -> "Tree":
         """The tree with all children of its last level. `stage` is what progress calls this."""
         problem = self.problem
         nodes, effort = children(
@@ -86,7 +87,7 @@ class Tree:
             nodes=nodes,
             depth=self.depth + 1,
             before=self,
-            spare=self.spare or spare,
+            spare=self.spare or bool(spare),
             sure=self.sure and effort.sure,
             work=self.work + work,
             full_size=min(self.full_size * len(nodes) / len(self.nodes), 1e100),

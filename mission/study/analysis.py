@@ -1,36 +1,52 @@
-"""What `analyze` returns."""
+"""What `analyze`, `plan` and `replan` return."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from mission.search.blocked import Blocked
-from mission.study.risk import Risk
-from mission.study.series import Series
+import numpy as np
+
+from mission.errors import MissionError
+from mission.search.blocked import Blocked, blocked_at_start, why_blocked
+from mission.search.problem import Problem
+from mission.search.series import Found
+from mission.study.recovery import Recovery
+from mission.study.requirement import Requirement
+from mission.study.risk import Risk, risk_fields
+from mission.study.series import Series, series_of
+from mission.study.trajectory import Trajectory
 from mission.task.task import Task
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis(Risk):
-    """An arm on a task. The figures of `Risk` are those of the best series.
+    """An arm on a task. The figures of `Risk` are those of the best series as a fixed plan.
 
     Attributes:
         task: The task.
+        phases: The names of the phases that the series cover.
         series: Best first: the best ten, or all. Empty if no motion was found.
         proven: True only if no better series of minimal sets can exist from this start.
         blocked: If no motion was found, where and why; else None.
+        recovery: The figures with replanning, unless `failures` was 0 or no motion was found.
+        requirement: If a figure was required, whether and for how long it holds.
     """
 
     task: Task
+    phases: tuple[str, ...]
     series: tuple[Series, ...]
     proven: bool
     blocked: Blocked | None
+    recovery: Recovery | None = None
+    requirement: Requirement | None = None
 
     def __repr__(self) -> str:
         if self.blocked:
             verdict = f"no motion found: {self.blocked}"
         else:
             verdict = f"failure_probability={self.failure_probability:.3g}, proven={self.proven}"
-        return f"Analysis({self.arm.name!r}, {self.task.name!r}, {verdict})"
+        if self.recovery:
+            verdict += f", with recovery {self.recovery.failure_probability:.3g}"
+        return f"{type(self).__name__}({self.arm.name!r}, {self.task.name!r}, {verdict})"
 
     @property
     def feasible(self) -> bool:
@@ -39,20 +55,53 @@ class Analysis(Risk):
 
     @property
     def best(self) -> Series | None:
-        """The series that is least likely to fail; None if no motion was found."""
+        """The first of `series`; None if no motion was found."""
         return self.series[0] if self.series else None
+
+    def trajectory(self, dt: float | str | None = None) -> Trajectory:
+        """That of the best series. Raises `MissionError` if no motion was found."""
+        if self.best is None:
+            raise MissionError(f"no motion found: {self.blocked}.")
+        return self.best.trajectory(dt)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values in SI units: what `--json` prints."""
         head = {"format": None, "arm": None, "task": self.task.name, "feasible": self.feasible}
-        return (
-            head
-            | super().to_dict()
-            | {
-                "phases": list(self.task.phase_names),
-                "start_q": self.best.start_q.tolist() if self.best else None,
-                "proven": self.proven,
-                "blocked": self.blocked.to_dict() if self.blocked else None,
-                "series": [each.to_dict() for each in self.series],
-            }
-        )
+        asked = {"recovery": self.recovery, "requirement": self.requirement}
+        return {
+            **head,
+            **super().to_dict(),
+            "phases": list(self.phases),
+            "start_q": self.best.start_q.tolist() if self.best else None,
+            "proven": self.proven,
+            "blocked": self.blocked.to_dict() if self.blocked else None,
+            **{key: part.to_dict() for key, part in asked.items() if part},
+            "series": [each.to_dict() for each in self.series],
+        }
+
+
+def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
+    """The fixed-plan result of a search. `found` is None if no start posture was found."""
+    series = series_of(found) if found else ()
+    wear, first = problem.wear, 0
+    hazards, blocked = np.zeros_like(wear.lifetimes.active), None
+    if found is None:
+        blocked = blocked_at_start(task.phase_names[0])
+    else:
+        outset = found.tree.outsets
+        first = int(outset.phase[0])
+        wear = wear.from_place(first, float(outset.begin[0]), int(outset.locked[0]))
+        if series:
+            hazards = wear.hazards(found.route.masks)
+        else:
+            blocked = why_blocked(found.tree)
+    fields = risk_fields(problem.course.arm, wear, hazards)
+    fields["failure_probability"] = series[0].failure_probability if series else 1.0
+    return Analysis(
+        **fields,
+        task=task,
+        phases=task.phase_names[first:],
+        series=series,
+        proven=found is not None and found.proven,
+        blocked=blocked,
+    )

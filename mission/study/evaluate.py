@@ -6,8 +6,9 @@ import numpy as np
 
 from mission.arm.arm import Arm, limits, posture
 from mission.errors import MissionError, check_number
-from mission.life.lifetimes import Lifetimes, failure_probability
-from mission.study.risk import Risk, all_active, shares_by_joint
+from mission.life.lifetimes import Lifetimes
+from mission.life.wear import Wear
+from mission.study.risk import Risk, risk_fields
 from mission.study.setting import check_arm
 from mission.study.trajectory import Trajectory
 
@@ -15,7 +16,9 @@ from mission.study.trajectory import Trajectory
 _ROUNDING = 1e-12
 
 
-def evaluate(arm: Arm, trajectory: Any, *, still_speed: float = 0.0) -> Risk:
+def evaluate(
+    arm: Arm, trajectory: Any, *, still_speed: float = 0.0, unconditional: bool = False
+) -> Risk:
     """How likely the arm is to fail on a given motion.
 
     A joint is active between two samples if it moves and idle if not, and it counts until it has
@@ -25,6 +28,7 @@ def evaluate(arm: Arm, trajectory: Any, *, still_speed: float = 0.0) -> Risk:
         arm: The arm.
         trajectory: A `Trajectory`, one of roboticstoolbox with times in seconds, or a pair (t, q).
         still_speed: A joint no faster than this [rad/s or m/s] is idle. For measured, noisy values.
+        unconditional: As in `analyze`.
     """
     check_arm(arm)
     check_number(still_speed, "still_speed", 0, 1e6)
@@ -36,14 +40,9 @@ def evaluate(arm: Arm, trajectory: Any, *, still_speed: float = 0.0) -> Risk:
     seconds = np.diff(motion.t)
     moving = np.abs(np.diff(motion.q, axis=0)) > _ROUNDING + still_speed * seconds[:, None]
     masks = moving @ (1 << np.arange(len(arm.joints)))
-    lifetimes = Lifetimes.of(arm)
-    hazards = lifetimes.series_hazard(masks, seconds)
-    return Risk(
-        arm=arm,
-        failure_probability=float(failure_probability(hazards.sum())),
-        all_active_failure_probability=all_active(lifetimes, seconds.sum(keepdims=True)),
-        shares_by_joint=shares_by_joint(arm, lifetimes, hazards),
-    )
+    runs = np.flatnonzero(np.diff(masks, prepend=-1))
+    wear = Wear.over(Lifetimes.of(arm, unconditional), np.add.reduceat(seconds, runs))
+    return Risk(**risk_fields(arm, wear, wear.hazards(masks[runs])))
 
 
 def _as_trajectory(given: Any) -> Trajectory:

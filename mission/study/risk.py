@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mission.arm.arm import Arm
-from mission.life.lifetimes import Lifetimes, failure_probability
+from mission.life.lifetimes import failure_probability
+from mission.life.wear import Wear
 from mission.poses import Floats
 
 FORMAT = 1
@@ -22,13 +22,15 @@ class Risk:
         arm: The arm that makes it.
         failure_probability: That a joint fails before the motion is done with it.
         all_active_failure_probability: The usual estimate: every joint active throughout.
-        shares_by_joint: Each joint's share of the cumulative hazard, from 0 to 1.
+        shares_by_joint: Each joint's share of the cumulative hazard. Shared parts hold the rest.
+        shares_by_part: The same for each name of a part, over all joints and the shared parts.
     """
 
     arm: Arm
     failure_probability: float
     all_active_failure_probability: float
     shares_by_joint: dict[str, float]
+    shares_by_part: dict[str, float]
 
     def __repr__(self) -> str:
         return f"Risk({self.arm.name!r}, failure_probability={self.failure_probability:.3g})"
@@ -45,23 +47,36 @@ class Risk:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
-        between = self.mean_tasks_between_failures
         return {
             "format": FORMAT,
             "arm": self.arm.name,
             "joints": list(self.arm.joint_names),
             "failure_probability": self.failure_probability,
             "probability": self.probability,
-            "mean_tasks_between_failures": between if math.isfinite(between) else None,
+            "mean_tasks_between_failures": finite_or_none(self.mean_tasks_between_failures),
             "all_active_failure_probability": self.all_active_failure_probability,
             "shares_by_joint": dict(self.shares_by_joint),
+            "shares_by_part": dict(self.shares_by_part),
         }
 
 
-def all_active(lifetimes: Lifetimes, seconds: Floats, stress: ArrayLike = 1.0) -> float:
-    """The failure probability with every joint active in all these stretches of time."""
-    masks = np.full(len(seconds), (1 << lifetimes.joints) - 1)
-    return float(failure_probability(lifetimes.series_hazard(masks, seconds, stress).sum()))
+def risk_fields(arm: Arm, wear: Wear, hazards: Floats) -> dict[str, Any]:
+    """The fields of a `Risk` with these (parts,) hazards."""
+    each = shares(hazards)
+    parts = [*(part for joint in arm.joints for part in joint.parts), *arm.shared]
+    by_part: dict[str, float] = {}
+    for part, share in zip(parts, each.tolist(), strict=True):
+        if part.name:
+            by_part[part.name] = by_part.get(part.name, 0.0) + share
+    by_joint = wear.lifetimes.by_owner(each)[:-1].tolist()
+    usual = wear.hazards_all_active().sum()
+    return {
+        "arm": arm,
+        "failure_probability": float(failure_probability(hazards.sum())),
+        "all_active_failure_probability": float(failure_probability(usual)),
+        "shares_by_joint": dict(zip(arm.joint_names, by_joint, strict=True)),
+        "shares_by_part": by_part,
+    }
 
 
 def shares(amounts: Floats) -> Floats:
@@ -70,7 +85,6 @@ def shares(amounts: Floats) -> Floats:
     return amounts / total if total > 0 else np.zeros_like(amounts)
 
 
-def shares_by_joint(arm: Arm, lifetimes: Lifetimes, hazards: Floats) -> dict[str, float]:
-    """From the (parts,) hazards. Shared parts hold what is missing from 1."""
-    each = lifetimes.by_owner(shares(hazards))[:-1]
-    return dict(zip(arm.joint_names, each.tolist(), strict=True))
+def finite_or_none(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None

@@ -7,7 +7,6 @@ from typing import Any
 
 from mission.arm.arm import names_in
 from mission.life.lifetimes import failure_probability
-from mission.motion.course import Course, Route
 from mission.poses import Floats, frozen
 from mission.search.routes import Routes
 from mission.search.series import Found
@@ -47,7 +46,7 @@ class Series:
 
         Without `dt`, each phase has 50 equal steps.
         """
-        return sampled(*motion_of(self), dt)
+        return sampled(self._routes.course, self._routes[self._row], dt)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -55,10 +54,6 @@ class Series:
             "failure_probability": self.failure_probability,
             "end_q": self.end_q.tolist(),
         }
-
-
-def motion_of(series: Series) -> tuple[Course, Route]:
-    return series._routes.course, series._routes[series._row]
 
 
 def series_of(found: Found) -> tuple[Series, ...]:

@@ -4,14 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mission.arm.arm import Arm, posture
+from mission.arm.arm import MOST_JOINTS, Arm, posture
 from mission.errors import MissionError, check_number, suggestion
+from mission.life.lifetimes import Lifetimes
+from mission.life.wear import Wear
 from mission.motion.course import Course
 from mission.poses import Floats, transform
+from mission.search.problem import Problem, Progress, unheard
 from mission.search.starts import start_postures
 from mission.task.path import legs_of, stands
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
+
+MOST_FAILURES = MOST_JOINTS
 
 
 def check_arm(arm: object) -> None:
@@ -20,6 +25,19 @@ def check_arm(arm: object) -> None:
             f"expected an Arm, not a {type(arm).__name__}. "
             "Get one from mission.load_arm or mission.Arm.from_toolbox."
         )
+
+
+def check_options(failures: int, effort: float, require: float | None = None) -> None:
+    check_number(failures, "the number of failures", 0, MOST_FAILURES, whole=True)
+    check_number(effort, "the effort", 0.1, 1000)
+    if require is not None:
+        check_number(require, "the required failure probability", 0, 1)
+
+
+def problem_of(arm: Arm, task: Task, unconditional: bool, progress: Progress | None) -> Problem:
+    course = course_of(arm, task)
+    wear = Wear.over(Lifetimes.of(arm, unconditional), course.seconds, course.stress)
+    return Problem(course, wear, progress or unheard)
 
 
 def course_of(arm: Arm, task: Task) -> Course:

@@ -89,7 +89,7 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
             Leg(
                 name=names[index],
                 duration=phase.duration,
-                stress=1.0,
+                stress=phase.stress,
                 waits=waits,
                 free=free,
                 constraint=bound,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from mission import units
-from mission.errors import MissionError, Place, suggestion
+from mission.errors import MissionError, Place, check_number, suggestion
 from mission.poses import Floats
 from mission.task.constraint import Constrain, Tolerance, constraint
 from mission.task.pose import (
@@ -36,6 +36,7 @@ class Phase:
         name: What results call it; by default its number, from 1.
         constrain: Replaces the task's for this phase.
         tolerance: Replaces the parts of the task's that it gives.
+        stress: How many times as fast the joints age in it, as under load or heat.
     """
 
     duration: float
@@ -46,6 +47,7 @@ class Phase:
     name: str | None
     constrain: Constrain | None
     tolerance: Tolerance | None
+    stress: float
     _place: Place | None = field(repr=False)
 
     def __init__(
@@ -59,8 +61,10 @@ class Phase:
         name: str | None = None,
         constrain: Constrain | None = None,
         tolerance: Tolerance | None = None,
+        stress: float = 1.0,
         _place: Place | None = None,
     ) -> None:
+        check_number(stress, "the stress", 0, 1e6)
         if to is not None and by is not None:
             raise MissionError('a phase has both "to" and "by". Keep one, or make two phases.')
         vars(self).update(
@@ -72,6 +76,7 @@ class Phase:
             name=None if name is None else str(name),
             constrain=None if constrain is None else _checked(constrain),
             tolerance=_tolerance(tolerance),
+            stress=float(stress),
             _place=_place,
         )
         end = self.to or self.by

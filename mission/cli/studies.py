@@ -1,0 +1,139 @@
+"""`mission analyze`, `mission plan` and `mission simulate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import mission
+from mission import units
+from mission.cli import options
+from mission.cli.terminal import MISSED, progress_bar, say, show, show_json
+from mission.errors import MissionError
+
+if TYPE_CHECKING:
+    from mission.study.analysis import Analysis
+
+
+def analyze(
+    arm: options.ArmName,
+    task: options.TaskName,
+    all_series: Annotated[
+        bool, typer.Option("--all-series", help="List every series, not only the best.")
+    ] = False,
+    failures: options.Failures = None,
+    effort: options.Effort = 1.0,
+    unconditional: options.Unconditional = False,
+    require: options.Require = None,
+    trajectory: options.TrajectoryFile = None,
+    dt: options.TimeStep = None,
+    json: options.Json = False,
+) -> None:
+    """Find how likely an arm is to finish a task, and with which joints."""
+    _check_output(trajectory, dt)
+    with progress_bar() as progress:
+        inputs = mission.load_arm(arm), mission.load_task(task)
+        result = mission.analyze(
+            *inputs,
+            all_series=all_series,
+            failures=failures,
+            effort=effort,
+            unconditional=unconditional,
+            require=require,
+            progress=progress,
+        )
+        _write(result, trajectory, dt)
+    _conclude(result, json, all_series)
+
+
+def plan(
+    arm: options.ArmName,
+    task: options.TaskName,
+    failures: options.Failures = None,
+    effort: options.Effort = 1.0,
+    unconditional: options.Unconditional = False,
+    require: options.Require = None,
+    trajectory: options.TrajectoryFile = None,
+    dt: options.TimeStep = None,
+    json: options.Json = False,
+) -> None:
+    """Choose the start and the motion that best survive a failure."""
+    _check_output(trajectory, dt)
+    with progress_bar() as progress:
+        inputs = mission.load_arm(arm), mission.load_task(task)
+        result = mission.plan(
+            *inputs,
+            failures=1 if failures is None else failures,
+            effort=effort,
+            unconditional=unconditional,
+            require=require,
+            progress=progress,
+        )
+        _write(result, trajectory, dt)
+    _conclude(result, json)
+
+
+def simulate(
+    arm: options.ArmName,
+    task: options.TaskName,
+    failures: options.Failures = None,
+    runs: Annotated[
+        int, typer.Option(metavar="N", help="How many times to run the task.")
+    ] = 10_000,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same result.")] = 0,
+    effort: options.Effort = 1.0,
+    unconditional: options.Unconditional = False,
+    json: options.Json = False,
+) -> None:
+    """Check the figure with recovery by Monte Carlo."""
+    with progress_bar() as progress:
+        inputs = mission.load_arm(arm), mission.load_task(task)
+        result = mission.simulate(
+            *inputs,
+            failures=1 if failures is None else failures,
+            runs=runs,
+            seed=seed,
+            effort=effort,
+            unconditional=unconditional,
+            progress=progress,
+        )
+    if json:
+        show_json(result.to_dict())
+    else:
+        from mission.report.summary import simulation_summary
+
+        show(lambda width: simulation_summary(result))
+    if not result.feasible:
+        raise typer.Exit(MISSED)
+
+
+def _check_output(trajectory: Path | None, dt: str | None) -> None:
+    """Refuse before the work what would be refused after it."""
+    if trajectory is not None:
+        from mission.files.output import check_writable
+
+        check_writable(trajectory)
+    if dt is not None:
+        if trajectory is None:
+            raise MissionError("--dt is the time step of a trajectory. Add --trajectory out.csv.")
+        units.seconds(dt, "--dt")
+
+
+def _write(result: "Analysis", trajectory: Path | None, dt: str | None) -> None:
+    if trajectory is not None and result.best:
+        from mission.files.output import write_trajectory
+
+        write_trajectory(trajectory, result.arm, result.trajectory(dt))
+    if trajectory is not None:
+        say(f"Wrote {trajectory}." if result.best else f"{trajectory} was not written.")
+
+
+def _conclude(result: "Analysis", json: bool, all_series: bool = False) -> None:
+    if json:
+        show_json(result.to_dict())
+    else:
+        from mission.report.summary import summary
+
+        show(lambda width: summary(result, width, all_series))
+    if not result.feasible or (result.requirement and not result.requirement.met):
+        raise typer.Exit(MISSED)

@@ -1,0 +1,1 @@
+"""Going on after a joint fails: the policy, its probability, and its simulation."""

@@ -1,0 +1,63 @@
+"""What an arm does when a joint fails: it locks the joint and takes the best way on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mission.poses import Floats, Integers
+from mission.recovery.situations import Situations
+from mission.search.forest import ways_on
+from mission.search.problem import Outsets, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """The answers to some failures.
+
+    Attributes:
+        possible: (failures,) whether a way on was found.
+        used, pending, age: (failures, parts) the wear of that way, and the ages at its start.
+        after: The situations that the possible ones lead to, in order, if they were asked for.
+    """
+
+    possible: NDArray[np.bool_]
+    used: Floats
+    pending: Floats
+    age: Floats
+    after: Situations | None
+
+
+def batch_size(problem: Problem) -> int:
+    """How many failures to answer at a time, so that memory stays small."""
+    return max(4_000_000 // (problem.phases * max(len(problem.lifetimes.owner), 8)), 1)
+
+
+def respond(
+    situations: Situations, which: Integers, joint: Integers, place: Floats, go_on: bool
+) -> Responses:
+    """Replan for each failure of a `joint` at a `place`. The present plan stays if it is as good.
+
+    With `go_on`, the responses hold the new situations, in which further joints can fail.
+    """
+    problem, lifetimes = situations.problem, situations.problem.lifetimes
+    locked = situations.locked[which] | 1 << joint
+    age = situations.age_at(which, place)
+    outsets = Outsets(*situations.split(place), locked, age)
+    ways = ways_on(problem, outsets, situations.postures(which, place), go_on)
+    used, pending = (wear * ~lifetimes.of_joints(locked) for wear in situations.rest(which, place))
+    present = lifetimes.hazards(used, pending, age).sum(axis=1)
+    new = np.where(ways.found, lifetimes.hazards(ways.used, ways.pending, age).sum(axis=1), np.inf)
+    stays = (situations.needed_until[which, joint] <= place) & (present <= new * (1 + 1e-9))
+    possible, after = stays | ways.found, None
+    if go_on:
+        rows = np.flatnonzero(possible)
+        routes = [situations.routes[which[k]] if stays[k] else ways.route(k) for k in rows.tolist()]
+        after = Situations(problem, routes, place[rows], locked[rows], age[rows])
+    return Responses(
+        possible,
+        np.where(stays[:, None], used, ways.used),
+        np.where(stays[:, None], pending, ways.pending),
+        age,
+        after,
+    )

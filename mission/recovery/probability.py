@@ -1,0 +1,147 @@
+"""The failure probability of the policy, integrated over the places where joints fail.
+
+With n replans left it is the sum over joints of the integral of
+
+    P(nothing has failed yet) * the joint's failure rate * cost
+
+where the cost is 1 if the failure leaves no way on, and else the same figure for the new plan with
+n - 1 replans left. With none left it is that of the fixed plan.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mission.errors import MissionError
+from mission.life.lifetimes import Lifetimes, failure_probability
+from mission.poses import Floats, Integers
+from mission.recovery.policy import Responses, batch_size, respond
+from mission.recovery.quadrature import Samples, integrate, variants
+from mission.recovery.situations import Situations
+
+MOST_REPLANS = 2_000_000
+
+# An interval is halved while its error is above this share of the figure.
+_PRECISION = 1e-5
+
+# As fractions of a phase: how well the ends of fatal stretches are placed, and the finest interval.
+_SHARP, _FINEST = 1e-3, 1e-9
+
+# So many intervals are integrated at a time, to keep memory small.
+_BLOCK = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    """The figures of some situations, with the columns of `quadrature`.
+
+    Attributes:
+        total: (situations, columns).
+        samples: The first failures that were tried.
+        left: The sample at which each interval begins.
+        value: (intervals, columns) what first failures in each interval add to `total`.
+    """
+
+    total: Floats
+    samples: Samples
+    left: Integers
+    value: Floats
+
+
+class Integrator:
+    """Integrates the policy. `effort` scales the first grid; without `refine` that is all."""
+
+    def __init__(self, effort: float, refine: bool = True) -> None:
+        self._effort, self._refine, self._replans = effort, refine, 0
+
+    def __call__(
+        self, situations: Situations, failures: int, negligible: float | None = None
+    ) -> Integral:
+        """Integrate with so many replans left.
+
+        `negligible` is an error that does not matter to the caller; None for the first failure.
+        """
+        outermost = negligible is None
+        grid = self._grid(situations, outermost)
+        samples = self._sampled(situations, *grid, failures, negligible or 0.0)
+        while True:
+            left = samples.intervals()
+            blocks = np.split(left, range(_BLOCK, len(left), _BLOCK))
+            parts = [integrate(situations, samples, block) for block in blocks]
+            value, error = (np.concatenate(each) for each in zip(*parts, strict=True))
+            which = samples.which[left]
+            total = np.zeros((len(situations), value.shape[1]))
+            np.add.at(total, which, value)
+            allowed = _PRECISION * np.maximum(total, total[:, :1] / 100) + (negligible or 0.0)
+            width = samples.place[left + 1] - samples.place[left]
+            coarse = (error > allowed[which])[:, [0, -1]].any(axis=1) & (width > _FINEST)
+            if outermost:
+                coarse |= (samples.possible[left] != samples.possible[left + 1]) & (width > _SHARP)
+            if not (self._refine and coarse.any()):
+                return Integral(np.minimum(total, 1.0), samples, left, value)
+            halved = left[coarse]
+            middle = samples.place[halved] + width[coarse] / 2
+            more = samples.which[halved], samples.joint[halved], middle
+            samples += self._sampled(situations, *more, failures, allowed[:, 0].min())
+
+    def _grid(self, situations: Situations, outermost: bool) -> tuple[Integers, Integers, Floats]:
+        """For each working joint of each situation: its start, and even steps in each phase."""
+        phases, joints = situations.problem.phases, situations.problem.lifetimes.joints
+        steps = 8 if phases <= 10 else 4 if phases <= 100 else 2
+        steps = math.ceil(steps * self._effort / (1 if outermost else 2))
+        places = np.arange(-1, phases * steps + 1) / steps
+        ahead = places > situations.start[:, None] + _FINEST
+        ahead[:, 0] = ahead[:, -1] = True
+        working = situations.locked[:, None] >> np.arange(joints + 1) & 1 == 0
+        working[:, -1] = joints in situations.problem.lifetimes.owner
+        which, joint, step = np.nonzero(working[:, :, None] & ahead[:, None, :])
+        return which, joint, np.maximum(places[step], situations.start[which])
+
+    def _sampled(
+        self,
+        situations: Situations,
+        which: Integers,
+        joint: Integers,
+        place: Floats,
+        failures: int,
+        negligible: float,
+    ) -> Samples:
+        """The costs of these failures, whose integral may be off by `negligible`."""
+        problem, lifetimes = situations.problem, situations.problem.lifetimes
+        possible, cost = np.zeros(len(place), bool), np.ones((len(place), lifetimes.joints + 2))
+        wanted = np.flatnonzero(lifetimes.slips[joint] < 1)
+        self._count(len(wanted))
+        everyone, end = np.arange(len(situations)), np.full(len(situations), float(problem.phases))
+        hazard = situations.hazard(everyone, situations.start, end).sum(axis=1)
+        any_failure = max(float(failure_probability(hazard.max())), 1e-300)
+        size = batch_size(problem) // (1 if failures == 1 else 16) + 1
+        for rows in np.split(wanted, range(size, len(wanted), size)) if len(wanted) else ():
+            responses = respond(situations, which[rows], joint[rows], place[rows], failures > 1)
+            possible[rows] = responses.possible
+            if responses.after is None:
+                cost[rows[responses.possible]] = _holding(lifetimes, responses)[responses.possible]
+            elif len(responses.after):
+                # Beside failures that are fatal at once, later ones need little precision.
+                fatal = 0.01 * _PRECISION * (1 - responses.possible.mean()) * (len(situations) == 1)
+                harmless = max(negligible / any_failure, fatal)
+                cost[rows[responses.possible]] = self(responses.after, failures - 1, harmless).total
+        return Samples(which, joint, place, possible, cost)
+
+    def _count(self, replans: int) -> None:
+        self._replans += replans
+        if self._replans > MOST_REPLANS:
+            raise MissionError(
+                f"recovery needs more than the limit of {MOST_REPLANS:,} replans here. Ask for "
+                'fewer failures or less effort, or estimate it with "mission simulate".'
+            )
+
+
+def _holding(lifetimes: Lifetimes, responses: Responses) -> Floats:
+    """(failures, columns) the cost of holding each new plan to the end."""
+    needed = lifetimes.by_owner(lifetimes.gain(responses.used, responses.age))
+    later = lifetimes.by_owner(lifetimes.gain(responses.pending, responses.age + responses.used))
+    factors = variants(lifetimes.joints)
+    hazard = (factors * needed[:, None] + lifetimes.slipping(factors * later[:, None])).sum(axis=2)
+    hazard[:, -1] = needed[:, -1]  # only shared parts are sure to be fatal to any plan
+    return failure_probability(hazard)

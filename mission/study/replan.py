@@ -1,0 +1,69 @@
+"""The best way on after a failure, for planning scripts."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mission import units
+from mission.arm.arm import Arm, joint_mask, posture
+from mission.errors import MissionError
+from mission.search.problem import Outsets, Progress
+from mission.search.series import best_series
+from mission.search.tree import Tree
+from mission.study.analysis import Analysis, analysis_of
+from mission.study.recovery import recovery_of
+from mission.study.setting import check_options, problem_of
+from mission.task.task import Task
+
+
+def replan(
+    arm: Arm,
+    task: Task,
+    time: float | str,
+    q: ArrayLike,
+    failed: str | Iterable[str],
+    *,
+    failures: int = 0,
+    effort: float = 1.0,
+    progress: Progress | None = None,
+) -> Analysis:
+    """The best series for the rest of a task. Its trajectory starts at `time`.
+
+    Parts that wear out are taken to have been active so far.
+
+    Args:
+        arm: The arm.
+        task: The whole task.
+        time: How long the task has run: seconds, or text such as "1.5 s".
+        q: The posture now [rad, m]. It must have the tool within tolerance of the path.
+        failed: The names of the joints that are locked.
+        failures: The further failures to give recovery figures for.
+        effort, progress: As in `analyze`.
+    """
+    problem = problem_of(arm, task, False, progress)
+    check_options(failures, effort)
+    course, locked = problem.course, joint_mask(arm, failed)
+    now, start = units.seconds(time, "the time", may_be_zero=True), posture(arm, q, "the posture")
+    if now >= course.times[-1]:
+        raise MissionError(f"the time must lie before the task's end at {course.times[-1]:g} s.")
+    phase = int(np.searchsorted(course.times, now, side="right")) - 1
+    leg = course.legs[phase]
+    begin = min(float(now - course.times[phase]) / leg.duration, 1 - 1e-12)
+    if not (leg.free or leg.waits or course.on_path(phase, begin, start)):
+        raise MissionError(
+            f"the posture has the tool outside the tolerance of phase {leg.name} at {now:g} s. "
+            "Check the time, and that the values are in rad and m."
+        )
+    wear, lifetimes = problem.wear, problem.lifetimes
+    age = lifetimes.survived + wear.active[:phase].sum(axis=0) + begin * wear.active[phase]
+    problem = replace(problem, wear=replace(wear, lifetimes=replace(lifetimes, survived=age)))
+    roots = Tree.rooted(problem, Outsets.one(age, phase, begin, locked), start[None])
+    found = best_series(roots, effort)
+    result = analysis_of(problem, task, found)
+    if not (result.feasible and failures):
+        return result
+    fixed = result.failure_probability
+    recovery = recovery_of(found.tree.problem, found.route, fixed, failures, effort, locked)
+    return replace(result, recovery=recovery)
