@@ -36,6 +36,9 @@ EXACT = 1e-12
 # The share of a tolerance from which position and orientation are traded against each other.
 _CROWDED = 0.95
 
+# The logarithm of the largest weight that such a trade gives either.
+_HEAVIEST = 8.0
+
 # The nearest posture can jump. Slack is spent no faster than this [rad or m per leg], so the
 # motion does not.
 _SLIDING_SPEED = 30.0
@@ -157,24 +160,40 @@ def slide_home(w: Record, closeness: float, allowance: float) -> None:
 
 
 @kernel
+def imbalance(w: Record, turning: bool) -> float:
+    """The logarithm of how far the pressing miss is above both the other one and `_CROWDED`."""
+    position = w.position_miss / w.leg.position_tolerance
+    orientation = w.orientation_miss / w.leg.orientation_tolerance
+    pressing, other = (orientation, position) if turning else (position, orientation)
+    return math.log(max(pressing, 1e-9) / max(other, _CROWDED))
+
+
+@kernel
 def balance(w: Record, precision: float) -> None:
-    """One miss nears its tolerance while the other has room: trade, but no more than is needed."""
+    """One miss nears its tolerance while the other has room: trade, but no more than is needed.
+
+    The logarithm of the weight on the pressing miss is found by the secant method, in a bracket.
+    """
     leg = w.leg
     turning = w.orientation_miss / leg.orientation_tolerance == excess(w)
-    too_little, enough = 0.0, 8.0
-    for round_ in range(15):
-        weight = enough if round_ == 14 else (too_little + enough) / 2
+    too_little, enough = 0.0, _HEAVIEST
+    last, last_gap = 0.0, imbalance(w, turning)
+    weight = min(last_gap, 1.0)
+    for _ in range(20):
         w.lever = leg.lever * math.exp(weight if turning else -weight)
         fit(w, precision * min(w.lever / leg.lever, 1.0))
-        position = w.position_miss / leg.position_tolerance
-        orientation = w.orientation_miss / leg.orientation_tolerance
-        pressing, other = (orientation, position) if turning else (position, orientation)
-        if pressing > max(other, _CROWDED):
-            too_little = weight
-        else:
-            enough = weight
-        if min(position, orientation) > 1:
+        gap = imbalance(w, turning)
+        both = w.position_miss > leg.position_tolerance
+        both &= w.orientation_miss > leg.orientation_tolerance
+        too_little, enough = (weight, enough) if gap > 0 else (too_little, weight)
+        if both or abs(gap) < 2e-5 or enough - too_little < 1e-4:
             break
+        guess = weight + gap * (weight - last) / (last_gap - gap)
+        last, last_gap = weight, gap
+        if enough == _HEAVIEST:
+            weight = min(guess if weight < guess < 4 * weight + 1 else 4 * weight + 1, _HEAVIEST)
+        else:
+            weight = guess if too_little < guess < enough else (too_little + enough) / 2
     w.lever = leg.lever
     linearize(w)
 

@@ -64,6 +64,15 @@ class Course:
         halfway = (np.where(bounded, self.lower, 0) + np.where(bounded, self.upper, 0)) / 2
         return np.clip(halfway, self.lower, self.upper)
 
+    @property
+    def tolerance_share(self) -> Floats:
+        """(legs,) the fraction of each leg in which its target moves by the finer tolerance."""
+        legs = self._legs
+        finer = np.minimum(
+            legs["position_tolerance"], legs["lever"] * legs["orientation_tolerance"]
+        )
+        return finer / legs["length"]
+
     def follow(
         self,
         phase: int,

@@ -34,17 +34,23 @@ def batch_size(problem: Problem) -> int:
 
 
 def respond(
-    situations: Situations, which: Integers, joint: Integers, place: Floats, go_on: bool
+    situations: Situations,
+    which: Integers,
+    joint: Integers,
+    place: Floats,
+    go_on: bool,
+    rough: bool = False,
 ) -> Responses:
     """Replan for each failure of a `joint` at a `place`. The present plan stays if it is as good.
 
     With `go_on`, the responses hold the new situations, in which further joints can fail.
+    A `rough` search gives up sooner.
     """
     problem, lifetimes = situations.problem, situations.problem.lifetimes
     locked = situations.locked[which] | 1 << joint
     age = situations.age_at(which, place)
     outsets = Outsets(*situations.split(place), locked, age)
-    ways = ways_on(problem, outsets, situations.postures(which, place), go_on)
+    ways = ways_on(problem, outsets, situations.postures(which, place), go_on, not rough)
     used, pending = (wear * ~lifetimes.of_joints(locked) for wear in situations.rest(which, place))
     present = lifetimes.hazards(used, pending, age).sum(axis=1)
     new = np.where(ways.found, lifetimes.hazards(ways.used, ways.pending, age).sum(axis=1), np.inf)

@@ -23,7 +23,7 @@ from mission.recovery.situations import Situations
 MOST_REPLANS = 2_000_000
 
 # An interval is halved while its error is above this share of the figure.
-_PRECISION = 1e-5
+_PRECISION = 2e-5
 
 # As fractions of a phase: how well the ends of fatal stretches are placed, and the finest interval.
 _SHARP, _FINEST = 1e-3, 1e-9
@@ -50,10 +50,10 @@ class Integral:
 
 
 class Integrator:
-    """Integrates the policy. `effort` scales the first grid; without `refine` that is all."""
+    """Integrates the policy. `effort` scales the first grid; a `rough` integral stops there."""
 
-    def __init__(self, effort: float, refine: bool = True) -> None:
-        self._effort, self._refine, self._replans = effort, refine, 0
+    def __init__(self, effort: float, rough: bool = False) -> None:
+        self._effort, self._rough, self._replans = effort, rough, 0
 
     def __call__(
         self, situations: Situations, failures: int, negligible: float | None = None
@@ -65,6 +65,8 @@ class Integrator:
         outermost = negligible is None
         grid = self._grid(situations, outermost)
         samples = self._sampled(situations, *grid, failures, negligible or 0.0)
+        # A jump need not be placed more finely than the tolerance places the tool.
+        blur = np.minimum(situations.problem.course.tolerance_share, _SHARP)
         while True:
             left = samples.intervals()
             blocks = np.split(left, range(_BLOCK, len(left), _BLOCK))
@@ -76,9 +78,10 @@ class Integrator:
             allowed = _PRECISION * np.maximum(total, total[:, :1] / 100) + (negligible or 0.0)
             width = samples.place[left + 1] - samples.place[left]
             coarse = (error > allowed[which])[:, [0, -1]].any(axis=1) & (width > _FINEST)
-            if outermost:
-                coarse |= (samples.possible[left] != samples.possible[left + 1]) & (width > _SHARP)
-            if not (self._refine and coarse.any()):
+            jumps = samples.possible[left] != samples.possible[left + 1]
+            coarse &= ~jumps | (width > blur[situations.split(samples.place[left])[0]])
+            coarse |= jumps & (width > _SHARP) & outermost
+            if self._rough or not coarse.any():
                 return Integral(np.minimum(total, 1.0), samples, left, value)
             halved = left[coarse]
             middle = samples.place[halved] + width[coarse] / 2
@@ -117,7 +120,9 @@ class Integrator:
         any_failure = max(float(failure_probability(hazard.max())), 1e-300)
         size = batch_size(problem) // (1 if failures == 1 else 16) + 1
         for rows in np.split(wanted, range(size, len(wanted), size)) if len(wanted) else ():
-            responses = respond(situations, which[rows], joint[rows], place[rows], failures > 1)
+            responses = respond(
+                situations, which[rows], joint[rows], place[rows], failures > 1, self._rough
+            )
             possible[rows] = responses.possible
             if responses.after is None:
                 cost[rows[responses.possible]] = _holding(lifetimes, responses)[responses.possible]

@@ -38,13 +38,15 @@ class WaysOn:
         return routes[row]
 
 
-def ways_on(problem: Problem, outsets: Outsets, q: Floats, keep_routes: bool) -> WaysOn:
+def ways_on(
+    problem: Problem, outsets: Outsets, q: Floats, keep_routes: bool, second_try: bool
+) -> WaysOn:
     """The best series from each outset, where the arm stands at its row of `q`."""
     ways = WaysOn(
         np.zeros(len(q), bool), np.zeros_like(outsets.age), np.zeros_like(outsets.age), {}
     )
     rows = np.arange(len(q))
-    for width in (_NARROW, _WIDER):
+    for width in (_NARROW, _WIDER) if second_try else (_NARROW,):
         if width is _WIDER:
             rows = np.flatnonzero(~ways.found)
             rows = rows[_have_a_choice(problem, outsets[rows], q[rows])]

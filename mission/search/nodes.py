@@ -77,11 +77,15 @@ def children(
     """
     course, lifetimes = problem.course, problem.lifetimes
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
-    first, kind = distinct(coarse(nodes.q), begin, locked)
+    # The minimal sets without a joint are among those with it, so one search serves any locks.
+    first, kind = distinct(coarse(nodes.q), begin, locked * bool(spare))
     starts = Starts(nodes.q[first], begin[first], locked[first])
+    np.bitwise_and.at(starts.locked, kind, locked)
     nodes.q[:] = starts.q[kind]
     moves, effort = moves_from(course, phase, starts, spare, report)
     parent, move = matches(kind, moves.row)
+    allowed = moves.mask[move] & locked[parent] == 0
+    parent, move = parent[allowed], move[allowed]
     mask = moves.mask[move]
     needed = lifetimes.needed(mask)
     share = (1 - begin[parent, None]) * ~lifetimes.of_joints(locked[parent])

@@ -23,6 +23,9 @@ from mission.task.task import Task
 # So many of the candidates that look best on a coarse grid are integrated in full.
 _FINALISTS = 3
 
+# The effort of that grid.
+_COARSE = 0.25
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Analysis):
@@ -83,7 +86,7 @@ def _finalists(problem: Problem, task: Task, usual: Found, effort: float) -> lis
     if not found:
         return []
     situations = setting_out(problem, [each.route for each in found])
-    figures = Integrator(min(effort, 1) / 2, refine=False)(situations, 1).total[:, 0]
+    figures = Integrator(_COARSE, rough=True)(situations, 1).total[:, 0]
     order = np.argsort(figures, kind="stable")[: math.ceil(_FINALISTS * math.sqrt(effort))]
     return [found[index] for index in order]
 
