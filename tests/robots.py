@@ -89,3 +89,7 @@ def assert_replays(robot, task, poses, series, dt=None):
             apart, turned = miss(pose, target, phase.constrain or task.constrain)
             assert apart <= 0.5e-3 * 1.002 and turned <= np.radians(0.25) * 1.002
         opens += phase.duration
+
+
+def fixed_plan(arm, task, **options):
+    return mission.analyze(arm, task, failures=0, **options)

@@ -9,7 +9,7 @@ import pytest
 import roboticstoolbox as rtb
 from hypothesis import given
 from hypothesis import strategies as st
-from robots import arm_of, model, planar, random_task, sliders, uneven_arm
+from robots import arm_of, fixed_plan, model, planar, random_task, sliders, uneven_arm
 from spatialmath import SE3, SO3
 
 import mission
@@ -32,7 +32,7 @@ TABLE_1 = [
 @pytest.fixture(scope="module")
 def paper():
     arm, task = mission.load_arm("inspection-7"), mission.load_task("pipe-inspection")
-    return mission.analyze(arm, task, all_series=True)
+    return fixed_plan(arm, task, all_series=True)
 
 
 def test_the_papers_eight_series_come_from_the_kinematics(paper):
@@ -57,7 +57,7 @@ def test_results_survive_json_and_pickle(paper):
 def test_each_probability_is_the_sum_by_hand(seed):
     robot = model("Puma560")
     arm, (task, _) = uneven_arm(robot, seed, 1), random_task(robot, seed, 3, "position")
-    result = mission.analyze(arm, task)
+    result = fixed_plan(arm, task)
     for rank, series in enumerate(result.series):
         hazards = dict.fromkeys(arm.joint_names, 0.0)
         for joint in arm.joints:
@@ -75,26 +75,26 @@ def test_each_probability_is_the_sum_by_hand(seed):
 
 def test_a_tiny_probability_keeps_its_digits():
     arm = arm_of(sliders(1), active="1e-17/s", idle="0/s")
-    result = mission.analyze(arm, Task([Phase(1, by=[0, 0, 1])], start=[0]))
+    result = fixed_plan(arm, Task([Phase(1, by=[0, 0, 1])], start=[0]))
     assert result.failure_probability == pytest.approx(1e-17, rel=1e-14, abs=0)
 
 
 def test_a_wait_counts_only_before_a_later_need():
     up = Phase(2, by=[0, 0, 0.1])
-    result = mission.analyze(arm_of(sliders(1)), Task([up, Phase(600), up, Phase(900)], start=[0]))
+    result = fixed_plan(arm_of(sliders(1)), Task([up, Phase(600), up, Phase(900)], start=[0]))
     assert result.best.sets == (("J1",), (), ("J1",), ())
     assert result.failure_probability == pytest.approx(-math.expm1(-(0.04 + 0.6) / 3600))
 
 
 def test_a_task_that_cannot_fail_has_no_mean_in_json():
-    result = mission.analyze(arm_of(sliders(1)), Task([Phase(1)], start=[0]))
+    result = fixed_plan(arm_of(sliders(1)), Task([Phase(1)], start=[0]))
     assert result.mean_tasks_between_failures == math.inf
     assert result.to_dict()["mean_tasks_between_failures"] is None
 
 
 def test_an_infeasible_task_has_probability_zero():
     task = Task([Phase(1), Phase(1, by=[0, 0, 2], name="up")], start=[0])
-    result = mission.analyze(arm_of(sliders(1)), task).to_dict()
+    result = fixed_plan(arm_of(sliders(1)), task).to_dict()
     assert (result["feasible"], result["probability"], result["failure_probability"]) == (
         False,
         0,
@@ -116,7 +116,7 @@ def test_base_placement_changes_no_answer(seed):
     moved = rtb.models.DH.Panda()
     moved.base = SE3(3, -2, 1) * SE3.RPY(np.random.default_rng(seed).uniform(-3, 3, 3))
     here, there = (
-        mission.analyze(uneven_arm(robot, seed), random_task(robot, seed, 2)[0])
+        fixed_plan(uneven_arm(robot, seed), random_task(robot, seed, 2)[0])
         for robot in (model("Panda"), moved)
     )
     assert here.failure_probability == pytest.approx(there.failure_probability, rel=1e-12)
@@ -127,7 +127,7 @@ def test_a_lower_rate_never_makes_the_figure_worse(seed, better):
     task, _ = random_task(model("Panda"), seed, 2)
     rates = ["0.002/h" if joint == better else "0.01/h" for joint in range(7)]
     before, after = (
-        mission.analyze(arm_of(model("Panda"), active=active, idle="0.001/h"), task)
+        fixed_plan(arm_of(model("Panda"), active=active, idle="0.001/h"), task)
         for active in ("0.01/h", rates)
     )
     assert after.failure_probability <= before.failure_probability
@@ -150,4 +150,4 @@ def test_a_lower_rate_never_makes_the_figure_worse(seed, better):
 )
 def test_bad_tasks_from_code_are_refused(make, words):
     with pytest.raises(MissionError, match=words):
-        mission.analyze(arm_of(planar(1, 1, limits=[-1, 1])), make())
+        fixed_plan(arm_of(planar(1, 1, limits=[-1, 1])), make())

@@ -5,7 +5,7 @@ import pytest
 import roboticstoolbox as rtb
 from hypothesis import given
 from hypothesis import strategies as st
-from robots import RATES, arm_of, model, random_task
+from robots import RATES, arm_of, fixed_plan, model, random_task
 from spatialmath import SE3
 
 import mission
@@ -57,7 +57,7 @@ def test_a_bare_chain_with_any_axes_and_flips():
     chain = rtb.ET.Rx(flip=True) * rtb.ET.tz(0.3) * rtb.ET.ty() * rtb.ET.Ry() * rtb.ET.tx(0.2)
     assert_same_poses(arm_of(chain), chain.fkine)
     task = mission.Task([mission.Phase(1, to=chain.fkine([0, 0.2, 0]))], start=[0, 0, 0])
-    assert mission.analyze(arm_of(chain), task).best.end_q == pytest.approx([0, 0.2, 0])
+    assert fixed_plan(arm_of(chain), task).best.end_q == pytest.approx([0, 0.2, 0])
 
 
 def test_a_planar_robot_lies_in_the_xy_plane():
@@ -69,7 +69,7 @@ def test_dh_and_link_forms_of_one_arm_give_the_same_series():
     task, _ = random_task(model("Panda"), 1, 2)
     chain = rtb.Robot(model("Panda").ets())
     dh, links = (
-        mission.analyze(arm_of(each), task, all_series=True) for each in (model("Panda"), chain)
+        fixed_plan(arm_of(each), task, all_series=True) for each in (model("Panda"), chain)
     )
     assert dh.series and sorted(s.sets for s in dh.series) == sorted(s.sets for s in links.series)
 

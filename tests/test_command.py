@@ -30,7 +30,8 @@ def test_all_series_lists_the_papers_eight(command):
 
 
 def test_json_is_to_dict_and_nothing_else(command):
-    result = mission.analyze(mission.load_arm(PAPER[1]), mission.load_task(PAPER[2]))
+    inputs = mission.load_arm(PAPER[1]), mission.load_task(PAPER[2])
+    result = mission.analyze(*inputs, require=1e-3)
     run = command(*PAPER, "--json", "--require", "1e-3", "--trajectory", "out.csv")
     assert json.loads(run.out) == result.to_dict()
 
@@ -93,6 +94,17 @@ def test_init_writes_files_that_run_and_overwrites_nothing(command):
     Path("study/arm.yaml").write_text("mine")
     assert command("init", "study").code == 2
     assert Path("study/arm.yaml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("study", ["analyze", "plan", "simulate"])
+def test_every_study_prints_a_summary_or_json_and_exits_alike(command, write, study):
+    arm, far = write("arm.yaml", SLIDER), write("far.yaml", SWEEP)
+    near = write("near.yaml", SWEEP.replace("0.38", "0"))
+    assert "Failure probability per task" in command(study, arm, near).out
+    assert json.loads(command(study, arm, near, "--json", "--failures", "2").out)["feasible"]
+    assert "No motion found" in command(study, arm, far).out
+    assert command(study, arm, far, "--json").code == 1
+    assert command(study, arm, near, "--failures", "-1").code == 2
 
 
 def test_list_names_what_is_shipped(command):

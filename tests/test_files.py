@@ -77,7 +77,7 @@ def test_a_bad_arm_gets_its_line_and_cause(write, old, new, message):
         ("[0, 90]", "[0, 90, 0]", "line 4: the start has 3 values, but two has 2 joints"),
         ("[0, 90]", "[0, .inf]", "line 4: value 2 of the start is not a finite number"),
         ("position", "postion", 'line 3: cannot constrain "postion". Did you mean "position"?'),
-        ("position", "[x, [y]]", 'line 3: "constrain" must be'),
+        ("position", "[x, [y]]", 'line 3: item 2 of "constrain" must be one value'),
         ("constrain: position", "tolerance: {position: -1 mm}", "line 3: the position tolerance"),
         ("to:", "arc: {through: [0.9, 0.6, 0]}, to:", 'line 6: the arc of phase "seam" has its'),
         ("to: {xyz: [0.8, 0.6, 0]}", "constrain: pose, by: {rpy: [0, 0, 180]}", "line 6: phase"),

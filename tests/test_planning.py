@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import roboticstoolbox as rtb
-from robots import arm_of, planar, sliders
+from robots import arm_of, fixed_plan, planar, sliders
 
 import mission
 from mission import MissionError, Phase, Task
@@ -15,7 +15,7 @@ ARM, TASK = mission.load_arm("inspection-7"), mission.load_task("pipe-inspection
 
 @pytest.fixture(scope="module")
 def best():
-    return mission.analyze(ARM, TASK).best
+    return fixed_plan(ARM, TASK).best
 
 
 def test_a_trajectory_has_every_tick_and_every_end_of_a_phase(best):
@@ -32,7 +32,7 @@ def test_a_bad_time_step_is_refused(best, dt):
 
 def test_a_trajectory_converts_to_the_toolbox():
     task = Task([Phase(4, by=[0, 0, 1])], start=[0])
-    converted = mission.analyze(arm_of(sliders(1)), task).best.trajectory().to_toolbox()
+    converted = fixed_plan(arm_of(sliders(1)), task).best.trajectory().to_toolbox()
     assert isinstance(converted, rtb.tools.trajectory.Trajectory) and converted.istime
     np.testing.assert_allclose(converted.qd, 0.25)
 

@@ -11,11 +11,25 @@ import pytest
 import roboticstoolbox as rtb
 from hypothesis import given
 from hypothesis import strategies as st
-from robots import arm_of, assert_replays, model, planar, random_task, sliders, uneven_arm
+from robots import (
+    arm_of,
+    assert_replays,
+    fixed_plan,
+    model,
+    planar,
+    random_task,
+    sliders,
+    uneven_arm,
+)
 from spatialmath import SE3, SO3
 
 import mission
 from mission import MissionError, Phase, Task
+from mission.search.beam import beam
+from mission.search.exhaustive import listing
+from mission.search.problem import Outsets
+from mission.search.tree import Tree, Width
+from mission.study.setting import problem_of
 
 SEEDS = st.integers(0, 10**6)
 READY = [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
@@ -32,7 +46,7 @@ def test_the_default_search_equals_the_listed_best(kind, seed):
         uneven_arm(model(name), seed),
         random_task(model(name), seed, phases, constrain),
     )
-    found, listed = (mission.analyze(arm, task, all_series=each) for each in (False, True))
+    found, listed = (fixed_plan(arm, task, all_series=each) for each in (False, True))
     assert figures(found) == pytest.approx(figures(listed), rel=1e-12, abs=0)
     assert found.proven == listed.proven
 
@@ -42,7 +56,7 @@ def test_merging_equal_states_keeps_the_best_ten():
     arm = arm_of(sliders(1, 1, 1), active=["3/h", "3.1/h", "3.3/h"], idle=["1/h", "0.2/h", "0.5/h"])
     phases = [Phase(1 + n % 3, by=[0, 0, 0.2 * (-1) ** n]) for n in range(8)]
     task = Task(phases, start=[0.5] * 3)
-    found, listed = (mission.analyze(arm, task, all_series=each) for each in (False, True))
+    found, listed = (fixed_plan(arm, task, all_series=each) for each in (False, True))
     assert found.proven and len(listed.series) > 5000
     assert figures(found) == pytest.approx(figures(listed), rel=1e-12, abs=0)
 
@@ -50,19 +64,24 @@ def test_merging_equal_states_keeps_the_best_ten():
 def test_a_long_task_gets_a_real_series_that_is_not_called_proven():
     robot = model("Panda")
     task, poses = random_task(robot, 3, 25, start=READY)
-    result = mission.analyze(uneven_arm(robot, 3), task)
+    result = fixed_plan(uneven_arm(robot, 3), task)
     assert not result.proven
     assert_replays(robot, task, poses, result.best, dt=0.2)
 
 
 def test_a_beam_that_dies_out_backs_up():
-    """Only the dearest slider can take the small steps and leave the others room for the last."""
-    robot = sliders(1, 1, 1, 1)
-    robot[3].qlim = [0, 0.07]
-    arm = arm_of(robot, active=["1/h", "1/h", "1/h", "9/h"], idle="0/h")
-    steps = [Phase(1, by=[0, 0, z]) for z in (0.01, 0.02, 0.04, 3)]
-    result = mission.analyze(arm, Task(steps, start=[0] * 4), effort=0.1)
-    assert result.best.end_q == pytest.approx([1, 1, 1, 0.07], abs=1e-3)
+    robot, recovered = planar(0.4, 0.3, 0.2, 0.2, limits=[-1.5, 1.5]), 0
+    for seed in range(30):
+        task, _ = random_task(robot, seed, 4, "position", reach=2)
+        problem = problem_of(uneven_arm(robot, seed), task, False, None)
+        starts = np.array([task.start.values])
+        roots = plain = Tree.rooted(problem, Outsets.one(problem.lifetimes.survived), starts)
+        while len(plain.nodes) and not plain.finished:
+            plain = plain.grown_within(Width(2, 1), "")
+        if not plain.finished and listing(roots).finished:
+            recovered += 1
+            assert beam(roots, Width(2, 1)).finished
+    assert recovered
 
 
 def test_a_task_that_only_larger_sets_can_do_is_found():
@@ -70,7 +89,7 @@ def test_a_task_that_only_larger_sets_can_do_is_found():
     robot, rescued = planar(0.5, 0.4, 0.3, limits=[-1.5, 1.5]), 0
     for seed in range(60):
         task, poses = random_task(robot, seed, 3, "position", reach=2)
-        result = mission.analyze(arm_of(robot), task, all_series=True)
+        result = fixed_plan(arm_of(robot), task, all_series=True)
         if result.feasible and not result.proven:
             rescued += 1
             assert_replays(robot, task, poses, result.best)
@@ -83,13 +102,13 @@ def test_an_orientation_that_a_later_phase_needs_is_kept():
     task = Task(phases, start=[0, 0.7, -3, 0.2, 0.8, 0])
     first = robot.fkine(task.start.values)
     poses = [first, SE3(0.1, 0.1, 0) * first, SE3(0.1, 0.1, 0.1) * first]
-    assert_replays(robot, task, poses, mission.analyze(arm_of(robot), task).best)
+    assert_replays(robot, task, poses, fixed_plan(arm_of(robot), task).best)
 
 
 def test_a_start_pose_gets_the_branch_that_can_go_on():
     robot = rtb.DHRobot([rtb.RevoluteDH(a=1, qlim=[-0.3, 3]), rtb.RevoluteDH(a=0.6)])
     task = Task([Phase(1, to=[1, -0.4, 0])], start=SE3(1, 0.6, 0), constrain="position")
-    start = mission.analyze(arm_of(robot), task).best.start_q
+    start = fixed_plan(arm_of(robot), task).best.start_q
     assert start == pytest.approx([2 * np.arctan2(0.6, 1), -np.pi / 2])
 
 
@@ -98,7 +117,7 @@ def test_a_start_pose_is_no_worse_than_a_posture_that_has_it(name):
     robot = model(name)
     fixed, poses = random_task(robot, 5, 2)
     free, near = (
-        mission.analyze(uneven_arm(robot, 5), Task(fixed.phases, start=poses[0], near=near))
+        fixed_plan(uneven_arm(robot, 5), Task(fixed.phases, start=poses[0], near=near))
         for near in (None, fixed.start.values)
     )
     assert_replays(robot, fixed, poses, free.best)
@@ -109,19 +128,19 @@ def test_a_start_pose_is_no_worse_than_a_posture_that_has_it(name):
 
 def test_a_start_a_whole_turn_away_is_found():
     task = Task([Phase(1, by=SO3.Rz(2.5))] * 3, start=SE3.Rz(1))
-    result = mission.analyze(arm_of(planar(0, limits=[-6, 6])), task)
+    result = fixed_plan(arm_of(planar(0, limits=[-6, 6])), task)
     assert result.best.start_q == pytest.approx([1 - 2 * np.pi])
 
 
 def test_a_start_out_of_reach_says_so():
     task = Task([Phase(1)], start=SE3(2, 0, 0), constrain="position")
-    assert mission.analyze(arm_of(planar(1, 0.6)), task).blocked.cause == "start"
+    assert fixed_plan(arm_of(planar(1, 0.6)), task).blocked.cause == "start"
 
 
 @pytest.mark.parametrize("name", ["inspection-7", "panda", "iiwa14", "ur5", "puma560", "cobra600"])
 def test_one_task_file_serves_every_shipped_arm(name):
     arm = mission.load_arm(name)
-    best = mission.analyze(arm, mission.load_task("pick-and-place")).best
+    best = fixed_plan(arm, mission.load_task("pick-and-place")).best
     assert arm.tool_pose(best.start_q)[:3, 3] == pytest.approx([0.42, -0.2, 0.33], abs=5e-4)
     assert arm.tool_pose(best.end_q)[:3, 3] == pytest.approx([0.38, 0.3, 0.33], abs=5e-4)
 
@@ -130,7 +149,7 @@ def test_a_free_path_goes_round_a_hole_in_a_straight_joint_move():
     task = Task(
         [Phase(2, to=[-0.6, 1, 0], path="free")], start=[0, np.pi / 2], constrain="position"
     )
-    best = mission.analyze(arm_of(planar(1, 0.6)), task).best
+    best = fixed_plan(arm_of(planar(1, 0.6)), task).best
     motion = best.trajectory()
     assert best.sets == (("J1",),)
     np.testing.assert_allclose(motion.q[:, 0], motion.t * np.pi / 4, atol=1e-9)
@@ -140,7 +159,7 @@ def test_a_free_path_may_change_branch_and_go_the_long_way():
     robot = rtb.DHRobot([rtb.RevoluteDH(a=1, qlim=[-0.3, 5]), rtb.RevoluteDH(a=0.6, qlim=[-2, 2])])
     for end in ([0.3, -np.pi / 2], [4.5, 1.0]):
         phase = Phase(1, to=robot.fkine(end), path="free")
-        best = mission.analyze(arm_of(robot), Task([phase], start=[0, np.pi / 2])).best
+        best = fixed_plan(arm_of(robot), Task([phase], start=[0, np.pi / 2])).best
         assert best.end_q == pytest.approx(end)
 
 
@@ -161,7 +180,7 @@ def test_the_bytes_do_not_depend_on_the_thread_count(monkeypatch):
     outputs = set()
     for threads in (1, 2, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        outputs.add(json.dumps(mission.analyze(arm, task).to_dict()))
+        outputs.add(json.dumps(mission.analyze(arm, task, effort=0.3).to_dict()))
     assert len(outputs) == 1
 
 
@@ -169,7 +188,7 @@ def test_too_many_series_are_refused_before_they_are_listed():
     task, _ = random_task(model("Panda"), 3, 25, start=READY)
     stages = []
     with pytest.raises(MissionError, match="too many series to list: one phase alone has about"):
-        mission.analyze(
+        fixed_plan(
             arm_of(model("Panda")), task, all_series=True, progress=lambda *now: stages.append(now)
         )
     assert max(share for stage, share in stages if stage == "Listing") <= 4 / 25
@@ -177,13 +196,13 @@ def test_too_many_series_are_refused_before_they_are_listed():
 
 def test_sixteen_joints():
     task = Task([Phase(1, by=[-0.05, 0.05, 0])], start=[0.2] * 16, constrain=["x", "y"])
-    result = mission.analyze(arm_of(planar(*[0.1] * 16)), task)
+    result = fixed_plan(arm_of(planar(*[0.1] * 16)), task)
     assert result.proven and len(result.best.sets[0]) <= 2
 
 
 def test_ten_thousand_phases():
     phases = [Phase(1, by=[0, 0, 0.5]), Phase(1, by=[0, 0, -0.5])] * 5000
-    result = mission.analyze(arm_of(sliders(1)), Task(phases, start=[0]), failures=0)
+    result = fixed_plan(arm_of(sliders(1)), Task(phases, start=[0]))
     assert result.failure_probability == pytest.approx(-np.expm1(-0.01 * 10_000 / 3600))
 
 
@@ -195,8 +214,8 @@ def test_ctrl_c_ends_a_search_and_the_next_one_works():
     try:
         with pytest.raises(KeyboardInterrupt):
             timer.start()
-            mission.analyze(arm, task)
+            fixed_plan(arm, task)
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, before)
-    assert mission.analyze(arm, Task([Phase(1)], start=[0.2] * 16)).feasible
+    assert fixed_plan(arm, Task([Phase(1)], start=[0.2] * 16)).feasible

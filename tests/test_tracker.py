@@ -6,7 +6,7 @@ import roboticstoolbox as rtb
 from hypothesis import given
 from hypothesis import strategies as st
 from plain_tracker import verdicts
-from robots import arm_of, assert_replays, model, planar, random_task, sliders
+from robots import arm_of, assert_replays, fixed_plan, model, planar, random_task, sliders
 from spatialmath import SE3, SO3
 
 import mission
@@ -21,14 +21,14 @@ SEEDS = st.integers(0, 10**6)
 
 def one_move(robot, start, constrain="position", tolerance=None, **move):
     task = Task([Phase(2, **move)], start=start, constrain=constrain, tolerance=tolerance)
-    return mission.analyze(arm_of(robot), task, all_series=True)
+    return fixed_plan(arm_of(robot), task, all_series=True)
 
 
 @given(ROBOTS, CONSTRAINTS, SEEDS)
 def test_trajectories_replay_through_the_toolbox(name, constrain, seed):
     robot = model(name)
     task, poses = random_task(robot, seed, 2, constrain)
-    result = mission.analyze(arm_of(robot), task)
+    result = fixed_plan(arm_of(robot), task)
     assert result.feasible != (result.blocked is not None)
     for series in result.series[:: len(result.series) - 1 or 1]:
         assert_replays(robot, task, poses, series, dt=0.13)
@@ -102,12 +102,12 @@ def test_a_stretched_elbow_bends_the_way_that_its_limits_allow(side):
 def test_a_singular_wrist_is_left_in_any_direction(seed):
     robot = model("Puma560")
     task, poses = random_task(robot, seed, 1, start=[0] * 6)
-    assert_replays(robot, task, poses, mission.analyze(arm_of(robot), task).best, dt=0.002)
+    assert_replays(robot, task, poses, fixed_plan(arm_of(robot), task).best, dt=0.002)
 
 
 def test_angles_are_not_wrapped():
     task = Task([Phase(1, by=SO3.Rz(2.5))] * 4, start=[0])
-    assert mission.analyze(arm_of(planar(0)), task).best.end_q == pytest.approx([10])
+    assert fixed_plan(arm_of(planar(0)), task).best.end_q == pytest.approx([10])
 
 
 def test_a_limit_is_reported_with_its_place():
@@ -132,7 +132,7 @@ def test_the_tolerance_decides_at_the_edge_of_reach(beyond, feasible):
 def test_errors_do_not_pile_up():
     """Each step alone is within tolerance, but the targets come from the task."""
     task = Task([Phase(1, by=[0, 0, 0.3e-3])] * 2, start=[0])
-    assert mission.analyze(arm_of(sliders(1)), task).best.sets == ((), ("J1",))
+    assert fixed_plan(arm_of(sliders(1)), task).best.sets == ((), ("J1",))
 
 
 def test_a_loose_orientation_is_spent_to_keep_the_position():

@@ -1,6 +1,7 @@
 """The `mission` command."""
 
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -43,6 +44,9 @@ def _mission(
 
 def main() -> None:
     prepare()
+    # A short run is mostly imports: spare it a scan for plug-ins, and frequent garbage collection.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(100_000)
     try:
         app(prog_name="mission")
     finally:

@@ -171,7 +171,8 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
         aim(w, end)
         settled = correct(w, step, end == 1)
         if held_back(w):
-            step /= 4
+            # Steps that have shrunk this far before the first one stands are likely to find a jump.
+            step /= 16 if count == 0 and step < 0.01 else 4
             continue
         copy(w, w.q, w.there)
         for i in range(6):

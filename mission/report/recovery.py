@@ -14,9 +14,13 @@ from mission.units import HOUR
 _NAMED = 3
 
 
+def first_failures(count: int) -> str:
+    return "failure" if count == 1 else f"{count} failures"
+
+
 def assumptions(recovery: Recovery) -> Iterator[RenderableType]:
     yield "Fixed plan: the task ends when a joint fails that the plan still needs."
-    first = "failure" if recovery.failures == 1 else f"{recovery.failures} failures"
+    first = first_failures(recovery.failures)
     yield f"With recovery: on its first {first} the arm locks the joint and replans."
     if recovery.lower_bound < 0.99 * recovery.failure_probability:
         yield f"More replans would bring that figure no lower than {chance(recovery.lower_bound)}."

@@ -13,7 +13,7 @@ from mission.errors import counted
 from mission.report.chart import chart
 from mission.report.figures import amount, chance, complement, inert, percent, time_span
 from mission.report.listing import listing, runners_up
-from mission.report.recovery import assumptions, weak_points
+from mission.report.recovery import assumptions, first_failures, weak_points
 from mission.report.table import plain_table
 from mission.search.blocked import Blocked
 from mission.study.analysis import Analysis
@@ -69,7 +69,7 @@ def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
             f"{percent(CONFIDENCE)} confidence interval", " to ".join(map(chance, result.interval))
         )
         yield table
-        policy = f"replans after as many as {counted(result.failures, 'failure')}"
+        policy = f"replans after its first {first_failures(result.failures)}"
         yield f"The arm {policy if result.failures else 'keeps to its plan'}."
         yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
 

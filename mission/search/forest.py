@@ -98,7 +98,7 @@ def _have_a_choice(problem: Problem, outsets: Outsets, q: Floats) -> NDArray[np.
     least = np.minimum.accumulate(bound[::-1])[::-1]
     choice = np.bitwise_count(alive) > least[outsets.phase]
     # Joints can have slack without outnumbering what is bound, as those of a planar arm do.
-    for phase in np.unique(outsets.phase[~choice]).tolist():
+    for phase in set(outsets.phase[~choice].tolist()):
         rows = np.flatnonzero(~choice & (outsets.phase == phase))
         choice[rows] = course.follow(phase, alive[rows], q[rows], begins=1.0)["slack"] > 0
     return choice

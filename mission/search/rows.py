@@ -10,9 +10,12 @@ def distinct(*columns: ArrayLike) -> tuple[Integers, Integers]:
     """The first row of each kind, and the kind of each row. Kinds are in order of appearance."""
     table = np.ascontiguousarray(np.column_stack(columns) + 0.0)  # -0.0 becomes 0.0
     keys = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
-    _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    return first[order], np.argsort(order)[kind]
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    earliest = np.empty(len(keys), np.int64)
+    earliest[order] = order[np.searchsorted(ordered, ordered)]
+    is_first = earliest == np.arange(len(keys))
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[earliest]
 
 
 def coarse(q: Floats, grain: float = 1e-9) -> Floats:
