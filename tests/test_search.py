@@ -15,8 +15,10 @@ from robots import (
     arm_of,
     assert_replays,
     fixed_plan,
+    limits_of,
     model,
     planar,
+    random_posture,
     random_task,
     sliders,
     uneven_arm,
@@ -25,11 +27,12 @@ from spatialmath import SE3, SO3
 
 import mission
 from mission import MissionError, Phase, Task
+from mission.motion.outcome import ARRIVED
 from mission.search.beam import beam
 from mission.search.exhaustive import listing
 from mission.search.problem import Outsets
 from mission.search.tree import Tree, Width
-from mission.study.setting import problem_of
+from mission.study.setting import course_of, problem_of
 
 SEEDS = st.integers(0, 10**6)
 READY = [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
@@ -69,10 +72,26 @@ def test_a_long_task_gets_a_real_series_that_is_not_called_proven():
     assert_replays(robot, task, poses, result.best, dt=0.2)
 
 
+def workable_task(robot, seed, phases, constrain):
+    """Long moves that the whole arm is known to make, when steered toward random postures."""
+    rng = np.random.default_rng(seed)
+    q = start = random_posture(robot, rng)
+    poses = [robot.fkine(start)]
+    while len(poses) <= phases:
+        goal = np.clip(q + rng.uniform(-1.2, 1.2, robot.n), *limits_of(robot))
+        move = Task([Phase(1, to=robot.fkine(goal))], start=q, constrain=constrain)
+        course = course_of(arm_of(robot), move)
+        (made,) = course.follow(0, course.everything, q[None], (goal - q)[None])
+        if made["cause"] == ARRIVED:
+            q = made["end"][: robot.n]
+            poses.append(robot.fkine(goal))
+    return Task([Phase(1, to=pose) for pose in poses[1:]], start=start, constrain=constrain), poses
+
+
 def test_a_beam_that_dies_out_backs_up():
-    robot, recovered = planar(0.4, 0.3, 0.2, 0.2, limits=[-1.5, 1.5]), 0
-    for seed in range(30):
-        task, _ = random_task(robot, seed, 4, "position", reach=2)
+    robot, recovered = model("Panda"), 0
+    for seed in range(25):
+        task, _ = workable_task(robot, seed, 5, "pose")
         problem = problem_of(uneven_arm(robot, seed), task, False, None)
         starts = np.array([task.start.values])
         roots = plain = Tree.rooted(problem, Outsets.one(problem.lifetimes.survived), starts)
@@ -84,13 +103,13 @@ def test_a_beam_that_dies_out_backs_up():
     assert recovered
 
 
-def test_a_task_that_only_larger_sets_can_do_is_found():
-    """With three free elbows, these paths leave every series of minimal sets in a dead end."""
+def test_a_workable_task_is_found_even_if_minimal_sets_all_lead_to_dead_ends():
     robot, rescued = planar(0.5, 0.4, 0.3, limits=[-1.5, 1.5]), 0
-    for seed in range(60):
-        task, poses = random_task(robot, seed, 3, "position", reach=2)
+    for seed in range(40):
+        task, poses = workable_task(robot, seed, 5, "position")
         result = fixed_plan(arm_of(robot), task, all_series=True)
-        if result.feasible and not result.proven:
+        assert result.feasible
+        if not result.proven:
             rescued += 1
             assert_replays(robot, task, poses, result.best)
     assert rescued
