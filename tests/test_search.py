@@ -215,8 +215,9 @@ def test_too_many_series_are_refused_before_they_are_listed():
 
 def test_sixteen_joints():
     task = Task([Phase(1, by=[-0.05, 0.05, 0])], start=[0.2] * 16, constrain=["x", "y"])
-    result = fixed_plan(arm_of(planar(*[0.1] * 16)), task)
+    result = mission.analyze(arm_of(planar(*[0.1] * 16)), task)
     assert result.proven and len(result.best.sets[0]) <= 2
+    assert result.recovery.lower_bound == 0 < result.recovery.failure_probability < 1e-9
 
 
 def test_ten_thousand_phases():

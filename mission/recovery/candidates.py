@@ -14,7 +14,7 @@ from mission.poses import Floats
 from mission.search.nodes import Nodes
 from mission.search.problem import Outsets, Problem
 from mission.search.rows import coarse, distinct, ranks
-from mission.search.series import Found
+from mission.search.series import Found, affordable_share
 from mission.search.spare import Spare
 from mission.search.spread import spread_rows
 from mission.search.tree import Tree, Width
@@ -49,7 +49,7 @@ def mobility(course: Course, phase: int, q: Floats) -> Floats:
 def candidates(problem: Problem, starts: Floats, effort: float) -> list[Found]:
     """Motions from a spread of these starts: of minimal sets, of mixed sets, and of all joints."""
     room = _MOTIONS * effort * min(1.0, _USUAL_PHASES / problem.phases) ** 2
-    most = max(round(room), 1)
+    most = max(round(room * affordable_share(problem.course)), 1)
     starts = starts[distinct(coarse(starts))[0]]
     starts = starts[spread_rows(starts, np.zeros(len(starts), np.int64), most) > 0]
     each = min(max(most // len(starts), 1), round(8 * math.sqrt(effort)))

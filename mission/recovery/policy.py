@@ -10,6 +10,9 @@ from mission.recovery.situations import Situations
 from mission.search.forest import ways_on
 from mission.search.problem import Outsets, Problem
 
+# The sets of a phase multiply with the joints, so minimal sets are sought among at most so many.
+_POOL = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Responses:
@@ -49,7 +52,7 @@ def respond(
     problem, lifetimes = situations.problem, situations.problem.lifetimes
     locked = situations.locked[which] | 1 << joint
     age = situations.age_at(which, place)
-    outsets = Outsets(*situations.split(place), locked, age)
+    outsets = Outsets(*situations.split(place), locked, age, _shunned(situations, which, locked))
     ways = ways_on(problem, outsets, situations.postures(which, place), go_on, not rough)
     used, pending = (wear * ~lifetimes.of_joints(locked) for wear in situations.rest(which, place))
     present = lifetimes.hazards(used, pending, age).sum(axis=1)
@@ -67,3 +70,14 @@ def respond(
         age,
         after,
     )
+
+
+def _shunned(situations: Situations, which: Integers, locked: Integers) -> Integers:
+    """The working joints beyond the pool: those that the plan uses least, and then the frailest."""
+    problem, joints = situations.problem, np.arange(situations.problem.course.joints)
+    if len(joints) <= _POOL + 1:
+        return np.zeros_like(locked)
+    frailty = problem.lifetimes.by_owner(problem.wear.hazards_all_active())[:-1]
+    uses = np.where(locked[:, None] >> joints & 1, -1, situations.uses[which, :-1])
+    order = np.lexsort((np.broadcast_to(frailty, uses.shape), -uses))
+    return (1 << order[:, _POOL:]).sum(axis=1) & ~locked

@@ -23,6 +23,7 @@ class Situations:
         start: (situations,) the place from which each follows its plan.
         locked: (situations,) the joints that have failed, as bits.
         age: (situations, parts) ages at the start.
+        uses: (situations, joints + 1) in how many phases of the plan each joint moves.
         needed_until: (situations, joints + 1) the place where each joint's last phase ends.
     """
 
@@ -41,6 +42,7 @@ class Situations:
         for row, route in enumerate(routes):
             masks[row, route.first :] = route.masks
         moving = (masks | 1 << lifetimes.joints)[..., None] >> np.arange(lifetimes.joints + 1) & 1
+        self.uses = moving.sum(axis=1)
         self.needed_until = (moving * np.arange(1, phases + 1)[:, None]).max(axis=1, initial=0)
         self._pace = problem.wear.during(slice(None), masks) * ~lifetimes.of_joints(locked)[:, None]
         to_come = np.cumsum(self._pace[:, ::-1], axis=1)[:, ::-1]

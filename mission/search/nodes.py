@@ -77,12 +77,14 @@ def children(
     """
     course, lifetimes = problem.course, problem.lifetimes
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
-    # The minimal sets without a joint are among those with it, so one search serves any locks.
-    first, kind = distinct(coarse(nodes.q), begin, locked * bool(spare))
-    starts = Starts(nodes.q[first], begin[first], locked[first])
-    np.bitwise_and.at(starts.locked, kind, locked)
+    barred = locked | outsets.shunned[nodes.outset]
+    # The minimal sets without a joint are among those with it, so one search can serve any locks.
+    own_search = spare or outsets.shunned.any()
+    first, kind = distinct(coarse(nodes.q), begin, *((locked, barred) if own_search else ()))
+    starts = Starts(nodes.q[first], begin[first], barred[first])
+    np.bitwise_and.at(starts.locked, kind, barred)
     nodes.q[:] = starts.q[kind]
-    moves, effort = moves_from(course, phase, starts, spare, report)
+    moves, effort = moves_from(course, phase, starts, locked[first], spare, report)
     parent, move = matches(kind, moves.row)
     allowed = moves.mask[move] & locked[parent] == 0
     parent, move = parent[allowed], move[allowed]

@@ -44,22 +44,25 @@ class Outsets:
         begin: (outsets,) the fraction of that leg.
         locked: (outsets,) the joints that cannot move, as bits.
         age: (outsets, parts) the age that each part is known to have survived to.
+        shunned: (outsets,) working joints that minimal sets are not to hold, to save time.
     """
 
     phase: Integers
     begin: Floats
     locked: Integers
     age: Floats
+    shunned: Integers
 
     @classmethod
     def one(cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0) -> "Outsets":
-        return cls(np.array([phase]), np.array([begin], float), np.array([locked]), age[None])
+        place, none = (np.array([phase]), np.array([begin], float)), np.zeros(1, np.int64)
+        return cls(*place, np.array([locked]), age[None], none)
 
     def __len__(self) -> int:
         return len(self.phase)
 
     def __getitem__(self, rows: Integers | slice) -> "Outsets":
-        return Outsets(self.phase[rows], self.begin[rows], self.locked[rows], self.age[rows])
+        return Outsets(*(column[rows] for column in vars(self).values()))
 
     def begin_in(self, phase: int) -> Floats:
         """(outsets,) the fraction from which each has to follow this leg."""

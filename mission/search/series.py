@@ -78,7 +78,7 @@ def from_best_start(
 
 def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
     """The best few series from these roots, or `every` one."""
-    scale = effort * min(1.0, _USUAL_SETS / _sets_to_try(roots.problem.course))
+    scale = effort * affordable_share(roots.problem.course)
     scale *= min(1.0, _USUAL_PHASES / roots.problem.phases) ** 0.15
     width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
     budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
@@ -113,7 +113,7 @@ def _of_any_sets(roots: Tree, stuck: Tree, width: Width) -> Tree:
     return tree if tree.depth >= stuck.depth else stuck
 
 
-def _sets_to_try(course: Course) -> int:
-    """About how many sets are tracked from one posture."""
+def affordable_share(course: Course) -> float:
+    """The share of the usual postures to follow: below 1 where each has many sets to track."""
     freedoms = max(leg.constraint.size for leg in course.legs)
-    return math.comb(course.joints, min(freedoms, course.joints))
+    return min(1.0, _USUAL_SETS / math.comb(course.joints, min(freedoms, course.joints)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from mission.motion.course import Course
 from mission.motion.outcome import ARRIVED
-from mission.poses import Floats
+from mission.poses import Floats, Integers
 from mission.search.moves import Effort, Moves, Starts, minimal_moves
 from mission.search.rows import coarse, distinct
 
@@ -28,16 +28,26 @@ class Spare(enum.IntEnum):
 
 
 def moves_from(
-    course: Course, phase: int, starts: Starts, spare: Spare, report: Callable[[float], None]
+    course: Course,
+    phase: int,
+    starts: Starts,
+    failed: Integers,
+    spare: Spare,
+    report: Callable[[float], None],
 ) -> tuple[Moves, Effort]:
-    """The moves of minimal sets, and those of larger sets that end elsewhere."""
-    minimal, effort = minimal_moves(course, phase, starts, report, spare == Spare.WIDELY)
+    """The moves of minimal sets, and those of larger sets that end elsewhere.
+
+    Larger sets may hold any joint that has not `failed`, even if it is locked in `starts`.
+    """
+    if spare == Spare.ONLY:
+        none, nowhere = np.zeros(0, np.int64), starts.q[:0]
+        minimal, effort = Moves(none, none, none, nowhere, nowhere), Effort(0, False)
+    else:
+        minimal, effort = minimal_moves(course, phase, starts, report, spare == Spare.WIDELY)
     if not spare or (spare == Spare.WHOLE_ARM and course.legs[phase].waits):
         return minimal, effort
-    if spare == Spare.ONLY:
-        minimal = minimal.only(np.zeros(0, np.int64))
     larger = _other_ends if course.legs[phase].free else _steered
-    more = larger(course, phase, starts, minimal, spare)
+    more = larger(course, phase, starts._replace(locked=failed), minimal, spare)
     moves = Moves._make(np.concatenate(pair) for pair in zip(minimal, more, strict=True))
     order = np.lexsort((np.bitwise_count(moves.mask), moves.row))
     # Of several sets that end alike, the smallest will do.

@@ -8,11 +8,12 @@ import numpy as np
 from mission.motion.course import Course
 from mission.poses import Floats
 from mission.search.rows import coarse, distinct
+from mission.search.series import affordable_share
 from mission.search.spread import spread_rows
 from mission.task.path import Leg
 
-# At effort 1: the seeds of the inverse kinematics, and the most postures that are kept.
-_SEEDS, _POSTURES = 400, 64
+# At effort 1: the seeds of the inverse kinematics, the postures kept, and the fewest ever.
+_SEEDS, _POSTURES, _FEWEST = 400, 64, 8
 
 # So many more are tried at a time when the one nearest to `near` leads nowhere.
 _NEXT_NEAREST = 8
@@ -28,7 +29,8 @@ def start_postures(
     """
     at_start = Course(course.arm, [stand])
     home = course.middle if near is None else near
-    seeds, most = max(round(_SEEDS * effort), _SEEDS), math.ceil(_POSTURES * effort)
+    seeds = round(_SEEDS * min(max(effort, 1), 25))
+    most = max(math.ceil(_POSTURES * effort * affordable_share(course)), _FEWEST)
     found = [
         at_start.reach(0, 0.0, course.everything, home, seeds, homeward)
         for homeward in ((False,) if near is None else (True, False))
