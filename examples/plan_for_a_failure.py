@@ -28,6 +28,6 @@ print(f"  median of {len(figures)} start postures  {np.median(figures):.3g}")
 print(f"  analyze                      {planned.baseline_failure_probability:.3g}")
 print(f"  plan                         {planned.recovery.failure_probability:.3g}")
 
-# Halfway along the seam, J1 fails.
+# Halfway along the seam, J2 fails.
 motion = planned.trajectory(dt=0.5)
-print(mission.replan(arm, task, motion.t[10], motion.q[10], failed=["J1"]))
+print(mission.replan(arm, task, motion.t[10], motion.q[10], failed=["J2"]))

@@ -1,12 +1,15 @@
 """The keys of arm and task files. Values stay as written; the readers give them their units."""
 
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 
 def _lower(value: Any) -> Any:
-    return value.strip().casefold() if isinstance(value, str) else value
+    return (
+        unicodedata.normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
+    )
 
 
 Word = BeforeValidator(_lower)

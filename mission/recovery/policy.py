@@ -1,6 +1,6 @@
 """What an arm does when a joint fails: it locks the joint and takes the best way on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +53,9 @@ def respond(
     locked = situations.locked[which] | 1 << joint
     age = situations.age_at(which, place)
     outsets = Outsets(*situations.split(place), locked, age, _shunned(situations, which, locked))
-    ways = ways_on(problem, outsets, situations.postures(which, place), go_on, not rough)
+    ways = ways_on(
+        replace(problem, frugal=False), outsets, situations.postures(which, place), go_on, not rough
+    )
     used, pending = (wear * ~lifetimes.of_joints(locked) for wear in situations.rest(which, place))
     present = lifetimes.hazards(used, pending, age).sum(axis=1)
     new = np.where(ways.found, lifetimes.hazards(ways.used, ways.pending, age).sum(axis=1), np.inf)

@@ -55,9 +55,19 @@ def minimal_moves(
     starts: Starts,
     report: Callable[[float], None] = lambda share: None,
     sidesteps: bool = False,
+    frugal: bool = False,
     shortcuts: bool = True,
 ) -> tuple[Moves, Effort]:
-    """The moves of all minimal sets."""
+    """The moves of all minimal sets.
+
+    Args:
+        course, phase, starts: From where, on which leg.
+        report: Hears the share that is done.
+        sidesteps: Whether a singular start may be left by a sidestep.
+        frugal: Sets with more joints than the leg binds, which are dear to track, are tried only
+            from postures where no smaller set works.
+        shortcuts: As in `minimal_rows`.
+    """
     leg, rows = course.legs[phase], len(starts.q)
     if leg.waits:
         still = np.zeros(rows, np.int64)
@@ -69,15 +79,18 @@ def minimal_moves(
         q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
         sets, records = _by_size(course.joints), course.records(phase)
         records[0]["sidesteps"] = sidesteps
-        found, sure = minimal_rows(*records, q, begin, locked, sets, +shortcuts, stop)
+        small = sets[np.bitwise_count(sets) <= leg.constraint.size] if frugal else sets
+        found, sure = minimal_rows(*records, q, begin, locked, small, +shortcuts, stop)
+        if frugal and not len(found):
+            found, sure = minimal_rows(*records, q, begin, locked, sets, +shortcuts, stop)
         found[:, ROW] += chunk.start
         return found, Effort(int(records[0]["work"][0]), sure)
 
-    parts = in_chunks(work, rows, course.joints >= _MANY_JOINTS, report)
+    parts = in_chunks(work, rows, frugal or course.joints >= _MANY_JOINTS, report)
     found = np.concatenate([part for part, _ in parts])
     found = found[np.lexsort((found[:, MASK], found[:, ROW]))]
     row, mask, way = found[:, [ROW, MASK, WAY]].T.astype(np.int64)
     moves = Moves(row, mask, way, np.zeros_like(found[:, END:]), found[:, END:])
     # The ends of a free leg come from a sample of seeds, and only the nearest is kept.
-    sure = not leg.free and all(effort.sure for _, effort in parts)
+    sure = not (leg.free or frugal) and all(effort.sure for _, effort in parts)
     return moves, Effort(sum(effort.work for _, effort in parts), sure)

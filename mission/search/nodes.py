@@ -75,7 +75,7 @@ def children(
 
     Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
     """
-    course, lifetimes = problem.course, problem.lifetimes
+    lifetimes = problem.lifetimes
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
     barred = locked | outsets.shunned[nodes.outset]
     # The minimal sets without a joint are among those with it, so one search can serve any locks.
@@ -84,7 +84,7 @@ def children(
     starts = Starts(nodes.q[first], begin[first], barred[first])
     np.bitwise_and.at(starts.locked, kind, barred)
     nodes.q[:] = starts.q[kind]
-    moves, effort = moves_from(course, phase, starts, locked[first], spare, report)
+    moves, effort = moves_from(problem, phase, starts, locked[first], spare, report)
     parent, move = matches(kind, moves.row)
     allowed = moves.mask[move] & locked[parent] == 0
     parent, move = parent[allowed], move[allowed]

@@ -20,11 +20,12 @@ def unheard(stage: str, share: float) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """An arm on its legs, and how its parts fail."""
+    """An arm on its legs, and how its parts fail. `frugal` is as in `minimal_moves`."""
 
     course: Course
     wear: Wear
     progress: Progress = unheard
+    frugal: bool = False
 
     @property
     def lifetimes(self) -> Lifetimes:

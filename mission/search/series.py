@@ -25,6 +25,9 @@ _WIDTH, _PROOF = 32, 5e6
 # task has more phases.
 _USUAL_SETS, _USUAL_PHASES = 100, 30
 
+# With less than this share of the usual effort for each set, the search is frugal.
+_FRUGAL_BELOW = 0.09
+
 
 @dataclass(frozen=True, eq=False)
 class Found:
@@ -80,6 +83,8 @@ def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
     """The best few series from these roots, or `every` one."""
     scale = effort * affordable_share(roots.problem.course)
     scale *= min(1.0, _USUAL_PHASES / roots.problem.phases) ** 0.15
+    if not every and effort * affordable_share(roots.problem.course) < _FRUGAL_BELOW:
+        roots = replace(roots, problem=replace(roots.problem, frugal=True))
     width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
     budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
     tree = listing(roots) if every else _of_minimal_sets(roots, width, budget)

@@ -9,6 +9,7 @@ from mission.motion.course import Course
 from mission.motion.outcome import ARRIVED
 from mission.poses import Floats, Integers
 from mission.search.moves import Effort, Moves, Starts, minimal_moves
+from mission.search.problem import Problem
 from mission.search.rows import coarse, distinct
 
 # How hard [rad or m per leg] a set is steered: one with a single joint to spare, and the whole arm.
@@ -28,7 +29,7 @@ class Spare(enum.IntEnum):
 
 
 def moves_from(
-    course: Course,
+    problem: Problem,
     phase: int,
     starts: Starts,
     failed: Integers,
@@ -39,11 +40,14 @@ def moves_from(
 
     Larger sets may hold any joint that has not `failed`, even if it is locked in `starts`.
     """
+    course = problem.course
     if spare == Spare.ONLY:
         none, nowhere = np.zeros(0, np.int64), starts.q[:0]
         minimal, effort = Moves(none, none, none, nowhere, nowhere), Effort(0, False)
     else:
-        minimal, effort = minimal_moves(course, phase, starts, report, spare == Spare.WIDELY)
+        minimal, effort = minimal_moves(
+            course, phase, starts, report, spare == Spare.WIDELY, problem.frugal
+        )
     if not spare or (spare == Spare.WHOLE_ARM and course.legs[phase].waits):
         return minimal, effort
     larger = _other_ends if course.legs[phase].free else _steered

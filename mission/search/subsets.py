@@ -143,13 +143,13 @@ def minimal_rows(
     Args:
         solver, arm, leg: One record each.
         starts, begins, locked: For each start its posture, fraction of the leg and locked joints.
-        by_size: Every set of the arm's joints, small ones first.
+        by_size: The sets to try, small ones first: all up to some size.
         shortcuts: 0 tracks every set to where it stops. The answer is the same, only slower.
         stop: Once its first value is not 0, the work is dropped.
     """
     w, joints, no_pieces = solver[0], starts.shape[1], np.zeros(0, PIECE)
     w.leg = leg[0]
-    state = np.zeros(len(by_size), np.int64)
+    state = np.zeros(1 << joints, np.int64)
     room = 2 * joints + SIDESTEPS + 2
     found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
     for row in range(len(starts)):
