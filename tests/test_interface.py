@@ -57,6 +57,7 @@ def test_the_flags():
     found = {
         name: " ".join(o[2:] for each in command.params for o in each.opts if o.startswith("--"))
         for name, command in typer.main.get_command(app).commands.items()
+        if name in FLAGS
     }
     assert found == FLAGS
 

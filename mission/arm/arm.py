@@ -95,10 +95,7 @@ class Arm:
 
     def tool_pose(self, q: ArrayLike) -> Floats:
         """The (4, 4) pose of the tool in the world at posture `q` [rad, m]."""
-        pose = self.base
-        for joint, value in zip(self.joints, joint_values(self, q, "the posture"), strict=True):
-            pose = pose @ joint.origin @ joint.motion(value)
-        return pose @ self.flange @ self.tool
+        return link_frames(self, joint_values(self, q, "the posture"))[-1]
 
     def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
         each = [given] * len(self.joints) if np.ndim(given) == 0 else list(given)
@@ -130,6 +127,15 @@ def assemble(name: str, linkage: Linkage, description: str = "") -> Arm:
         tool=linkage.tool,
         description=description,
     )
+
+
+def link_frames(arm: Arm, q: Floats) -> Floats:
+    """(frames, 4, 4) poses in the world: the base, each moving link, the flange and the tool."""
+    frames = [arm.base]
+    for joint, value in zip(arm.joints, q, strict=True):
+        frames.append(frames[-1] @ joint.origin @ joint.motion(value))
+    flange = frames[-1] @ arm.flange
+    return np.array([*frames, flange, flange @ arm.tool])
 
 
 def joint_values(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) -> Floats:

@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 import mission
-from mission.cli.catalogue import init, list_shipped
-from mission.cli.studies import analyze, plan, simulate
+from mission.cli import catalogue, designs, safety_assessment, safety_models, studies
 from mission.cli.terminal import plainly, prepare
 
 app = typer.Typer(
@@ -20,11 +19,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 done; 1 no motion found, or a required figure missed; 2 bad input.",
 )
-app.command("analyze")(plainly(analyze))
-app.command("plan")(plainly(plan))
-app.command("simulate")(plainly(simulate))
-app.command("list")(plainly(list_shipped))
-app.command("init")(plainly(init))
+safety = typer.Typer(
+    help="Fault trees, interlocks and risk assessment for the arm's cell.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+for group, modules in (
+    (app, (studies, designs, catalogue)),
+    (safety, (safety_models, safety_assessment)),
+):
+    for module in modules:
+        for name, command in module.COMMANDS.items():
+            group.command(name)(plainly(command))
+app.add_typer(safety, name="safety")
 
 
 def _show_version(asked: bool) -> None:

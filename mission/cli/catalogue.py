@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import mission
-from mission.cli.terminal import show
+from mission.cli.terminal import Commands, show
 from mission.files.shipped import shipped
 from mission.report.catalogue import catalogue
 from mission.report.figures import inert
@@ -28,3 +28,6 @@ def init(
 
     arm, task = (inert(str(path)) for path in write_starters(folder))
     print(f"Wrote {arm} and {task}. Try them:\n  {shlex.join(['mission', 'analyze', arm, task])}")
+
+
+COMMANDS: Commands = {"list": list_shipped, "init": init}

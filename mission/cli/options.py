@@ -37,3 +37,7 @@ Unconditional = Annotated[
         help="Also count failures since the last maintenance, before the task starts.",
     ),
 ]
+ReportFile = Annotated[
+    Path | None,
+    Option("--report", metavar="HTML", help="Write a self-contained page to this file."),
+]

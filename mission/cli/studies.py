@@ -8,7 +8,7 @@ import typer
 import mission
 from mission import units
 from mission.cli import options
-from mission.cli.terminal import MISSED, progress_bar, say, show, show_json
+from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError
 
 if TYPE_CHECKING:
@@ -137,3 +137,6 @@ def _conclude(result: "Analysis", json: bool, all_series: bool = False) -> None:
         show(lambda width: summary(result, width, all_series))
     if not result.feasible or (result.requirement and not result.requirement.met):
         raise typer.Exit(MISSED)
+
+
+COMMANDS: Commands = {"analyze": analyze, "plan": plan, "simulate": simulate}

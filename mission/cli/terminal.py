@@ -19,6 +19,8 @@ from mission.report.figures import inert
 
 P = ParamSpec("P")
 
+Commands = dict[str, Callable[..., None]]
+
 MISSED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 # Seconds of work before a progress bar appears.

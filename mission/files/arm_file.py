@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 from mission import units
 from mission.arm.arm import Arm, assemble, check_joint_count
@@ -11,7 +12,8 @@ from mission.arm.toolbox import toolbox_linkage
 from mission.errors import MissionError, suggestion, warn
 from mission.files.document import Document
 from mission.files.failure_keys import shared_parts, with_failure
-from mission.files.schema import ArmKeys, JointKeys, PoseKeys
+from mission.files.keys import PoseKeys
+from mission.files.schema import ArmKeys, JointKeys
 from mission.files.shipped import locate
 from mission.files.toolbox_models import toolbox_model
 from mission.files.values import Values
@@ -25,8 +27,10 @@ Entries = dict[str, tuple[int, JointKeys]]
 
 def load_arm(source: str | os.PathLike[str]) -> Arm:
     """The arm in a YAML or JSON file, or a shipped one by its name, such as "panda"."""
-    path = locate(source, "models")
-    document = Document(path)
+    return arm_in(Document(locate(source, "models")))
+
+
+def arm_in(document: Document) -> Arm:
     if "phases" in document.data:
         problem = "this is a task, where an arm is expected. Give the arm first, then the task."
         raise MissionError(problem, document.place("phases"))
@@ -41,7 +45,9 @@ def load_arm(source: str | os.PathLike[str]) -> Arm:
     )
     values.warn_of_doubtful_angles()
     with document.at(("joints",)):
-        arm = assemble(keys.name or keys.toolbox or path.stem, linkage, keys.description)
+        arm = assemble(
+            keys.name or keys.toolbox or Path(document.file).stem, linkage, keys.description
+        )
     return replace(arm, shared=shared_parts(document, keys.shared))
 
 

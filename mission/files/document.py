@@ -1,6 +1,7 @@
 """A parsed file checked against its schema, with errors that name the line."""
 
 import contextlib
+import re
 import typing
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from mission.errors import MissionError, Place, suggestion
-from mission.files.schema import Keys
+from mission.files.keys import Keys
 from mission.files.text import read_text
 from mission.files.yaml_tree import Items, Mapping, parse, twice
 from mission.units import UnitError
@@ -21,8 +22,8 @@ Where = tuple[str | int, ...]
 
 _NEWEST_FORMAT = 1
 
-# What pydantic adds to the way to a value that has several forms.
-_FORMS = ("str", "list[str]", "TimeKeys")
+# What pydantic adds to the way to a value that has several forms: the name of a type.
+_FORM = re.compile(r"str|bool|\w+Keys|[\w-]+\[.*\]")
 
 _EXPECTED = {
     "string_type": "must be one value, not a list or a mapping",
@@ -82,7 +83,7 @@ class Document:
             faults,
             key=lambda each: (each["type"] != "extra_forbidden", each["loc"][-1] == "str"),
         )
-        where = tuple(step for step in fault["loc"] if step not in _FORMS)
+        where = tuple(step for step in fault["loc"] if not _FORM.fullmatch(str(step)))
         raise MissionError(_worded(dict(fault), where, schema), self.place(*where))
 
     def _tidied(self, value: Any, seen: dict[int, Any]) -> Any:

@@ -9,7 +9,7 @@ from mission.arm.joint import Joint
 from mission.arm.part import Part
 from mission.errors import MissionError
 from mission.files.document import Document, Where
-from mission.files.schema import FailureKeys, LawKeys, SharedKeys, TimeKeys
+from mission.files.failure_schema import FailureKeys, LawKeys, SharedKeys, TimeKeys
 
 MOST_PARTS = 16
 

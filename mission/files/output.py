@@ -2,12 +2,13 @@
 
 import contextlib
 import csv
+import io
 import os
 import shutil
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from mission.arm.arm import Arm
 from mission.errors import MissionError, Place
@@ -16,16 +17,25 @@ from mission.study.trajectory import Trajectory
 
 @contextlib.contextmanager
 def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """A file to write that takes the place of `path` only once it is whole."""
+    """A text file to write that takes the place of `path` only once it is whole."""
+    with replacing_bytes(path) as file:
+        text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
+        yield text
+        text.detach()
+
+
+@contextlib.contextmanager
+def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
+    """The same for bytes."""
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            with path.open("w", encoding=encoding, newline="") as file:
+            with path.open("wb") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".{uuid.uuid4().hex}.part")
         try:
-            with draft.open("x", encoding=encoding, newline="") as file:
+            with draft.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -50,7 +60,7 @@ def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:
     """A CSV file with the time and each joint, and their units in the header."""
     units = ("m" if joint.type == "prismatic" else "rad" for joint in arm.joints)
     header = [
-        _as_text(f"{name} [{unit}]") for name, unit in zip(arm.joint_names, units, strict=True)
+        as_text(f"{name} [{unit}]") for name, unit in zip(arm.joint_names, units, strict=True)
     ]
     # Without a byte-order mark, spreadsheets misread names that are not ASCII.
     with replacing(path, "utf-8" if "".join(header).isascii() else "utf-8-sig") as file:
@@ -60,6 +70,6 @@ def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:
             rows.writerow([f"{time:.15g}", *q.tolist()])
 
 
-def _as_text(cell: str) -> str:
-    """A cell that no spreadsheet takes for a formula."""
+def as_text(cell: str) -> str:
+    """A CSV cell that no spreadsheet takes for a formula."""
     return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell

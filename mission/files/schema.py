@@ -1,74 +1,9 @@
-"""The keys of arm and task files. Values stay as written; the readers give them their units."""
+"""The keys of arm and task files."""
 
-import unicodedata
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
-
-
-def _lower(value: Any) -> Any:
-    return (
-        unicodedata.normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
-    )
-
-
-Word = BeforeValidator(_lower)
-Quantity = str
-Triple = Annotated[list[Quantity], Field(min_length=3, max_length=3)]
-Pair = Annotated[list[Quantity], Field(min_length=2, max_length=2)]
-
-
-class Keys(BaseModel):
-    """A mapping of a file. Unknown keys are refused."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class UnitKeys(Keys):
-    length: str | None = None
-    angle: str | None = None
-
-
-class PoseKeys(Keys):
-    xyz: Triple | None = None
-    rpy: Triple | None = None
-
-
-class FileKeys(Keys):
-    format: Quantity | None = None
-    name: str | None = None
-    description: str = ""
-    units: UnitKeys = UnitKeys.model_construct()
-
-
-class TimeKeys(Keys):
-    active: Quantity
-    idle: Quantity
-
-
-class LawKeys(Keys):
-    active: Quantity | None = None
-    idle: Quantity | None = None
-    shape: Quantity | None = None
-    life: TimeKeys | None = None
-    since_maintenance: Quantity | TimeKeys | None = None
-
-
-class PartKeys(LawKeys):
-    name: str
-
-
-class FailureKeys(LawKeys):
-    parts: Annotated[list[PartKeys], Field(min_length=1)] | None = None
-    brake_slips: Quantity | None = None
-
-
-class SharedKeys(Keys):
-    name: str
-    rate: Quantity | None = None
-    shape: Quantity | None = None
-    life: Quantity | None = None
-    since_maintenance: Quantity | None = None
+from mission.files.failure_schema import FailureKeys, SharedKeys
+from mission.files.keys import FileKeys, Keys, Pair, PoseKeys, Quantity, Triple, Word
 
 
 class JointKeys(Keys):

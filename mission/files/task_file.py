@@ -6,7 +6,8 @@ import os
 from mission import units
 from mission.errors import MissionError, warn
 from mission.files.document import Document, Where
-from mission.files.schema import PhaseKeys, PoseKeys, StartKeys, TaskKeys, ToleranceKeys
+from mission.files.keys import PoseKeys
+from mission.files.schema import PhaseKeys, StartKeys, TaskKeys, ToleranceKeys
 from mission.files.shipped import locate
 from mission.files.values import Values
 from mission.task.constraint import Tolerance, constraint

@@ -5,7 +5,7 @@ from typing import Literal
 from mission import units
 from mission.errors import warn
 from mission.files.document import Document, Where
-from mission.files.schema import PoseKeys, UnitKeys
+from mission.files.keys import PoseKeys, UnitKeys
 from mission.poses import Floats, frozen, rotation_from_rpy
 from mission.task.pose import PartialPose
 

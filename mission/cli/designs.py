@@ -1,0 +1,5 @@
+"""`mission compare` and `mission sweep`."""
+
+from mission.cli.terminal import Commands
+
+COMMANDS: Commands = {}

@@ -1,0 +1,41 @@
+"""What the schemas of all files share. Values stay as written; the readers give them units."""
+
+import unicodedata
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _lower(value: Any) -> Any:
+    return (
+        unicodedata.normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
+    )
+
+
+Word = BeforeValidator(_lower)
+Quantity = str
+Triple = Annotated[list[Quantity], Field(min_length=3, max_length=3)]
+Pair = Annotated[list[Quantity], Field(min_length=2, max_length=2)]
+
+
+class Keys(BaseModel):
+    """A mapping of a file. Unknown keys are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class UnitKeys(Keys):
+    length: str | None = None
+    angle: str | None = None
+
+
+class PoseKeys(Keys):
+    xyz: Triple | None = None
+    rpy: Triple | None = None
+
+
+class FileKeys(Keys):
+    format: Quantity | None = None
+    name: str | None = None
+    description: str = ""
+    units: UnitKeys = UnitKeys.model_construct()
