@@ -47,3 +47,7 @@ def inert(text: str) -> str:
         " " if each in "\n\t" else "?" if unicodedata.category(each) in steering else each
         for each in text
     )
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"

@@ -1,0 +1,69 @@
+"""Self-contained HTML pages: the templates, their filters, and the way that charts get in.
+
+Every page extends templates/page.html. Text is escaped unless it is `Markup`.
+"""
+
+import functools
+import html
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from mission.report import figures
+from mission.study.release import version
+
+# Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+    "#f0e442",
+    "#767676",
+)
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+def render(template: str, **values: Any) -> str:
+    """The text of a template. Plotly is put into the page only if it draws a chart."""
+    return _environment().get_template(template).render(**values)
+
+
+def label(name: str, most: int = 60) -> str:
+    """A user's name for a Plotly chart, which would take tags and %{...} in it for its own."""
+    return html.escape(figures.shortened(figures.inert(name), most), False).replace("%", "&#37;")
+
+
+def _asset(name: str) -> Markup:
+    return Markup((_TEMPLATES / name).read_text("utf-8"))
+
+
+def _plotly(content: str) -> Markup:
+    if 'class="chart"' not in content:
+        return Markup()
+    from plotly.offline import get_plotlyjs
+
+    return Markup("<script>{}</script>\n<script>{}</script>").format(
+        Markup(get_plotlyjs()), _asset("charts.js")
+    )
+
+
+@functools.cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    environment.globals.update(asset=_asset, plotly=_plotly, version=version())
+    for name in ("amount", "chance", "complement", "percent", "shortened", "time_span"):
+        environment.filters[name] = getattr(figures, name)
+    return environment
