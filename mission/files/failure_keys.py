@@ -9,7 +9,7 @@ from mission.arm.joint import Joint
 from mission.arm.part import Part
 from mission.errors import MissionError
 from mission.files.document import Document, Where
-from mission.files.failure_schema import FailureKeys, LawKeys, SharedKeys, TimeKeys
+from mission.files.failure_schema import DoubtKeys, FailureKeys, LawKeys, SharedKeys, TimeKeys
 
 MOST_PARTS = 16
 
@@ -22,7 +22,7 @@ def with_failure(
     """The joint with its parts and its brake.
 
     `levels` are its own "failure" and the file's. The first that gives a law counts, and likewise
-    for the time since maintenance and for the brake.
+    for the time since maintenance, the error factor and the brake.
     """
     laws = [(keys, where) for keys, where in levels if keys.model_fields_set & {*_LAW, "parts"}]
     if not laws:
@@ -31,8 +31,13 @@ def with_failure(
             "with your own figures, to the joint or to the whole file."
         )
     keys, where = laws[0]
+    # A source speaks of the figures beside it, so the file's is not that of a joint's own law.
+    source = next(
+        (each.source for each, _ in levels[: levels.index(laws[0]) + 1] if each.source), ""
+    )
     if keys.parts is None:
-        parts = [_aged(document, _part(document, keys, where), levels)]
+        part = _aged(document, replace(_part(document, keys, where), source=source), levels)
+        parts = [_doubted(document, part, levels)]
     else:
         with document.at((*where, "parts")):
             if keys.model_fields_set & _LAW:
@@ -41,8 +46,9 @@ def with_failure(
         parts = []
         for index, each in enumerate(keys.parts):
             own = (*where, "parts", index)
-            part = replace(_part(document, each, own), name=each.name)
-            parts.append(_aged(document, part, [(each, own), *levels]))
+            part = replace(_part(document, each, own), name=each.name, source=each.source or source)
+            nearest_first = [(each, own), *levels]
+            parts.append(_doubted(document, _aged(document, part, nearest_first), nearest_first))
     joint = replace(joint, parts=tuple(parts))
     for keys, where in levels:
         if keys.brake_slips is not None:
@@ -58,7 +64,7 @@ def shared_parts(document: Document, entries: Sequence[SharedKeys]) -> tuple[Par
     parts = []
     for index, entry in enumerate(entries):
         where = ("shared", index)
-        if entry.model_fields_set - {"name", "since_maintenance"} not in (
+        if entry.model_fields_set - {"name", "since_maintenance", *DoubtKeys.model_fields} not in (
             {"rate"},
             {"shape", "life"},
         ):
@@ -69,7 +75,8 @@ def shared_parts(document: Document, entries: Sequence[SharedKeys]) -> tuple[Par
             speed = units.rate(entry.rate) if key == "rate" else _speed(entry.life or "")
         with document.at((*where, "shape"), "the shape"):
             part = Part(speed, speed, units.number(entry.shape or 1), name=entry.name)
-        parts.append(_aged(document, part, [(entry, where)]))
+        part = _aged(document, replace(part, source=entry.source or ""), [(entry, where)])
+        parts.append(_doubted(document, part, [(entry, where)]))
     return tuple(parts)
 
 
@@ -116,6 +123,15 @@ def _aged(
                 )
                 active, idle = (units.duration(time, may_be_zero=True) for time in times)
                 return replace(part, age=active * part.active + idle * part.idle)
+    return part
+
+
+def _doubted(document: Document, part: Part, levels: Sequence[tuple[DoubtKeys, Where]]) -> Part:
+    """The part with the error factor of the first level that gives one."""
+    for keys, where in levels:
+        if keys.error_factor is not None:
+            with document.at((*where, "error_factor"), "the error factor"):
+                return replace(part, error_factor=units.number(keys.error_factor))
     return part
 
 

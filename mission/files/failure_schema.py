@@ -12,7 +12,12 @@ class TimeKeys(Keys):
     idle: Quantity
 
 
-class LawKeys(Keys):
+class DoubtKeys(Keys):
+    error_factor: Quantity | None = None
+    source: str | None = None
+
+
+class LawKeys(DoubtKeys):
     active: Quantity | None = None
     idle: Quantity | None = None
     shape: Quantity | None = None
@@ -29,7 +34,7 @@ class FailureKeys(LawKeys):
     brake_slips: Quantity | None = None
 
 
-class SharedKeys(Keys):
+class SharedKeys(DoubtKeys):
     name: str
     rate: Quantity | None = None
     shape: Quantity | None = None

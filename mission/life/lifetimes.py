@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm
+from mission.arm.part import Part
 from mission.poses import Floats, Integers
 
 # A hazard that stands for certain failure, and that sums and products do not overflow from.
@@ -45,7 +46,7 @@ class Lifetimes:
         """With `unconditional`, parts are known to have worked only at their last maintenance."""
         groups = [*(joint.parts for joint in arm.joints), arm.shared]
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
-        rows = [(part.active, part.idle, part.shape, part.age) for each in groups for part in each]
+        rows = [(part.active, part.idle, part.shape, part.age) for part in parts_of(arm)]
         active, idle, shape, age = np.array(rows, float).reshape(-1, 4).T
         survived, unseen = (np.zeros_like(age), age) if unconditional else (age, np.zeros_like(age))
         slips = np.array([*(joint.brake_slips for joint in arm.joints), 1.0])
@@ -93,15 +94,25 @@ class Lifetimes:
         with np.errstate(divide="ignore"):
             return np.fmin(-np.log1p(self.slips * np.expm1(-later)), later)
 
-    def hazards(self, used: Floats, pending: Floats, age: Floats) -> Floats:
-        """(..., parts) the hazards of a series, for parts that are known to have reached `age`."""
-        needed = self.gain(used, age)
+    def hazards(
+        self, used: Floats, pending: Floats, age: Floats, factors: Floats | None = None
+    ) -> Floats:
+        """(..., parts) the hazards of a series, for parts that are known to have reached `age`.
+
+        `factors` (..., parts) scale the hazard of each part.
+        """
+        needed = self.gain(used, age) if factors is None else factors * self.gain(used, age)
         if self.brakes_hold:
             return needed
-        later = self.gain(pending, age + used)
+        later = self.gain(pending, age + used) * (1.0 if factors is None else factors)
         by_owner = self.by_owner(later)
         fatal = self.slipping(by_owner) / np.maximum(by_owner, 1e-300)
         return needed + later * fatal[..., self.owner]
+
+
+def parts_of(arm: Arm) -> list[Part]:
+    """In the order of `Lifetimes`."""
+    return [*(part for joint in arm.joints for part in joint.parts), *arm.shared]
 
 
 def failure_probability(hazard: ArrayLike) -> Floats:

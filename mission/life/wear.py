@@ -46,13 +46,13 @@ class Wear:
         wear = self.during(slice(None), masks)
         return (wear * counts).sum(axis=0), (wear * ~counts).sum(axis=0)
 
-    def hazards(self, masks: Integers) -> Floats:
-        """(parts,) hazards of a series with these (phases,) joint sets."""
+    def hazards(self, masks: Integers, factors: Floats | None = None) -> Floats:
+        """(..., parts) hazards of a series with these (phases,) joint sets, times `factors`."""
         lifetimes = self.lifetimes
         used, pending = self.of_series(masks)
         ever = lifetimes.needed(np.bitwise_or.reduce(masks))
-        unseen = lifetimes.unseen
-        return lifetimes.hazards(used + unseen * ever, pending + unseen * ~ever, lifetimes.survived)
+        used, pending = used + lifetimes.unseen * ever, pending + lifetimes.unseen * ~ever
+        return lifetimes.hazards(used, pending, lifetimes.survived, factors)
 
     def hazards_all_active(self) -> Floats:
         """(parts,) the usual estimate: every joint active throughout."""

@@ -18,6 +18,7 @@ from mission.life.lifetimes import Lifetimes, failure_probability
 from mission.poses import Floats, Integers
 from mission.recovery.policy import Responses, batch_size, respond
 from mission.recovery.quadrature import Samples, integrate, variants
+from mission.recovery.reweighting import Held, Reweighted
 from mission.recovery.situations import Situations
 
 MOST_REPLANS = 2_000_000
@@ -41,19 +42,24 @@ class Integral:
         samples: The first failures that were tried.
         left: The sample at which each interval begins.
         value: (intervals, columns) what first failures in each interval add to `total`.
+        reweighted: The first column of `total` at other rates, if that was asked for.
     """
 
     total: Floats
     samples: Samples
     left: Integers
     value: Floats
+    reweighted: Reweighted | None
 
 
 class Integrator:
-    """Integrates the policy. `effort` scales the first grid; a `rough` integral stops there."""
+    """Integrates the policy. `effort` scales the first grid; a `rough` integral stops there.
 
-    def __init__(self, effort: float, rough: bool = False) -> None:
-        self._effort, self._rough, self._replans = effort, rough, 0
+    With `reweight`, it keeps what it takes to have the figure at other rates.
+    """
+
+    def __init__(self, effort: float, rough: bool = False, reweight: bool = False) -> None:
+        self._effort, self._rough, self._reweight, self._replans = effort, rough, reweight, 0
 
     def __call__(
         self, situations: Situations, failures: int, negligible: float | None = None
@@ -64,7 +70,8 @@ class Integrator:
         """
         outermost = negligible is None
         grid = self._grid(situations, outermost)
-        samples = self._sampled(situations, *grid, failures, negligible or 0.0)
+        sequels: list[Held | Reweighted] = []
+        samples = self._sampled(situations, *grid, failures, negligible or 0.0, sequels)
         # A jump need not be placed more finely than the tolerance places the tool.
         blur = np.minimum(situations.problem.course.tolerance_share, _SHARP)
         while True:
@@ -82,11 +89,13 @@ class Integrator:
             coarse &= ~jumps | (width > blur[situations.split(samples.place[left])[0]])
             coarse |= jumps & (width > _SHARP) & outermost
             if self._rough or not coarse.any():
-                return Integral(np.minimum(total, 1.0), samples, left, value)
+                kept = situations, samples, left, value[:, 0], sequels
+                reweighted = Reweighted(*kept) if self._reweight else None
+                return Integral(np.minimum(total, 1.0), samples, left, value, reweighted)
             halved = left[coarse]
             middle = samples.place[halved] + width[coarse] / 2
             more = samples.which[halved], samples.joint[halved], middle
-            samples += self._sampled(situations, *more, failures, allowed[:, 0].min())
+            samples += self._sampled(situations, *more, failures, allowed[:, 0].min(), sequels)
 
     def _grid(self, situations: Situations, outermost: bool) -> tuple[Integers, Integers, Floats]:
         """For each working joint of each situation: its start, and even steps in each phase."""
@@ -109,8 +118,13 @@ class Integrator:
         place: Floats,
         failures: int,
         negligible: float,
+        sequels: list[Held | Reweighted],
     ) -> Samples:
-        """The costs of these failures, whose integral may be off by `negligible`."""
+        """The costs of these failures, whose integral may be off by `negligible`.
+
+        Their ways on are added to `sequels`, if those are kept.
+        """
+        known = sum(each.rows for each in sequels)
         problem, lifetimes = situations.problem, situations.problem.lifetimes
         possible, cost = np.zeros(len(place), bool), np.ones((len(place), lifetimes.joints + 2))
         wanted = np.flatnonzero(lifetimes.slips[joint] < 1)
@@ -126,12 +140,16 @@ class Integrator:
             possible[rows] = responses.possible
             if responses.after is None:
                 cost[rows[responses.possible]] = _holding(lifetimes, responses)[responses.possible]
+                sequels += [Held(lifetimes, responses)] if self._reweight else []
             elif len(responses.after):
                 # Beside failures that are fatal at once, later ones need little precision.
                 fatal = 0.01 * _PRECISION * (1 - responses.possible.mean()) * (len(situations) == 1)
                 harmless = max(negligible / any_failure, fatal)
-                cost[rows[responses.possible]] = self(responses.after, failures - 1, harmless).total
-        return Samples(which, joint, place, possible, cost)
+                later = self(responses.after, failures - 1, harmless)
+                cost[rows[responses.possible]] = later.total
+                sequels += [later.reweighted] if later.reweighted else []
+        sequel = np.where(possible & self._reweight, known + np.cumsum(possible) - 1, -1)
+        return Samples(which, joint, place, possible, cost, sequel)
 
     def _count(self, replans: int) -> None:
         self._replans += replans

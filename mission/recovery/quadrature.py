@@ -34,6 +34,7 @@ class Samples:
         which, joint, place: (samples,) the situation, and what fails where.
         possible: (samples,) whether there is a way on.
         cost: (samples, columns) the failure probability from then on.
+        sequel: (samples,) the number of the way on, where those are kept; else -1.
     """
 
     which: Integers
@@ -41,6 +42,7 @@ class Samples:
     place: Floats
     possible: NDArray[np.bool_]
     cost: Floats
+    sequel: Integers
 
     def __add__(self, other: "Samples") -> "Samples":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

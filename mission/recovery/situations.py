@@ -79,10 +79,14 @@ class Situations:
 
     def hazard(self, which: Integers, first: Floats, last: Floats) -> Floats:
         """(..., joints + 1) the hazard of each working joint between two places, needed or not."""
+        return self.problem.lifetimes.by_owner(self.hazard_of_parts(which, first, last))
+
+    def hazard_of_parts(self, which: Integers, first: Floats, last: Floats) -> Floats:
+        """(..., parts) the same for each part."""
         lifetimes = self.problem.lifetimes
         wear = self.wear(which, first, last)
         age = wear if lifetimes.constant else self.age_at(which, first)
-        return lifetimes.by_owner(lifetimes.gain(wear, age))
+        return lifetimes.gain(wear, age)
 
     def rest(self, which: Integers, place: Floats) -> tuple[Floats, Floats]:
         """The (rows, parts) used and pending wear of the plans from a place to the end."""

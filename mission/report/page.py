@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from mission.report import figures
-from mission.study.release import version
+from mission.study.package import version
 
 # Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from mission.errors import MissionError
 from mission.search.blocked import Blocked, blocked_at_start, why_blocked
 from mission.search.problem import Problem
@@ -13,6 +11,7 @@ from mission.study.recovery import Recovery
 from mission.study.requirement import Requirement
 from mission.study.risk import Risk, risk_fields
 from mission.study.series import Series, series_of
+from mission.study.stuck import Stuck, stuck_in
 from mission.study.trajectory import Trajectory
 from mission.task.task import Task
 
@@ -38,6 +37,8 @@ class Analysis(Risk):
     blocked: Blocked | None
     recovery: Recovery | None = None
     requirement: Requirement | None = None
+    _unconditional: bool = False
+    _stuck: Stuck | None = None
 
     def __repr__(self) -> str:
         if self.blocked:
@@ -84,7 +85,7 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
     """The fixed-plan result of a search. `found` is None if no start posture was found."""
     series = series_of(found) if found else ()
     wear, first = problem.wear, 0
-    hazards, blocked = np.zeros_like(wear.lifetimes.active), None
+    masks, blocked = None, None
     if found is None:
         blocked = blocked_at_start(task.phase_names[0])
     else:
@@ -92,10 +93,10 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
         first = int(outset.phase[0])
         wear = wear.from_place(first, float(outset.begin[0]), int(outset.locked[0]))
         if series:
-            hazards = wear.hazards(found.route.masks)
+            masks = found.route.masks
         else:
             blocked = why_blocked(found.tree)
-    fields = risk_fields(problem.course.arm, wear, hazards)
+    fields = risk_fields(problem.course.arm, wear, masks)
     fields["failure_probability"] = series[0].failure_probability if series else 1.0
     return Analysis(
         **fields,
@@ -104,4 +105,6 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
         series=series,
         proven=found is not None and found.proven,
         blocked=blocked,
+        _unconditional=bool(wear.lifetimes.unseen.any()),
+        _stuck=None if series else stuck_in(problem.course, found.tree if found else None),
     )

@@ -43,7 +43,7 @@ def analyze(
         progress: Is called now and then with what is being done and the share that is done.
     """
     problem = problem_of(arm, task, unconditional, progress)
-    failures = _default_failures(task) if failures is None else failures
+    failures = default_failures(task) if failures is None else failures
     check_options(failures, effort, require)
     found = searched(problem, task, effort, all_series)
     result = analysis_of(problem, task, found)
@@ -79,7 +79,7 @@ def against(
     )
 
 
-def _default_failures(task: Task) -> int:
+def default_failures(task: Task) -> int:
     if len(task.phases) <= _RECOVERY_BY_DEFAULT:
         return 1
     warn(

@@ -42,7 +42,7 @@ def evaluate(
     masks = moving @ (1 << np.arange(len(arm.joints)))
     runs = np.flatnonzero(np.diff(masks, prepend=-1))
     wear = Wear.over(Lifetimes.of(arm, unconditional), np.add.reduceat(seconds, runs))
-    return Risk(**risk_fields(arm, wear, wear.hazards(masks[runs])))
+    return Risk(**risk_fields(arm, wear, masks[runs]))
 
 
 def _as_trajectory(given: Any) -> Trajectory:

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from mission.life.doubt import Interval, Response, factors, in_doubt, interval
 from mission.motion.course import Route
 from mission.recovery.probability import Integral, Integrator
 from mission.recovery.setting_out import setting_out
 from mission.recovery.situations import Situations
 from mission.search.problem import Problem
-from mission.study.risk import shares
+from mission.study.risk import interval_key, shares
 
 Stretch = tuple[float, float]
 
@@ -28,6 +29,8 @@ class Recovery:
         shares_by_phase: The same by the phase in which it does.
         fatal_stretches: For each joint, from when to when [s] losing it first ends the task.
         if_halved: For each joint, the figure with its rate halved, on the same motions.
+        interval: If a rate has an error factor, the 5th and 95th percentiles of
+            `failure_probability`, on the same motions; else None.
     """
 
     failures: int
@@ -37,6 +40,8 @@ class Recovery:
     shares_by_phase: tuple[float, ...]
     fatal_stretches: dict[str, tuple[Stretch, ...]]
     if_halved: dict[str, float]
+    interval: Interval | None = None
+    _response: Response | None = None
 
     def __repr__(self) -> str:
         figures = f"{self.failure_probability:.3g}, lower_bound={self.lower_bound:.3g}"
@@ -59,6 +64,7 @@ class Recovery:
             "fatal_stretches": {name: [list(each) for each in own] for name, own in stretches},
             "if_halved": dict(self.if_halved),
             "most_worth_improving": self.most_worth_improving,
+            **interval_key(self.interval),
         }
 
 
@@ -67,8 +73,9 @@ def recovery_of(
 ) -> Recovery:
     """The recovery of an arm that sets out on a route whose own failure probability is `fixed`."""
     situations = setting_out(problem, [route], locked)
-    integral = Integrator(effort)(situations, failures)
-    names = problem.course.arm.joint_names
+    arm = problem.course.arm
+    integral = Integrator(effort, reweight=in_doubt(arm))(situations, failures)
+    names, response = arm.joint_names, integral.reweighted
     # The integral is good to about five digits, and must not cross what bounds it by its rounding.
     *figures, bound = np.minimum(integral.total[0], min(integral.total[0, 0], fixed)).tolist()
     samples, left, amounts = integral.samples, integral.left, shares(integral.value[:, 0])
@@ -86,6 +93,8 @@ def recovery_of(
             name: _fatal_stretches(situations, integral, joint) for joint, name in enumerate(names)
         },
         if_halved=dict(zip(names, figures[1:], strict=True)),
+        interval=interval(response(factors(arm))) if response else None,
+        _response=response,
     )
 
 

@@ -1,5 +1,6 @@
 """The figures that every result gives for one fixed motion."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -7,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from mission.arm.arm import Arm
-from mission.life.lifetimes import failure_probability
+from mission.life.doubt import Interval, Response, factors, in_doubt, interval
+from mission.life.lifetimes import failure_probability, parts_of
 from mission.life.wear import Wear
-from mission.poses import Floats
+from mission.poses import Floats, Integers
+from mission.study.package import Displayed
 
 FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Risk:
+class Risk(Displayed):
     """How likely one fixed motion is to fail.
 
     Attributes:
@@ -24,6 +27,8 @@ class Risk:
         all_active_failure_probability: The usual estimate: every joint active throughout.
         shares_by_joint: Each joint's share of the cumulative hazard. Shared parts hold the rest.
         shares_by_part: The same for each name of a part, over all joints and the shared parts.
+        interval: If a rate has an error factor, the 5th and 95th percentiles of
+            `failure_probability` on this motion; else None.
     """
 
     arm: Arm
@@ -31,6 +36,8 @@ class Risk:
     all_active_failure_probability: float
     shares_by_joint: dict[str, float]
     shares_by_part: dict[str, float]
+    interval: Interval | None = None
+    _response: Response | None = None
 
     def __repr__(self) -> str:
         return f"Risk({self.arm.name!r}, failure_probability={self.failure_probability:.3g})"
@@ -57,15 +64,18 @@ class Risk:
             "all_active_failure_probability": self.all_active_failure_probability,
             "shares_by_joint": dict(self.shares_by_joint),
             "shares_by_part": dict(self.shares_by_part),
+            **interval_key(self.interval),
         }
 
 
-def risk_fields(arm: Arm, wear: Wear, hazards: Floats) -> dict[str, Any]:
-    """The fields of a `Risk` with these (parts,) hazards."""
-    each = shares(hazards)
-    parts = [*(part for joint in arm.joints for part in joint.parts), *arm.shared]
+def risk_fields(arm: Arm, wear: Wear, masks: Integers | None) -> dict[str, Any]:
+    """The fields of a `Risk` with these (phases,) joint sets; None stands for no motion."""
+    hazards = np.zeros_like(wear.lifetimes.active) if masks is None else wear.hazards(masks)
+    each, response = shares(hazards), None
+    if masks is not None and in_doubt(arm):
+        response = functools.partial(_with_factors, wear, masks)
     by_part: dict[str, float] = {}
-    for part, share in zip(parts, each.tolist(), strict=True):
+    for part, share in zip(parts_of(arm), each.tolist(), strict=True):
         if part.name:
             by_part[part.name] = by_part.get(part.name, 0.0) + share
     by_joint = wear.lifetimes.by_owner(each)[:-1].tolist()
@@ -76,7 +86,18 @@ def risk_fields(arm: Arm, wear: Wear, hazards: Floats) -> dict[str, Any]:
         "all_active_failure_probability": float(failure_probability(usual)),
         "shares_by_joint": dict(zip(arm.joint_names, by_joint, strict=True)),
         "shares_by_part": by_part,
+        "interval": interval(response(factors(arm))) if response else None,
+        "_response": response,
     }
+
+
+def _with_factors(wear: Wear, masks: Integers, scale: Floats) -> Floats:
+    return failure_probability(wear.hazards(masks, scale).sum(axis=-1))
+
+
+def interval_key(bounds: Interval | None) -> dict[str, list[float]]:
+    """The key is there only where rates have error factors."""
+    return {} if bounds is None else {"interval": list(bounds)}
 
 
 def shares(amounts: Floats) -> Floats:
