@@ -1,5 +1,6 @@
 """Numbers with units, from text to SI. No unit is ever guessed."""
 
+import contextlib
 import functools
 import math
 import re
@@ -11,7 +12,18 @@ from typing import Literal
 
 from mission.errors import MissionError, Place
 
-Kind = Literal["length", "angle", "time"]
+Kind = Literal[
+    "length",
+    "angle",
+    "time",
+    "mass",
+    "force",
+    "torque",
+    "inertia",
+    "speed",
+    "angular speed",
+    "acceleration",
+]
 
 HOUR = 3600.0
 YEAR = 8760 * HOUR
@@ -34,9 +46,16 @@ _SPELLINGS: dict[Kind, dict[str, float]] = {
         "day days d": 24 * HOUR,
         "year years y yr yrs": YEAR,
     },
+    "mass": {"kg": 1.0, "g": 1e-3, "lb lbs": 0.45359237},
+    "force": {"N": 1.0, "kN": 1e3, "lbf": 4.4482216152605, "kgf": 9.80665},
+    "torque": {"Nm": 1.0, "Nmm": 1e-3, "Ncm": 1e-2, "kNm": 1e3, "kgfm": 9.80665},
+    "inertia": {"kgm2": 1.0, "kgcm2": 1e-4, "kgmm2": 1e-6, "gcm2": 1e-7, "gmm2": 1e-9},
+    "speed": {"m/s": 1.0, "mm/s": 1e-3, "mm/min": 1e-3 / 60, "ipm": 0.0254 / 60},
+    "angular speed": {"deg/s": math.pi / 180, "rad/s": 1.0, "rpm r/min": math.tau / 60},
+    "acceleration": {"m/s2": 1.0, "mm/s2": 1e-3, "g": 9.80665},
 }
 _SCALES = {
-    kind: {name: scale for names, scale in table.items() for name in names.split()}
+    kind: {name.casefold(): scale for names, scale in table.items() for name in names.split()}
     for kind, table in _SPELLINGS.items()
 }
 
@@ -69,12 +88,27 @@ SI = BareUnits("m", "rad")
 
 @functools.lru_cache(maxsize=256)
 def unit_scale(unit: str, kind: Kind) -> float:
-    """The size of one `unit` in m, rad or s."""
-    scale = _SCALES[kind].get(_tidy(unit))
+    """The size of one `unit` in SI."""
+    plain = re.sub("[ *^.·・⋅-]", "", _tidy(unit))
+    scale = _SCALES[kind].get(plain)
+    if scale is None and kind in ("speed", "angular speed"):
+        over, _, under = plain.partition("/")
+        way, time = _SCALES["length" if kind == "speed" else "angle"], _SCALES["time"]
+        scale = way[over] / time[under] if over in way and under in time else None
     if scale is None:
         usual = ", ".join(names.split()[0] for names in _SPELLINGS[kind])
         raise UnitError(f'has the unit "{unit}", which is no unit of {kind}. Use one of {usual}.')
     return scale
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit of any kind, or that of a rate."""
+    for kind in _SCALES:
+        with contextlib.suppress(UnitError):
+            return bool(unit_scale(text, kind))
+    with contextlib.suppress(UnitError):
+        return bool(text[:1].isalpha() or text.lstrip("1 ")[:1] == "/") and rate(f"1 {text}") > 0
+    return False
 
 
 def split(value: object) -> tuple[float, str]:
@@ -136,6 +170,29 @@ def measure(value: object, kind: Literal["length", "angle"], bare: BareUnits) ->
     size = size * unit_scale(unit, kind) if unit else 0.0
     if abs(size) > 1e6:
         raise UnitError(f"is too large ({value}). The limit is a million m or rad.")
+    return size
+
+
+def amount(value: object, kind: Kind, bare: str | None = None) -> float:
+    """A quantity in SI. It carries its unit, unless it is zero or one is declared as `bare`."""
+    size, unit = split(value)
+    if not (unit or bare or size == 0):
+        usual = next(iter(_SPELLINGS[kind])).split()[0]
+        raise UnitError(f'has no unit ({value}). Write "{value} {usual}" if that is what you mean.')
+    size *= unit_scale(unit or bare, kind) if unit or bare else 0.0
+    if abs(size) > 1e12:
+        raise UnitError(f"is too large ({value}).")
+    return size
+
+
+def given(value: object, kind: Kind, subject: str) -> float:
+    """A size, zero or more, as Python callers give it: a number in SI, or text with a unit."""
+    try:
+        size = amount(value, kind) if isinstance(value, str) else number(value)
+    except UnitError as error:
+        raise error.of(subject) from None
+    if size < 0:
+        raise MissionError(f"{subject} must not be negative ({value}).")
     return size
 
 

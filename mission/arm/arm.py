@@ -10,13 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mission import units
-from mission.arm.joint import Joint, Linkage
+from mission.arm.body import Body
+from mission.arm.joint import Joint
+from mission.arm.link import EARTH, Link, Linkage
 from mission.arm.part import Part
 from mission.arm.toolbox import toolbox_linkage
 from mission.errors import MissionError, Place, counted, suggestion
-from mission.poses import Floats, finite_array, rigid
+from mission.poses import Floats, Vector, finite_array, rigid
 
 MOST_JOINTS = 16
+MOST_LINKS = 24  # with those of mimic joints
+
+Each = float | str | Sequence[float | str] | None
 
 # A posture this near a limit [rad or m] is on it: the two may have been written in other units.
 _ROUNDING = 1e-9
@@ -29,24 +34,37 @@ class Arm:
     Attributes:
         name: What results call it.
         joints: From the base to the tool.
+        links: What they move, in the same order.
         base: (4, 4) pose of the arm in the world.
-        flange: (4, 4) transform from the last joint to the frame that carries the tool.
+        flange: (4, 4) transform from the last link to the frame that carries the tool.
         tool: (4, 4) transform from that frame to the tool point.
+        tool_body: The tool's mass, in that frame.
+        tool_radius: Of a tube round the tool [m]; None for that of the last link.
+        gravity: In the world [m/s^2].
         shared: Parts that every phase needs, such as the controller.
         description: A line for people, shown with results.
     """
 
     name: str
     joints: tuple[Joint, ...]
+    links: tuple[Link, ...]
     base: Floats
     flange: Floats
     tool: Floats
+    tool_body: Body | None = None
+    tool_radius: float | None = None
+    gravity: Vector = EARTH
     shared: tuple[Part, ...] = ()
     description: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "joints", tuple(self.joints))
         check_joint_count(len(self.joints))
+        if len(self.links) > MOST_LINKS:
+            raise MissionError(
+                f"with its mimic joints the arm has {len(self.links)} moving links; the limit is "
+                f"{MOST_LINKS}. Choose a tip nearer the root."
+            )
         names = self.joint_names
         for name in names:
             if names.count(name) > 1:
@@ -89,6 +107,27 @@ class Arm:
         )
         return replace(self, joints=tuple(joints))
 
+    def with_limits(self, *, speed: Each = None, torque: Each = None, radius: Each = None) -> Arm:
+        """The same arm with data for a task's checks: one value for all joints, or one for each.
+
+        Values are numbers in SI, or text such as "150 deg/s". What is left out stays.
+
+        Args:
+            speed: The highest speed of a joint.
+            torque: Its highest torque or, if it is prismatic, force.
+            radius: Of a tube round the link that it moves.
+        """
+        joints, links = list(self.joints), list(self.links)
+        for key, given in (("speed", speed), ("torque", torque)):
+            for k, value in enumerate(() if given is None else self._each(given, f"{key} limit")):
+                subject = f"the {key} limit of {joints[k].name}"
+                size = units.given(value, joints[k].unit_kind(key), subject)  # type: ignore[arg-type]
+                joints[k] = replace(joints[k], **{key: size})  # type: ignore[arg-type]
+        if radius is not None:
+            radii = [units.given(each, "length", "a radius") for each in self._each(radius, "size")]
+            links = [replace(link, radius=radii[link.driver], capsules=None) for link in links]
+        return replace(self, joints=tuple(joints), links=tuple(links))
+
     @property
     def joint_names(self) -> tuple[str, ...]:
         return tuple(joint.name for joint in self.joints)
@@ -97,15 +136,18 @@ class Arm:
         """The (4, 4) pose of the tool in the world at posture `q` [rad, m]."""
         return link_frames(self, joint_values(self, q, "the posture"))[-1]
 
-    def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
+    def _each(self, given: Any, noun: str) -> list[Any]:
         each = [given] * len(self.joints) if np.ndim(given) == 0 else list(given)
         if len(each) != len(self.joints):
             raise MissionError(
-                f"{counted(len(each), kind + ' rate')} for {counted(len(self.joints), 'joint')}. "
+                f"{counted(len(each), noun)} for {counted(len(self.joints), 'joint')}. "
                 "Give one for all joints, or one for each."
             )
+        return each
+
+    def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
         try:
-            return [units.rate(value) for value in each]
+            return [units.rate(value) for value in self._each(given, f"{kind} rate")]
         except units.UnitError as error:
             raise error.of(f"the {kind} rate") from None
 
@@ -119,21 +161,14 @@ def check_joint_count(count: int) -> None:
 
 
 def assemble(name: str, linkage: Linkage, description: str = "") -> Arm:
-    return Arm(
-        name=name,
-        joints=linkage.joints,
-        base=linkage.base,
-        flange=linkage.flange,
-        tool=linkage.tool,
-        description=description,
-    )
+    return Arm(name=name, description=description, **vars(linkage))
 
 
 def link_frames(arm: Arm, q: Floats) -> Floats:
     """(frames, 4, 4) poses in the world: the base, each moving link, the flange and the tool."""
     frames = [arm.base]
-    for joint, value in zip(arm.joints, q, strict=True):
-        frames.append(frames[-1] @ joint.origin @ joint.motion(value))
+    for link in arm.links:
+        frames.append(frames[-1] @ link.origin @ link.motion(q[link.driver]))
     flange = frames[-1] @ arm.flange
     return np.array([*frames, flange, flange @ arm.tool])
 
@@ -169,6 +204,14 @@ def limits(arm: Arm) -> tuple[Floats, Floats]:
     """The lower and the upper limits, each (joints,)."""
     lower, upper = np.array([joint.limits for joint in arm.joints]).T
     return lower, upper
+
+
+def wraps(arm: Arm) -> list[bool]:
+    """For each joint, whether a whole turn of it leaves every link where it was."""
+    whole = [joint.type == "revolute" for joint in arm.joints]
+    for link in arm.links:
+        whole[link.driver] &= not link.slides and link.ratio % 1 == 0
+    return whole
 
 
 def joint_mask(arm: Arm, names: str | Iterable[str]) -> int:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-import numpy as np
-
-from mission.arm.joint import UNLIMITED, Joint, JointType, Linkage
+from mission.arm.joint import UNLIMITED, Joint, JointType
+from mission.arm.link import IDENTITY, Link, Linkage
 from mission.poses import frozen, rotation_about, transform
 
 
@@ -17,7 +17,7 @@ class Row:
     """
 
     name: str
-    type: JointType = "revolute"
+    type: JointType | Literal["fixed"] = "revolute"
     theta: float = 0.0
     d: float = 0.0
     a: float = 0.0
@@ -28,14 +28,19 @@ class Row:
 
 def dh_linkage(rows: Sequence[Row], modified: bool) -> Linkage:
     """The chain of a table. Each row is a screw along z and one along x; `modified` has x first."""
-    joints = []
-    carried = np.eye(4)
+    joints: list[Joint] = []
+    links = []
+    carried = IDENTITY
     for row in rows:
         along_z = transform((0, 0, row.d), rotation_about((0, 0, 1), row.theta))
         along_x = transform((row.a, 0, 0), rotation_about((1, 0, 0), row.alpha))
-        origin = (along_x if modified else carried) @ along_z
-        if not modified:
-            carried = along_x
-        axis = (0.0, 0.0, -1.0 if row.flip else 1.0)
-        joints.append(Joint(row.name, row.type, row.limits, frozen(origin), axis))
-    return Linkage(tuple(joints), base=np.eye(4), flange=carried, tool=np.eye(4))
+        before, after = (along_x @ along_z, IDENTITY) if modified else (along_z, along_x)
+        if row.type == "fixed":
+            carried = carried @ before @ after
+            continue
+        axis, slides = (0.0, 0.0, -1.0 if row.flip else 1.0), row.type == "prismatic"
+        origin = frozen(carried @ before)
+        links.append(Link(row.name, len(joints), slides, origin, axis, source_frame=after))
+        joints.append(Joint(row.name, row.type, row.limits))
+        carried = after
+    return Linkage(tuple(joints), tuple(links), flange=carried)

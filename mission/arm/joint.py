@@ -1,16 +1,31 @@
-"""One joint: where it sits, how it moves, and how often it fails."""
+"""One joint: how far and how hard it can move, and how often it fails."""
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from mission.arm.part import Part
 from mission.errors import MissionError
-from mission.poses import Floats, Vector, rotation_about, transform
+from mission.units import Kind
 
 JointType = Literal["revolute", "prismatic"]
 
 UNLIMITED = (-math.inf, math.inf)
+
+_KINDS: dict[str, tuple[Kind, Kind]] = {
+    "value": ("length", "angle"),
+    "speed": ("speed", "angular speed"),
+    "torque": ("force", "torque"),
+}
+
+
+class Drive(NamedTuple):
+    """What a joint's motor and gear add to its torque, all as seen from the link, in SI."""
+
+    inertia: float = 0.0
+    viscous_friction: float = 0.0
+    forward_friction: float = 0.0
+    backward_friction: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +36,8 @@ class Joint:
         name: Unique in its arm.
         type: "revolute" or "prismatic".
         limits: Lowest and highest value [rad or m]; infinite where there is no limit.
-        origin: (4, 4) transform from the frame that the joint before it moves to this joint's.
-        axis: Unit vector in the joint's own frame.
+        speed: Its highest speed [rad/s or m/s]; None if that is not known.
+        torque: Its highest torque [N m] or force [N]; None if that is not known.
         parts: The joint fails when one of these does.
         brake_slips: The share of its failures in which it does not lock. Those end any task.
     """
@@ -30,8 +45,9 @@ class Joint:
     name: str
     type: JointType
     limits: tuple[float, float]
-    origin: Floats = field(repr=False)
-    axis: Vector = field(repr=False)
+    speed: float | None = field(repr=False, default=None)
+    torque: float | None = field(repr=False, default=None)
+    drive: Drive = field(repr=False, default=Drive())
     parts: tuple[Part, ...] = field(repr=False, default=())
     brake_slips: float = field(repr=False, default=0.0)
 
@@ -39,29 +55,18 @@ class Joint:
         lower, upper = self.limits
         if not lower <= upper or lower == math.inf or upper == -math.inf:
             raise MissionError(f"the limits of {self.name} are out of order. Write [lower, upper].")
+        for key in ("speed", "torque"):
+            if getattr(self, key) is not None and not getattr(self, key) > 0:
+                raise MissionError(f"the {key} limit of {self.name} must be above zero.")
         if not 0 <= self.brake_slips <= 1:
             raise MissionError('"brake_slips" is a share of the failures, from 0 to 1.')
 
-    def motion(self, value: float) -> Floats:
-        """The (4, 4) transform that the joint adds at `value` [rad or m]."""
-        if self.type == "prismatic":
-            return transform([value * part for part in self.axis])
-        return transform(rotation=rotation_about(self.axis, value))
+    def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> Kind:
+        """The kind of unit that its value, its speed or its torque has."""
+        slides, turns = _KINDS[quantity]
+        return slides if self.type == "prismatic" else turns
 
     def spelled(self, value: float) -> str:
         """A value of this joint as people read it."""
         size, unit = (value, "m") if self.type == "prismatic" else (math.degrees(value), "deg")
         return f"{round(size, 9) + 0.0:.6g} {unit}"
-
-
-@dataclass(frozen=True, eq=False)
-class Linkage:
-    """What a source of arms yields: joints that have no rates yet, and the (4, 4) end frames.
-
-    `flange` leads from the last joint to the frame that carries the tool.
-    """
-
-    joints: tuple[Joint, ...]
-    base: Floats
-    flange: Floats
-    tool: Floats

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from mission.arm.body import Body, joined
 from mission.arm.dh import Row, dh_linkage
-from mission.arm.joint import UNLIMITED, Joint, JointType, Linkage
+from mission.arm.joint import UNLIMITED, Drive, Joint, JointType
+from mission.arm.link import Link, Linkage
 from mission.errors import MissionError, suggestion
 from mission.poses import Floats, frozen, rigid
 
@@ -22,11 +24,18 @@ def toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
             raise MissionError("a DH robot has one end only. Leave the tip out.")
         rows = [_row(link, f"J{number}") for number, link in enumerate(robot.links, 1)]
         linkage = dh_linkage(rows, modified=bool(robot.mdh))
+        linkage = _with_dynamics(linkage, robot.links, [_body(link) for link in robot.links])
     elif isinstance(robot, rtb.Robot | rtb.Robot2):
-        linkage = _from_elements(robot.ets(end=_end(robot, tip)))
+        end = _end(robot, tip)
+        linkage = _from_elements(robot.ets(end=end))
+        if isinstance(robot, rtb.Robot):
+            moving = [link for link in robot.get_path(end=end)[0] if link.isjoint]
+            if len(moving) == len(linkage.joints):
+                linkage = _with_dynamics(linkage, moving, _carried(robot, moving))
     else:
         raise MissionError(f"expected a robot of roboticstoolbox, not a {type(robot).__name__}.")
-    return replace(linkage, base=_spatial(robot.base), tool=_spatial(robot.tool))
+    x, y, z = np.ravel(robot.gravity).tolist()
+    return replace(linkage, base=_spatial(robot.base), tool=_spatial(robot.tool), gravity=(x, y, z))
 
 
 def _row(link: Any, name: str) -> Row:
@@ -53,6 +62,7 @@ def _end(robot: Any, tip: str | None) -> Any:
 
 def _from_elements(elements: Any) -> Linkage:
     joints: list[Joint] = []
+    links = []
     carried = np.eye(4)
     for element in elements:
         if not element.isjoint:
@@ -64,12 +74,50 @@ def _from_elements(elements: Any) -> Linkage:
         kind: JointType = "revolute" if turn.any() else "prismatic"
         x, y, z = np.sign(turn if turn.any() else moved[:3, 3]).tolist()
         name = f"J{len(joints) + 1}"
-        joints.append(Joint(name, kind, _limits(element.qlim), frozen(carried), (x, y, z)))
+        links.append(Link(name, len(joints), kind == "prismatic", frozen(carried), (x, y, z)))
+        joints.append(Joint(name, kind, _limits(element.qlim)))
         carried = np.eye(4)
     indices = [element.jindex for element in elements if element.isjoint]
     if None not in indices and len(set(indices)) < len(indices):
         raise MissionError("two joints of this robot share one coordinate. Give each its own.")
-    return Linkage(tuple(joints), base=np.eye(4), flange=carried, tool=np.eye(4))
+    return Linkage(tuple(joints), tuple(links), flange=carried)
+
+
+def _with_dynamics(linkage: Linkage, sources: list[Any], bodies: list[Body | None]) -> Linkage:
+    """The toolbox has zeros for what is not known, so a robot with no mass at all has no bodies."""
+    joints = tuple(
+        replace(joint, speed=source.qdlim or None, torque=source.tlim or None, drive=_drive(source))
+        for joint, source in zip(linkage.joints, sources, strict=True)
+    )
+    known = any(body and body.mass for body in bodies)
+    links = tuple(
+        replace(link, body=body.placed(link.source_frame) if known and body else None)
+        for link, body in zip(linkage.links, bodies, strict=True)
+    )
+    return replace(linkage, joints=joints, links=links)
+
+
+def _drive(link: Any) -> Drive:
+    gear = abs(float(link.G or 0))
+    forward, backward = (gear * float(part) for part in link.Tc)
+    return Drive(gear**2 * float(link.Jm or 0), gear**2 * float(link.B or 0), forward, backward)
+
+
+def _body(link: Any) -> Body:
+    return Body(float(link.m or 0), frozen(np.ravel(link.r)), frozen(link.I))
+
+
+def _carried(robot: Any, moving: list[Any]) -> list[Body | None]:
+    """For each moving link, itself and all that hangs on it, with other joints at zero."""
+    bodies: dict[int, list[Body]] = {id(link): [] for link in moving}
+    hands = [link for gripper in robot.grippers for link in gripper.links]
+    for link in {id(each): each for each in (*robot.links, *hands)}.values():
+        carrier, pose = link, np.eye(4)
+        while carrier is not None and id(carrier) not in bodies:
+            carrier, pose = carrier.parent, _spatial(carrier.A(0.0)) @ pose
+        if carrier is not None:
+            bodies[id(carrier)].append(_body(link).placed(pose))
+    return [joined(each) for each in bodies.values()]
 
 
 def _limits(qlim: Any) -> tuple[float, float]:

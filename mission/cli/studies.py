@@ -28,13 +28,19 @@ def analyze(
     trajectory: options.TrajectoryFile = None,
     dt: options.TimeStep = None,
     json: options.Json = False,
+    tip: options.Tip = None,
+    root: options.Root = None,
+    active: options.Active = None,
+    idle: options.Idle = None,
+    xacro: options.Xacro = False,
 ) -> None:
     """Find how likely an arm is to finish a task, and with which joints."""
     _check_output(trajectory, dt)
     with progress_bar() as progress:
-        inputs = mission.load_arm(arm), mission.load_task(task)
+        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
         result = mission.analyze(
-            *inputs,
+            model,
+            mission.load_task(task),
             all_series=all_series,
             failures=failures,
             effort=effort,
@@ -56,13 +62,19 @@ def plan(
     trajectory: options.TrajectoryFile = None,
     dt: options.TimeStep = None,
     json: options.Json = False,
+    tip: options.Tip = None,
+    root: options.Root = None,
+    active: options.Active = None,
+    idle: options.Idle = None,
+    xacro: options.Xacro = False,
 ) -> None:
     """Choose the start and the motion that best survive a failure."""
     _check_output(trajectory, dt)
     with progress_bar() as progress:
-        inputs = mission.load_arm(arm), mission.load_task(task)
+        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
         result = mission.plan(
-            *inputs,
+            model,
+            mission.load_task(task),
             failures=1 if failures is None else failures,
             effort=effort,
             unconditional=unconditional,
@@ -84,12 +96,18 @@ def simulate(
     effort: options.Effort = 1.0,
     unconditional: options.Unconditional = False,
     json: options.Json = False,
+    tip: options.Tip = None,
+    root: options.Root = None,
+    active: options.Active = None,
+    idle: options.Idle = None,
+    xacro: options.Xacro = False,
 ) -> None:
     """Check the figure with recovery by Monte Carlo."""
     with progress_bar() as progress:
-        inputs = mission.load_arm(arm), mission.load_task(task)
+        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
         result = mission.simulate(
-            *inputs,
+            model,
+            mission.load_task(task),
             failures=1 if failures is None else failures,
             runs=runs,
             seed=seed,

@@ -1,5 +1,6 @@
 """Arm files."""
 
+import math
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -7,65 +8,123 @@ from pathlib import Path
 from mission import units
 from mission.arm.arm import Arm, assemble, check_joint_count
 from mission.arm.dh import Row, dh_linkage
-from mission.arm.joint import UNLIMITED, Joint, JointType, Linkage
+from mission.arm.joint import UNLIMITED, Joint
+from mission.arm.link import Link, Linkage
 from mission.arm.toolbox import toolbox_linkage
-from mission.errors import MissionError, suggestion, warn
+from mission.errors import MissionError, Place, suggestion, warn
+from mission.files.arm_source import arm_document
 from mission.files.document import Document
 from mission.files.failure_keys import shared_parts, with_failure
-from mission.files.keys import PoseKeys
+from mission.files.link_keys import body_in, with_solid
 from mission.files.schema import ArmKeys, JointKeys
-from mission.files.shipped import locate
 from mission.files.toolbox_models import toolbox_model
+from mission.files.urdf import read_urdf
 from mission.files.values import Values
-from mission.poses import Floats, transform
 
-_GEOMETRY = ("type", "theta", "d", "a", "alpha", "offset", "flip")
+_GEOMETRY = {"type", "theta", "d", "a", "alpha", "offset", "flip"}
+_OF_A_LINK = {"name", "mass", "center", "inertia", "radius", "capsules"}
+
+# The keys that only some sources take.
+_SOURCES = {
+    "convention": ("a DH table",),
+    "tip": ("urdf", "toolbox"),
+    "root": ("urdf",),
+    "xacro_args": ("urdf",),
+    "toolbox": ("toolbox",),
+}
 
 # The entry of "joints" that speaks of each joint, with its index in that list.
 Entries = dict[str, tuple[int, JointKeys]]
 
 
-def load_arm(source: str | os.PathLike[str]) -> Arm:
-    """The arm in a YAML or JSON file, or a shipped one by its name, such as "panda"."""
-    return arm_in(Document(locate(source, "models")))
+def load_arm(
+    source: str | os.PathLike[str],
+    *,
+    tip: str | None = None,
+    root: str | None = None,
+    active: str | None = None,
+    idle: str | None = None,
+    xacro: bool = False,
+) -> Arm:
+    """Read an arm.
+
+    Args:
+        source: An arm file in YAML or JSON; a URDF or xacro file; a DH table as CSV, TSV or xlsx;
+            or the name of a shipped arm, such as "panda".
+        tip: The URDF link that carries the tool.
+        root: The URDF link whose frame is the arm's base.
+        active: The failure rate of every moving joint, like "5e-6/h". It replaces the file's.
+        idle: The same for a joint that holds still.
+        xacro: Expand xacro macros. That runs the Python in them.
+    """
+    arm = arm_in(arm_document(source, tip=tip, root=root, active=active, idle=idle), xacro)
+    return arm if active is None or idle is None else arm.with_rates(active=active, idle=idle)
 
 
-def arm_in(document: Document) -> Arm:
-    if "phases" in document.data:
-        problem = "this is a task, where an arm is expected. Give the arm first, then the task."
-        raise MissionError(problem, document.place("phases"))
+def arm_in(document: Document, xacro: bool = False) -> Arm:
     keys = document.checked(ArmKeys)
     values = Values(document, keys.units)
-    linkage, entries = (_from_table if keys.toolbox is None else _from_toolbox)(values, keys)
+    name, linkage, entries = _from_source(values, keys, xacro)
+    if not (keys.failure or any(entry.failure for _, entry in entries.values())):
+        raise MissionError(
+            'the joints have no failure rates. Give your own, as in "--active 5e-6/h --idle 5e-7/h"'
+            ' or, in an arm file, "failure: {active: 5e-6/h, idle: 5e-7/h}".',
+            document.place("joints"),
+        )
+    joints = tuple(_joint(values, keys, joint, entries) for joint in linkage.joints)
     linkage = replace(
         linkage,
-        joints=tuple(_completed(values, keys, joint, entries) for joint in linkage.joints),
-        base=_frame(values, keys.base, "base") if keys.base else linkage.base,
-        tool=_frame(values, keys.tool, "tool") if keys.tool else linkage.tool,
+        joints=joints,
+        links=tuple(
+            _link(values, keys, each, joints[each.driver], entries) for each in linkage.links
+        ),
+        base=values.frame(keys.base, ("base",), "the base") if keys.base else linkage.base,
     )
-    values.warn_of_doubtful_angles()
     with document.at(("joints",)):
-        arm = assemble(
-            keys.name or keys.toolbox or Path(document.file).stem, linkage, keys.description
-        )
+        arm = assemble(keys.name or name or Path(document.file).stem, linkage, keys.description)
+    if keys.tool:
+        arm = _with_tool(values, keys, arm)
+    if keys.gravity is not None:
+        down = values.amount(keys.gravity, "acceleration", ("gravity",), "the gravity")
+        if down < 0:
+            problem = 'gravity acts along -z of the world. Give its size, and turn the "base".'
+            raise MissionError(problem, document.place("gravity"))
+        arm = replace(arm, gravity=(0.0, 0.0, -down))
+    values.warn_of_doubtful_angles()
     return replace(arm, shared=shared_parts(document, keys.shared))
 
 
-def _from_table(values: Values, keys: ArmKeys) -> tuple[Linkage, Entries]:
+def _from_source(values: Values, keys: ArmKeys, xacro: bool) -> tuple[str, Linkage, Entries]:
     document = values.document
-    if keys.tip is not None:
-        raise MissionError('"tip" goes with "toolbox". Remove it.', document.place("tip"))
-    with document.at(("joints",)):
-        check_joint_count(len(keys.joints))
+    source = "urdf" if keys.urdf else "toolbox" if keys.toolbox else "a DH table"
+    for key, sources in _SOURCES.items():
+        if key in keys.model_fields_set and source not in sources:
+            problem = f'"{key}" goes with {" or ".join(sources)}, not with {source}. Remove it.'
+            raise MissionError(problem, document.place(key))
     entries = _entries(document, keys)
-    rows = [_row(values, name, *entry) for name, entry in entries.items()]
-    return dh_linkage(rows, modified=keys.convention == "modified"), entries
+    if keys.urdf:
+        path = document.beside(keys.urdf, "urdf")
+        name, tree = read_urdf(path, keys.xacro_args if xacro else None)
+        with document.at(("tip" if keys.tip else "urdf",)):
+            linkage = tree.linkage(keys.root, keys.tip)
+    elif keys.toolbox:
+        name, linkage = keys.toolbox, _from_toolbox(document, keys)
+    else:
+        with document.at(("joints",)):
+            check_joint_count(sum(entry.type != "fixed" for entry in keys.joints))
+        rows = [_row(values, name, *entry) for name, entry in entries.items()]
+        _doubt_the_convention(keys, rows, document.place("joints", 0))
+        return "", dh_linkage(rows, modified=keys.convention == "modified"), entries
+    _check_overrides(document, linkage, entries)
+    return name, linkage, entries
 
 
 def _entries(document: Document, keys: ArmKeys) -> Entries:
     entries: Entries = {}
+    moving = 0
     for index, entry in enumerate(keys.joints):
-        name = entry.name or f"J{index + 1}"
+        moving += entry.type != "fixed"
+        name = entry.name or (f"row {index + 1}" if entry.type == "fixed" else f"J{moving}")
         if name in entries:
             problem = f'two joints are named "{name}". Give each its own name.'
             raise MissionError(problem, document.place("joints", index, "name"))
@@ -74,7 +133,7 @@ def _entries(document: Document, keys: ArmKeys) -> Entries:
 
 
 def _row(values: Values, name: str, index: int, entry: JointKeys) -> Row:
-    kind: JointType = entry.type or "revolute"
+    kind = entry.type or "revolute"
     variable = "d" if kind == "prismatic" else "theta"
     sizes = {}
     for key in ("theta", "d", "a", "alpha", "offset"):
@@ -83,36 +142,35 @@ def _row(values: Values, name: str, index: int, entry: JointKeys) -> Row:
         sizes[key] = values.measure(
             getattr(entry, key), "angle" if turns else "length", where, subject
         )
-    if sizes[variable]:
+    if kind == "fixed":
+        if extra := sorted(entry.model_fields_set - _GEOMETRY - {"name"}):
+            problem = f'a fixed row has no "{extra[0]}". Remove it.'
+            raise MissionError(problem, values.document.place("joints", index, extra[0]))
+    elif sizes[variable]:
         raise MissionError(
             f'"{variable}" is what the {kind} joint {name} moves. Write a constant part of it '
             'as "offset".',
             values.document.place("joints", index, variable),
         )
-    sizes[variable] = sizes.pop("offset")
+    sizes[variable] += sizes.pop("offset")
     return Row(name, kind, sizes["theta"], sizes["d"], sizes["a"], sizes["alpha"], bool(entry.flip))
 
 
-def _from_toolbox(values: Values, keys: ArmKeys) -> tuple[Linkage, Entries]:
-    document = values.document
-    if keys.convention is not None:
-        problem = 'a toolbox model has its own convention. Remove "convention".'
-        raise MissionError(problem, document.place("convention"))
+def _doubt_the_convention(keys: ArmKeys, rows: list[Row], place: Place) -> None:
+    turning = len(rows) > 2 and rows[0].type == rows[1].type == "revolute"
+    if keys.convention is None and turning and rows[0].a == rows[0].alpha == 0:
+        warn(
+            "read as standard DH, the first two joints turn about one line. If the table is "
+            'modified DH, write "convention: modified" in an arm file.',
+            place,
+        )
+
+
+def _from_toolbox(document: Document, keys: ArmKeys) -> Linkage:
     with document.at(("toolbox",)):
         robot = toolbox_model(keys.toolbox or "")
         linkage = toolbox_linkage(robot, keys.tip)
-    names = [joint.name for joint in linkage.joints]
-    entries = _entries(document, keys)
-    for name, (index, entry) in entries.items():
-        with document.at(("joints", index)):
-            if entry.name is None:
-                raise MissionError(f'say which joint this is, as in "name: {names[0]}".')
-            if name not in names:
-                raise MissionError(f'the model has no joint "{name}". {suggestion(name, names)}')
-            for key in _GEOMETRY:
-                if getattr(entry, key) is not None:
-                    raise MissionError(f'"{key}" is fixed by the toolbox model. Remove it.')
-    if not any(entry.limits for _, entry in entries.values()):
+    if not any(entry.limits for entry in keys.joints):
         mend = (
             'Give the maker\'s under "joints", as in "- {name: J1, limits: [-170 deg, 170 deg]}".'
         )
@@ -120,18 +178,38 @@ def _from_toolbox(values: Values, keys: ArmKeys) -> tuple[Linkage, Entries]:
             warn(f"the toolbox's LWR4 has the limits of a Panda. {mend}", document.place("toolbox"))
         elif all(joint.limits == UNLIMITED for joint in linkage.joints):
             warn(f"this toolbox model has no joint limits. {mend}", document.place("toolbox"))
-    return linkage, entries
+    return linkage
 
 
-def _completed(values: Values, keys: ArmKeys, joint: Joint, entries: Entries) -> Joint:
+def _check_overrides(document: Document, linkage: Linkage, entries: Entries) -> None:
+    joints = [joint.name for joint in linkage.joints]
+    names = joints + [link.name for link in linkage.links]
+    for name, (index, entry) in entries.items():
+        with document.at(("joints", index)):
+            if entry.name is None:
+                raise MissionError(f'say which joint this is, as in "name: {names[0]}".')
+            if name not in names:
+                raise MissionError(f'the chain has no joint "{name}". {suggestion(name, names)}')
+            if fixed := sorted(entry.model_fields_set & _GEOMETRY):
+                raise MissionError(f'"{fixed[0]}" is fixed by the model. Remove it.')
+            if name not in joints and (led := sorted(entry.model_fields_set - _OF_A_LINK)):
+                raise MissionError(f'{name} mimics another joint. Give "{led[0]}" to that one.')
+
+
+def _joint(values: Values, keys: ArmKeys, joint: Joint, entries: Entries) -> Joint:
     """The joint with the limits and the failure rates that the file gives it."""
     document = values.document
     index, entry = entries.get(joint.name, (len(keys.joints), JointKeys()))
     if entry.limits:
-        where = ("joints", index, "limits")
         lower, upper = (_limit(values, joint, written, index) for written in entry.limits)
-        with document.at(where):
+        with document.at(("joints", index, "limits")):
             joint = replace(joint, limits=(lower, upper))
+    for key in ("speed", "torque"):
+        if (written := getattr(entry, key)) is not None:
+            with document.at(("joints", index, key), f"the {key} limit of {joint.name}"):
+                endless = units.infinity(written) == math.inf
+                size = math.inf if endless else units.amount(written, joint.unit_kind(key))
+                joint = replace(joint, **{key: size})  # type: ignore[arg-type]
     levels = [(entry.failure, ("joints", index, "failure")), (keys.failure, ("failure",))]
     with document.at(("joints", index)):
         return with_failure(document, joint, [(each, where) for each, where in levels if each])
@@ -146,6 +224,27 @@ def _limit(values: Values, joint: Joint, written: str, index: int) -> float:
     )
 
 
-def _frame(values: Values, keys: PoseKeys, key: str) -> Floats:
-    pose = values.pose(keys, (key,), f"the {key}")
-    return transform((0, 0, 0) if pose.position is None else pose.position, pose.rotation)
+def _link(values: Values, keys: ArmKeys, link: Link, driver: Joint, entries: Entries) -> Link:
+    """The link with its mass and size. A joint's radius outranks a URDF's shapes."""
+    if keys.radius is not None:
+        link = replace(link, radius=values.size(keys.radius, ("radius",), "the radius"))
+    for name in (driver.name, link.name):
+        index, entry = entries.get(name, (0, JointKeys()))
+        if entry.radius is not None:
+            radius = values.size(entry.radius, ("joints", index, "radius"), f"the radius of {name}")
+            link = replace(link, radius=radius, capsules=None)
+    return with_solid(values, link, entry, ("joints", index))
+
+
+def _with_tool(values: Values, keys: ArmKeys, arm: Arm) -> Arm:
+    tool, where = keys.tool, ("tool",)
+    assert tool is not None
+    if tool.xyz or tool.rpy or not tool.model_fields_set:
+        arm = replace(arm, tool=values.frame(tool, where, "the tool"))
+    if tool.radius is not None:
+        radius = values.size(tool.radius, ("tool", "radius"), "the tool's radius")
+        arm = replace(arm, tool_radius=radius)
+    body = body_in(values, tool, where, "the tool")
+    if body and not tool.center:
+        body = replace(body, center=arm.tool[:3, 3])
+    return replace(arm, tool_body=body)

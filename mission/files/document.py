@@ -37,13 +37,17 @@ _EXPECTED = {
 class Document:
     """The contents of one YAML or JSON file, with its keys in lower case."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, implied: Mapping | None = None) -> None:
+        """Read a file or, for one of another kind, take the contents that it implies."""
         self.file = str(path)
+        if implied is not None:
+            self.data: Mapping = implied
+            return
         data = parse(read_text(path), self.file)
         if not isinstance(data, Mapping):
             fault = "is empty" if data is None else 'has no "key: value" lines'
             raise MissionError(f'{fault}. "mission init" writes examples.', Place(self.file, 1))
-        self.data: Mapping = self._tidied(data, {})
+        self.data = self._tidied(data, {})
         if str(self.data.get("format", 1)) not in ("1", "1.0"):
             raise MissionError(
                 f"has format {self.data['format']}, and this release reads format "
@@ -54,13 +58,32 @@ class Document:
     def place(self, *where: str | int) -> Place:
         """The line of a value or, if it is absent, of the nearest thing that would hold it."""
         value: Any = self.data
-        line = min(self.data.lines.values(), default=1)
+        line = next(iter(self.data.lines.values()), None)
         for step in where:
             try:
-                line, value = value.lines[step], value[step]
+                inner = value[step]
+                line = value.lines.get(step, line) if isinstance(step, str) else value.lines[step]
             except (AttributeError, LookupError, TypeError):
                 break
-        return Place(self.file, line)
+            value = inner
+        return line if isinstance(line, Place) else Place(self.file, line)
+
+    def beside(self, written: str, *where: str | int) -> Path:
+        """A file that this one names: relative to it, and as Windows would find it too."""
+        plain = written.strip().replace("\\", "/")
+        if plain.startswith("//") or "://" in plain:
+            problem = f'"{written}" is no file on this computer. Copy it here and give its path.'
+            raise MissionError(problem, self.place(*where))
+        path = Path(self.file).parent
+        with contextlib.suppress(OSError, ValueError):
+            for part in Path(plain).parts:
+                others = () if (path / part).exists() else sorted(path.iterdir())
+                alike = (each for each in others if each.name.casefold() == part.casefold())
+                path = next(alike, path / part)
+            if path.is_file():
+                return path
+        problem = f'there is no file "{written}". Give its path from the folder of this file.'
+        raise MissionError(problem, self.place(*where))
 
     @contextlib.contextmanager
     def at(self, where: Where, subject: str = "") -> Iterator[None]:
@@ -81,12 +104,16 @@ class Document:
         # Of the forms that a value may take, the one that got furthest is the one that was meant.
         fault = min(
             faults,
-            key=lambda each: (each["type"] != "extra_forbidden", each["loc"][-1] == "str"),
+            key=lambda each: (
+                each["type"] != "extra_forbidden",
+                each["type"].endswith("_type") and bool(_FORM.fullmatch(str(each["loc"][-1]))),
+                each["loc"][-1] == "str",
+            ),
         )
         where = tuple(step for step in fault["loc"] if not _FORM.fullmatch(str(step)))
         raise MissionError(_worded(dict(fault), where, schema), self.place(*where))
 
-    def _tidied(self, value: Any, seen: dict[int, Any]) -> Any:
+    def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
         """A copy with keys in lower case. A key with nothing after it is refused."""
         if not isinstance(value, Mapping | Items):
             return value
@@ -99,13 +126,16 @@ class Document:
         else:
             for written, each in value.items():
                 key = "_".join(written.casefold().replace("-", " ").split())
-                line = value.lines[written]
+                line: Any = value.lines[written]
+                if verbatim:
+                    key = written
                 if key in tidy:
                     raise MissionError(twice(written, tidy.lines[key]), Place(self.file, line))
                 if each is None and key not in ("name", "description", "limits"):
                     raise MissionError(_no_value(written), Place(self.file, line))
                 if each is not None:
-                    tidy[key], tidy.lines[key] = self._tidied(each, seen), line
+                    tidy[key] = self._tidied(each, seen, verbatim=key == "xacro_args")
+                    tidy.lines[key] = line
         seen[id(value)] = tidy
         return tidy
 

@@ -1,6 +1,7 @@
 """A file's bytes as text, in whichever encoding it was saved."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -19,24 +20,26 @@ _JAPANESE = re.compile("[°\u3040-\u30ff]|[\u4e00-\u9fff]{2}")
 _MISREAD_AS_JAPANESE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")  # half-width kana, private use
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     """The text, with plain line ends and spaces and no byte-order mark."""
     place = Place(str(path))
     try:
         with path.open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
+            small = os.fstat(file.fileno()).st_size <= most_bytes
+            raw = file.read(most_bytes + 1) if small else b""
     except OSError as error:
         raise MissionError(f"cannot be read: {error.strerror}.", place) from None
-    if len(raw) > MOST_BYTES:
-        raise MissionError(f"is larger than the limit of {MOST_BYTES >> 20} MiB.", place)
+    if not small or len(raw) > most_bytes:
+        raise MissionError(f"is larger than the limit of {most_bytes >> 20} MiB.", place)
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise MissionError("is not a text file. Save it as YAML or JSON in UTF-8.", place)
-    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    return re.sub("[\u00a0\u202f\u3000]", " ", text)
+        raise MissionError("is not a text file. Save it as text in UTF-8.", place)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else re.sub("[\u00a0\u202f\u3000]", " ", text)
 
 
 def _encoding(raw: bytes) -> str:
@@ -55,7 +58,7 @@ def _encoding(raw: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(raw).best()
+    guess = from_bytes(raw[:MOST_BYTES]).best()
     return guess.encoding if guess else "utf-8"
 
 

@@ -3,10 +3,10 @@
 from typing import Literal
 
 from mission import units
-from mission.errors import warn
+from mission.errors import MissionError, warn
 from mission.files.document import Document, Where
 from mission.files.keys import PoseKeys, UnitKeys
-from mission.poses import Floats, frozen, rotation_from_rpy
+from mission.poses import Floats, frozen, rotation_from_rpy, transform
 from mission.task.pose import PartialPose
 
 
@@ -17,10 +17,26 @@ class Values:
         self.document = document
         self.bare = units.BareUnits(declared.length, declared.angle)
         self._angles: list[tuple[str, Where]] = []
-        for kind in ("length", "angle"):
-            if (unit := getattr(declared, kind)) is not None:
-                with document.at(("units", kind), '"units"'):
-                    units.unit_scale(unit, kind)
+        self.declared = self.checked_units(declared, ("units",))
+
+    def checked_units(self, declared: UnitKeys, where: Where) -> dict[str, str]:
+        """Units by their kind."""
+        by_kind = {kind: unit for kind, unit in declared if unit is not None}
+        for kind, unit in by_kind.items():
+            with self.document.at((*where, kind), '"units"'):
+                units.unit_scale(unit, kind)
+        return by_kind
+
+    def amount(self, written: str, kind: units.Kind, where: Where, subject: str) -> float:
+        with self.document.at(where, subject):
+            return units.amount(written, kind, self.declared.get(kind))
+
+    def size(self, written: str, where: Where, subject: str) -> float:
+        """A length [m] that cannot be negative."""
+        size = self.measure(written, "length", where, subject)
+        if size < 0:
+            raise MissionError(f"{subject} must not be negative.", self.document.place(*where))
+        return size
 
     def measure(
         self, written: str | None, kind: Literal["length", "angle"], where: Where, subject: str
@@ -51,6 +67,11 @@ class Values:
             return PartialPose(xyz)
         rpy = self.triple(keys.rpy, "angle", (*where, "rpy"), subject)
         return PartialPose(xyz, frozen(rotation_from_rpy(rpy.tolist())))
+
+    def frame(self, keys: PoseKeys, where: Where, subject: str) -> Floats:
+        """A (4, 4) pose in which what is left out is zero."""
+        pose = self.pose(keys, where, subject)
+        return transform((0, 0, 0) if pose.position is None else pose.position, pose.rotation)
 
     def warn_of_doubtful_angles(self) -> None:
         doubt = units.angle_doubt([written for written, _ in self._angles], self.bare)

@@ -20,17 +20,17 @@ _SECOND_READING = 100_000
 
 
 class Mapping(dict[str, Any]):
-    """A mapping with the line of each key."""
+    """A mapping with the line of each key, or its place if that is in another file."""
 
     def __init__(self) -> None:
-        self.lines: dict[str, int] = {}
+        self.lines: dict[str, int | Place] = {}
 
 
 class Items(list[Any]):
     """A list with the line of each item."""
 
     def __init__(self) -> None:
-        self.lines: list[int] = []
+        self.lines: list[int | Place] = []
 
 
 def parse(text: str, file: str) -> Any:
@@ -136,5 +136,5 @@ class _Builder:
         return MissionError(problem, Place(self._file, event.start_mark.line + 1))
 
 
-def twice(key: str, first_line: int) -> str:
+def twice(key: str, first_line: object) -> str:
     return f'the key "{key}" is given twice, first on line {first_line}. Remove one.'

@@ -20,7 +20,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from mission.motion.records import SOLVER
+from mission.motion.records import ARM, SOLVER
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -134,7 +134,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 @functools.cache
 def _source_digest() -> str:
     package = Path(__file__).parent.parent
-    digest = hashlib.sha256(repr(SOLVER).encode())
+    digest = hashlib.sha256(repr((ARM, SOLVER)).encode())
     for path in sorted(path for folder in _FOLDERS for path in (package / folder).glob("*.py")):
         source = path.read_bytes()
         if b"numba" in source or b"mission.motion.compiling" in source:

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mission.arm.arm import Arm, limits
 from mission.motion.jacobian import jacobian_rows
-from mission.motion.outcome import OFF_PATH, follow_rows
+from mission.motion.outcome import ARRIVED, OFF_PATH, follow_rows, straight_rows
+from mission.motion.packing import pack_arm, pack_legs, pack_obstacles
 from mission.motion.reach import reach_rows
-from mission.motion.records import MOVE, SOLVER, Records, pack_chain, pack_legs
+from mission.motion.records import MOVE, SOLVER, Records
 from mission.motion.sampling import sample_rows
 from mission.motion.threads import in_chunks
 from mission.poses import Floats, Integers
 from mission.task.path import Leg
 
-_packed = functools.lru_cache(maxsize=32)(pack_chain)  # scripts call with one arm again and again
+_packed = functools.lru_cache(maxsize=32)(pack_arm)  # scripts call with one arm again and again
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +53,18 @@ class Course:
         self.seconds = np.array([leg.duration for leg in legs])
         self.stress = np.array([leg.stress for leg in legs])
         self.times = np.concatenate(([0.0], np.cumsum(self.seconds)))
-        self._chain, self._legs = _packed(arm), pack_legs(legs)
+        self.checks = legs[0].checks
+        self._arm, self._legs = _packed(arm, self.checks.asked), pack_legs(arm, legs)
+        self._obstacles = pack_obstacles(self.checks)
 
     def records(self, phase: int) -> tuple[Records, Records, Records]:
         """The first three arguments of every compiled entry: a fresh solver, the arm, the leg."""
-        return np.zeros(1, SOLVER), self._chain, self._legs[phase : phase + 1]
+        leg, vertices = self._legs[phase : phase + 1], self.legs[phase].vertices
+        if vertices is not None or self.checks.asked:
+            leg = leg.copy()  # no address is kept, as a course may go to another process
+            leg["vertices"] = 0 if vertices is None else vertices.ctypes.data
+            leg["obstacles"] = self._obstacles.ctypes.data
+        return np.zeros(1, SOLVER), self._arm, leg
 
     @functools.cached_property
     def middle(self) -> Floats:
@@ -86,6 +95,27 @@ class Course:
         in_chunks(lambda rows, _: follow_rows(*self.records(phase), moves[rows]), len(moves))
         return moves
 
+    def straight(self, phase: int, starts: Floats, ends: Floats, begins: Floats | float) -> Records:
+        """MOVE records of going straight in joint space, with what the checks make of that."""
+        moves = self._moves(self.everything, starts, 0.0, begins)
+        moves["end"][:, : self.joints] = ends
+        if self.checks.asked:
+            in_chunks(lambda rows, _: straight_rows(*self.records(phase), moves[rows]), len(moves))
+        return moves
+
+    def bearable(self, phase: int, q: Floats) -> NDArray[np.bool_]:
+        """(postures,) whether the checks let the arm stand so."""
+        return self.straight(phase, q, q, 0.0)["cause"] == ARRIVED
+
+    def retrace(self, route: Route, phase: int) -> Records:
+        """The MOVE record of a route's motion in one of its legs."""
+        move = self._move_of(route, phase)
+        if self.legs[phase].free or not move["mask"][0]:
+            straight_rows(*self.records(phase), move)
+        else:
+            follow_rows(*self.records(phase), move)
+        return move
+
     def on_path(self, phase: int, fraction: float, q: Floats) -> bool:
         """Whether a posture has the tool within tolerance of a point of a leg."""
         return bool(self.follow(phase, 0, q[None], begins=fraction)["cause"][0] != OFF_PATH)
@@ -111,13 +141,20 @@ class Course:
         begin = route.begin if index == 0 else 0.0
         if self.legs[phase].free or not route.masks[index]:
             return start + np.outer((fractions - begin) / (1 - begin), end - start)
-        move = self._moves(route.masks[index], start[None], route.steers[index], begin)
-        move["way"] = route.ways[index]
+        move = self._move_of(route, phase)
         postures = np.empty((len(fractions), self.joints))
         if not sample_rows(*self.records(phase), move, np.array(fractions, float), postures):
             raise RuntimeError(f"the tracker did not repeat its motion in phase {phase + 1}")
         postures[fractions <= begin], postures[fractions >= 1] = start, end
         return postures
+
+    def _move_of(self, route: Route, phase: int) -> Records:
+        index = phase - route.first
+        start, end = route.postures[index : index + 2]
+        begin = route.begin if index == 0 else 0.0
+        move = self._moves(route.masks[index], start[None], route.steers[index], begin)
+        move["way"], move["end"][0, : self.joints] = route.ways[index], end
+        return move
 
     def _moves(
         self, masks: Integers | int, starts: Floats, steers: Floats | float, begins: Floats | float

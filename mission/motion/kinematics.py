@@ -28,28 +28,45 @@ FADE = 1 / 32
 
 
 @kernel
+def size_of(mask: int) -> int:
+    size = 0
+    while mask:
+        mask &= mask - 1
+        size += 1
+    return size
+
+
+@kernel
 def fold(w: Record, arm: Record, mask: int, q: Floats) -> None:
     """Make `w.chain` the joints of `mask`, with the arm's others held at `q` inside its links."""
     chain = w.chain
-    count = 0
+    count = links = 0
+    for k in range(arm.count):
+        if mask >> k & 1:
+            chain.slides[count], chain.wraps[count] = arm.slides[k], arm.wraps[k]
+            chain.lower[count], chain.upper[count] = arm.lower[k], arm.upper[k]
+            w.joint[count], w.start[count], w.steer[count] = k, q[k], 0.0
+            count += 1
     position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
-    for k in range(arm.count + 1):
-        position = added(position, 1.0, rotated(rotation, vector(arm.shift[k])))
-        rotation = product(rotation, quaternion(arm.turn[k]))
-        if k == arm.count or mask >> k & 1:
-            store_vector(chain.shift[count], position)
-            store_quaternion(chain.turn[count], rotation)
+    for link in range(arm.links + 1):
+        position = added(position, 1.0, rotated(rotation, vector(arm.shift[link])))
+        rotation = product(rotation, quaternion(arm.turn[link]))
+        if link == arm.links or mask >> arm.driver[link] & 1:
+            store_vector(chain.shift[links], position)
+            store_quaternion(chain.turn[links], rotation)
             position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
-            if k < arm.count:
-                chain.slides[count] = arm.slides[k]
-                chain.lower[count], chain.upper[count] = arm.lower[k], arm.upper[k]
-                w.joint[count], w.start[count], w.steer[count] = k, q[k], 0.0
-                count += 1
-        elif arm.slides[k]:
-            position = added(position, q[k], z_axis(rotation))
+            if link < arm.links:
+                chain.link_slides[links], chain.ratio[links] = (
+                    arm.link_slides[link],
+                    arm.ratio[link],
+                )
+                chain.driver[links] = size_of(mask & ((1 << arm.driver[link]) - 1))
+                links += 1
+        elif arm.link_slides[link]:
+            position = added(position, arm.ratio[link] * q[arm.driver[link]], z_axis(rotation))
         else:
-            rotation = turned_about_z(rotation, q[k])
-    chain.count, w.mask = count, mask
+            rotation = turned_about_z(rotation, arm.ratio[link] * q[arm.driver[link]])
+    chain.count, chain.links, w.mask = count, links, mask
 
 
 @kernel
@@ -63,17 +80,17 @@ def unfold(w: Record, values: Floats, start: Floats, q: Floats) -> None:
 
 @kernel
 def forward(w: Record) -> None:
-    """The tool's pose, and each joint's axis and origin, at `w.q`."""
+    """The tool's pose, and each link's axis and origin, at `w.q`."""
     chain = w.chain
     position, rotation = vector(chain.shift[0]), quaternion(chain.turn[0])
-    for k in range(chain.count):
-        axis = z_axis(rotation)
+    for k in range(chain.links):
+        axis, value = z_axis(rotation), chain.ratio[k] * w.q[chain.driver[k]]
         store_vector(w.axis[k], axis)
         store_vector(w.origin[k], position)
-        if chain.slides[k]:
-            position = added(position, w.q[k], axis)
+        if chain.link_slides[k]:
+            position = added(position, value, axis)
         else:
-            rotation = turned_about_z(rotation, w.q[k])
+            rotation = turned_about_z(rotation, value)
         position = added(position, 1.0, rotated(rotation, vector(chain.shift[k + 1])))
         rotation = product(rotation, quaternion(chain.turn[k + 1]))
     store_vector(w.tool_position, position)
@@ -82,9 +99,10 @@ def forward(w: Record) -> None:
 
 @kernel
 def aim(w: Record, fraction: float) -> None:
-    """Set the target to the pose at a `fraction` of the leg."""
+    """Set the target to the pose at a `fraction` of the leg, on the segment in hand."""
     leg = w.leg
     w.forgiven = max(w.fade_end - fraction, 0.0) / FADE
+    fraction = (fraction - leg.opens) * leg.pace
     position = added(vector(leg.position), fraction, vector(leg.shift))
     if leg.sweep != 0:
         position = added(position, math.cos(fraction * leg.sweep) - 1, vector(leg.radial))
@@ -181,16 +199,25 @@ def bound_spin(w: Record, spin: Vector) -> Vector:
 @kernel
 def linearize(w: Record) -> None:
     """The Jacobian J at the posture last measured, with gram = J'J and gradient = J' residual."""
-    count, trace = w.chain.count, 0.0
-    for k in range(count):
-        axis, column = vector(w.axis[k]), w.jacobian[k]
-        if w.chain.slides[k]:
+    chain, trace = w.chain, 0.0
+    for k in range(chain.count):
+        for i in range(6):
+            w.jacobian[k, i] = 0.0
+    for link in range(chain.links):
+        axis, column = (
+            scaled(chain.ratio[link], vector(w.axis[link])),
+            w.jacobian[chain.driver[link]],
+        )
+        if chain.link_slides[link]:
             velocity, spin = axis, (0.0, 0.0, 0.0)
         else:
-            velocity = cross(axis, added(vector(w.tool_position), -1.0, vector(w.origin[k])))
+            velocity = cross(axis, added(vector(w.tool_position), -1.0, vector(w.origin[link])))
             spin = axis if w.leg.orientation == WHOLE else bound_spin(w, axis)
         for i in range(3):
-            column[i], column[3 + i] = w.leg.along[i] * velocity[i], w.lever * spin[i]
+            column[i] += w.leg.along[i] * velocity[i]
+            column[3 + i] += w.lever * spin[i]
+    for k in range(chain.count):
+        column = w.jacobian[k]
         for j in range(k + 1):
             total = 0.0
             for i in range(6):

@@ -2,15 +2,37 @@
 
 import numpy as np
 
+from mission.motion.checks import passes, passes_straight
 from mission.motion.compiling import entry, kernel
 from mission.motion.corrector import return_to
-from mission.motion.kinematics import aim, unfold
+from mission.motion.kinematics import aim, fold, unfold
 from mission.motion.linear import factorize_all
-from mission.motion.records import CHAINS, LEGS, MOVES, PIECE, SOLVERS, Record, Records
-from mission.motion.tracker import BLOCKED, DONE, JUMP, ON_PATH, PLACE, take_up_move, track
+from mission.motion.records import (
+    ARMS,
+    CLEARANCE,
+    LEGS,
+    MOVES,
+    PIECE,
+    SOLVERS,
+    SPEED,
+    TORQUE,
+    Record,
+    Records,
+)
+from mission.motion.tracker import (
+    BLOCKED,
+    DONE,
+    JUMP,
+    ON_PATH,
+    PLACE,
+    most_steps,
+    take_up_move,
+    track,
+)
 
 # Why a move ends.
 ARRIVED, LOWER_LIMIT, UPPER_LIMIT, REACH, DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(8)
+TOO_FAST, TOO_HEAVY, TOO_NEAR = (8 * check for check in (SPEED, TORQUE, CLEARANCE))
 
 # A joint that stopped with a pivot [m^2] below this was as good as singular.
 _STRETCHED = 1e-3
@@ -19,7 +41,7 @@ _STRETCHED = 1e-3
 @kernel
 def blocking(w: Record) -> tuple[int, int]:
     """Why the set left the tolerance at `w.there`, and at the limit of which joint, if any."""
-    aim(w, min(w.fraction + 1e-3, 1.0))
+    aim(w, min(w.fraction + 1e-3, w.leg.closes))
     return_to(w, w.there)
     factorize_all(w)
     hardest, cause, joint, weak = 0.0, DIRECTION, -1, 0
@@ -35,14 +57,21 @@ def blocking(w: Record) -> tuple[int, int]:
     return cause, joint
 
 
-@entry(SOLVERS, CHAINS, LEGS, MOVES)
+@kernel
+def note_fault(w: Record, move: Record) -> None:
+    move.cause, move.reached, move.joint = 8 * w.fault, w.fault_at, w.fault_joint
+    move.obstacle, move.share = w.fault_obstacle, w.fault_share
+
+
+@entry(SOLVERS, ARMS, LEGS, MOVES)
 def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
     """Make each move, and fill in its end, how far it got, and why."""
-    w, no_pieces = solver[0], np.zeros(0, PIECE)
+    w = solver[0]
     w.leg = leg[0]
+    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
     for move in moves:
         take_up_move(w, arm[0], move)
-        outcome, _ = track(w, move.way, PLACE, no_pieces)
+        outcome, count = track(w, move.way, PLACE, pieces)
         move.reached, move.joint, move.slack = w.fraction, -1, w.slack
         unfold(w, w.here, move.start, move.end)
         if outcome == DONE:
@@ -53,3 +82,17 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
             move.cause = OFF_PATH
         else:
             move.cause, move.joint = blocking(w)
+        if not passes(w, arm[0], move.start, pieces, count, True):
+            note_fault(w, move)
+
+
+@entry(SOLVERS, ARMS, LEGS, MOVES)
+def straight_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
+    """Check moves that go straight in joint space to their given ends."""
+    w, pieces = solver[0], np.empty(1, PIECE)
+    w.leg = leg[0]
+    for move in moves:
+        fold(w, arm[0], (1 << arm[0].count) - 1, move.start)
+        w.begin, move.reached, move.cause, move.joint = move.begin, 1.0, ARRIVED, -1
+        if not passes_straight(w, arm[0], move.start, move.end, pieces, True):
+            note_fault(w, move)

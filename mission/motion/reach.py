@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from mission.motion.checks import passes_straight
 from mission.motion.compiling import entry, kernel
 from mission.motion.corrector import EXACT, correct, fit
 from mission.motion.kinematics import aim, excess, fold, pose_error, unfold, widest_miss
 from mission.motion.linear import copy, distance
 from mission.motion.records import (
-    CHAINS,
+    ARMS,
     INTEGER,
     LEGS,
     NUMBER,
@@ -18,6 +19,7 @@ from mission.motion.records import (
     Record,
     Records,
 )
+from mission.motion.segments import enter
 from mission.motion.witness import EVERY_SUBSET, begin_witness, witness
 from mission.poses import Floats
 
@@ -32,7 +34,7 @@ def sow(w: Record, seed: int) -> None:
     for k in range(chain.count):
         half = 1.0 if chain.slides[k] else math.pi
         low, high = chain.lower[k], chain.upper[k]
-        if not math.isfinite(high - low) or (high - low > 2 * half and not chain.slides[k]):
+        if not math.isfinite(high - low) or (high - low > 2 * half and chain.wraps[k]):
             low = min(max(w.start[k] - half, low), high - 2 * half)
             high = low + 2 * half
         w.q[k] = low + (0.5 + seed * _STRIDES[k]) % 1 * (high - low) if seed else w.start[k]
@@ -60,13 +62,13 @@ def reach(w: Record, seed: int, homeward: bool) -> bool:
     sow(w, seed)
     # Limits would trap the descent, so angles are left free until it has ended.
     for k in range(chain.count):
-        w.low[k] = chain.lower[k] if chain.slides[k] else -math.inf
-        w.high[k] = chain.upper[k] if chain.slides[k] else math.inf
+        w.low[k] = -math.inf if chain.wraps[k] else chain.lower[k]
+        w.high[k] = math.inf if chain.wraps[k] else chain.upper[k]
     fit(w, 1e4 * EXACT)
     if pose_error(w) > 2 * widest_miss(w):
         return False
     for k in range(chain.count):
-        value = w.q[k] if chain.slides[k] else turn_nearest(w, k)
+        value = turn_nearest(w, k) if chain.wraps[k] else w.q[k]
         w.low[k], w.high[k], w.home[k] = chain.lower[k], chain.upper[k], w.start[k]
         w.q[k] = min(max(value, chain.lower[k]), chain.upper[k])
     w.slack = homeward
@@ -77,12 +79,13 @@ def reach(w: Record, seed: int, homeward: bool) -> bool:
 @kernel
 def aim_freely(w: Record, fraction: float) -> None:
     w.lever, w.fade_end = w.leg.lever, -1.0
+    enter(w, fraction)
     aim(w, fraction)
 
 
 @kernel
-def reach_nearest(w: Record, witnessing: bool) -> bool:
-    """Whether the set can end the leg. If so, `w.here` is the end nearest to its start.
+def reach_nearest(w: Record, arm: Record, start: Floats, witnessing: bool, pieces: Records) -> bool:
+    """Whether the set can end the leg. If so, `w.here` is the nearest end that passes the checks.
 
     A subset can only end where the set can, so `w.essential` gets the joints that every end moves.
     """
@@ -94,14 +97,14 @@ def reach_nearest(w: Record, witnessing: bool) -> bool:
             witness(w)
             essential &= w.essential
             away = distance(w, w.q, w.start)
-            if away < nearest - 1e-9:
+            if away < nearest - 1e-9 and passes_straight(w, arm, start, w.q, pieces, False):
                 nearest = away
                 copy(w, w.q, w.here)
     w.essential = essential if witnessing else 0
     return nearest < math.inf
 
 
-@entry(SOLVERS, CHAINS, LEGS, NUMBER, INTEGER, VECTOR, INTEGER, INTEGER)
+@entry(SOLVERS, ARMS, LEGS, NUMBER, INTEGER, VECTOR, INTEGER, INTEGER)
 def reach_rows(
     solver: Records,
     arm: Records,

@@ -4,37 +4,67 @@ A record is one block of memory that compiled functions pass as one pointer, so 
 neither allocate nor count references.
 """
 
-import math
-from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numba import from_dtype, types
 from numpy.typing import NDArray
 
-from mission.arm.arm import MOST_JOINTS, Arm
-from mission.poses import quaternion, transform, z_onto
-from mission.task.path import Leg
+from mission.arm.arm import MOST_JOINTS, MOST_LINKS
 
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[np.void]
 
-_N = MOST_JOINTS
+_N, _L = MOST_JOINTS, MOST_LINKS
+
+MOST_LIMBS = 256
 
 
 def _record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# Every joint turns about or slides along its own z. Link k leads to joint k, the last to the tool.
-CHAIN = _record(
-    count="i8",
-    turn=("f8", (_N + 1, 4)),
-    shift=("f8", (_N + 1, 3)),
-    slides=("i8", _N),
-    lower=("f8", _N),
-    upper=("f8", _N),
+# Every link turns about or slides along its own z, by its ratio times the value of its driver.
+# Transform k leads to link k, and the last to the tool.
+_CHAIN = {
+    "count": "i8",  # of joints
+    "slides": ("i8", _N),
+    "wraps": ("i8", _N),
+    "lower": ("f8", _N),
+    "upper": ("f8", _N),
+    "links": "i8",
+    "turn": ("f8", (_L + 1, 4)),
+    "shift": ("f8", (_L + 1, 3)),
+    "link_slides": ("i8", _L),
+    "driver": ("i8", _L),
+    "ratio": ("f8", _L),
+}
+CHAIN = _record(**_CHAIN)
+
+# A capsule. Each end is given in one of the frames: the world's, and then each link's.
+LIMB = _record(link="i8", frames=("i8", 2), ends=("f8", (2, 3)), radius="f8", level="i8")
+
+# The whole arm, with what the checks need. That is in the frames of the links.
+ARM = _record(
+    **_CHAIN,
+    speed=("f8", _N),
+    torque=("f8", _N),
+    drive=("f8", (_N, 4)),
+    gravity=("f8", 3),
+    mass=("f8", _L),
+    center=("f8", (_L, 3)),
+    inertia=("f8", (_L, 3, 3)),
+    extent=("f8", _L),  # how far the ends of capsules lie from the link's origin
+    limb_count="i8",
+    limbs=(LIMB, MOST_LIMBS),
 )
+
+# The checks, as bits.
+SPEED, TORQUE, CLEARANCE = 1, 2, 4
+
+# The numbers in a row of a leg's vertices, and in a row of its obstacles.
+VERTEX, OBSTACLE = 8, 12
+BOX, SPHERE, CYLINDER, FLOOR = range(4)
 
 # How much of the orientation is bound.
 FREE, TWIST, POINTING, POINTING_TO_WORLD, WHOLE = range(5)
@@ -55,8 +85,22 @@ LEG = _record(
     free="i8",  # only the end is required
     position_tolerance="f8",
     orientation_tolerance="f8",
-    length="f8",  # [m] how far the target travels, turns on the lever
+    length="f8",  # [m] how far the target would travel at its fastest, turns on the lever
     lever="f8",  # [m/rad] turns an error of orientation into one of position, to add the two
+    longest_step="f8",
+    # The fields of the shape hold from `opens` to `closes`: the whole leg, or one segment of it.
+    opens="f8",
+    closes="f8",
+    pace="f8",  # one over their difference
+    vertex_count="i8",
+    vertices="i8",  # an address, as is `obstacles`
+    checks="i8",
+    duration="f8",
+    payload_mass="f8",
+    payload_center=("f8", 3),
+    margin="f8",
+    obstacle_count="i8",
+    obstacles="i8",
 )
 
 # All that solving for one joint set needs. Joint values are those of the set only, in chain order.
@@ -82,8 +126,8 @@ SOLVER = _record(
     tool_rotation=("f8", 4),
     target_position=("f8", 3),
     target_rotation=("f8", 4),
-    axis=("f8", (_N, 3)),
-    origin=("f8", (_N, 3)),
+    axis=("f8", (_L, 3)),
+    origin=("f8", (_L, 3)),
     miss=("f8", 6),  # target less tool [m, rad], in the bound directions
     residual=("f8", 6),  # the miss less what is still forgiven of `first_miss`
     position_miss="f8",
@@ -124,10 +168,28 @@ SOLVER = _record(
     first_spread="f8",
     play=("f8", _N),
     essential="i8",
+    # The checks, which are of the whole arm: its state, and the first thing that they found.
+    posture=("f8", _N),
+    velocity=("f8", _N),
+    acceleration=("f8", _N),
+    fastest=("f8", _N),
+    frame_position=("f8", (_L + 1, 3)),
+    frame_rotation=("f8", (_L + 1, 4)),
+    force=("f8", (_L, 3)),
+    moment=("f8", (_L, 3)),
+    effort=("f8", _N),
+    peak=("f8", _N),  # the largest share of its limit that each joint needs
+    nearest_link="i8",
+    nearest_obstacle="i8",
+    fault="i8",
+    fault_at="f8",
+    fault_joint="i8",
+    fault_obstacle="i8",
+    fault_share="f8",
 )
 
 # One step of a motion: a cubic Bezier curve in joint space over a stretch of the path.
-PIECE = _record(begin="f8", end="f8", exact="i8", points=("f8", (4, _N)))
+PIECE = _record(begin="f8", end="f8", exact="i8", curved="i8", points=("f8", (4, _N)))
 
 # One joint set on one leg. The first five fields decide the motion; the others are its outcome.
 MOVE = _record(
@@ -141,50 +203,10 @@ MOVE = _record(
     cause="i8",
     slack="i8",
     joint="i8",
+    obstacle="i8",
+    share="f8",
 )
 
-CHAINS, LEGS, SOLVERS, MOVES = (from_dtype(each)[::1] for each in (CHAIN, LEG, SOLVER, MOVE))
+ARMS, LEGS, SOLVERS, MOVES = (from_dtype(each)[::1] for each in (ARM, LEG, SOLVER, MOVE))
 INTEGER, INTEGERS = types.int64, types.int64[::1]
 NUMBER, VECTOR, MATRIX = types.float64, types.float64[::1], types.float64[:, ::1]
-
-
-def pack_chain(arm: Arm) -> Records:
-    """The arm as an array of one CHAIN."""
-    packed = np.zeros(1, CHAIN)
-    chain = packed[0]
-    links = []
-    carried = arm.base
-    for joint in arm.joints:
-        upright = transform(rotation=z_onto(joint.axis))
-        links.append(carried @ joint.origin @ upright)
-        carried = upright.T
-    links.append(carried @ arm.flange @ arm.tool)
-    count = chain["count"] = len(arm.joints)
-    chain["turn"][: count + 1] = [quaternion(link[:3, :3]) for link in links]
-    chain["shift"][: count + 1] = [link[:3, 3] for link in links]
-    chain["slides"][:count] = [joint.type == "prismatic" for joint in arm.joints]
-    chain["lower"][:count] = [joint.limits[0] for joint in arm.joints]
-    chain["upper"][:count] = [joint.limits[1] for joint in arm.joints]
-    return packed
-
-
-def pack_legs(legs: Sequence[Leg]) -> Records:
-    return np.array([_leg_fields(leg) for leg in legs], LEG)
-
-
-def _leg_fields(leg: Leg) -> tuple[Any, ...]:
-    bound = leg.constraint
-    kind = POINTING if bound.axis else (FREE, TWIST, POINTING_TO_WORLD, WHOLE)[bound.turns]
-    # Outside these bounds, one kind of error would drown the other in rounding.
-    lever = min(max(leg.position_tolerance / leg.orientation_tolerance, 0.02), 5.0)
-    travel = math.hypot(*leg.shift) + leg.sweep * math.hypot(*leg.radial)
-    fields = vars(leg) | {
-        "rotation": quaternion(leg.rotation),
-        "along": bound.along,
-        "orientation": kind,
-        "world_axis": [held == (kind == TWIST) for held in bound.about],
-        "freedoms": bound.size,
-        "lever": lever,
-        "length": max(math.hypot(travel, lever * leg.turn), leg.position_tolerance),
-    }
-    return tuple(fields[name] for name in LEG.names or ())

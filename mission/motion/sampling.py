@@ -6,7 +6,7 @@ from mission.motion.compiling import entry, kernel
 from mission.motion.corrector import EXACT, fit
 from mission.motion.kinematics import aim, unfold
 from mission.motion.records import (
-    CHAINS,
+    ARMS,
     LEGS,
     MATRIX,
     MOVES,
@@ -16,8 +16,9 @@ from mission.motion.records import (
     Record,
     Records,
 )
+from mission.motion.segments import enter
 from mission.motion.step import bezier
-from mission.motion.tracker import DONE, MOST_STEPS, PLACE, take_up_move, track
+from mission.motion.tracker import DONE, PLACE, most_steps, take_up_move, track
 from mission.poses import Floats
 
 # How far [rad or m] a posture may be moved off its piece to put it exactly on the path.
@@ -35,11 +36,12 @@ def posture_on(w: Record, piece: Record, fraction: float) -> None:
         w.low[k] = max(w.q[k] - _POLISH, w.chain.lower[k])
         w.high[k] = min(w.q[k] + _POLISH, w.chain.upper[k])
     if piece.exact and 0 < fraction < 1:
+        enter(w, fraction)
         aim(w, fraction)
         fit(w, EXACT)
 
 
-@entry(SOLVERS, CHAINS, LEGS, MOVES, VECTOR, MATRIX)
+@entry(SOLVERS, ARMS, LEGS, MOVES, VECTOR, MATRIX)
 def sample_rows(
     solver: Records,
     arm: Records,
@@ -49,8 +51,9 @@ def sample_rows(
     out: Floats,
 ) -> bool:
     """Fill `out` with the first move's postures at rising `fractions`. False if the move stops."""
-    w, move, pieces = solver[0], moves[0], np.empty(MOST_STEPS, PIECE)
+    w, move = solver[0], moves[0]
     w.leg = leg[0]
+    pieces = np.empty(most_steps(w) + 1, PIECE)
     take_up_move(w, arm[0], move)
     outcome, count = track(w, move.way, PLACE, pieces)
     if outcome != DONE:

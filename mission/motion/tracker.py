@@ -20,6 +20,7 @@ from mission.motion.kinematics import (
 )
 from mission.motion.linear import copy, factorize_all, inner
 from mission.motion.records import Record, Records
+from mission.motion.segments import enter
 from mission.motion.singular import choose_way, count_ways, sidestep, singular_excess
 from mission.motion.step import (
     REACH,
@@ -40,19 +41,26 @@ DONE, BLOCKED, JUMP, GAVE_UP = range(4)
 # What a caller wants: the outcome only, also what it shows about subsets, or just where it stops.
 OUTCOME, SUBSETS, PLACE = range(3)
 
-MOST_STEPS = 20_000
+MOST_STEPS, STEPS_PER_VERTEX = 20_000, 4
 
 # The miss, in tolerances, with which a leg may start: the leg before can end right on the edge.
 ON_PATH = 1.001
 
-# The longest step, and the one to which the place of a stop is narrowed, as fractions of the leg.
-_LONGEST, _FINE = 0.25, 1e-4
+# The step to which the place of a stop is narrowed, as a fraction of the leg.
+_FINE = 1e-4
+
+
+@kernel
+def most_steps(w: Record) -> int:
+    most: int = MOST_STEPS + STEPS_PER_VERTEX * w.leg.vertex_count
+    return most
 
 
 @kernel
 def stand(w: Record) -> None:
     """Put the set in its starting posture, where it begins the leg, factorized."""
     w.lever, w.fade_end = w.leg.lever, -1.0
+    enter(w, w.begin)
     aim(w, w.begin)
     return_to(w, w.start)
     factorize_all(w)
@@ -77,7 +85,7 @@ def take_up_move(w: Record, arm: Record, move: Record) -> None:
 @kernel
 def step_aside(w: Record, way: int, pieces: Records) -> None:
     """Make a sidestep the first piece, in which the target moves a tenth of a tolerance."""
-    end = w.begin + min(0.1 * finest_tolerance(w) / w.leg.length, (1 - w.begin) / 100)
+    end = w.begin + min(0.1 * finest_tolerance(w) / w.leg.length, (w.leg.closes - w.begin) / 100)
     aim(w, end)
     pose_error(w)
     sidestep(w, way)
@@ -107,12 +115,27 @@ def set_out(w: Record, way: int, wanted: int, pieces: Records) -> int:
             w.first_miss[i] *= FADE / max(w.fade_end - w.fraction, 1e-12)
         aim(w, w.fraction)
         pose_error(w)
+    head_off(w, weak, way != 0)
+    return int(aside)
+
+
+@kernel
+def head_off(w: Record, weak: bool, singular: bool) -> None:
+    """Take the posture in hand, factorized, as the beginning of a segment."""
     joint_speeds(w, w.fraction, w.here_speed)
-    wild = weak and (way != 0 or inner(w, w.here_speed, w.here_speed) > 1e4)
+    wild = weak and (singular or inner(w, w.here_speed, w.here_speed) > 1e4 * w.leg.pace**2)
     for k in range(w.chain.count):
         w.here[k], w.there[k], w.here_bend[k] = w.q[k], w.q[k], 0.0
         w.here_speed[k] = 0.0 if wild else w.here_speed[k]
-    return int(aside)
+
+
+@kernel
+def turn_the_corner(w: Record) -> None:
+    enter(w, w.fraction)
+    aim(w, w.fraction)
+    return_to(w, w.here)
+    factorize_all(w)
+    head_off(w, is_weak(w), False)
 
 
 @kernel
@@ -121,7 +144,7 @@ def step_end(w: Record, step: float) -> float:
     for k in range(w.chain.count):
         if not w.chain.slides[k]:
             step = min(step, REACH / max(abs(w.here_speed[k]), 1e-9))
-    goal: float = w.fade_end if w.fraction < w.fade_end else 1.0
+    goal: float = min(w.fade_end if w.fraction < w.fade_end else 1.0, w.leg.closes)
     left: float = goal - w.fraction
     return goal if left <= 1.2 * step else goal - left + min(step, left / 2)
 
@@ -159,12 +182,15 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
     count = set_out(w, way, wanted, pieces)
     if w.here_excess > ON_PATH:
         return BLOCKED, 0
-    step, shortest, look_within = _LONGEST, shortest_step(w), 1.0
-    for _ in range(MOST_STEPS):
+    step, shortest, look_within = w.leg.longest_step, shortest_step(w), 1.0
+    for _ in range(most_steps(w)):
         if w.fraction >= 1:
             return DONE, count
         if step < shortest:
             return JUMP, count
+        if w.fraction >= w.leg.closes:
+            turn_the_corner(w)
+            step = w.leg.longest_step
         end = step_end(w, step)
         step = end - w.fraction
         predict(w, step)
@@ -199,11 +225,11 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
             after = inner(w, w.here_speed, w.here_speed)
             ahead = step * before / (after - before)
             near = 0 < ahead < 1 - end and 2 * ahead * math.sqrt(after) < look_within
-            if near and w.curved and wanted != PLACE and not w.slack:
+            if near and w.curved and wanted != PLACE and not (w.slack or w.leg.vertex_count):
                 if runs_out_of_reach(w, ahead):
                     return BLOCKED, count
                 look_within /= 2
-            step = min(max(step, shortest) * min(max(change, 1.0), 3.0), _LONGEST)
+            step = min(max(step, shortest) * min(max(change, 1.0), 3.0), w.leg.longest_step)
         else:
             w.essential = shown
             step *= min(max(change, 0.2), 0.7)

@@ -1,11 +1,13 @@
 """Where and why a task cannot be done."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from mission.motion import outcome
+from mission.motion.records import Records
 from mission.search.spare import whole_arm_steers
 from mission.search.tree import Tree
 
@@ -17,6 +19,9 @@ _CAUSES = {
     outcome.SINGULAR: ("singular", "the joints would have to jump at a singular posture"),
     outcome.OFF_PATH: ("off-path", "the tool is already off the path that this phase prescribes"),
     outcome.UNDECIDED: ("undecided", "the tracker ran out of steps"),
+    outcome.TOO_FAST: ("speed", "{joint} passes its speed limit, and would need {share} of it"),
+    outcome.TOO_HEAVY: ("torque", "{joint} passes its torque limit, and would need {share} of it"),
+    outcome.TOO_NEAR: ("clearance", 'the link of {joint} comes too near to "{obstacle}"'),
 }
 
 # So many of the stuck postures are looked at, and so many seeds are tried for a pose.
@@ -32,8 +37,8 @@ class Blocked:
         phase_index: Its place in the task, from 0.
         fraction: How far along it, from 0 to 1.
         cause: "lower-limit", "upper-limit", "out-of-reach", "direction", "singular", "off-path",
-            "start" or "undecided".
-        joint: The joint that is at its limit, or None.
+            "speed", "torque", "clearance", "start" or "undecided".
+        joint: The joint that is at a limit or moves the link that is too near; else None.
         reason: The cause in words.
     """
 
@@ -60,19 +65,38 @@ def why_blocked(stuck: Tree) -> Blocked:
     """How far all working joints together get in the phase after the tree's last level."""
     course, phase = stuck.problem.course, stuck.depth
     name = course.legs[phase].name
-    if course.legs[phase].free:
+    moves = _attempts(stuck)
+    if not len(moves):
         reason = "no posture inside the limits puts the tool at the end pose"
         return Blocked(name, phase, 1.0, "out-of-reach", None, reason)
-    postures = stuck.nodes.q[:_POSTURES]
-    steers = np.concatenate([whole_arm_steers(course, q) for q in postures])
-    starts = np.repeat(postures, len(steers) // len(postures), axis=0)
-    alive = course.everything & ~int(stuck.outsets.locked[0])
-    moves = course.follow(phase, alive, starts, steers, stuck.outsets.begin_in(phase)[0])
     # The place is known only roughly, so of moves that get about as far, the plainest speaks.
     furthest = moves[np.argmax(moves["reached"] >= moves["reached"].max() - 2e-3)]
     cause, words = _CAUSES.get(int(furthest["cause"]), _CAUSES[outcome.UNDECIDED])
     joint = course.arm.joint_names[furthest["joint"]] if furthest["joint"] >= 0 else None
-    return Blocked(name, phase, float(furthest["reached"]), cause, joint, words.format(joint=joint))
+    obstacle = course.checks.obstacles[furthest["obstacle"]].name if cause == "clearance" else ""
+    reason = words.format(joint=joint, obstacle=obstacle, share=percent(furthest["share"]))
+    return Blocked(name, phase, float(furthest["reached"]), cause, joint, reason)
+
+
+def percent(share: float) -> str:
+    """A share of a limit, rounded up."""
+    return f"{math.ceil(100 * share - 0.05):,} %" if share < 100 else "over 100 times"
+
+
+def _attempts(stuck: Tree) -> Records:
+    course, phase = stuck.problem.course, stuck.depth
+    postures, begin = stuck.nodes.q[:_POSTURES], stuck.outsets.begin_in(phase)[0]
+    alive = course.everything & ~int(stuck.outsets.locked[0])
+    if course.legs[phase].waits:
+        return course.straight(phase, postures, postures, begin)
+    if course.legs[phase].free:
+        ends = course.reach(phase, 1.0, alive, postures[0], _SEEDS // 4, homeward=True)
+        ends = ends[np.argsort(np.linalg.norm(ends - postures[0], axis=1), kind="stable")]
+        moves = course.straight(phase, np.broadcast_to(postures[0], ends.shape), ends, begin)
+        return moves[moves["cause"] != outcome.ARRIVED]
+    steers = np.concatenate([whole_arm_steers(course, q) for q in postures])
+    starts = np.repeat(postures, len(steers) // len(postures), axis=0)
+    return course.follow(phase, alive, starts, steers, begin)
 
 
 def beyond_reach(stuck: Tree) -> bool:

@@ -71,9 +71,9 @@ def minimal_moves(
     leg, rows = course.legs[phase], len(starts.q)
     if leg.waits:
         still = np.zeros(rows, np.int64)
-        return Moves(np.arange(rows), still, still, np.zeros_like(starts.q), starts.q), Effort(
-            0, True
-        )
+        waiting = Moves(np.arange(rows), still, still, np.zeros_like(starts.q), starts.q)
+        bearable = course.bearable(phase, starts.q) if course.checks.asked else waiting.row
+        return waiting.only(bearable), Effort(0, True)
 
     def work(chunk: slice, stop: Integers) -> tuple[Floats, Effort]:
         q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]

@@ -92,4 +92,6 @@ def _other_ends(course: Course, phase: int, starts: Starts, minimal: Moves, spar
             rows += [row] * len(ends[-1])
             masks += [mask] * len(ends[-1])
     end, index = np.concatenate(ends), np.array(rows, np.int64)
-    return Moves(index, np.array(masks, np.int64), np.zeros_like(index), np.zeros_like(end), end)
+    moves = Moves(index, np.array(masks, np.int64), np.zeros_like(index), np.zeros_like(end), end)
+    made = course.straight(phase, starts.q[index], end, starts.begin[index])
+    return moves.only(made["cause"] == ARRIVED)

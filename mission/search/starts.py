@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mission.arm.arm import wraps
 from mission.motion.course import Course
 from mission.poses import Floats
 from mission.search.rows import coarse, distinct
@@ -35,7 +36,9 @@ def start_postures(
         at_start.reach(0, 0.0, course.everything, home, seeds, homeward)
         for homeward in ((False,) if near is None else (True, False))
     ]
-    postures = _spread(np.concatenate(found), home, most)
+    postures = np.concatenate(found)
+    bearable = course.bearable(0, postures)
+    postures = _spread(postures[bearable] if bearable.any() else postures, home, most)
     if near is None:
         postures = np.vstack((_spread(_aligned(at_start, home), home, most // 2), postures))
     batches = [postures] if near is None else np.split(postures, [1, 1 + _NEXT_NEAREST])
@@ -61,7 +64,7 @@ def _spread(postures: Floats, home: Floats, most: int) -> Floats:
 
 def _a_turn_further(course: Course, postures: Floats) -> Floats:
     """The postures with one joint a whole turn away, where it has limits and they allow that."""
-    turns = np.array([joint.type == "revolute" for joint in course.arm.joints])
+    turns = np.array(wraps(course.arm))
     shifts = math.tau * np.eye(course.joints)[turns & np.isfinite(course.upper - course.lower)]
     shifted = (postures[:, None] + np.vstack((shifts, -shifts))).reshape(-1, course.joints)
     return shifted[((course.lower <= shifted) & (shifted <= course.upper)).all(axis=1)]

@@ -6,11 +6,12 @@ sets with no slack are tried from large to small, because each rules out most of
 
 import numpy as np
 
+from mission.motion.checks import passes
 from mission.motion.compiling import entry, kernel
-from mission.motion.kinematics import unfold
+from mission.motion.kinematics import size_of, unfold
 from mission.motion.reach import reach_nearest
 from mission.motion.records import (
-    CHAINS,
+    ARMS,
     INTEGER,
     INTEGERS,
     LEGS,
@@ -22,7 +23,16 @@ from mission.motion.records import (
     Records,
 )
 from mission.motion.singular import SIDESTEPS
-from mission.motion.tracker import DONE, GAVE_UP, OUTCOME, PLACE, SUBSETS, take_up, track
+from mission.motion.tracker import (
+    DONE,
+    GAVE_UP,
+    OUTCOME,
+    PLACE,
+    SUBSETS,
+    most_steps,
+    take_up,
+    track,
+)
 from mission.motion.witness import EVERY_SUBSET
 from mission.poses import Floats, Integers
 
@@ -34,15 +44,6 @@ _SAME_END = 1e-3
 
 # The columns of a row of results: which start, the set, its way out, and then the end posture.
 ROW, MASK, WAY, END = range(4)
-
-
-@kernel
-def size_of(mask: int) -> int:
-    size = 0
-    while mask:
-        mask &= mask - 1
-        size += 1
-    return size
 
 
 @kernel
@@ -96,19 +97,20 @@ def note_end(w: Record, way: int, start: Floats, found: Floats, count: int) -> i
 
 @kernel
 def try_set(
-    w: Record, ways: int, wanted: int, start: Floats, found: Floats, no_pieces: Records
+    w: Record, arm: Record, ways: int, wanted: int, start: Floats, found: Floats, pieces: Records
 ) -> tuple[int, bool]:
     """Make each distinct end of the set in hand a row. Returns how many, and if that is sure."""
     if w.leg.free:
-        return (note_end(w, 0, start, found, 0) if reach_nearest(w, wanted == SUBSETS) else 0), True
+        reached = reach_nearest(w, arm, start, wanted == SUBSETS, pieces)
+        return (note_end(w, 0, start, found, 0) if reached else 0), True
     ends, sure = 0, True
     for turn in range(ways + SIDESTEPS * (w.sidesteps and ways > 1)):
         if turn == ways and ends:
             break
         way = turn if turn < ways else ways - turn - 1
-        outcome, _ = track(w, way, wanted, no_pieces)
+        outcome, count = track(w, way, wanted, pieces)
         sure &= outcome != GAVE_UP
-        if outcome == DONE:
+        if outcome == DONE and passes(w, arm, start, pieces, count, False):
             ends = note_end(w, way, start, found, ends)
     return ends, sure
 
@@ -126,7 +128,7 @@ def keep_minimal(state: Integers, found: Floats, row: int) -> int:
     return kept
 
 
-@entry(SOLVERS, CHAINS, LEGS, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
+@entry(SOLVERS, ARMS, LEGS, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
 def minimal_rows(
     solver: Records,
     arm: Records,
@@ -147,8 +149,9 @@ def minimal_rows(
         shortcuts: 0 tracks every set to where it stops. The answer is the same, only slower.
         stop: Once its first value is not 0, the work is dropped.
     """
-    w, joints, no_pieces = solver[0], starts.shape[1], np.zeros(0, PIECE)
+    w, joints = solver[0], starts.shape[1]
     w.leg = leg[0]
+    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
     state = np.zeros(1 << joints, np.int64)
     room = 2 * joints + SIDESTEPS + 2
     found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
@@ -168,7 +171,7 @@ def minimal_rows(
                 found = np.concatenate((found, np.empty_like(found)))
             wanted = SUBSETS if downward else OUTCOME if shortcuts else PLACE
             ways = take_up(w, arm[0], mask, start, begins[row])
-            ends, decided = try_set(w, ways, wanted, start, found[count:], no_pieces)
+            ends, decided = try_set(w, arm[0], ways, wanted, start, found[count:], pieces)
             sure &= decided
             state[mask] = _WORKS if ends else _FAILS
             count += ends

@@ -7,6 +7,7 @@ from mission.errors import warn
 from mission.search.problem import Problem, Progress
 from mission.search.series import Found, from_best_start
 from mission.study.analysis import Analysis, analysis_of
+from mission.study.checks import warn_of_speed
 from mission.study.recovery import recovery_of
 from mission.study.requirement import requirement_of
 from mission.study.setting import check_options, problem_of, start_batches
@@ -47,6 +48,8 @@ def analyze(
     check_options(failures, effort, require)
     found = searched(problem, task, effort, all_series)
     result = analysis_of(problem, task, found)
+    if found and result.feasible:
+        warn_of_speed(found.tree.problem.course, found.route)
     if found and result.feasible and failures:
         fixed = result.failure_probability
         recovery = recovery_of(found.tree.problem, found.route, fixed, failures, effort)

@@ -12,6 +12,7 @@ from mission.motion.course import Course
 from mission.poses import Floats, transform
 from mission.search.problem import Problem, Progress, unheard
 from mission.search.starts import start_postures
+from mission.study.checks import check_data
 from mission.task.path import legs_of, stands
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
@@ -52,6 +53,7 @@ def course_of(arm: Arm, task: Task) -> Course:
         pose = arm.tool_pose(posture_for(arm, task.start, "the start"))
     else:
         pose = transform(np.asarray(task.start.position), task.start.rotation)
+    check_data(arm, task)
     return Course(arm, legs_of(task, pose))
 
 

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from mission.errors import MissionError
-from mission.poses import Floats, Vector, axis_angle
+from mission.poses import Floats, Vector, axis_angle, frozen
+from mission.task.checks import NO_PAYLOAD, Checks, Payload
 from mission.task.constraint import Constraint, constraint, tolerances
+from mission.task.polyline import NEAR_HALF_TURN, Outset, paced, polyline
 from mission.task.pose import PartialPose
+from mission.task.quaternions import matrix
 from mission.task.task import Phase, Task
 
-# Rounding, such as 3.1416 for pi, must not be what decides which way round the tool turns [rad].
-_NEAR_HALF_TURN = 2e-3
+_NONE = frozen(np.zeros(3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,8 @@ class Leg:
 
         position + s * shift + (cos(s * sweep) - 1) * radial + sin(s * sweep) * tangent
 
-    and is turned from `rotation` by s * `turn` about `turn_axis`.
+    and is turned from `rotation` by s * `turn` about `turn_axis`. A leg with `vertices`, as in
+    `Polyline`, follows those; its `shift` is that from the first to the last.
     """
 
     name: str
@@ -33,14 +37,18 @@ class Leg:
     constraint: Constraint
     position_tolerance: float
     orientation_tolerance: float
+    checks: Checks
+    payload: Payload
+    travel: float
     position: Floats
-    shift: Floats
-    radial: Floats
-    tangent: Floats
-    sweep: float
     rotation: Floats
-    turn_axis: Vector
-    turn: float
+    shift: Floats
+    radial: Floats = field(default_factory=lambda: _NONE)
+    tangent: Floats = field(default_factory=lambda: _NONE)
+    sweep: float = 0.0
+    turn_axis: Vector = (0.0, 0.0, 1.0)
+    turn: float = 0.0
+    vertices: Floats | None = None
 
 
 def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]:
@@ -52,61 +60,83 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
     for index in range(len(names)) if phases is None else phases:
         phase = task.phases[index]
         subject = f'phase "{phase.name}"' if phase.name else f"phase {index + 1}"
-        bound = constraint(phase.constrain or task.constrain)
-        end_position, end_rotation = _end(phase, position, rotation)
-        turn_axis, turn = axis_angle(end_rotation @ rotation.T)
-        free, waits = phase.path == "free", phase.to is None and phase.by is None
+        bound, free = _bound(task, phase, subject), phase.path == "free"
         given = phase.to is not None and phase.to.rotation is not None
-        if bound.turns and not (oriented or waits or (free and given)):
+        if bound.turns and not (oriented or phase.waits or (free and given)):
             raise MissionError(
                 f'{subject} prescribes an orientation, but the start gives none. Add "rpy" to '
                 'the start, or write "constrain: position".',
                 phase._place,
             )
         oriented |= given
-        if (
-            not free
-            and turn > math.pi - _NEAR_HALF_TURN
-            and _way_matters(bound, turn_axis, rotation)
-        ):
+        limits = tolerances(phase.tolerance, task.tolerance)
+        outset = Outset(subject, position, rotation, bound, *limits)
+        shape, position, rotation = (_along_points if phase.points else _in_one_move)(phase, outset)
+        terms = {
+            "name": names[index],
+            "stress": phase.stress,
+            "waits": phase.waits,
+            "free": free,
+            "constraint": bound,
+            "position_tolerance": outset.position_tolerance,
+            "orientation_tolerance": outset.orientation_tolerance,
+            "checks": task.checks,
+            "payload": phase.payload or task.payload or NO_PAYLOAD,
+        }
+        legs.append(Leg(**terms, **shape))  # type: ignore[arg-type]
+    return legs
+
+
+def _bound(task: Task, phase: Phase, subject: str) -> Constraint:
+    """What the phase prescribes. Points with directions leave the spin about those free."""
+    bound = constraint(phase.constrain or task.constrain)
+    if phase.points is None or phase.points.directions is None or bound.axis or not bound.turns:
+        return bound
+    if phase.constrain is None and bound == constraint("pose"):
+        return constraint("axis")
+    problem = f'{subject} has tool directions only. Write "constrain: axis", or give orientations.'
+    raise MissionError(problem, phase._place)
+
+
+def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:
+    """The fields of a leg that give its shape and its time, and the pose in which it ends."""
+    position, rotation = outset.position, outset.rotation
+    end_position, end_rotation = _end(phase, position, rotation)
+    turn_axis, turn = axis_angle(end_rotation @ rotation.T)
+    half = phase.path != "free" and turn > math.pi - NEAR_HALF_TURN
+    if half and _way_matters(outset.bound, turn_axis, rotation):
+        raise MissionError(
+            f"{outset.subject} turns the tool by half a turn, which has no single shortest way. "
+            "Split it into two phases, with a pose on the way round that you want.",
+            phase._place,
+        )
+    shift, radial, tangent, sweep = end_position - position, _NONE, _NONE, 0.0
+    if phase.through is not None:
+        arc = _arc(position, phase.through, end_position)
+        if arc is None:
             raise MissionError(
-                f"{subject} turns the tool by half a turn, which has no single shortest way. "
-                "Split it into two phases, with a pose on the way round that you want.",
+                f"the arc of {outset.subject} has its start, its middle point and its end on one "
+                'line. Move "through" off that line; write a full circle as two arcs.',
                 phase._place,
             )
-        shift, radial, tangent, sweep = end_position - position, np.zeros(3), np.zeros(3), 0.0
-        if phase.through is not None:
-            arc = _arc(position, phase.through, end_position)
-            if arc is None:
-                raise MissionError(
-                    f"the arc of {subject} has its start, its middle point and its end on one "
-                    'line. Move "through" off that line; write a full circle as two arcs.',
-                    phase._place,
-                )
-            shift, (radial, tangent, sweep) = np.zeros(3), arc
-        position_tolerance, orientation_tolerance = tolerances(phase.tolerance, task.tolerance)
-        legs.append(
-            Leg(
-                name=names[index],
-                duration=phase.duration,
-                stress=phase.stress,
-                waits=waits,
-                free=free,
-                constraint=bound,
-                position_tolerance=position_tolerance,
-                orientation_tolerance=orientation_tolerance,
-                position=position,
-                shift=shift,
-                radial=radial,
-                tangent=tangent,
-                sweep=sweep,
-                rotation=rotation,
-                turn_axis=turn_axis,
-                turn=turn,
-            )
-        )
-        position, rotation = end_position, end_rotation
-    return legs
+        shift, (radial, tangent, sweep) = _NONE, arc
+    travel = math.hypot(*shift) + sweep * math.hypot(*radial)
+    duration = phase.duration or float(paced(phase, np.array(travel), np.array(turn)))
+    if not phase.duration and (duration == 0 or (travel < 1e-9 and not phase.turn_speed)):
+        problem = f'{outset.subject} goes nowhere, so a speed gives it no time. Give a "duration".'
+        raise MissionError(problem, phase._place)
+    shape = {"position": position, "rotation": rotation, "shift": shift, "travel": travel}
+    shape |= {"radial": radial, "tangent": tangent, "sweep": sweep, "duration": duration}
+    return shape | {"turn_axis": turn_axis, "turn": turn}, end_position, end_rotation
+
+
+def _along_points(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:
+    assert phase.points is not None
+    line = polyline(phase, phase.points, outset)
+    first, last = line.vertices[[0, -1]]
+    travel = float(np.linalg.norm(np.diff(line.vertices[:, 1:4], axis=0), axis=1).sum())
+    shape = {"position": first[1:4], "rotation": matrix(first[4:]), "shift": (last - first)[1:4]}
+    return shape | vars(line) | {"travel": travel}, last[1:4], matrix(last[4:])
 
 
 def stands(task: Task, legs: Sequence[Leg]) -> list[Leg]:
@@ -126,9 +156,18 @@ def _lacks_orientation(task: Task) -> bool:
     return isinstance(task.start, PartialPose) and task.start.rotation is None
 
 
+def position_at(leg: Leg, fraction: float) -> Floats:
+    """(3,) where the leg wants the tool."""
+    if leg.vertices is not None:
+        return np.array([np.interp(fraction, leg.vertices[:, 0], x) for x in leg.vertices.T[1:4]])
+    angle = fraction * leg.sweep
+    arc = (math.cos(angle) - 1) * leg.radial + math.sin(angle) * leg.tangent
+    return leg.position + fraction * leg.shift + arc
+
+
 def must_move(leg: Leg) -> bool:
     """Whether the leg's ends are too far apart for a tool that stands still."""
-    shift = leg.shift + (math.cos(leg.sweep) - 1) * leg.radial + math.sin(leg.sweep) * leg.tangent
+    shift = position_at(leg, 1.0) - leg.position
     apart = math.hypot(*shift * leg.constraint.along)
     return not leg.free and apart > 2.1 * leg.position_tolerance
 

@@ -16,6 +16,19 @@ class PartialPose:
     position: Floats | None = None
     rotation: Floats | None = None
 
+    def placed(self, frame: Floats) -> "PartialPose":
+        """The pose in the world, if it was given in a frame with this (4, 4) pose."""
+        turn = frame[:3, :3]
+        position = None if self.position is None else turn @ self.position + frame[:3, 3]
+        return PartialPose(position, None if self.rotation is None else turn @ self.rotation)
+
+    def turned(self, axes: Floats) -> "PartialPose":
+        """The shift and turn in the world's axes, if they were given in these (3, 3) ones."""
+        position = None if self.position is None else axes @ self.position
+        return PartialPose(
+            position, None if self.rotation is None else axes @ self.rotation @ axes.T
+        )
+
 
 def partial_pose(given: Any, subject: str) -> PartialPose:
     """An SE3 or (4, 4) matrix as both parts, an SO3 or (3, 3) matrix or a point as one."""

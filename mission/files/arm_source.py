@@ -1,0 +1,78 @@
+"""Every way to name an arm becomes one document: an arm file with its DH table written out."""
+
+import copy
+import os
+from typing import Any
+
+from mission.errors import MissionError
+from mission.files.cells import SUFFIXES
+from mission.files.dh_table import read_dh_table
+from mission.files.document import Document
+from mission.files.schema import ArmKeys, TableKeys
+from mission.files.shipped import locate
+from mission.files.table import plain
+from mission.files.yaml_tree import Items, Mapping
+
+_URDF_SUFFIXES = (".urdf", ".xacro", ".xml")
+
+
+def arm_document(
+    source: str | os.PathLike[str],
+    *,
+    tip: str | None = None,
+    root: str | None = None,
+    active: str | None = None,
+    idle: str | None = None,
+) -> Document:
+    """The document of an arm file, a URDF file or a DH table. The keywords are `load_arm`'s."""
+    path = locate(source, "models")
+    suffix = path.suffix.casefold()
+    key = "urdf" if suffix in _URDF_SUFFIXES else "dh" if suffix in SUFFIXES else None
+    document = Document(path, None if key is None else _mapping({key: path.name}))
+    if "phases" in document.data:
+        problem = "this is a task, where an arm is expected. Give the arm first, then the task."
+        raise MissionError(problem, document.place("phases"))
+    if "dh" in document.data:
+        _write_out(document)
+    ends = {"tip": tip, "root": root}
+    _update(document.data, _mapping({key: name for key, name in ends.items() if name is not None}))
+    if (active is None) != (idle is None):
+        raise MissionError("give the active and the idle rate together: --active and --idle.")
+    if active is not None and "failure" not in document.data:
+        _update(document.data, _mapping({"failure": _mapping({"active": "0/h", "idle": "0/h"})}))
+    return document
+
+
+def _write_out(document: Document) -> None:
+    """Put the table's rows under "joints". Entries that are there override by name."""
+    keys, data = document.checked(ArmKeys), document.data
+    table = TableKeys(file=keys.dh) if isinstance(keys.dh, str) else keys.dh
+    assert table is not None
+    if keys.urdf or keys.toolbox:
+        problem = 'an arm has one source. Keep one of "dh", "urdf" and "toolbox".'
+        raise MissionError(problem, document.place("dh"))
+    rows, convention = read_dh_table(document.beside(table.file, "dh"), table.columns, table.sheet)
+    if convention and keys.convention not in (None, convention):
+        problem = f"the table says that it is {convention}. Make the two agree."
+        raise MissionError(problem, document.place("convention"))
+    moving = [row for row in rows if row["type"] != "fixed"]
+    named = {plain(row.get("name", f"J{k}")): row for k, row in enumerate(moving, 1)}
+    for index, entry in enumerate(data.get("joints", Items())):
+        if plain(entry.get("name", "")) not in named:
+            problem = f"name a joint of the table here: {', '.join(named).upper()}."
+            raise MissionError(problem, document.place("joints", index))
+        own = copy.copy(entry)
+        _update(named[plain(own.pop("name"))], own)
+    del data["dh"]
+    _update(data, _mapping({"joints": rows} | ({"convention": convention} if convention else {})))
+
+
+def _mapping(values: dict[str, Any]) -> Mapping:
+    mapping = Mapping()
+    mapping.update(values)
+    return mapping
+
+
+def _update(mapping: Mapping, other: Mapping) -> None:
+    mapping.update(other)
+    mapping.lines |= {key: line for key, line in other.lines.items() if key in other}

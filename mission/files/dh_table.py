@@ -1,0 +1,193 @@
+"""A DH table from a spreadsheet, as the entries that "joints" would have in an arm file."""
+
+import contextlib
+import itertools
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from mission import units
+from mission.arm.arm import MOST_LINKS
+from mission.errors import Place, warn
+from mission.files.table import SKIP, Table, plain
+from mission.files.yaml_tree import Items, Mapping
+
+_NAMES = {
+    "name": "name|joint|jointname|link|axis|frame|関節|軸",
+    "number": "i|j|n|no|nr|id|index|jointi|linki|joint(no|number)",
+    "type": "type|jointtype|kind|sigma|σ",  # noqa: RUF001
+    "theta": "(theta|θ|ϑ)[ijn]?",
+    "d": "d[ijn]?",
+    "a": "[ar]([ijn]1?)?",
+    "alpha": "(alpha|α)([ijn]1?)?",  # noqa: RUF001
+    "offset": "(theta|θ|joint|q)?offset",
+    "flip": "flip",
+    "lower": "(q|theta|θ|limit|joint)?(min|minimum|lower|low)(limit)?",
+    "upper": "(q|theta|θ|limit|joint)?(max|maximum|upper|high)(limit)?",
+    "limits": "(joint)?(limits?|range)|qlim",
+    "speed": "(max)?(speed|velocity)(limit|max)?|qdmax|vmax",
+    "torque": "(max)?(torque|effort)(limit|max)?",
+    "radius": "radius",
+    "active": "active(failure)?(rate)?",
+    "idle": "idle(failure)?(rate)?",
+    SKIP: "comments?|notes?|remarks?|description|備考",
+}
+_TYPES = {
+    "revolute": "r|rev|revolute|rot|rotary|rotation|rotational|0",
+    "prismatic": "p|pris|prismatic|linear|t|translation|1",
+    "fixed": "f|fixed",
+}
+_END_FRAMES = "base|flange|tool0?|tcp|ee|endeffector|hand|gripper"
+
+# As in textbooks: "q2", "θ3*", "-q1", "d3 + 0.2", "pi/2 - q2".
+_SYMBOL = r"(?:theta|θ|ϑ|q|d|variable|var)[_ ]?\d*\*?|\*"
+_VARIABLE = re.compile(rf"(?P<sign>[+-]?) ?(?:{_SYMBOL}) ?(?P<rest>[+-].+)?")
+_VARIABLE_LAST = re.compile(rf"(?P<rest>.+?) ?(?P<sign>[+-]) ?(?:{_SYMBOL})")
+_RANGE = re.compile(r"[\[(]?(.+?) ?(?:\.\.+|…|~|〜|;|, | to | / ) ?(.+?)[\])]?")
+
+
+def _role(name: str) -> str | None:
+    return next((role for role, names in _NAMES.items() if re.fullmatch(names, name)), None)
+
+
+def read_dh_table(
+    path: Path, columns: Sequence[str] | None = None, sheet: str | None = None
+) -> tuple[Items, str | None]:
+    """The entries, and the convention if the table says which it has."""
+    table = Table(path, _role, columns, sheet)
+    if missing := [role for role in ("a", "alpha", "d") if table.index(role) is None]:
+        raise table.error(
+            f'a DH table needs a column "{missing[0]}". Give it a header such as "a [mm], '
+            'alpha [deg], d [mm], offset [deg]", or name the columns under "columns".'
+        )
+    rows = list(itertools.islice(table.rows(), 2 * MOST_LINKS))
+    for k, column in enumerate(table.columns):
+        if column.role is None and column.written and any(cells[k].strip() for _, cells in rows):
+            problem = f'the column "{column.written}" is left out, as its name is not known.'
+            warn(problem, table.place)
+    readers = [_Row(table, *row) for row in rows]
+    symbolic = any(reader.moved for reader in readers)
+    entries = Items()
+    for reader in readers:
+        entries.append(reader.entry(symbolic))
+        entries.lines.append(reader.place)
+    return entries, _convention(table)
+
+
+def _convention(table: Table) -> str | None:
+    names = (plain(re.sub(r"\[.*", "", each.written)) for each in table.columns)
+    if any(re.match("(a|alpha|α)[ijn]1", name) for name in names):  # noqa: RUF001
+        return "modified"
+    modified = re.search(r"modified (dh|d-h|denavit)|craig|\bmdh\b", table.titles, re.IGNORECASE)
+    return "modified" if modified else None
+
+
+class _Row:
+    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+        self._table, self._line, self.place = table, line, Place(table.file, line)
+        pairs = zip(table.columns, cells, strict=True)
+        tidy = (
+            (column.role, unicodedata.normalize("NFKC", cell).strip()) for column, cell in pairs
+        )
+        self._cells = {role: cell for role, cell in tidy if role and cell.strip("-\u2013\u2014")}
+        self._units = {column.role: column.unit for column in table.columns}
+        self.moved: dict[str, re.Match[str]] = {}
+        for role in ("theta", "d"):
+            text = self._cells.get(role, "").casefold().replace("\u2212", "-")
+            if found := _VARIABLE.fullmatch(text) or _VARIABLE_LAST.fullmatch(text):
+                self.moved[role] = found
+
+    def entry(self, symbolic: bool) -> Mapping:
+        cells, kind = dict(self._cells), self._type(symbolic)
+        name = cells.get("name", "")
+        found: dict[str, object] = {"type": kind}
+        if name and not name.isdigit():
+            found["name"] = name
+        variable = "d" if kind == "prismatic" else "theta"
+        if variable in self.moved:
+            cells[variable] = self.moved[variable]["rest"] or "0"
+            cells |= {"flip": "true"} if self.moved[variable]["sign"] == "-" else {}
+        along: units.Kind = "length" if kind == "prismatic" else "angle"
+        kinds: dict[str, units.Kind] = {"theta": "angle", "alpha": "angle", "offset": along}
+        for role in ("theta", "d", "a", "alpha", "offset", "speed", "torque", "radius"):
+            if role in cells:
+                found[role] = self._value(cells[role], role, kinds.get(role))
+        if kind != "fixed" and _nonzero(found.get(variable)) and not _nonzero(found.get("offset")):
+            found["offset"] = found.pop(variable)
+        if "flip" in cells:
+            found["flip"] = cells["flip"]
+        if limits := self._limits(along):
+            found["limits"] = limits
+        if rates := [role for role in ("active", "idle") if role in cells]:
+            found["failure"] = self._mapping(
+                {role: self._value(cells[role], role) for role in rates}
+            )
+        return self._mapping(found)
+
+    def _type(self, symbolic: bool) -> str:
+        if len(self.moved) > 1:
+            raise self._table.error(
+                '"theta" and "d" both vary. Write a number for one.', self._line
+            )
+        implied = {"theta": "revolute", "d": "prismatic"}.get(next(iter(self.moved), ""))
+        if "type" not in self._cells:
+            frame = re.fullmatch(_END_FRAMES, plain(self._cells.get("name", "")))
+            moves = {"lower", "upper", "limits"} & self._cells.keys()
+            if frame and not (symbolic or moves) and self._table.index("type") is None:
+                raise self._table.error(
+                    f'"{self._cells["name"]}" may be a joint or a fixed frame. Add a column "type" '
+                    'with "revolute", "prismatic" or "fixed".',
+                    self._line,
+                )
+            return implied or ("fixed" if symbolic or (frame and not moves) else "revolute")
+        written = plain(self._cells["type"])
+        kind = next(
+            (kind for kind, names in _TYPES.items() if re.fullmatch(names, written)), written
+        )
+        if implied not in (None, kind):
+            problem = f'a {kind} joint cannot move "{next(iter(self.moved))}". Write a number.'
+            raise self._table.error(problem, self._line)
+        return kind
+
+    def _limits(self, kind: units.Kind) -> Items | None:
+        pair = Items()
+        pair.lines = [self.place] * 2
+        if written := self._cells.get("limits"):
+            even, both = re.fullmatch(r"(?:±|\+/?-) ?(.+)", written), _RANGE.fullmatch(written)
+            ends = (f"-{even[1]}", even[1]) if even else both.groups() if both else None
+            if ends is None:
+                problem = f'"{written}" is no range. Write "-170 to 170" or "±170".'
+                raise self._table.error(problem, self._line)
+            pair += [self._value(end, "limits", kind) for end in ends]
+        elif {"lower", "upper"} & self._cells.keys():
+            for role, endless in (("lower", "-inf"), ("upper", "inf")):
+                pair.append(self._value(self._cells.get(role, endless), role, kind))
+        return pair or None
+
+    def _value(self, cell: str, role: str, kind: units.Kind | None = None) -> str:
+        """The cell with its column's unit. Of "deg or mm" it gets the one that fits `kind`."""
+        text, unit = self._table.with_point(cell, self._line), self._units.get(role)
+        try:
+            if not unit or units.split(text)[1]:
+                return text
+        except units.UnitError:
+            return text
+        for each in re.split(r" or |[,/|]", unit) if kind else ():
+            with contextlib.suppress(units.UnitError):
+                units.unit_scale(each.strip(), kind)
+                return f"{text} {each.strip()}"
+        return f"{text} {unit}"
+
+    def _mapping(self, values: dict[str, object]) -> Mapping:
+        mapping = Mapping()
+        mapping.update(values)
+        mapping.lines = dict.fromkeys(values, self.place)
+        return mapping
+
+
+def _nonzero(text: object) -> bool:
+    try:
+        return text is not None and units.split(text)[0] != 0
+    except units.UnitError:
+        return True

@@ -1,0 +1,185 @@
+"""Whether a tracked motion keeps the limits of speed and torque, and clear of obstacles.
+
+The motion is a list of pieces for the set in hand; the other joints stay at `start`. Checks come
+after tracking, so what tracking shows about subsets holds with them too.
+"""
+
+import math
+
+from mission.motion.clearance import fastest_point, least_gap
+from mission.motion.compiling import kernel
+from mission.motion.dynamics import joint_efforts
+from mission.motion.records import CLEARANCE, SPEED, TORQUE, Record, Records
+from mission.motion.step import bezier
+from mission.poses import Floats
+
+# A motion that is exactly at a limit passes, though its speeds are known only to about this share.
+_AT_LIMIT = 1.0005
+
+# Torques are found each time a joint has moved this far [rad or m].
+_TORQUE_STRIDE = 0.01
+
+# Accelerations are differences over so many seconds, at most this share of the leg, either way.
+# A path of points has corners, which a controller rounds, and so gets the longer time.
+_WINDOW, _WINDOW_SHARE = 0.005, 0.005
+_CORNER_WINDOW, _CORNER_SHARE = 0.05, 0.125
+
+# Clearance is found again before any point can have used it up, and at least this far on [m].
+_CLEARANCE_STRIDE = 2e-4
+
+
+@kernel
+def slope(piece: Record, k: int, t: float) -> float:
+    """How fast joint k of the set moves at share `t` of a piece, per whole piece."""
+    points, rest = piece.points, 1 - t
+    a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
+    speed: float = 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
+    return speed
+
+
+@kernel
+def find_fastest(w: Record, arm: Record, piece: Record) -> float:
+    """Fill `w.fastest` with the largest slope of each joint of the arm. Returns the largest."""
+    most = 0.0
+    for joint in range(arm.count):
+        w.fastest[joint] = 0.0
+    for k in range(w.chain.count):
+        first, middle, last = slope(piece, k, 0.0), slope(piece, k, 0.5), slope(piece, k, 1.0)
+        bend = first - 2 * middle + last
+        top = min(max(0.5 - (last - first) / (4 * bend), 0.0), 1.0) if bend else 0.0
+        w.fastest[w.joint[k]] = max(abs(first), abs(last), abs(slope(piece, k, top)))
+        most = max(most, w.fastest[w.joint[k]])
+    return most
+
+
+@kernel
+def stand_at(w: Record, piece: Record, t: float) -> None:
+    points = piece.points
+    for k in range(w.chain.count):
+        w.posture[w.joint[k]] = bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+
+
+@kernel
+def note(w: Record, check: int, piece: Record, t: float, joint: int) -> None:
+    """Keep a fault if it is the earliest."""
+    at = piece.begin + t * (piece.end - piece.begin)
+    if at < w.fault_at:
+        w.fault, w.fault_at, w.fault_joint = check, at, joint
+        w.fault_obstacle = w.nearest_obstacle
+
+
+@kernel
+def check_speed(w: Record, arm: Record, piece: Record) -> None:
+    seconds = (piece.end - piece.begin) * w.leg.duration
+    for k in range(w.chain.count):
+        joint = w.joint[k]
+        allowed = arm.speed[joint] * seconds
+        if w.fastest[joint] > _AT_LIMIT * allowed + 1e-9:
+            w.peak[joint] = max(w.peak[joint], w.fastest[joint] / allowed)
+            t = 0.0
+            while t < 1 and abs(slope(piece, k, t)) <= allowed:
+                t += 1 / 32
+            note(w, SPEED, piece, t, joint)
+
+
+@kernel
+def accelerate(w: Record, pieces: Records, count: int, index: int, t: float) -> None:
+    """Fill `w.acceleration` at share `t` of a piece. Spoils `w.posture`."""
+    piece, leg = pieces[index], w.leg
+    begin, end, span = pieces[0].begin, pieces[count - 1].end, piece.end - piece.begin
+    reach = min(_WINDOW / leg.duration, _WINDOW_SHARE)
+    if leg.vertex_count:
+        reach = min(_CORNER_WINDOW / leg.duration, _CORNER_SHARE)
+    reach = min(reach if piece.curved else max(reach, span), (end - begin) / 2)
+    middle = min(max(piece.begin + t * span, begin + reach), end - reach)
+    for k in range(w.chain.count):
+        w.acceleration[w.joint[k]] = 0.0
+    for side in range(-1, 2 if reach * leg.duration > 1e-6 else -1):
+        at, first, last = middle + side * reach, 0, count - 1
+        while first < last:
+            half = (first + last) // 2
+            first, last = (half + 1, last) if pieces[half].end < at else (first, half)
+        stand_at(
+            w, pieces[first], (at - pieces[first].begin) / (pieces[first].end - pieces[first].begin)
+        )
+        weight = (1.0 if side else -2.0) / (reach * leg.duration) ** 2
+        for k in range(w.chain.count):
+            w.acceleration[w.joint[k]] += weight * w.posture[w.joint[k]]
+
+
+@kernel
+def check_torque(
+    w: Record, arm: Record, pieces: Records, count: int, index: int, most: float
+) -> None:
+    piece = pieces[index]
+    seconds = max((piece.end - piece.begin) * w.leg.duration, 1e-300)
+    samples = min(max(math.ceil(most / _TORQUE_STRIDE), 1), 10_000)
+    for sample in range(samples + 1):
+        t = sample / samples
+        accelerate(w, pieces, count, index, t)
+        stand_at(w, piece, t)
+        for k in range(w.chain.count):
+            w.velocity[w.joint[k]] = slope(piece, k, t) / seconds if most > 1e-9 else 0.0
+        joint_efforts(w, arm)
+        worst = 0
+        for joint in range(arm.count):
+            w.effort[joint] = abs(w.effort[joint]) / arm.torque[joint]
+            w.peak[joint] = max(w.peak[joint], w.effort[joint])
+            worst = joint if w.effort[joint] > w.effort[worst] else worst
+        if w.effort[worst] > _AT_LIMIT:
+            note(w, TORQUE, piece, t, worst)
+
+
+@kernel
+def check_clearance(w: Record, arm: Record, piece: Record, most: float) -> None:
+    t = 0.0
+    while piece.begin + t * (piece.end - piece.begin) < w.fault_at:
+        stand_at(w, piece, t)
+        gap = least_gap(w, arm)
+        if gap < -2e-6:
+            note(w, CLEARANCE, piece, t, arm.driver[w.nearest_link])
+        if gap < -2e-6 or t == 1 or most == 0:
+            return
+        t = min(t + min(max(gap, _CLEARANCE_STRIDE) / fastest_point(w, arm), 0.05 / most), 1.0)
+
+
+@kernel
+def passes(
+    w: Record, arm: Record, start: Floats, pieces: Records, count: int, thorough: bool
+) -> bool:
+    """Whether the motion passes. If `thorough`, `w.fault` is the first, with its joint's peak."""
+    if not w.leg.checks:
+        return True
+    w.fault, w.fault_at = 0, math.inf
+    for check in (SPEED, CLEARANCE, TORQUE):
+        for joint in range(arm.count):
+            w.posture[joint] = start[joint]
+            w.velocity[joint] = w.acceleration[joint] = w.peak[joint] = 0.0
+        for index in range(count if w.leg.checks & check else 0):
+            most = find_fastest(w, arm, pieces[index])
+            if check == SPEED:
+                check_speed(w, arm, pieces[index])
+            elif check == CLEARANCE:
+                check_clearance(w, arm, pieces[index], most)
+            else:
+                check_torque(w, arm, pieces, count, index, most)
+            if w.fault and not thorough:
+                return False
+        if w.fault == check:
+            w.fault_share = w.peak[w.fault_joint]
+    return not w.fault
+
+
+@kernel
+def passes_straight(
+    w: Record, arm: Record, start: Floats, end: Floats, pieces: Records, thorough: bool
+) -> bool:
+    """The same for a move of the set to `end`, straight in joint space from `w.begin` on."""
+    if not w.leg.checks:
+        return True
+    piece = pieces[0]
+    piece.begin, piece.end, piece.curved = w.begin, 1.0, False
+    for k in range(w.chain.count):
+        for point in range(4):
+            piece.points[point, k] = w.start[k] + point / 3 * (end[k] - w.start[k])
+    return passes(w, arm, start, pieces, 1, thorough)
