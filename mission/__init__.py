@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mission.errors import MissionWarning as MissionWarning
     from mission.files.arm_file import load_arm as load_arm
     from mission.files.task_file import load_task as load_task
+    from mission.files.trajectory_file import load_trajectory as load_trajectory
     from mission.search.blocked import Blocked as Blocked
     from mission.study.analysis import Analysis as Analysis
     from mission.study.analyze import analyze as analyze
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from mission.study.simulate import simulate as simulate
     from mission.study.trajectory import Trajectory as Trajectory
     from mission.task.constraint import Tolerance as Tolerance
+    from mission.task.obstacle import Obstacle as Obstacle
     from mission.task.task import Phase as Phase
     from mission.task.task import Task as Task
 else:
@@ -42,6 +44,7 @@ else:
         "JointSet": "study.sets",
         "MissionError": "errors",
         "MissionWarning": "errors",
+        "Obstacle": "task.obstacle",
         "Phase": "task.task",
         "Plan": "study.plan",
         "Recovery": "study.recovery",
@@ -56,6 +59,7 @@ else:
         "evaluate": "study.evaluate",
         "load_arm": "files.arm_file",
         "load_task": "files.task_file",
+        "load_trajectory": "files.trajectory_file",
         "minimal_sets": "study.sets",
         "plan": "study.plan",
         "replan": "study.replan",

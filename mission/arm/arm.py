@@ -84,6 +84,7 @@ class Arm:
         idle: str | Sequence[str],
         name: str | None = None,
         tip: str | None = None,
+        error_factor: float = 1.0,
     ) -> Arm:
         """An arm with the geometry, limits, base and tool of a roboticstoolbox robot.
 
@@ -93,16 +94,17 @@ class Arm:
             idle: The same for a joint that holds still.
             name: Replaces the robot's name.
             tip: The link or gripper that carries the tool, where the robot has several ends.
+            error_factor: The rates are right within this factor, 9 times in 10.
         """
         linkage = toolbox_linkage(robot, tip)
         arm = assemble(name or getattr(robot, "name", "") or "arm", linkage)
-        return arm.with_rates(active=active, idle=idle)
+        return arm.with_rates(active=active, idle=idle, error_factor=error_factor)
 
-    def with_rates(self, *, active: str | Sequence[str], idle: str | Sequence[str]) -> Arm:
+    def with_rates(self, *, active: str | Sequence[str], idle: str | Sequence[str], error_factor: float = 1.0) -> Arm:
         """The same arm with other failure rates, given as in `from_toolbox`."""
         rates = zip(self._rates(active, "active"), self._rates(idle, "idle"), strict=True)
         joints = (
-            replace(joint, parts=(Part(*pair),))
+            replace(joint, parts=(Part(*pair, error_factor=error_factor),))
             for joint, pair in zip(self.joints, rates, strict=True)
         )
         return replace(self, joints=tuple(joints))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def phases_in(values: Values, entries: list[PhaseKeys], frame: Floats, whole: bo
     paths = [reader.paths() for reader in readers]
     check_phase_count(sum(len(each) or 1 for each in paths), values.document.place("phases"))
     phases = []
-    for reader, own, later in itertools.zip_longest(readers, paths, paths[1:], fillvalue=[]):
+    for reader, own, later in zip(readers, paths, [*paths[1:], []], strict=True):
         moves = [{"name": name, "points": points} for name, points in own]
         terms = reader.terms() | reader.goal(later[0][1] if later else None, whole)
         with values.document.at(reader.where):
@@ -59,8 +60,8 @@ class _Entry:
         self._values, self._keys, self._document = values, keys, values.document
         self.where: Where = ("phases", index)
         self._subject = f'phase "{keys.name}"' if keys.name else f"phase {index + 1}"
-        own = keys.frame and values.frame(keys.frame, (*self.where, "frame"), "the frame")
-        self._frame = frame if own is None else own
+        own = (*self.where, "frame")
+        self._frame = values.frame(keys.frame, own, "the frame") if keys.frame else frame
         word = keys.path.strip().casefold() if isinstance(keys.path, str) else ""
         self._way = word if word in _WAYS or (word and "." not in word) else None
 
@@ -68,7 +69,7 @@ class _Entry:
         """The arguments of `Phase` that do not say where it goes."""
         keys, where, values = self._keys, self.where, self._values
         terms: dict[str, Any] = {"name": keys.name, "constrain": keys.constrain}
-        readers = {
+        readers: dict[str, Callable[[str], float]] = {
             "duration": units.duration,
             "stress": units.number,
             "speed": lambda written: units.amount(written, "speed"),
@@ -77,7 +78,7 @@ class _Entry:
         for key, read in readers.items():
             if (written := getattr(keys, key)) is not None:
                 with self._document.at((*where, key), f"the {key} of {self._subject}"):
-                    terms[key] = read(written)  # type: ignore[operator]
+                    terms[key] = read(written)
         if keys.constrain is not None:
             with self._document.at((*where, "constrain")):
                 constraint(keys.constrain)

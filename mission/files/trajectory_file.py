@@ -113,7 +113,7 @@ def _by_kind(given: str | Sequence[str]) -> dict[str, str]:
                 found.setdefault(kind, unit)
         if len(found) == before:
             raise MissionError(
-                f'"{unit}" cannot be used here. Give one unit each of time, angle and length, as in '
-                '"s, deg, mm".'
+                f'"{unit}" cannot be used here. Give one unit each of time, angle and length, '
+                'as in "s, deg, mm".'
             )
     return found

@@ -20,6 +20,7 @@ from mission.recovery.policy import Responses, batch_size, respond
 from mission.recovery.quadrature import Samples, integrate, variants
 from mission.recovery.reweighting import Held, Reweighted
 from mission.recovery.situations import Situations
+from mission.task.path import moves_in
 
 MOST_REPLANS = 2_000_000
 
@@ -102,7 +103,9 @@ class Integrator:
         phases, joints = situations.problem.phases, situations.problem.lifetimes.joints
         steps = 8 if phases <= 10 else 4 if phases <= 100 else 2
         steps = math.ceil(steps * self._effort / (1 if outermost else 2))
-        places = np.arange(-1, phases * steps + 1) / steps
+        counts = [steps * moves_in(leg) for leg in situations.problem.course.legs]
+        within = (phase + np.arange(count) / count for phase, count in enumerate(counts))
+        places = np.concatenate(([-1.0], *within, [phases]))
         ahead = places > situations.start[:, None] + _FINEST
         ahead[:, 0] = ahead[:, -1] = True
         working = situations.locked[:, None] >> np.arange(joints + 1) & 1 == 0

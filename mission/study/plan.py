@@ -16,6 +16,7 @@ from mission.search.problem import Problem, Progress
 from mission.search.series import Found
 from mission.study.analysis import Analysis, analysis_of
 from mission.study.analyze import against, searched
+from mission.study.checks import warn_of_speed
 from mission.study.recovery import recovery_of
 from mission.study.setting import MOST_FAILURES, check_options, problem_of, start_batches
 from mission.task.task import Task
@@ -71,6 +72,7 @@ def plan(
     figures = [figure for figure, _ in results]
     # A gain within the precision of the integral is none.
     best = int(np.argmin(figures)) if min(figures) < figures[0] * (1 - 1e-4) else 0
+    warn_of_speed(problem.course, finalists[best].route)
     result = against(require, results[best][1], problem, finalists[best], unconditional)
     return Plan(**vars(result), baseline_failure_probability=figures[0])
 

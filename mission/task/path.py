@@ -13,7 +13,7 @@ from mission.task.checks import NO_PAYLOAD, Checks, Payload
 from mission.task.constraint import Constraint, constraint, tolerances
 from mission.task.polyline import NEAR_HALF_TURN, Outset, paced, polyline
 from mission.task.pose import PartialPose
-from mission.task.quaternions import matrix
+from mission.task.quaternions import angles_between, matrix
 from mission.task.task import Phase, Task
 
 _NONE = frozen(np.zeros(3))
@@ -163,6 +163,14 @@ def position_at(leg: Leg, fraction: float) -> Floats:
     angle = fraction * leg.sweep
     arc = (math.cos(angle) - 1) * leg.radial + math.sin(angle) * leg.tangent
     return leg.position + fraction * leg.shift + arc
+
+
+def moves_in(leg: Leg) -> int:
+    """How many plain moves, of up to 0.3 m or 1 rad each, the leg is worth; 32 at most."""
+    if leg.vertices is None:
+        return 1
+    turn = 2 * angles_between(leg.vertices[:, 4:]).sum() * bool(leg.constraint.turns)
+    return min(max(math.ceil(max(leg.travel / 0.3, turn)), 1), 32)
 
 
 def must_move(leg: Leg) -> bool:
