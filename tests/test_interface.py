@@ -13,7 +13,8 @@ from mission.cli.app import app
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 
 SIGNATURES = {
-    "load_arm": "source",
+    "load_arm": "source tip root active idle xacro",
+    "load_trajectory": "source arm units columns sheet",
     "load_task": "source",
     "analyze": "arm task all_series failures effort unconditional require progress",
     "plan": "arm task failures effort unconditional require progress",
@@ -21,19 +22,20 @@ SIGNATURES = {
     "replan": "arm task time q failed failures effort progress",
     "minimal_sets": "arm task phase q locked",
     "evaluate": "arm trajectory still_speed unconditional",
-    "Task": "phases start near name constrain tolerance description",
-    "Phase": "duration to by through path name constrain tolerance stress",
+    "Task": "phases start near name constrain tolerance check payload obstacles margin weight description",
+    "Phase": "duration to by through points times speed turn_speed path name constrain tolerance stress payload",
     "Tolerance": "position orientation",
     "Trajectory": "t q",
 }
 TYPES = (
-    "Analysis Arm Blocked JointSet MissionError MissionWarning Plan Recovery Requirement Risk "
+    "Analysis Arm Blocked JointSet MissionError MissionWarning Obstacle Plan Recovery Requirement Risk "
     "Series Simulation"
 )
+OF_AN_ARM = "tip root active idle xacro"
 FLAGS = {
-    "analyze": "all-series failures effort unconditional require trajectory dt json",
-    "plan": "failures effort unconditional require trajectory dt json",
-    "simulate": "failures runs seed effort unconditional json",
+    "analyze": "all-series failures effort unconditional require trajectory dt json " + OF_AN_ARM,
+    "plan": "failures effort unconditional require trajectory dt json " + OF_AN_ARM,
+    "simulate": "failures runs seed effort unconditional json " + OF_AN_ARM,
     "list": "",
     "init": "",
 }
@@ -69,7 +71,7 @@ def test_the_json_keys():
     assert [" ".join(each) for each in (*parts, mission.simulate(*inputs, runs=100).to_dict())] == [
         "format arm task feasible joints failure_probability probability "
         "mean_tasks_between_failures all_active_failure_probability shares_by_joint "
-        "shares_by_part phases start_q proven blocked recovery requirement series "
+        "shares_by_part duration phases start_q proven blocked recovery requirement series "
         "baseline_failure_probability",
         "sets failure_probability end_q",
         "failures failure_probability lower_bound shares_by_joint shares_by_phase "

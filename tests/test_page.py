@@ -26,7 +26,7 @@ def test_a_page_without_a_chart_is_small():
     assert len(rendered(None)) < 20_000
 
 
-def test_names_stay_text(write, visit):  # noqa: F811
+def test_names_stay_text(write, visit):
     figure = {"data": [{"type": "bar", "x": [page.label(NAME)], "y": [1]}], "layout": {}}
     shown = visit(write("page.html", rendered(figure)))
     assert shown.title() == NAME
@@ -35,7 +35,7 @@ def test_names_stay_text(write, visit):  # noqa: F811
 
 
 @pytest.mark.parametrize("content", ["<script>console.error(1)</script>", "<img src=other.png>"])
-def test_the_browser_notices_faults(write, visit, content):  # noqa: F811
+def test_the_browser_notices_faults(write, visit, content):
     visit(Path(write("page.html", content)))
     assert visit.faults
     visit.faults.clear()

@@ -100,7 +100,9 @@ class Arm:
         arm = assemble(name or getattr(robot, "name", "") or "arm", linkage)
         return arm.with_rates(active=active, idle=idle, error_factor=error_factor)
 
-    def with_rates(self, *, active: str | Sequence[str], idle: str | Sequence[str], error_factor: float = 1.0) -> Arm:
+    def with_rates(
+        self, *, active: str | Sequence[str], idle: str | Sequence[str], error_factor: float = 1.0
+    ) -> Arm:
         """The same arm with other failure rates, given as in `from_toolbox`."""
         rates = zip(self._rates(active, "active"), self._rates(idle, "idle"), strict=True)
         joints = (

@@ -7,7 +7,6 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from mission.arm.arm import Arm
 from mission.arm.joint import Joint
 from mission.errors import counted
 from mission.report.chart import chart
@@ -15,18 +14,16 @@ from mission.report.figures import amount, chance, complement, inert, percent, t
 from mission.report.listing import listing, runners_up
 from mission.report.recovery import assumptions, first_failures, weak_points
 from mission.report.table import plain_table
-from mission.search.blocked import Blocked
 from mission.study.analysis import Analysis
 from mission.study.plan import Plan
 from mission.study.requirement import Requirement
 from mission.study.simulate import CONFIDENCE, Simulation
 from mission.task.pose import WrittenPosture
-from mission.task.task import Task
 
 
 def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[RenderableType]:
     """The parts of the summary, for a terminal of this many columns."""
-    yield from _heading(result.arm, result.task, result.blocked)
+    yield from _heading(result)
     if result.best is None:
         return
     yield _figures(result)
@@ -49,7 +46,7 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
         yield f"Start posture chosen:\n  [{', '.join(values)}]"
     if result.recovery:
         yield ""
-        yield from weak_points(result.recovery, sum(each.duration for each in result.task.phases))
+        yield from weak_points(result.recovery, result.duration)
     if all_series:
         yield ""
         yield from listing(result)
@@ -59,7 +56,7 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
 
 
 def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
-    yield from _heading(result.arm, result.task, result.blocked)
+    yield from _heading(result)
     if result.feasible:
         table = Table.grid(padding=(0, 3))
         table.add_row(
@@ -74,8 +71,8 @@ def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
         yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
 
 
-def _heading(arm: Arm, task: Task, blocked: Blocked | None) -> Iterator[RenderableType]:
-    length = time_span(sum(phase.duration for phase in task.phases))
+def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
+    arm, task, blocked, length = result.arm, result.task, result.blocked, time_span(result.duration)
     title = f"{arm.name} on {task.name}: {counted(len(task.phases), 'phase')}, {length}"
     yield Text(inert(title), "bold")
     if arm.description:

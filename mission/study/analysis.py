@@ -22,6 +22,7 @@ class Analysis(Risk):
 
     Attributes:
         task: The task.
+        duration: Of the whole task [s].
         phases: The names of the phases that the series cover.
         series: Best first: the best ten, or all. Empty if no motion was found.
         proven: True only if no better series of minimal sets can exist from this start.
@@ -31,6 +32,7 @@ class Analysis(Risk):
     """
 
     task: Task
+    duration: float
     phases: tuple[str, ...]
     series: tuple[Series, ...]
     proven: bool
@@ -72,6 +74,7 @@ class Analysis(Risk):
         return {
             **head,
             **super().to_dict(),
+            "duration": self.duration,
             "phases": list(self.phases),
             "start_q": self.best.start_q.tolist() if self.best else None,
             "proven": self.proven,
@@ -101,6 +104,7 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
     return Analysis(
         **fields,
         task=task,
+        duration=float(problem.course.times[-1]),
         phases=task.phase_names[first:],
         series=series,
         proven=found is not None and found.proven,

@@ -34,6 +34,7 @@ class Simulation:
 
     Attributes:
         arm, task, failures, runs, seed: What was simulated.
+        duration: Of the task [s].
         failure_probability: The estimate; 1 if no motion was found.
         interval: Its 95 % confidence interval.
         blocked: If no motion was found, where and why; else None.
@@ -41,6 +42,7 @@ class Simulation:
 
     arm: Arm
     task: Task
+    duration: float
     failures: int
     runs: int
     seed: int
@@ -119,6 +121,7 @@ def simulate(
     return Simulation(
         arm=arm,
         task=task,
+        duration=float(problem.course.times[-1]),
         failures=int(failures),
         runs=int(runs),
         seed=int(seed),
