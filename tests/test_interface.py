@@ -22,14 +22,16 @@ SIGNATURES = {
     "replan": "arm task time q failed failures effort progress",
     "minimal_sets": "arm task phase q locked",
     "evaluate": "arm trajectory still_speed unconditional",
-    "Task": "phases start near name constrain tolerance check payload obstacles margin weight description",
-    "Phase": "duration to by through points times speed turn_speed path name constrain tolerance stress payload",
+    "Task": "phases start near name constrain tolerance check payload obstacles margin "
+    "weight description",
+    "Phase": "duration to by through points times speed turn_speed path name constrain "
+    "tolerance stress payload",
     "Tolerance": "position orientation",
     "Trajectory": "t q",
 }
 TYPES = (
-    "Analysis Arm Blocked JointSet MissionError MissionWarning Obstacle Plan Recovery Requirement Risk "
-    "Series Simulation"
+    "Analysis Arm Blocked JointSet MissionError MissionWarning Obstacle Plan Recovery Requirement "
+    "Risk Series Simulation"
 )
 OF_AN_ARM = "tip root active idle xacro"
 FLAGS = {

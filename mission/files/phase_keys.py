@@ -33,7 +33,7 @@ def phases_in(values: Values, entries: list[PhaseKeys], frame: Floats, whole: bo
     check_phase_count(sum(len(each) or 1 for each in paths), values.document.place("phases"))
     phases = []
     for reader, own, later in zip(readers, paths, [*paths[1:], []], strict=True):
-        moves = [{"name": name, "points": points} for name, points in own]
+        moves: list[dict[str, Any]] = [{"name": name, "points": points} for name, points in own]
         terms = reader.terms() | reader.goal(later[0][1] if later else None, whole)
         with values.document.at(reader.where):
             phases += [Phase(**terms | move) for move in moves or [{}]]
