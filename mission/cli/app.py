@@ -8,7 +8,15 @@ from typing import Annotated
 import typer
 
 import mission
-from mission.cli import catalogue, designs, safety_assessment, safety_models, studies
+from mission.cli import (
+    catalogue,
+    designs,
+    inputs,
+    safety_assessment,
+    safety_models,
+    studies,
+    trajectories,
+)
 from mission.cli.terminal import plainly, prepare
 
 app = typer.Typer(
@@ -25,7 +33,7 @@ safety = typer.Typer(
     rich_markup_mode=None,
 )
 for group, modules in (
-    (app, (studies, designs, catalogue)),
+    (app, (studies, trajectories, designs, inputs, catalogue)),
     (safety, (safety_models, safety_assessment)),
 ):
     for module in modules:

@@ -13,7 +13,7 @@ from mission.files.shipped import locate
 from mission.files.table import plain
 from mission.files.yaml_tree import Items, Mapping
 
-_URDF_SUFFIXES = (".urdf", ".xacro", ".xml")
+URDF_SUFFIXES = (".urdf", ".xacro", ".xml")
 
 
 def arm_document(
@@ -27,7 +27,7 @@ def arm_document(
     """The document of an arm file, a URDF file or a DH table. The keywords are `load_arm`'s."""
     path = locate(source, "models")
     suffix = path.suffix.casefold()
-    key = "urdf" if suffix in _URDF_SUFFIXES else "dh" if suffix in SUFFIXES else None
+    key = "urdf" if suffix in URDF_SUFFIXES else "dh" if suffix in SUFFIXES else None
     document = Document(path, None if key is None else _mapping({key: path.name}))
     if "phases" in document.data:
         problem = "this is a task, where an arm is expected. Give the arm first, then the task."

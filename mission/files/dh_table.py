@@ -51,6 +51,10 @@ def _role(name: str) -> str | None:
     return next((role for role, names in _NAMES.items() if re.fullmatch(names, name)), None)
 
 
+def is_dh_table(path: Path) -> bool:
+    return Table(path, _role, None, None).index("alpha") is not None
+
+
 def read_dh_table(
     path: Path, columns: Sequence[str] | None = None, sheet: str | None = None
 ) -> tuple[Items, str | None]:

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, Place, warn
 
 MOST_BYTES = 8 * 2**20
 
@@ -32,7 +32,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     if not small or len(raw) > most_bytes:
         raise MissionError(f"is larger than the limit of {most_bytes >> 20} MiB.", place)
     try:
-        text = raw.decode(_encoding(raw))
+        text = raw.decode(_encoding(raw, place))
     except UnicodeError:
         text = "\0"
     if "\0" in text:
@@ -42,7 +42,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     return text if text.isascii() else re.sub("[\u00a0\u202f\u3000]", " ", text)
 
 
-def _encoding(raw: bytes) -> str:
+def _encoding(raw: bytes, place: Place) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -50,6 +50,12 @@ def _encoding(raw: bytes) -> str:
         return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     if _decoded(raw, "utf-8") is not None:
         return "utf-8"
+    damaged = raw[:MOST_BYTES].decode("utf-8", "replace")
+    stray = damaged.count("\ufffd")
+    if 0 < 2 * stray <= len(re.findall("[^\0-\x7f\ufffd]", damaged)):
+        line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
+        problem = "has a character that is not UTF-8, though the rest is. Type it again."
+        raise MissionError(problem, Place(place.file, line))
     # Detectors need more text than a degree sign and a name, so the usual two come first.
     japanese = _decoded(raw, "cp932") or ""
     if _JAPANESE.search(japanese) and not _MISREAD_AS_JAPANESE.search(japanese):
@@ -59,7 +65,10 @@ def _encoding(raw: bytes) -> str:
     from charset_normalizer import from_bytes
 
     guess = from_bytes(raw[:MOST_BYTES]).best()
-    return guess.encoding if guess else "utf-8"
+    if guess is None:
+        return "utf-8"
+    warn(f"was read as {guess.encoding}. If its text looks wrong, save it as UTF-8.", place)
+    return guess.encoding
 
 
 def _decoded(raw: bytes, encoding: str) -> str | None:

@@ -16,7 +16,9 @@ from mission.report.recovery import assumptions, first_failures, weak_points
 from mission.report.table import plain_table
 from mission.study.analysis import Analysis
 from mission.study.plan import Plan
+from mission.study.recovery import Recovery
 from mission.study.requirement import Requirement
+from mission.study.risk import Risk
 from mission.study.simulate import CONFIDENCE, Simulation
 from mission.task.pose import WrittenPosture
 
@@ -26,7 +28,8 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
     yield from _heading(result)
     if result.best is None:
         return
-    yield _figures(result)
+    recovered = {"With recovery": result.recovery} if result.recovery else {}
+    yield figures_table({"Fixed plan": result, **recovered})
     if result.recovery:
         yield from assumptions(result.recovery)
     usual = chance(result.all_active_failure_probability)
@@ -40,7 +43,7 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
     yield ""
     yield Text(_title_of_the_series(result), "bold")
     yield from chart(result, width)
-    yield from _parts(result)
+    yield from parts_line(result)
     if not isinstance(result.task.start, WrittenPosture):
         values = map(Joint.spelled, result.arm.joints, result.best.start_q)
         yield f"Start posture chosen:\n  [{', '.join(values)}]"
@@ -84,11 +87,9 @@ def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
         yield "Another start, a shorter move or a looser constraint may work."
 
 
-def _figures(result: Analysis) -> Table:
-    figures = {"Fixed plan": result.failure_probability}
-    if result.recovery:
-        figures["With recovery"] = result.recovery.failure_probability
-    table, each = plain_table("", *figures), figures.values()
+def figures_table(columns: dict[str, Risk | Recovery]) -> Table:
+    table = plain_table("", *columns)
+    each = [column.failure_probability for column in columns.values()]
     table.add_row("Failure probability per task", *map(chance, each), style="bold")
     table.add_row("Mean tasks between failures", *(amount(1 / p if p else math.inf) for p in each))
     table.add_row("Probability of finishing", *map(complement, each))
@@ -102,17 +103,20 @@ def _title_of_the_series(result: Analysis) -> str:
     return f"The best series of joint sets ({proof})"
 
 
-def _parts(result: Analysis) -> Iterator[RenderableType]:
+def parts_line(result: Risk) -> Iterator[RenderableType]:
     if result.shares_by_part:
         largest_first = sorted(result.shares_by_part.items(), key=lambda item: -item[1])
         named = ", ".join(f"{name} {percent(share)}" for name, share in largest_first)
         yield Text(inert(f"Share of risk by part: {named}."))
 
 
+def verdict(required: float, met: bool) -> Text:
+    verb, style = ("meets", "bold green") if met else ("misses", "bold red")
+    return Text(f"The fixed plan {verb} the required {required:g}.", style)
+
+
 def _requirement(requirement: Requirement) -> Iterator[RenderableType]:
-    verb = "meets" if requirement.met else "misses"
-    style = "bold green" if requirement.met else "bold red"
-    yield Text(f"The fixed plan {verb} the required {requirement.failure_probability:g}.", style)
+    yield verdict(requirement.failure_probability, requirement.met)
     if requirement.met:
         yield f"Tasks in a row that stay within it together: {amount(requirement.tasks)}."
     if requirement.maintenance_interval == math.inf and requirement.met:

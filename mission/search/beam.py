@@ -38,9 +38,10 @@ def _retries(stuck: Tree, width: Width, spare: bool) -> Iterator[tuple[Tree, Wid
     last = None
     for factor, levels in _WITH_SPARE_JOINTS if spare else ():
         start = stuck.back(levels)
-        if (start, factor) != last:
+        attempt = start, factor * (start is not stuck)  # no width changes what the first level has
+        if attempt != last:
             yield start, Width(factor * width.postures, width.keep, varied=True, spare=Spare.WIDELY)
-        last = start, factor
+        last = attempt
 
 
 def _retry(stuck: Tree, start: Tree, width: Width) -> Tree:

@@ -14,7 +14,7 @@ from mission.search.problem import Problem, Progress, unheard
 from mission.search.starts import start_postures
 from mission.study.checks import check_data
 from mission.task.path import legs_of, stands
-from mission.task.pose import WrittenPosture
+from mission.task.pose import PartialPose, WrittenPosture
 from mission.task.task import Task
 
 MOST_FAILURES = MOST_JOINTS
@@ -52,9 +52,13 @@ def course_of(arm: Arm, task: Task) -> Course:
     if isinstance(task.start, WrittenPosture):
         pose = arm.tool_pose(posture_for(arm, task.start, "the start"))
     else:
-        pose = transform(np.asarray(task.start.position), task.start.rotation)
+        pose = start_pose(task.start)
     check_data(arm, task)
     return Course(arm, legs_of(task, pose))
+
+
+def start_pose(start: PartialPose) -> Floats:
+    return transform(np.asarray(start.position), start.rotation)
 
 
 def start_batches(course: Course, task: Task, effort: float) -> Iterator[Floats]:

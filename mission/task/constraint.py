@@ -37,6 +37,12 @@ class Constraint:
         """How many degrees of freedom are bound."""
         return sum(self.along) + self.turns
 
+    def spelled(self) -> str:
+        """As a task would write it."""
+        flags = zip(_DIRECTIONS, self.along + self.about, strict=True)
+        words = (word for word in _WORDS if constraint(word) == self)
+        return next(words, ", ".join(name for name, bound in flags if bound))
+
     def __or__(self, other: "Constraint") -> "Constraint":
         """A constraint that binds at least what both do."""
         along = tuple(a or b for a, b in zip(self.along, other.along, strict=True))

@@ -1,0 +1,58 @@
+"""`mission check` and `mission schema`."""
+
+import json as json_text
+from typing import Annotated
+
+import typer
+
+from mission.cli import options
+from mission.cli.terminal import BAD_INPUT, Commands, say, show, show_json
+from mission.errors import MissionError
+
+
+def check(
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="A task is shown for the arm named before it."),
+    ],
+    json: options.Json = False,
+    tip: options.Tip = None,
+    root: options.Root = None,
+    active: options.Active = None,
+    idle: options.Idle = None,
+    xacro: options.Xacro = False,
+) -> None:
+    """Validate files, and show what was understood."""
+    from mission.files.inspection import Inspection
+    from mission.report.facts import understood
+    from mission.study.risk import FORMAT
+
+    inspection = Inspection(tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+    valid = []
+    for file in files:
+        try:
+            valid.append(inspection.facts(file))
+        except MissionError as error:
+            say(str(error))
+    if json and valid:
+        show_json({"format": FORMAT, "files": valid})
+    elif valid:
+        parts = [part for facts in valid for part in ("", *understood(facts))]
+        show(lambda width: parts[1:])
+    if len(valid) < len(files):
+        raise typer.Exit(BAD_INPUT)
+
+
+def schema(
+    kind: Annotated[
+        str | None,
+        typer.Argument(metavar="[KIND]", help="Such as arm or task. Default: one for all kinds."),
+    ] = None,
+) -> None:
+    """Print the JSON Schema of a kind of file, for editors."""
+    from mission.files.kinds import json_schema
+
+    print(json_text.dumps(json_schema(kind), indent=2))
+
+
+COMMANDS: Commands = {"check": check, "schema": schema}

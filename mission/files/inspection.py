@@ -1,0 +1,44 @@
+"""Reading files of any kind, to say what they hold."""
+
+from pathlib import Path
+from typing import Any
+
+from mission.arm.arm import Arm
+from mission.files.arm_file import load_arm
+from mission.files.arm_source import arm_document
+from mission.files.kinds import kind_of
+from mission.files.path_table import read_path
+from mission.files.schema import PathKeys
+from mission.files.table_numbers import GivenUnits
+from mission.files.task_file import load_task
+from mission.study.facts import arm_facts, path_facts, task_facts
+from mission.study.risk import FORMAT
+
+
+class Inspection:
+    """Reads one file after another. A task is laid out for the last arm before it."""
+
+    def __init__(self, **arm_options: Any) -> None:
+        self._options = arm_options
+        self._arm: Arm | None = None
+
+    def facts(self, source: str) -> dict[str, Any]:
+        kind, path = kind_of(source)
+        if kind == "arm":
+            facts = self._of_arm(path)
+        elif kind == "task":
+            facts = task_facts(load_task(path), self._arm)
+        else:
+            given = GivenUnits({}, {}, "check the task that names this file and gives its units")
+            facts = path_facts(*read_path(path, PathKeys(file=path.name), given, timed=True))
+        return {"format": FORMAT, "file": source, "kind": kind, **facts}
+
+    def _of_arm(self, path: Path) -> dict[str, Any]:
+        """URDF and DH tables are valid without rates."""
+        self._arm, options, rated = None, self._options, True
+        if path.suffix.casefold() not in (".yaml", ".yml", ".json") and not options["active"]:
+            data = arm_document(path, idle=options["idle"]).data
+            rated = any("failure" in each for each in (data, *data.get("joints", ())))
+            options = options if rated else options | {"active": "0/h", "idle": "0/h"}
+        self._arm = load_arm(path, **options)
+        return arm_facts(self._arm, rated)

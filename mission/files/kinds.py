@@ -1,0 +1,74 @@
+"""The kinds of input file: how to tell them apart, what they hold, and their JSON Schemas."""
+
+import contextlib
+import importlib
+from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from mission.errors import MissionError, Place, suggestion
+from mission.files.arm_source import URDF_SUFFIXES
+from mission.files.cells import SUFFIXES
+from mission.files.dh_table import is_dh_table
+from mission.files.document import Document
+from mission.files.shipped import locate, shipped
+from mission.files.task_file import ARM_KEYS
+
+# For each kind: its schema, and the keys at the top that tell it from those after it.
+_KINDS = {
+    "task": ("schema.TaskKeys", {"phases"}),
+    "arm": ("schema.ArmKeys", ARM_KEYS),
+}
+
+
+def kind_of(source: str) -> tuple[str, Path]:
+    """The kind of a file or a shipped name, and its path."""
+    path = locate(source, "tasks" if source.casefold() in shipped("tasks") else "models")
+    suffix = path.suffix.casefold()
+    if suffix in URDF_SUFFIXES:
+        return "arm", path
+    if suffix in SUFFIXES:
+        with contextlib.suppress(MissionError):  # the reader says what is wrong with it
+            if is_dh_table(path):
+                return "arm", path
+        return "path", path
+    keys = Document(path).data.keys()
+    for kind, (_, telling) in _KINDS.items():
+        if telling & keys:
+            return kind, path
+    raise MissionError(
+        'is of no known kind. An arm has "joints", "dh", "urdf" or "toolbox"; a task has "phases".',
+        Place(str(path), 1),
+    )
+
+
+def json_schema(kind: str | None) -> dict[str, Any]:
+    """That of one kind of YAML or JSON file, or one that takes any of them."""
+    from pydantic import TypeAdapter
+
+    if kind is not None and kind.casefold() not in _KINDS:
+        raise MissionError(f'there is no schema "{kind}". {suggestion(kind, _KINDS)}')
+    models: Any = None
+    for name in _KINDS if kind is None else [kind.casefold()]:
+        module, _, model = f"mission.files.{_KINDS[name][0]}".rpartition(".")
+        keys = getattr(importlib.import_module(module), model)
+        models = keys if models is None else models | keys
+    schema = TypeAdapter(models).json_schema(schema_generator=_AsWritten)
+    return {"$schema": _AsWritten.schema_dialect, **schema, "title": f"mission {kind or 'file'}"}
+
+
+class _AsWritten(GenerateJsonSchema):
+    """The readers take every value as text, where an editor sees numbers too."""
+
+    def str_schema(self, schema: Any) -> dict[str, Any]:
+        return {"type": ["string", "number", "boolean"]}
+
+    def nullable_schema(self, schema: Any) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
