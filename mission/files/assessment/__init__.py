@@ -1,0 +1,1 @@
+"""Risk assessments as YAML and as workbooks."""

@@ -1,0 +1,108 @@
+"""The risk matrix, its scales, and the moves across it."""
+
+from dataclasses import dataclass, replace
+
+CLASSES = {
+    "I": "Scores 1 to 7: the risk is clearly low enough",
+    "II": "Scores 8 to 17: reduce it as far as is reasonably practicable",
+    "III": "Scores 18 to 20: the work is forbidden as a rule",
+}
+
+# The digit of a code is its row, its column, the cells that it moves or the points it takes off.
+SEVERITIES = {
+    "S0": "First aid",
+    "S1": "Slight injury, under two weeks off",
+    "S2": "Serious injury: disability, or two weeks off or more",
+    "S3": "Death",
+}
+PROBABILITIES = {"P0": "Hardly ever", "P1": "Unlikely", "P2": "Possible", "P3": "Certain"}
+FREQUENCIES = {
+    "F0": "All the time",
+    "F2": "Once a day or less: 2 points off",
+    "F3": "Once a month or less: 3 points off",
+    "F4": "Once a year or less: 4 points off",
+}
+CATEGORIES = {
+    "0": "Limited energy: moves the rating up",
+    "1": "Separate spaces: moves it left, as do 2 and 3",
+    "2": "Stopping before contact",
+    "2a": "Contact is foreseen and avoided",
+    "2b": "The moving part stops just before contact",
+    "3": "Low speed near the danger point",
+    "3a": "The moving part is slowed",
+    "3b": "The person is slowed",
+}
+PROTECTIVE_EFFECTS = {
+    "A0": "None",
+    "A1": "Small: 1 cell",
+    "A2": "Large: 2 cells",
+    "A3": "Certain: 3 cells",
+}
+ADMINISTRATIVE_EFFECTS = {
+    "B0": "None",
+    "B1": "Small: 1 point off",
+    "B2": "Medium: 2 points off",
+    "B3": "Large: 3 points off",
+}
+
+# The lowest and highest score of each cell, by severity and then by probability.
+CELLS = (
+    ((1, 5), (1, 5), (3, 7), (6, 10)),
+    ((4, 9), (8, 10), (10, 13), (13, 15)),
+    ((9, 14), (13, 15), (15, 17), (18, 19)),
+    ((11, 16), (15, 19), (18, 20), (20, 20)),
+)
+
+
+def class_of(score: int) -> str:
+    return "I" if score <= 7 else "II" if score <= 17 else "III"
+
+
+def cell_label(severity: int, probability: int) -> str:
+    """As in "II(11-16)", or "II/III(15-19)" for a cell that spans two classes."""
+    ends = CELLS[severity][probability]
+    classes, scores = dict.fromkeys(map(class_of, ends)), dict.fromkeys(map(str, ends))
+    return f"{'/'.join(classes)}({'-'.join(scores)})"
+
+
+@dataclass(frozen=True)
+class Rating:
+    """A cell of the matrix and a score. Only an administrative measure takes it below the cell."""
+
+    severity: int
+    probability: int
+    score: int
+
+    @classmethod
+    def top_of(cls, severity: int, probability: int) -> "Rating":
+        return cls(severity, probability, CELLS[severity][probability][1])
+
+    def __str__(self) -> str:
+        return f"{self.risk_class}({self.score})"
+
+    @property
+    def risk_class(self) -> str:
+        return class_of(self.score)
+
+    @property
+    def cell(self) -> tuple[int, int]:
+        return CELLS[self.severity][self.probability]
+
+    @property
+    def position(self) -> str:
+        return f"S{self.severity} P{self.probability}"
+
+    def less_often(self, points: int) -> "Rating":
+        """In the nearest cell to the left that holds the lower score, or at the row's lowest."""
+        row = CELLS[self.severity]
+        score = max(self.score - points, row[0][0])
+        column = max(each for each in range(self.probability + 1) if row[each][0] <= score)
+        return Rating(self.severity, column, score)
+
+    def moved(self, up: int = 0, left: int = 0) -> "Rating":
+        """At the top of another cell, but no higher than now: a measure never adds to the risk."""
+        top = Rating.top_of(max(self.severity - up, 0), max(self.probability - left, 0))
+        return replace(top, score=min(top.score, self.score))
+
+    def lowered(self, points: int) -> "Rating":
+        return replace(self, score=max(self.score - points, 1))
