@@ -1,5 +1,216 @@
-"""`mission safety tree`, `interlock` and `cell`."""
+"""`mission safety tree`, `template`, `interlock` and `cell`."""
 
-from mission.cli.terminal import Commands
+import os
+from pathlib import Path
+from typing import Annotated
 
-COMMANDS: Commands = {}
+import typer
+from typer import Argument, Option
+
+import mission
+from mission.cli import options
+from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
+from mission.errors import MissionError, Place
+
+
+def tree(
+    file: Annotated[Path, Argument(metavar="FILE", help="In YAML, Open-PSA XML or Galileo.")],
+    time: Annotated[
+        str | None, Option("--time", metavar="TIME", help="The mission time, as in '1000 h'.")
+    ] = None,
+    steady: Annotated[bool, Option("--steady", help="Give the figures of the long run.")] = False,
+    inspection: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Put right, at this interval, events that have none."),
+    ] = None,
+    top: Annotated[str | None, Option(metavar="GATE", help="Ask about this gate.")] = None,
+    given: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=BOOL", help="Take a gate or event as true or false. May be repeated."),
+    ] = None,
+    cut_sets: Annotated[int, Option(metavar="N", help="List the N likeliest cut sets.")] = 10,
+    qualitative: Annotated[
+        bool, Option("--qualitative", help="Only find the cut sets; no figures are needed.")
+    ] = False,
+    export: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Only write the tree: to .xml as Open-PSA, or to .yaml."),
+    ] = None,
+    report: options.ReportFile = None,
+    json: options.Json = False,
+) -> None:
+    """Find the probability, frequency, cut sets and importances of a fault tree."""
+    from mission.files.trees.load import load_tree
+    from mission.safety.trees.analysis import analyze_tree
+
+    _check_outputs(file, report, export)
+    if export and (report or json or steady or qualitative or time or inspection):
+        raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
+    model = load_tree(file, top)
+    model = model.given(dict(map(_setting, given))) if given else model
+    if export:
+        from mission.files.trees.export import save_tree
+
+        save_tree(model, export)
+        say(f"Wrote {export}.")
+        return
+    with progress_bar():
+        result = analyze_tree(
+            model,
+            time,
+            steady=steady,
+            inspection=inspection,
+            cut_sets=cut_sets,
+            qualitative=qualitative,
+        )
+        if report:
+            from mission.report.safety_pages import tree_page
+            from mission.safety.trees.curves import over_inspection, over_time
+
+            _write(report, tree_page(result, over_time(result), over_inspection(result)))
+    if json:
+        show_json(result.to_dict())
+    else:
+        from mission.report.safety_summary import tree_summary
+
+        show(lambda width: tree_summary(result))
+
+
+def template(
+    file: Annotated[Path, Argument(metavar="FILE", help="A new .yaml or .xml file to write.")],
+    phase: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="transport, set-up, teaching, test-run, start-up, automatic or maintenance.",
+        ),
+    ] = None,
+    motion: Annotated[
+        str | None, Option(metavar="NAME", help="intended, unintended or external.")
+    ] = None,
+    presence: Annotated[
+        str | None, Option(metavar="NAME", help="necessary or unnecessary.")
+    ] = None,
+    part: Annotated[str | None, Option(metavar="NAME", help="arm or body.")] = None,
+) -> None:
+    """Write Sato's general tree of being struck by a robot, whole or for one phase."""
+    from mission.files.trees.export import save_tree
+    from mission.safety.trees.template import general_tree
+
+    if os.path.lexists(file):
+        raise MissionError("exists already. Move it away, or name another file.", Place(str(file)))
+    save_tree(general_tree(phase, motion, presence, part), file)
+    say(f"Wrote {file}. Its events have no figures yet; --qualitative needs none.")
+
+
+def interlock(
+    file: Annotated[Path, Argument(metavar="FILE", help="An interlock file.")],
+    report: options.ReportFile = None,
+    json: options.Json = False,
+) -> None:
+    """Find the accident rate of a redundant, self-checked safety system."""
+    from mission.files.interlock_file import load_interlock
+    from mission.safety.interlock import analyze_interlock, rates_over_check
+
+    _check_outputs(file, report)
+    result = analyze_interlock(load_interlock(file))
+    if report:
+        from mission.report.safety_pages import interlock_page
+
+        _write(report, interlock_page(result, rates_over_check(result)))
+    if json:
+        show_json(result.to_dict())
+    else:
+        from mission.report.safety_summary import interlock_summary
+
+        show(lambda width: interlock_summary(result))
+    if not result.meets_target:
+        raise typer.Exit(MISSED)
+
+
+def cell(
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A cell file. Default: Sato's machining cell.")
+    ] = None,
+    guard: Annotated[
+        str | None, Option(metavar="NAME", help="manual-stop, interlock or both.")
+    ] = None,
+    inspection: Annotated[
+        str | None, Option(metavar="TIME", help="Inspect the interlock at this interval.")
+    ] = None,
+    fail_safe_ratio: Annotated[
+        float | None, Option(metavar="X", help="Its safe failures for each dangerous one.")
+    ] = None,
+    arm: Annotated[
+        str | None,
+        Option("--arm", metavar="ARM", help="Count the entries that its failures cause."),
+    ] = None,
+    task: Annotated[
+        str | None, Option("--task", metavar="TASK", help="Take the arm's motions from this task.")
+    ] = None,
+    cycle: Annotated[
+        str | None, Option(metavar="TIME", help="From one start of the task to the next.")
+    ] = None,
+    failures: options.Failures = None,
+    effort: options.Effort = 1.0,
+    report: options.ReportFile = None,
+    json: options.Json = False,
+) -> None:
+    """Find how often an arm strikes a worker who enters its cell."""
+    from mission.files.cell_file import load_cell
+    from mission.study.cell import analyze_cell, strikes_over_inspection
+
+    _check_outputs(file, report)
+    with progress_bar() as progress:
+        result = analyze_cell(
+            load_cell(file),
+            None if arm is None else mission.load_arm(arm),
+            None if task is None else mission.load_task(task),
+            guard=guard,
+            cycle=cycle,
+            inspection=inspection,
+            fail_safe_ratio=fail_safe_ratio,
+            failures=1 if failures is None else failures,
+            effort=effort,
+            progress=progress,
+        )
+    if report:
+        from mission.report.safety_pages import cell_page
+
+        _write(report, cell_page(result, strikes_over_inspection(result)))
+    if json:
+        show_json(result.to_dict())
+    else:
+        from mission.report.safety_summary import cell_summary
+
+        show(lambda width: cell_summary(result))
+    if not result.feasible:
+        raise typer.Exit(MISSED)
+
+
+def _setting(text: str) -> tuple[str, bool]:
+    name, _, value = text.rpartition("=")
+    if not name or value.strip().casefold() not in ("true", "false"):
+        raise MissionError(f'--given cannot be "{text}". Write NAME=true or NAME=false.')
+    return name.strip(), value.strip().casefold() == "true"
+
+
+def _check_outputs(source: Path | None, *outputs: Path | None) -> None:
+    """Refuse before the work what would be refused after it, or would replace the input."""
+    for path in filter(None, outputs):
+        from mission.files.output import check_writable
+
+        check_writable(path)
+        if source and os.path.realpath(source) == os.path.realpath(path):
+            raise MissionError("is the input itself. Choose another path.", Place(str(path)))
+
+
+def _write(path: Path, page: str) -> None:
+    from mission.files.output import replacing
+
+    with replacing(path) as file:
+        file.write(page)
+    say(f"Wrote {path}.")
+
+
+COMMANDS: Commands = {"tree": tree, "template": template, "interlock": interlock, "cell": cell}

@@ -1,0 +1,1 @@
+"""Fault trees in YAML, Open-PSA and Galileo files."""
