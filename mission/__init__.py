@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from mission.errors import MissionError as MissionError
     from mission.errors import MissionWarning as MissionWarning
     from mission.files.arm_file import load_arm as load_arm
+    from mission.files.compare import compare as compare
+    from mission.files.sweep import sweep as sweep
     from mission.files.task_file import load_task as load_task
     from mission.files.trajectory_file import load_trajectory as load_trajectory
+    from mission.report.html import to_html as to_html
     from mission.search.blocked import Blocked as Blocked
     from mission.study.analysis import Analysis as Analysis
     from mission.study.analyze import analyze as analyze
+    from mission.study.comparison import Comparison as Comparison
     from mission.study.evaluate import evaluate as evaluate
     from mission.study.plan import Plan as Plan
     from mission.study.plan import plan as plan
@@ -31,6 +35,7 @@ if TYPE_CHECKING:
     from mission.study.sets import minimal_sets as minimal_sets
     from mission.study.simulate import Simulation as Simulation
     from mission.study.simulate import simulate as simulate
+    from mission.study.swept import Sweep as Sweep
     from mission.study.trajectory import Trajectory as Trajectory
     from mission.task.constraint import Tolerance as Tolerance
     from mission.task.obstacle import Obstacle as Obstacle
@@ -41,6 +46,7 @@ else:
         "Analysis": "study.analysis",
         "Arm": "arm.arm",
         "Blocked": "search.blocked",
+        "Comparison": "study.comparison",
         "JointSet": "study.sets",
         "MissionError": "errors",
         "MissionWarning": "errors",
@@ -52,10 +58,12 @@ else:
         "Risk": "study.risk",
         "Series": "study.series",
         "Simulation": "study.simulate",
+        "Sweep": "study.swept",
         "Task": "task.task",
         "Tolerance": "task.constraint",
         "Trajectory": "study.trajectory",
         "analyze": "study.analyze",
+        "compare": "files.compare",
         "evaluate": "study.evaluate",
         "load_arm": "files.arm_file",
         "load_task": "files.task_file",
@@ -64,6 +72,8 @@ else:
         "plan": "study.plan",
         "replan": "study.replan",
         "simulate": "study.simulate",
+        "sweep": "files.sweep",
+        "to_html": "report.html",
     }
     __all__ = list(_HOMES)
 

@@ -22,6 +22,10 @@ SIGNATURES = {
     "replan": "arm task time q failed failures effort progress",
     "minimal_sets": "arm task phase q locked",
     "evaluate": "arm trajectory still_speed unconditional",
+    "compare": "arms tasks weights error_factor failures effort unconditional progress",
+    "sweep": "arm tasks vary samples seed weights failures effort unconditional store workers "
+    "scheduler progress",
+    "to_html": "result page",
     "Task": "phases start near name constrain tolerance check payload obstacles margin "
     "weight description",
     "Phase": "duration to by through points times speed turn_speed path name constrain "
@@ -30,14 +34,19 @@ SIGNATURES = {
     "Trajectory": "t q",
 }
 TYPES = (
-    "Analysis Arm Blocked JointSet MissionError MissionWarning Obstacle Plan Recovery Requirement "
-    "Risk Series Simulation"
+    "Analysis Arm Blocked Comparison JointSet MissionError MissionWarning Obstacle Plan Recovery "
+    "Requirement Risk Series Simulation Sweep"
 )
 OF_AN_ARM = "tip root active idle xacro"
 FLAGS = {
-    "analyze": "all-series failures effort unconditional require trajectory dt json " + OF_AN_ARM,
-    "plan": "failures effort unconditional require trajectory dt json " + OF_AN_ARM,
+    "analyze": "all-series failures effort unconditional require trajectory dt json report "
+    + OF_AN_ARM,
+    "plan": "failures effort unconditional require trajectory dt json report " + OF_AN_ARM,
     "simulate": "failures runs seed effort unconditional json " + OF_AN_ARM,
+    "compare": "arm weight error-factor failures effort unconditional json csv xlsx report "
+    + OF_AN_ARM,
+    "sweep": "vary samples seed weight failures effort unconditional store workers scheduler json "
+    "csv xlsx report " + OF_AN_ARM,
     "list": "",
     "init": "",
 }

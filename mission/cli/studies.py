@@ -8,6 +8,7 @@ import typer
 import mission
 from mission import units
 from mission.cli import options
+from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError
 
@@ -28,6 +29,7 @@ def analyze(
     trajectory: options.TrajectoryFile = None,
     dt: options.TimeStep = None,
     json: options.Json = False,
+    report: options.ReportFile = None,
     tip: options.Tip = None,
     root: options.Root = None,
     active: options.Active = None,
@@ -35,7 +37,8 @@ def analyze(
     xacro: options.Xacro = False,
 ) -> None:
     """Find how likely an arm is to finish a task, and with which joints."""
-    _check_output(trajectory, dt)
+    check_outputs([trajectory, report], [arm, task])
+    _check_step(trajectory, dt)
     with progress_bar() as progress:
         model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
         result = mission.analyze(
@@ -49,6 +52,7 @@ def analyze(
             progress=progress,
         )
         _write(result, trajectory, dt)
+        write_report(result, report)
     _conclude(result, json, all_series)
 
 
@@ -62,6 +66,7 @@ def plan(
     trajectory: options.TrajectoryFile = None,
     dt: options.TimeStep = None,
     json: options.Json = False,
+    report: options.ReportFile = None,
     tip: options.Tip = None,
     root: options.Root = None,
     active: options.Active = None,
@@ -69,7 +74,8 @@ def plan(
     xacro: options.Xacro = False,
 ) -> None:
     """Choose the start and the motion that best survive a failure."""
-    _check_output(trajectory, dt)
+    check_outputs([trajectory, report], [arm, task])
+    _check_step(trajectory, dt)
     with progress_bar() as progress:
         model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
         result = mission.plan(
@@ -82,6 +88,7 @@ def plan(
             progress=progress,
         )
         _write(result, trajectory, dt)
+        write_report(result, report)
     _conclude(result, json)
 
 
@@ -125,12 +132,7 @@ def simulate(
         raise typer.Exit(MISSED)
 
 
-def _check_output(trajectory: Path | None, dt: str | None) -> None:
-    """Refuse before the work what would be refused after it."""
-    if trajectory is not None:
-        from mission.files.output import check_writable
-
-        check_writable(trajectory)
+def _check_step(trajectory: Path | None, dt: str | None) -> None:
     if dt is not None:
         if trajectory is None:
             raise MissionError("--dt is the time step of a trajectory. Add --trajectory out.csv.")

@@ -8,12 +8,14 @@ arm, the same figures: an error in a data sheet is the same error wherever that 
 import functools
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
 from mission.arm.arm import Arm
-from mission.arm.part import Part
+from mission.arm.part import MOST_ERROR_FACTOR, Part
+from mission.errors import check_number
 from mission.life.lifetimes import parts_of
 from mission.poses import Floats, frozen
 
@@ -32,6 +34,20 @@ _TAIL = (1 - COVERAGE) / 2
 
 def in_doubt(arm: Arm) -> bool:
     return any(part.error_factor > 1 for part in parts_of(arm))
+
+
+def with_error_factor(arm: Arm, error_factor: float) -> Arm:
+    """The arm with this error factor on every part that has none."""
+    check_number(error_factor, "the error factor", 1, MOST_ERROR_FACTOR)
+
+    def doubted(parts: tuple[Part, ...]) -> tuple[Part, ...]:
+        return tuple(
+            part if part.error_factor > 1 else replace(part, error_factor=float(error_factor))
+            for part in parts
+        )
+
+    joints = tuple(replace(joint, parts=doubted(joint.parts)) for joint in arm.joints)
+    return replace(arm, joints=joints, shared=doubted(arm.shared))
 
 
 def factors(arm: Arm, among: int = 0) -> Floats:

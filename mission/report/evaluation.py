@@ -7,7 +7,7 @@ from rich.text import Text
 
 from mission.errors import counted
 from mission.report.figures import chance, inert, percent, time_span
-from mission.report.summary import figures_table, parts_line, verdict
+from mission.report.summary import figures_table, parts, required_line
 from mission.report.table import plain_table
 from mission.study.risk import Risk
 from mission.study.trajectory import Trajectory
@@ -19,15 +19,15 @@ def evaluation(
     size = f"{counted(len(motion.t), 'sample')}, {time_span(motion.t[-1] - motion.t[0])}"
     yield Text(inert(f"{result.arm.name} on {name}: {size}"), "bold")
     yield ""
-    yield figures_table({"Fixed plan": result})
+    yield figures_table(result)
     yield "A joint is active while it moves, and counts until it has moved for the last time."
     usual = chance(result.all_active_failure_probability)
     yield f"The usual estimate, with every joint active throughout, is {usual}."
     if require is not None:
-        yield verdict(require, result.failure_probability <= require)
+        yield required_line(require, result.failure_probability <= require)
     yield ""
     table = plain_table("Joint", "Share of risk")
     for joint, share in result.shares_by_joint.items():
         table.add_row(Text(inert(joint)), percent(share))
     yield table
-    yield from parts_line(result)
+    yield from map(Text, map(inert, parts(result)))

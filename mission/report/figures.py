@@ -51,3 +51,12 @@ def inert(text: str) -> str:
 
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def span(interval: tuple[float, float]) -> str:
+    return " to ".join(map(chance, interval))
+
+
+def portion(share: float) -> str:
+    """As `percent`, but never rounded up to the whole."""
+    return ">99 %" if 0.995 <= share < 1 else percent(share)

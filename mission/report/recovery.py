@@ -18,10 +18,15 @@ def first_failures(count: int) -> str:
     return "failure" if count == 1 else f"{count} failures"
 
 
-def assumptions(recovery: Recovery) -> Iterator[RenderableType]:
+def policy(failures: int) -> Iterator[str]:
     yield "Fixed plan: the task ends when a joint fails that the plan still needs."
-    first = first_failures(recovery.failures)
-    yield f"With recovery: on its first {first} the arm locks the joint and replans."
+    if failures:
+        first = first_failures(failures)
+        yield f"With recovery: on its first {first} the arm locks the joint and replans."
+
+
+def assumptions(recovery: Recovery) -> Iterator[str]:
+    yield from policy(recovery.failures)
     if recovery.lower_bound < 0.99 * recovery.failure_probability:
         yield f"More replans would bring that figure no lower than {chance(recovery.lower_bound)}."
 
@@ -35,10 +40,14 @@ def weak_points(recovery: Recovery, seconds: float) -> Iterator[RenderableType]:
         share = percent(recovery.shares_by_joint[joint])
         table.add_row(Text(inert(joint)), share, _when(stretches, seconds))
     yield table
+    yield from map(Text, map(inert, improvement(recovery)))
+
+
+def improvement(recovery: Recovery) -> Iterator[str]:
     if (best := recovery.most_worth_improving) is not None:
         halved = recovery.if_halved[best]
         gain = f"{chance(halved)}, {percent(1 - halved / recovery.failure_probability)} less"
-        yield Text(inert(f"Most worth improving: {best}. Halving its rate would give {gain}."))
+        yield f"Most worth improving: {best}. Halving its rate would give {gain}."
 
 
 def _when(stretches: tuple[Stretch, ...], seconds: float) -> str:

@@ -1,4 +1,4 @@
-"""The terminal summaries of results."""
+"""The summaries of results: for the terminal, and the same words for pages."""
 
 import math
 from collections.abc import Iterator
@@ -10,10 +10,11 @@ from rich.text import Text
 from mission.arm.joint import Joint
 from mission.errors import counted
 from mission.report.chart import chart
-from mission.report.figures import amount, chance, complement, inert, percent, time_span
+from mission.report.figures import amount, chance, complement, inert, percent, span, time_span
 from mission.report.listing import listing, runners_up
-from mission.report.recovery import assumptions, first_failures, weak_points
-from mission.report.table import plain_table
+from mission.report.ranking import INTERVAL, Verdict, weakest_joints
+from mission.report.recovery import assumptions, first_failures, improvement, weak_points
+from mission.report.table import heading, plain_table
 from mission.study.analysis import Analysis
 from mission.study.plan import Plan
 from mission.study.recovery import Recovery
@@ -22,31 +23,31 @@ from mission.study.risk import Risk
 from mission.study.simulate import CONFIDENCE, Simulation
 from mission.task.pose import WrittenPosture
 
+NO_PROOF = (
+    "The search is numerical, so this does not prove that there is none.",
+    "Another start, a shorter move or a looser constraint may work.",
+)
+
 
 def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[RenderableType]:
     """The parts of the summary, for a terminal of this many columns."""
     yield from _heading(result)
     if result.best is None:
         return
-    recovered = {"With recovery": result.recovery} if result.recovery else {}
-    yield figures_table({"Fixed plan": result, **recovered})
+    yield figures_table(result)
     if result.recovery:
         yield from assumptions(result.recovery)
-    usual = chance(result.all_active_failure_probability)
-    yield f"The usual estimate, with every joint active throughout, is {usual}."
-    if isinstance(result, Plan):
-        baseline = chance(result.baseline_failure_probability)
-        yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
+    yield from _comparisons(result)
     if result.requirement:
         yield ""
-        yield from _requirement(result.requirement)
+        yield required_line(result.requirement.failure_probability, result.requirement.met)
+        yield from _for_how_long(result.requirement)
     yield ""
-    yield Text(_title_of_the_series(result), "bold")
+    yield heading(title_of_the_series(result))
     yield from chart(result, width)
-    yield from parts_line(result)
+    yield from map(Text, map(inert, parts(result)))
     if not isinstance(result.task.start, WrittenPosture):
-        values = map(Joint.spelled, result.arm.joints, result.best.start_q)
-        yield f"Start posture chosen:\n  [{', '.join(values)}]"
+        yield f"Start posture chosen:\n  {start_posture(result)}"
     if result.recovery:
         yield ""
         yield from weak_points(result.recovery, result.duration)
@@ -62,65 +63,130 @@ def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
     yield from _heading(result)
     if result.feasible:
         table = Table.grid(padding=(0, 3))
-        table.add_row(
-            "Failure probability per task", chance(result.failure_probability), style="bold"
-        )
-        table.add_row(
-            f"{percent(CONFIDENCE)} confidence interval", " to ".join(map(chance, result.interval))
-        )
+        for row, style in zip(simulated(result), ("bold", None), strict=True):
+            table.add_row(*row, style=style)
         yield table
-        policy = f"replans after its first {first_failures(result.failures)}"
-        yield f"The arm {policy if result.failures else 'keeps to its plan'}."
-        yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
+        yield from simulation_notes(result)
 
 
-def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
-    arm, task, blocked, length = result.arm, result.task, result.blocked, time_span(result.duration)
-    title = f"{arm.name} on {task.name}: {counted(len(task.phases), 'phase')}, {length}"
-    yield Text(inert(title), "bold")
-    if arm.description:
-        yield Text(inert(arm.description), "dim")
-    yield ""
-    if blocked:
-        yield Text(inert(f"No motion found: {blocked}."), "bold red")
-        yield "The search is numerical, so this does not prove that there is none."
-        yield "Another start, a shorter move or a looser constraint may work."
+def simulated(result: Simulation) -> Iterator[tuple[str, str]]:
+    yield "Failure probability per task", chance(result.failure_probability)
+    yield f"{percent(CONFIDENCE)} confidence interval", span(result.interval)
 
 
-def figures_table(columns: dict[str, Risk | Recovery]) -> Table:
-    table = plain_table("", *columns)
-    each = [column.failure_probability for column in columns.values()]
-    table.add_row("Failure probability per task", *map(chance, each), style="bold")
-    table.add_row("Mean tasks between failures", *(amount(1 / p if p else math.inf) for p in each))
-    table.add_row("Probability of finishing", *map(complement, each))
-    return table
+def simulation_notes(result: Simulation) -> Iterator[str]:
+    policy = f"replans after its first {first_failures(result.failures)}"
+    yield f"The arm {policy if result.failures else 'keeps to its plan'}."
+    yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
 
 
-def _title_of_the_series(result: Analysis) -> str:
+def title(result: Analysis | Simulation) -> str:
+    phases = counted(len(result.task.phases), "phase")
+    length = f", {time_span(result.duration)}" if result.duration else ""
+    return f"{result.arm.name} on {result.task.name}: {phases}{length}"
+
+
+def verdict(result: Analysis) -> Verdict:
+    if result.blocked:
+        return Verdict(f"No motion found: {result.blocked}.", "bad")
+    figures = f"{chance(result.failure_probability)} per task with a fixed plan"
+    if result.recovery:
+        figures += f", and {chance(result.recovery.failure_probability)} with recovery"
+    sentence = f"{result.arm.name} can do this task. Its failure probability is {figures}."
+    if result.requirement is None:
+        return Verdict(sentence, "good")
+    required, met = result.requirement.failure_probability, result.requirement.met
+    return Verdict(f"{required_line(required, met).plain} {sentence}", "good" if met else "bad")
+
+
+def tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
+    """The label, the figure and the note of each large figure of a page."""
+    figures = _columns(result)
+    for name, each in figures.items():
+        tasks = amount(1 / each.failure_probability) if each.failure_probability else None
+        notes = [f"One failure in {tasks} tasks." if tasks else "It cannot fail."]
+        notes += [f"{INTERVAL}: {span(each.interval)}"] if each.interval else []
+        yield name, chance(each.failure_probability), "\n".join(notes)
+    name, last = figures.popitem()
+    if joints := weakest_joints(last.shares_by_joint):
+        yield "Weakest joint", joints, f"Its share of the risk, {name.lower()}."
+
+
+def findings(result: Analysis) -> Iterator[str]:
+    """What a page says under its figures."""
+    if result.recovery:
+        yield from improvement(result.recovery)
+        yield from assumptions(result.recovery)
+    yield from _comparisons(result)
+    if result.requirement:
+        yield from _for_how_long(result.requirement)
+
+
+def title_of_the_series(result: Analysis) -> str:
     if isinstance(result, Plan):
         return "The joint sets of the chosen motion"
     proof = "proven" if result.proven else "not proven; a better one may exist"
     return f"The best series of joint sets ({proof})"
 
 
-def parts_line(result: Risk) -> Iterator[RenderableType]:
+def parts(result: Risk) -> Iterator[str]:
     if result.shares_by_part:
         largest_first = sorted(result.shares_by_part.items(), key=lambda item: -item[1])
         named = ", ".join(f"{name} {percent(share)}" for name, share in largest_first)
-        yield Text(inert(f"Share of risk by part: {named}."))
+        yield f"Share of risk by part: {named}."
 
 
-def verdict(required: float, met: bool) -> Text:
+def start_posture(result: Analysis) -> str:
+    return f"[{', '.join(map(Joint.spelled, result.arm.joints, result.series[0].start_q))}]"
+
+
+def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
+    arm, blocked = result.arm, result.blocked
+    yield heading(title(result))
+    if arm.description:
+        yield Text(inert(arm.description), "dim")
+    yield ""
+    if blocked:
+        yield Text(inert(f"No motion found: {blocked}."), "bold red")
+        yield from NO_PROOF
+
+
+def _columns(result: Risk) -> dict[str, Risk | Recovery]:
+    recovery = result.recovery if isinstance(result, Analysis) else None
+    return {"Fixed plan": result, **({"With recovery": recovery} if recovery else {})}
+
+
+def figures_table(result: Risk) -> Table:
+    columns = _columns(result)
+    table, each = plain_table("", *columns), [c.failure_probability for c in columns.values()]
+    table.add_row("Failure probability per task", *map(chance, each), style="bold")
+    if result.interval:
+        table.add_row(INTERVAL, *(span(c.interval) for c in columns.values() if c.interval))
+    table.add_row("Mean tasks between failures", *(amount(1 / p if p else math.inf) for p in each))
+    table.add_row("Probability of finishing", *map(complement, each))
+    return table
+
+
+def _comparisons(result: Analysis) -> Iterator[str]:
+    if any(c.interval and c.interval[0] > c.failure_probability for c in _columns(result).values()):
+        yield "Rates are medians. Of many that err on their own, some are likely to be far higher."
+    usual = chance(result.all_active_failure_probability)
+    yield f"The usual estimate, with every joint active throughout, is {usual}."
+    if isinstance(result, Plan):
+        baseline = chance(result.baseline_failure_probability)
+        yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
+
+
+def required_line(required: float, met: bool) -> Text:
     verb, style = ("meets", "bold green") if met else ("misses", "bold red")
     return Text(f"The fixed plan {verb} the required {required:g}.", style)
 
 
-def _requirement(requirement: Requirement) -> Iterator[RenderableType]:
-    yield verdict(requirement.failure_probability, requirement.met)
+def _for_how_long(requirement: Requirement) -> Iterator[str]:
     if requirement.met:
         yield f"Tasks in a row that stay within it together: {amount(requirement.tasks)}."
     if requirement.maintenance_interval == math.inf and requirement.met:
         yield "Each single task stays within it, however long ago the maintenance was."
     elif 0 < requirement.maintenance_interval < math.inf:
-        span = time_span(requirement.maintenance_interval)
-        yield f"Each single task stays within it for {span} of work after maintenance."
+        interval = time_span(requirement.maintenance_interval)
+        yield f"Each single task stays within it for {interval} of work after maintenance."

@@ -1,9 +1,13 @@
 """What `analyze`, `plan` and `replan` return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from mission.errors import MissionError
+from mission.motion.course import Course, Route
+from mission.poses import Floats
 from mission.search.blocked import Blocked, blocked_at_start, why_blocked
 from mission.search.problem import Problem
 from mission.search.series import Found
@@ -11,7 +15,6 @@ from mission.study.recovery import Recovery
 from mission.study.requirement import Requirement
 from mission.study.risk import Risk, risk_fields
 from mission.study.series import Series, series_of
-from mission.study.stuck import Stuck, stuck_in
 from mission.study.trajectory import Trajectory
 from mission.task.task import Task
 
@@ -22,7 +25,7 @@ class Analysis(Risk):
 
     Attributes:
         task: The task.
-        duration: Of the whole task [s].
+        duration: Of the whole task [s]; 0 in a comparison if its start does not fit the arm.
         phases: The names of the phases that the series cover.
         series: Best first: the best ten, or all. Empty if no motion was found.
         proven: True only if no better series of minimal sets can exist from this start.
@@ -40,7 +43,8 @@ class Analysis(Risk):
     recovery: Recovery | None = None
     requirement: Requirement | None = None
     _unconditional: bool = False
-    _stuck: Stuck | None = None
+    _course: Course | None = None
+    _route: Route | None = None  # the best motion, or one up to the phase that blocks
 
     def __repr__(self) -> str:
         if self.blocked:
@@ -60,6 +64,15 @@ class Analysis(Risk):
     def best(self) -> Series | None:
         """The first of `series`; None if no motion was found."""
         return self.series[0] if self.series else None
+
+    @property
+    def _times(self) -> Floats:
+        """When each of `phases` begins, and the last ends [s]. Empty if the start is unknown."""
+        if self._course is None or self._route is None:
+            return np.zeros(0)
+        times = self._course.times[self._route.first :].copy()
+        times[0] += self._route.begin * (times[1] - times[0])
+        return times
 
     def trajectory(self, dt: float | str | None = None) -> Trajectory:
         """That of the best series. Raises `MissionError` if no motion was found."""
@@ -110,5 +123,22 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
         proven=found is not None and found.proven,
         blocked=blocked,
         _unconditional=bool(wear.lifetimes.unseen.any()),
-        _stuck=None if series else stuck_in(problem.course, found.tree if found else None),
+        _course=found.tree.problem.course if found else problem.course,
+        _route=found.route if found and series else _as_far_as_it_goes(problem.course, found),
     )
+
+
+def _as_far_as_it_goes(course: Course, found: Found | None) -> Route:
+    """With no start posture, the arm stands in the middle of its limits."""
+    if found and found.tree.before:
+        done = Course(course.arm, course.legs[: found.tree.depth])
+        return replace(found.tree.routes(), course=done)[0]
+    first, begin, q = 0, 0.0, course.middle
+    if found:
+        first, begin, q = (
+            found.tree.depth,
+            float(found.tree.outsets.begin[0]),
+            found.tree.nodes.q[0],
+        )
+    none = np.zeros(0, np.int64)
+    return Route(first, begin, none, none, np.zeros((0, course.joints)), q[None])

@@ -16,6 +16,7 @@ from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study.analysis import analysis_of
 from mission.study.analyze import searched
+from mission.study.package import Displayed
 from mission.study.risk import FORMAT
 from mission.study.setting import check_options, problem_of
 from mission.task.task import Task
@@ -29,7 +30,7 @@ _DEVIATIONS, _UNSEEN = 1.96, 3.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Simulation:
+class Simulation(Displayed):
     """The outcome of `simulate`.
 
     Attributes:

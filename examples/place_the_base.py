@@ -1,0 +1,21 @@
+"""Where to bolt a Panda down for a machine-tending task. Rates are illustrative.
+
+The same from the command line:
+
+    mission sweep panda examples/cell/tending.yaml \\
+        --vary base.x=-0.4..0.2m:5 --vary base.y=-0.3..0.3m:4
+"""
+
+from pathlib import Path
+
+import mission
+
+task = Path(__file__).parent / "cell" / "tending.yaml"
+result = mission.sweep("panda", task, {"base.x": "-0.4..0.2 m:5", "base.y": "-0.3..0.3 m:4"})
+
+able = sum(point.feasible for point in result.points)
+print(f"{able} of {len(result.points)} places can do the task. Failure probability with recovery:")
+print(f"  at the origin  {result.as_given.recovery_failure_probability:.3g}")
+print(f"  at the best    {result.best.recovery_failure_probability:.3g}  {result.best.values}")
+
+Path("placement.html").write_text(mission.to_html(result), "utf-8")

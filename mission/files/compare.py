@@ -1,0 +1,65 @@
+"""`mission.compare`, which takes files and folders as well as arms and tasks."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+from mission.arm.arm import Arm
+from mission.errors import MissionError, warn
+from mission.files.arm_file import load_arm
+from mission.files.gathering import Source, gathered
+from mission.files.task_file import load_task
+from mission.life.doubt import with_error_factor
+from mission.search.problem import Progress
+from mission.study.compare import compared, nothing_left
+from mission.study.comparison import Comparison
+from mission.study.duty import Duty, Weights
+from mission.task.task import Task
+
+
+def compare(
+    arms: Arm | Source | Iterable[Arm | Source],
+    tasks: Task | Source | Iterable[Task | Source],
+    *,
+    weights: Weights = None,
+    error_factor: float | None = None,
+    failures: int | None = None,
+    effort: float = 1.0,
+    unconditional: bool = False,
+    progress: Progress | None = None,
+    _load_arm: Callable[[Source], Arm] = load_arm,
+) -> Comparison:
+    """Rank arms by how likely they are to fail a task drawn from a mix.
+
+    A bad file goes into the result's `errors` and stops nothing else. `MissionError` is raised only
+    if no arm or no task is left.
+
+    Args:
+        arms: Each an `Arm`, a file, a folder of files, or the name of a shipped arm.
+        tasks: Likewise.
+        weights: How often each task is run: by name, or one for each. They replace the tasks' own.
+        error_factor: For every rate that has none of its own.
+        failures, effort, unconditional, progress: As in `analyze`.
+    """
+    errors: list[MissionError] = []
+    read_arms = gathered(Arm, arms, _load_arm, errors)
+    bad_arms = len(errors)
+    read_tasks = gathered(Task, tasks, load_task, errors)
+    if not (read_arms and read_tasks):
+        raise nothing_left(errors)
+    if error_factor is not None:
+        read_arms = [with_error_factor(arm, error_factor) for arm in read_arms]
+    if isinstance(weights, Mapping) and len(errors) > bad_arms:
+        weights = _of_those_read(weights, read_tasks, errors)
+    duty = Duty.of(read_tasks, weights, failures, effort, unconditional)
+    return compared(read_arms, duty, errors, progress)
+
+
+def _of_those_read(
+    weights: Mapping[str, float], tasks: list[Task], errors: list[MissionError]
+) -> Mapping[str, float]:
+    """A name that no task has may be that of a bad file, so it must not stop the run."""
+    names = {task.name for task in tasks}
+    files = {Path(error.place.file).stem for error in errors if error.place}
+    for name in sorted(weights.keys() - names - files):
+        warn(f'there is a weight for "{name}", but no task of that name was read.')
+    return {name: weight for name, weight in weights.items() if name in names}

@@ -1,0 +1,52 @@
+"""The finished points of sweeps, on disk. Each is safe from a kill as soon as it is written."""
+
+import contextlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mission.errors import MissionError, Place
+
+# Seconds to wait for another sweep that is writing to the same store.
+_PATIENCE = 60
+
+
+class PointStore:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def get(self, key: str) -> dict[str, Any] | None:
+        row = self._database.execute("SELECT outcome FROM points WHERE key = ?", (key,)).fetchone()
+        with contextlib.suppress(ValueError):  # a damaged entry is computed again
+            return row and json.loads(row[0])
+        return None
+
+    def __setitem__(self, key: str, outcome: dict[str, Any]) -> None:
+        self._database.execute("REPLACE INTO points VALUES (?, ?)", (key, json.dumps(outcome)))
+
+
+@contextlib.contextmanager
+def point_store(folder: Path) -> Iterator[PointStore]:
+    """The store in a folder, which is made if need be. Sweeps may share one, also at one time."""
+    path = folder / "points.sqlite"
+    try:
+        if not folder.is_dir():
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / ".gitignore").write_text("*\n")
+    except OSError as error:
+        problem = f"cannot hold the finished points: {error.strerror}. Choose another store."
+        raise MissionError(problem, Place(str(folder))) from None
+    try:
+        with contextlib.closing(sqlite3.connect(path, _PATIENCE, isolation_level=None)) as database:
+            with contextlib.suppress(sqlite3.OperationalError):  # slower without, and as safe
+                database.execute("PRAGMA journal_mode = WAL")
+            database.executescript(
+                "PRAGMA synchronous = NORMAL; PRAGMA cache_size = -200;"
+                "CREATE TABLE IF NOT EXISTS points (key TEXT PRIMARY KEY, outcome TEXT)"
+            )
+            yield PointStore(database)
+    except sqlite3.Error as error:
+        problem = f"cannot hold the finished points: {error}. Choose another store, or delete this."
+        raise MissionError(problem, Place(str(path))) from None

@@ -1,0 +1,176 @@
+"""`mission.sweep`, which takes files as well as arms and tasks, and keeps its points on disk."""
+
+import contextlib
+import copy
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mission.arm.arm import Arm
+from mission.errors import MissionError, suggestion, warn
+from mission.files.arm_file import arm_in, load_arm
+from mission.files.arm_source import arm_document
+from mission.files.document import Document
+from mission.files.gathering import Source, gathered
+from mission.files.point_store import point_store
+from mission.files.task_file import load_task
+from mission.search.problem import Progress
+from mission.study.compare import nothing_left
+from mission.study.duty import Duty, Weights
+from mission.study.parameters import Kind, Parameter, parameter
+from mission.study.setting import check_arm
+from mission.study.sweep import Designs, Store, swept
+from mission.study.swept import Sweep
+from mission.study.variation import Name, names_of, varied
+from mission.task.pose import WrittenPosture
+from mission.task.task import Task
+
+Build = Callable[[Mapping[str, float]], Arm]
+
+_OF_A_ROW = ("a", "d", "alpha", "theta", "offset")
+_NO_GEOMETRY = {"lower", "upper", "limits", "active", "idle", "rates"}
+
+
+def sweep(
+    arm: Arm | Source | Callable[..., Arm],
+    tasks: Task | Source | Iterable[Task | Source],
+    vary: Mapping[str, Any],
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    weights: Weights = None,
+    failures: int | None = None,
+    effort: float = 1.0,
+    unconditional: bool = False,
+    store: Source | None = ".mission-points",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    _load_arm: Callable[[Source], Arm] = load_arm,
+) -> Sweep:
+    """Try many designs of an arm on a mix of tasks, and find the one least likely to fail.
+
+    Args:
+        arm: An `Arm`, a file or a shipped name; or a function that makes an `Arm` from the values
+            of a point, which it gets as keywords, in SI.
+        tasks: As in `compare`, but a bad file raises `MissionError`.
+        vary: For each name, such as "base.x" or "J2.length": a range like "0.3..0.5 m:9", a list
+            like "10, 20 deg", or a sequence of numbers in SI.
+        samples: Try a sample of so many points, not the whole grid.
+        seed: The same seed, the same sample.
+        weights: As in `compare`.
+        failures, effort, unconditional, progress: As in `analyze`.
+        store: The folder that keeps finished points for later runs; None keeps none.
+        workers: How many processes to use; by default one for each core. 1 stays in this one.
+        scheduler: The address of a Dask scheduler, to use its workers instead.
+    """
+    errors: list[MissionError] = []
+    read = gathered(Task, tasks, load_task, errors)
+    if errors:
+        raise nothing_left(errors)
+    duty = Duty.of(read, weights, failures, effort, unconditional)
+    if not (isinstance(vary, Mapping) and vary):
+        raise MissionError('say what to vary, as in {"base.x": "-0.2..0.2 m:9"}.')
+    if callable(arm):
+        parameters = tuple(parameter(name, values, None) for name, values in vary.items())
+        designs = Designs(parameters, functools.partial(_made, arm), None, samples, seed)
+    else:
+        given = arm if isinstance(arm, Arm) else _load_arm(arm)
+        table = None if isinstance(arm, Arm) else _table(arm_document(arm))
+        designs = Designs(*_variations(given, table, vary, read), given, samples, seed)
+    with contextlib.ExitStack() as stack:
+        kept: Store = _Nowhere() if store is None else stack.enter_context(point_store(Path(store)))
+        return swept(designs, duty, kept, workers, scheduler, progress)
+
+
+class _Nowhere:
+    def get(self, key: str) -> None:
+        return None
+
+    def __setitem__(self, key: str, outcome: object) -> None:
+        pass
+
+
+def _made(function: Callable[..., Arm], values: Mapping[str, float]) -> Arm:
+    arm = function(**values)
+    check_arm(arm)
+    return arm
+
+
+def _table(document: Document) -> Document | None:
+    return None if {"urdf", "toolbox"} & document.data.keys() else document
+
+
+def _variations(
+    arm: Arm, table: Document | None, vary: Mapping[str, Any], tasks: list[Task]
+) -> tuple[tuple[Parameter, ...], Build]:
+    kinds = names_of(arm) | (_names_of_rows(arm) if table else {})
+    names = {written: _known(str(written), kinds) for written in vary}
+    if len(set(names.values())) < len(names):
+        raise MissionError(f"one of {', '.join(names)} is varied twice. Give each once.")
+    parameters = tuple(parameter(each, vary[each], kinds[name]) for each, name in names.items())
+    if {key for _, key in names.values()} - _NO_GEOMETRY:
+        _warn_of_moving_paths(tasks)
+
+    def build(values: Mapping[str, float]) -> Arm:
+        named = {names[written]: value for written, value in values.items()}
+        rows = {name: value for name, value in named.items() if name[1] in _OF_A_ROW}
+        return varied(_with_rows(arm, table, rows, kinds) if table and rows else arm, named)
+
+    return parameters, build
+
+
+def _known(written: str, kinds: Mapping[Name, Kind]) -> Name:
+    spelled = {f"{owner}.{key}" if owner else key: (owner, key) for owner, key in kinds}
+    folded = {text.casefold(): name for text, name in spelled.items()}
+    if name := spelled.get(written.strip(), folded.get(written.strip().casefold())):
+        return name
+    owner, _, key = written.strip().rpartition(".")
+    if key in _OF_A_ROW and not any(each in _OF_A_ROW for _, each in kinds):
+        mend = f'That needs a file with a DH table. "{owner}.length" works for any arm.'
+    else:
+        own = [text for text, name in spelled.items() if name[0].casefold() == owner.casefold()]
+        mend = suggestion(written, own if owner and own else spelled)
+    raise MissionError(f'cannot vary "{written}". {mend}')
+
+
+def _names_of_rows(arm: Arm) -> dict[Name, Kind]:
+    """The DH parameters, but for the one that each joint moves."""
+    names: dict[Name, Kind] = {}
+    for joint in arm.joints:
+        sizes: dict[str, Kind] = {"a": "length", "alpha": "angle"}
+        if joint.type == "prismatic":
+            sizes |= {"theta": "angle", "offset": "length"}
+        else:
+            sizes |= {"d": "length", "offset": "angle"}
+        names |= {(joint.name, key): kind for key, kind in sizes.items()}
+    return names
+
+
+def _with_rows(
+    arm: Arm, table: Document, values: Mapping[Name, float], kinds: Mapping[Name, Kind]
+) -> Arm:
+    """The arm with the links of an edited table. Its joints keep their limits and rates."""
+    edited = copy.copy(table)
+    edited.data = copy.copy(table.data)
+    rows = edited.data["joints"] = copy.copy(table.data["joints"])
+    moving = [k for k, row in enumerate(rows) if row.get("type", "").strip().casefold() != "fixed"]
+    for (joint, key), value in values.items():
+        index = moving[arm.joint_names.index(joint)]
+        rows[index] = copy.copy(rows[index])  # an alias may have put one row in two places
+        rows[index][key] = f"{value!r} {'m' if kinds[joint, key] == 'length' else 'rad'}"
+    edited.data.setdefault("failure", {"active": "0/h", "idle": "0/h"})
+    return replace(arm_in(edited), joints=arm.joints)
+
+
+def _warn_of_moving_paths(tasks: list[Task]) -> None:
+    for task in tasks:
+        if isinstance(task.start, WrittenPosture):
+            warn(
+                f"{task.name} starts from joint values, so its start moves with the arm, and so "
+                'does each phase that says "by". To keep the work in one place, give the start as '
+                'a tool pose, with "xyz" and "rpy".',
+                task.start.place,
+            )

@@ -1,0 +1,127 @@
+"""A sweep in words and tables, for the terminal and for pages."""
+
+import collections
+import heapq
+import re
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from mission.errors import counted
+from mission.report.figures import chance, inert, percent
+from mission.report.ranking import Columns, Verdict, basis, gain, meaning
+from mission.report.table import Rows, heading, table_of, verdict_line
+from mission.study.parameters import Parameter
+from mission.study.swept import Point, Sweep, ties
+
+# So many of the best points, and of the commonest obstacles, are listed.
+_POINTS, _OBSTACLES = 10, 5
+
+
+def summary(result: Sweep) -> Iterator[RenderableType]:
+    yield heading(title(result))
+    yield ""
+    yield verdict_line(*verdict(result))
+    yield from map(Text, map(inert, caveats(result)))
+    if result.best:
+        yield ""
+        yield table_of(ranking(result))
+        yield from map(Text, notes(result))
+    if len(rows := obstacles(result)) > 1:
+        yield ""
+        yield table_of(rows)
+
+
+def title(result: Sweep) -> str:
+    tasks = result._duty.tasks
+    on = tasks[0].name if len(tasks) == 1 else counted(len(tasks), "task")
+    points = counted(len(result.points), "point")
+    layout = f"a grid of {points}" if result.seed is None else f"{points} from seed {result.seed}"
+    return f"{result._first_arm.name} on {on}: {layout}"
+
+
+def verdict(result: Sweep) -> Verdict:
+    if result.best is None:
+        return Verdict(f"No design can do {_work(result)}.", "bad")
+    figure = f"{chance(result.best.deciding)} per task {basis(result._duty.failures)}"
+    where = spelled(result, result.best)
+    return Verdict(f"Best at {where}: a failure probability of {figure}.", "good")
+
+
+def spelled(result: Sweep, point: Point) -> str:
+    return ", ".join(f"{p.name} = {p.spelled(point.values[p.name])}" for p in result._parameters)
+
+
+def caveats(result: Sweep) -> Iterator[str]:
+    """How the best point stands among the others."""
+    best, given = result.best, result.as_given
+    if best is None:
+        return
+    if given and not given.feasible:
+        yield f"The arm as given cannot do {_work(result)}: {given.reason}."
+    elif given and not ties(given, best.deciding):
+        less = gain(best.deciding, given.deciding)
+        yield f"That is {less} the arm as given ({chance(given.deciding)})."
+    elif given:
+        yield f"That is no better than the arm as given ({chance(given.deciding)})."
+    feasible = [point for point in result.points if point.feasible]
+    tied = sum(ties(point, best.deciding) for point in feasible)
+    if tied == len(result.points) > 1:
+        yield "All points tie."
+    elif tied > 1:
+        yield f"{tied:,} points tie; this one lies furthest from any that is worse."
+    elif edges := [each.name for each in result._parameters if _at_an_end(result, best, each)]:
+        yield f"It lies at an end of the range of {' and '.join(edges)}. Try a wider one."
+    worst = f"; the worst of them has {chance(max(point.deciding for point in feasible))}"
+    count = f"{len(feasible):,} of {counted(len(result.points), 'point')}"
+    yield f"{count} can do {_work(result)}{worst * (tied < len(feasible))}."
+
+
+def ranking(result: Sweep) -> Rows:
+    """The best points."""
+    feasible = (point for point in result.points if point.feasible)
+    points = heapq.nsmallest(_POINTS, feasible, lambda p: (p is not result.best, p.deciding))
+    columns = Columns(result._duty.failures > 0, any(point.interval for point in points))
+    rows = [[*(each.name for each in result._parameters), *columns.headers, "Weakest joint"]]
+    for point in points:
+        values = (each.spelled(point.values[each.name]) for each in result._parameters)
+        rows.append([*values, *columns.cells(point), point.weakest_joint or ""])
+    return rows
+
+
+def notes(result: Sweep) -> Iterator[str]:
+    return meaning(result._duty.failures, len(result._duty.tasks))
+
+
+def obstacles(result: Sweep) -> Rows:
+    """The commonest reasons, however far along its phase each point got."""
+    reasons = (re.sub(r", \d+ % along", "", each.reason) for each in result.points if each.reason)
+    counts = collections.Counter(reasons)
+    listed = counts.most_common(_OBSTACLES)
+    if others := counts.total() - sum(count for _, count in listed):
+        listed.append(("other reasons", others))
+    return [["Points", "No motion found"], *([f"{count:,}", why] for why, count in listed)]
+
+
+def setting(result: Sweep) -> Iterator[tuple[str, str]]:
+    for each in result._parameters:
+        ends = f"{each.spelled(each.values[0])} to {each.spelled(each.values[-1])}"
+        steps = f", {len(each.values):,} values" * (result.seed is None)
+        yield (
+            each.name,
+            ends + steps if each.continuous else ", ".join(map(each.spelled, each.values)),
+        )
+    if len(result._duty.tasks) > 1:
+        for task, weight in zip(result._duty.tasks, result._duty.weights, strict=True):
+            yield f"Weight of {task.name}", percent(weight)
+
+
+def _work(result: Sweep) -> str:
+    return "the task" if len(result._duty.tasks) == 1 else "every task"
+
+
+def _at_an_end(result: Sweep, best: Point, parameter: Parameter) -> bool:
+    values = [point.values[parameter.name] for point in result.points]
+    ends = min(values), max(values)
+    return parameter.continuous and not parameter.geometric and best.values[parameter.name] in ends

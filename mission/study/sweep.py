@@ -1,0 +1,200 @@
+"""Trying many designs of an arm, and finding the best."""
+
+import contextlib
+import functools
+import itertools
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from mission.arm.arm import Arm
+from mission.errors import MissionError, MissionWarning, check_number
+from mission.motion.threads import thread_count
+from mission.search.problem import Progress, unheard
+from mission.study import workers
+from mission.study.duty import Duty, Mix, misfit, weakest
+from mission.study.fingerprint import fingerprint, release
+from mission.study.parameters import Parameter, points_of
+from mission.study.swept import Point, Sweep, ties
+
+MOST_WORKERS = 1024
+
+# The fields of a `Point` but its values, as JSON has them. "invalid" marks bad input.
+Outcome = dict[str, Any]
+
+# The index of a point, its values, and the key under which it is kept.
+Label = tuple[int, dict[str, float], str]
+
+Jobs = Iterator[tuple[Label, Callable[[], Outcome]]]
+
+
+class Store(Protocol):
+    """Finished points by their keys. A dict is one."""
+
+    def get(self, key: str, /) -> Outcome | None: ...
+
+    def __setitem__(self, key: str, outcome: Outcome, /) -> None: ...
+
+
+@dataclass(frozen=True)
+class Designs:
+    """The arms of a sweep: `build` makes one from values by name. `given` has none varied."""
+
+    parameters: tuple[Parameter, ...]
+    build: Callable[[Mapping[str, float]], Arm]
+    given: Arm | None
+    samples: int | None
+    seed: int
+
+
+def swept(
+    designs: Designs,
+    duty: Duty,
+    store: Store,
+    cores: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Each point is put into the store as soon as it is done, and those in it are not redone."""
+    if cores is not None:
+        check_number(cores, "the number of workers", 1, MOST_WORKERS, whole=True)
+        if scheduler is not None:
+            raise MissionError("a scheduler has its own workers. Give workers or a scheduler.")
+    run = _Run(designs, duty, store, progress or unheard)
+    with contextlib.ExitStack() as stack:
+        for label, outcome in _finished(run, stack, cores or thread_count(), scheduler):
+            store[label[2]] = outcome
+            run.note(*label[:2], outcome)
+    result = run.result()
+    if result.best_arm and any(joint.speed for joint in result.best_arm.joints):
+        result._at_best  # noqa: B018  (warns if the best design breaks an unchecked speed limit)
+    return result
+
+
+def _finished(
+    run: "_Run", stack: contextlib.ExitStack, cores: int, scheduler: str | None
+) -> Iterator[tuple[Label, Outcome]]:
+    jobs = run.jobs()
+    if scheduler is not None:
+        yield from stack.enter_context(workers.cluster(scheduler)).finished(jobs)
+        return
+    # The first point is done here, so that the kernel is compiled once and not by every worker.
+    for label, job in itertools.islice(jobs, 1 if cores > 1 else None):
+        with warnings.catch_warnings(action="ignore", category=MissionWarning):  # as workers do
+            outcome = job()
+        yield label, outcome
+    if first := list(itertools.islice(jobs, cores)):
+        pool = stack.enter_context(workers.processes(len(first)))
+        yield from pool.finished(itertools.chain(first, jobs))
+
+
+class _Run:
+    """The points of a sweep as they come in. The arm as given is one more, after the last."""
+
+    def __init__(self, designs: Designs, duty: Duty, store: Store, progress: Progress) -> None:
+        self._designs, self._duty, self._store, self._progress = designs, duty, store, progress
+        self._count, self._values = points_of(designs.parameters, designs.samples, designs.seed)
+        self._points: list[Any] = [None] * (self._count + 1)
+        self._done = self._reused = self._invalid = 0
+        self._first_arm: Arm | None = None
+
+    def jobs(self) -> Jobs:
+        """What is still to be computed. The other points are noted on the way."""
+        names, given = [each.name for each in self._designs.parameters], self._designs.given
+        code = release()
+        setting = fingerprint(code, self._duty)
+        rows = (dict(zip(names, row, strict=True)) for row in self._values)
+        for index, values in enumerate(itertools.chain(rows, [{}] if given else [])):
+            try:
+                arm = given if given and not values else self._designs.build(values)
+            except MissionError as error:
+                self.note(index, values, _refused(self._duty, error.problem, invalid=True))
+                continue
+            if self._first_arm is None:
+                self._first_arm = arm
+                for task in self._duty.tasks:
+                    misfit(arm, task)  # warns of doubtful units in a start posture
+            key = fingerprint(setting, arm)
+            if (outcome := self._store.get(key)) is None:
+                yield (index, values, key), functools.partial(outcome_of, arm, self._duty, code)
+            else:
+                self._reused += index < self._count
+                self.note(index, values, outcome)
+
+    def note(self, index: int, values: dict[str, float], outcome: Outcome) -> None:
+        fields: Outcome = {k: tuple(v) if isinstance(v, list) else v for k, v in outcome.items()}
+        invalid = fields.pop("invalid", False)
+        self._points[index] = Point(values=values, **fields)
+        if index < self._count:
+            self._done, self._invalid = self._done + 1, self._invalid + invalid
+            self._progress(f"{self._done:,} of {self._count:,} points", self._done / self._count)
+
+    def result(self) -> Sweep:
+        designs, points = self._designs, tuple(self._points[:-1])
+        if self._invalid == self._count or self._first_arm is None:
+            raise MissionError(f"{points[0].reason}.")
+        best = _best(points, designs.parameters)
+        return Sweep(
+            points=points,
+            best=best,
+            best_arm=designs.build(best.values) if best else None,
+            as_given=self._points[-1],
+            seed=None if designs.samples is None else designs.seed,
+            reused=self._reused,
+            _first_arm=self._first_arm,
+            _parameters=designs.parameters,
+            _duty=self._duty,
+        )
+
+
+def outcome_of(arm: Arm, duty: Duty, code: str) -> Outcome:
+    """One point, in whichever process. It stops at the first task that the arm cannot do."""
+    if release() != code:
+        raise MissionError(
+            f"a worker has mission {release()}, and this sweep has {code}. "
+            "Install the same on every machine."
+        )
+    results = []
+    for task, weight in zip(duty.tasks, duty.weights, strict=True):
+        subject = f"{task.name}: " * (len(duty.tasks) > 1)
+        try:
+            result = duty.attempt(arm, task) if weight else None
+        except MissionError as error:
+            return _refused(duty, f"{task.name}: {error.problem}", invalid=True)
+        if result and result.blocked:
+            return _refused(duty, f"{subject}{result.blocked}", bool(misfit(arm, task)))
+        results.append(result)
+    mix = Mix(results, duty.weights)
+    figures, joints = mix.figures(), weakest(mix.shares_by_joint())
+    assert figures is not None
+    return figures.to_dict() | {"weakest_joint": next(iter(joints), None)}
+
+
+def _refused(duty: Duty, reason: str, invalid: bool) -> Outcome:
+    return {
+        "failure_probability": 1.0,
+        "recovery_failure_probability": 1.0 if duty.failures else None,
+        "reason": reason.rstrip("."),
+        "invalid": invalid,
+    }
+
+
+def _best(points: Sequence[Point], parameters: Sequence[Parameter]) -> Point | None:
+    """Of equals, that with the most room for error: the furthest from any point that is worse."""
+    least = min((point.deciding for point in points if point.feasible), default=None)
+    if least is None:
+        return None
+    tied = np.fromiter((ties(point, least) for point in points), bool)
+    rows = np.flatnonzero(tied)
+    if len(rows) == 1:
+        return points[rows[0]]
+    from scipy.spatial import KDTree
+
+    columns = (np.fromiter((each.values[p.name] for each in points), float) for p in parameters)
+    places = np.column_stack(list(map(Parameter.position, parameters, columns)))
+    room = KDTree(places[~tied]).query(places[tied])[0] if not tied.all() else np.zeros(len(rows))
+    off_centre = np.linalg.norm(places[tied] - places[tied].mean(axis=0), axis=1)
+    return points[rows[np.lexsort((off_centre.round(9), -room.round(9)))[0]]]
