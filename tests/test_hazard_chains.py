@@ -210,6 +210,7 @@ def test_form_2_is_started_and_never_replaces_a_file(name, command):
     ("old", "new", "words"),
     [
         ("source: arm", "source: arms", 'line 5: there is no element "arms". Did you mean "arm"?'),
+        ("actions:", "hazards:", "mission safety risk"),
         ("kind: energy", "kind: enrgy", 'Did you mean "energy"?'),
         ("name: hit", "name: Lets go", "given twice"),
         (", harm: Bruise", "", "no action ends in harm"),

@@ -193,6 +193,7 @@ def test_bad_input_is_named(keys, words, rated):
     [
         ("hazards: [{name: a}, {name: A}]", "given twice"),
         ("hazards: []", "is empty"),
+        ("actions: [{name: a}]", "mission safety hazards"),
         ("hazards: [{name: a}]\nthresholds: {P1: 1/h, P2: 1/h, P3: 2/h}", "must rise"),
         ("hazards: [{name: a}]\naccidents: [{name: b, absences: 3}]", "absence_days"),
         pytest.param("hazards:\n" + "- name: a\n" * 2001, "limit of 2,000", id="many"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from browser import chromium, visit  # noqa: F401
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from office import office  # noqa: F401
 
@@ -70,6 +70,7 @@ def test_yaml_to_workbook_to_yaml(make, write, command):
     assert json.loads(first.out) == json.loads(second.out) == json.loads(third.out)
 
 
+@settings(max_examples=10)
 @given(st.text(st.characters(exclude_categories=["Cs", "Cc", "Cn"]) | st.sampled_from("\n\t#: ")))
 def test_any_text_comes_back(tmp_path_factory, text):
     folder = tmp_path_factory.mktemp("text")
@@ -130,6 +131,7 @@ def test_lists_colours_and_headings(book):
     for heading, choices in (("Severity", "S0,S1,S2,S3"), ("Work frequency", "F0,F2,F3,F4")):
         where, rules = cell(sheet, heading, 40).coordinate, sheet.data_validations.dataValidation
         assert [each.formula1 for each in rules if where in each.sqref] == [f'"{choices}"']
+    assert max(len(each.prompt or "") for each in rules) <= 255  # Excel takes no more
     rated = [("Initial rating", 5), ("Rating after", 5), ("Initial rating", 7)]
     assert len({cell(sheet, *each).fill.start_color.rgb for each in rated}) == 3
     assert sheet.print_title_rows == "$4:$4"

@@ -29,6 +29,9 @@ def find_hazards(source: str | os.PathLike[str], *, longest: int | None = None) 
         check_number(longest, "longest", 1, MOST_LINKS, whole=True)
     path = Path(source)
     document = Document(path)
+    if "hazards" in document.data:
+        problem = 'has hazards to rate, not actions to follow. Use "mission safety risk".'
+        raise MissionError(problem, document.place("hazards"))
     keys = document.checked(ChainsKeys)
     for key, most in (("actions", MOST_ACTIONS), ("controls", MOST_CONTROLS)):
         if len(getattr(keys, key)) > most:

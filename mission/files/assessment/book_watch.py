@@ -71,7 +71,8 @@ def _watch(table: Table, deciding: list[tuple[Table, Counter[str]]]) -> None:
         for other, counts in deciding:
             count, own = counts[sheet.cell(row, 1).value], f"--({other.span(1)}=A{row})"
             flags = other.span(len(other.form.columns) + 1)
-            tests += [f"SUMPRODUCT({own})<>{count}", f"SUMPRODUCT({own},{flags})<>{count}"]
+            differs = f"OR(SUMPRODUCT({own})<>{count},SUMPRODUCT({own},{flags})<>{count})"
+            tests.append(f"IFERROR({differs},{count}>0)")  # an unused sheet may be deleted
         sheet[f"{outdated}{row}"] = f"=IF(OR({','.join(tests)}),1,0)"
     white = PatternFill("solid", start_color="FFFFFF", end_color="FFFFFF")
     for n, column in enumerate(columns, 1):

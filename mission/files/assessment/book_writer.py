@@ -78,7 +78,7 @@ def _offer_choices(table: Table, hazards: Table) -> None:
         if column.choices:
             rule = DataValidation("list", formula1=f'"{",".join(column.choices)}"')
             meanings = (f"{code}: {text}" for code, text in column.choices.items() if text)
-            rule.prompt = "\n".join(meanings)[:255] or "Leave it empty for the highest."
+            rule.prompt = "\n".join(meanings) or "Leave it empty for the highest."
             rule.showInputMessage, rule.error = True, "Choose from the list."
             if column.may_link:
                 rule.errorStyle = "warning"

@@ -28,6 +28,9 @@ MOST_OWN_COLUMNS = 30
 
 
 def assessed(document: Document, path: Path) -> RiskAssessment:
+    if "actions" in document.data:
+        problem = 'has actions to follow, not hazards to rate. Use "mission safety hazards".'
+        raise MissionError(problem, document.place("actions"))
     written = document.checked(AssessmentKeys).model_dump(exclude={"format"}, exclude_defaults=True)
     _check_lengths(document, written, ())
     top = Fields(document, {"name": path.stem} | {key: v for key, v in written.items() if v})

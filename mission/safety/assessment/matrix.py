@@ -23,11 +23,11 @@ FREQUENCIES = {
     "F4": "Once a year or less: 4 points off",
 }
 CATEGORIES = {
-    "0": "Limited energy: moves the rating up",
-    "1": "Separate spaces: moves it left, as do 2 and 3",
+    "0": "Limited energy (moves up)",
+    "1": "Separate spaces (1 to 3 move left)",
     "2": "Stopping before contact",
-    "2a": "Contact is foreseen and avoided",
-    "2b": "The moving part stops just before contact",
+    "2a": "Contact is avoided early",
+    "2b": "It stops just before contact",
     "3": "Low speed near the danger point",
     "3a": "The moving part is slowed",
     "3b": "The person is slowed",
