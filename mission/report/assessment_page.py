@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from mission.report.assessment import by_step, figures, marks, verdict
 from mission.report.page import render
+from mission.report.safety_figures import CAUTION
 from mission.safety.assessment import layout, matrix
 from mission.safety.assessment.forms import Cell, filled
 from mission.safety.assessment.layout import Column, Form
@@ -24,6 +25,7 @@ def assessment_page(result: RiskAssessment) -> str:
         "assessment.html",
         result=result,
         sentence=verdict(result),
+        caution=CAUTION,
         finals=finals,
         forms=[_used(form, rows) for form, rows in filled(result) if rows],
         layout=layout,

@@ -6,6 +6,7 @@ from typing import Any
 
 from mission import units
 from mission.files.assessment.fields import Fields
+from mission.files.assessment.linked_rate import rate_of
 from mission.safety.assessment.hazard import Evidence
 
 
@@ -26,7 +27,9 @@ class Links:
         file = link.entries["file"]
         time = link.read("time", units.duration) if "time" in link else None
         if (file, time) not in self._rates:
-            raise link.error("file", "cannot be computed yet. Give a class in its place.")
+            path = link.document.beside(file, *link.where, "file")
+            with link.document.at(link.where):
+                self._rates[file, time] = rate_of(path, time)
         return Evidence(file, self._rates[file, time], self._thresholds)
 
 
