@@ -42,7 +42,7 @@ def limbs(arm: Arm) -> list[Limb]:
             found.append(Limb(index, (index - 1, index), ends, radius, level and index == 0))
         level &= upright < _TINY if link.slides else upright > 1 - _TINY
         if link.capsules is None:
-            found += [Limb(index, own, ends, radius, level) for ends in _tube(arm, index)]
+            found += [Limb(k, own, ends, radius, level) for k, ends in _tube(arm, index)]
         else:
             found += [Limb(index, own, each.ends, each.radius, level) for each in link.capsules]
     ends = np.array([arm.flange[:3, 3], (arm.flange @ arm.tool)[:3, 3]])
@@ -52,17 +52,19 @@ def limbs(arm: Arm) -> list[Limb]:
     return [limb for limb in found if not _only_spins(arm.links[0], limb)]
 
 
-def _tube(arm: Arm, index: int) -> list[Floats]:
-    """From a link's root straight to the next axis, and along that to the next link's root."""
-    if index == len(arm.links) - 1:
-        return [np.array([np.zeros(3), arm.flange[:3, 3]])]
+def _tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
+    """From a link's root straight to the next axis, and along that to the next link's root.
+
+    Each piece comes with its link. One along the last axis is the stub that carries the tool.
+    """
+    last = len(arm.links) - 1
+    if index == last:
+        return [(last, np.array([np.zeros(3), arm.flange[:3, 3]]))]
     after = arm.links[index + 1]
     end, axis = after.origin[:3, 3], after.origin[:3, :3] @ after.axis
     corners = np.array([np.zeros(3), end - (end @ axis) * axis, end])
-    pieces = [
-        corners[k : k + 2] for k in (0, 1) if np.ptp(corners[k : k + 2], axis=0).max() > _TINY
-    ]
-    return pieces or [corners[::2]]
+    pieces = [(index, corners[:2]), (last if index + 1 == last else index, corners[1:])]
+    return [each for each in pieces if np.ptp(each[1], axis=0).max() > _TINY] or pieces[:1]
 
 
 def _only_spins(first: Link, limb: Limb) -> bool:

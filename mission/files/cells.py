@@ -55,7 +55,7 @@ def _text_rows(path: Path) -> Iterator[Row]:
         sample = text[:20_000].splitlines()[:60]
         separator = max(("\t", ";", ",", "|", _SPACES), key=lambda each: _numbers_in(sample, each))
     if separator == _SPACES:
-        lines = (" ".join(line.split()) for line in lines)
+        lines = (" ".join(line.split()).replace("# ", "#", 1) for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for cells in reader:

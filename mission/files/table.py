@@ -57,7 +57,10 @@ class Table:
         if not self.first_rows:
             raise MissionError("has no rows with numbers. Check the file.", self.place)
         width = max(_width(cells) for _, cells in self.first_rows)
-        self.columns += [Column()] * (width - len(self.columns))
+        if not self.named:
+            self.columns = [Column()] * width
+        while len(self.columns) > width and not self.columns[-1].written:
+            self.columns.pop()
         if columns is not None:
             self._rename(columns, width)
         self._check_roles()
@@ -147,7 +150,7 @@ class Table:
             self.columns: list[Column] = []
             return top + _counts_columns(rows[top : top + 2])
         names = _uncommented(rows[head][1])
-        self.columns = [self._column(cell) for cell in names[: _width(names)]]
+        self.columns = [self._column(cell) for cell in names]
         if head + 1 < top and _is_units(rows[head + 1][1]):
             below = _uncommented(rows[head + 1][1]) + [""] * len(names)
             self.columns = [

@@ -9,8 +9,8 @@ import math
 from mission.motion.clearance import fastest_point, least_gap
 from mission.motion.compiling import kernel
 from mission.motion.dynamics import joint_efforts
+from mission.motion.pieces import accelerate, slope, steepest, value
 from mission.motion.records import CLEARANCE, SPEED, TORQUE, Record, Records
-from mission.motion.step import bezier
 from mission.poses import Floats
 
 # A motion that is exactly at a limit passes, though its speeds are known only to about this share.
@@ -19,22 +19,8 @@ _AT_LIMIT = 1.0005
 # Torques are found each time a joint has moved this far [rad or m].
 _TORQUE_STRIDE = 0.01
 
-# Accelerations are differences over so many seconds, at most this share of the leg, either way.
-# A path of points has corners, which a controller rounds, and so gets the longer time.
-_WINDOW, _WINDOW_SHARE = 0.005, 0.005
-_CORNER_WINDOW, _CORNER_SHARE = 0.05, 0.125
-
 # Clearance is found again before any point can have used it up, and at least this far on [m].
 _CLEARANCE_STRIDE = 2e-4
-
-
-@kernel
-def slope(piece: Record, k: int, t: float) -> float:
-    """How fast joint k of the set moves at share `t` of a piece, per whole piece."""
-    points, rest = piece.points, 1 - t
-    a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
-    speed: float = 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
-    return speed
 
 
 @kernel
@@ -44,19 +30,15 @@ def find_fastest(w: Record, arm: Record, piece: Record) -> float:
     for joint in range(arm.count):
         w.fastest[joint] = 0.0
     for k in range(w.chain.count):
-        first, middle, last = slope(piece, k, 0.0), slope(piece, k, 0.5), slope(piece, k, 1.0)
-        bend = first - 2 * middle + last
-        top = min(max(0.5 - (last - first) / (4 * bend), 0.0), 1.0) if bend else 0.0
-        w.fastest[w.joint[k]] = max(abs(first), abs(last), abs(slope(piece, k, top)))
+        w.fastest[w.joint[k]] = steepest(piece, k)
         most = max(most, w.fastest[w.joint[k]])
     return most
 
 
 @kernel
 def stand_at(w: Record, piece: Record, t: float) -> None:
-    points = piece.points
     for k in range(w.chain.count):
-        w.posture[w.joint[k]] = bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+        w.posture[w.joint[k]] = value(piece, k, t)
 
 
 @kernel
@@ -80,31 +62,6 @@ def check_speed(w: Record, arm: Record, piece: Record) -> None:
             while t < 1 and abs(slope(piece, k, t)) <= allowed:
                 t += 1 / 32
             note(w, SPEED, piece, t, joint)
-
-
-@kernel
-def accelerate(w: Record, pieces: Records, count: int, index: int, t: float) -> None:
-    """Fill `w.acceleration` at share `t` of a piece. Spoils `w.posture`."""
-    piece, leg = pieces[index], w.leg
-    begin, end, span = pieces[0].begin, pieces[count - 1].end, piece.end - piece.begin
-    reach = min(_WINDOW / leg.duration, _WINDOW_SHARE)
-    if leg.vertex_count:
-        reach = min(_CORNER_WINDOW / leg.duration, _CORNER_SHARE)
-    reach = min(reach if piece.curved else max(reach, span), (end - begin) / 2)
-    middle = min(max(piece.begin + t * span, begin + reach), end - reach)
-    for k in range(w.chain.count):
-        w.acceleration[w.joint[k]] = 0.0
-    for side in range(-1, 2 if reach * leg.duration > 1e-6 else -1):
-        at, first, last = middle + side * reach, 0, count - 1
-        while first < last:
-            half = (first + last) // 2
-            first, last = (half + 1, last) if pieces[half].end < at else (first, half)
-        stand_at(
-            w, pieces[first], (at - pieces[first].begin) / (pieces[first].end - pieces[first].begin)
-        )
-        weight = (1.0 if side else -2.0) / (reach * leg.duration) ** 2
-        for k in range(w.chain.count):
-            w.acceleration[w.joint[k]] += weight * w.posture[w.joint[k]]
 
 
 @kernel
@@ -178,7 +135,7 @@ def passes_straight(
     if not w.leg.checks:
         return True
     piece = pieces[0]
-    piece.begin, piece.end, piece.curved = w.begin, 1.0, False
+    piece.begin, piece.end, piece.tracked = w.begin, 1.0, False
     for k in range(w.chain.count):
         for point in range(4):
             piece.points[point, k] = w.start[k] + point / 3 * (end[k] - w.start[k])

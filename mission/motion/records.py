@@ -189,7 +189,7 @@ SOLVER = _record(
 )
 
 # One step of a motion: a cubic Bezier curve in joint space over a stretch of the path.
-PIECE = _record(begin="f8", end="f8", exact="i8", curved="i8", points=("f8", (4, _N)))
+PIECE = _record(begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N)))
 
 # One joint set on one leg. The first five fields decide the motion; the others are its outcome.
 MOVE = _record(

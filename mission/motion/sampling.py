@@ -5,6 +5,7 @@ import numpy as np
 from mission.motion.compiling import entry, kernel
 from mission.motion.corrector import EXACT, fit
 from mission.motion.kinematics import aim, unfold
+from mission.motion.pieces import value
 from mission.motion.records import (
     ARMS,
     LEGS,
@@ -17,7 +18,6 @@ from mission.motion.records import (
     Records,
 )
 from mission.motion.segments import enter
-from mission.motion.step import bezier
 from mission.motion.tracker import DONE, PLACE, most_steps, take_up_move, track
 from mission.poses import Floats
 
@@ -29,10 +29,8 @@ _POLISH = 2e-3
 def posture_on(w: Record, piece: Record, fraction: float) -> None:
     """Put in `w.q` the posture at a fraction of the leg that lies in this piece."""
     t = min(max((fraction - piece.begin) / (piece.end - piece.begin), 0.0), 1.0)
-    points = piece.points
     for k in range(w.chain.count):
-        value = bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
-        w.q[k] = min(max(value, w.chain.lower[k]), w.chain.upper[k])
+        w.q[k] = min(max(value(piece, k, t), w.chain.lower[k]), w.chain.upper[k])
         w.low[k] = max(w.q[k] - _POLISH, w.chain.lower[k])
         w.high[k] = min(w.q[k] + _POLISH, w.chain.upper[k])
     if piece.exact and 0 < fraction < 1:

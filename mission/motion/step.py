@@ -148,7 +148,7 @@ def advance(w: Record, end: float, pieces: Records, count: int) -> None:
     step = end - w.fraction
     if count < len(pieces):
         piece = pieces[count]
-        piece.begin, piece.end, piece.curved = w.fraction, end, w.curved
+        piece.begin, piece.end, piece.curved, piece.tracked = w.fraction, end, w.curved, True
         piece.exact = max(w.here_excess, w.there_excess) < 0.005
         for k in range(w.chain.count):
             piece.points[0, k], piece.points[3, k] = w.here[k], w.there[k]

@@ -1,0 +1,92 @@
+"""The postures, speeds and accelerations of a motion that is given as a list of pieces."""
+
+from mission.motion.compiling import kernel
+from mission.motion.corrector import EXACT, fit, is_weak
+from mission.motion.kinematics import aim
+from mission.motion.linear import factorize_all
+from mission.motion.records import Record, Records
+from mission.motion.step import bezier
+
+# On lines and arcs, accelerations are differences of exact postures this share of the leg apart.
+_NEAREST, _FURTHEST = 5e-5, 5e-4
+
+# Such a posture lies within this [rad or m] of its guess.
+_CORRECTION = 0.02
+
+# Elsewhere they are differences over so many seconds, at most this share of the leg, either way.
+# A path of points has corners, which a controller rounds, and so gets the longer time.
+_WINDOW, _WINDOW_SHARE = 0.005, 0.005
+_CORNER_WINDOW, _CORNER_SHARE = 0.05, 0.125
+
+
+@kernel
+def value(piece: Record, k: int, t: float) -> float:
+    """Joint k of the set at share `t` of a piece."""
+    points = piece.points
+    return bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+
+
+@kernel
+def slope(piece: Record, k: int, t: float) -> float:
+    """How fast it moves there, per whole piece."""
+    points, rest = piece.points, 1 - t
+    a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
+    speed: float = 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
+    return speed
+
+
+@kernel
+def steepest(piece: Record, k: int) -> float:
+    first, middle, last = slope(piece, k, 0.0), slope(piece, k, 0.5), slope(piece, k, 1.0)
+    bend = first - 2 * middle + last
+    top = min(max(0.5 - (last - first) / (4 * bend), 0.0), 1.0) if bend else 0.0
+    return max(abs(first), abs(last), abs(slope(piece, k, top)))
+
+
+@kernel
+def accelerate_exactly(w: Record, piece: Record, t: float) -> bool:
+    """Fill `w.acceleration` from the path itself. False where that does not fix the posture."""
+    chain, span = w.chain, piece.end - piece.begin
+    reach = min(max(span / 16, _NEAREST), _FURTHEST)
+    w.fade_end = -1.0
+    for side in range(-1, 2):
+        for k in range(chain.count):
+            w.q[k] = value(piece, k, t) + side * reach / span * slope(piece, k, t)
+            if not (piece.exact or chain.lower[k] + 1e-6 < w.q[k] < chain.upper[k] - 1e-6):
+                return False
+            w.low[k], w.high[k] = w.q[k] - _CORRECTION, w.q[k] + _CORRECTION
+        aim(w, piece.begin + t * span + side * reach)
+        fit(w, EXACT / 100)
+        weight = (1.0 if side else -2.0) / (reach * w.leg.duration) ** 2
+        for k in range(chain.count):
+            if not w.low[k] < w.q[k] < w.high[k]:
+                return False
+            w.acceleration[w.joint[k]] += weight * w.q[k]
+    factorize_all(w)
+    return not is_weak(w)
+
+
+@kernel
+def accelerate(w: Record, pieces: Records, count: int, index: int, t: float) -> None:
+    """Fill `w.acceleration` [rad/s^2 or m/s^2] at share `t` of a piece."""
+    piece, leg = pieces[index], w.leg
+    w.acceleration[:] = 0.0
+    plain = piece.tracked and not (leg.vertex_count or w.slack)
+    if not piece.tracked or (plain and accelerate_exactly(w, piece, t)):
+        return
+    w.acceleration[:] = 0.0
+    begin, end, span = pieces[0].begin, pieces[count - 1].end, piece.end - piece.begin
+    reach = min(_WINDOW / leg.duration, _WINDOW_SHARE)
+    if leg.vertex_count:
+        reach = min(_CORNER_WINDOW / leg.duration, _CORNER_SHARE)
+    reach = min(reach if piece.curved else max(reach, span), (end - begin) / 2)
+    middle = min(max(piece.begin + t * span, begin + reach), end - reach)
+    for side in range(-1, 2 if reach * leg.duration > 1e-6 else -1):
+        at, first, last = middle + side * reach, 0, count - 1
+        while first < last:
+            half = (first + last) // 2
+            first, last = (half + 1, last) if pieces[half].end < at else (first, half)
+        share = (at - pieces[first].begin) / (pieces[first].end - pieces[first].begin)
+        weight = (1.0 if side else -2.0) / (reach * leg.duration) ** 2
+        for k in range(w.chain.count):
+            w.acceleration[w.joint[k]] += weight * value(pieces[first], k, share)
