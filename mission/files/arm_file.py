@@ -157,7 +157,7 @@ def _row(values: Values, name: str, index: int, entry: JointKeys) -> Row:
 
 
 def _doubt_the_convention(keys: ArmKeys, rows: list[Row], place: Place) -> None:
-    turning = len(rows) > 2 and rows[0].type == rows[1].type == "revolute"
+    turning = any(row.alpha for row in rows[2:]) and rows[0].type == rows[1].type == "revolute"
     if keys.convention is None and turning and rows[0].a == rows[0].alpha == 0:
         warn(
             "read as standard DH, the first two joints turn about one line. If the table is "

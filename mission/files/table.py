@@ -51,6 +51,7 @@ class Table:
         self, path: Path, roles: Roles, columns: Sequence[str] | None, sheet: str | None
     ) -> None:
         self.file, self._roles = str(path), roles
+        self.columns: list[Column] = []
         rows, self._rest = self._chosen(sheets_of(path, sheet))
         begin = self._read_header(rows)
         self.first_rows = [row for row in rows[begin:] if not _is_comment(row[1])]
@@ -147,7 +148,6 @@ class Table:
         )
         self.place = Place(self.file, rows[min(top if head is None else head, len(rows) - 1)][0])
         if head is None:
-            self.columns: list[Column] = []
             return top + _counts_columns(rows[top : top + 2])
         names = _uncommented(rows[head][1])
         self.columns = [self._column(cell) for cell in names]
