@@ -3,7 +3,7 @@
 The same from the command line:
 
     mission sweep panda examples/cell/tending.yaml \\
-        --vary base.x=-0.4..0.2m:5 --vary base.y=-0.3..0.3m:4
+        --vary base.x=-0.2..0.4m:5 --vary base.y=-0.4..0.4m:5 --effort 0.2
 """
 
 from pathlib import Path
@@ -11,7 +11,8 @@ from pathlib import Path
 import mission
 
 task = Path(__file__).parent / "cell" / "tending.yaml"
-result = mission.sweep("panda", task, {"base.x": "-0.4..0.2 m:5", "base.y": "-0.3..0.3 m:4"})
+places = {"base.x": "-0.2..0.4 m:5", "base.y": "-0.4..0.4 m:5"}
+result = mission.sweep("panda", task, places, effort=0.2)  # a quick first look
 
 able = sum(point.feasible for point in result.points)
 print(f"{able} of {len(result.points)} places can do the task. Failure probability with recovery:")

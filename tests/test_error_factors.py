@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -106,22 +107,10 @@ def test_a_given_motion_has_an_interval():
     assert risk.interval[1] == pytest.approx(10 * risk.failure_probability, rel=1e-4)
 
 
-def test_the_nearest_error_factor_counts_and_a_source_stays_with_its_figures(write):
-    text = """
-units: {length: m}
-failure: {active: 1/h, idle: 0/h, error_factor: 3, source: handbook}
-joints:
-  - {}
-  - {failure: {error_factor: 5}}
-  - {failure: {active: 2/h, idle: 0/h}}
-  - failure:
-      source: tests
-      parts:
-        - {name: motor, active: 1/h, idle: 0/h, error_factor: 10, source: maker}
-        - {name: gear, active: 1/h, idle: 0/h}
-shared: [{name: fan, rate: 1/h, error_factor: 2}, {name: cable, rate: 1/h}]
-"""
-    parts = parts_of(mission.load_arm(write("arm.yaml", text)))
+def test_the_nearest_error_factor_counts_and_a_source_stays_with_its_figures():
+    parts = parts_of(
+        mission.load_arm(Path(__file__).parent / "samples/format-1/error-factors.yaml")
+    )
     assert [part.error_factor for part in parts] == [3, 5, 3, 10, 3, 2, 1]
     assert [part.source for part in parts] == ["handbook", "handbook", "", "maker", "tests", "", ""]
 

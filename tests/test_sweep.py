@@ -189,6 +189,8 @@ def test_the_command(sweep, command):
         ("base.x=0.1..0.2", "a value of base.x has no unit (0.1)"),
         ("base.x=1..2deg", "no unit of length"),
         ("active=1e-6,2e-6", "has no unit"),
+        ("base.x=100mm..0.5", "has no unit (0.5)"),
+        ("base.x=1...5m", "needs a range"),
         ("base.x=0:1:5m", "needs a range"),
         ("base.x=0..1m:1", "the number of values of base.x"),
         ("base.x", "Write it like --vary"),

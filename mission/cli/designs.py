@@ -1,8 +1,9 @@
 """`mission compare` and `mission sweep`."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -77,14 +78,11 @@ def compare(
             progress=progress,
             _load_arm=_loader(tip, root, active, idle, xacro),
         )
-    if json:
-        show_json(result.to_dict())
-    else:
-        show(lambda width: comparison.summary(result))
     for error in result.errors:
         say(str(error))
-    write_tables(lambda: sheets.of_comparison(result), "Results", csv, xlsx)
-    write_report(result, report)
+    with _then_printed(result, json, comparison.summary):
+        write_tables(lambda: sheets.of_comparison(result), "Results", csv, xlsx)
+        write_report(result, report)
     if result.errors or not result.best:
         raise typer.Exit(BAD_INPUT if result.errors else MISSED)
 
@@ -154,16 +152,25 @@ def sweep(
             progress=progress,
             _load_arm=_loader(tip, root, active, idle, xacro),
         )
-    if json:
-        show_json(result.to_dict())
-    else:
-        show(lambda width: worded.summary(result))
     if result.reused:
         say(f"Took {result.reused:,} of {counted(len(result.points), 'point')} from {store}.")
-    write_tables(lambda: sheets.of_sweep(result), "Points", csv, xlsx)
-    write_report(result, report)
+    with _then_printed(result, json, worded.summary):
+        write_tables(lambda: sheets.of_sweep(result), "Points", csv, xlsx)
+        write_report(result, report)
     if not result.best:
         raise typer.Exit(MISSED)
+
+
+@contextlib.contextmanager
+def _then_printed(result: Any, json: bool, summary: Callable[[Any], Any]) -> Iterator[None]:
+    """A closed pipe must not cost the files, nor a file that cannot be written the figures."""
+    try:
+        yield
+    finally:
+        if json:
+            show_json(result.to_dict())
+        else:
+            show(lambda width: summary(result))
 
 
 def _loader(

@@ -1,10 +1,10 @@
 """Ranking arms on a mix of tasks."""
 
 import contextlib
-import itertools
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from mission.arm.arm import Arm
 from mission.errors import MissionError, MissionWarning, warn
 from mission.life.doubt import in_doubt
-from mission.poses import Floats
 from mission.search.problem import Progress, unheard
 from mission.study.analysis import Analysis
 from mission.study.comparison import Comparison, Standing
@@ -114,21 +113,18 @@ def _ranked(
     """The standings, best first, and how often that order holds."""
     mixes = [Mix(row, duty.weights) for row in rows]
     figures = [mix.figures() for mix in mixes]
-    missed = [float(f"{mix.missed:.9e}") for mix in mixes]
-    deciding = [each.deciding if each else 1.0 for each in figures]
-    ahead = _ahead(np.array(missed), np.array(deciding)[:, None])[..., 0]
-    ranks = 1 + ahead.sum(axis=0)
-    order = np.argsort(ranks, kind="stable").tolist()
+    missed = np.array([float(f"{mix.missed:.9e}") for mix in mixes])
+    deciding = np.array([each.deciding if each else 1.0 for each in figures])
+    ranks = [1 + _ahead(missed, deciding, *own).sum() for own in zip(missed, deciding, strict=True)]
+    order = np.argsort(ranks, kind="stable")
     firsts: Sequence[float | None] = [None] * len(arms)
     holds = None
     if any(map(in_doubt, arms)):
         draws = np.array([mix.draws(among) for among, mix in enumerate(mixes)])
-        ahead = _ahead(np.array(missed), draws)
-        firsts = (~ahead.any(axis=0)).mean(axis=1).tolist()
-        upset = np.zeros(draws.shape[1], bool)
-        for better, worse in itertools.pairwise(order):
-            upset |= ahead[worse, better]
-        holds = float((~upset).mean())
+        least = draws[missed == missed.min()].min(axis=0)
+        firsts = (~_ahead(missed.min(), least, missed[:, None], draws)).mean(axis=1).tolist()
+        better, worse = ((missed[rows, None], draws[rows]) for rows in (order[:-1], order[1:]))
+        holds = float((~_ahead(*worse, *better).any(axis=0)).mean())
     standings = (
         Standing(
             arm=arms[index],
@@ -139,12 +135,11 @@ def _ranked(
             shares_by_joint=mixes[index].shares_by_joint(),
             chance_of_first=firsts[index],
         )
-        for index in order
+        for index in order.tolist()
     )
     return tuple(standings), holds
 
 
-def _ahead(missed: Floats, figures: Floats) -> NDArray[np.bool_]:
-    """(arms, arms, draws) whether the first arm misses less, or as much and fails less often."""
-    less, same = (missed[:, None] < missed)[..., None], (missed[:, None] == missed)[..., None]
-    return less | same & (figures[:, None] < figures * (1 - TIE))
+def _ahead(missed: Any, figure: Any, other_missed: Any, other_figure: Any) -> NDArray[np.bool_]:
+    """Whether an arm misses less of the duty than another, or as much and fails less often."""
+    return (missed < other_missed) | (missed == other_missed) & (figure < other_figure * (1 - TIE))

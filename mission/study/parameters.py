@@ -24,7 +24,7 @@ _SI_UNITS = {"length": "m", "angle": "rad", "rate": "1/s", "factor": "", "number
 # The values of a range on a grid, unless it says how many.
 _STEPS = 5
 
-_RANGE = re.compile(r"(?P<low>.+?)\.\.(?P<high>[^:]+)(?::\s*(?P<steps>\d{1,9})\s*)?")
+_RANGE = re.compile(r"(?P<low>.*?[^.])\.\.(?!\.)(?P<high>[^:]+)(?::\s*(?P<steps>\d{1,9})\s*)?")
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,11 @@ def parameter(name: str, given: Any, kind: Kind | None) -> Parameter:
         )
     if not written or (isinstance(given, str) and not match and re.search(r"\.\.|:", given)):
         raise MissionError(f'{name} needs a range, as in "0.3..0.5 m:9", or a list: "0.3, 0.5 m".')
-    unit = next(filter(None, map(_unit, written[::-1])), "")
+    *before, last = map(_unit, written)
+    unit = next(filter(None, (last, *before)), "")
     kind = kind or _kind_of(unit)
     try:
-        values = [_in_si(each, unit, kind) for each in written]
+        values = [_in_si(each, "" if any(before) else last, kind) for each in written]
         unit = unit or ("/h" if kind == "rate" else _SI_UNITS[kind])
         scale = _in_si("1", unit, kind)
     except units.UnitError as error:
@@ -143,7 +144,7 @@ def _kind_of(unit: str) -> Kind:
 
 
 def _in_si(written: Any, unit: str, kind: Kind) -> float:
-    """Numbers are in SI. Text without a unit has that of its range or list."""
+    """Numbers are in SI. Text without a unit has `unit`, which was written once for all."""
     if isinstance(written, str):
         written = written.strip()
         with contextlib.suppress(units.UnitError):

@@ -86,7 +86,8 @@ def outlines(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
 def _fractions(course: Course, leg: int, frames: int, begin: float = 0.0) -> Floats:
     """Half of the frames go by time and half by phase, so that a long wait hides no move."""
     share = (course.seconds[leg] / course.times[-1] + 1 / len(course.legs)) / 2
-    return np.linspace(begin, 1, max(round(frames * share), 1) + 1)[1:]
+    fewest = 4 if len(course.legs) <= frames else 1
+    return np.linspace(begin, 1, max(round(frames * share), fewest) + 1)[1:]
 
 
 def _prescribed(course: Course, frames: int) -> Floats:

@@ -101,17 +101,26 @@ def cluster(address: str) -> Iterator[Workers]:
         raise MissionError(
             'a scheduler needs Dask. Install mission with its "cluster" extra.'
         ) from None
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
+
     with _connected(Client, address) as client:
         if not client.nthreads():
             warn(f"the scheduler at {address} has no workers yet. Waiting for one.")
         try:
             yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
         except KilledWorker:
-            raise MissionError(
-                f"workers keep dying on one point. See their logs. {_RESUME}"
-            ) from None
-        except (CancelledError, OSError):
+            problem = f"workers keep dying on one point. See their logs. {_RESUME}"
+            raise MissionError(problem) from None
+        except (CancelledError, ClosedClientError, CommClosedError):
             raise MissionError(f"the scheduler at {address} dropped the sweep. {_RESUME}") from None
+        except (ModuleNotFoundError, RuntimeError) as error:
+            if "mission" not in f"{error} {error.__cause__}" and "deserializ" not in str(error):
+                raise
+            raise MissionError(
+                f"the cluster at {address} cannot read the sweep. Install this release of mission "
+                "for the scheduler and for every worker."
+            ) from None
 
 
 def _connected(client: Any, address: str) -> Any:

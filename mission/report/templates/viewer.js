@@ -80,8 +80,9 @@ function drawArm(svg, arm, frame, states, room, camera) {
   drawFloor(room, line, write);
   for (const edge of room.obstacles) line("obstacle", edge);
   line("shadow", onFloor(points));
-  line("route", arm.path);
-  line("done", arm.points.slice(0, frame + 1).map((each) => each.at(-1)));
+  line(arm.phases.length > 20 ? "route long" : "route", arm.path);
+  const phaseBegins = Math.max(arm.phase.indexOf(arm.phase[frame]) - 1, 0);
+  line("done", arm.points.slice(phaseBegins, frame + 1).map((each) => each.at(-1)));
   const links = points.slice(1).map((end, k) => [k === points.length - 2 ? "tool" : "link", [points[k], end], 0]);
   const joints = arm.drivers.map((joint, k) => {
     const ends = [-1, 1].map((side) => plus(points[k + 1], arm.axes[frame][k], (side * 10) / scale));
