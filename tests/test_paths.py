@@ -67,6 +67,19 @@ def test_a_dense_path_is_kept_to_a_hundredth_of_the_tolerance_and_survives_pickl
     assert np.abs(result.trajectory(t[10]).q - helix[::10]).max() < 5e-6
 
 
+def test_a_noisy_path_is_still_kept_within_the_tolerance():
+    t = np.linspace(0, 20, 50_001)
+    noise = np.random.default_rng(0).uniform(-4e-5, 4e-5, (len(t), 3))
+    for height, joints in ((3e-4, ("J1", "J2")), (5.5e-4, ("J1", "J2", "J3"))):
+        points = np.column_stack((0.1 * np.sin(t), 0.1 * np.cos(t), 0 * t)) + noise
+        points[:, 2] *= 0.1
+        points[777, 2] = height
+        task = Task([Phase(points=points, times=t)], constrain="position")
+        result = mission.analyze(GANTRY, task, failures=0)
+        assert result.best.sets == (joints,)
+        assert np.linalg.norm(result.trajectory(t[1]).q - points, axis=1).max() < 5e-4
+
+
 def test_a_direction_leaves_the_spin_free():
     ur5, s = model("UR5"), np.linspace(0, 1, 30)
     tilts = np.column_stack((0.5 * np.sin(3 * s), 0.4 * s, -np.ones(30)))
@@ -128,7 +141,10 @@ CLEAN = "x [mm],y [mm],z [mm]\n0,0,0.5\n1200.5,-3,0.5\n"
     ("name", "content"),
     [
         ("p.csv", CLEAN.replace("\n", "\r\n").encode("utf-16")),
-        ("p.csv", "Naht 1;;\n\nX (MM);Y (MM);Z (MM)\n0;0;0,5\n;;\n1.200,5;-3;5e-1\nEnde\n"),
+        (
+            "p.csv",
+            "Naht 1;;\n\nX (MM);Y (MM);Z (MM)\n0;0;0,5\n;;\n1.200,5;-3;5e-1\nSumme;-3;1\nEnde\n",
+        ),
         ("p.csv", 'sep=,\nx,y,z\nmm,mm,mm\n0,0,"0,5"\n"1200,5",-3,"0,5"\n'),
         (
             "p.csv",

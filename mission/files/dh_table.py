@@ -70,6 +70,7 @@ def read_dh_table(
         if column.role is None and column.written and any(cells[k].strip() for _, cells in rows):
             problem = f'the column "{column.written}" is left out, as its name is not known.'
             warn(problem, table.place)
+    _mention_gaps(table, rows)
     readers = [_Row(table, *row) for row in rows]
     symbolic = any(reader.moved for reader in readers)
     entries = Items()
@@ -77,6 +78,17 @@ def read_dh_table(
         entries.append(reader.entry(symbolic))
         entries.lines.append(reader.place)
     return entries, _convention(table)
+
+
+def _mention_gaps(table: Table, rows: list[tuple[int, list[str]]]) -> None:
+    """An empty cell is zero. That is doubtful in a table that writes its other zeros out."""
+    places = [k for k, column in enumerate(table.columns) if column.role in ("a", "alpha")]
+    places.append(table.index("d") or 0)
+    cells = [(line, k, row[k].strip()) for line, row in rows for k in places]
+    gaps = [(line, k) for line, k, cell in cells if not cell]
+    if len(gaps) == 1 and any(cell and not _nonzero(cell) for _, _, cell in cells):
+        problem = f'the cell in "{table.columns[gaps[0][1]].written}" is empty, and is read as 0.'
+        warn(problem, Place(table.file, gaps[0][0]))
 
 
 def _convention(table: Table) -> str | None:
@@ -173,11 +185,11 @@ class _Row:
         """The cell with its column's unit. Of "deg or mm" it gets the one that fits `kind`."""
         text, unit = self._table.with_point(cell, self._line), self._units.get(role)
         try:
-            if not unit or units.split(text)[1]:
+            if not unit or units.split(text)[1] or (kind and not _nonzero(text)):
                 return text
         except units.UnitError:
             return text
-        for each in re.split(r" or |[,/|]", unit) if kind else ():
+        for each in re.split(r" or |[,/|]", unit.casefold()) if kind else ():
             with contextlib.suppress(units.UnitError):
                 units.unit_scale(each.strip(), kind)
                 return f"{text} {each.strip()}"

@@ -21,6 +21,7 @@ _FIRST_ROWS = 200
 
 _BRACKETED = re.compile(r"(?P<name>.*?)[\s_]*[\[(](?:in )?(?P<unit>[^\[\]()]*)[\])]")
 _SUFFIXED = re.compile(r"(?P<name>.+?)(?:\s+in\s+|[\s_/,]+)(?P<unit>[^\s_]+)")
+_TOTAL = re.compile("(?:grand|sub)?totals?|sum|summe|gesamt|average|mean|合計|平均")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
 
 
@@ -69,10 +70,13 @@ class Table:
         self._commas, self._points = (_shows(mark, numbers) for mark in ",.")
 
     def rows(self) -> Iterator[Row]:
-        """Rows as wide as `columns`, without comments and a closing line of text."""
+        """Rows as wide as `columns`, without comments and closing lines of text or totals."""
         width, closing = len(self.columns), None
         for line, cells in itertools.chain(self.first_rows, self._rest):
             if _is_comment(cells):
+                continue
+            if cells[0][-1:] > "9" and _TOTAL.fullmatch(plain(cells[0])):
+                closing = closing or line
                 continue
             if len(cells) != width or not all(cells[:2]):
                 if _width(cells) > width:

@@ -1,6 +1,7 @@
 """The numeric columns of a table as arrays in SI, in time and memory linear in its rows."""
 
 import itertools
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -44,7 +45,7 @@ def read_numbers(
     parts: dict[str, list[Floats]] = {role: [] for role in places}
     lines: list[Integers] = []
     labels: dict[int, str] = {}
-    rows, labelled, last = table.rows(), table.index(label), None
+    rows, labelled, last = table.rows(), table.index(label), ""
     while chunk := list(itertools.islice(rows, _CHUNK)):
         at, cells = zip(*chunk, strict=True)
         columns = list(zip(*cells, strict=True))
@@ -52,8 +53,9 @@ def read_numbers(
             reader = _Reader(table, table.columns[k], kinds[role], unit_of[role], given.mend)
             parts[role].append(reader.read(columns[k], at))
         for row, text in enumerate(() if labelled is None else columns[labelled]):
-            if text.strip() not in ("", last):
-                last = labels[_CHUNK * len(lines) + row] = text.strip()
+            if text != last and text.strip() and _label(text) != _label(last):
+                last = text
+                labels[_CHUNK * len(lines) + row] = unicodedata.normalize("NFKC", text).strip()
         lines.append(np.array(at))
     if not lines:
         raise table.error("has no rows with numbers. Check the file.")
@@ -62,6 +64,10 @@ def read_numbers(
         if kinds[role] == "angle" and not table.columns[k].unit and not given.own.get("angle"):
             _doubt(table, table.columns[k], by_role[role], unit_of[role])
     return Numbers(by_role, np.concatenate(lines), labels)
+
+
+def _label(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip().removesuffix(".")
 
 
 def _unit(

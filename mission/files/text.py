@@ -17,6 +17,7 @@ _MARKS = (
 )
 
 _JAPANESE = re.compile("[°\u3040-\u30ff]|[\u4e00-\u9fff]{2}")
+_RUSSIAN = re.compile("[\u0401\u0410-\u042f]?[\u0430-\u044f\u0451]*|[\u0401\u0410-\u042f]+")
 _MISREAD_AS_JAPANESE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")  # half-width kana, private use
 
 
@@ -62,13 +63,24 @@ def _encoding(raw: bytes, place: Place) -> str:
         return "cp932"
     if not re.search(rb"[\x80-\xff]{4}", raw) and _decoded(raw, "cp1252") is not None:
         return "cp1252"
+    guess = _guess(raw[:MOST_BYTES])
+    if guess is not None:
+        warn(f"was read as {guess}. If its text looks wrong, save it as UTF-8.", place)
+    return guess or "utf-8"
+
+
+def _guess(raw: bytes) -> str | None:
+    """The detector takes a few words of Russian or Chinese for Korean, so those are told first."""
+    words = re.findall(r"[^\W\d_]+", _decoded(raw, "cp1251") or "")
+    foreign = [word for word in words if not word.isascii()]
+    if foreign and all(map(_RUSSIAN.fullmatch, foreign)):
+        return "cp1251"
+    if _decoded(raw, "gb2312") and re.search("[\u4e00-\u9fff]", _decoded(raw, "cp949") or "\u4e00"):
+        return "gbk"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(raw[:MOST_BYTES]).best()
-    if guess is None:
-        return "utf-8"
-    warn(f"was read as {guess.encoding}. If its text looks wrong, save it as UTF-8.", place)
-    return guess.encoding
+    best = from_bytes(raw).best()
+    return best.encoding if best else None
 
 
 def _decoded(raw: bytes, encoding: str) -> str | None:

@@ -72,7 +72,7 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
         limits = tolerances(phase.tolerance, task.tolerance)
         outset = Outset(subject, position, rotation, bound, *limits)
         shape, position, rotation = (_along_points if phase.points else _in_one_move)(phase, outset)
-        terms = {
+        terms: dict[str, Any] = {
             "name": names[index],
             "stress": phase.stress,
             "waits": phase.waits,
@@ -83,7 +83,7 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
             "checks": task.checks,
             "payload": phase.payload or task.payload or NO_PAYLOAD,
         }
-        legs.append(Leg(**terms, **shape))  # type: ignore[arg-type]
+        legs.append(Leg(**terms | shape))
     return legs
 
 

@@ -6,17 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from mission.errors import MissionError, Place, warn
-from mission.poses import Floats, Integers, quaternion
+from mission.poses import Floats, quaternion
 from mission.task import quaternions
 from mission.task.constraint import Constraint
 from mission.task.points import Points
 from mission.task.task import Phase
+from mission.task.thinning import thinned
 
 # Rounding, such as 3.1416 for pi, must not be what decides which way round the tool turns [rad].
 NEAR_HALF_TURN = 2e-3
-
-# Points are left out where that moves the path by less: a share of the tolerance, capped [m, rad].
-_THIN_SHARE, _THIN_POSITION, _THIN_ORIENTATION = 0.01, 5e-6, 5e-5
 
 # Turning counts as travel at this radius [m] when a duration is spread over the points. With a
 # speed, a turn on less than a tenth of it is one on the spot.
@@ -25,10 +23,15 @@ _TURNING_RADIUS = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
-    """Vertices with their rising fractions of the time, positions and quaternions: (n, 8)."""
+    """Vertices with their rising fractions of the time, positions and quaternions: (n, 8).
+
+    The tolerances are those that are left for following the vertices.
+    """
 
     vertices: Floats
     duration: float
+    position_tolerance: float
+    orientation_tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +72,14 @@ def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
     rows = np.flatnonzero(np.diff(at, prepend=-1.0) > 1e-13 * at[-1])
     rows[-1] = len(at) - 1
     at, positions, attitudes = at[rows] / at[-1], positions[rows], attitudes[rows]
-    kept = _thinned(at, positions, attitudes, outset)
+    tolerances = outset.position_tolerance, outset.orientation_tolerance
+    kept, used = thinned(at, positions, attitudes, tolerances)
     rotations = attitudes[kept]
     if points.directions is not None:
         rotations = quaternions.carried_along(first, rotations)
     vertices = np.column_stack((at[kept], positions[kept], rotations))
-    return Polyline(np.ascontiguousarray(vertices), duration)  # the kernel reads it by address
+    vertices = np.ascontiguousarray(vertices)  # the kernel reads it by address
+    return Polyline(vertices, duration, *((1 - used) * each for each in tolerances))
 
 
 def _turns(attitudes: Floats, outset: Outset, points: Points, place: Place | None) -> Floats:
@@ -133,25 +138,3 @@ def _spans(phase: Phase, points: Points, outset: Outset, lengths: Floats, turns:
 def paced(phase: Phase, lengths: Floats, turns: Floats) -> Floats:
     """The times [s] that moves take at the phase's speeds."""
     return np.maximum(lengths / (phase.speed or math.inf), turns / (phase.turn_speed or math.inf))
-
-
-def _thinned(at: Floats, positions: Floats, attitudes: Floats, outset: Outset) -> Integers:
-    """The rows to keep. Each pass drops every other one that its neighbours can stand in for."""
-    allowed = (
-        min(_THIN_SHARE * outset.position_tolerance, _THIN_POSITION),
-        min(_THIN_SHARE * outset.orientation_tolerance, _THIN_ORIENTATION) / 2,
-    )
-    values = np.hstack((positions / allowed[0], attitudes / allowed[1]))
-    kept, errors, idle, parity = np.arange(len(at)), np.zeros(len(at)), 0, 0
-    while idle < 2 and len(kept) > 2:
-        middle = np.arange(1 + parity, len(kept) - 1, 2)
-        before, here, after = kept[middle - 1], kept[middle], kept[middle + 1]
-        share = ((at[here] - at[before]) / (at[after] - at[before]))[:, None]
-        off = values[here] - values[before] - share * (values[after] - values[before])
-        error = np.maximum(np.linalg.norm(off[:, :3], axis=1), np.linalg.norm(off[:, 3:], axis=1))
-        error += np.maximum(errors[before], errors[here])  # of the segments that begin there
-        drop = error <= 1
-        errors[before[drop]] = error[drop]
-        idle = idle + 1 if drop.sum() <= len(kept) // 50 else 0
-        kept, parity = np.delete(kept, middle[drop]), 1 - parity
-    return kept
