@@ -1,6 +1,7 @@
 """Where the points of a sweep are computed: in processes on this machine, or on a Dask cluster."""
 
 import contextlib
+import logging
 import os
 import signal
 import threading
@@ -104,7 +105,7 @@ def cluster(address: str) -> Iterator[Workers]:
     from distributed.client import ClosedClientError
     from distributed.comm import CommClosedError
 
-    with _connected(Client, address) as client:
+    with _hushed(logging.getLogger("distributed.client")), _connected(Client, address) as client:
         if not client.nthreads():
             warn(f"the scheduler at {address} has no workers yet. Waiting for one.")
         try:
@@ -121,6 +122,20 @@ def cluster(address: str) -> Iterator[Workers]:
                 f"the cluster at {address} cannot read the sweep. Install this release of mission "
                 "for the scheduler and for every worker."
             ) from None
+
+
+@contextlib.contextmanager
+def _hushed(logger: logging.Logger) -> Iterator[None]:
+    """Dask logs a traceback for a lost connection, which `cluster` says in a line."""
+
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger.addFilter(has_no_traceback)
+    try:
+        yield
+    finally:
+        logger.removeFilter(has_no_traceback)
 
 
 def _connected(client: Any, address: str) -> Any:

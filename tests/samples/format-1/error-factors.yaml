@@ -1,6 +1,7 @@
 # All figures are illustrative.
 format: 1
 units: {length: m}
+convention: standard
 failure: {active: 1/h, idle: 0/h, error_factor: 3, source: handbook}
 joints:
   - {}
