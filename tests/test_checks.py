@@ -141,6 +141,17 @@ def test_a_dense_circle_needs_its_centripetal_force():
     assert not passes(arm.with_limits(torque=0.99 * force), task)
 
 
+def test_the_jitter_of_rounded_points_is_no_speed():
+    t = np.linspace(0, 1, 1500)
+    points = np.column_stack((0.1 * t, 0 * t, 0 * t)).round(4)
+    arm, task = (
+        arm_of(rtb.ETS(rtb.ET.tx())),
+        Task([Phase(points=points, times=t)], start=[0], check="speed"),
+    )
+    assert passes(arm.with_limits(speed=0.112), task)
+    assert not passes(arm.with_limits(speed=0.099), task)
+
+
 def distances(points, obstacle):
     """From the surface, by clamping each point into the solid."""
     own, half = (

@@ -19,13 +19,15 @@ def test_an_example_runs(script, write, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_a_page_holds(page, write, command):
-    """YAML blocks are saved under the name in their first line, and the others run in order."""
+    """YAML and CSV blocks are saved under the name in their first line; the others are run."""
     text, names = page.read_text("utf-8"), {}
     for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / link).exists()
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if kind == "yaml":
             write(re.match(r"# (\S+\.yaml)", block)[1], block)
+        elif kind == "csv":
+            write(re.match(r"# (\S+\.csv)", block)[1], block)
         elif kind == "python":
             exec(block, names)
         elif kind == "console":

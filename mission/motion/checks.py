@@ -9,7 +9,7 @@ import math
 from mission.motion.clearance import fastest_point, least_gap
 from mission.motion.compiling import kernel
 from mission.motion.dynamics import joint_efforts
-from mission.motion.pieces import accelerate, slope, steepest, value
+from mission.motion.pieces import accelerate, average_speeds, slope, steepest, value
 from mission.motion.records import CLEARANCE, SPEED, TORQUE, Record, Records
 from mission.poses import Floats
 
@@ -51,13 +51,15 @@ def note(w: Record, check: int, piece: Record, t: float, joint: int) -> None:
 
 
 @kernel
-def check_speed(w: Record, arm: Record, piece: Record) -> None:
+def check_speed(w: Record, arm: Record, pieces: Records, count: int, index: int) -> None:
+    piece, brief = pieces[index], average_speeds(w, pieces, count, index)
     seconds = (piece.end - piece.begin) * w.leg.duration
     for k in range(w.chain.count):
         joint = w.joint[k]
         allowed = arm.speed[joint] * seconds
-        if w.fastest[joint] > _AT_LIMIT * allowed + 1e-9:
-            w.peak[joint] = max(w.peak[joint], w.fastest[joint] / allowed)
+        needed = abs(w.velocity[joint]) * seconds if brief else w.fastest[joint]
+        if needed > _AT_LIMIT * allowed + 1e-9:
+            w.peak[joint] = max(w.peak[joint], needed / allowed)
             t = 0.0
             while t < 1 and abs(slope(piece, k, t)) <= allowed:
                 t += 1 / 32
@@ -68,14 +70,14 @@ def check_speed(w: Record, arm: Record, piece: Record) -> None:
 def check_torque(
     w: Record, arm: Record, pieces: Records, count: int, index: int, most: float
 ) -> None:
-    piece = pieces[index]
+    piece, brief = pieces[index], average_speeds(w, pieces, count, index)
     seconds = max((piece.end - piece.begin) * w.leg.duration, 1e-300)
     samples = min(max(math.ceil(most / _TORQUE_STRIDE), 1), 10_000)
     for sample in range(samples + 1):
         t = sample / samples
         accelerate(w, pieces, count, index, t)
         stand_at(w, piece, t)
-        for k in range(w.chain.count):
+        for k in range(0 if brief else w.chain.count):
             w.velocity[w.joint[k]] = slope(piece, k, t) / seconds if most > 1e-9 else 0.0
         joint_efforts(w, arm)
         worst = 0
@@ -115,7 +117,7 @@ def passes(
         for index in range(count if w.leg.checks & check else 0):
             most = find_fastest(w, arm, pieces[index])
             if check == SPEED:
-                check_speed(w, arm, pieces[index])
+                check_speed(w, arm, pieces, count, index)
             elif check == CLEARANCE:
                 check_clearance(w, arm, pieces[index], most)
             else:

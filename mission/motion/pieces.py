@@ -6,6 +6,7 @@ from mission.motion.kinematics import aim
 from mission.motion.linear import factorize_all
 from mission.motion.records import Record, Records
 from mission.motion.step import bezier
+from mission.poses import Floats
 
 # On lines and arcs, accelerations are differences of exact postures this share of the leg apart.
 _NEAREST, _FURTHEST = 5e-5, 5e-4
@@ -17,6 +18,9 @@ _CORRECTION = 0.02
 # A path of points has corners, which a controller rounds, and so gets the longer time.
 _WINDOW, _WINDOW_SHARE = 0.005, 0.005
 _CORNER_WINDOW, _CORNER_SHARE = 0.05, 0.125
+
+# Rounded points jitter, so speeds between them are means over at least so many seconds.
+_BRIEF = 0.01
 
 
 @kernel
@@ -41,6 +45,35 @@ def steepest(piece: Record, k: int) -> float:
     bend = first - 2 * middle + last
     top = min(max(0.5 - (last - first) / (4 * bend), 0.0), 1.0) if bend else 0.0
     return max(abs(first), abs(last), abs(slope(piece, k, top)))
+
+
+@kernel
+def add_posture(
+    w: Record, pieces: Records, count: int, at: float, weight: float, out: Floats
+) -> None:
+    """Add to the set's joints in `out` their values at a fraction of the leg, times `weight`."""
+    first, last = 0, count - 1
+    while first < last:
+        half = (first + last) // 2
+        first, last = (half + 1, last) if pieces[half].end < at else (first, half)
+    piece = pieces[first]
+    share = (at - piece.begin) / (piece.end - piece.begin)
+    for k in range(w.chain.count):
+        out[w.joint[k]] += weight * value(piece, k, share)
+
+
+@kernel
+def average_speeds(w: Record, pieces: Records, count: int, index: int) -> bool:
+    """If the piece is too brief for its own speeds to count, fill `w.velocity` with means."""
+    begin, end = pieces[0].begin, pieces[count - 1].end
+    span = min(_BRIEF / w.leg.duration, end - begin)
+    if not w.leg.vertex_count or pieces[index].end - pieces[index].begin >= span:
+        return False
+    w.velocity[:] = 0.0
+    at = min(pieces[index].begin, end - span)
+    add_posture(w, pieces, count, at + span, 1 / (span * w.leg.duration), w.velocity)
+    add_posture(w, pieces, count, at, -1 / (span * w.leg.duration), w.velocity)
+    return True
 
 
 @kernel
@@ -82,11 +115,5 @@ def accelerate(w: Record, pieces: Records, count: int, index: int, t: float) -> 
     reach = min(reach if piece.curved else max(reach, span), (end - begin) / 2)
     middle = min(max(piece.begin + t * span, begin + reach), end - reach)
     for side in range(-1, 2 if reach * leg.duration > 1e-6 else -1):
-        at, first, last = middle + side * reach, 0, count - 1
-        while first < last:
-            half = (first + last) // 2
-            first, last = (half + 1, last) if pieces[half].end < at else (first, half)
-        share = (at - pieces[first].begin) / (pieces[first].end - pieces[first].begin)
         weight = (1.0 if side else -2.0) / (reach * leg.duration) ** 2
-        for k in range(w.chain.count):
-            w.acceleration[w.joint[k]] += weight * value(pieces[first], k, share)
+        add_posture(w, pieces, count, middle + side * reach, weight, w.acceleration)
