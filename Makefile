@@ -18,6 +18,8 @@ lint: .venv/has-dev
 
 bench: .venv/has-test
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/trees.py
+	$(BIN)/python benchmarks/sweep.py
 
 .venv/has-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -13,6 +13,7 @@ import numpy as np
 import roboticstoolbox as rtb
 from peer import Peer
 from spatialmath import SE3
+from targets import judged
 
 import mission
 from mission.motion.threads import thread_count
@@ -91,12 +92,7 @@ def main() -> int:
         ("the paper's example, MB", megabytes(*paper), "<=", 300),
     ]
     print()
-    missed = 0
-    for name, figure, sense, target in figures:
-        met = figure >= target if sense == ">=" else figure <= target
-        missed += not met
-        print(f"{name:44}{figure:10.3g}   {sense} {target:<6}{'met' if met else 'MISSED'}")
-    return 1 if missed else 0
+    return judged(figures)
 
 
 if __name__ == "__main__":

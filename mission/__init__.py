@@ -14,14 +14,33 @@ if TYPE_CHECKING:
     from mission.errors import MissionError as MissionError
     from mission.errors import MissionWarning as MissionWarning
     from mission.files.arm_file import load_arm as load_arm
+    from mission.files.assessment.entry import assess_risk as assess_risk
+    from mission.files.assessment.entry import save_forms as save_forms
+    from mission.files.cell_file import load_cell as load_cell
+    from mission.files.chains_file import find_hazards as find_hazards
     from mission.files.compare import compare as compare
+    from mission.files.interlock_file import load_interlock as load_interlock
     from mission.files.sweep import sweep as sweep
     from mission.files.task_file import load_task as load_task
     from mission.files.trajectory_file import load_trajectory as load_trajectory
+    from mission.files.trees.export import save_tree as save_tree
+    from mission.files.trees.load import load_tree as load_tree
     from mission.report.html import to_html as to_html
+    from mission.safety.assessment.result import RiskAssessment as RiskAssessment
+    from mission.safety.chains.result import HazardStudy as HazardStudy
+    from mission.safety.interlock import InterlockAnalysis as InterlockAnalysis
+    from mission.safety.interlock import analyze_interlock as analyze_interlock
+    from mission.safety.trees.analysis import TreeAnalysis as TreeAnalysis
+    from mission.safety.trees.analysis import analyze_tree as analyze_tree
+    from mission.safety.trees.events import Event as Event
+    from mission.safety.trees.template import general_tree as general_tree
+    from mission.safety.trees.tree import FaultTree as FaultTree
+    from mission.safety.trees.tree import Gate as Gate
     from mission.search.blocked import Blocked as Blocked
     from mission.study.analysis import Analysis as Analysis
     from mission.study.analyze import analyze as analyze
+    from mission.study.cell import CellAnalysis as CellAnalysis
+    from mission.study.cell import analyze_cell as analyze_cell
     from mission.study.comparison import Comparison as Comparison
     from mission.study.evaluate import evaluate as evaluate
     from mission.study.plan import Plan as Plan
@@ -46,7 +65,13 @@ else:
         "Analysis": "study.analysis",
         "Arm": "arm.arm",
         "Blocked": "search.blocked",
+        "CellAnalysis": "study.cell",
         "Comparison": "study.comparison",
+        "Event": "safety.trees.events",
+        "FaultTree": "safety.trees.tree",
+        "Gate": "safety.trees.tree",
+        "HazardStudy": "safety.chains.result",
+        "InterlockAnalysis": "safety.interlock",
         "JointSet": "study.sets",
         "MissionError": "errors",
         "MissionWarning": "errors",
@@ -56,21 +81,34 @@ else:
         "Recovery": "study.recovery",
         "Requirement": "study.requirement",
         "Risk": "study.risk",
+        "RiskAssessment": "safety.assessment.result",
         "Series": "study.series",
         "Simulation": "study.simulate",
         "Sweep": "study.swept",
         "Task": "task.task",
         "Tolerance": "task.constraint",
         "Trajectory": "study.trajectory",
+        "TreeAnalysis": "safety.trees.analysis",
         "analyze": "study.analyze",
+        "analyze_cell": "study.cell",
+        "analyze_interlock": "safety.interlock",
+        "analyze_tree": "safety.trees.analysis",
+        "assess_risk": "files.assessment.entry",
         "compare": "files.compare",
         "evaluate": "study.evaluate",
+        "find_hazards": "files.chains_file",
+        "general_tree": "safety.trees.template",
         "load_arm": "files.arm_file",
+        "load_cell": "files.cell_file",
+        "load_interlock": "files.interlock_file",
         "load_task": "files.task_file",
         "load_trajectory": "files.trajectory_file",
+        "load_tree": "files.trees.load",
         "minimal_sets": "study.sets",
         "plan": "study.plan",
         "replan": "study.replan",
+        "save_forms": "files.assessment.entry",
+        "save_tree": "files.trees.export",
         "simulate": "study.simulate",
         "sweep": "files.sweep",
         "to_html": "report.html",

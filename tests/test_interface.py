@@ -2,77 +2,30 @@
 
 import ast
 import inspect
+import json
+import re
 from pathlib import Path
 
+import jsonschema
 import pytest
-import typer
+from interface import PINNED, interface
+from ruamel.yaml import YAML
 
 import mission
-from mission.cli.app import app
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 
-SIGNATURES = {
-    "load_arm": "source tip root active idle xacro",
-    "load_trajectory": "source arm units columns sheet",
-    "load_task": "source",
-    "analyze": "arm task all_series failures effort unconditional require progress",
-    "plan": "arm task failures effort unconditional require progress",
-    "simulate": "arm task failures runs seed effort unconditional progress",
-    "replan": "arm task time q failed failures effort progress",
-    "minimal_sets": "arm task phase q locked",
-    "evaluate": "arm trajectory still_speed unconditional",
-    "compare": "arms tasks weights error_factor failures effort unconditional progress",
-    "sweep": "arm tasks vary samples seed weights failures effort unconditional store workers "
-    "scheduler progress",
-    "to_html": "result page",
-    "Task": "phases start near name constrain tolerance check payload obstacles margin "
-    "weight description",
-    "Phase": "duration to by through points times speed turn_speed path name constrain "
-    "tolerance stress payload",
-    "Tolerance": "position orientation",
-    "Trajectory": "t q",
-}
-TYPES = (
-    "Analysis Arm Blocked Comparison JointSet MissionError MissionWarning Obstacle Plan Recovery "
-    "Requirement Risk Series Simulation Sweep"
-)
-OF_AN_ARM = "tip root active idle xacro"
-FLAGS = {
-    "analyze": "all-series failures effort unconditional require trajectory dt json report "
-    + OF_AN_ARM,
-    "plan": "failures effort unconditional require trajectory dt json report " + OF_AN_ARM,
-    "simulate": "failures runs seed effort unconditional json " + OF_AN_ARM,
-    "compare": "arm weight error-factor failures effort unconditional json csv xlsx report "
-    + OF_AN_ARM,
-    "sweep": "vary samples seed weight failures effort unconditional store workers scheduler json "
-    "csv xlsx report " + OF_AN_ARM,
-    "list": "",
-    "init": "",
-}
+
+def test_the_names_arguments_and_flags():
+    """A line of interface.txt may be added or lengthened, but never taken back."""
+    assert interface() == PINNED.read_text().splitlines()
 
 
-def test_the_public_names():
-    assert set(mission.__all__) == {*SIGNATURES, *TYPES.split()}
+def test_type_checkers_see_the_same_names():
     imports = ast.walk(ast.parse(inspect.getsource(mission)))
     for_type_checkers = {each.asname for each in imports if isinstance(each, ast.alias)} - {None}
     assert for_type_checkers == set(mission.__all__)
     assert all(getattr(mission, name).__doc__ for name in mission.__all__)
-
-
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_the_arguments(name):
-    arguments = inspect.signature(getattr(mission, name)).parameters
-    assert [each for each in arguments if not each.startswith("_")] == SIGNATURES[name].split()
-
-
-def test_the_flags():
-    found = {
-        name: " ".join(o[2:] for each in command.params for o in each.opts if o.startswith("--"))
-        for name, command in typer.main.get_command(app).commands.items()
-        if name in FLAGS
-    }
-    assert found == FLAGS
 
 
 def test_the_json_keys():
@@ -98,8 +51,37 @@ def test_the_json_keys():
     [
         ("arm.yaml", "task.yaml", 1.7049191e-07),
         ("toolbox-arm.json", "posture-task.yaml", 5e-6 / 3600),
+        ("urdf-arm.yaml", "path-task.yaml", 1 / 50_961_727),
     ],
 )
 def test_stored_files_mean_what_they_did(arm, task, failure_probability):
     result = mission.analyze(mission.load_arm(SAMPLES / arm), mission.load_task(SAMPLES / task))
     assert result.failure_probability == pytest.approx(failure_probability, rel=1e-6, abs=0)
+
+
+def test_a_stored_table_arm_and_trajectory_mean_what_they_did():
+    arm = mission.load_arm(SAMPLES / "dh.csv")
+    result = mission.evaluate(arm, mission.load_trajectory(SAMPLES / "trajectory.csv", arm))
+    fit_seconds = 5000 * 1.5 + (500 * 0.5 + 5000) + (600 * 1.5 + 9000 * 0.5)
+    assert result.failure_probability == pytest.approx(fit_seconds / 3600e9, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+def test_check_takes_every_sample_and_its_schema_does_too(path, command):
+    arm = [SAMPLES / "dh.csv"] * (path.name == "trajectory.csv")
+    run = command("check", *arm, path, "--json")
+    assert (run.code, run.err) == (0, "")
+    kind = json.loads(run.out)["files"][-1]["kind"]
+    assert f"valid {kind} file" in command("check", *arm, path).out
+    if path.suffix in (".yaml", ".json"):
+        data, schema = YAML(typ="base").load(path), json.loads(command("schema", kind).out)
+        jsonschema.validate(as_an_editor_sees(data), schema)
+        assert not jsonschema.Draft202012Validator(schema).is_valid(data | {"colour": "red"})
+
+
+def as_an_editor_sees(value):
+    if isinstance(value, dict):
+        return {key: as_an_editor_sees(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(as_an_editor_sees, value))
+    return json.loads(value) if re.fullmatch(r"-?\d+(\.\d+)?|true|false", value) else value

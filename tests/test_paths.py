@@ -273,18 +273,3 @@ def test_a_trajectory_takes_its_columns_by_name_or_number(write):
     assert (motion.t.tolist(), motion.q[1].tolist()) == ([0, 0.5], [0.001, 0.0025, 0.003])
     with pytest.raises(mission.MissionError, match="--units"):
         mission.load_trajectory("t.csv", GANTRY)
-
-
-def test_the_schemas_take_the_shipped_files_and_no_unknown_key(command):
-    import jsonschema
-    from ruamel.yaml import YAML
-
-    from mission.files.shipped import shipped
-
-    for kind, folder in (("arm", "models"), ("task", "tasks")):
-        schema = json.loads(command("schema", kind).out)
-        for path in shipped(folder).values():
-            data = YAML(typ="safe").load(path)
-            jsonschema.validate(data, schema)
-        with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(data | {"colour": "red"}, schema)

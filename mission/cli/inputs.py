@@ -13,7 +13,7 @@ from mission.errors import MissionError
 def check(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="A task is shown for the arm named before it."),
+        typer.Argument(metavar="FILE...", help="A task or trajectory is for the arm before it."),
     ],
     json: options.Json = False,
     tip: options.Tip = None,
@@ -46,7 +46,10 @@ def check(
 def schema(
     kind: Annotated[
         str | None,
-        typer.Argument(metavar="[KIND]", help="Such as arm or task. Default: one for all kinds."),
+        typer.Argument(
+            metavar="[KIND]",
+            help="arm, task, tree, interlock, cell, risk or hazards. Default: any.",
+        ),
     ] = None,
 ) -> None:
     """Print the JSON Schema of a kind of file, for editors."""

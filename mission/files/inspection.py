@@ -1,22 +1,29 @@
 """Reading files of any kind, to say what they hold."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from mission.arm.arm import Arm
 from mission.files.arm_file import load_arm
 from mission.files.arm_source import arm_document
+from mission.files.assessment.entry import assess_risk
+from mission.files.cell_file import load_cell
+from mission.files.chains_file import find_hazards
+from mission.files.interlock_file import load_interlock
 from mission.files.kinds import kind_of
-from mission.files.path_table import read_path
+from mission.files.path_table import is_path_table, read_path
 from mission.files.schema import PathKeys
 from mission.files.table_numbers import GivenUnits
 from mission.files.task_file import load_task
+from mission.files.trajectory_file import load_trajectory
+from mission.files.trees.load import load_tree
 from mission.study.facts import arm_facts, path_facts, task_facts
 from mission.study.risk import FORMAT
 
 
 class Inspection:
-    """Reads one file after another. A task is laid out for the last arm before it."""
+    """Reads one file after another. A task or a trajectory is for the last arm before it."""
 
     def __init__(self, **arm_options: Any) -> None:
         self._options = arm_options
@@ -28,6 +35,11 @@ class Inspection:
             facts = self._of_arm(path)
         elif kind == "task":
             facts = task_facts(load_task(path), self._arm)
+        elif kind == "path" and self._arm and not is_path_table(path):
+            motion = load_trajectory(path, self._arm)
+            kind, facts = "trajectory", {"counts": {"samples": len(motion.t)}}
+        elif kind != "path":
+            facts = _of_safety_file(kind, path)
         else:
             given = GivenUnits({}, {}, "check the task that names this file and gives its units")
             facts = path_facts(*read_path(path, PathKeys(file=path.name), given, timed=True))
@@ -42,3 +54,17 @@ class Inspection:
             options = options if rated else options | {"active": "0/h", "idle": "0/h"}
         self._arm = load_arm(path, **options)
         return arm_facts(self._arm, rated)
+
+
+def _of_safety_file(kind: str, path: Path) -> dict[str, Any]:
+    """Its name, and how many things of each sort it has."""
+    readers: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
+        "tree": (load_tree, ("gates", "events")),
+        "interlock": (load_interlock, ("demands",)),
+        "cell": (load_cell, ()),
+        "risk": (assess_risk, ("hazards", "accidents")),
+        "hazards": (find_hazards, ("chains", "controls")),
+    }
+    read, sorts = readers[kind]
+    found = read(path)
+    return {"name": found.name, "counts": {sort: len(getattr(found, sort)) for sort in sorts}}

@@ -11,14 +11,21 @@ from mission.errors import MissionError, Place, suggestion
 from mission.files.arm_source import URDF_SUFFIXES
 from mission.files.cells import SUFFIXES
 from mission.files.dh_table import is_dh_table
-from mission.files.document import Document
 from mission.files.shipped import locate, shipped
 from mission.files.task_file import ARM_KEYS
+from mission.files.text import read_text
+from mission.files.workbook import opened
+from mission.files.yaml_tree import parse
 
 # For each kind: its schema, and the keys at the top that tell it from those after it.
 _KINDS = {
     "task": ("schema.TaskKeys", {"phases"}),
     "arm": ("schema.ArmKeys", ARM_KEYS),
+    "tree": ("trees.schema.TreeKeys", {"events", "gates"}),
+    "interlock": ("safety_schema.InterlockKeys", {"demands"}),
+    "cell": ("safety_schema.CellKeys", {"entry"}),
+    "risk": ("assessment.schema.AssessmentKeys", {"hazards"}),
+    "hazards": ("chains_schema.ChainsKeys", {"actions"}),
 }
 
 
@@ -26,14 +33,15 @@ def kind_of(source: str) -> tuple[str, Path]:
     """The kind of a file or a shipped name, and its path."""
     path = locate(source, "tasks" if source.casefold() in shipped("tasks") else "models")
     suffix = path.suffix.casefold()
+    if suffix in SUFFIXES:
+        return _kind_of_table(path), path
+    text = read_text(path)
+    if suffix == ".dft" or "<opsa-mef" in text:
+        return "tree", path
     if suffix in URDF_SUFFIXES:
         return "arm", path
-    if suffix in SUFFIXES:
-        with contextlib.suppress(MissionError):  # the reader says what is wrong with it
-            if is_dh_table(path):
-                return "arm", path
-        return "path", path
-    keys = Document(path).data.keys()
+    data = parse(text, str(path))
+    keys = {key.strip().casefold() for key in data} if isinstance(data, dict) else set()
     for kind, (_, telling) in _KINDS.items():
         if telling & keys:
             return kind, path
@@ -41,6 +49,17 @@ def kind_of(source: str) -> tuple[str, Path]:
         'is of no known kind. An arm has "joints", "dh", "urdf" or "toolbox"; a task has "phases".',
         Place(str(path), 1),
     )
+
+
+def _kind_of_table(path: Path) -> str:
+    with contextlib.suppress(MissionError):  # the reader says what is wrong with it
+        if path.suffix.casefold().startswith(".xls"):
+            with opened(path) as book:
+                if any(name.startswith("Form 2") for name in book.sheetnames):
+                    return "risk"
+        if is_dh_table(path):
+            return "arm"
+    return "path"
 
 
 def json_schema(kind: str | None) -> dict[str, Any]:
@@ -63,6 +82,13 @@ class _AsWritten(GenerateJsonSchema):
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
         return {"type": ["string", "number", "boolean"]}
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        """A key may have hyphens for its underscores."""
+        found = super().model_schema(schema)
+        keys = found.get("properties", {})
+        keys |= {key.replace("_", "-"): each for key, each in keys.items()}
+        return found
 
     def nullable_schema(self, schema: Any) -> dict[str, Any]:
         return self.generate_inner(schema["schema"])

@@ -62,6 +62,12 @@ def _role(name: str) -> str | None:
     return next((role.format(*match.groups()) for match, role in found if match), None)
 
 
+def is_path_table(path: Path) -> bool:
+    """Whether a table is no joint trajectory, as far as its header tells."""
+    table = Table(path, _role, None, None)
+    return not table.named or table.index("x") is not None
+
+
 def read_path(
     path: Path, keys: PathKeys, given: GivenUnits, timed: bool
 ) -> tuple[Points, dict[int, str]]:

@@ -56,7 +56,9 @@ def _rate(parts: list[Facts], key: str) -> str:
     steady = [part[key] for part in parts if part["shape"] == 1]
     wearing = [part[key] for part in parts if part["shape"] != 1]
     lives = [f"Weibull life {1 / rate:.4g} h" if rate else "no wear" for rate in wearing]
-    return " + ".join([f"{sum(steady):.3g}/h"] * bool(steady) + lives) or "-"
+    factor = max((part["error_factor"] for part in parts), default=1)
+    doubt = f" (factor {factor:g})" * (factor > 1)
+    return " + ".join([f"{sum(steady):.3g}/h"] * bool(steady) + lives) + doubt or "-"
 
 
 def _task(facts: Facts) -> Iterator[RenderableType]:
@@ -97,8 +99,8 @@ def _path(facts: Facts) -> Iterator[RenderableType]:
 
 
 def _counts(facts: Facts) -> Iterator[RenderableType]:
-    counts = (f"{key}: {size:,}" for key, size in facts["counts"].items())
-    yield f"{', '.join(counts).replace('_', ' ').capitalize()}."
+    if counts := [counted(size, sort.removesuffix("s")) for sort, size in facts["counts"].items()]:
+        yield f"It has {' and '.join(counts)}."
 
 
 def _point(position: list[float]) -> str:

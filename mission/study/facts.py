@@ -58,7 +58,7 @@ def arm_facts(arm: Arm, rated: bool = True) -> dict[str, Any]:
 def _part(part: Part) -> dict[str, Any]:
     """Of a Weibull part, the rates are one over its lives."""
     rates = {"active_per_hour": part.active * HOUR, "idle_per_hour": part.idle * HOUR}
-    return {"name": part.name, **rates, "shape": part.shape}
+    return {"name": part.name, **rates, "shape": part.shape, "error_factor": part.error_factor}
 
 
 def task_facts(task: Task, arm: Arm | None) -> dict[str, Any]:
