@@ -29,7 +29,7 @@ def members(kind):
     for name in sorted({*fields, *dir(kind)} - set(dir(Exception))):
         if not name.startswith("_"):
             member = None if name in fields else getattr(kind, name)
-            yield name + (spelled(member) if inspect.isroutine(member) else "")
+            yield name + (spelled(member) if callable(member) else "")
 
 
 def python_names(made_by_users):

@@ -84,10 +84,12 @@ class _AsWritten(GenerateJsonSchema):
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        """A key may have hyphens for its underscores."""
+        """Keys are also written with hyphens, or, like "P1", with a capital."""
         found = super().model_schema(schema)
         keys = found.get("properties", {})
-        keys |= {key.replace("_", "-"): each for key, each in keys.items()}
+        others = {key: key.upper() if key[1:].isdigit() else key.replace("_", "-") for key in keys}
+        keys |= {other: keys[key] for key, other in others.items()}
+        found["required"] = [key for key in found.get("required", ()) if others[key] == key]
         return found
 
     def nullable_schema(self, schema: Any) -> dict[str, Any]:
