@@ -92,6 +92,10 @@ class _AsWritten(GenerateJsonSchema):
         found["required"] = [key for key in found.get("required", ()) if others[key] == key]
         return found
 
+    def literal_schema(self, schema: Any) -> dict[str, Any]:
+        words = schema["expected"]
+        return {"enum": [*words, *(int(word) for word in words if str(word).isdigit())]}
+
     def nullable_schema(self, schema: Any) -> dict[str, Any]:
         return self.generate_inner(schema["schema"])
 
