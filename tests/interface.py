@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import typer
@@ -9,6 +10,7 @@ import typer
 import mission
 from mission.cli.app import app
 
+MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parents[1].glob("docs/*.md"))
 PINNED = Path(__file__).with_suffix(".txt")
 
 
@@ -23,11 +25,12 @@ def spelled(function):
 
 
 def members(kind):
+    """Those that the manual names."""
     fields = (
         [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
     for name in sorted({*fields, *dir(kind)} - set(dir(Exception))):
-        if not name.startswith("_"):
+        if name[0] != "_" and re.search(rf"[`.]{name}\b", MANUAL):
             member = None if name in fields else getattr(kind, name)
             yield name + (spelled(member) if callable(member) else "")
 

@@ -4,7 +4,7 @@ units: {length: m, angle: deg}  # for bare numbers; any value may carry its own,
 convention: standard            # of the DH table: standard or modified
 
 # One DH row for each joint, from the base out. They are J1, J2, ... unless they have a name.
-# Keys: type (revolute or prismatic), d, a, alpha, theta, offset, flip, limits, failure.
+# Keys: type (revolute or prismatic), d, a, alpha, theta, offset, flip, limits, speed, failure.
 # A parameter that is left out is 0; a joint without limits has none.
 joints:
   - {d: 0.4, alpha: 90, limits: [-170, 170]}
@@ -14,6 +14,8 @@ joints:
     a: 0.15
     limits: [-120, 120]
     failure: {active: 9000 FIT, idle: 900 FIT}  # its own rates
+
+# In place of the table: "urdf: arm.urdf" with "tip: tool0", or "dh: table.xlsx".
 
 base: {xyz: [0, 0, 0], rpy: [0, 0, 0]}  # the arm in the world; rpy as in URDF
 tool: {xyz: [0.05, 0, 0]}               # the tool point in the last joint's frame

@@ -19,3 +19,6 @@ phases:
     arc: {through: [0.55, 0.15, 0.6]}
     to: {xyz: [0.5, 0, 0.5]}
   - {name: park, duration: 2 s, path: free, to: {xyz: [0.3, -0.3, 0.7]}}  # only the end counts
+  # - {path: seam.csv, speed: 10 mm/s}                      # points from a file
+
+# check: [speed, torque, clearance]  # needs the arm's limits, masses and sizes
