@@ -161,6 +161,7 @@ def test_the_scene_is_where_the_toolbox_puts_the_arm():
     scene = scene_of(result, 30)
     assert scene.t[0] == 0 and scene.t[-1] == result.duration and (np.diff(scene.t) > 0).all()
     np.testing.assert_allclose(scene.points[:, -1], robot.fkine(scene.q).t, atol=1e-9)
+    np.testing.assert_allclose(scene.turn, [pose.R for pose in robot.fkine(scene.q)], atol=1e-9)
     for q, points, axes in zip(scene.q, scene.points, scene.axes, strict=True):
         jacobian = robot.jacob0(q)
         np.testing.assert_allclose(axes.T, jacobian[3:], atol=1e-9)

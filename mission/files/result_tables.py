@@ -22,7 +22,7 @@ def write_csv(path: Path, rows: Rows) -> None:
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
     import openpyxl
-    from openpyxl.styles import Alignment, Font
+    from openpyxl.styles import Font
 
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -30,9 +30,9 @@ def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
         sheet = book.create_sheet(title)
         for column, name in enumerate(header, 1):
             cell = workbook.put(sheet, 1, column, name)
-            cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+            cell.font = Font(bold=True)
             texts = (len(each) for row in rows if isinstance(each := row[column - 1], str))
-            longest = max(max(texts, default=0), *map(len, str(name).split("_")), 12)
+            longest = max(max(texts, default=0), len(str(name)) + 2, 10)
             sheet.column_dimensions[cell.column_letter].width = min(longest + 2, 80)
         for number, row in enumerate(rows, 2):
             for column, value in enumerate(row, 1):

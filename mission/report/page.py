@@ -5,11 +5,12 @@ Every page extends templates/page.html. Text is escaped unless it is `Markup`.
 
 import functools
 import html
+import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from mission.report import figures
 from mission.study.package import version
@@ -26,6 +27,8 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
     "#767676",
 )
 
+_FIGURE = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")
+
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -37,6 +40,13 @@ def render(template: str, **values: Any) -> str:
 def label(name: str, most: int = 60) -> str:
     """A user's name for a Plotly chart, which would take tags and %{...} in it for its own."""
     return html.escape(figures.shortened(figures.inert(name), most), False).replace("%", "&#37;")
+
+
+def _unbroken(text: object) -> Markup:
+    """Escaped text in which no line ends inside a figure, as it would at the minus of 2e-06."""
+    if isinstance(text, Markup):
+        return text
+    return Markup(_FIGURE.sub(r'<span class="figure">\g<0></span>', str(escape(text))))
 
 
 def _asset(name: str) -> Markup:
@@ -66,4 +76,5 @@ def _environment() -> Environment:
     environment.globals.update(asset=_asset, plotly=_plotly, version=version())
     for name in ("amount", "chance", "complement", "percent", "shortened", "time_span"):
         environment.filters[name] = getattr(figures, name)
+    environment.filters["unbroken"] = _unbroken
     return environment

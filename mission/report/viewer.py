@@ -67,6 +67,7 @@ def _arms(pairs: Sequence[tuple[Analysis, Scene]]) -> list[dict[str, Any]]:
             "q": scene.q.round(4).tolist(),
             "points": plain(scene.points),
             "axes": scene.axes.round(2).tolist(),
+            "toolAxes": scene.turn[..., ::2].swapaxes(1, 2).round(2).tolist(),
             "path": plain(scene.path),
             "blockedAt": None if scene.obstacle is None else plain(scene.obstacle),
         }

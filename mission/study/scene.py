@@ -24,6 +24,7 @@ class Scene:
         sets: The joints that move in each phase that is done.
         points: (frames, links + 3, 3) the base, the root of each link, the flange and the tool [m].
         axes: (frames, links, 3) the axis of each link in the world.
+        turn: (frames, 3, 3) the rotation of the tool.
         path: (samples, 3) of the tool: as it moves or, if it is blocked, as it should.
         obstacle: (3,) where on the path it is blocked; else None.
     """
@@ -34,6 +35,7 @@ class Scene:
     sets: tuple[tuple[str, ...], ...]
     points: Floats
     axes: Floats
+    turn: Floats
     path: Floats
     obstacle: Floats | None
 
@@ -59,8 +61,8 @@ def scene_of(result: Analysis, frames: int) -> Scene | None:
         path = _prescribed(course, frames)
         obstacle = position_at(course.legs[blocked.phase_index], blocked.fraction)
     sets = tuple(names_in(arm, mask) for mask in route.masks.tolist())
-    points = poses[..., :3, 3]
-    return Scene(np.concatenate(t), postures, np.array(phase), sets, points, axes, path, obstacle)
+    shape = poses[..., :3, 3], axes, poses[:, -1, :3, :3]
+    return Scene(np.concatenate(t), postures, np.array(phase), sets, *shape, path, obstacle)
 
 
 def outlines(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:

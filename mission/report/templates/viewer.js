@@ -90,6 +90,8 @@ function drawArm(svg, arm, frame, states, room, camera) {
   });
   const depth = ([, ends, bias]) => project(ends[0])[2] + project(ends[1])[2] + bias;
   for (const [kind, ends] of [...links, ...joints].sort((a, b) => depth(a) - depth(b))) line(kind, ends);
+  const [toolX, toolZ] = arm.toolAxes[frame].map((axis) => plus(points.at(-1), axis, 16 / scale));
+  line("attitude", [toolX, points.at(-1), toolZ]);
   labelPlaces(points.map(project), arm.drivers.length).forEach((place, k) => print(place, arm.drivers[k] + 1, "label"));
   if (arm.blockedAt) {
     const [x, y] = project(arm.blockedAt);
