@@ -10,7 +10,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 from plain_trees import AllOrders, minimal_cut_sets, random_tree, simulate
-from scipy import stats
+from scipy import integrate, stats
 
 from mission import MissionError, MissionWarning
 from mission.safety.quadrature import long_sum
@@ -274,6 +274,38 @@ def test_wide_inputs_of_a_priority_and_shrink():
         analyze_tree(in_order((first, 0), (second, 0)), "1 h").probability
     )
     assert result.cut_set_count == 2400
+
+
+@any_order
+@pytest.mark.filterwarnings("ignore:the importance of")
+@pytest.mark.parametrize("options", [{"time": "1e-6 h"}, {"time": "3 h"}, {"steady": True}])
+def test_lasting_inputs_give_the_same_by_integrals_as_by_a_chain(monkeypatch, options):
+    gates = {"top": ("xor", "p z"), "p": ("priority-and", "x y w"), "x": (2, "a b c")}
+    gates |= {"y": ("priority-and", "d e"), "w": ("or", "f g")}
+    events = {name: (10.0 ** (2 - n), 0) for n, name in enumerate("acdef")}
+    tree = tree_of(gates, **events, b=0.3, g=(50, 0), z=Event(rate="1e-30/h", inspection="1 h"))
+    by_chain = analyze_tree(tree, **options)
+    monkeypatch.setattr("mission.safety.trees.modules.MOST_STATES", 5)
+    by_integrals = analyze_tree(tree, **options)
+    assert len(by_integrals.importance) == 1
+    assert by_integrals.probability == near(by_chain.probability)
+    assert by_integrals.frequency_per_hour == near(by_chain.frequency_per_hour)
+    assert by_integrals.cut_sets[0].probability == near(by_chain.cut_sets[0].probability)
+
+
+def test_lasting_inputs_may_be_large():
+    rates = np.linspace(1, 3, 60)
+    names = [f"e{index}" for index in range(60)]
+    gates = {"top": ("priority-and", "x y"), "x": ("and", " ".join(names[:30]))}
+    gates["y"] = ("and", " ".join(names[30:]))
+    tree = tree_of(gates, **{name: (rate, 0) for name, rate in zip(names, rates, strict=True)})
+    with pytest.warns(MissionWarning, match="importance of 60 events"):
+        result = analyze_tree(tree, "1 h")
+
+    def density(t):
+        return np.prod(-np.expm1(-rates * t)) * np.sum(rates[30:] / np.expm1(rates[30:] * t))
+
+    assert result.probability == near(integrate.quad(density, 0, 1, epsabs=0, epsrel=1e-12)[0])
 
 
 def test_an_ordered_part_past_the_limit_is_refused(monkeypatch):

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -26,7 +27,10 @@ def cut_sets(part, *choices):
     tree = general_tree(*choices, part)
     if part == "arm":
         tree = tree.given({"arm-carried": False})
-    codes = {name: item.label.split()[0] for name, item in {**tree.gates, **tree.events}.items()}
+    codes = {
+        name: re.split("[.-]", item.label)[0]
+        for name, item in {**tree.gates, **tree.events}.items()
+    }
     leaves = {name: Event() for name in tree.gates if codes[name] in UNDEVELOPED}
     gates = {name: gate for name, gate in tree.gates.items() if name not in leaves}
     tree = replace(tree, gates=gates, events={**tree.events, **leaves})

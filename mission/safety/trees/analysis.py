@@ -9,12 +9,13 @@ from typing import Any
 
 from mission import units
 from mission.errors import MissionError, check_number, counted, warn
+from mission.safety.notebook import Shown
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.cut_sets import CutSets
 from mission.safety.trees.importance import Importance, importance_of
 from mission.safety.trees.model import Model
 from mission.safety.trees.tree import FaultTree, TooLarge
-from mission.safety.trees.variables import Joint, chance_of
+from mission.safety.trees.variables import Single, chance_of
 
 MOST_LISTED = 100_000
 
@@ -38,7 +39,7 @@ class CutSet:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TreeAnalysis:
+class TreeAnalysis(Shown):
     """The figures of a fault tree. Those that were not asked for or do not exist are None.
 
     Attributes:
@@ -206,11 +207,11 @@ def _warn_of_impossible_orders(tree: FaultTree) -> None:
 
 def _cut_sets(model: Model, wanted: int) -> tuple[int | None, tuple[CutSet, ...]]:
     tree = model.tree
-    modules = [each.module for each in model.variables if isinstance(each, Joint)]
+    static = all(isinstance(each, Single) for each in model.variables)
     try:
-        family = CutSets(tree, logic_of(tree, {}) if modules else model.logic)
+        family = CutSets(tree, model.logic if static else logic_of(tree, {}))
     except TooLarge as error:
-        warn(f"the cut sets are left out: {error.problem}")
+        warn(f"{error.problem} They are left out.")
         return None, ()
     last, events = model.schedule.last(), tree.basic_events.items()
     chances = {name: float(chance_of(each, model.schedule, last)[0]) for name, each in events}
@@ -230,5 +231,5 @@ def _cut_sets(model: Model, wanted: int) -> tuple[int | None, tuple[CutSet, ...]
 def _alone(model: Model, members: Iterable[str]) -> float:
     """The probability of the top at the horizon if only these events can come."""
     absent = dict.fromkeys(model.tree.basic_events.keys() - set(members), False)
-    own = Model(model.tree.given(absent), model.schedule)
+    own = Model(model.tree.given(absent), model.schedule) if absent else model
     return float(own.probability(model.schedule.last())[0])

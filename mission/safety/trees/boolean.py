@@ -109,9 +109,14 @@ def _built(
             inputs = [functions[each] for each in tree.gates[name].inputs]
             inputs += [variables[name]] if name in variables else []
             functions[name] = _combined(tree.gates[name], inputs, manager)
-        if manager.approx_num_inner_nodes() > 0.8 * capacity:  # it would only collect garbage
-            raise MemoryError
+        check_room(manager, capacity)
     return functions[tree.top]
+
+
+def check_room(manager: Any, capacity: int) -> None:
+    """Give up before a nearly full manager spends all its time collecting garbage."""
+    if manager.approx_num_inner_nodes() > 0.8 * capacity:
+        raise MemoryError
 
 
 def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDDFunction:

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from mission.safety.trees.boolean import MOST_NODES, Logic, Nodes, manager_of, read_out
+from mission.safety.trees.boolean import MOST_NODES, Logic, Nodes, check_room, manager_of, read_out
 from mission.safety.trees.tree import RAISES, FaultTree, TooLarge
 
 _COST_OF_NEVER = 1e4  # in place of -log(0)
@@ -25,7 +25,9 @@ class CutSets:
         try:
             self._nodes = _minimal(_monotone(tree, logic), len(logic.names))
         except MemoryError:
-            raise TooLarge(f"the cut sets pass the limit of {MOST_NODES:,} nodes.") from None
+            raise TooLarge(
+                f"the diagram of the cut sets passes the limit of {MOST_NODES:,} nodes."
+            ) from None
         self._rows = _bottom_up(self._nodes)
 
     def count(self) -> int:
@@ -73,6 +75,7 @@ def _monotone(tree: FaultTree, logic: Logic) -> Nodes:
     closed = [false, true] + [false] * (len(logic.nodes.low) - 2)
     for node, variable, low, high in _bottom_up(logic.nodes):
         closed[node] = holds[variable].ite(closed[high] | closed[low], closed[low])
+        check_room(manager, MOST_NODES)
     return read_out(closed[logic.nodes.root], false, true, len(logic.names))
 
 
@@ -87,4 +90,5 @@ def _minimal(nodes: Nodes, variables: int) -> Nodes:
     sets = [empty, base] + [empty] * (len(nodes.low) - 2)
     for node, variable, low, high in _bottom_up(nodes):
         sets[node] = singletons[variable].make_node(sets[low].imp_strict(sets[high]), sets[low])
+        check_room(manager, MOST_NODES)
     return read_out(sets[nodes.root], empty, base, variables)

@@ -53,10 +53,10 @@ class Diagram:
     def rows(self, layer: int) -> slice:
         return slice(self.firsts[layer], self.firsts[layer + 1])
 
-    def values(self, shares: Shares, times: int) -> Floats:
-        """For each node and time, the probability of ending at true."""
+    def values(self, shares: Shares, times: int, end: bool = True) -> Floats:
+        """For each node and time, the probability of ending at true, or at false."""
         values = np.empty((self.size, times))
-        values[0], values[1] = 0, 1
+        values[0], values[1] = not end, end
         for layer in reversed(range(len(self.layers))):
             below = values[self.layers[layer]]
             np.einsum("not,ot->nt", below, shares[layer], out=values[self.rows(layer)])

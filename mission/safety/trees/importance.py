@@ -12,7 +12,7 @@ from mission.safety.trees.diagram import Gains
 from mission.safety.trees.model import Model
 from mission.safety.trees.schedule import Instants, Ints
 from mission.safety.trees.tree import TooLarge
-from mission.safety.trees.variables import Joint, Variable
+from mission.safety.trees.variables import Joint, Single, Variable
 
 # A module is solved again for each event if it is this small, and else once for all of them.
 _FEW_STATES, _FEW_EVENTS = 300, 64
@@ -59,10 +59,9 @@ def importance_of(model: Model, instant: Instants) -> list[Importance]:
     for variable, own, given, above in zip(
         model.variables, shares, conditionals, differences, strict=True
     ):
-        if not isinstance(variable, Joint):
+        if isinstance(variable, Single):
             figures = float(own[1, 0]), float(given[0]), float(given[1]), float(above[1])
             found.append(_importance(variable.names[0], top, *figures))
-            continue
         for name, joint in _with_each_event(variable, instant):
             sums = joint.sum(axis=1, keepdims=True)
             absent, holding = joint / np.where(sums > 0, sums, np.nan)
@@ -97,7 +96,9 @@ def _raising(model: Model, variable: Variable, outcomes: Ints) -> Ints:
     return moves[model.can_raise(variable, moves)] if len(moves) else moves
 
 
-def _with_each_event(variable: Joint, instant: Instants) -> Iterator[tuple[str, Floats]]:
+def _with_each_event(variable: Variable, instant: Instants) -> Iterator[tuple[str, Floats]]:
+    if not isinstance(variable, Joint):
+        return
     events = variable.module.events
     if variable.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
         batches = [events] if len(events) <= 5 else [(name,) for name in events]

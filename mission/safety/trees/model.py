@@ -12,9 +12,10 @@ from mission.safety.quadrature import integrals, long_sum
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.diagram import Changes, Diagram, Gains
 from mission.safety.trees.events import Formula, Weibull
-from mission.safety.trees.modules import modules_of
+from mission.safety.trees.lasting import Lasting, is_lasting
+from mission.safety.trees.modules import Module, modules_of
 from mission.safety.trees.schedule import Instants, Ints, Schedule
-from mission.safety.trees.tree import LOWERS, RAISES, FaultTree
+from mission.safety.trees.tree import LOWERS, RAISES, FaultTree, TooLarge
 from mission.safety.trees.variables import Joint, Single, Variable
 
 _MOST_VALUES = 2**24  # nodes times instants, at once
@@ -34,14 +35,28 @@ class Model:
             if name not in modules:
                 self.variables.append(Single(name, events[name], self.schedule))
             elif name == modules[name].shown[0]:
-                self.variables.append(Joint(tree, modules[name], self.schedule))
+                self.variables.append(self._of_module(modules[name]))
         self.diagram = Diagram.of(self.logic.nodes, [each.outcomes for each in self.variables])
         self.timed = any(each.timed for each in events.values())
         self.has_frequency = not any(isinstance(each.law, Formula) for each in events.values())
         self._pace = sum(each.pace for each in events.values())
 
-    def probability(self, instants: Instants) -> Floats:
-        return _in_parts(self._probability, instants, self.diagram.size)[0]
+    def _of_module(self, module: Module) -> Variable:
+        try:
+            return Joint(self.tree, module, self.schedule)
+        except TooLarge:
+            if not is_lasting(self.tree, module):
+                raise
+        return Lasting(self.tree, module, self.schedule, Model)
+
+    def probability(self, instants: Instants, holds: bool = True) -> Floats:
+        """That the top holds, or that it does not."""
+
+        def values(part: Instants) -> Floats:
+            shares = [each.at(part)[0] for each in self.variables]
+            return self.diagram.values(shares, len(part.turn), holds)[[self.diagram.root]]
+
+        return _in_parts(values, instants, self.diagram.size)[0]
 
     def figures(self, instants: Instants) -> Floats:
         """Two rows: the probability that the top holds, and how often it comes [1/s]."""
@@ -72,10 +87,6 @@ class Model:
         coming, going = (after & ~before) * RAISES, (before & ~after) * LOWERS
         return ((coming | going) & bearings).any(axis=1)
 
-    def _probability(self, instants: Instants) -> Floats:
-        shares = [each.at(instants)[0] for each in self.variables]
-        return self.diagram.values(shares, len(instants.turn))[[self.diagram.root]]
-
     def _figures(self, instants: Instants) -> Floats:
         seen, times = [each.at(instants) for each in self.variables], len(instants.turn)
         shares = [own for own, _ in seen]
@@ -91,7 +102,7 @@ class Model:
         events = self.tree.events
         return [
             self.can_raise(each, each.moves)
-            & (isinstance(each, Joint) or events[each.names[0]].timed)
+            & (not isinstance(each, Single) or events[each.names[0]].timed)
             for each in self.variables
         ]
 

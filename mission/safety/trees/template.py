@@ -68,7 +68,7 @@ def _others(choice: str | None, table: Mapping[str, Iterable[str]]) -> list[str]
 
 
 class _Builder:
-    """Each method adds a subtree and returns its name. Lines are "name: label"."""
+    """Each method adds a subtree and returns its name. Lines are "name: code label"."""
 
     def __init__(self) -> None:
         self.gates: dict[str, Gate] = {}
@@ -77,9 +77,10 @@ class _Builder:
     def gate(self, kind: Kind, line: str, *inputs: str) -> str:
         """An input is a name, or a line that makes an event."""
         for name, label in (each.split(": ") for each in inputs if ": " in each):
-            self.events[name] = Event(label=label)
+            self.events[name] = Event(label=label.replace(" ", ". ", 1))
         name, label = line.split(": ")
-        self.gates[name] = Gate(kind, [each.split(": ")[0] for each in inputs], label=label)
+        names = [each.split(": ")[0] for each in inputs]
+        self.gates[name] = Gate(kind, names, label=label.replace(" ", ". ", 1))
         return name
 
     def struck(self) -> str:
@@ -105,7 +106,7 @@ class _Builder:
                 body,
                 self.unprotected("body-guard", "Eb08 Nothing stops or softens the body's blow"),
                 present,
-                "body-can-harm: Condition 1, the body is fast or strong enough to harm",
+                "body-can-harm: Condition-1 The body is fast or strong enough to harm",
             ),
             self.gate(
                 "and",
@@ -113,7 +114,7 @@ class _Builder:
                 arm,
                 self.unprotected("arm-guard", "Eb11 Nothing stops or softens the arm's blow"),
                 present,
-                "arm-can-harm: Condition 3, the arm is fast or strong enough to harm",
+                "arm-can-harm: Condition-3 The arm is fast or strong enough to harm",
             ),
         )
 
@@ -160,7 +161,7 @@ class _Builder:
                 "or", f"{part}-unstable: {unstable} It is not kept steady", uncontrolled, controlled
             ),
             force,
-            f"{part}-force-suffices: Condition {2 if body else 4}, the force is great enough",
+            f"{part}-force-suffices: Condition-{2 if body else 4} The force is great enough",
         )
 
     def travelling(self) -> str:

@@ -11,6 +11,7 @@ from mission.errors import MissionError
 from mission.poses import Floats
 from mission.safety.trees.automaton import Automaton
 from mission.safety.trees.events import Event, Formula, Weibull
+from mission.safety.trees.lasting import Lasting
 from mission.safety.trees.modules import Module, chain_of, too_large
 from mission.safety.trees.schedule import Instants, Ints, Schedule
 from mission.safety.trees.tree import FaultTree
@@ -151,7 +152,7 @@ class Joint:
         raise too_large(self._tree, self.names[-1], limit)
 
 
-Variable = Single | Joint
+Variable = Single | Joint | Lasting
 
 
 def chance_of(event: Event, schedule: Schedule, instants: Instants, name: str = "event") -> Floats:
