@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from browser import chromium, visit  # noqa: F401
 
+import mission
 from mission.report.tree_drawing import COLUMN, sheets_of
 from mission.safety.trees.analysis import analyze_tree
 from mission.safety.trees.curves import over_inspection, over_time
@@ -30,6 +31,17 @@ def test_a_page(command, visit, kind, charts, words):
     page = visit("page.html")
     assert page.locator(".chart .scatterlayer").count() == charts
     assert words in page.inner_text("main") and "no certification" in page.inner_text("#verdict")
+
+
+def test_a_notebook_gets_a_short_form_without_scripts():
+    results = [
+        mission.analyze_tree(mission.load_tree(SAMPLES / "tree.yaml")),
+        mission.analyze_interlock(mission.load_interlock(SAMPLES / "interlock.yaml")),
+        mission.analyze_cell(mission.load_cell()),
+        mission.assess_risk(SAMPLES / "risk.yaml"),
+    ]
+    for short in (each._repr_html_() for each in results):
+        assert "<table" in short and "no certification" in short and "<script" not in short
 
 
 def test_names_stay_text(write, command, visit):

@@ -338,7 +338,7 @@ def test_bad_files(solved, text, message):
         (("--time", "1 h", "--steady"), "one or the other"),
         (("--given", "a"), "NAME=true"),
         (("--given", "c=true"), '"c" is not defined'),
-        (("--export", "t.yaml"), "is the input itself"),
+        (("--export", "t.yaml"), "is also an input"),
         (("--export", "t.txt"), "must end in .xml"),
         (("--export", "t.xml", "--json"), "Run it alone"),
     ],

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mission.cli import options
+from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, say, show, show_json
 
 
@@ -26,28 +27,16 @@ def risk(
     Exits with 1 if a hazard stays in class III, lacks a measure or a rating, or misses a
     stopping-distance condition or its target.
     """
-    from mission.files.assessment.entry import (
-        assess_risk,
-        check_forms_file,
-        check_output,
-        save_forms,
-    )
+    from mission.files.assessment.entry import assess_risk, check_forms_file, save_forms
 
     if forms:
         check_forms_file(forms, file)
-    if report:
-        check_output(report, file)
+    check_outputs([forms, report], [str(file)])
     result = assess_risk(file)
     if forms:
         save_forms(result, forms)
         say(f"Wrote {forms}.")
-    if report:
-        from mission.files.output import replacing
-        from mission.report.assessment_page import assessment_page
-
-        with replacing(report) as page:
-            page.write(assessment_page(result))
-        say(f"Wrote {report}.")
+    write_report(result, report)
     if json:
         show_json(result.to_dict())
     else:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import mission
 from mission.cli import options
+from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError, Place
 
@@ -40,22 +41,18 @@ def tree(
     json: options.Json = False,
 ) -> None:
     """Find the probability, frequency, cut sets and importances of a fault tree."""
-    from mission.files.trees.load import load_tree
-    from mission.safety.trees.analysis import analyze_tree
 
-    _check_outputs(file, report, export)
+    check_outputs([report, export], [str(file)])
     if export and (report or json or steady or qualitative or time or inspection):
         raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
-    model = load_tree(file, top)
+    model = mission.load_tree(file, top)
     model = model.given(dict(map(_setting, given))) if given else model
     if export:
-        from mission.files.trees.export import save_tree
-
-        save_tree(model, export)
+        mission.save_tree(model, export)
         say(f"Wrote {export}.")
         return
     with progress_bar():
-        result = analyze_tree(
+        result = mission.analyze_tree(
             model,
             time,
             steady=steady,
@@ -63,11 +60,7 @@ def tree(
             cut_sets=cut_sets,
             qualitative=qualitative,
         )
-        if report:
-            from mission.report.safety_pages import tree_page
-            from mission.safety.trees.curves import over_inspection, over_time
-
-            _write(report, tree_page(result, over_time(result), over_inspection(result)))
+        write_report(result, report)
     if json:
         show_json(result.to_dict())
     else:
@@ -94,12 +87,10 @@ def template(
     part: Annotated[str | None, Option(metavar="NAME", help="arm or body.")] = None,
 ) -> None:
     """Write Sato's general tree of being struck by a robot, whole or for one phase."""
-    from mission.files.trees.export import save_tree
-    from mission.safety.trees.template import general_tree
 
     if os.path.lexists(file):
         raise MissionError("exists already. Move it away, or name another file.", Place(str(file)))
-    save_tree(general_tree(phase, motion, presence, part), file)
+    mission.save_tree(mission.general_tree(phase, motion, presence, part), file)
     say(f"Wrote {file}. Its events have no figures yet; --qualitative needs none.")
 
 
@@ -109,15 +100,10 @@ def interlock(
     json: options.Json = False,
 ) -> None:
     """Find the accident rate of a redundant, self-checked safety system."""
-    from mission.files.interlock_file import load_interlock
-    from mission.safety.interlock import analyze_interlock, rates_over_check
 
-    _check_outputs(file, report)
-    result = analyze_interlock(load_interlock(file))
-    if report:
-        from mission.report.safety_pages import interlock_page
-
-        _write(report, interlock_page(result, rates_over_check(result)))
+    check_outputs([report], [str(file)])
+    result = mission.analyze_interlock(mission.load_interlock(file))
+    write_report(result, report)
     if json:
         show_json(result.to_dict())
     else:
@@ -155,16 +141,24 @@ def cell(
     effort: options.Effort = 1.0,
     report: options.ReportFile = None,
     json: options.Json = False,
+    tip: options.Tip = None,
+    root: options.Root = None,
+    active: options.Active = None,
+    idle: options.Idle = None,
+    xacro: options.Xacro = False,
 ) -> None:
     """Find how often an arm strikes a worker who enters its cell."""
-    from mission.files.cell_file import load_cell
-    from mission.study.cell import analyze_cell, strikes_over_inspection
 
-    _check_outputs(file, report)
+    check_outputs([report], [str(each) for each in (file, arm, task) if each])
+    if arm is None and (tip or root or active or idle or xacro):
+        raise MissionError("--tip, --root, --active, --idle and --xacro describe --arm. Give it.")
     with progress_bar() as progress:
-        result = analyze_cell(
-            load_cell(file),
-            None if arm is None else mission.load_arm(arm),
+        model = None
+        if arm is not None:
+            model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+        result = mission.analyze_cell(
+            mission.load_cell(file),
+            model,
             None if task is None else mission.load_task(task),
             guard=guard,
             cycle=cycle,
@@ -174,10 +168,7 @@ def cell(
             effort=effort,
             progress=progress,
         )
-    if report:
-        from mission.report.safety_pages import cell_page
-
-        _write(report, cell_page(result, strikes_over_inspection(result)))
+    write_report(result, report)
     if json:
         show_json(result.to_dict())
     else:
@@ -193,24 +184,6 @@ def _setting(text: str) -> tuple[str, bool]:
     if not name or value.strip().casefold() not in ("true", "false"):
         raise MissionError(f'--given cannot be "{text}". Write NAME=true or NAME=false.')
     return name.strip(), value.strip().casefold() == "true"
-
-
-def _check_outputs(source: Path | None, *outputs: Path | None) -> None:
-    """Refuse before the work what would be refused after it, or would replace the input."""
-    for path in filter(None, outputs):
-        from mission.files.output import check_writable
-
-        check_writable(path)
-        if source and os.path.realpath(source) == os.path.realpath(path):
-            raise MissionError("is the input itself. Choose another path.", Place(str(path)))
-
-
-def _write(path: Path, page: str) -> None:
-    from mission.files.output import replacing
-
-    with replacing(path) as file:
-        file.write(page)
-    say(f"Wrote {path}.")
 
 
 COMMANDS: Commands = {"tree": tree, "template": template, "interlock": interlock, "cell": cell}

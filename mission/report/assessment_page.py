@@ -19,11 +19,12 @@ _WIDTH, _HEIGHT, _LEFT, _TOP = 96, 54, 28, 22
 _REPEATED = ("work", "severity", "probability", "score", "protective.score")
 
 
-def assessment_page(result: RiskAssessment) -> str:
+def assessment_page(result: RiskAssessment, page: bool) -> str:
     finals = Counter(each.final.risk_class for each in result.hazards if each.final)
     return render(
         "assessment.html",
         result=result,
+        page=page,
         sentence=verdict(result),
         caution=CAUTION,
         finals=finals,

@@ -35,7 +35,7 @@ def figure(value: float | None) -> str:
     if value is None or abs(value) == math.inf:
         return "-" if value is None else "infinite"
     size = abs(value)
-    return ("-" if value < 0 else "") + (chance(size) if size < 10 else amount(size))
+    return ("-" if value < 0 else "") + (amount(size) if 10 <= size < 1e5 else chance(size))
 
 
 def per_hour(rate: float) -> str:
@@ -62,18 +62,19 @@ def tree_verdict(result: "TreeAnalysis") -> str:
 
 
 def tree_figures(result: "TreeAnalysis") -> Rows:
+    """Rows of a label, a figure, and when it holds."""
     timed = any(each.timed for each in result.tree.basic_events.values())
     span = time_span(result.time or 0)
-    when = " in the long run" if result.steady else f" at {span}" if timed else ""
-    figures = {f"Probability{when}": result.probability}
+    when = "in the long run" if result.steady else f"at {span}" if timed else ""
+    figures = [("Probability", result.probability, when)]
     if timed and not result.steady:
-        figures[f"Mean probability up to {span}"] = result.mean_probability
+        figures.append(("Mean probability", result.mean_probability, f"up to {span}"))
     if timed:
-        figures[f"Frequency per hour{when}"] = result.frequency_per_hour
-        figures[f"Expected count in {span}"] = result.expected_count
-    rows: Rows = [(name, figure(each)) for name, each in figures.items() if each is not None]
+        figures.append(("Frequency per hour", result.frequency_per_hour, when))
+        figures.append(("Expected count", result.expected_count, f"in {span}"))
+    rows: Rows = [(name, figure(x), note) for name, x, note in figures if x is not None]
     if (count := result.cut_set_count) is not None:
-        rows.append(("Minimal cut sets", f"{count:,}" if count < 1e15 else _huge(count)))
+        rows.append(("Minimal cut sets", f"{count:,}" if count < 1e15 else _huge(count), ""))
     return rows
 
 
@@ -130,10 +131,10 @@ def interlock_figures(result: "InterlockAnalysis") -> Rows:
         step = 10 ** (math.floor(math.log10(check / scale)) - 2)  # rounded down, so that it meets
         interval = f"{math.floor(check / scale / step + 1e-9) * step:,.10g} {unit}"
     return [
-        ("Accidents per hour", figure(result.accident_rate_per_hour)),
-        ("By the approximation", figure(result.approximate_rate_per_hour)),
-        ("Longest check interval of the channels", interval),
-        ("Fewest channels", str(count) if count else "no number is enough"),
+        ("Accidents per hour", figure(result.accident_rate_per_hour), ""),
+        ("By the approximation", figure(result.approximate_rate_per_hour), ""),
+        ("Longest check interval", interval, "to meet the target"),
+        ("Fewest channels", str(count) if count else "no number is enough", "to meet the target"),
     ]
 
 

@@ -1,83 +1,96 @@
-"""The HTML pages of fault trees, interlocks and cells."""
+"""The HTML pages of fault trees, interlocks and cells. Without `page`, their short forms."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mission.errors import counted
 from mission.report import safety_figures as words
 from mission.report.page import GREY, render
 from mission.report.tree_drawing import sheets_of
-from mission.safety.cell import Guard
-from mission.safety.interlock import InterlockAnalysis
+from mission.safety.interlock import InterlockAnalysis, rates_over_check
 from mission.safety.trees.analysis import TreeAnalysis
-from mission.safety.trees.curves import OverTime
-from mission.study.cell import CellAnalysis
+from mission.safety.trees.curves import OverTime, over_inspection, over_time
+from mission.study.cell import CellAnalysis, strikes_over_inspection
 from mission.units import HOUR
 
 _MOST_ROWS = 2000
 
 # Pairs of a time [s] and a figure.
-Curve = Iterable[tuple[float, float | None]]
+Curve = Iterable[tuple[float, float]]
+Chart = dict[str, Any]
 
 
-def tree_page(
-    result: TreeAnalysis, course: OverTime | None, intervals: Sequence[tuple[float, TreeAnalysis]]
-) -> str:
-    tree, over_time, over_interval = result.tree, {}, {}
-    if course:
-        curves = {"Probability": course.probability}
-        if result.frequency_per_hour is not None:
-            curves["Frequency per hour"] = course.frequency * HOUR
-        for name, values in curves.items():
-            over_time[name] = _chart({name: zip(course.times, values, strict=True)}, "Time", name)
-    own = min(
-        (each.inspection for each in tree.basic_events.values() if each.inspection), default=0
-    )
-    second = (
-        ("Frequency per hour", "frequency_per_hour")
-        if result.steady
-        else ("Expected count", "expected_count")
-    )
-    for name, key in (("Mean probability", "mean_probability"), second) if intervals else ():
-        if getattr(result, key) is not None:
-            curve = [(interval, getattr(each, key)) for interval, each in intervals]
-            over_interval[name] = _chart({name: curve}, "Interval", name, logarithmic=True, now=own)
+def tree_page(result: TreeAnalysis, page: bool) -> str:
+    tree = result.tree
+    course = over_time(result) if page else None
+    intervals = (each.inspection for each in tree.basic_events.values() if each.inspection)
+    shortest = min(intervals, default=0)
     events = [(name, tree.events[name]) for name in tree.used if name in tree.events]
     return render(
         "fault_tree.html",
         result=result,
+        page=page,
         words=words,
         sheets=sheets_of(tree),
-        over_time=over_time,
+        over_time=_time_charts(result, course) if course else {},
         peaks_only=course and course.peaks_only,
-        over_interval=over_interval,
-        inspected=bool(own),
-        most=_MOST_ROWS,
+        over_interval=_interval_charts(result, shortest) if page else {},
+        inspected=bool(shortest),
+        most=_MOST_ROWS if page else 20,
         events=[(name, ", ".join(words.event_figures(each)), each.label) for name, each in events],
     )
 
 
-def interlock_page(result: InterlockAnalysis, by_count: Mapping[int, Curve]) -> str:
-    curves = {f"{count} channel{'s' * (count > 1)}": curve for count, curve in by_count.items()}
+def _time_charts(result: TreeAnalysis, course: OverTime) -> dict[str, Chart]:
+    curves = {"Probability": course.probability}
+    if result.frequency_per_hour is not None:
+        curves["Frequency per hour"] = course.frequency * HOUR
+    return {
+        name: _chart({name: zip(course.times, values, strict=True)}, "Time", name)
+        for name, values in curves.items()
+    }
+
+
+def _interval_charts(result: TreeAnalysis, now: float) -> dict[str, Chart]:
+    results = over_inspection(result)
+    second = "Frequency per hour" if result.steady else "Expected count"
+    charts = {}
+    for name in ("Mean probability", second):
+        key = name.lower().replace(" ", "_")
+        if results and getattr(result, key) is not None:
+            curve = [(interval, getattr(each, key)) for interval, each in results]
+            charts[name] = _chart({name: curve}, "Interval", name, True, now)
+    return charts
+
+
+def interlock_page(result: InterlockAnalysis, page: bool) -> str:
+    chart = _check_chart(result) if page else None
+    return render("interlock.html", result=result, page=page, words=words, chart=chart)
+
+
+def _check_chart(result: InterlockAnalysis) -> Chart:
+    curves = {counted(count, "channel"): each for count, each in rates_over_check(result).items()}
     checks = {each.channel.check for each in result.interlock.demands}
     now = checks.pop() if len(checks) == 1 else 0
     chart = _chart(curves, "Check interval of the channels", "Accidents per hour", True, now)
     times = chart["data"][0]["x"]
     target = {"x": [times[0], times[-1]], "y": [result.target_per_hour] * 2, "name": "Target"}
     chart["data"].append({**target, "mode": "lines", "line": {"color": "black", "dash": "dash"}})
-    return render("interlock.html", result=result, words=words, chart=chart)
+    return chart
 
 
-def cell_page(result: CellAnalysis, by_guard: Mapping[Guard, Curve]) -> str:
+def cell_page(result: CellAnalysis, page: bool) -> str:
+    by_guard = strikes_over_inspection(result) if page else {}
     curves = {words.GUARD_NAMES[guard]: curve for guard, curve in by_guard.items()}
     now = (result.cell.interlock and result.cell.interlock.inspection) or 0
     chart = curves and _chart(curves, "Inspection interval", "Strikes in 10,000 h", True, now)
     sheets = sheets_of(result.tree) if result.tree else []
-    return render("cell.html", result=result, words=words, chart=chart, sheets=sheets)
+    return render("cell.html", result=result, page=page, words=words, chart=chart, sheets=sheets)
 
 
 def _chart(
     curves: Mapping[str, Curve], across: str, up: str, logarithmic: bool = False, now: float = 0
-) -> dict[str, Any]:
+) -> Chart:
     """Lines over time, with a mark at the present interval `now` [s] if there is one."""
     data: list[dict[str, Any]] = []
     for name, curve in curves.items():
@@ -95,6 +108,9 @@ def _chart(
             "rangemode": "tozero",
         },
     }
+    if logarithmic:  # or the ticks between the powers of ten are bare digits
+        layout["xaxis"].update(tickformat=",.4~g", dtick=1)
+        layout["yaxis"].update(tickformat=".2~e", nticks=7)
     if now:
         line = {"color": GREY, "dash": "dot", "width": 1}
         ends = {"x0": now / HOUR, "x1": now / HOUR, "y0": 0, "y1": 1, "yref": "paper"}

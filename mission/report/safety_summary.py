@@ -21,7 +21,7 @@ _MOST_EVENTS = 10
 
 def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
     yield from _title(words.tree_title(result))
-    yield _table(("Top event", result.tree.top), words.tree_figures(result))
+    yield _table(("Top event", result.tree.top), _noted(words.tree_figures(result)))
     if result.cut_sets:
         yield ""
         yield _table(words.cut_set_headers(result), words.cut_set_rows(result))
@@ -32,7 +32,7 @@ def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
             yield f"--json and --report list {more:,} more."
         yield Text(words.IMPORTANCE_KEY, "dim")
     yield ""
-    yield from map(inert, result.tree.notes)
+    yield from (Text(inert(note)) for note in result.tree.notes)
     yield words.CAUTION
 
 
@@ -40,7 +40,7 @@ def interlock_summary(result: "InterlockAnalysis") -> Iterator[RenderableType]:
     yield from _title(result.interlock.name)
     yield Text(words.interlock_verdict(result), "bold green" if result.meets_target else "bold red")
     yield ""
-    figures = words.interlock_figures(result)
+    figures = _noted(words.interlock_figures(result))
     yield _table(figures[0], figures[1:])
     yield ""
     rows = [
@@ -69,6 +69,10 @@ def cell_summary(result: "CellAnalysis") -> Iterator[RenderableType]:
     yield ""
     yield from words.cell_facts(result)
     yield words.CAUTION
+
+
+def _noted(rows: words.Rows) -> list[tuple[str, str]]:
+    return [(f"{label} {note}".strip(), figure) for label, figure, note in rows]
 
 
 def _title(text: str) -> Iterator[RenderableType]:

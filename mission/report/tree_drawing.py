@@ -14,9 +14,9 @@ COLUMN, ROW = 136, 142  # [px]
 
 MOST_SHEETS = 40
 
-_COLUMNS, _ROWS = 7, 5  # of a sheet, unless its first gate has more inputs
+_COLUMNS, _ROWS = 8, 5  # of a sheet, unless its first gate has more inputs
 _MOST_INPUTS = 24
-_LETTERS, _LINES = 19, 4  # in a box
+_LETTERS, _LINES = 18, 4  # in a box
 
 
 @dataclass

@@ -12,6 +12,7 @@ import numpy as np
 
 from mission.errors import MissionError
 from mission.poses import Floats
+from mission.safety.notebook import Shown
 from mission.safety.quadrature import integrals
 from mission.units import HOUR
 
@@ -127,7 +128,7 @@ class PartShare:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class InterlockAnalysis:
+class InterlockAnalysis(Shown):
     """
     Attributes:
         interlock: The system.

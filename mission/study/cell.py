@@ -10,6 +10,7 @@ from mission.errors import MissionError, check_number, warn
 from mission.safety.cell import PERIOD, Cell, Guard, Recurring, strikes_by_cut, tree_of
 from mission.safety.trees.curves import spread
 from mission.safety.trees.tree import FaultTree
+from mission.study.package import Displayed
 from mission.task.task import Task
 from mission.units import HOUR
 
@@ -37,7 +38,7 @@ class CellCase:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CellAnalysis:
+class CellAnalysis(Displayed):
     """
     Attributes:
         cell: The cell, with the arm, the task and the motions that were used.

@@ -48,7 +48,7 @@ def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str
 
 def check_forms_file(target: Path, source: Path | None, new: bool = False) -> None:
     """Refuse a path that cannot take the forms, or where they would replace someone's work."""
-    check_output(target, source)
+    _check_output(target, source)
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."
         raise MissionError(problem, Place(str(target)))
@@ -57,7 +57,7 @@ def check_forms_file(target: Path, source: Path | None, new: bool = False) -> No
         raise MissionError(problem, Place(str(target)))
 
 
-def check_output(target: Path, source: Path | None) -> None:
+def _check_output(target: Path, source: Path | None) -> None:
     check_writable(target)
     if source and os.path.exists(source) and os.path.exists(target) and target.samefile(source):  # noqa: PTH110  (these never raise)
         problem = "is the input, whose comments and own sheets would be lost. Choose another name."

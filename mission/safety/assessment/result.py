@@ -9,6 +9,7 @@ from mission.errors import counted
 from mission.safety.assessment.harm import AccidentRecord
 from mission.safety.assessment.hazard import Entries, Evidence, Hazard
 from mission.safety.assessment.matrix import Rating, cell_label
+from mission.safety.notebook import Shown
 
 STEPS = {
     "initial": "Initial",
@@ -93,7 +94,7 @@ class RatedHazard:
 
 
 @dataclass(frozen=True, repr=False)
-class RiskAssessment:
+class RiskAssessment(Shown):
     """Each hazard's rating at each step, what is left open, and the forms as they were filled."""
 
     name: str
