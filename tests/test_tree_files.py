@@ -160,6 +160,18 @@ def test_a_bare_number_beside_years_draws_a_warning(solved):
         solved(model(tag("exponential", P, 1), more=parameter("p", 0.1, "years-1")))
 
 
+def test_a_formula_in_years_draws_a_warning(solved):
+    with pytest.warns(MissionWarning, match="bare numbers mean hours"):
+        solved(model(tag("mul", 1e-5, '<system-mission-time unit="years"/>')))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_long_chain_of_parameters_is_refused(solved, order):
+    links = [parameter(f"p{n + 1}", tag("abs", f'<parameter name="p{n}"/>')) for n in range(2000)]
+    with pytest.raises(MissionError, match="the limit of"):
+        solved(model(more="".join([parameter("p0", TIME), *links][::order])))
+
+
 def test_a_formula_of_time_gives_no_frequency(solved):
     result = solved(model(tag("mul", 1e-4, TIME)))
     assert (result.probability, result.mean_probability) == pytest.approx((0.1, 0.05))
@@ -202,6 +214,16 @@ def test_odd_names_stay_apart(write):
         save_tree(tree, name)
         assert analyze_tree(load_tree(name)).probability == pytest.approx(1 - 0.9**9)
     assert list(load_tree("t.yaml").events) == names
+
+
+def test_a_model_in_two_files(write, command):
+    write("logic.xml", model(formula='<event name="d"/>'))
+    write("data.xml", tag("opsa-mef", tag("model-data", tag('define-basic-event name="d"', 0.7))))
+    assert '"probability": 0.7,' in command("safety", "tree", "logic.xml", "data.xml", "--json").out
+    assert "also give the file" in command("safety", "tree", "logic.xml").err
+    again = command("safety", "tree", "logic.xml", write("copy.xml", model()))
+    assert '"t" is defined twice, first in logic.xml, line 2' in again.err
+    assert "is not Open-PSA" in command("safety", "tree", "data.xml", write("t.yaml", PLAIN)).err
 
 
 def test_galileo_in_other_spellings(solved):
@@ -320,7 +342,7 @@ BAD = [
     ),
     (model(tag("exponential", 1, '<system-mission-time unit="years"/>')), "a rate without a unit"),
     ("<robot/>", "Open-PSA has <opsa-mef>"),
-    ("<opsa-mef/>", "has no gates and no events"),
+    ("<opsa-mef/>", "has no gates"),
 ]
 
 

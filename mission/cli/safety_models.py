@@ -15,7 +15,10 @@ from mission.errors import MissionError, Place
 
 
 def tree(
-    file: Annotated[Path, Argument(metavar="FILE", help="In YAML, Open-PSA XML or Galileo.")],
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="One in YAML or Galileo, or any in Open-PSA XML."),
+    ],
     time: Annotated[
         str | None, Option("--time", metavar="TIME", help="The mission time, as in '1000 h'.")
     ] = None,
@@ -42,16 +45,18 @@ def tree(
 ) -> None:
     """Find the probability, frequency, cut sets and importances of a fault tree."""
 
-    check_outputs([report, export], [str(file)])
+    check_outputs([report, export], list(map(str, files)))
     if export and (report or json or steady or qualitative or time or inspection):
         raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
-    model = mission.load_tree(file, top)
+    model = mission.load_tree(files, top)
     model = model.given(dict(map(_setting, given))) if given else model
     if export:
         mission.save_tree(model, export)
         say(f"Wrote {export}.")
         return
-    with progress_bar():
+    with progress_bar() as progress:
+        if progress:
+            progress("Solving the tree", 0)
         result = mission.analyze_tree(
             model,
             time,

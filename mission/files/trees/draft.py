@@ -19,10 +19,7 @@ class Draft:
 
     def declare(self, name: str, place: Place) -> None:
         if name in self.places:
-            first = self.places[name].line
-            raise MissionError(
-                f'"{name}" is defined twice, first on line {first}. Rename one.', place
-            )
+            raise defined_twice(name, self.places[name], place)
         self.places[name] = place
 
     def name_within(self, owner: str) -> str:
@@ -54,8 +51,8 @@ class Draft:
         if top is None:
             inputs = {each for gate in self.gates.values() for each in gate.inputs}
             tops = [each for each in self.gates or self.events if each not in inputs]
-            if not self.gates and not self.events:
-                raise MissionError("has no gates and no events.", place)
+            if not self.gates and len(self.events) != 1:
+                raise MissionError("has no gates. Add them, or also give their file.", place)
             top = tops[0] if tops else next(iter(self.gates))  # none: the cycle is named below
             if len(tops) > 1:
                 FaultTree(top, self.gates, self.events)  # a misspelt input is the likelier cause
@@ -65,6 +62,11 @@ class Draft:
         return FaultTree(
             top, self.gates, self.events, name=name, time=time, notes=notes, place=place
         )
+
+
+def defined_twice(name: str, first: Place, again: Place) -> MissionError:
+    where = f"on line {first.line}" if first.file == again.file else f"in {first}"
+    return MissionError(f'"{name}" is defined twice, first {where}. Rename one.', again)
 
 
 @contextlib.contextmanager

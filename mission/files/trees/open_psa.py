@@ -1,5 +1,6 @@
 """Fault trees in the Open-PSA Model Exchange Format."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from mission.errors import MissionError
@@ -26,9 +27,9 @@ _CONNECTIVES = (*_PLAIN, *_NEGATED, "atleast", "cardinality", "imply")
 _ARITIES = {"not": (1,), "iff": (2,), "imply": (2,)}
 
 
-def read_open_psa(text: str, path: Path, top: str | None) -> FaultTree:
-    root = parse_xml(text, str(path))
-    names, draft = Names(root), Draft(str(path))
+def read_open_psa(texts: Mapping[Path, str], top: str | None) -> FaultTree:
+    path, roots = next(iter(texts)), [parse_xml(text, str(each)) for each, text in texts.items()]
+    names, draft = Names(roots), Draft(str(path))
     expressions = Expressions(names, draft.notes)
     for each in names.definitions:
         if each.element.tag in EVENTS:
@@ -49,7 +50,7 @@ def read_open_psa(text: str, path: Path, top: str | None) -> FaultTree:
             with about(f'the event "{each.name}"', element.place):
                 figures = {} if body is None else expressions.figures(body, each.scope)
                 draft.events[each.name] = Event(**figures, label=label, place=element.place)
-    trees = root.all("define-fault-tree")
+    trees = [tree for root in roots for tree in root.all("define-fault-tree")]
     return draft.tree(top, trees[0].attributes["name"] if len(trees) == 1 else path.stem)
 
 

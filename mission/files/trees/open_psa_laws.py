@@ -33,7 +33,7 @@ from mission.safety.trees.schedule import Schedule
 from mission.safety.trees.variables import chance_of
 from mission.units import HOUR
 
-MOST_DEPTH = 150  # of an expression, with its parameters written out
+MOST_DEPTH = 100  # of an expression, with its parameters written out
 
 # For each law and number of arguments, what each but the last, the time, is.
 _LAWS: dict[str, dict[int, tuple[str, ...]]] = {
@@ -59,6 +59,9 @@ class Expressions:
         value = self._value(expression, scope)
         if value.figures is not None:
             return value.figures
+        if not value.unit and any(each.startswith("years") for each in value.units):
+            problem = "years are converted to hours in this formula, so bare numbers mean hours."
+            warn(problem, expression.place)
         if value.fixed is None:
             note = (
                 "An event has a formula for its probability and no rate, so no frequency follows."

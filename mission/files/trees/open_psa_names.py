@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mission.errors import MissionError, suggestion
+from mission.files.trees.draft import defined_twice
 from mission.files.xml_tree import Element
 
 EVENTS = ("define-gate", "define-basic-event", "define-house-event")
@@ -37,21 +38,20 @@ class Definition(NamedTuple):
 class Names:
     """Every gate, event and parameter of a model."""
 
-    def __init__(self, root: Element) -> None:
-        if root.tag != "opsa-mef":
-            problem = f"this is XML with <{root.tag}> at the top. Open-PSA has <opsa-mef>."
-            raise MissionError(problem, root.place)
-        check_attributes(root)
-        self.definitions = list(_definitions(root, (), False))
+    def __init__(self, roots: list[Element]) -> None:
+        for root in roots:
+            if root.tag != "opsa-mef":
+                problem = f"this is XML with <{root.tag}> at the top. Open-PSA has <opsa-mef>."
+                raise MissionError(problem, root.place)
+            check_attributes(root)
+        self.definitions = [each for root in roots for each in _definitions(root, (), False)]
         self._known: dict[tuple[bool, str], Definition] = {}
         for each in self.definitions:
             path = ".".join((*each.scope, each.element.attributes["name"]))
             for name in dict.fromkeys((each.name, path)):
                 first = self._known.setdefault((each.element.tag in EVENTS, name), each)
                 if first is not each:
-                    line = first.element.place.line
-                    problem = f'"{name}" is defined twice, first on line {line}. Rename one.'
-                    raise MissionError(problem, each.element.place)
+                    raise defined_twice(name, first.element.place, each.element.place)
 
     def find(self, reference: Element, scope: Scope) -> Definition:
         """What a reference means: first within its own container, and then anywhere."""
@@ -68,7 +68,9 @@ class Names:
             problem = f'"{name}" is used as <{kind}>, and defined by <{found.element.tag}>.'
             raise MissionError(f"{problem} Correct one.", reference.place)
         known = [each.name for each in self.definitions if (each.element.tag in EVENTS) == is_event]
-        mend = suggestion(name, known) if known else "Define it."
+        mend = suggestion(name, known)
+        if not mend.startswith("Did"):
+            mend = "Define it, or also give the file that does."
         raise MissionError(f'the {kind} "{name}" is not defined. {mend}', reference.place)
 
 

@@ -21,7 +21,7 @@ UNITS = {
     "fit": (1e-9, -1),
 }
 
-MOST_OPERATIONS = 10_000  # in one expression of the mission time, with its parameters written out
+MOST_OPERATIONS = 250  # in one expression of the mission time, with its parameters written out
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def _folded(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
 
 def _switch(*terms: Any) -> Any:
     """Conditions and values in turn, and last the default."""
-    return np.where(terms[0], terms[1], _switch(*terms[2:])) if len(terms) > 1 else terms[0]
+    conditions = [np.asarray(each, bool) for each in terms[:-1:2]]
+    return np.select(conditions, terms[1::2], terms[-1]) if conditions else terms[-1]
 
 
 _OF_ONE = "abs acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"

@@ -116,7 +116,10 @@ class Changes:
             pairs = self._numbered(layer, size)
             size += len(pairs)
             if size * len(seen) > 2 * MOST_PAIRS:
-                raise TooLarge(f"the diagram passes the limit of {MOST_PAIRS:,} pairs of nodes.")
+                raise TooLarge(
+                    f"the frequency takes more than the limit of {MOST_PAIRS:,} pairs of nodes. "
+                    "Analyse the branches of the tree one by one."
+                )
             sides = zip(np.divmod(pairs, source.size), seen.T, strict=True)
             below = [self._children(nodes, layer, outcomes) for nodes, outcomes in sides]
             layers.append(self._numbers_to_be(*(each.ravel() for each in below)))
