@@ -1,6 +1,7 @@
 """Time a sweep on one core and on two, and weigh a large one. Exits with 1 if a target is missed.
 
-Each run is a fresh process with an empty store, timed from its start to its end.
+Each run is a fresh process with an empty store, timed from its start to its end. Points are fixed
+plans, which are quick, so that what the sweep itself costs weighs the most.
 """
 
 import json
@@ -12,18 +13,28 @@ import time
 
 from targets import judged
 
-# A sweep of the paper's example on so many cores. It prints its peak memory, that of its largest
-# worker, and the size of its results as the plain values of `to_dict`, all in bytes.
+# A sweep of the paper's example on so many cores. It prints its peak memory, that of its
+# workers together, and the size of its results as the plain values of `to_dict`, all in bytes.
 SWEEP = """
-import json, os, resource, sys
-points, cores, failures = map(int, sys.argv[1:])
+import json, os, re, sys
+points, cores, phases = map(int, sys.argv[1:])
 os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
-import mission
+import mission, psutil
+
+def peak(pid):
+    with open(f"/proc/{pid}/status") as status:
+        return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read())[1])
+
+workers = [0]
+def at_the_end(stage, share):
+    if share == 1:
+        workers.extend(peak(child.pid) for child in psutil.Process().children())
 
 vary = {"J2.a": "0.38..0.46 m", "J3.a": "0.43..0.51 m", "J2.rates": "0.5..2"}
-result = mission.sweep("inspection-7", "pipe-inspection", vary, samples=points, failures=failures)
-whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-peaks = [1024 * resource.getrusage(who).ru_maxrss for who in whose]
+whole = mission.load_task("pipe-inspection")
+task = mission.Task(whole.phases[:phases], start=whole.start)
+result = mission.sweep("inspection-7", task, vary, samples=points, failures=0, progress=at_the_end)
+peaks = [peak("self"), sum(workers)]
 assert result.reused == 0 and sum(point.feasible for point in result.points) > points / 2
 
 def size(value, seen):
@@ -37,9 +48,9 @@ print(json.dumps([*peaks, size(result.to_dict(), set())]))
 """
 
 
-def run(points: int, cores: int, failures: int) -> tuple[float, list[int]]:
+def run(points: int, cores: int, phases: int) -> tuple[float, list[int]]:
     """The seconds that it takes, and what it prints."""
-    line = [sys.executable, "-c", SWEEP, *map(str, (points, cores, failures))]
+    line = [sys.executable, "-Wignore", "-c", SWEEP, *map(str, (points, cores, phases))]
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         printed = subprocess.check_output(line, cwd=folder)
@@ -50,16 +61,18 @@ def main() -> int:
     if len(getattr(os, "sched_getaffinity", lambda _: ())(0)) < 2:
         print("The sweep benchmark needs Linux and two cores.")
         return 0
-    run(2, 2, 1)  # compiles the kernel if need be
-    one, two = (run(1000, cores, 1)[0] for cores in (1, 2))
-    few, many = (run(points, 2, 0)[1] for points in (100, 10_000))
+    run(2, 2, 3)  # compiles the kernel if need be
+    one, two = (run(1000, cores, 3)[0] for cores in (1, 2))
+    few, many = (run(points, 2, 1)[1] for points in (100, 10_000))
     own, worker, results = ((large - small) / 1e6 for small, large in zip(few, many, strict=True))
-    print(f"1,000 points with recovery: {one:.1f} s on one core, {two:.1f} s on two.")
-    print(f"10,000 points as fixed plans: {many[0] / 1e6:.0f} MB at the peak. Beyond 100 points:")
-    print(f"{own:.1f} MB in the main process, {worker:.1f} in a worker; results {results:.1f}.\n")
+    print(f"1,000 points of 3 phases: {one:.1f} s on one core, {two:.1f} s on two.")
+    print(f"10,000 points of 1 phase: {many[0] / 1e6:.0f} MB at the peak. Beyond 100 points:")
+    print(
+        f"{own:.1f} MB in the main process, {worker:.1f} in the workers; results {results:.1f}.\n"
+    )
     figures = [
         ("sweep, one core / two", one / two, ">=", 1.7),
-        ("sweep, added memory / added results", (own + 2 * max(worker, 0)) / results, "<=", 1),
+        ("sweep, added memory / added results", (own + max(worker, 0)) / results, "<=", 1),
     ]
     return judged(figures)
 
