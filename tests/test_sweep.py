@@ -122,6 +122,15 @@ def test_a_function_makes_the_arms_for_a_mix_of_tasks(write):
     assert result.best.interval == pytest.approx((2e-6 / 3, 6e-6), rel=1e-4)
 
 
+def test_whole_numbers_reach_a_function_as_they_are(sweep, write):
+    def build(joints):
+        return mission.load_arm(write("made.json", slider(strokes=[0.6] * joints)))
+
+    result = mission.sweep(build, "lift.json", {"joints": range(1, 4)}, failures=0, workers=1)
+    assert result.best.values == {"joints": 3} and len(result.best_arm.joints) == 3
+    assert result.points[-1].failure_probability == pytest.approx(fails(2e-6))
+
+
 def test_a_sample_is_seeded_and_a_larger_one_goes_on_from_it(sweep):
     vary = {"active": "1e-8..1e-4/h", "J1.upper": "2, 3 m"}
     first, more, other = (sweep(vary, samples=n, seed=s) for n, s in ((8, 1), (16, 1), (8, 2)))

@@ -1,7 +1,7 @@
 """Comparisons and sweeps as rows of plain values, for CSV files and workbooks."""
 
 from mission.study.comparison import Comparison, whole_duty
-from mission.study.duty import Figures, deciding, figures_of, weakest
+from mission.study.duty import deciding, figures_of, weakest
 from mission.study.swept import Sweep
 
 Row = list[str | float | None]
@@ -34,12 +34,12 @@ def of_comparison(result: Comparison) -> dict[str, list[Row]]:
     ]
     for arm in result.arms:
         head: Row = [arm.rank, arm.arm.name]
-        whole = _cells(whole_duty(arm, result.failures))
+        whole = whole_duty(arm, result.failures)._flat()
         doubts = arm.chance_of_first, result.ranking_holds
         ranking.append([*head, arm.feasible, arm.missed, *whole, *doubts, arm.weakest_joint])
         for task, weight, each in zip(result.tasks, result.weights, arm.results, strict=True):
             if each:
-                figures = _cells(figures_of(each, result.failures))
+                figures = figures_of(each, result.failures)._flat()
                 joint = next(iter(weakest(deciding(each).shares_by_joint)), None)
                 reason = str(each.blocked) if each.blocked else None
                 results.append([*head, task.name, weight, each.feasible, *figures, joint, reason])
@@ -53,16 +53,7 @@ def of_sweep(result: Sweep) -> dict[str, list[Row]]:
     names = [f"{each['name']} [{each['unit']}]" if each["unit"] else each["name"] for each in units]
     rows: list[Row] = [[*names, "best", "feasible", *_FIGURES, "weakest_joint", "reason"]]
     for point in result.points:
-        verdicts = point is result.best, point.feasible
+        verdicts = point == result.best, point.feasible
         words = point.weakest_joint, point.reason
-        rows.append([*point.values.values(), *verdicts, *_cells(point), *words])
+        rows.append([*point.values.values(), *verdicts, *point._flat(), *words])
     return {"Points": rows}
-
-
-def _cells(figures: Figures) -> Row:
-    return [
-        figures.failure_probability,
-        figures.recovery_failure_probability,
-        *(figures.interval or (None, None)),
-        *(figures.recovery_interval or (None, None)),
-    ]

@@ -13,7 +13,8 @@ from mission.report.figures import chance, inert, percent
 from mission.report.ranking import Columns, Verdict, basis, gain, meaning
 from mission.report.table import Rows, heading, table_of, verdict_line
 from mission.study.parameters import Parameter
-from mission.study.swept import Point, Sweep, ties
+from mission.study.sweep_points import Point, ties
+from mission.study.swept import Sweep
 
 # So many of the best points, and of the commonest obstacles, are listed.
 _POINTS, _OBSTACLES = 10, 5
@@ -81,7 +82,7 @@ def caveats(result: Sweep) -> Iterator[str]:
 def ranking(result: Sweep) -> Rows:
     """The best points."""
     feasible = (point for point in result.points if point.feasible)
-    points = heapq.nsmallest(_POINTS, feasible, lambda p: (p is not result.best, p.deciding))
+    points = heapq.nsmallest(_POINTS, feasible, lambda p: (p != result.best, p.deciding))
     columns = Columns(result._duty.failures > 0, any(point.interval for point in points))
     rows = [[*(each.name for each in result._parameters), *columns.headers, "Weakest joint"]]
     for point in points:

@@ -10,7 +10,8 @@ from mission.report.page import BLUE, GREY, ORANGE, RED, label
 from mission.report.plots import Figure, error_bars, probability_axis, wide_ranging
 from mission.report.ranking import basis
 from mission.study.parameters import Parameter
-from mission.study.swept import Point, Sweep
+from mission.study.sweep_points import Point
+from mission.study.swept import Sweep
 
 # A figure has about so many marks at most: the best half of that, and a spread of the others.
 MOST_MARKS = 4000

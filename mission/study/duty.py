@@ -126,6 +126,12 @@ class Figures:
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
+    def _flat(self) -> list[float | None]:
+        """The four as six numbers."""
+        bounds = (each or (None, None) for each in (self.interval, self.recovery_interval))
+        figures = self.failure_probability, self.recovery_failure_probability
+        return [*figures, *(bound for pair in bounds for bound in pair)]
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "failure_probability": self.failure_probability,

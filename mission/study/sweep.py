@@ -18,7 +18,8 @@ from mission.study import workers
 from mission.study.duty import Duty, Mix, misfit, weakest
 from mission.study.fingerprint import fingerprint, release
 from mission.study.parameters import Parameter, points_of
-from mission.study.swept import Point, Sweep, ties
+from mission.study.sweep_points import Point, Points, ties
+from mission.study.swept import Sweep
 
 MOST_WORKERS = 1024
 
@@ -97,7 +98,8 @@ class _Run:
     def __init__(self, designs: Designs, duty: Duty, store: Store, progress: Progress) -> None:
         self._designs, self._duty, self._store, self._progress = designs, duty, store, progress
         self._count, self._values = points_of(designs.parameters, designs.samples, designs.seed)
-        self._points: list[Any] = [None] * (self._count + 1)
+        self._points = Points(designs.parameters, self._count)
+        self._as_given: Point | None = None
         self._done = self._reused = self._invalid = 0
         self._first_arm: Arm | None = None
 
@@ -127,13 +129,16 @@ class _Run:
     def note(self, index: int, values: dict[str, float], outcome: Outcome) -> None:
         fields: Outcome = {k: tuple(v) if isinstance(v, list) else v for k, v in outcome.items()}
         invalid = fields.pop("invalid", False)
-        self._points[index] = Point(values=values, **fields)
-        if index < self._count:
+        point = Point(values=values, **fields)
+        if index == self._count:
+            self._as_given = point
+        else:
+            self._points._put(index, point)
             self._done, self._invalid = self._done + 1, self._invalid + invalid
             self._progress(f"{self._done:,} of {self._count:,} points", self._done / self._count)
 
     def result(self) -> Sweep:
-        designs, points = self._designs, tuple(self._points[:-1])
+        designs, points = self._designs, self._points
         if self._invalid == self._count or self._first_arm is None:
             raise MissionError(f"{points[0].reason}.")
         best = _best(points, designs.parameters)
@@ -141,7 +146,7 @@ class _Run:
             points=points,
             best=best,
             best_arm=designs.build(best.values) if best else None,
-            as_given=self._points[-1],
+            as_given=self._as_given,
             seed=None if designs.samples is None else designs.seed,
             reused=self._reused,
             _first_arm=self._first_arm,

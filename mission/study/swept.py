@@ -6,38 +6,11 @@ from typing import Any
 
 from mission.arm.arm import Arm
 from mission.study.analysis import Analysis
-from mission.study.duty import TIE, Duty, Figures
+from mission.study.duty import Duty
 from mission.study.package import Displayed
 from mission.study.parameters import Parameter
 from mission.study.risk import FORMAT
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Point(Figures):
-    """One design of a sweep. If it cannot do the whole duty, its figures are 1.
-
-    Attributes:
-        values: Those of the parameters, in SI, by name.
-        weakest_joint: The joint with the largest share of the risk.
-        reason: Why it cannot do the duty; else None.
-    """
-
-    values: dict[str, float]
-    weakest_joint: str | None = None
-    reason: str | None = None
-
-    @property
-    def feasible(self) -> bool:
-        return self.reason is None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "values": dict(self.values),
-            "feasible": self.feasible,
-            **Figures.to_dict(self),
-            "weakest_joint": self.weakest_joint,
-            "reason": self.reason,
-        }
+from mission.study.sweep_points import Point, Points
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,7 +27,7 @@ class Sweep(Displayed):
         reused: How many points were taken from the store.
     """
 
-    points: tuple[Point, ...]
+    points: Points
     best: Point | None
     best_arm: Arm | None
     as_given: Point | None
@@ -87,8 +60,3 @@ class Sweep(Displayed):
             "as_given": self.as_given and self.as_given.to_dict(),
             "points": [each.to_dict() for each in self.points],
         }
-
-
-def ties(point: Point, least: float) -> bool:
-    """Whether a point is as good as the least figure."""
-    return point.feasible and point.deciding * (1 - TIE) <= least
