@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from mission.safety.trees.events import Event
-from mission.safety.trees.tree import FaultTree, Gate
+from mission.safety.trees.tree import FaultTree, Gate, gates_of
 
 
 def onsets_after(tree, before, holding, now):
@@ -67,7 +67,7 @@ class AllOrders:
 
     def __init__(self, tree, time):
         self.tree, self.dates = tree, inspections(tree, time)
-        gates = tree.gates_of("priority-and")
+        gates = gates_of(tree, "priority-and")
         self.ranked = {name for gate in gates for name in tree.gates[gate].inputs}
         self.states, self.index = [], {}
         initial = [(self.number({}, holding), chance) for holding, chance in starts(tree)]

@@ -17,7 +17,7 @@ from mission.safety.quadrature import long_sum
 from mission.safety.trees import transient
 from mission.safety.trees.analysis import analyze_tree
 from mission.safety.trees.events import Event, Weibull
-from mission.safety.trees.tree import KINDS, FaultTree, Gate
+from mission.safety.trees.tree import KINDS, FaultTree, Gate, gates_of
 
 STATIC = ["and", "or", "at-least", "not", "xor"]
 ORDERED = [*KINDS, "priority-and", "priority-and", "or"]
@@ -90,7 +90,7 @@ def test_random_trees_agree_with_the_chain_of_all_orders(seed, inspected):
 def test_random_trees_agree_with_simulation(seed):
     trees = (random_tree(seed + 1000 * n, ORDERED, 7, 5, seed % 2) for n in itertools.count())
     tree = next(
-        t for t in trees if t.gates_of("priority-and") and analyze_tree(t, 2).expected_count > 0.2
+        t for t in trees if gates_of(t, "priority-and") and analyze_tree(t, 2).expected_count > 0.2
     )
     result, generator = analyze_tree(tree, 2), random.Random(seed)
     runs = np.array([simulate(tree, 2, generator) for _ in range(1000)], float)
@@ -245,7 +245,7 @@ def test_a_long_sum(count):
 
 @pytest.mark.parametrize(("shape", "shift"), [(0.5, 0), (3, 0), (1, 40), (0.7, 40), (30, 0)])
 def test_a_weibull_event_comes_at_most_once(shape, shift):
-    result = analyze_tree(tree_of({}, a=Event(law=Weibull(90, shape, shift))), 100)
+    result = analyze_tree(tree_of({}, a=Event(_law=Weibull(90, shape, shift))), 100)
     assert result.probability == near(stats.weibull_min.cdf(100, shape, shift, 90))
     assert result.expected_count == near(result.probability, 7)
 

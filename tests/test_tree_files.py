@@ -15,6 +15,7 @@ from mission import MissionError, MissionWarning
 from mission.files.trees.export import save_tree
 from mission.files.trees.load import load_tree
 from mission.safety.trees.analysis import analyze_tree
+from mission.safety.trees.events import clock_of
 
 SAMPLES = Path(__file__).parent / "samples/format-1"
 TIME = "<system-mission-time/>"
@@ -63,7 +64,7 @@ def test_the_yaml_sample_of_format_1():
     result, (figures, _) = analyze_tree(tree), AllOrders(tree, 360_000).solve()
     assert (tree.name, result.time, result.cut_set_count) == ("guarded door", 360_000, 4)
     assert tree.events["eye-2"].repair == pytest.approx(1 / 180_000)
-    assert tree.events["eye-3"].clock == (86_400, 43_200)
+    assert clock_of(tree.events["eye-3"]) == (86_400, 43_200)
     assert result.expected_count == pytest.approx(figures["expected_count"], rel=1e-6, abs=0)
     assert result.cut_sets[0].probability == pytest.approx(1e-7)
 

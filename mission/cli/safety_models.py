@@ -48,7 +48,7 @@ def tree(
     check_outputs([report, export], list(map(str, files)))
     if export and (report or json or steady or qualitative or time or inspection):
         raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
-    model = mission.load_tree(files, top)
+    model = mission.load_tree(files, top=top)
     model = model.given(dict(map(_setting, given))) if given else model
     if export:
         mission.save_tree(model, export)

@@ -10,11 +10,11 @@ from mission.files.safety_values import SafetyValues
 from mission.safety.cell import SATOS_CELL, AutomaticStop, Cell, ManualStop, Recurring
 
 
-def load_cell(path: str | os.PathLike[str] | None = None) -> Cell:
+def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
     """Read a cell from a YAML or JSON file. Without one, it is the cell of Sato's thesis."""
-    if path is None:
+    if source is None:
         return SATOS_CELL
-    values = SafetyValues(path)
+    values = SafetyValues(source)
     keys, place = values.document.checked(CellKeys), values.document.place
     if keys.manual_stop is None and keys.interlock is None:
         raise MissionError(
@@ -34,7 +34,7 @@ def load_cell(path: str | os.PathLike[str] | None = None) -> Cell:
         _interlock(values, keys.interlock) if keys.interlock else None,
         cycle=None if keys.cycle is None else values.time(keys.cycle, "cycle"),
         stay_after_failure=None if stay is None else values.time(stay, "entry", "after_failure"),
-        place=Place(str(path)),
+        place=Place(str(source)),
     )
     if keys.arm is None or keys.task is None:
         return cell

@@ -14,9 +14,9 @@ from mission.units import HOUR
 MOST_DEMANDS = 100
 
 
-def load_interlock(path: str | os.PathLike[str]) -> Interlock:
+def load_interlock(source: str | os.PathLike[str]) -> Interlock:
     """Read a safety system from a YAML or JSON file."""
-    values = SafetyValues(path)
+    values = SafetyValues(source)
     keys, place = values.document.checked(InterlockKeys), values.document.place
     if len(keys.demands) > MOST_DEMANDS:
         raise MissionError(f"the demands pass the limit of {MOST_DEMANDS}.", place("demands"))

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from mission.errors import counted
 from mission.report.figures import amount, chance, time_span
+from mission.safety.trees.events import is_timed
+from mission.safety.trees.tree import in_use
 from mission.units import HOUR
 
 if TYPE_CHECKING:
@@ -45,7 +47,7 @@ def per_hour(rate: float) -> str:
 
 def tree_title(result: "TreeAnalysis") -> str:
     tree = result.tree
-    gates = sum(name in tree.gates for name in tree.used)
+    gates = sum(name in tree.gates for name in in_use(tree))
     return f"{tree.name}: {counted(gates, 'gate')}, {counted(len(tree.basic_events), 'event')}"
 
 
@@ -54,7 +56,7 @@ def tree_verdict(result: "TreeAnalysis") -> str:
     if result.probability is None:
         return f"These are the ways in which {top} can come about."
     holds = f"{top} holds with a probability of {figure(result.probability)}"
-    if result.steady or not any(each.timed for each in result.tree.basic_events.values()):
+    if result.steady or not any(is_timed(each) for each in result.tree.basic_events.values()):
         return f"In the long run, {holds}." if result.steady else f"{holds}."
     if result.expected_count is None:
         return f"At {span}, {holds}."
@@ -63,7 +65,7 @@ def tree_verdict(result: "TreeAnalysis") -> str:
 
 def tree_figures(result: "TreeAnalysis") -> Rows:
     """Rows of a label, a figure, and when it holds."""
-    timed = any(each.timed for each in result.tree.basic_events.values())
+    timed = any(is_timed(each) for each in result.tree.basic_events.values())
     span = time_span(result.time or 0)
     when = "in the long run" if result.steady else f"at {span}" if timed else ""
     figures = [("Probability", result.probability, when)]
@@ -107,8 +109,8 @@ def event_figures(event: "Event") -> list[str]:
     """What was given for an event, in a few words each."""
     if event.house is not None:
         return ["always" if event.house else "never"]
-    if event.law:
-        return [type(event.law).__name__]
+    if event._law:
+        return [type(event._law).__name__]
     if event.rate is None:
         return [] if event.probability is None else [f"p = {event.probability:.3g}"]
     words = [f"λ = {per_hour(event.rate)}"]

@@ -10,6 +10,7 @@ from mission.report.tree_drawing import sheets_of
 from mission.safety.interlock import InterlockAnalysis, rates_over_check
 from mission.safety.trees.analysis import TreeAnalysis
 from mission.safety.trees.curves import OverTime, over_inspection, over_time
+from mission.safety.trees.tree import gates_of, in_use
 from mission.study.cell import CellAnalysis, strikes_over_inspection
 from mission.units import HOUR
 
@@ -25,7 +26,7 @@ def tree_page(result: TreeAnalysis, page: bool) -> str:
     course = over_time(result) if page else None
     intervals = (each.inspection for each in tree.basic_events.values() if each.inspection)
     shortest = min(intervals, default=0)
-    events = [(name, tree.events[name]) for name in tree.used if name in tree.events]
+    events = [(name, tree.events[name]) for name in in_use(tree) if name in tree.events]
     return render(
         "fault_tree.html",
         result=result,
@@ -35,6 +36,7 @@ def tree_page(result: TreeAnalysis, page: bool) -> str:
         over_time=_time_charts(result, course) if course else {},
         peaks_only=course and course.peaks_only,
         over_interval=_interval_charts(result, shortest) if page else {},
+        ordered=bool(gates_of(tree, "priority-and")),
         inspected=bool(shortest),
         most=_MOST_ROWS if page else 20,
         events=[(name, ", ".join(words.event_figures(each)), each.label) for name, each in events],

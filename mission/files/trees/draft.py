@@ -40,7 +40,7 @@ class Draft:
         label: str = "",
     ) -> str:
         with about(f'the gate "{name}"', place):
-            self.gates[name] = Gate(kind, inputs, count=count, label=label, place=place)
+            self.gates[name] = Gate(kind, inputs, count=count, label=label, _place=place)
         return name
 
     def tree(
@@ -60,7 +60,7 @@ class Draft:
                 raise MissionError(f"has several tops: {listed}. Choose one with --top.", place)
         notes = tuple(self.notes)
         return FaultTree(
-            top, self.gates, self.events, name=name, time=time, notes=notes, place=place
+            top, self.gates, self.events, name=name, time=time, notes=notes, _place=place
         )
 
 

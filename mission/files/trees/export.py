@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mission.errors import MissionError, Place
 from mission.files.output import replacing
-from mission.safety.trees.events import Event, Weibull
-from mission.safety.trees.tree import FaultTree, Gate
+from mission.safety.trees.events import Event, Weibull, clock_of, is_quantified, is_timed
+from mission.safety.trees.tree import FaultTree, Gate, gates_of, in_use, needed_by
 from mission.units import HOUR
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -28,14 +28,14 @@ def save_tree(tree: FaultTree, path: str | os.PathLike[str]) -> None:
 
 
 def open_psa_text(tree: FaultTree) -> str:
-    for name in tree.gates_of("priority-and")[:1]:
+    for name in gates_of(tree, "priority-and")[:1]:
         problem = f'Open-PSA has no priority-and, so "{name}" cannot be exported. Write YAML.'
-        raise MissionError(problem, tree.gates[name].place)
+        raise MissionError(problem, tree.gates[name]._place)
     identifiers = _identifiers(tree)
     root = Element("opsa-mef")
     gates = SubElement(root, "define-fault-tree", name=_identifier(tree.name))
     data = SubElement(root, "model-data")
-    for name in reversed(tree.used):
+    for name in reversed(in_use(tree)):
         item = tree.gates.get(name) or tree.events[name]
         home = gates if isinstance(item, Gate) else data
         definition = SubElement(home, f"define-{_tag(tree, name)}", name=identifiers[name])
@@ -45,7 +45,7 @@ def open_psa_text(tree: FaultTree) -> str:
         if isinstance(item, Gate):
             inputs = [Element(_tag(tree, each), name=identifiers[each]) for each in item.inputs]
             definition.append(_formula(item, inputs))
-        elif item.quantified:
+        elif is_quantified(item):
             definition.append(_expression(name, item))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
@@ -64,9 +64,9 @@ def _identifier(name: str) -> str:
 
 def _identifiers(tree: FaultTree) -> dict[str, str]:
     """Names that the format allows. Those that it allows already stay."""
-    found = {name: name for name in tree.used if name == _identifier(name)}
+    found = {name: name for name in in_use(tree) if name == _identifier(name)}
     taken, copies = set(found), 1
-    for name in [name for name in tree.used if name not in found]:
+    for name in [name for name in in_use(tree) if name not in found]:
         found[name] = _identifier(name)
         while found[name] in taken:
             copies += 1
@@ -90,9 +90,9 @@ def _formula(gate: Gate, inputs: list[Element]) -> Element:
     if gate.kind == "xor":
         half = len(inputs) // 2
         return _with("xor", [_formula(gate, inputs[:half]), _formula(gate, inputs[half:])])
-    if gate.needed in (1, len(inputs)):
-        return _with("or" if gate.needed == 1 else "and", inputs)
-    return _with("atleast", inputs, min=str(gate.needed))
+    if needed_by(gate) in (1, len(inputs)):
+        return _with("or" if needed_by(gate) == 1 else "and", inputs)
+    return _with("atleast", inputs, min=str(needed_by(gate)))
 
 
 def _expression(name: str, event: Event) -> Element:
@@ -104,25 +104,26 @@ def _expression(name: str, event: Event) -> Element:
 
     if event.house is not None:
         return Element("constant", value=str(event.house).lower())
-    if isinstance(event.law, Weibull):
-        return law("Weibull", event.law.scale / HOUR, event.law.shape, event.law.shift / HOUR)
+    if isinstance(event._law, Weibull):
+        return law("Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR)
     initial, rate, repair = event.probability or 0, (event.rate or 0) * HOUR, event.repair * HOUR
-    if not event.timed or not (rate or initial or event.law):
+    clock = clock_of(event)
+    if not is_timed(event) or not (rate or initial or event._law):
         return number(initial)
-    if not (event.law or event.clock):
+    if not (event._law or clock):
         return law("GLM", initial, rate, repair) if initial or repair else law("exponential", rate)
-    if event.clock and not initial and (event.hidden or not repair):
+    if clock and not initial and (event.hidden or not repair):
         rates = (rate, repair) if event.hidden else (rate,)
-        return law("periodic-test", *rates, *(each / HOUR for each in event.clock))
-    fault = "is a formula" if event.law else "is both inspected and repaired between inspections"
-    raise MissionError(f'"{name}" {fault}, which no Open-PSA law can say.', event.place)
+        return law("periodic-test", *rates, *(each / HOUR for each in clock))
+    fault = "is a formula" if event._law else "is both inspected and repaired between inspections"
+    raise MissionError(f'"{name}" {fault}, which no Open-PSA law can say.', event._place)
 
 
 def yaml_text(tree: FaultTree) -> str:
     lines = [f"# {note}" for note in tree.notes]
     lines += [f"name: {_quoted(tree.name)}", f"top: {_quoted(tree.top)}"]
     lines += [] if tree.time is None else [f"time: {_hours(tree.time)}"]
-    used = set(tree.used)
+    used = set(in_use(tree))
     for section, items in (("gates", tree.gates), ("events", tree.events)):
         lines += [f"{section}:"] if used.intersection(items) else []
         for name, item in items.items():
@@ -137,9 +138,9 @@ def _keys(name: str, item: Gate | Event) -> Iterator[str]:
         key = f"at-least: {item.count}, of" if item.count else item.kind
         yield f"{key}: [{', '.join(map(_quoted, item.inputs))}]"
         return
-    if item.law or item.hidden or (item.probability and item.rate is not None):
+    if item._law or item.hidden or (item.probability and item.rate is not None):
         problem = f'the law of "{name}" cannot be written in YAML. Keep the tree in Open-PSA.'
-        raise MissionError(problem, item.place)
+        raise MissionError(problem, item._place)
     if item.house is not None:
         yield f"house: {str(item.house).lower()}"
     if item.rate is not None:

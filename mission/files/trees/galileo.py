@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mission import units
 from mission.errors import MissionError, Place, suggestion
 from mission.files.trees.draft import Draft, about
-from mission.safety.trees.events import Event
+from mission.safety.trees.events import Event, is_timed
 from mission.safety.trees.tree import FaultTree, Kind
 
 _TOKEN = re.compile(
@@ -117,7 +117,7 @@ def _define(statement: _Statement, draft: Draft) -> None:
             )
         with about(f'the event "{name}"', place):
             draft.events[name] = _event(rest, place)
-        if draft.events[name].timed:
+        if is_timed(draft.events[name]):
             draft.notes["Galileo files have no units. Their rates are taken per hour."] = None
     elif "=" in inputs:
         raise MissionError(f'the gate "{name}" runs into an event. End it with ";".', place)
@@ -153,4 +153,4 @@ def _event(words: list[str], place: Place) -> Event:
     # Dormancy only bears on spares, which are refused.
     rate = values["lambda"] / units.HOUR if "lambda" in values else None
     repair = values.get("repair", 0) / units.HOUR
-    return Event(probability=values.get("prob"), rate=rate, repair=repair, place=place)
+    return Event(probability=values.get("prob"), rate=rate, repair=repair, _place=place)

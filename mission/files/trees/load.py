@@ -15,16 +15,16 @@ Source = str | os.PathLike[str]
 _GALILEO = re.compile(r"(?:^|\*/)[ \t]*toplevel[ \t]+[^\s:]", re.MULTILINE | re.IGNORECASE)
 
 
-def load_tree(path: Source | Sequence[Source], top: str | None = None) -> FaultTree:
+def load_tree(source: Source | Sequence[Source], *, top: str | None = None) -> FaultTree:
     """Read a fault tree from a YAML, JSON, Open-PSA or Galileo file. Its contents tell which.
 
     Args:
-        path: The file, or a list of Open-PSA files that make one model.
+        source: The file, or a list of Open-PSA files that make one model.
         top: The gate to ask about, in place of the file's own top.
     """
-    sources: Sequence[Any] = path if isinstance(path, list | tuple) else [path]
+    sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not sources or not all(isinstance(each, str | os.PathLike) for each in sources):
-        raise MissionError(f"expected the path of a fault tree, not {path!r}.")
+        raise MissionError(f"expected the path of a fault tree, not {source!r}.")
     texts = {Path(each): read_text(Path(each)) for each in sources}
     others = [each for each, text in texts.items() if not text.lstrip().startswith("<")]
     if not others:

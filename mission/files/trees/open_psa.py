@@ -45,11 +45,11 @@ def read_open_psa(texts: Mapping[Path, str], top: str | None) -> FaultTree:
             if body is not None and body.tag not in ("constant", "bool"):
                 raise unsupported(body, 'A house event takes <constant value="true"/> or false.')
             house = body is not None and truth(body)
-            draft.events[each.name] = Event(house=house, label=label, place=element.place)
+            draft.events[each.name] = Event(house=house, label=label, _place=element.place)
         else:
             with about(f'the event "{each.name}"', element.place):
                 figures = {} if body is None else expressions.figures(body, each.scope)
-                draft.events[each.name] = Event(**figures, label=label, place=element.place)
+                draft.events[each.name] = Event(**figures, label=label, _place=element.place)
     trees = [tree for root in roots for tree in root.all("define-fault-tree")]
     return draft.tree(top, trees[0].attributes["name"] if len(trees) == 1 else path.stem)
 

@@ -28,7 +28,7 @@ from mission.files.trees.open_psa_values import (
 )
 from mission.files.xml_tree import Element
 from mission.poses import Floats
-from mission.safety.trees.events import Event, Formula, Weibull
+from mission.safety.trees.events import Event, Formula, Weibull, clock_of
 from mission.safety.trees.schedule import Schedule
 from mission.safety.trees.variables import chance_of
 from mission.units import HOUR
@@ -67,7 +67,7 @@ class Expressions:
                 "An event has a formula for its probability and no rate, so no frequency follows."
             )
             self._notes[note] = None
-            return {"law": Formula(lambda times: value.at(times / HOUR) + 0 * times)}
+            return {"_law": Formula(lambda times: value.at(times / HOUR) + 0 * times)}
         if value.unit:
             raise MissionError(f'a value in "{value.unit}" is no probability. Put it in a law.')
         return {"probability": value.fixed}
@@ -211,13 +211,13 @@ def _figures(tag: str, sizes: dict[str, float], slope: float) -> dict[str, Any]:
     """The law in SI units, where its own time runs `slope` times as fast as the mission's."""
     si = {key: size * (HOUR / slope) ** _POWERS_OF_TIME.get(key, 1) for key, size in sizes.items()}
     if tag == "Weibull":
-        return {"law": Weibull(**si)}
+        return {"_law": Weibull(**si)}
     return {**si, "hidden": tag == "periodic-test" and "repair" in si}
 
 
 def _probability(event: Event, times: Floats) -> Floats:
     if not np.all((times >= 0) & np.isfinite(times)):
         raise MissionError("a law is asked for a time that is negative or not finite.")
-    schedule = Schedule([event.clock] if event.clock else [], float(np.max(times)))
+    schedule = Schedule(filter(None, [clock_of(event)]), float(np.max(times)))
     instants = schedule.locate(np.ravel(times))
     return chance_of(event, schedule, instants).reshape(np.shape(times))

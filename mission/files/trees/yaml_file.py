@@ -12,7 +12,7 @@ from mission.files.trees.draft import Draft, about
 from mission.files.trees.schema import EventKeys, GateKeys, TreeKeys
 from mission.files.yaml_tree import Mapping
 from mission.safety.trees.events import Event
-from mission.safety.trees.tree import KINDS, FaultTree, Kind
+from mission.safety.trees.tree import KINDS, FaultTree, Kind, in_use
 
 _SECTIONS = {"gates": "{or: [a, b]}", "events": "{probability: 0.01} or {rate: 1e-4/h}"}
 
@@ -56,7 +56,7 @@ class _Reader:
         chosen = keys.top if top is None else top
         place = document.place("top") if top is None and keys.top else None
         tree = draft.tree(chosen and self._meant(chosen), keys.name or stem, place, time)
-        used = set(tree.used)
+        used = set(in_use(tree))
         unused = [name for name in draft.places if name not in used]
         if unused and top is None:
             more = f" Nor do {len(unused) - 1} more." if len(unused) > 1 else ""
@@ -98,7 +98,7 @@ class _Reader:
                 with self._document.at(("events", name, key), f'the {key} of "{name}"'):
                     values[key] = read(data[key])
         with about(f'the event "{name}"', place):
-            return Event(**values, house=keys.house, label=keys.label, place=place)
+            return Event(**values, house=keys.house, label=keys.label, _place=place)
 
     def _gate(self, name: str, owner: str, data: Mapping, where: Where) -> str:
         place = self._document.place(*where)

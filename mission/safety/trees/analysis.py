@@ -12,9 +12,10 @@ from mission.errors import MissionError, check_number, counted, warn
 from mission.safety.notebook import Shown
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.cut_sets import CutSets
+from mission.safety.trees.events import is_quantified, is_timed
 from mission.safety.trees.importance import Importance, importance_of
 from mission.safety.trees.model import Model
-from mission.safety.trees.tree import FaultTree, TooLarge
+from mission.safety.trees.tree import FaultTree, TooLarge, gates_of, in_use, walk
 from mission.safety.trees.variables import Single, chance_of
 
 MOST_LISTED = 100_000
@@ -162,7 +163,7 @@ def _placed(tree: FaultTree) -> Iterator[None]:
     try:
         yield
     except TooLarge as error:
-        raise TooLarge(error.problem, error.place or tree.place) from None
+        raise TooLarge(error.problem, error.place or tree._place) from None
 
 
 def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
@@ -170,21 +171,21 @@ def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float |
         raise MissionError("the steady state has no mission time. Ask for one or the other.")
     time = tree.time if time is None else time
     for name, event in tree.basic_events.items():
-        if not event.quantified:
+        if not is_quantified(event):
             raise MissionError(
                 f'the event "{name}" has no probability and no rate. Give it one, or ask for the '
                 "cut sets alone with --qualitative.",
-                event.place,
+                event._place,
             )
-        if event.timed and time is None and not steady:
+        if is_timed(event) and time is None and not steady:
             raise MissionError(
                 f'the mission time is missing, and "{name}" depends on it. Give one, as in '
                 '--time "1000 h", or ask for --steady.',
-                event.place,
+                event._place,
             )
-        if steady and event.law:
+        if steady and event._law:
             problem = f'"{name}" has no constant rate, so no steady state. Give a mission time.'
-            raise MissionError(problem, event.place)
+            raise MissionError(problem, event._place)
     if steady or time is None:
         return math.inf if steady else None
     return units.seconds(time, "the mission time", may_be_zero=True)
@@ -192,16 +193,16 @@ def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float |
 
 def _warn_of_impossible_orders(tree: FaultTree) -> None:
     timed: set[str] = set()
-    for name in tree.used:
+    for name in in_use(tree):
         gate = tree.gates.get(name)
-        if timed.intersection(gate.inputs) if gate else tree.events[name].timed:
+        if timed.intersection(gate.inputs) if gate else is_timed(tree.events[name]):
             timed.add(name)
         for earlier, later in itertools.pairwise(gate.inputs if gate else ()):
             if gate and gate.kind == "priority-and" and earlier in timed and later not in timed:
                 warn(
                     f'"{later}" has no rate, so it holds from time 0 or never and cannot follow '
                     f'"{earlier}" in "{name}". Give it a rate, or join it with "and".',
-                    gate.place,
+                    gate._place,
                 )
 
 
@@ -215,7 +216,7 @@ def _cut_sets(model: Model, wanted: int) -> tuple[int | None, tuple[CutSet, ...]
         return None, ()
     last, events = model.schedule.last(), tree.basic_events.items()
     chances = {name: float(chance_of(each, model.schedule, last)[0]) for name, each in events}
-    ordered = set(tree.walk(tree.gates_of("priority-and")))
+    ordered = set(walk(tree, gates_of(tree, "priority-and")))
     found: list[tuple[float, tuple[str, ...]]] = []
     for members in itertools.islice(family.likeliest(chances), wanted and wanted + _RUNNERS_UP):
         chance = math.prod((chances[name] for name in members), start=1.0)

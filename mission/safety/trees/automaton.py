@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.poses import Floats
-from mission.safety.trees.events import Clock, Event
+from mission.safety.trees.events import Clock, Event, clock_of
 from mission.safety.trees.schedule import Ints
 
 Strike = frozenset[Clock]
@@ -50,7 +50,7 @@ def automaton_of(name: str, event: Event, strikes: Iterable[Strike]) -> Automato
         np.array([1, 0])[rates > 0],
         rates[rates > 0],
         {name: np.minimum(states, 1)},
-        {strike: inspected if event.clock in strike else states for strike in strikes},
+        {strike: inspected if clock_of(event) in strike else states for strike in strikes},
     )
 
 

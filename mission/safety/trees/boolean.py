@@ -9,7 +9,7 @@ import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 
 from mission.safety.trees.schedule import Ints
-from mission.safety.trees.tree import FaultTree, Gate, TooLarge
+from mission.safety.trees.tree import FaultTree, Gate, TooLarge, in_use, needed_by, walk
 
 MOST_NODES = 2**24
 
@@ -59,14 +59,14 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
     raise TooLarge(
         f"the decision diagram passes the limit of {MOST_NODES:,} nodes. "
         "Analyse the branches of the tree one by one.",
-        tree.place,
+        tree._place,
     )
 
 
 def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[list[str]]:
     """Variables as they are met depth first: small branches first, large first, and as written."""
     sizes: dict[str, float] = {}
-    for name in tree.used:
+    for name in in_use(tree):
         gate = tree.gates.get(name)
         sizes[name] = sum(sizes[each] for each in gate.inputs) if gate else 1.0
     for sign in (1, -1, 0):
@@ -76,7 +76,7 @@ def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[
             return sorted(own, key=lambda each: sign and sign * sizes[each])
 
         names: dict[str, None] = {}
-        for name in tree.walk([tree.top], inputs):
+        for name in walk(tree, [tree.top], inputs):
             if name in together:
                 names.update(dict.fromkeys(together[name]))
             elif name in tree.basic_events or _is_ordered(tree.gates.get(name)):
@@ -88,8 +88,11 @@ def _is_ordered(gate: Gate | None) -> bool:
     return gate is not None and gate.kind == "priority-and"
 
 
-def manager_of(kind: Callable[[int, int, int], Any], variables: int, capacity: int) -> Any:
-    manager = kind(capacity, min(capacity // 4, 2**8 * (variables + 1) ** 2), 1)
+def manager_of(
+    kind: Callable[[int, int, int], Any], variables: int, capacity: int, cache: int
+) -> Any:
+    """`cache` is how many results are worth remembering; setting up room for them takes time."""
+    manager = kind(capacity, min(capacity // 4, max(cache, 2**12)), 1)
     manager.add_vars(variables)
     return manager
 
@@ -97,10 +100,10 @@ def manager_of(kind: Callable[[int, int, int], Any], variables: int, capacity: i
 def _built(
     tree: FaultTree, names: list[str], together: Mapping[str, Sequence[str]], capacity: int
 ) -> BDDFunction:
-    manager = manager_of(BDDManager, len(names), capacity)
+    manager = manager_of(BDDManager, len(names), capacity, 2**8 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
-    for name in tree.walk([tree.top], lambda n: () if n in together else tree.gates[n].inputs):
+    for name in walk(tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs):
         if name in together or name in tree.basic_events:
             functions[name] = variables[name]
         elif name in tree.events:
@@ -127,10 +130,10 @@ def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDD
     if gate.kind != "at-least":
         operation = {"or": operator.or_, "xor": operator.xor}.get(gate.kind, operator.and_)
         return functools.reduce(operation, inputs)
-    at_least = [manager.true()] + [manager.false()] * gate.needed
+    at_least = [manager.true()] + [manager.false()] * needed_by(gate)
     for seen, each in enumerate(inputs, 1):
-        fewest = max(gate.needed - (len(inputs) - seen), 1)
-        for count in range(min(seen, gate.needed), fewest - 1, -1):
+        fewest = max(needed_by(gate) - (len(inputs) - seen), 1)
+        for count in range(min(seen, needed_by(gate)), fewest - 1, -1):
             at_least[count] = each.ite(at_least[count - 1], at_least[count])
     return at_least[-1]
 

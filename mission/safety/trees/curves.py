@@ -9,6 +9,7 @@ import numpy as np
 
 from mission.poses import Floats
 from mission.safety.trees.analysis import TreeAnalysis, figures_of, inspected
+from mission.safety.trees.events import clock_of, is_timed
 from mission.safety.trees.model import Model
 from mission.safety.trees.tree import FaultTree, TooLarge
 
@@ -33,11 +34,11 @@ class OverTime(NamedTuple):
 def over_time(result: TreeAnalysis) -> OverTime | None:
     """Up to the mission time. None if there is none, or nothing depends on it."""
     events = result.tree.basic_events.values()
-    if not result.time or not any(each.timed for each in events):
+    if not result.time or not any(is_timed(each) for each in events):
         return None
     model, end = Model(result.tree, result.time), result.time
     times = np.concatenate([np.linspace(0, end, _POINTS), end * np.geomspace(1e-5, 1e-2, 10)])
-    clocks = sorted({each.clock for each in events if each.clock and each.clock.first < end})
+    clocks = sorted({each for each in map(clock_of, events) if each and each.first < end})
     peaks_only = sum(end / each.interval for each in clocks) > _MOST_TEETH
     if peaks_only:
         interval, first = clocks[0]
@@ -79,10 +80,10 @@ def _scaled(tree: FaultTree, factor: float) -> FaultTree:
     changed = {
         name: replace(
             each,
-            inspection=each.clock.interval * factor,
-            first_inspection=each.clock.first * factor,
+            inspection=clock.interval * factor,
+            first_inspection=clock.first * factor,
         )
         for name, each in tree.basic_events.items()
-        if each.clock
+        if (clock := clock_of(each))
     }
     return replace(tree, events={**tree.events, **changed})

@@ -13,7 +13,7 @@ from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
 from mission.safety.trees.boolean import MOST_NODES, Logic, Nodes, check_room, manager_of, read_out
-from mission.safety.trees.tree import RAISES, FaultTree, TooLarge
+from mission.safety.trees.tree import RAISES, FaultTree, TooLarge, bearings_of
 
 _COST_OF_NEVER = 1e4  # in place of -log(0)
 _COST_OF_A_MEMBER = 1e-9  # of equally likely sets, the smaller comes first
@@ -67,9 +67,9 @@ def _bottom_up(nodes: Nodes) -> list[tuple[int, int, int, int]]:
 
 def _monotone(tree: FaultTree, logic: Logic) -> Nodes:
     """The function "some subset of the events that hold is a cut set, in some order"."""
-    if all(name in tree.events and tree.bearings[name] == RAISES for name in logic.names):
+    if all(name in tree.events and bearings_of(tree)[name] == RAISES for name in logic.names):
         return logic.nodes
-    manager = manager_of(BDDManager, len(logic.names), MOST_NODES)
+    manager = manager_of(BDDManager, len(logic.names), MOST_NODES, 16 * len(logic.nodes.low))
     false, true = manager.false(), manager.true()
     holds = [manager.var(i) if name in tree.events else true for i, name in enumerate(logic.names)]
     closed = [false, true] + [false] * (len(logic.nodes.low) - 2)
@@ -84,7 +84,7 @@ def _minimal(nodes: Nodes, variables: int) -> Nodes:
 
     Those with a node's event are the high child's, but for any that the low child has as well.
     """
-    manager = manager_of(ZBDDManager, variables, MOST_NODES)
+    manager = manager_of(ZBDDManager, variables, MOST_NODES, 16 * len(nodes.low))
     singletons = [manager.singleton(index) for index in range(variables)]
     empty, base = manager.empty(), manager.base()
     sets = [empty, base] + [empty] * (len(nodes.low) - 2)

@@ -1,6 +1,5 @@
 """Basic events: what a fault tree knows of its leaves."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -59,7 +58,6 @@ class Event:
         first_inspection: When that is done first. By default after one interval.
         hidden: The repair starts only when an inspection finds the event, and that alone ends it.
         house: True or False for a switch of the model, which is in no cut set.
-        law: In place of a rate, how the probability grows.
         label: What it is, in words.
     """
 
@@ -70,9 +68,9 @@ class Event:
     first_inspection: float | None
     hidden: bool
     house: bool | None
-    law: Weibull | Formula | None
     label: str
-    place: Place | None = field(compare=False, repr=False)
+    _law: Weibull | Formula | None  # in place of a rate, from Open-PSA
+    _place: Place | None = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -84,9 +82,9 @@ class Event:
         first_inspection: float | str | None = None,
         hidden: bool = False,
         house: bool | None = None,
-        law: Weibull | Formula | None = None,
         label: str = "",
-        place: Place | None = None,
+        _law: Weibull | Formula | None = None,
+        _place: Place | None = None,
     ) -> None:
         if probability is not None:
             check_number(probability, "the probability", 0, 1)
@@ -99,9 +97,9 @@ class Event:
             first_inspection=None if first is None else units.seconds(first, "the first one", True),
             hidden=hidden,
             house=house,
-            law=law,
+            _law=_law,
             label=label,
-            place=place,
+            _place=_place,
         )
         self._check()
 
@@ -111,36 +109,36 @@ class Event:
         if self.inspection is None and (self.first_inspection is not None or self.hidden):
             raise MissionError('the interval between inspections is missing. Add "inspection".')
         figures = self.rate is not None or self.probability is not None
-        if figures + (self.house is not None) + (self.law is not None) > 1:
+        if figures + (self.house is not None) + (self._law is not None) > 1:
             raise MissionError("a house event or a law takes no other figures. Remove one.")
 
     def __repr__(self) -> str:
-        given = {key: each for key, each in vars(self).items() if key != "place"}
+        given = {key: each for key, each in vars(self).items() if key != "_place"}
         zeros = ("probability", "rate", "house")
         shown = (k for k, each in given.items() if each or (k in zeros and each is not None))
         return f"Event({', '.join(f'{key}={given[key]!r}' for key in shown)})"
 
-    @property
-    def timed(self) -> bool:
-        """Whether its probability depends on time."""
-        return self.rate is not None or self.law is not None
 
-    @property
-    def quantified(self) -> bool:
-        return self.timed or self.probability is not None or self.house is not None
+def is_timed(event: Event) -> bool:
+    """Whether its probability depends on time."""
+    return event.rate is not None or event._law is not None
 
-    @property
-    def clock(self) -> Clock | None:
-        if self.inspection is None:
-            return None
-        return Clock(self.inspection, self.first_inspection or self.inspection)
 
-    @property
-    def pace(self) -> float:
-        """The rate [1/s] at which it forgets how it started."""
-        if isinstance(self.law, Weibull):
-            return 1 / self.law.scale
-        return (self.rate or 0.0) + self.repair
+def is_quantified(event: Event) -> bool:
+    return is_timed(event) or event.probability is not None or event.house is not None
+
+
+def clock_of(event: Event) -> Clock | None:
+    if event.inspection is None:
+        return None
+    return Clock(event.inspection, event.first_inspection or event.inspection)
+
+
+def pace_of(event: Event) -> float:
+    """The rate [1/s] at which it forgets how it started."""
+    if isinstance(event._law, Weibull):
+        return 1 / event._law.scale
+    return (event.rate or 0.0) + event.repair
 
 
 def per_second(value: float | str, subject: str) -> float:
@@ -149,6 +147,6 @@ def per_second(value: float | str, subject: str) -> float:
         rate = units.rate(value) if isinstance(value, str) else units.number(value)
     except units.UnitError as error:
         raise error.of(subject) from None
-    if not 0 <= rate <= FASTEST or math.isnan(rate):
+    if not 0 <= rate <= FASTEST:
         raise MissionError(f"{subject} must be from 0 to {FASTEST:g} a second, not {rate:g}.")
     return rate

@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from mission.poses import Floats
 from mission.safety.trees.modules import Module, too_large
 from mission.safety.trees.schedule import Instants, Schedule
-from mission.safety.trees.tree import FaultTree
+from mission.safety.trees.tree import FaultTree, walk
 
 if TYPE_CHECKING:
     from mission.safety.trees.model import Model
@@ -33,11 +33,11 @@ def is_lasting(tree: FaultTree, module: Module) -> bool:
     gate = tree.gates.get(module.shown[0])
     if module.shown[1:] or gate is None or gate.kind != "priority-and" or not gate.inputs[1:]:
         return False
-    below = [name for each in gate.inputs for name in tree.walk([each])]
+    below = [name for each in gate.inputs for name in walk(tree, [each])]
     events = [tree.basic_events[name] for name in below if name in tree.basic_events]
     return (
         len(events) == len(module.events)
-        and not any(each.repair or each.inspection or each.law for each in events)
+        and not any(each.repair or each.inspection or each._law for each in events)
         and not any(tree.gates[name].kind in ("not", "xor") for name in below if name in tree.gates)
     )
 

@@ -11,11 +11,11 @@ from mission.poses import Floats
 from mission.safety.quadrature import integrals, long_sum
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.diagram import Changes, Diagram, Gains
-from mission.safety.trees.events import Formula, Weibull
+from mission.safety.trees.events import Formula, Weibull, clock_of, is_timed, pace_of
 from mission.safety.trees.lasting import Lasting, is_lasting
 from mission.safety.trees.modules import Module, modules_of
 from mission.safety.trees.schedule import Instants, Ints, Schedule
-from mission.safety.trees.tree import LOWERS, RAISES, FaultTree, TooLarge
+from mission.safety.trees.tree import LOWERS, RAISES, FaultTree, TooLarge, bearings_of
 from mission.safety.trees.variables import Joint, Single, Variable
 
 _MOST_VALUES = 2**24  # nodes times instants, at once
@@ -26,7 +26,7 @@ class Model:
 
     def __init__(self, tree: FaultTree, horizon: float | Schedule) -> None:
         self.tree, events = tree, tree.basic_events
-        clocks = (each.clock for each in events.values() if each.clock)
+        clocks = filter(None, map(clock_of, events.values()))
         self.schedule = horizon if isinstance(horizon, Schedule) else Schedule(clocks, horizon)
         modules = {name: module for module in modules_of(tree) for name in module.shown}
         self.logic = logic_of(tree, {name: module.shown for name, module in modules.items()})
@@ -37,9 +37,9 @@ class Model:
             elif name == modules[name].shown[0]:
                 self.variables.append(self._of_module(modules[name]))
         self.diagram = Diagram.of(self.logic.nodes, [each.outcomes for each in self.variables])
-        self.timed = any(each.timed for each in events.values())
-        self.has_frequency = not any(isinstance(each.law, Formula) for each in events.values())
-        self._pace = sum(each.pace for each in events.values())
+        self.timed = any(is_timed(each) for each in events.values())
+        self.has_frequency = not any(isinstance(each._law, Formula) for each in events.values())
+        self._pace = sum(pace_of(each) for each in events.values())
 
     def _of_module(self, module: Module) -> Variable:
         try:
@@ -82,7 +82,7 @@ class Model:
 
     def can_raise(self, variable: Variable, moves: Ints) -> NDArray[np.bool_]:
         """Which of a variable's moves could bring the top about."""
-        bearings = np.array([self.tree.bearings[name] for name in variable.names])
+        bearings = np.array([bearings_of(self.tree)[name] for name in variable.names])
         before, after = variable.outcomes[moves[:, 0]], variable.outcomes[moves[:, 1]]
         coming, going = (after & ~before) * RAISES, (before & ~after) * LOWERS
         return ((coming | going) & bearings).any(axis=1)
@@ -102,7 +102,7 @@ class Model:
         events = self.tree.events
         return [
             self.can_raise(each, each.moves)
-            & (not isinstance(each, Single) or events[each.names[0]].timed)
+            & (not isinstance(each, Single) or is_timed(events[each.names[0]]))
             for each in self.variables
         ]
 
@@ -122,7 +122,7 @@ class Model:
     def _integrals(self, ends: Instants) -> Floats:
         """Of `figures`, from the beginning of its stretch up to each instant."""
         # A Weibull law may start late, and then as abruptly as a stretch does.
-        laws = (each.law for each in self.tree.basic_events.values())
+        laws = (each._law for each in self.tree.basic_events.values())
         shifts = sorted({law.shift for law in laws if isinstance(law, Weibull)} - {0})
         begins = self.schedule.times(ends._replace(offset=np.zeros(len(ends.offset))))
         edges = np.column_stack([np.zeros(len(begins)), *(t - begins for t in shifts), ends.offset])

@@ -12,8 +12,9 @@ import numpy as np
 
 from mission.errors import MissionError
 from mission.safety.trees.automaton import Automaton, automaton_of, product, reduced, with_order
+from mission.safety.trees.events import clock_of
 from mission.safety.trees.schedule import Ints, Schedule
-from mission.safety.trees.tree import FaultTree, Gate, TooLarge
+from mission.safety.trees.tree import FaultTree, Gate, TooLarge, gates_of, in_use, needed_by, walk
 
 MOST_STATES = 200_000
 
@@ -33,7 +34,7 @@ class Module:
 def modules_of(tree: FaultTree) -> list[Module]:
     """The modules. A hidden event has three states, and so is one if it is in no other."""
     hidden = [name for name, event in tree.basic_events.items() if event.hidden]
-    inside = list(tree.walk([*tree.gates_of("priority-and"), *hidden]))
+    inside = list(walk(tree, [*gates_of(tree, "priority-and"), *hidden]))
     leaders = {name: name for name in inside if name in tree.gates or name in tree.basic_events}
 
     def leader(name: str) -> str:
@@ -43,7 +44,7 @@ def modules_of(tree: FaultTree) -> list[Module]:
         return name
 
     shown = {tree.top}
-    for name in tree.used:
+    for name in in_use(tree):
         inputs = tree.gates[name].inputs if name in tree.gates else ()
         if name not in leaders:
             shown.update(inputs)
@@ -72,12 +73,12 @@ class _Builder:
 
     def __init__(self, tree: FaultTree, shown: Sequence[str], schedule: Schedule) -> None:
         self._tree, self._shown = tree, shown
-        self._names = list(tree.walk(shown))
+        self._names = list(walk(tree, shown))
         gates = [tree.gates[name] for name in self._names if name in tree.gates]
         self._uses: Counter[Hashable] = Counter(shown)
         self._uses.update(each for gate in gates for each in gate.inputs)
         self._homes: dict[Hashable, Automaton] = {}
-        clocks = {tree.events[name].clock for name in self._names if name in tree.events}
+        clocks = {clock_of(tree.events[name]) for name in self._names if name in tree.events}
         self._strikes = {fired & clocks for fired in set(schedule.fired)} - {frozenset()}
 
     def chain(self) -> Automaton:
@@ -86,9 +87,9 @@ class _Builder:
                 self._add(name, gate)
                 continue
             event = self._tree.events[name]
-            if event.law:
+            if event._law:
                 problem = f'"{name}" is below a priority-and, where rates must be constant.'
-                raise MissionError(problem, event.place)
+                raise MissionError(problem, event._place)
             self._homes[name] = reduced(automaton_of(name, event, self._strikes))
         return self._joined(self._shown, self._shown[-1])
 
@@ -126,13 +127,15 @@ def _tallied(gate: Gate, tally: Ints | None, value: Ints, left: int) -> Ints:
     if gate.kind == "priority-and":
         return value
     if not left:
-        return (total >= gate.needed).astype(np.int64)
-    return np.clip(total, gate.needed - left - 1, gate.needed)  # hopeless tallies are all alike
+        return (total >= needed_by(gate)).astype(np.int64)
+    return np.clip(
+        total, needed_by(gate) - left - 1, needed_by(gate)
+    )  # hopeless tallies are all alike
 
 
 def too_large(tree: FaultTree, name: str, limit: str) -> TooLarge:
     return TooLarge(
         f'the ordered part of the tree at "{name}" passes the limit of {limit}. Merge events '
         'below its priority-and, or write "and" in its place to disregard the order.',
-        (tree.gates.get(name) or tree.events[name]).place,
+        (tree.gates.get(name) or tree.events[name])._place,
     )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mission.errors import MissionError
 from mission.poses import Floats
 from mission.safety.trees.automaton import Automaton
-from mission.safety.trees.events import Event, Formula, Weibull
+from mission.safety.trees.events import Event, Formula, Weibull, clock_of, pace_of
 from mission.safety.trees.lasting import Lasting
 from mission.safety.trees.modules import Module, chain_of, too_large
 from mission.safety.trees.schedule import Instants, Ints, Schedule
@@ -36,7 +36,7 @@ class Single:
 
     def __init__(self, name: str, event: Event, schedule: Schedule) -> None:
         self.names, self._event, self._schedule = (name,), event, schedule
-        self.leaps = np.array([[0, 0], [1, 1], [1, 0]][: 3 if event.clock else 2])
+        self.leaps = np.array([[0, 0], [1, 1], [1, 0]][: 3 if clock_of(event) else 2])
 
     def at(self, instants: Instants) -> tuple[Floats, Floats]:
         """The probability of each outcome and the frequency [1/s] of each move, by instant."""
@@ -45,7 +45,7 @@ class Single:
 
     def across(self, instants: Instants) -> Floats:
         """The probability of each leap, for instants that end their stretches."""
-        (absent, holding), clock = self.at(instants)[0], self._event.clock
+        (absent, holding), clock = self.at(instants)[0], clock_of(self._event)
         if clock is None:
             return np.array([absent, holding])
         struck = np.array([clock in self._schedule.fired[each] for each in instants.stretch])
@@ -53,20 +53,20 @@ class Single:
 
     def _shares_and_rate(self, instants: Instants) -> tuple[Floats, Floats | float]:
         event, ages = self._event, self._schedule.times(instants)
-        if isinstance(event.law, Weibull):
-            hazard, rate = event.law.hazards(ages)
+        if isinstance(event._law, Weibull):
+            hazard, rate = event._law.hazards(ages)
             return np.array([np.exp(-hazard), -np.expm1(-hazard)]), rate
-        if isinstance(event.law, Formula):
-            holding = self._checked(event.law.probability(ages), ages)
+        if isinstance(event._law, Formula):
+            holding = self._checked(event._law.probability(ages), ages)
             return np.array([1 - holding, holding]), 0.0
         initial = np.full(len(ages), event.probability or 0.0)
-        if event.clock:
-            ages, struck = self._schedule.ages(event.clock, instants)
+        if clock := clock_of(event):
+            ages, struck = self._schedule.ages(clock, instants)
             initial[struck] = 0
         shares = np.array([1 - initial, initial])
-        if event.pace:
-            settled = np.array([[event.repair], [event.rate]]) / event.pace
-            shares = shares * np.exp(-event.pace * ages) - settled * np.expm1(-event.pace * ages)
+        if pace := pace_of(event):
+            settled = np.array([[event.repair], [event.rate]]) / pace
+            shares = shares * np.exp(-pace * ages) - settled * np.expm1(-pace * ages)
         return shares, event.rate or 0.0
 
     def _checked(self, values: Floats, times: Floats) -> Floats:
@@ -74,7 +74,7 @@ class Single:
             raise MissionError(
                 f'the probability of "{self.names[0]}" is {values[row]:g} at '
                 f"{times[row] / HOUR:g} h. It must be from 0 to 1.",
-                self._event.place,
+                self._event._place,
             )
         return values
 
