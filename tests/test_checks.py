@@ -131,6 +131,26 @@ def test_the_masses_of_a_urdf_hang_on_their_links(write):
     assert mission.analyze(arm.with_limits(torque=holds * 0.999), wait).blocked.cause == "torque"
 
 
+@pytest.mark.parametrize(
+    ("keys", "holds"),
+    [
+        ("", 9.81),
+        ("root: wall", 9.81),
+        ("root: wall\ngravity: 2 m/s^2", 2),
+        ("root: wall\nbase: {rpy: [30 deg, 0, 0]}", 9.81 / 2),
+    ],
+)
+def test_a_root_on_a_wall_does_not_turn_gravity(write, keys, holds):
+    mount = joint("m", "base", "wall", "fixed", rpy=(np.pi / 2, 0, 0))
+    write("r.urdf", robot(mount, joint("j", "wall", "a")))
+    write(
+        "arm.yaml", f"urdf: r.urdf\njoints: [{{name: j, mass: 1 kg, center: [1 m, 0, 0]}}]\n{keys}"
+    )
+    arm, wait = mission.load_arm("arm.yaml", **RATES), Task([Phase(1)], start=[0], check="torque")
+    assert mission.analyze(arm.with_limits(torque=holds * 1.001), wait).feasible
+    assert not mission.analyze(arm.with_limits(torque=holds * 0.999), wait).feasible
+
+
 def test_a_dense_circle_needs_its_centripetal_force():
     slides = [rtb.Link(rtb.ETS(axis()), m=m) for axis, m in ((rtb.ET.tx, 0), (rtb.ET.ty, 4))]
     arm, turn = arm_of(rtb.Robot(slides)), np.linspace(0, 2 * np.pi, 400)

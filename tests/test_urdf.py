@@ -168,6 +168,49 @@ def test_xacro_runs_only_when_asked(write, command, tmp_path):
     assert run.code == 2 and "Reach" in run.err and "xacro_args" in run.err
 
 
+XACRO = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'
+MACRO = XACRO.format(
+    '<xacro:arg name="reach" default="1"/><link name="base"/>'
+    + joint("j", "base", "a", xyz=("$(arg reach)", 0, 0))
+)
+CALL = XACRO.format('<xacro:include filename="$(find maker)/urdf/macro.xacro"/>')
+
+
+def put(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def test_xacro_finds_the_packages_of_its_workspace(tmp_path):
+    files = {
+        "vendor/maker-main/package.xml": "<package><name>maker</name></package>",
+        "vendor/maker-main/urdf/macro.xacro": MACRO,
+        "ours/cell/package.xml": "<package><name>cell</name></package>",
+        "ours/cell/urdf/r.xacro": CALL,
+        "arm.yaml": "urdf: ours/cell/urdf/r.xacro\nxacro_args: {raech: 2}",
+    }
+    put(tmp_path / "src", files)
+    with pytest.warns(mission.MissionWarning, match='no argument "raech". Did you mean "reach"'):
+        arm = mission.load_arm(tmp_path / "src/arm.yaml", xacro=True, **RATES)
+    assert arm.tool_pose([0])[0, 3] == 1
+
+
+def test_xacro_in_a_folder_of_another_name(tmp_path):
+    put(tmp_path, {"download/urdf/r.xacro": CALL})
+    with pytest.raises(mission.MissionError, match='the package "maker" is not found'):
+        mission.load_arm(tmp_path / "download/urdf/r.xacro", xacro=True, **RATES)
+    put(tmp_path, {"download/urdf/macro.xacro": MACRO})
+    with pytest.warns(mission.MissionWarning, match="taken to be the folder download"):
+        assert mission.load_arm(tmp_path / "download/urdf/r.xacro", xacro=True, **RATES).joints
+
+
+def test_a_file_of_macros_is_no_arm(write):
+    write("m.xacro", XACRO.format('<xacro:macro name="m"><link name="a"/></xacro:macro>'))
+    with pytest.raises(mission.MissionError, match="name the file that calls them"):
+        mission.load_arm("m.xacro", xacro=True, **RATES)
+
+
 @pytest.mark.parametrize(
     ("joints", "message"),
     [

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mission.arm.body import Body, Capsule, joined
 from mission.arm.joint import UNLIMITED, Joint, JointType
-from mission.arm.link import Link, Linkage
+from mission.arm.link import EARTH, Link, Linkage
 from mission.errors import MissionError, Place, counted, suggestion, warn
 from mission.poses import Floats, Vector, frozen
 
@@ -49,6 +49,18 @@ class Edge:
         link = Link(self.name, 0, self.type == "prismatic", self.origin, self.axis)
         return self.origin @ link.motion(value)
 
+    @property
+    def resting_pose(self) -> Floats:
+        """The same with the joint as near to zero as its limits let it be."""
+        lower, upper = self.limits or UNLIMITED
+        return self.pose(min(max(0.0, lower), upper))
+
+
+def _leaders_in_order(moving: list[Edge], leaders: list[Edge]) -> list[Edge]:
+    """A joint stands where it is in the chain or, if it is beside it, where its first mimic is."""
+    pairs = zip(leaders, moving, strict=True)
+    return list(dict.fromkeys(one for one, edge in pairs if one is edge or one not in moving))
+
 
 class Tree:
     """Links by name, and the joints between them."""
@@ -77,7 +89,7 @@ class Tree:
                 raise MissionError(f'"{edge.name}" hangs on a ring of joints. Open it.', edge.place)
 
     def linkage(self, root: str | None, tip: str | None) -> Linkage:
-        """The chain, with the frame of `root` as the world."""
+        """The chain, with the frame of `root` as the world. Gravity is along -z of the top link."""
         root = None if root is None else self._named(root)
         tip = self._only_tip(root) if tip is None else self._named(tip)
         carried, path = self._path(root, tip)
@@ -85,10 +97,7 @@ class Tree:
         if not moving:
             raise MissionError(f'no joint moves the link "{tip}". Choose a tip further out.')
         drives = {edge.name: self._drive(edge) for edge in moving}
-        # A joint stands where it is in the chain or, if it is beside it, where its first mimic is.
-        leaders = [drives[edge.name][0] for edge in moving]
-        pairs = zip(leaders, moving, strict=True)
-        order = list(dict.fromkeys(one for one, edge in pairs if one is edge or one not in moving))
+        order = _leaders_in_order(moving, [drives[edge.name][0] for edge in moving])
         links = []
         for edge in path:
             if edge.type == "fixed":
@@ -97,11 +106,19 @@ class Tree:
             leader, ratio, offset = drives[edge.name]
             origin, slides = frozen(carried @ edge.pose(offset)), edge.type == "prismatic"
             solid = self._lumped(edge.child, drives)
-            place = (edge.name, order.index(leader), slides, origin, edge.axis, ratio)
-            links.append(Link(*place, body=solid.body, capsules=solid.capsules))
+            link = Link(edge.name, order.index(leader), slides, origin, edge.axis, ratio)
+            links.append(replace(link, body=solid.body, capsules=solid.capsules))
             carried = np.eye(4)
         joints = tuple(self._joint(leader, drives) for leader in order)
-        return Linkage(joints, tuple(links), flange=carried)
+        return Linkage(joints, tuple(links), flange=carried, gravity=self._gravity(root))
+
+    def _gravity(self, link: str | None) -> Vector:
+        """In the frame of a link, with the joints above it nearest to zero."""
+        turn = np.eye(3)
+        while link in self.above:
+            link, turn = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ turn
+        x, y, z = (turn.T @ EARTH).tolist()
+        return x, y, z
 
     def _named(self, name: str) -> str:
         alike = [each for each in self.solids if each.casefold() == name.strip().casefold()]
@@ -214,8 +231,7 @@ class Tree:
         """A link with all that hangs on it beside the chain. Those joints stand nearest to zero."""
         poses = {link: np.eye(4)}
         for edge in self._descent(link, chain):
-            lower, upper = edge.limits or UNLIMITED
-            poses[edge.child] = poses[edge.parent] @ edge.pose(min(max(0.0, lower), upper))
+            poses[edge.child] = poses[edge.parent] @ edge.resting_pose
         solids = [(self.solids[name], pose) for name, pose in poses.items()]
         body = joined(solid.body.placed(pose) for solid, pose in solids if solid.body)
         capsules = [each.placed(pose) for solid, pose in solids for each in solid.capsules or ()]

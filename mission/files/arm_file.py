@@ -9,7 +9,7 @@ from mission import units
 from mission.arm.arm import Arm, assemble, check_joint_count
 from mission.arm.dh import Row, dh_linkage
 from mission.arm.joint import UNLIMITED, Joint
-from mission.arm.link import Link, Linkage
+from mission.arm.link import EARTH, Link, Linkage
 from mission.arm.toolbox import toolbox_linkage
 from mission.errors import MissionError, Place, suggestion, warn
 from mission.files.arm_source import arm_document
@@ -78,8 +78,11 @@ def arm_in(document: Document, xacro: bool = False) -> Arm:
         links=tuple(
             _link(values, keys, each, joints[each.driver], entries) for each in linkage.links
         ),
-        base=values.frame(keys.base, ("base",), "the base") if keys.base else linkage.base,
     )
+    if keys.base:
+        linkage = replace(
+            linkage, base=values.frame(keys.base, ("base",), "the base"), gravity=EARTH
+        )
     with document.at(("joints",)):
         arm = assemble(keys.name or name or Path(document.file).stem, linkage, keys.description)
     if keys.tool:
@@ -89,7 +92,8 @@ def arm_in(document: Document, xacro: bool = False) -> Arm:
         if down < 0:
             problem = 'gravity acts along -z of the world. Give its size, and turn the "base".'
             raise MissionError(problem, document.place("gravity"))
-        arm = replace(arm, gravity=(0.0, 0.0, -down))
+        x, y, z = (down * part / math.hypot(*arm.gravity) for part in arm.gravity)
+        arm = replace(arm, gravity=(x, y, z))
     values.warn_of_doubtful_angles()
     return replace(arm, shared=shared_parts(document, keys.shared))
 
@@ -157,8 +161,9 @@ def _row(values: Values, name: str, index: int, entry: JointKeys) -> Row:
 
 
 def _doubt_the_convention(keys: ArmKeys, rows: list[Row], place: Place) -> None:
-    turning = any(row.alpha for row in rows[2:]) and rows[0].type == rows[1].type == "revolute"
-    if keys.convention is None and turning and rows[0].a == rows[0].alpha == 0:
+    turning = len(rows) > 2 and rows[0].type == rows[1].type == "revolute"
+    spread = any(row.alpha or row.a for row in rows)
+    if keys.convention is None and turning and spread and rows[0].a == rows[0].alpha == 0:
         warn(
             "read as standard DH, the first two joints turn about one line. If the table is "
             'modified DH, write "convention: modified" in an arm file.',

@@ -8,9 +8,9 @@ from mission.errors import MissionError
 from mission.files.cells import SUFFIXES
 from mission.files.dh_table import read_dh_table
 from mission.files.document import Document
+from mission.files.header import plain
 from mission.files.schema import ArmKeys, TableKeys
 from mission.files.shipped import locate
-from mission.files.table import plain
 from mission.files.yaml_tree import Items, Mapping
 
 URDF_SUFFIXES = (".urdf", ".xacro", ".xml")

@@ -2,14 +2,18 @@
 
 import csv
 import itertools
+import operator
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+import numpy as np
 
 from mission import units
 from mission.errors import MissionError, Place, suggestion
 from mission.files.text import read_text
 from mission.files.workbook import opened
+from mission.poses import Floats
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
@@ -17,11 +21,16 @@ MOST_BYTES = 512 * 2**20
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 1000
 
+# The separator, the header and the decimal mark are judged from so many rows.
+FIRST_ROWS = 200
+
 # A row's line in the file, and its cells.
 Row = tuple[int, list[str]]
 
 _SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", _SPACES)
 _LINE = re.compile(r".*\n?")
+_BEFORE_UNIT = re.compile(r"(?<![\])]) (?=[\[(])")
 _MARKS = re.compile(r"(?<=\d)[,.'\u2019 ](?=\d)")
 
 
@@ -33,7 +42,7 @@ def sheets_of(path: Path, sheet: str | None) -> dict[str, Iterable[Row]]:
         return _workbook_rows(path, sheet)
     if sheet is not None:
         raise MissionError('is no workbook. Leave "sheet" out.', Place(str(path)))
-    return {"": _text_rows(path)}
+    return {"": TextSheet(path)}
 
 
 def is_number(cell: str) -> bool:
@@ -45,35 +54,73 @@ def is_number(cell: str) -> bool:
     return not unit or units.is_unit(unit)
 
 
-def _text_rows(path: Path) -> Iterator[Row]:
-    text = read_text(path, MOST_BYTES)
-    _check_size(text.count("\n"), 0, Place(str(path)))
-    lines: Iterator[str] = (match[0] for match in _LINE.finditer(text))
-    if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        separator, lines = stated[1], itertools.chain("\n", itertools.islice(lines, 1, None))
-    else:
-        sample = text[:20_000].splitlines()[:60]
-        separator = max(("\t", ";", ",", "|", _SPACES), key=lambda each: _numbers_in(sample, each))
-    if separator == _SPACES:
-        lines = (" ".join(line.split()).replace("# ", "#", 1) for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        for cells in reader:
-            if "".join(cells).strip():
-                if len(cells) > MOST_COLUMNS:
-                    _check_size(0, len(cells), Place(str(path), reader.line_num))
-                yield reader.line_num, cells
-    except csv.Error as error:
-        problem = f"this is not valid CSV: {error}. Check the quotes."
-        raise MissionError(problem, Place(str(path), reader.line_num)) from None
+def is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's errors, such as "#REF!", are none."""
+    return cells[0].startswith(("#", "%", "//")) and not re.match("#[A-Z/0]+[!?A]$", cells[0])
+
+
+def width_of(cells: list[str]) -> int:
+    """How many cells there are, without empty ones at the end."""
+    return max((k + 1 for k, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def words_of(line: str) -> str:
+    """The line with one space between its words. A unit in brackets stays with its name."""
+    line = " ".join(line.split()).replace("# ", "#", 1)
+    return _BEFORE_UNIT.sub("", line) if "[" in line or "(" in line else line
+
+
+class TextSheet:
+    """The rows of a text file."""
+
+    def __init__(self, path: Path) -> None:
+        self._file, self._text = str(path), read_text(path, MOST_BYTES)
+        _check_size(self._text.count("\n"), 0, Place(self._file))
+        if stated := re.match(r'"?sep=(.)"?(?=\n)', self._text, re.IGNORECASE):
+            self._separator, self._text = stated[1], self._text[stated.end() :]
+        else:
+            sample = self._text[:50_000].splitlines()[:FIRST_ROWS]
+            self._separator = max(_SEPARATORS, key=lambda each: _numbers_in(sample, each))
+
+    def __iter__(self) -> Iterator[Row]:
+        lines = self._lines(1)
+        if self._separator == _SPACES:
+            lines = map(words_of, lines)
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                if cells and (cells[0].strip() or "".join(cells).strip()):
+                    if len(cells) > MOST_COLUMNS:
+                        _check_size(0, len(cells), Place(self._file, reader.line_num))
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            problem = f"this is not valid CSV: {error}. Check the quotes."
+            raise MissionError(problem, Place(self._file, reader.line_num)) from None
+
+    def numbers_from(self, line: int, decimal_commas: bool) -> Floats | None:
+        """(rows, columns) if this line and all after it hold plain numbers only. That is quick."""
+        lines = self._lines(line)
+        if decimal_commas:  # a point may then part thousands, and has to fail here
+            lines = (each.replace(".", "?").replace(",", ".") for each in lines)
+        delimiter = None if self._separator == _SPACES else self._separator
+        try:
+            numbers = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        last_line = self._text.rstrip().count("\n") + 1
+        return numbers if len(numbers) == last_line - line + 1 else None
+
+    def _lines(self, first: int) -> Iterator[str]:
+        lines = map(operator.itemgetter(0), _LINE.finditer(self._text))
+        return itertools.islice(lines, first - 1, None)
 
 
 def _numbers_in(lines: list[str], separator: str) -> tuple[bool, int]:
-    """Whether the separator splits the last lines, and how many numbers it yields in all."""
+    """Whether the separator yields numbers, and how many."""
     rows = [
         next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines
     ]
-    rows = [row for row in rows if len(row) > 1]
+    rows = [row for row in rows if len(row) > 1 and not is_comment(row)]
     numbers = sum(is_number(cell.strip()) for row in rows for cell in row)
     # Spaces also stand between a number and its unit, so they are the last resort.
     words = sum(bool(cell) and units.is_unit(cell.strip(",;")) for row in rows for cell in row)

@@ -9,25 +9,29 @@ from pathlib import Path
 
 from mission import units
 from mission.arm.arm import MOST_LINKS
-from mission.errors import Place, warn
-from mission.files.table import SKIP, Table, plain
+from mission.errors import MissionError, Place, warn
+from mission.files.cells import Row
+from mission.files.header import SKIP, plain
+from mission.files.table import Table
 from mission.files.yaml_tree import Items, Mapping
 
+_MOST_ROWS = 2 * MOST_LINKS
+
 _NAMES = {
-    "name": "name|joint|jointname|link|axis|frame|関節|軸",
+    "name": "name|joint|jointname|link|axis|frame|kinematics|gelenk|achse|関節|軸",
     "number": "i|j|n|no|nr|id|index|jointi|linki|joint(no|number)",
-    "type": "type|jointtype|kind|sigma|σ",  # noqa: RUF001
-    "theta": "(theta|θ|ϑ)[ijn]?",
-    "d": "d[ijn]?",
-    "a": "[ar]([ijn]1?)?",
-    "alpha": "(alpha|α)([ijn]1?)?",  # noqa: RUF001
+    "type": "type?|jointtype|kind|(sigma|σ)[ij]?",  # noqa: RUF001
+    "theta": "(jointangle)?(theta|θ|ϑ)[ijn]?",
+    "d": "((link|joint)?(offset|distance))?d[ijn]?",
+    "a": "((link)?length)?[ar]([ijn]1?)?",
+    "alpha": "((link)?twist(angle)?)?(alpha|α)([ijn]1?)?",  # noqa: RUF001
     "offset": "(theta|θ|joint|q)?offset",
     "flip": "flip",
-    "lower": "(q|theta|θ|limit|joint)?(min|minimum|lower|low)(limit)?",
-    "upper": "(q|theta|θ|limit|joint)?(max|maximum|upper|high)(limit)?",
-    "limits": "(joint)?(limits?|range)|qlim",
-    "speed": "(max)?(speed|velocity)(limit|max)?|qdmax|vmax",
-    "torque": "(max)?(torque|effort)(limit|max)?",
+    "lower": "(q|theta|θ|limit|joint)?(min|minimum|lower|low)(limit|angle|position)?",
+    "upper": "(q|theta|θ|limit|joint)?(max|maximum|upper|high)(limit|angle|position)?",
+    "limits": "(joint|axis|working|motion)?(limits?|range)(ofmotion)?|qlim|動作範囲",
+    "speed": "(max|maximum)?(speed|velocity)(limit|max)?|qdmax|vmax|最大速度",
+    "torque": "(max|maximum)?(torque|effort)(limit|max)?",
     "radius": "radius",
     "active": "active(failure)?(rate)?",
     "idle": "idle(failure)?(rate)?",
@@ -38,13 +42,25 @@ _TYPES = {
     "prismatic": "p|pris|prismatic|linear|t|translation|1",
     "fixed": "f|fixed",
 }
-_END_FRAMES = "base|flange|tool0?|tcp|ee|endeffector|hand|gripper"
+_END_FRAMES = "(base|world|flange|tool0?|tcp|ee|endeffector|hand|gripper)(frame|link|point|tip)?"
 
 # As in textbooks: "q2", "θ3*", "-q1", "d3 + 0.2", "pi/2 - q2".
-_SYMBOL = r"(?:theta|θ|ϑ|q|d|variable|var)[_ ]?\d*\*?|\*"
-_VARIABLE = re.compile(rf"(?P<sign>[+-]?) ?(?:{_SYMBOL}) ?(?P<rest>[+-].+)?")
-_VARIABLE_LAST = re.compile(rf"(?P<rest>.+?) ?(?P<sign>[+-]) ?(?:{_SYMBOL})")
-_RANGE = re.compile(r"[\[(]?(.+?) ?(?:\.\.+|…|~|〜|;|, | to | / ) ?(.+?)[\])]?")
+_SYMBOL = r"(?P<symbol>(?:theta|θ|ϑ|q|d|variable|var)[_ ]?\d*\*?|\*)"
+_VARIABLE = re.compile(rf"(?P<sign>[+-]?) ?{_SYMBOL} ?(?P<rest>[+-].+)?")
+_VARIABLE_LAST = re.compile(rf"(?P<rest>.+?) ?(?P<sign>[+-]) ?{_SYMBOL}")
+
+# "-170 to 170", "+110/-70", "-90 - 90", "[-170,170]". Elsewhere a bare comma is a decimal one.
+_BETWEEN = r"\.\.+|~|〜|;|, | to | bis | / |/(?=[+-])| [-\u2013\u2014] "
+_RANGES = (
+    re.compile(rf"[\[(]?(.+?) ?(?:{_BETWEEN}) ?(.+?)[\])]?"),
+    re.compile(r"[\[(]([^,]+),([^,]+)[\])]"),
+)
+
+_MODIFIED = re.compile(
+    r"(modified|modifizierte|修正) ?(dh|d-h|denavit)|(\(|convention\W+)(modified|craig)\b(?! [\w])"
+    r"|craig('s)? (convention|notation)|\bmdh\b",
+    re.IGNORECASE,
+)
 
 
 def _role(name: str) -> str | None:
@@ -65,13 +81,18 @@ def read_dh_table(
             f'a DH table needs a column "{missing[0]}". Give it a header such as "a [mm], '
             'alpha [deg], d [mm], offset [deg]", or name the columns under "columns".'
         )
-    rows = list(itertools.islice(table.rows(), 2 * MOST_LINKS))
+    _refuse_other_letters(table)
+    rows = [row for row in itertools.islice(table.rows(), _MOST_ROWS + 1) if not _is_rule(row[1])]
+    if len(rows) >= _MOST_ROWS:
+        raise table.error(f"has {_MOST_ROWS} rows or more, which no arm has. Check the file.")
     for k, column in enumerate(table.columns):
         if column.role is None and column.written and any(cells[k].strip() for _, cells in rows):
             problem = f'the column "{column.written}" is left out, as its name is not known.'
             warn(problem, table.place)
     _mention_gaps(table, rows)
     readers = [_Row(table, *row) for row in rows]
+    _doubt_the_twists(table, rows)
+    _refuse_shared_variables(readers)
     symbolic = any(reader.moved for reader in readers)
     entries = Items()
     for reader in readers:
@@ -80,7 +101,49 @@ def read_dh_table(
     return entries, _convention(table)
 
 
-def _mention_gaps(table: Table, rows: list[tuple[int, list[str]]]) -> None:
+def _is_rule(cells: list[str]) -> bool:
+    """Whether a row is the line under a header, as in Markdown."""
+    return bool(re.fullmatch("[-=:+ ]{6,}", "".join(cells))) and "--" in max(cells, key=len)
+
+
+def _refuse_other_letters(table: Table) -> None:
+    """Khalil and Kleinfinger call "d" what others call "a", and "r" what others call "d"."""
+    letters = {each.role: each.stem[:1] for each in table.columns}
+    order = [role for role in letters if role in ("alpha", "d", "a")]
+    if letters["a"] == "r" and order == ["alpha", "d", "a"]:
+        raise table.error(
+            '"alpha, d, r" may be Khalil\'s notation. If so, rename "d" to "a(i-1)" and "r" to '
+            '"d". If not, rename "r" to "a".'
+        )
+
+
+def _refuse_shared_variables(readers: list["_Row"]) -> None:
+    seen = set()
+    for reader in readers:
+        for found in reader.moved.values():
+            symbol = plain(found["symbol"])
+            if symbol in seen and symbol[-1:].isdigit():
+                raise MissionError(
+                    f'"{symbol}" also moves an earlier row. Give each row its own variable, or '
+                    "write coupled joints in URDF, with <mimic>.",
+                    reader.place,
+                )
+            seen.add(symbol)
+
+
+def _doubt_the_twists(table: Table, rows: list[Row]) -> None:
+    k = table.index("alpha") or 0
+    with contextlib.suppress(units.UnitError):  # the arm's reader says what is wrong
+        written = [cells[k].replace(",", ".").strip(" -") or "0" for _, cells in rows]
+        if doubt := units.angle_doubt(written, units.BareUnits(angle=table.columns[k].unit)):
+            warn(
+                f'{written[doubt[0]]} under "{table.columns[k].written}" looks like another unit. '
+                "Correct the header, or write the unit in the cell.",
+                Place(table.file, rows[doubt[0]][0]),
+            )
+
+
+def _mention_gaps(table: Table, rows: list[Row]) -> None:
     """An empty cell is zero. That is doubtful in a table that writes its other zeros out."""
     places = [k for k, column in enumerate(table.columns) if column.role in ("a", "alpha")]
     places.append(table.index("d") or 0)
@@ -92,11 +155,13 @@ def _mention_gaps(table: Table, rows: list[tuple[int, list[str]]]) -> None:
 
 
 def _convention(table: Table) -> str | None:
-    names = (plain(re.sub(r"\[.*", "", each.written)) for each in table.columns)
-    if any(re.match("(a|alpha|α)[ijn]1", name) for name in names):  # noqa: RUF001
+    """From the names of the columns, or from words above or below the table."""
+    lengths = (each.stem for each in table.header + table.columns if each.role in ("a", "alpha"))
+    if any(re.search("[ijn]1", name) for name in lengths):
         return "modified"
-    modified = re.search(r"modified (dh|d-h|denavit)|craig|\bmdh\b", table.titles, re.IGNORECASE)
-    return "modified" if modified else None
+    words = " ".join([table.titles, *(cell for _, cells in table.first_rows for cell in cells)])
+    denied = re.search(r"\b(standard|classic(al)?|not|nicht)\W+(dh|d-h|denavit|modif)", words, re.I)
+    return "modified" if _MODIFIED.search(words) and not denied else None
 
 
 class _Row:
@@ -116,6 +181,9 @@ class _Row:
 
     def entry(self, symbolic: bool) -> Mapping:
         cells, kind = dict(self._cells), self._type(symbolic)
+        if not cells.keys() & {"theta", "d", "a", "alpha", "type"}:
+            problem = "this row has no DH parameters. Remove it or, if it is a joint, write 0."
+            raise MissionError(problem, self.place)
         name = cells.get("name", "")
         found: dict[str, object] = {"type": kind}
         if name and not name.isdigit():
@@ -126,6 +194,8 @@ class _Row:
             cells |= {"flip": "true"} if self.moved[variable]["sign"] == "-" else {}
         along: units.Kind = "length" if kind == "prismatic" else "angle"
         kinds: dict[str, units.Kind] = {"theta": "angle", "alpha": "angle", "offset": along}
+        kinds["speed"] = "speed" if kind == "prismatic" else "angular speed"
+        kinds["torque"] = "force" if kind == "prismatic" else "torque"
         for role in ("theta", "d", "a", "alpha", "offset", "speed", "torque", "radius"):
             if role in cells:
                 found[role] = self._value(cells[role], role, kinds.get(role))
@@ -170,26 +240,39 @@ class _Row:
         pair = Items()
         pair.lines = [self.place] * 2
         if written := self._cells.get("limits"):
-            even, both = re.fullmatch(r"(?:±|\+/?-) ?(.+)", written), _RANGE.fullmatch(written)
-            ends = (f"-{even[1]}", even[1]) if even else both.groups() if both else None
-            if ends is None:
-                problem = f'"{written}" is no range. Write "-170 to 170" or "±170".'
-                raise self._table.error(problem, self._line)
-            pair += [self._value(end, "limits", kind) for end in ends]
+            pair += [self._value(end, "limits", kind) for end in self._ends(written)]
         elif {"lower", "upper"} & self._cells.keys():
             for role, endless in (("lower", "-inf"), ("upper", "inf")):
                 pair.append(self._value(self._cells.get(role, endless), role, kind))
         return pair or None
 
+    def _ends(self, written: str) -> list[str]:
+        """The ends of a range, lower first. A unit after the second counts for both."""
+        if even := re.fullmatch(r"(?:±|\+/?-) ?(.+)", written):
+            return [f"-{even[1]}", even[1]]
+        both = next(filter(None, (each.fullmatch(written) for each in _RANGES)), None)
+        if both is None:
+            problem = f'"{written}" is no range. Write "-170 to 170" or "±170".'
+            raise MissionError(problem, self.place)
+        ends = [self._table.marks.with_point(end, self.place) for end in both.groups()]
+        with contextlib.suppress(units.UnitError):
+            (first, own), (second, unit) = map(units.split, ends)
+            if unit and not own and not re.search("pi|π", ends[1], re.IGNORECASE):
+                ends[0] = f"{ends[0]} {unit}"
+            if first > 0 > second:  # as data sheets have it
+                ends.reverse()
+        return ends
+
     def _value(self, cell: str, role: str, kind: units.Kind | None = None) -> str:
         """The cell with its column's unit. Of "deg or mm" it gets the one that fits `kind`."""
-        text, unit = self._table.with_point(cell, self._line), self._units.get(role)
+        text, unit = self._table.marks.with_point(cell, self.place), self._units.get(role)
         try:
             if not unit or units.split(text)[1] or (kind and not _nonzero(text)):
                 return text
         except units.UnitError:
             return text
-        for each in re.split(r" or |[,/|]", unit.casefold()) if kind else ():
+        between = " or |[,/|]" if kind in ("angle", "length") else " or | / |[,|]"
+        for each in re.split(between, unit.casefold()) if kind else ():
             with contextlib.suppress(units.UnitError):
                 units.unit_scale(each.strip(), kind)
                 return f"{text} {each.strip()}"

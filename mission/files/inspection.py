@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mission.arm.arm import Arm
+from mission.errors import MissionError, Place
 from mission.files.arm_file import load_arm
 from mission.files.arm_source import arm_document
 from mission.files.assessment.entry import assess_risk
@@ -35,14 +36,21 @@ class Inspection:
             facts = self._of_arm(path)
         elif kind == "task":
             facts = task_facts(load_task(path), self._arm)
-        elif kind == "path" and self._arm and not is_path_table(path):
-            motion = load_trajectory(path, self._arm)
-            kind, facts = "trajectory", {"counts": {"samples": len(motion.t)}}
         elif kind != "path":
             facts = _of_safety_file(kind, path)
-        else:
+        elif is_path_table(path):
             given = GivenUnits({}, {}, "check the task that names this file and gives its units")
             facts = path_facts(*read_path(path, PathKeys(file=path.name), given, timed=True))
+        elif self._arm:
+            motion = load_trajectory(path, self._arm)
+            kind, facts = "trajectory", {"counts": {"samples": len(motion.t)}}
+        else:
+            raise MissionError(
+                "has neither the columns x, y, z of a tool path nor a, alpha, d of a DH table. "
+                "Check the task or arm file that names its columns or, if it is a joint "
+                "trajectory, name the arm before it.",
+                Place(str(path), 1),
+            )
         return {"format": FORMAT, "file": source, "kind": kind, **facts}
 
     def _of_arm(self, path: Path) -> dict[str, Any]:

@@ -1,21 +1,26 @@
 """Tool paths in CSV, TSV and xlsx files."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mission import units
-from mission.errors import MissionError, counted, warn
+from mission.errors import counted, warn
 from mission.files.cells import is_number
+from mission.files.header import SKIP
 from mission.files.schema import PathKeys
-from mission.files.table import SKIP, Table, plain
-from mission.files.table_numbers import GivenUnits, read_numbers
+from mission.files.table import Table
+from mission.files.table_numbers import GivenUnits, Numbers, read_numbers
+from mission.poses import Floats
 from mission.task import quaternions
 from mission.task.points import Points, checked
 
-TIME_NAMES = "t|.*time(stamp|fromstart)?|時間|時刻"
+# A "dwell time" or a "delta time" is a span, not the time of a point.
+_SPANS = "dwell|delta|wait|pause|hold|cycle|step|sample|segment|move|blend|acc"
+TIME_NAMES = f"t|(?!.*(?:{_SPANS})time).*time(?:stamp|fromstart)?|zeit|時間|時刻"
 INDEX_NAMES = "index|idx|id|no|nr|n|point|row|step|sample|seq|unnamed0|番号"
 
 _POSITION = ("x", "y", "z")
@@ -27,18 +32,28 @@ _FORMS = {
     "matrix": tuple(f"r{row}{column}" for row in "123" for column in "123"),
 }
 
+_TO_QUATERNIONS: dict[str, Callable[[Floats], Floats]] = {
+    "rpy": quaternions.from_rpy,
+    "quaternion": np.asarray,
+    "rotation vector": quaternions.from_vectors,
+}
+
 # Names as `plain` gives them, and the role of each; a group stands for the axis.
 _NAMES = {
     r"(?:.*(?:pos|position|translation|trans|tcp|tool|point|target)|p|t|位置)?([xyz])": "{}",
     r"([xyz])(?:pos|position|coord|coordinate|座標)": "{}",
     r"(?:.*(?:quat|quaternion|orientation|ori|rot|rotation)|q)([wxyz])": "q{}",
     r".*?(roll|pitch|yaw)": "{}",
+    "ロール": "roll",
+    "ピッチ": "pitch",
+    "ヨー": "yaw",
     r"(?:rv|rotvec)([xyz])": "rv{}",
     r"(?:d|dir|direction|tooldir|tooldirection)([xyz])": "d{}",
     r"[rm]([123][123])": "r{}",
     TIME_NAMES: "time",
     "phase(?:name)?|フェーズ": "phase",
-    f"{INDEX_NAMES}|comments?|notes?": SKIP,
+    f"{INDEX_NAMES}|comments?|notes?|.*header.*": SKIP,
+    "f|feed(?:rate)?|(?:v|vel|velocity|speed|acc|acceleration|force)[xyz]?": SKIP,
 }
 
 # Orientations whose names mean different things in different programs.
@@ -49,6 +64,11 @@ _AMBIGUOUS = {
     "[ijk]|(?:n|normal)[xyz]": "a direction along the tool's z or against it: write "
     '"dx, dy, dz" or "-dx, -dy, -dz"',
 }
+
+# One or two such columns turn the tool too, as in files for a SCARA or a five-axis machine.
+_TURNS = "[abcuvwpr]|r[xyz]|.*(?:theta|phi|psi|angle|tilt|winkel)|rot|rotation|heading|[θφψ]"
+
+_LISTING = 'Name the columns in the header, or in order under "columns" of "path"'
 
 _KINDS: dict[str, units.Kind | None] = {
     **dict.fromkeys(_POSITION, "length"),
@@ -63,7 +83,7 @@ def _role(name: str) -> str | None:
 
 
 def is_path_table(path: Path) -> bool:
-    """Whether a table is no joint trajectory, as far as its header tells."""
+    """Whether a table may be one, as far as its header tells."""
     table = Table(path, _role, None, None)
     return not table.named or table.index("x") is not None
 
@@ -81,20 +101,28 @@ def read_path(
     form = _form(table)
     if table.index("time") is not None and not timed:
         warn("its times are left out, as the phase has a duration or a speed.", table.place)
-    kinds = _KINDS | ({"time": "time"} if timed else {})
-    numbers = read_numbers(table, kinds, given, "phase")  # type: ignore[arg-type]
-    signs = {each.role: -1 if each.written[:1] == "-" else 1 for each in table.columns}
-    position, turn = (
-        np.column_stack([signs[role] * numbers.by_role[role] for role in roles])
-        for roles in (_POSITION, _FORMS.get(form, _POSITION))
+    kinds: dict[str, units.Kind | None] = {**_KINDS, "time": "time"} if timed else _KINDS
+    numbers = read_numbers(table, kinds, given, ["phase"])
+    points = Points(
+        _stacked(numbers, _POSITION),
+        None,
+        None,
+        numbers.by_role.get("time"),
+        str(path),
+        numbers.lines,
     )
-    points = Points(position, None, None, numbers.by_role.get("time"), str(path), numbers.lines)
+    if not form:
+        return checked(points), numbers.labels
+    turn = _stacked(numbers, _FORMS[form])
     if form == "direction":
         points = replace(points, directions=turn)
-    elif form in ("rpy", "rotation vector", "quaternion"):
-        convert = {"rpy": quaternions.from_rpy, "rotation vector": quaternions.from_vectors}
-        points = replace(points, rotations=convert[form](turn) if form in convert else turn)
+    elif form in _TO_QUATERNIONS:
+        points = replace(points, rotations=_TO_QUATERNIONS[form](turn))
     return checked(points, turn.reshape(-1, 3, 3) if form == "matrix" else None), numbers.labels
+
+
+def _stacked(numbers: Numbers, roles: tuple[str, ...]) -> Floats:
+    return np.column_stack([numbers.by_role[role] for role in roles])
 
 
 def _name_plain_columns(table: Table) -> None:
@@ -128,34 +156,46 @@ def _are_unit_vectors(table: Table, size: int) -> bool:
 
 def _form(table: Table) -> str:
     """How the table gives orientations; "" if it has none."""
-    listing = 'Name the columns in the header, or in order under "columns" of "path"'
     for role in _POSITION:
         if table.index(role) is None:
-            raise table.error(f'has no column "{role}". {listing}.')
+            raise table.error(f'has no column "{role}". {_LISTING}.')
     roles = {column.role for column in table.columns}
     forms = [form for form, needed in _FORMS.items() if roles & set(needed)]
     if len(forms) > 1:
-        raise table.error(f'has both {forms[0]} and {forms[1]}. {listing}, with "{SKIP}" for one.')
-    for form in forms:
-        if missing := [role for role in _FORMS[form] if role not in roles]:
-            raise table.error(f'has part of a {form}, but no column "{missing[0]}". {listing}.')
-        return form
-    first = table.first_rows[0][1]
-    pairs = zip(table.columns, first, strict=False)
-    unknown = [each.written for each, cell in pairs if not each.role and is_number(cell.strip())]
-    if len(unknown) >= 3:
-        raise _unknown_orientation(table, unknown, listing)
-    return ""
+        raise table.error(f'has both {forms[0]} and {forms[1]}. {_LISTING}, with "{SKIP}" for one.')
+    if not forms:
+        _doubt_other_columns(table)
+        return ""
+    needed = _FORMS[forms[0]]
+    if missing := [role for role in needed if role not in roles]:
+        problem = f'has no column "{missing[0]}", which goes with the rest of {", ".join(needed)}.'
+        raise table.error(f"{problem} {_LISTING}.")
+    return forms[0]
 
 
-def _unknown_orientation(table: Table, unknown: list[str], listing: str) -> MissionError:
+def _doubt_other_columns(table: Table) -> None:
+    """Numbers under names that are not known may be the orientation that the table lacks."""
+    numeric = {
+        k
+        for _, cells in table.first_rows
+        for k, cell in enumerate(cells)
+        if is_number(cell.strip())
+    }
+    unknown = {
+        column.written or f"column {k + 1}": column.stem
+        for k, column in enumerate(table.columns)
+        if k in numeric
+        and column.role is None
+        and (column.written or k)  # pandas' index has no name
+    }
     for pattern, meaning in _AMBIGUOUS.items():
-        alike = [
-            name for name in unknown if re.fullmatch(pattern, plain(re.split(r"[(\[]", name)[0]))
-        ]
+        alike = [name for name, stem in unknown.items() if re.fullmatch(pattern, stem)]
         if len(alike) >= 3:
-            return table.error(f'"{", ".join(alike)}" may be {meaning}. {listing}.')
-    return table.error(
-        f'the columns "{", ".join(unknown[:9])}" may hold an orientation, but their names are not '
-        f'known. {listing}, as "roll", "qw", "dx", "r11" and so on, or as "{SKIP}".'
-    )
+            raise table.error(f'"{", ".join(alike)}" may be {meaning}. {_LISTING}.')
+    if len(unknown) >= 3 or any(re.fullmatch(_TURNS, stem) for stem in unknown.values()):
+        raise table.error(
+            f'"{", ".join([*unknown][:9])}" may turn the tool, in a way that the header does not '
+            f'tell. {_LISTING}, as "roll", "qw", "dx", "r11" and so on, or as "{SKIP}".'
+        )
+    for name in unknown:
+        warn(f'the column "{name}" is left out, as its name is not known.', table.place)

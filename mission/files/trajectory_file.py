@@ -11,17 +11,21 @@ from pathlib import Path
 import numpy as np
 
 from mission.arm.arm import Arm, limits, posture
-from mission.errors import MissionError, Place, counted
+from mission.errors import MissionError, Place, counted, warn
+from mission.files.header import SKIP, plain
 from mission.files.path_table import INDEX_NAMES, TIME_NAMES
-from mission.files.table import SKIP, Table, plain
+from mission.files.table import Table
 from mission.files.table_numbers import GivenUnits, read_numbers
 from mission.study.setting import check_arm
 from mission.study.trajectory import Trajectory
 from mission.units import Kind, UnitError, unit_scale
 
 _NUMBERED = re.compile(
-    r"(?:q|j|a|joint|axis|theta|θ|pos|position|actualq|関節)(\d+)(?:pos|position)?"
+    r"(?:q|j|a|joint|axis|theta|θ|pos|(?:field|joint)?positions?|actualq|関節)(\d+)(?:pos|position)?"
 )
+
+# A ROS message lists the names of its joints, in any order, in one column or in several.
+_NAMES = re.compile(r"(?:field)?(?:joint)?names?(\d*)")
 
 # A value this far beyond a limit [rad or m] is on it, written with fewer digits.
 _ROUNDING = 1e-4
@@ -46,11 +50,15 @@ def load_trajectory(
     """
     check_arm(arm)
     table = Table(Path(source), functools.partial(_role, arm), columns, sheet)
-    roles = _assign_joints(table, arm)
+    guessed, listing = not table.named, _listing(table)
+    roles = _listed_joints(table, arm, listing) if listing else _assign_joints(table, arm)
     kinds: dict[str, Kind | None] = {"time": "time"}
     kinds |= {role: joint.unit_kind("value") for role, joint in zip(roles, arm.joints, strict=True)}
-    given = GivenUnits(_by_kind(units), {}, 'give it with "--units {unit}"')
-    numbers = read_numbers(table, kinds, given)
+    given = GivenUnits(_by_kind(units), {}, 'give it to "mission evaluate" as "--units {unit}"')
+    numbers = read_numbers(table, kinds, given, list(listing))
+    for row in list(numbers.labels)[1:2]:
+        problem = "the names of the joints change here. Keep the messages of one arm only."
+        raise table.error(problem, int(numbers.lines[row]))
     t, q = numbers.by_role["time"], np.column_stack([numbers.by_role[role] for role in roles])
     new = np.append(True, (np.diff(t) != 0) | np.diff(q, axis=0).any(axis=1))
     t, q, lines = t[new], q[new], numbers.lines[new]
@@ -59,6 +67,8 @@ def load_trajectory(
     if (np.diff(t) <= 0).any():
         line = int(lines[np.argmax(np.diff(t) <= 0) + 1])
         raise table.error("the time does not rise here. Sort the rows, or give more digits.", line)
+    if guessed and (np.diff(q[:, -1]) > 0).all():
+        warn("the first column is read as the time, though the last rises too.", table.place)
     lower, upper = limits(arm)
     for row in np.flatnonzero(((q < lower - _ROUNDING) | (q > upper + _ROUNDING)).any(axis=1))[:1]:
         posture(arm, q[row], "this row", Place(table.file, int(lines[row])))
@@ -66,14 +76,43 @@ def load_trajectory(
 
 
 def _role(arm: Arm, name: str) -> str | None:
-    """ "joint NAME" for a joint of the arm, and "q" with its number for a numbered column."""
+    """Joints have "joint NAME", numbered columns "q0" and so on, and lists of names "names0"."""
     for joint in arm.joint_names:
-        if name in (plain(joint), plain(joint) + "position", plain(joint) + "pos"):
+        if re.fullmatch(f"(?:.*jointstates)?{plain(joint)}(?:pos|position)?", name):
             return f"joint {joint}"
+    if listed := _NAMES.fullmatch(name):
+        return f"names{listed[1]}"
     if numbered := _NUMBERED.fullmatch(name):
         return f"q{int(numbered[1])}"
     timed = re.fullmatch(TIME_NAMES, name)
     return "time" if timed else SKIP if re.fullmatch(INDEX_NAMES, name) else None
+
+
+def _listing(table: Table) -> dict[str, list[str]]:
+    """By the role of a column, the names in its first row; empty unless they go with numbers."""
+    cells = zip(table.columns, table.first_rows[0][1], strict=False)
+    listing = {
+        str(column.role): re.findall(r"[\w/.-]+", cell)
+        for column, cell in cells
+        if _NAMES.fullmatch(column.role or "")
+    }
+    return listing if sum(map(len, listing.values())) == len(_numbered(table)) > 1 else {}
+
+
+def _numbered(table: Table) -> list[str]:
+    return [str(each.role) for each in table.columns if re.fullmatch(r"q\d+", each.role or "")]
+
+
+def _listed_joints(table: Table, arm: Arm, listing: dict[str, list[str]]) -> list[str]:
+    """The role of the column of each joint, by its place among the listed names."""
+    listed = [plain(name) for names in listing.values() for name in names]
+    missing = [name for name in arm.joint_names if plain(name) not in listed]
+    if missing or table.index("time") is None:
+        raise table.error(
+            f'lists its joints by name, but has no "{(*missing, "time")[0]}". '
+            f'Name the columns in order with --columns, with "{SKIP}" for others.'
+        )
+    return [_numbered(table)[listed.index(plain(name))] for name in arm.joint_names]
 
 
 def _assign_joints(table: Table, arm: Arm) -> list[str]:
@@ -91,10 +130,9 @@ def _assign_joints(table: Table, arm: Arm) -> list[str]:
     # Numbers stand for places in the chain only if the arm's own numbers, if any, do too.
     own = [int(found[-1]) for name in names if (found := re.findall(r"\d+", name))]
     in_order = len(own) < count or own == sorted(own)
-    numbered = {role for role in roles if re.fullmatch(r"q\d+", role)}
     for first in (0, 1):
         wanted = [f"q{first + k}" for k in range(count)]
-        if "time" in roles and in_order and numbered == set(wanted):
+        if "time" in roles and in_order and set(_numbered(table)) == set(wanted):
             return wanted
     raise table.error(
         f"a trajectory of {arm.name} needs the columns time, {', '.join(names)}. Name the "

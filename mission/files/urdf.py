@@ -37,6 +37,9 @@ def read_urdf(path: Path, xacro: dict[str, str] | None) -> tuple[str, Tree]:
             raise MissionError(_NEEDS_XACRO, macro.place)
         robot = parse_xml(expanded(path, xacro), f"{path} (expanded)")
     links, joints = _by_name(robot, "link"), _by_name(robot, "joint")
+    if not links:
+        problem = "has no links. If it only defines macros, name the file that calls them."
+        raise MissionError(problem, Place(str(path)))
     if len(links) > MOST_LINKS_IN_FILE:
         problem = f"has more than the limit of {MOST_LINKS_IN_FILE:,} links."
         raise MissionError(problem, Place(str(path)))

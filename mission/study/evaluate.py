@@ -58,10 +58,14 @@ def _still_speeds(arm: Arm, given: float | str) -> Floats:
         return np.full(len(arm.joints), given)
     speeds: dict[str, float] = {}
     for written in given.split(","):
-        turns = re.search("deg|rad|°|rpm", written.casefold())
-        kind: units.Kind = "angular speed" if turns else "speed"
+        slides = re.search(r"m ?/|(in|inch|ft) ?/|ipm", written.casefold())
+        kind: units.Kind = "speed" if slides else "angular speed"
         speeds[kind] = units.given(written, kind, "the still speed")
-    return np.array([speeds.get(joint.unit_kind("speed"), 0.0) for joint in arm.joints])
+    kinds = [joint.unit_kind("speed") for joint in arm.joints]
+    if not speeds.keys() & kinds:
+        example = "1 mm/s" if kinds[0] == "speed" else "0.1 deg/s"
+        raise MissionError(f'the still speed fits no joint of the arm. Write it like "{example}".')
+    return np.array([speeds.get(kind, 0.0) for kind in kinds])
 
 
 def _warn_of_speed(arm: Arm, motion: Trajectory, speeds: Floats) -> None:

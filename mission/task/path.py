@@ -11,7 +11,7 @@ from mission.errors import MissionError
 from mission.poses import Floats, Vector, axis_angle, frozen
 from mission.task.checks import NO_PAYLOAD, Checks, Payload
 from mission.task.constraint import Constraint, constraint, tolerances
-from mission.task.polyline import NEAR_HALF_TURN, Outset, paced, polyline
+from mission.task.polyline import NEAR_HALF_TURN, UNPACED, Outset, paced, polyline, unpaced
 from mission.task.pose import PartialPose
 from mission.task.quaternions import angles_between, matrix
 from mission.task.task import Phase, Task
@@ -121,13 +121,21 @@ def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, 
             )
         shift, (radial, tangent, sweep) = _NONE, arc
     travel = math.hypot(*shift) + sweep * math.hypot(*radial)
-    duration = phase.duration or float(paced(phase, np.array(travel), np.array(turn)))
-    if not phase.duration and (duration == 0 or (travel < 1e-9 and not phase.turn_speed)):
-        problem = f'{outset.subject} goes nowhere, so a speed gives it no time. Give a "duration".'
-        raise MissionError(problem, phase._place)
+    duration = phase.duration or _time_at_speed(phase, outset, travel, turn)
     shape = {"position": position, "rotation": rotation, "shift": shift, "travel": travel}
     shape |= {"radial": radial, "tangent": tangent, "sweep": sweep, "duration": duration}
     return shape | {"turn_axis": turn_axis, "turn": turn}, end_position, end_rotation
+
+
+def _time_at_speed(phase: Phase, outset: Outset, travel: float, turn: float) -> float:
+    length, angle = np.array(travel), np.array(turn)
+    if outset.bound.turns and unpaced(phase, outset, length, angle):
+        raise MissionError(f"{outset.subject} is {UNPACED}", phase._place)
+    duration = float(paced(phase, length, angle))
+    if duration == 0 or (travel < 1e-9 and not phase.turn_speed):
+        problem = f'{outset.subject} goes nowhere, so a speed gives it no time. Give a "duration".'
+        raise MissionError(problem, phase._place)
+    return duration
 
 
 def _along_points(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mission.errors import MissionError, Place, warn
 from mission.poses import Floats, quaternion
@@ -19,6 +20,8 @@ NEAR_HALF_TURN = 2e-3
 # Turning counts as travel at this radius [m] when a duration is spread over the points. With a
 # speed, a turn on less than a tenth of it is one on the spot.
 _TURNING_RADIUS = 0.01
+
+UNPACED = 'a turn on the spot, which "speed" gives no time. Add "turn_speed: 30 deg/s".'
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +128,18 @@ def _spans(phase: Phase, points: Points, outset: Outset, lengths: Floats, turns:
         return np.maximum(lengths, _TURNING_RADIUS * turns)
     else:
         spans = paced(phase, lengths, turns)
-        stuck = (turns > outset.orientation_tolerance) & (lengths < _TURNING_RADIUS / 10 * turns)
-        stuck &= phase.turn_speed is None
-        mend = 'by a turn on the spot, which "speed" gives no time. Add "turn_speed: 30 deg/s".'
+        stuck, mend = unpaced(phase, outset, lengths, turns), f"by {UNPACED}"
     if stuck.any():
         row = int(stuck.argmax()) + len(points) - len(spans)
         problem = f"{outset.subject} gets to point {row + 1:,} {mend}"
         raise MissionError(problem, points.place(row) or phase._place)
     return spans
+
+
+def unpaced(phase: Phase, outset: Outset, lengths: Floats, turns: Floats) -> NDArray[np.bool_]:
+    """Which moves are turns on the spot, where the phase has a speed of the tool point only."""
+    on_the_spot = (turns > outset.orientation_tolerance) & (lengths < _TURNING_RADIUS / 10 * turns)
+    return on_the_spot & (phase.turn_speed is None)
 
 
 def paced(phase: Phase, lengths: Floats, turns: Floats) -> Floats:

@@ -101,6 +101,9 @@ class Phase:
             stress=float(stress),
             _place=_place,
         )
+        if path not in get_args(Path):
+            hint = suggestion(str(path), get_args(Path))
+            raise MissionError(f'a path cannot be "{path}". {hint}')
         end = self.to or self.by
         if points is not None and (end or through is not None or path == "free"):
             raise MissionError('a phase with points has no "to", "by" or arc, and is not free.')
@@ -109,10 +112,6 @@ class Phase:
         self._check_pace()
         if through is not None and (self.through is None or end is None or end.position is None):
             raise MissionError('an arc needs a point to pass through and, in "to" or "by", an end.')
-        if path not in get_args(Path):
-            raise MissionError(
-                f'a path cannot be "{path}". {suggestion(str(path), get_args(Path))}'
-            )
         if path == "free" and (end is None or through is not None):
             raise MissionError('a free path needs an end, in "to" or "by", and cannot be an arc.')
 
