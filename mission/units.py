@@ -107,6 +107,7 @@ def unit_scale(unit: str, kind: Kind) -> float:
     return scale
 
 
+@functools.lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of any kind, or that of a rate."""
     for kind in _SCALES:

@@ -48,12 +48,15 @@ def load(write, content):
         "d [m],θ,r [m],α [deg]\n0.4,q1,0.025,90\n0,q2,0.3,0",
         "Drawn by Craig Smith; last modified in May\na [m],alpha [deg],d [m]\n.025,90,.4\n.3,0,0",
         ",Joint,a [m],alpha [deg],d [m]\n,1,.025,90,.4\n,2,.3,0,0\n,From the data sheet,,,",
+        "Joint, a [m], α [°], d [m], range [°]\n1.0, .025, 90, .4, 0 to 9\n2.0, .3, 0, 0, 0 to 9",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_standard_tables(write, content):
     bot = rtb.DHRobot([rtb.RevoluteDH(d=0.4, a=0.025, alpha=np.pi / 2), rtb.RevoluteDH(a=0.3)])
-    assert load(write, content).tool_pose([1, 2]) == pytest.approx(bot.fkine([1, 2]).A)
+    arm = load(write, content)
+    assert arm.joint_names == ("J1", "J2")
+    assert arm.tool_pose([1, 2]) == pytest.approx(bot.fkine([1, 2]).A)
 
 
 @pytest.mark.parametrize(

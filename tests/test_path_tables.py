@@ -240,6 +240,12 @@ def test_what_is_probably_not_meant_is_mentioned(write, content, message):
         points_in(write, content)
 
 
+def test_three_decimals_are_no_thousands_in_a_workbook_or_between_commas(write):
+    book = workbook(["x", "y", "z"], [950, 0, 0], [1.125, 0, 0])
+    for name, content in (("p.xlsx", book), ("p.csv", "x,y,z\n950,0,0\n1.125,0,0")):
+        assert points_in(write, content, name=name).positions[1, 0] == pytest.approx(1.125e-3)
+
+
 def test_columns_may_replace_names_but_not_swap_them(write):
     listed = ", columns: [x, y, z, qw, qx, qy, qz]"
     rows = "\n1,2,3,0,1,0,0\n4,5,6,0,1,0,0"

@@ -66,6 +66,12 @@ def test_without_a_header_a_second_possible_time_is_mentioned(write):
         mission.load_trajectory(write("t.csv", "0,0,0,0\n0.1,0,0,2"), GANTRY, units="s m")
 
 
+def test_columns_may_be_one_text(write):
+    write("t.csv", "1,2,3,0\n1,2,3,1")
+    motion = mission.load_trajectory("t.csv", GANTRY, units="s m", columns="J3, J2, J1, time")
+    assert motion.q[0].tolist() == [3, 2, 1]
+
+
 def test_a_still_speed_must_fit_some_joint():
     motion = ([0, 1], [[0, 0, 0], [1e-4, 0, 1]])
     assert mission.evaluate(GANTRY, motion, still_speed="1 mm/s").shares_by_joint["J1"] == 0

@@ -46,8 +46,7 @@ def evaluate(
     if require is not None:
         check_number(require, "the required failure probability", 0, 1)
     model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
-    names = None if columns is None else columns.split(",")
-    motion = mission.load_trajectory(trajectory, model, units=units, columns=names, sheet=sheet)
+    motion = mission.load_trajectory(trajectory, model, units=units, columns=columns, sheet=sheet)
     result = mission.evaluate(
         model, motion, still_speed=still_speed or 0, unconditional=unconditional
     )

@@ -31,6 +31,7 @@ _SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", _SPACES)
 _LINE = re.compile(r".*\n?")
 _BEFORE_UNIT = re.compile(r"(?<![\])]) (?=[\[(])")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
 _MARKS = re.compile(r"(?<=\d)[,.'\u2019 ](?=\d)")
 
 
@@ -47,6 +48,8 @@ def sheets_of(path: Path, sheet: str | None) -> dict[str, Iterable[Row]]:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, in any notation and with or without a unit."""
+    if _PLAIN.fullmatch(cell):
+        return True
     try:
         unit = units.split(_MARKS.sub("", cell) if " " not in cell else cell.replace(",", "."))[1]
     except units.UnitError:
@@ -75,18 +78,21 @@ class TextSheet:
 
     def __init__(self, path: Path) -> None:
         self._file, self._text = str(path), read_text(path, MOST_BYTES)
-        _check_size(self._text.count("\n"), 0, Place(self._file))
+        lines = self._text.count("\n")
+        _check_size(lines, 0, Place(self._file))
         if stated := re.match(r'"?sep=(.)"?(?=\n)', self._text, re.IGNORECASE):
-            self._separator, self._text = stated[1], self._text[stated.end() :]
+            self.separator, self._text = stated[1], self._text[stated.end() :]
         else:
             sample = self._text[:50_000].splitlines()[:FIRST_ROWS]
-            self._separator = max(_SEPARATORS, key=lambda each: _numbers_in(sample, each))
+            self.separator = max(_SEPARATORS, key=lambda each: _numbers_in(sample, each))
+        if self.separator != _SPACES:
+            _check_size(0, self._text.count(self.separator) // (lines + 1), Place(self._file))
 
     def __iter__(self) -> Iterator[Row]:
         lines = self._lines(1)
-        if self._separator == _SPACES:
+        if self.separator == _SPACES:
             lines = map(words_of, lines)
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=True)
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
                 if cells and (cells[0].strip() or "".join(cells).strip()):
@@ -102,7 +108,7 @@ class TextSheet:
         lines = self._lines(line)
         if decimal_commas:  # a point may then part thousands, and has to fail here
             lines = (each.replace(".", "?").replace(",", ".") for each in lines)
-        delimiter = None if self._separator == _SPACES else self._separator
+        delimiter = None if self.separator == _SPACES else self.separator
         try:
             numbers = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
         except ValueError:
@@ -120,11 +126,13 @@ def _numbers_in(lines: list[str], separator: str) -> tuple[bool, int]:
     rows = [
         next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines
     ]
-    rows = [row for row in rows if len(row) > 1 and not is_comment(row)]
-    numbers = sum(is_number(cell.strip()) for row in rows for cell in row)
+    cells = [cell.strip() for row in rows if len(row) > 1 and not is_comment(row) for cell in row]
+    words = [cell for cell in cells if not is_number(cell)]
+    numbers = len(cells) - len(words)
+    if separator != _SPACES:
+        return numbers > 0, numbers
     # Spaces also stand between a number and its unit, so they are the last resort.
-    words = sum(bool(cell) and units.is_unit(cell.strip(",;")) for row in rows for cell in row)
-    return numbers > 0, numbers - words * (separator == _SPACES)
+    return numbers > 0, numbers - sum(units.is_unit(word.strip(",;")) for word in words if word)
 
 
 def _workbook_rows(path: Path, wanted: str | None) -> dict[str, Iterable[Row]]:
@@ -139,7 +147,7 @@ def _workbook_rows(path: Path, wanted: str | None) -> dict[str, Iterable[Row]]:
         for name in names:
             sheets[name] = []
             for line, values in enumerate(shown[name].iter_rows(values_only=True), 1):
-                cells = ["" if value is None else str(value) for value in values]
+                cells = list(map(_as_text, values))
                 _check_size(line, len(cells) * any(cells[MOST_COLUMNS:]), Place(str(path)))
                 gaps |= {name} if None in values else set()
                 if "".join(cells).strip():
@@ -147,6 +155,13 @@ def _workbook_rows(path: Path, wanted: str | None) -> dict[str, Iterable[Row]]:
     for name in gaps:
         _refuse_bare_formulas(path, name, dict(sheets[name]))
     return dict(sheets)
+
+
+def _as_text(value: object) -> str:
+    """A number such as 1.125 gets a fourth decimal, so that its point cannot part thousands."""
+    if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", str(value)):
+        return f"{value}0"
+    return "" if value is None else str(value)
 
 
 def _refuse_bare_formulas(path: Path, sheet: str, rows: dict[int, list[str]]) -> None:

@@ -17,7 +17,7 @@ class DecimalMarks:
     points: bool
 
     @classmethod
-    def of(cls, rows: Sequence[list[str]]) -> "DecimalMarks":
+    def of(cls, rows: Sequence[list[str]], parted_by_commas: bool) -> "DecimalMarks":
         columns = [
             [cell.strip() for cell in column if is_number(cell.strip())]
             for column in itertools.zip_longest(*rows, fillvalue="")
@@ -27,7 +27,9 @@ class DecimalMarks:
             any(mark in cell and not _may_be_thousands(mark, cell) for cell in numbers)
             for mark in ",."
         )
-        return cls(commas or (not points and any(map(_points_part_thousands, columns))), points)
+        if not (points or parted_by_commas):
+            commas |= any(map(_points_part_thousands, columns))
+        return cls(commas, points)
 
     def with_point(self, cell: str, place: Place) -> str:
         """The cell with a decimal point and no marks between thousands."""

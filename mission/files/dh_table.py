@@ -10,7 +10,7 @@ from pathlib import Path
 from mission import units
 from mission.arm.arm import MOST_LINKS
 from mission.errors import MissionError, Place, warn
-from mission.files.cells import Row
+from mission.files.cells import Row, is_number
 from mission.files.header import SKIP, plain
 from mission.files.table import Table
 from mission.files.yaml_tree import Items, Mapping
@@ -186,7 +186,7 @@ class _Row:
             raise MissionError(problem, self.place)
         name = cells.get("name", "")
         found: dict[str, object] = {"type": kind}
-        if name and not name.isdigit():
+        if name and not is_number(name):
             found["name"] = name
         variable = "d" if kind == "prismatic" else "theta"
         if variable in self.moved:

@@ -97,7 +97,9 @@ def find_header(rows: list[Row], roles: Roles) -> Header:
 def _first_data(rows: list[list[str]], roles: Roles) -> int:
     """Rows such as "Offset,10,20" are titles if a header follows them."""
     titles = itertools.takewhile(lambda row: not (_is_data(row) and is_number(row[0])), rows)
-    heads = (k for k, row in enumerate(titles) if known_names(row, roles) >= 3)
+    heads = (
+        k for k, row in enumerate(titles) if not _is_data(row) and known_names(row, roles) >= 3
+    )
     return next((k for k in range(next(heads, 0), len(rows)) if _is_data(rows[k])), len(rows))
 
 

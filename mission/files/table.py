@@ -60,7 +60,8 @@ class Table:
         if columns is not None:
             self._rename(columns, width)
         self._check_roles()
-        self.marks = DecimalMarks.of([cells for _, cells in self.first_rows])
+        by_commas = isinstance(self._sheet, TextSheet) and self._sheet.separator == ","
+        self.marks = DecimalMarks.of([cells for _, cells in self.first_rows], by_commas)
 
     def rows(self) -> Iterator[Row]:
         """Rows as wide as `columns`, without comments and closing lines of text or totals."""

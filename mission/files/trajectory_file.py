@@ -36,7 +36,7 @@ def load_trajectory(
     arm: Arm,
     *,
     units: str | Sequence[str] = (),
-    columns: Sequence[str] | None = None,
+    columns: str | Sequence[str] | None = None,
     sheet: str | None = None,
 ) -> Trajectory:
     """Read a table with a column for the time and one for each joint of the arm.
@@ -49,7 +49,8 @@ def load_trajectory(
         sheet: Of a workbook that has several.
     """
     check_arm(arm)
-    table = Table(Path(source), functools.partial(_role, arm), columns, sheet)
+    names = columns.split(",") if isinstance(columns, str) else columns
+    table = Table(Path(source), functools.partial(_role, arm), names, sheet)
     guessed, listing = not table.named, _listing(table)
     roles = _listed_joints(table, arm, listing) if listing else _assign_joints(table, arm)
     kinds: dict[str, Kind | None] = {"time": "time"}
