@@ -105,13 +105,13 @@ def _chart(
         "showlegend": len(data) > 1,
         "xaxis": {"title": {"text": f"{across} [h]"}, "type": "log" if logarithmic else "linear"},
         "yaxis": {
-            "title": {"text": up},
+            "title": {"text": up, "standoff": 14},
             "type": "log" if logarithmic and positive else "linear",
             "rangemode": "tozero",
         },
     }
     if logarithmic:  # or the ticks between the powers of ten are bare digits
-        layout["xaxis"].update(tickformat=",.4~g", dtick=1)
+        layout["xaxis"].update(tickformat=",.7~g", dtick=1)
         layout["yaxis"].update(tickformat=".2~e", nticks=7)
     if now:
         line = {"color": GREY, "dash": "dot", "width": 1}
