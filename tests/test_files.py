@@ -45,7 +45,11 @@ def analyzed(write, arm=ARM, task=TASK):
         ("0.01/h", "0.01", "line 6: the active rate has no unit (0.01)"),
         ("0.001/h", "-1/h", "line 6: the idle rate is negative"),
         (", idle: 0.001/h", "", 'line 6: "failure" lacks the key "idle"'),
-        ("failure: {active: 0.01/h, idle: 0.001/h}", "", "line 4: J1 has no failure rates"),
+        (
+            "failure: {active: 0.01/h, idle: 0.001/h}",
+            "",
+            "line 3: the joints have no failure rates",
+        ),
         ("a: 0.6", "a: .nan", 'line 5: "a" of J2 is not a finite number'),
         ("a: 0.6", "a: 0,6", 'line 5: a comma stands before "6"'),
         ("a: 0.6", "a: 3 deg", 'line 5: "a" of J2 has the unit "deg", which is no unit of length'),

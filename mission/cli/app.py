@@ -17,6 +17,7 @@ from mission.cli import (
     studies,
     trajectories,
 )
+from mission.cli.arm_options import with_arm_options
 from mission.cli.terminal import plainly, prepare
 
 app = typer.Typer(
@@ -38,7 +39,7 @@ for group, modules in (
 ):
     for module in modules:
         for name, command in module.COMMANDS.items():
-            group.command(name)(plainly(command))
+            group.command(name)(plainly(with_arm_options(command)))
 app.add_typer(safety, name="safety")
 
 

@@ -11,6 +11,7 @@ from typer import Argument, Option
 import mission
 from mission import units
 from mission.cli import options
+from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report, write_tables
 from mission.cli.terminal import BAD_INPUT, MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError, counted
@@ -53,11 +54,8 @@ def compare(
     csv: CsvFile = None,
     xlsx: XlsxFile = None,
     report: options.ReportFile = None,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Rank arms on a mix of tasks, and say why.
 
@@ -76,7 +74,7 @@ def compare(
             effort=effort,
             unconditional=unconditional,
             progress=progress,
-            _load_arm=_loader(tip, root, active, idle, xacro),
+            _load_arm=_loader(of_arm),
         )
     for error in result.errors:
         say(str(error))
@@ -115,11 +113,8 @@ def sweep(
     csv: CsvFile = None,
     xlsx: XlsxFile = None,
     report: options.ReportFile = None,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Try many designs of an arm, and find the best.
 
@@ -150,7 +145,7 @@ def sweep(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
-            _load_arm=_loader(tip, root, active, idle, xacro),
+            _load_arm=_loader(of_arm),
         )
     if result.reused:
         say(f"Took {result.reused:,} of {counted(len(result.points), 'point')} from {store}.")
@@ -173,16 +168,16 @@ def _then_printed(result: Any, json: bool, summary: Callable[[Any], Any]) -> Ite
             show(lambda width: summary(result))
 
 
-def _loader(
-    tip: str | None, root: str | None, active: str | None, idle: str | None, xacro: bool
-) -> "Callable[[Source], Arm]":
+def _loader(of_arm: ArmOptions) -> "Callable[[Source], Arm]":
     """Arms of several kinds may be compared, so DH tables pass over the names of links."""
     from mission.files.arm_source import arm_document
 
     def load(source: "Source") -> "Arm":
-        has_links = (tip or root) and {"urdf", "toolbox"} & arm_document(source).data.keys()
-        ends = {"tip": tip, "root": root} if has_links else {}
-        return mission.load_arm(source, **ends, active=active, idle=idle, xacro=xacro)
+        own = of_arm.copy()
+        named = own["tip"] or own["root"]
+        if named and not {"urdf", "toolbox"} & arm_document(source).data.keys():
+            own["tip"] = own["root"] = None
+        return mission.load_arm(source, **own)
 
     return load
 

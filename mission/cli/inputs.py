@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mission.cli import options
+from mission.cli.arm_options import ArmOptions
 from mission.cli.terminal import BAD_INPUT, Commands, say, show, show_json
 from mission.errors import MissionError
 
@@ -16,18 +17,15 @@ def check(
         typer.Argument(metavar="FILE...", help="A task or trajectory is for the arm before it."),
     ],
     json: options.Json = False,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Validate files, and show what was understood."""
     from mission.files.inspection import Inspection
     from mission.report.facts import understood
     from mission.study.risk import FORMAT
 
-    inspection = Inspection(tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+    inspection = Inspection(**of_arm)
     valid = []
     for file in files:
         try:

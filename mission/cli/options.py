@@ -9,22 +9,6 @@ ArmName = Annotated[
     str,
     Argument(metavar="ARM", help="An arm file, URDF, a DH table, or a name from 'mission list'."),
 ]
-Tip = Annotated[
-    str | None, Option("--tip", metavar="LINK", help="The URDF link that carries the tool.")
-]
-Root = Annotated[
-    str | None, Option("--root", metavar="LINK", help="The URDF link that is the arm's base.")
-]
-Active = Annotated[
-    str | None,
-    Option("--active", metavar="RATE", help="Failure rate of every moving joint, as in 5e-6/h."),
-]
-Idle = Annotated[
-    str | None, Option("--idle", metavar="RATE", help="The same for a joint that holds still.")
-]
-Xacro = Annotated[
-    bool, Option("--xacro", help="Expand xacro macros, which runs the Python in them.")
-]
 TaskName = Annotated[
     str, Argument(metavar="TASK", help="A task file, or a name from 'mission list'.")
 ]

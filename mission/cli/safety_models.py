@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import mission
 from mission.cli import options
+from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError, Place
@@ -146,21 +147,18 @@ def cell(
     effort: options.Effort = 1.0,
     report: options.ReportFile = None,
     json: options.Json = False,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Find how often an arm strikes a worker who enters its cell."""
 
     check_outputs([report], [str(each) for each in (file, arm, task) if each])
-    if arm is None and (tip or root or active or idle or xacro):
+    if arm is None and any(of_arm.values()):
         raise MissionError("--tip, --root, --active, --idle and --xacro describe --arm. Give it.")
     with progress_bar() as progress:
         model = None
         if arm is not None:
-            model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+            model = mission.load_arm(arm, **of_arm)
         result = mission.analyze_cell(
             mission.load_cell(file),
             model,

@@ -8,6 +8,7 @@ import typer
 import mission
 from mission import units
 from mission.cli import options
+from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
 from mission.errors import MissionError
@@ -30,17 +31,14 @@ def analyze(
     dt: options.TimeStep = None,
     json: options.Json = False,
     report: options.ReportFile = None,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Find how likely an arm is to finish a task, and with which joints."""
     check_outputs([trajectory, report], [arm, task])
     _check_step(trajectory, dt)
     with progress_bar() as progress:
-        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+        model = mission.load_arm(arm, **of_arm)
         result = mission.analyze(
             model,
             mission.load_task(task),
@@ -67,17 +65,14 @@ def plan(
     dt: options.TimeStep = None,
     json: options.Json = False,
     report: options.ReportFile = None,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Choose the start and the motion that best survive a failure."""
     check_outputs([trajectory, report], [arm, task])
     _check_step(trajectory, dt)
     with progress_bar() as progress:
-        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+        model = mission.load_arm(arm, **of_arm)
         result = mission.plan(
             model,
             mission.load_task(task),
@@ -103,15 +98,12 @@ def simulate(
     effort: options.Effort = 1.0,
     unconditional: options.Unconditional = False,
     json: options.Json = False,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Check the figure with recovery by Monte Carlo."""
     with progress_bar() as progress:
-        model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+        model = mission.load_arm(arm, **of_arm)
         result = mission.simulate(
             model,
             mission.load_task(task),

@@ -7,6 +7,7 @@ import typer
 
 import mission
 from mission.cli import options
+from mission.cli.arm_options import ArmOptions
 from mission.cli.terminal import MISSED, Commands, show, show_json
 from mission.errors import check_number
 
@@ -34,18 +35,15 @@ def evaluate(
     unconditional: options.Unconditional = False,
     require: options.Require = None,
     json: options.Json = False,
-    tip: options.Tip = None,
-    root: options.Root = None,
-    active: options.Active = None,
-    idle: options.Idle = None,
-    xacro: options.Xacro = False,
+    *,
+    of_arm: ArmOptions,
 ) -> None:
     """Find how likely an arm is to fail on a motion that was planned elsewhere."""
     from mission.report.evaluation import evaluation
 
     if require is not None:
         check_number(require, "the required failure probability", 0, 1)
-    model = mission.load_arm(arm, tip=tip, root=root, active=active, idle=idle, xacro=xacro)
+    model = mission.load_arm(arm, **of_arm)
     motion = mission.load_trajectory(trajectory, model, units=units, columns=columns, sheet=sheet)
     result = mission.evaluate(
         model, motion, still_speed=still_speed or 0, unconditional=unconditional

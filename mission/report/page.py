@@ -12,8 +12,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from mission.package import version
 from mission.report import figures
-from mission.study.package import version
 
 # Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from mission.errors import MissionError
+from mission.package import Displayed
 from mission.poses import Floats
-from mission.safety.notebook import Shown
 from mission.safety.quadrature import integrals
 from mission.units import HOUR
 
@@ -128,7 +128,7 @@ class PartShare:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class InterlockAnalysis(Shown):
+class InterlockAnalysis(Displayed):
     """
     Attributes:
         interlock: The system.

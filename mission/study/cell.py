@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from mission import units
 from mission.arm.arm import Arm
 from mission.errors import MissionError, check_number, warn
+from mission.package import Displayed
 from mission.safety.cell import PERIOD, Cell, Guard, Recurring, strikes_by_cut, tree_of
 from mission.safety.trees.curves import spread
 from mission.safety.trees.tree import FaultTree
-from mission.study.package import Displayed
 from mission.task.task import Task
 from mission.units import HOUR
 

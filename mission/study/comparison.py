@@ -5,9 +5,9 @@ from typing import Any
 
 from mission.arm.arm import Arm
 from mission.errors import MissionError
+from mission.package import Displayed
 from mission.study.analysis import Analysis
 from mission.study.duty import Duty, Figures, deciding, figures_of, weakest
-from mission.study.package import Displayed
 from mission.study.risk import FORMAT
 from mission.task.task import Task
 

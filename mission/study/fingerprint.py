@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from mission.errors import Place
-from mission.study.package import version
+from mission.package import version
 
 # The folders whose code has no part in a figure.
 _BYSTANDERS = {"cli", "files", "report", "safety"}

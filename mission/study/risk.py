@@ -11,8 +11,8 @@ from mission.arm.arm import Arm
 from mission.life.doubt import Interval, Response, factors, in_doubt, interval
 from mission.life.lifetimes import failure_probability, parts_of
 from mission.life.wear import Wear
+from mission.package import Displayed
 from mission.poses import Floats, Integers
-from mission.study.package import Displayed
 
 FORMAT = 1
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mission.arm.arm import Arm
 from mission.errors import check_number
+from mission.package import Displayed
 from mission.poses import Floats
 from mission.recovery.policy import batch_size
 from mission.recovery.sampling import scores
@@ -16,7 +17,6 @@ from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study.analysis import analysis_of
 from mission.study.analyze import searched
-from mission.study.package import Displayed
 from mission.study.risk import FORMAT
 from mission.study.setting import check_options, problem_of
 from mission.task.task import Task

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mission.arm.arm import Arm
+from mission.package import Displayed
 from mission.study.analysis import Analysis
 from mission.study.duty import Duty
-from mission.study.package import Displayed
 from mission.study.parameters import Parameter
 from mission.study.risk import FORMAT
 from mission.study.sweep_points import Point, Points

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mission.errors import counted
+from mission.package import Displayed
 from mission.safety.assessment.harm import AccidentRecord
 from mission.safety.assessment.hazard import Entries, Evidence, Hazard
 from mission.safety.assessment.matrix import Rating, cell_label
-from mission.safety.notebook import Shown
 
 STEPS = {
     "initial": "Initial",
@@ -94,7 +94,7 @@ class RatedHazard:
 
 
 @dataclass(frozen=True, repr=False)
-class RiskAssessment(Shown):
+class RiskAssessment(Displayed):
     """Each hazard's rating at each step, what is left open, and the forms as they were filled."""
 
     name: str

@@ -9,7 +9,7 @@ from typing import Any
 
 from mission import units
 from mission.errors import MissionError, check_number, counted, warn
-from mission.safety.notebook import Shown
+from mission.package import Displayed
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.cut_sets import CutSets
 from mission.safety.trees.events import is_quantified, is_timed
@@ -40,7 +40,7 @@ class CutSet:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TreeAnalysis(Shown):
+class TreeAnalysis(Displayed):
     """The figures of a fault tree. Those that were not asked for or do not exist are None.
 
     Attributes:
