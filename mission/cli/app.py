@@ -39,7 +39,8 @@ for group, modules in (
 ):
     for module in modules:
         for name, command in module.COMMANDS.items():
-            group.command(name)(plainly(with_arm_options(command)))
+            summary = (command.__doc__ or "").partition("\n")[0]  # else it is cut short
+            group.command(name, short_help=summary)(plainly(with_arm_options(command)))
 app.add_typer(safety, name="safety")
 
 
