@@ -19,8 +19,8 @@ _CAUSES = {
     outcome.SINGULAR: ("singular", "the joints would have to jump at a singular posture"),
     outcome.OFF_PATH: ("off-path", "the tool is already off the path that this phase prescribes"),
     outcome.UNDECIDED: ("undecided", "the tracker ran out of steps"),
-    outcome.TOO_FAST: ("speed", "{joint} passes its speed limit, and would need {share} of it"),
-    outcome.TOO_HEAVY: ("torque", "{joint} passes its torque limit, and would need {share} of it"),
+    outcome.TOO_FAST: ("speed", "{joint} exceeds its speed limit, and would need {share} of it"),
+    outcome.TOO_HEAVY: ("torque", "{joint} exceeds its torque limit, and would need {share} of it"),
     outcome.TOO_NEAR: ("clearance", 'the link of {joint} comes too near to "{obstacle}"'),
 }
 
