@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from lifts import fails, lift, slider
+from scipy.stats.qmc import discrepancy
 
 import mission
 from mission import MissionWarning
 from mission.life.lifetimes import parts_of
 from mission.study import sweep as running
+from mission.study.parameters import parameter, points_of
 
 PLANAR = """
 units: {length: m, angle: deg}
@@ -138,6 +140,14 @@ def test_a_sample_is_seeded_and_a_larger_one_goes_on_from_it(sweep):
     decades = {math.floor(math.log10(3600 * point.values["active"])) for point in first.points}
     assert decades == {-8, -7, -6, -5}
     assert {point.values["J1.upper"] for point in first.points} == {2, 3}
+
+
+@pytest.mark.parametrize("dimensions", [2, 3, 6])
+def test_a_sample_is_more_even_than_chance(dimensions):
+    ranges = [parameter(f"x{k}", "0..1", None) for k in range(dimensions)]
+    sample = np.array(list(points_of(ranges, 500, seed=3)[1]))
+    by_chance = np.random.default_rng(0).random((20, 500, dimensions))
+    assert discrepancy(sample) < min(map(discrepancy, by_chance))
 
 
 def test_points_are_kept_under_their_inputs_and_the_version(sweep, write, computed, monkeypatch):

@@ -114,10 +114,24 @@ def points_of(
             )
         return count, itertools.product(*(each.values for each in parameters))
     check_number(samples, "the number of samples", 1, MOST_POINTS, whole=True)
-    from scipy.stats.qmc import Halton
+    rows = (row.tolist() for row in _spread(len(parameters), samples, seed))
+    return samples, (tuple(map(Parameter.sampled, parameters, row)) for row in rows)
 
-    rows = Halton(len(parameters), seed=seed).random(samples)
-    return samples, (tuple(map(Parameter.sampled, parameters, row.tolist())) for row in rows)
+
+def _spread(dimensions: int, count: int, seed: int) -> Iterator[Floats]:
+    """Evenly spread points of the unit cube: a Kronecker sequence from a seeded start.
+
+    Its steps are the inverse powers of the root of x ** (dimensions + 1) = x + 1. SciPy has other
+    such sequences, but importing them takes as long as a small sweep.
+    """
+    root = 2.0
+    for _ in range(64):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    start, steps = (
+        np.random.default_rng(seed).random(dimensions),
+        root ** -np.arange(1, dimensions + 1),
+    )
+    return ((start + index * steps.round(12)) % 1 for index in range(count))
 
 
 def _between(low: float, high: float, share: float, geometric: bool) -> float:

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -29,7 +29,7 @@ Outcome = dict[str, Any]
 # The index of a point, its values, and the key under which it is kept.
 Label = tuple[int, dict[str, float], str]
 
-Jobs = Iterator[tuple[Label, Callable[[], Outcome]]]
+Job = tuple[Label, Callable[[], Outcome]]
 
 
 class Store(Protocol):
@@ -82,14 +82,27 @@ def _finished(
     if scheduler is not None:
         yield from stack.enter_context(workers.cluster(scheduler)).finished(jobs)
         return
-    # The first point is done here, so that the kernel is compiled once and not by every worker.
-    for label, job in itertools.islice(jobs, 1 if cores > 1 else None):
+    first = list(itertools.islice(jobs, cores + 1)) if cores > 1 else []
+    if len(first) < 2:
+        yield from _here(itertools.chain(first, jobs))
+        return
+    pool = stack.enter_context(workers.processes(len(first) - 1))
+    for _ in first[1:]:
+        pool.executor.submit(_ready)
+    # While they start, one point is done here, so that the kernel is not compiled by every worker.
+    yield from _here(first[:1])
+    yield from pool.finished(itertools.chain(first[1:], jobs))
+
+
+def _here(jobs: Iterable[Job]) -> Iterator[tuple[Label, Outcome]]:
+    for label, job in jobs:
         with warnings.catch_warnings(action="ignore", category=MissionWarning):  # as workers do
             outcome = job()
         yield label, outcome
-    if first := list(itertools.islice(jobs, cores)):
-        pool = stack.enter_context(workers.processes(len(first)))
-        yield from pool.finished(itertools.chain(first, jobs))
+
+
+def _ready() -> None:
+    """To run this, a worker imports all that a point needs."""
 
 
 class _Run:
@@ -103,7 +116,7 @@ class _Run:
         self._done = self._reused = self._invalid = 0
         self._first_arm: Arm | None = None
 
-    def jobs(self) -> Jobs:
+    def jobs(self) -> Iterator[Job]:
         """What is still to be computed. The other points are noted on the way."""
         names, given = [each.name for each in self._designs.parameters], self._designs.given
         code = release()
