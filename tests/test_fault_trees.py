@@ -16,6 +16,7 @@ from mission import MissionError, MissionWarning
 from mission.safety.quadrature import long_sum
 from mission.safety.trees import transient
 from mission.safety.trees.analysis import analyze_tree
+from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.events import Event, Weibull
 from mission.safety.trees.tree import KINDS, FaultTree, Gate, gates_of
 
@@ -344,3 +345,34 @@ def test_results_can_be_pickled_and_read():
     )
     assert repr(result.tree) == "FaultTree('top', 1 gate, 2 events)"
     assert repr(Event(probability=0)) == "Event(probability=0.0)"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_cut_sets_under_negation_at_more_events(seed):
+    tree = random_tree(seed, ["not", "xor", "and", "and", "or", "at-least"], events=10, gates=14)
+    result = analyze_tree(tree, qualitative=True, cut_sets=1000)
+    assert {frozenset(each.events) for each in result.cut_sets} == minimal_cut_sets(tree)
+
+
+def test_cut_sets_under_negation_in_a_deep_diagram():
+    names = [f"e{index}" for index in range(1500)]
+    gates = {
+        "top": ("or", "all some"),
+        "all": ("and", " ".join([*names, "quiet"])),
+        "some": ("and", " ".join(["a", *names[1:]])),
+        "quiet": ("not", "a"),
+    }
+    result = analyze_tree(tree_of(gates, a=1, **dict.fromkeys(names, 1)), qualitative=True)
+    assert {frozenset(each.events) for each in result.cut_sets} == {
+        frozenset(names),
+        frozenset(["a", *names[1:]]),
+    }
+
+
+def test_inputs_that_share_events_are_taken_together():
+    """Taken as they are written or by size, these gates need a node for each subset of 12."""
+    halves = {f"{side}{n}": ("and", f"x{n} {side}e{n}") for side in "ab" for n in range(12)}
+    events = {name: 0.1 for _, inputs in halves.values() for name in inputs.split()}
+    tree = tree_of({"top": ("or", " ".join(halves)), **halves}, **events)
+    assert len(logic_of(tree, {}).nodes.low) < 500
+    assert analyze_tree(tree).probability == near(1 - (1 - 0.1 * 0.19) ** 12)

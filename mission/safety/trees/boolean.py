@@ -1,8 +1,11 @@
 """The logic of a tree as a binary decision diagram, built by oxidd and read out into arrays."""
 
 import functools
+import itertools
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +17,14 @@ from mission.safety.trees.tree import FaultTree, Gate, TooLarge, in_use, needed_
 MOST_NODES = 2**24
 
 _FEW_NODES = 2**20
-_SMALL_ENOUGH = 5000  # no other order is tried for a diagram of this size
+_SMALL_ENOUGH = 50_000  # no other order is tried for a diagram of this size
 
 
 class Nodes(NamedTuple):
-    """A diagram. Nodes 0 and 1 are false and true; the rest are sorted by variable, top first."""
+    """A diagram. Nodes 0 and 1 are false and true; the rest are sorted by variable, top first.
+
+    The variable of those two is the number of variables.
+    """
 
     variable: Ints
     low: Ints
@@ -37,15 +43,14 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
     """The top as a function of the basic events.
 
     Args:
-        tree: A priority-AND that is reached counts as an AND with one more variable, named after
-            the gate, for "the order was right".
+        tree: A priority-AND that is reached counts as an AND whose order is right or wrong,
+            whichever brings the top about.
         together: Gates and events that are variables themselves. Each maps to the names, itself
             among them, that must be next to one another in the order of variables.
     """
-    orders = list(_orders(tree, together))
     for capacity in (_FEW_NODES, MOST_NODES):
         found: list[tuple[int, BDDFunction, list[str]]] = []
-        for names in orders:
+        for names in _orders(tree, together):
             try:
                 top = _built(tree, names, together, capacity)
             except MemoryError:
@@ -55,7 +60,7 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
                 break
         if found:
             _, top, names = min(found, key=lambda each: each[0])
-            return Logic(read_out(top, top.manager.false(), top.manager.true(), len(names)), names)
+            return Logic(read_out(top), names)
     raise TooLarge(
         f"the decision diagram passes the limit of {MOST_NODES:,} nodes. "
         "Analyse the branches of the tree one by one.",
@@ -64,24 +69,52 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
 
 
 def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[list[str]]:
-    """Variables as they are met depth first: small branches first, large first, and as written."""
+    """Variables as they are met depth first, with the inputs of each gate taken in several ways.
+
+    First, the input that brings the least that is new; then large inputs first, small ones first,
+    and as they are written.
+    """
+    below: dict[str, int] = {}  # a bit for each event
     sizes: dict[str, float] = {}
+    bits = (1 << index for index in itertools.count())
     for name in in_use(tree):
-        gate = tree.gates.get(name)
-        sizes[name] = sum(sizes[each] for each in gate.inputs) if gate else 1.0
-    for sign in (1, -1, 0):
+        inputs = tree.gates[name].inputs if name in tree.gates else ()
+        below[name] = functools.reduce(operator.or_, map(below.__getitem__, inputs), 0) or next(
+            bits
+        )
+        sizes[name] = sum(map(sizes.__getitem__, inputs)) or 1.0
+    met = 0
 
-        def inputs(name: str, sign: int = sign) -> list[str]:
-            own = () if name in together else tree.gates[name].inputs
-            return sorted(own, key=lambda each: sign and sign * sizes[each])
+    def novelty(name: str) -> tuple[float, int]:
+        count = below[name].bit_count()
+        return -(below[name] & met).bit_count() / count, count
 
+    def familiar_first(inputs: Sequence[str]) -> Iterator[str]:
+        nonlocal met
+        left = list(inputs)
+        while left:
+            left.sort(key=novelty)
+            step = 1 + len(left) // 8  # a wide gate is not sorted again for every input
+            for name in left[:step]:
+                yield name
+                met |= below[name]
+            del left[:step]
+
+    def met_by(arranged: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
         names: dict[str, None] = {}
-        for name in walk(tree, [tree.top], inputs):
+        for name in walk(
+            tree, [tree.top], lambda n: () if n in together else arranged(tree.gates[n].inputs)
+        ):
             if name in together:
                 names.update(dict.fromkeys(together[name]))
             elif name in tree.basic_events or _is_ordered(tree.gates.get(name)):
                 names[name] = None
-        yield list(names)
+        return list(names)
+
+    yield met_by(familiar_first)
+    yield met_by(lambda inputs: sorted(inputs, key=lambda each: -sizes[each]))
+    yield met_by(lambda inputs: sorted(inputs, key=sizes.__getitem__))
+    yield met_by(list)
 
 
 def _is_ordered(gate: Gate | None) -> bool:
@@ -100,7 +133,7 @@ def manager_of(
 def _built(
     tree: FaultTree, names: list[str], together: Mapping[str, Sequence[str]], capacity: int
 ) -> BDDFunction:
-    manager = manager_of(BDDManager, len(names), capacity, 2**8 * len(names) ** 2)
+    manager = manager_of(BDDManager, len(names), capacity, 2**6 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
     for name in walk(tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs):
@@ -113,7 +146,8 @@ def _built(
             inputs += [variables[name]] if name in variables else []
             functions[name] = _combined(tree.gates[name], inputs, manager)
         check_room(manager, capacity)
-    return functions[tree.top]
+    orders = (variables[name] for name in names if name in tree.gates and name not in together)
+    return functions[tree.top].exists(functools.reduce(operator.and_, orders, manager.true()))
 
 
 def check_room(manager: Any, capacity: int) -> None:
@@ -138,22 +172,35 @@ def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDD
     return at_least[-1]
 
 
-def read_out(root: Any, false: Any, true: Any, variables: int) -> Nodes:
-    """The nodes below the root of one of oxidd's diagrams, binary or zero-suppressed."""
-    numbers, queue = {false: 0, true: 1}, []
-    if root not in numbers:
-        numbers[root] = 2
-        queue.append(root)
-    rows = [variables, 0, 0, variables, 1, 1]
-    for node in queue:
-        rows.append(node.node_var())
-        for child in reversed(node.cofactors()):
-            number = numbers.get(child)
-            if number is None:
-                number = numbers[child] = len(numbers)
-                queue.append(child)
-            rows.append(number)
-    variable, low, high = np.array(rows, np.int64).reshape(-1, 3).T
-    order = np.concatenate([[0, 1], 2 + np.argsort(variable[2:], kind="stable")])
-    moved = np.argsort(order)
-    return Nodes(variable[order], moved[low[order]], moved[high[order]], int(moved[numbers[root]]))
+def read_out(root: Any) -> Nodes:
+    """The nodes below the root of one of oxidd's diagrams, binary or zero-suppressed.
+
+    They pass through a DDDMP file, which is many times faster than asking for them one by one.
+    Its rows are a node's number, its variable among those in use, and its high and low child.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "diagram")
+        root.manager.export_dddmp(path, [root], ascii=True)
+        head, body = path.read_bytes().split(b".nodes")
+    fields = {key: rest for key, *rest in map(bytes.split, head.splitlines())}
+    # The ends are named false and true, or empty and base. Here they become -2 and -1.
+    body = body.partition(b".end")[0].replace(b"F", b"-2").replace(b"E", b"-2")
+    body = body.replace(b"T", b"-1").replace(b"B", b"-1")
+    number, kind, high, low = np.fromstring(body, np.int64, sep=" ").reshape(-1, 4).T
+    inner = np.flatnonzero(kind >= 0)
+    inner = inner[np.argsort(kind[inner], kind="stable")]
+    moved = np.zeros(len(number) + 1, np.int64)
+    moved[number[kind == -1]], moved[number[inner]] = 1, 2 + np.arange(len(inner))
+    in_use, count = np.array(list(map(int, fields[b".ids"])), np.int64), root.manager.num_vars()
+    return Nodes(
+        np.concatenate([[count, count], in_use[kind[inner]]]),
+        np.concatenate([[0, 1], moved[low[inner]]]),
+        np.concatenate([[0, 1], moved[high[inner]]]),
+        int(moved[int(fields[b".rootids"][0])]),
+    )
+
+
+def bottom_up(nodes: Nodes) -> list[tuple[int, int, int, int]]:
+    """The number, variable, low and high child of each inner node, last first."""
+    columns = (each[:1:-1].tolist() for each in (nodes.variable, nodes.low, nodes.high))
+    return list(zip(range(len(nodes.low) - 1, 1, -1), *columns, strict=True))

@@ -9,10 +9,18 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 
-from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from mission.safety.trees.boolean import MOST_NODES, Logic, Nodes, check_room, manager_of, read_out
+from mission.safety.trees.boolean import (
+    MOST_NODES,
+    Logic,
+    Nodes,
+    bottom_up,
+    check_room,
+    manager_of,
+    read_out,
+)
+from mission.safety.trees.negation import minimal_sets
 from mission.safety.trees.tree import RAISES, FaultTree, TooLarge, bearings_of
 
 _COST_OF_NEVER = 1e4  # in place of -log(0)
@@ -22,13 +30,14 @@ _COST_OF_A_MEMBER = 1e-9  # of equally likely sets, the smaller comes first
 class CutSets:
     def __init__(self, tree: FaultTree, logic: Logic) -> None:
         self._names = logic.names
+        monotone = all(bearings_of(tree)[name] == RAISES for name in tree.basic_events)
         try:
-            self._nodes = _minimal(_monotone(tree, logic), len(logic.names))
+            self._nodes = (_minimal if monotone else minimal_sets)(logic.nodes)
         except MemoryError:
             raise TooLarge(
                 f"the diagram of the cut sets passes the limit of {MOST_NODES:,} nodes."
             ) from None
-        self._rows = _bottom_up(self._nodes)
+        self._rows = bottom_up(self._nodes)
 
     def count(self) -> int:
         counts = [0, 1] + [0] * len(self._rows)
@@ -59,36 +68,17 @@ class CutSets:
             yield members
 
 
-def _bottom_up(nodes: Nodes) -> list[tuple[int, int, int, int]]:
-    """The number, variable, low and high child of each inner node, last first."""
-    columns = (each[:1:-1].tolist() for each in (nodes.variable, nodes.low, nodes.high))
-    return list(zip(range(len(nodes.low) - 1, 1, -1), *columns, strict=True))
-
-
-def _monotone(tree: FaultTree, logic: Logic) -> Nodes:
-    """The function "some subset of the events that hold is a cut set, in some order"."""
-    if all(name in tree.events and bearings_of(tree)[name] == RAISES for name in logic.names):
-        return logic.nodes
-    manager = manager_of(BDDManager, len(logic.names), MOST_NODES, 16 * len(logic.nodes.low))
-    false, true = manager.false(), manager.true()
-    holds = [manager.var(i) if name in tree.events else true for i, name in enumerate(logic.names)]
-    closed = [false, true] + [false] * (len(logic.nodes.low) - 2)
-    for node, variable, low, high in _bottom_up(logic.nodes):
-        closed[node] = holds[variable].ite(closed[high] | closed[low], closed[low])
-        check_room(manager, MOST_NODES)
-    return read_out(closed[logic.nodes.root], false, true, len(logic.names))
-
-
-def _minimal(nodes: Nodes, variables: int) -> Nodes:
+def _minimal(nodes: Nodes) -> Nodes:
     """The minimal sets of a monotone function.
 
     Those with a node's event are the high child's, but for any that the low child has as well.
     """
+    variables = int(nodes.variable[0])
     manager = manager_of(ZBDDManager, variables, MOST_NODES, 16 * len(nodes.low))
     singletons = [manager.singleton(index) for index in range(variables)]
     empty, base = manager.empty(), manager.base()
     sets = [empty, base] + [empty] * (len(nodes.low) - 2)
-    for node, variable, low, high in _bottom_up(nodes):
+    for node, variable, low, high in bottom_up(nodes):
         sets[node] = singletons[variable].make_node(sets[low].imp_strict(sets[high]), sets[low])
         check_room(manager, MOST_NODES)
-    return read_out(sets[nodes.root], empty, base, variables)
+    return read_out(sets[nodes.root])

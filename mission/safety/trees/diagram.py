@@ -74,8 +74,11 @@ class Diagram:
             )
         return reach
 
-    def conditionals(self, shares: Shares) -> list[Floats]:
-        """For each layer and outcome, the top's probability given that outcome; at one time."""
+    def conditionals(self, shares: Shares) -> list[tuple[Floats, float]]:
+        """For each layer and outcome, the top's probability given that outcome; at one time.
+
+        It is in two terms: of the paths through the layer, and of those that pass it by.
+        """
         values, reach = self.values(shares, 1)[:, 0], self.reach(shares, 1)[:, 0]
         # The probability of the paths to true that next meet a node in each layer.
         bound_for = np.zeros(len(self.layers) + 1)
@@ -83,7 +86,7 @@ class Diagram:
         found = []
         for layer, children in enumerate(self.layers):
             through = reach[self.rows(layer), None] * values[children]
-            found.append(through.sum(axis=0) + bound_for[layer + 1 :].sum())
+            found.append((through.sum(axis=0), bound_for[layer + 1 :].sum()))
             np.add.at(bound_for, self.depths[children].ravel(), (through * shares[layer].T).ravel())
         return found
 

@@ -52,9 +52,10 @@ class Importance:
 def importance_of(model: Model, instant: Instants) -> list[Importance]:
     """The greatest share first. Events of a module too large to tell them apart are left out."""
     shares = [each.at(instant)[0] for each in model.variables]
-    top = float(model.probability(instant)[0])
-    conditionals = model.diagram.conditionals(shares)
-    differences = _differences(model, shares, conditionals)
+    top = float(model.diagram.values(shares, 1)[model.diagram.root, 0])
+    terms = model.diagram.conditionals(shares)
+    conditionals = [through + past for through, past in terms]
+    differences = _differences(model, shares, [through for through, _ in terms])
     found = []
     for variable, own, given, above in zip(
         model.variables, shares, conditionals, differences, strict=True
