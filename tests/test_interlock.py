@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from scipy.integrate import quad
 
+from mission import MissionWarning
 from mission.files.interlock_file import load_interlock
 from mission.safety.interlock import Unit, analyze_interlock
 
@@ -154,3 +155,9 @@ def test_a_missing_voter_or_gate_draws_a_warning(write, command):
     text = "".join(line for line in table_2().splitlines(True) if SURE not in line)
     run = command("safety", "interlock", write("i.yaml", text))
     assert 'has no "voter"' in run.err and 'there is no "gate"' in run.err
+
+
+def test_more_accidents_than_demands_are_called_a_bound(analysis):
+    with pytest.warns(MissionWarning, match="upper bound"):
+        result = analysis(table_2(hours=1e6).replace("1e-5 h", "1e6 h"))
+    assert result.accident_rate_per_hour > 0.101

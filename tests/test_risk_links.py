@@ -83,12 +83,23 @@ def test_a_link_holds_in_another_folder(name, linked):
     [
         (TREE, "model.yaml", "needs a time"),
         (TREE.replace("rate: 1e-8/h", "probability: 0.1"), "model.yaml, time: 1 h", "not a rate"),
+        (TREE.replace("{or: [a, b]}", "{and: [a, b, {not: a}]}"), "model.yaml, time: 1 h", "never"),
         (CELL, "model.yaml, time: 1 h", "only a tree"),
         (CELL, "absent.yaml", "there is no file"),
         (CELL, "risk.yaml", "no interlock, tree or cell"),
     ],
-    ids=["timeless", "standing", "timed cell", "absent", "itself"],
+    ids=["timeless", "standing", "impossible", "timed cell", "absent", "itself"],
 )
 def test_a_bad_link_is_named(model, link, words, linked):
     with pytest.raises(MissionError, match=f"risk.yaml, line 2: .*{words}"):
         linked(model, f"probability: {{file: {link}}}")
+
+
+def test_one_measure_needs_no_list(linked):
+    measure = "{category: 2, effect: {file: model.yaml}}"
+    alone, listed = (
+        linked(CELL, f"probability: P3, protective: {each}") for each in (measure, f"[{measure}]")
+    )
+    assert alone.to_dict() == listed.to_dict()
+    with pytest.raises(MissionError, match="line 2: the score 3"):
+        linked(CELL, "probability: P3, protective: {category: 2, effect: A1, score: 3}")

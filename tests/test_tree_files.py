@@ -342,6 +342,8 @@ BAD = [
         "converted",
     ),
     (model(tag("exponential", 1, '<system-mission-time unit="years"/>')), "a rate without a unit"),
+    (PLAIN.replace("1e-3/h", "1e-3/h, repair: 8 h"), 'write "MTTR 8 h"'),
+    (PLAIN.replace("or: [a, b]", "atleast: 2, of: [a, b]"), 'Did you mean "at-least"?'),
     ("<robot/>", "Open-PSA has <opsa-mef>"),
     ("<opsa-mef/>", "has no gates"),
 ]
@@ -380,3 +382,16 @@ def test_order_cannot_be_exported(command):
 def test_an_event_that_leads_nowhere_draws_a_warning(solved):
     with pytest.warns(MissionWarning, match='line 7: "c" does not lead to the top'):
         solved(PLAIN + "  c: {probability: 1}")
+
+
+def test_json_and_page_say_why_an_order_cannot_happen(write, command):
+    tree = write("t.yaml", PLAIN.replace("or: [a, b]", "priority-and: [b, a]"))
+    run = command("safety", "tree", tree, "--time", "1 h", "--json", "--report", "t.html")
+    (note,) = json.loads(run.out)["notes"]
+    assert "cannot follow" in note and "cannot follow" in Path("t.html").read_text("utf-8")
+
+
+def test_the_long_run_says_that_its_cut_sets_are_those_before_an_inspection(write, command):
+    line = ("safety", "tree", write("t.yaml", PLAIN), "--steady")
+    assert "means over the cycle" in command(*line, "--inspection", "10 h").out
+    assert "means over the cycle" not in command(*line).out

@@ -80,6 +80,16 @@ def tree_figures(result: "TreeAnalysis") -> Rows:
     return rows
 
 
+def tree_remarks(result: "TreeAnalysis") -> list[str]:
+    remarks = list(result.tree.notes)
+    if result.steady and any(each.inspection for each in result.tree.basic_events.values()):
+        remarks.append(
+            "The top's figures are means over the cycle of inspections. Cut sets and importance "
+            "are those at its end, just before an inspection."
+        )
+    return [*remarks, CAUTION]
+
+
 def _huge(count: int) -> str:
     power = math.floor(math.log10(count))
     return f"{count / 10**power:.2f}e+{power}"

@@ -32,8 +32,7 @@ def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
             yield f"--json and --report list {more:,} more."
         yield Text(words.IMPORTANCE_KEY, "dim")
     yield ""
-    yield from (Text(inert(note)) for note in result.tree.notes)
-    yield words.CAUTION
+    yield from (Text(inert(each)) for each in words.tree_remarks(result))
 
 
 def interlock_summary(result: "InterlockAnalysis") -> Iterator[RenderableType]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mission.errors import MissionError
+from mission.errors import MissionError, warn
 from mission.package import Displayed
 from mission.poses import Floats
 from mission.safety.quadrature import integrals
@@ -171,6 +171,11 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
     if not isinstance(interlock, Interlock):
         raise MissionError(f"expected what load_interlock returns, not {interlock!r}.")
     total = interlock.rate()
+    if total > interlock.avoidance_failure * sum(each.rate for each in interlock.demands) * 1.001:
+        warn(
+            "the parts are down so much that the sum over them gives more accidents than demands. "
+            "Take it as an upper bound."
+        )
     parts = sorted(interlock.rates(), key=lambda each: -each[2])
     counts = range(1, MOST_CHANNELS + 1)
     enough = (count for count in counts if interlock.with_channels(count=count).meets_target())

@@ -63,4 +63,9 @@ def _of_tree(path: Path, time: float | None) -> float:
             f"the tree {path.name} gives a probability, not a rate. Make the demand an event "
             "with a rate, which every cut set needs."
         )
+    if not count:
+        raise MissionError(
+            f"the top of the tree {path.name} never comes about, which would pass for P0. "
+            "Check its orders, house events and rates."
+        )
     return (at_start + count) / time

@@ -14,6 +14,11 @@ def _upper(value: Any) -> Any:
     return unicodedata.normalize("NFKC", value).strip().upper() if isinstance(value, str) else value
 
 
+def _listed(value: object) -> object:
+    """One measure may be written without a list around it, as the administrative one is."""
+    return [value] if isinstance(value, dict) else value
+
+
 # Such as S3 or F2. The reader checks it against its scale.
 Code = Annotated[str, BeforeValidator(_upper)]
 Speeds = Quantity | Annotated[list[Quantity], Field(min_length=1)]
@@ -105,7 +110,7 @@ class HazardKeys(Keys):
     probability: Code | LinkedKeys | None = None
     score: Quantity | None = None
     frequency: Code | None = None
-    protective: list[MeasureKeys] = []
+    protective: Annotated[list[MeasureKeys], BeforeValidator(_listed)] = []
     residual_risk: Prose = ""
     administrative: AdministrativeKeys | None = None
     remarks: Prose = ""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mission import units
-from mission.errors import MissionError, Place, warn
+from mission.errors import MissionError, Place, suggestion, warn
 from mission.files.document import Document, K, Where
 from mission.files.trees.draft import Draft, about
 from mission.files.trees.schema import EventKeys, GateKeys, TreeKeys
@@ -127,7 +127,7 @@ def _kind(name: str, data: Mapping, place: Place) -> Kind:
     kinds = [kind for kind in KINDS if kind.replace("-", "_") in data]
     if unknown := [key for key in data if key not in GateKeys.model_fields]:
         key = unknown[0].replace("_", "-")
-        mend = f"Choose from {', '.join(KINDS)}."
+        mend = suggestion(key, KINDS)
         raise MissionError(f'"{name}" has "{key}", which is not supported. {mend}', place)
     if len(kinds) != 1:
         raise MissionError(f'the gate "{name}" needs exactly one of {", ".join(KINDS)}.', place)
@@ -141,4 +141,8 @@ def _repair_rate(text: str) -> float:
     words = text.split(maxsplit=1)
     if len(words) == 2 and words[0].casefold().rstrip(":=") == "mttr":
         return 1 / units.duration(words[1])
-    return units.rate(text)
+    try:
+        units.duration(text)
+    except units.UnitError:
+        return units.rate(text)
+    raise units.UnitError(f'is a time ({text}). For a mean time to repair, write "MTTR {text}".')

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mission import units
-from mission.errors import MissionError, check_number, counted, warn
+from mission.errors import MissionError, Place, check_number, counted, warn
 from mission.package import Displayed
 from mission.safety.trees.boolean import logic_of
 from mission.safety.trees.cut_sets import CutSets
@@ -116,7 +116,10 @@ def analyze_tree(
     if inspection is not None:
         tree = inspected(tree, units.seconds(inspection, "the inspection interval"))
     horizon = _horizon(tree, time, steady)
-    _warn_of_impossible_orders(tree)
+    if impossible := dict(_impossible_orders(tree)):  # a page that says 0 must also say why
+        tree = replace(tree, notes=tuple(dict.fromkeys([*tree.notes, *impossible])))
+    for problem, place in impossible.items():
+        warn(problem, place)
     with _placed(tree):
         model = Model(tree, horizon or 0.0)
         result = figures_of(model)
@@ -191,7 +194,7 @@ def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float |
     return units.seconds(time, "the mission time", may_be_zero=True)
 
 
-def _warn_of_impossible_orders(tree: FaultTree) -> None:
+def _impossible_orders(tree: FaultTree) -> Iterator[tuple[str, Place | None]]:
     timed: set[str] = set()
     for name in in_use(tree):
         gate = tree.gates.get(name)
@@ -199,7 +202,7 @@ def _warn_of_impossible_orders(tree: FaultTree) -> None:
             timed.add(name)
         for earlier, later in itertools.pairwise(gate.inputs if gate else ()):
             if gate and gate.kind == "priority-and" and earlier in timed and later not in timed:
-                warn(
+                yield (
                     f'"{later}" has no rate, so it holds from time 0 or never and cannot follow '
                     f'"{earlier}" in "{name}". Give it a rate, or join it with "and".',
                     gate._place,

@@ -72,7 +72,10 @@ def importance_of(model: Model, instant: Instants) -> list[Importance]:
 
 
 def _differences(model: Model, shares: list[Floats], conditionals: list[Floats]) -> list[Floats]:
-    """Each conditional probability less that of the variable's first outcome."""
+    """Each conditional probability less that of the variable's first outcome.
+
+    `conditionals` may leave out what all outcomes of a variable have in common.
+    """
     differences = [given - given[0] for given in conditionals]
     moves = [
         _raising(model, variable, np.flatnonzero(abs(above) < _SAFE_DIFFERENCE * given)[1:])
@@ -92,9 +95,11 @@ def _differences(model: Model, shares: list[Floats], conditionals: list[Floats])
 
 def _raising(model: Model, variable: Variable, outcomes: Ints) -> Ints:
     """The moves between the first outcome and these that can raise the top."""
+    if not len(outcomes):
+        return np.zeros((0, 2), np.int64)
     away = np.column_stack([np.zeros_like(outcomes), outcomes])
     moves = np.vstack([away, away[:, ::-1]])
-    return moves[model.can_raise(variable, moves)] if len(moves) else moves
+    return moves[model.can_raise(variable, moves)]
 
 
 def _with_each_event(variable: Variable, instant: Instants) -> Iterator[tuple[str, Floats]]:

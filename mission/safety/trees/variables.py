@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mission.errors import MissionError
 from mission.poses import Floats
 from mission.safety.trees.automaton import Automaton
-from mission.safety.trees.events import Event, Formula, Weibull, clock_of, pace_of
+from mission.safety.trees.events import Event, Formula, Weibull, clock_of, is_timed, pace_of
 from mission.safety.trees.lasting import Lasting
 from mission.safety.trees.modules import Module, chain_of, too_large
 from mission.safety.trees.schedule import Instants, Ints, Schedule
@@ -40,6 +40,10 @@ class Single:
 
     def at(self, instants: Instants) -> tuple[Floats, Floats]:
         """The probability of each outcome and the frequency [1/s] of each move, by instant."""
+        if not is_timed(self._event):
+            holding = self._event.probability or 0.0
+            shares = np.array([[1 - holding], [holding]]).repeat(len(instants.turn), axis=1)
+            return shares, np.zeros(shares.shape)
         shares, rate = self._shares_and_rate(instants)
         return shares, np.array([rate * shares[0], self._event.repair * shares[1]])
 
