@@ -23,6 +23,9 @@ from mission.study.swept import Sweep
 
 MOST_WORKERS = 1024
 
+# Of more points that tie for the best, an even sample is looked at.
+_MOST_TIES = 2000
+
 # The fields of a `Point` but its values, as JSON has them. "invalid" marks bad input.
 Outcome = dict[str, Any]
 
@@ -209,10 +212,9 @@ def _best(points: Sequence[Point], parameters: Sequence[Parameter]) -> Point | N
     rows = np.flatnonzero(tied)
     if len(rows) == 1:
         return points[rows[0]]
-    from scipy.spatial import KDTree
-
     columns = (np.fromiter((each.values[p.name] for each in points), float) for p in parameters)
     places = np.column_stack(list(map(Parameter.position, parameters, columns)))
-    room = KDTree(places[~tied]).query(places[tied])[0] if not tied.all() else np.zeros(len(rows))
-    off_centre = np.linalg.norm(places[tied] - places[tied].mean(axis=0), axis=1)
+    rows, worse = rows[:: -(-len(rows) // _MOST_TIES)], places[~tied]
+    room = np.array([np.linalg.norm(worse - at, axis=1).min(initial=1e9) for at in places[rows]])
+    off_centre = np.linalg.norm(places[rows] - places[tied].mean(axis=0), axis=1)
     return points[rows[np.lexsort((off_centre.round(9), -room.round(9)))[0]]]
