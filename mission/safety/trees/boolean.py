@@ -125,7 +125,7 @@ def manager_of(
     kind: Callable[[int, int, int], Any], variables: int, capacity: int, cache: int
 ) -> Any:
     """`cache` is how many results are worth remembering; setting up room for them takes time."""
-    manager = kind(capacity, min(capacity // 4, max(cache, 2**12)), 1)
+    manager = kind(capacity, min(capacity // 16, max(cache, 2**12)), 1)
     manager.add_vars(variables)
     return manager
 
@@ -133,7 +133,7 @@ def manager_of(
 def _built(
     tree: FaultTree, names: list[str], together: Mapping[str, Sequence[str]], capacity: int
 ) -> BDDFunction:
-    manager = manager_of(BDDManager, len(names), capacity, 2**6 * len(names) ** 2)
+    manager = manager_of(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
     for name in walk(tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs):
