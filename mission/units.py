@@ -207,7 +207,7 @@ def duration(value: object, may_be_zero: bool = False) -> float:
     """A time [s] above zero, which must carry its unit."""
     size, unit = split(value)
     if not unit:
-        raise UnitError(f'has no unit ({value}). Write "{value} s".')
+        raise UnitError(f'has no unit ({value}). Write "{value} s" or "{value} h", as it is meant.')
     if size < 0 or (size == 0 and not may_be_zero):
         raise UnitError(f"must be {'zero or more' if may_be_zero else 'above zero'}, not {value}.")
     size *= unit_scale(unit, "time")
@@ -241,6 +241,8 @@ def rate(value: object) -> float:
     if unit == "fpmh":
         return size * 1e-6 / HOUR
     per = re.fullmatch(r"(?:1 ?)?(?:/|per) ?(\w+)|(\w+)\^?-1", unit)
+    if per is None and unit in _SCALES["time"]:
+        raise UnitError(f'is a time, not a rate ({value}). Write "MTBF {value}" if it is that.')
     if per is None:
         fault = "has no unit" if not unit else "is not a rate"
         raise UnitError(

@@ -74,7 +74,7 @@ def test_a_bad_arm_gets_its_line_and_cause(write, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("4 s", "4", 'line 6: the duration of phase "seam" has no unit (4). Write "4 s".'),
+        ("4 s", "4", 'line 6: the duration of phase "seam" has no unit (4). Write "4 s" or'),
         ("4 s", "-4 s", 'line 6: the duration of phase "seam" must be above zero'),
         ("duration", "duraton", 'line 6: unknown key "duraton". Did you mean "duration"?'),
         ("[0, 90]", "[100, 90]", "line 4: the start puts J1 at 100 deg, outside its limits"),

@@ -57,3 +57,8 @@ def test_only_zero_needs_no_unit():
 )
 def test_angles_that_look_like_the_other_unit(values, bare, doubted):
     assert (units.angle_doubt(values, bare) or [None])[0] == doubted
+
+
+def test_a_time_in_place_of_a_rate_is_not_told_to_become_one():
+    with pytest.raises(units.UnitError, match='Write "MTBF 40000 h"'):
+        units.rate("40000 h")
