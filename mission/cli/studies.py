@@ -35,13 +35,13 @@ def analyze(
     of_arm: ArmOptions,
 ) -> None:
     """Find how likely an arm is to finish a task, and with which joints."""
-    check_outputs([trajectory, report], [arm, task])
     _check_step(trajectory, dt)
     with progress_bar() as progress:
-        model = mission.load_arm(arm, **of_arm)
+        model, work = mission.load_arm(arm, **of_arm), mission.load_task(task)
+        check_outputs([trajectory, report], [arm, task])
         result = mission.analyze(
             model,
-            mission.load_task(task),
+            work,
             all_series=all_series,
             failures=failures,
             effort=effort,
@@ -69,13 +69,13 @@ def plan(
     of_arm: ArmOptions,
 ) -> None:
     """Choose the start and the motion that best survive a failure."""
-    check_outputs([trajectory, report], [arm, task])
     _check_step(trajectory, dt)
     with progress_bar() as progress:
-        model = mission.load_arm(arm, **of_arm)
+        model, work = mission.load_arm(arm, **of_arm), mission.load_task(task)
+        check_outputs([trajectory, report], [arm, task])
         result = mission.plan(
             model,
-            mission.load_task(task),
+            work,
             failures=1 if failures is None else failures,
             effort=effort,
             unconditional=unconditional,

@@ -15,6 +15,7 @@ import typer
 from rich.console import Console, RenderableType
 
 from mission.errors import MissionError, MissionWarning
+from mission.files.inputs_read import sparing_inputs
 from mission.report.figures import inert
 
 P = ParamSpec("P")
@@ -46,7 +47,7 @@ def plainly(command: Callable[P, None]) -> Callable[P, None]:
                 said.add(str(message))
                 say(f"warning: {message}")
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), sparing_inputs():
             warnings.simplefilter("ignore")  # those of libraries are nothing that users can mend
             warnings.simplefilter("always", MissionWarning)
             warnings.showwarning = say_once

@@ -12,6 +12,7 @@ from typing import BinaryIO, TextIO
 
 from mission.arm.arm import Arm
 from mission.errors import MissionError, Place
+from mission.files.inputs_read import check_not_input
 from mission.study.trajectory import Trajectory
 
 
@@ -27,8 +28,9 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
 @contextlib.contextmanager
 def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
     """The same for bytes."""
+    check_not_input(path)
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+        if _is_device(path):
             with path.open("wb") as file:
                 yield file
             return
@@ -51,9 +53,19 @@ def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
 
 def check_writable(path: Path) -> None:
     """Refuse a path that is plainly no place for a file."""
+    check_not_input(path)
     if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (these never raise)
         fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
-        raise MissionError(f"cannot be written: {fault}. Choose another path.", Place(str(path)))
+    elif _is_device(path) or os.access(Path(os.path.realpath(path)).parent, os.W_OK):
+        return
+    else:
+        fault = "its folder is read-only"
+    raise MissionError(f"cannot be written: {fault}. Choose another path.", Place(str(path)))
+
+
+def _is_device(path: Path) -> bool:
+    """Or a pipe. Those are written to, and must not be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
 
 
 def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from mission.errors import MissionError, Place, warn
+from mission.files.inputs_read import note_input
 
 MOST_BYTES = 8 * 2**20
 
@@ -24,6 +25,7 @@ _MISREAD_AS_JAPANESE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")  # half-width 
 def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     """The text, with plain line ends and spaces and no byte-order mark."""
     place = Place(str(path))
+    note_input(path)
     try:
         with path.open("rb") as file:
             small = os.fstat(file.fileno()).st_size <= most_bytes

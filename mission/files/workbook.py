@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mission.errors import MissionError, Place
+from mission.files.inputs_read import note_input
 from mission.files.output import replacing_bytes
 
 MOST_UNPACKED = 512 * 2**20
@@ -26,6 +27,7 @@ def opened(path: Path, formulas: bool = False, most_bytes: int = MOST_UNPACKED) 
     import openpyxl
 
     place = Place(str(path))
+    note_input(path)
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
