@@ -201,3 +201,14 @@ def test_notebooks_get_a_short_form_without_scripts(write):
         assert "2.00e-06" in shown and "&lt;/script&gt;" in shown and len(shown) < 20_000
         assert not re.search("<(script|html|img)", shown)
         assert mission.to_html(result).startswith("<!DOCTYPE html>")
+
+
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_page_explains_obstacles_and_what_its_checks_leave_out(write, checked):
+    arm = mission.load_arm(write("arm.json", slider())).with_limits(speed=1, radius=0.01)
+    ball = {"sphere": {"radius": 0.1}, "xyz": [1, 0, 0]}
+    keys = {"check": ["speed", "clearance"], "obstacles": [ball]} if checked else {}
+    task = mission.load_task(write("lift.json", lift(**keys)))
+    page = mission.to_html(mission.analyze(arm, task, failures=0))
+    assert ("Obstacles are pink outlines." in page) == checked
+    assert ("Starting, stopping and the change of speed" in page) == checked

@@ -46,6 +46,8 @@ def assumptions(
     if unchecked := [name for name in CHECKS if any(name not in t.checks.asked for t in tasks)]:
         some = any(name in task.checks.asked for task in tasks for name in unchecked)
         yield f"Not checked{' in every task' * some}: {', '.join(unchecked)}."
+    if any({"speed", "torque"}.intersection(task.checks.asked) for task in tasks):
+        yield "Starting, stopping and the change of speed between phases are not checked."
     yield "Links are not checked against each other."
     yield "The search is numerical: finding no motion does not prove that there is none."
 
