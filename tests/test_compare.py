@@ -199,6 +199,18 @@ def test_bad_arguments(cell, command, arguments, message):
     assert (run.code, run.out) == (2, "") and message in run.err
 
 
+def test_a_list_of_weights_does_not_slip_past_a_bad_file(cell):
+    with pytest.raises(MissionError, match=r"gone\.json: there is no such file.*by name"):
+        mission.compare("long.json", ["gone.json", "tasks"], weights=[1, 9])
+    with pytest.raises(MissionError, match="one weight for each task"):
+        mission.compare("long.json", "tasks", weights=3)
+
+
+def test_an_empty_name_is_named(cell, command):
+    run = command("compare", "--arm", "", "tasks")
+    assert (run.code, run.err) == (2, "expected the path or name of the arm, not ''.\n")
+
+
 def test_python_callers_get_clear_errors(cell):
     with pytest.raises(MissionError, match="at least one arm"):
         mission.compare([], "tasks")

@@ -97,6 +97,46 @@ def test_a_point_is_the_arm_that_its_own_file_gives(write, vary, old, new):
     assert not Path(".mission-points").exists()
 
 
+@pytest.mark.parametrize(("center", "holds"), [("", False), (", center: [0.06, 0, 0]", True)])
+def test_a_mass_at_the_tool_point_moves_with_it(write, center, holds):
+    """One level link: 10 kg need 54 Nm at 0.55 m, 55 Nm at 0.56 m, and 78 Nm at 0.8 m."""
+    arm = f"""
+        units: {{length: m, angle: deg}}
+        joints: [{{a: 0.5, torque: 70 Nm, mass: 0 kg}}]
+        base: {{rpy: [90, 0, 0]}}
+        tool: {{xyz: [0.05, 0, 0], mass: 10 kg{center}}}
+        failure: {{active: 5e-6/h, idle: 5e-7/h}}
+    """
+    task = mission.Task(
+        [mission.Phase(1, by=[0, 0, 1e-3])], start=[0], check="torque", constrain=["z"]
+    )
+    with pytest.warns(MissionWarning, match="moves with the arm"):
+        result = mission.sweep(write("arm.yaml", arm), task, {"tool.x": [0.05, 0.3]}, workers=1)
+    edited = mission.load_arm(write("own.yaml", arm.replace("0.05", "0.3")))
+    assert mission.analyze(edited, task).feasible == holds
+    assert [point.feasible for point in result.points] == [True, holds]
+
+
+def test_a_check_without_its_data_is_bad_input_whatever_blocks_other_points(sweep, write, command):
+    write("quick.json", lift("quick", check=["speed"]))
+    run = command("sweep", "arm.json", "lift.json", "quick.json", "--vary", "J1.upper=0.1,2m")
+    assert (run.code, run.out) == (2, "") and run.err.startswith("quick asks for the speed check")
+
+
+def test_odd_arguments_from_python(sweep):
+    with pytest.warns(MissionWarning, match="a seed does nothing on a grid"):
+        sweep({"rates": [1]}, seed=3)
+    with pytest.raises(mission.MissionError, match="the store is a folder"):
+        sweep({"rates": [1]}, store=False)
+    result = sweep({"rates": [1]}, samples=1, seed=np.int64(3))
+    assert json.loads(json.dumps(result.to_dict()))["seed"] == 3
+
+
+def test_one_point_lies_at_no_end_of_a_range(sweep, command):
+    run = command("sweep", "arm.json", "lift.json", "--vary", "J1.upper=1..2m", "--samples", 1)
+    assert run.code == 0 and "wider" not in run.out
+
+
 def test_a_factor_scales_the_hazard_of_wear_out(sweep, write):
     worn = {"shape": 3, "life": {"active": "1000 h", "idle": ".inf"}, "since_maintenance": "100 h"}
     write("arm.json", json.dumps(json.loads(slider()) | {"failure": worn}))
@@ -216,6 +256,7 @@ def test_the_command(sweep, command):
         ("J1.lenght=1m", 'Did you mean "J1.length"?'),
         ("J1.length=1m", "no link lies between them"),
         ("J1.lower=3m", "out of order"),
+        ("J1.limits=-1..1m", 'Vary "J1.lower" or "J1.upper"'),
         ("rates=-1", "zero or more"),
         ("base.x=1m --vary BASE.X=2m", "varied twice"),
         ("base.x=0..1m:2000 --vary base.y=0..1m:2000", "the limit is 1,000,000"),

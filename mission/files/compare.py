@@ -31,7 +31,7 @@ def compare(
     """Rank arms by how likely they are to fail a task drawn from a mix.
 
     A bad file goes into the result's `errors` and stops nothing else. `MissionError` is raised only
-    if no arm or no task is left.
+    if no arm or no task is left, or if a list of weights has lost one of its tasks.
 
     Args:
         arms: Each an `Arm`, a file, a folder of files, or the name of a shipped arm.
@@ -48,7 +48,10 @@ def compare(
         raise nothing_left(errors)
     if error_factor is not None:
         read_arms = [with_error_factor(arm, error_factor) for arm in read_arms]
-    if isinstance(weights, Mapping) and len(errors) > bad_arms:
+    if weights is not None and len(errors) > bad_arms:
+        if not isinstance(weights, Mapping):  # the later ones would slip to other tasks
+            mend = "To go on without it, give the weights by name."
+            raise MissionError(f"{errors[-1].problem} {mend}", errors[-1].place)
         weights = _of_those_read(weights, read_tasks, errors)
     duty = Duty.of(read_tasks, weights, failures, effort, unconditional)
     return compared(read_arms, duty, errors, progress)

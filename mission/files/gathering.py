@@ -52,7 +52,8 @@ def gathered(
                 try:
                     found.append((load(source), os.fspath(source)))
                 except MissionError as error:
-                    errors.append(MissionError(error.problem, error.place or Place(str(source))))
+                    place = error.place or (Place(str(source)) if source else None)
+                    errors.append(MissionError(error.problem, place))
     return _named_apart(found)
 
 

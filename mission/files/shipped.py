@@ -20,7 +20,7 @@ def shipped(folder: Folder) -> dict[str, Path]:
 def locate(source: str | os.PathLike[str], folder: Folder) -> Path:
     """The file at this path if there is one, else the shipped file of this name."""
     noun = "arm" if folder == "models" else "task"
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike) or source == "":
         raise MissionError(f"expected the path or name of the {noun}, not {source!r}.")
     path, names = Path(source), shipped(folder)
     # Unlike Path's, these two never raise.

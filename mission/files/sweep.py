@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import functools
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -57,7 +58,7 @@ def sweep(
             of a point, which it gets as keywords, in SI.
         tasks: As in `compare`, but a bad file raises `MissionError`.
         vary: For each name, such as "base.x" or "J2.length": a range like "0.3..0.5 m:9", a list
-            like "10, 20 deg", or a sequence of numbers in SI.
+            like "10, 20 deg", or a sequence of values. Numbers are in SI; rates need a unit.
         samples: Try a sample of so many points, not the whole grid.
         seed: The same seed, the same sample.
         weights: As in `compare`.
@@ -73,6 +74,8 @@ def sweep(
     duty = Duty.of(read, weights, failures, effort, unconditional)
     if not (isinstance(vary, Mapping) and vary):
         raise MissionError('say what to vary, as in {"base.x": "-0.2..0.2 m:9"}.')
+    if not isinstance(store, str | os.PathLike | None):
+        raise MissionError(f"the store is a folder, or None to keep nothing; not {store!r}.")
     if callable(arm):
         parameters = tuple(parameter(name, values, None) for name, values in vary.items())
         designs = Designs(parameters, functools.partial(_made, arm), None, samples, seed)
@@ -111,6 +114,13 @@ def _variations(
     if len(set(names.values())) < len(names):
         raise MissionError(f"one of {', '.join(names)} is varied twice. Give each once.")
     parameters = tuple(parameter(each, vary[each], kinds[name]) for each, name in names.items())
+    for each, (owner, key) in zip(parameters, names.values(), strict=True):
+        if key == "limits" and min(each.values) < 0:
+            raise MissionError(
+                f"{each.name} is how far {owner} goes to each side of 0, so it cannot be "
+                f'{each.spelled(min(each.values))}. Vary "{owner}.lower" or "{owner}.upper" for '
+                "one side."
+            )
     if {key for _, key in names.values()} - _NO_GEOMETRY:
         _warn_of_moving_paths(tasks)
 

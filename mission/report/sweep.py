@@ -125,4 +125,5 @@ def _work(result: Sweep) -> str:
 def _at_an_end(result: Sweep, best: Point, parameter: Parameter) -> bool:
     values = [point.values[parameter.name] for point in result.points]
     ends = min(values), max(values)
-    return parameter.continuous and not parameter.geometric and best.values[parameter.name] in ends
+    ranged = parameter.continuous and not parameter.geometric and ends[0] < ends[1]
+    return ranged and best.values[parameter.name] in ends

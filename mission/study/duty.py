@@ -1,7 +1,7 @@
 """One arm on a weighted mix of tasks. `compare` and `sweep` both rank by this."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,7 +95,7 @@ def _shares(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
                 hint = suggestion(str(name), names)
                 raise MissionError(f'there is a weight for "{name}", but no such task. {hint}')
         weights = [(weights or {}).get(task.name, task.weight) for task in tasks]
-    if len(weights) != len(tasks):
+    if not isinstance(weights, Sized) or len(weights) != len(tasks):
         raise MissionError(f"give one weight for each task, or weights by name: {names}.")
     for name, weight in zip(names, weights, strict=True):
         check_number(weight, f'the weight of "{name}"', 0, 1e12)

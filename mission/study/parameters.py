@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mission import units
-from mission.errors import MissionError, check_number
+from mission.errors import MissionError, check_number, warn
 from mission.poses import Floats
 
 MOST_POINTS = 1_000_000
@@ -106,6 +106,8 @@ def points_of(
     """How many points there are, and their values. A larger sample begins with the smaller."""
     check_number(seed, "the seed", 0, 2**63, whole=True)
     if samples is None:
+        if seed:
+            warn("a seed does nothing on a grid. Give a number of samples too.")
         count = math.prod(len(each.values) for each in parameters)
         if count > MOST_POINTS:
             raise MissionError(

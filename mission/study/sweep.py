@@ -15,6 +15,7 @@ from mission.errors import MissionError, MissionWarning, check_number
 from mission.motion.threads import thread_count
 from mission.search.problem import Progress, unheard
 from mission.study import workers
+from mission.study.checks import check_data
 from mission.study.duty import Duty, Mix, misfit, weakest
 from mission.study.fingerprint import fingerprint, release
 from mission.study.parameters import Parameter, points_of
@@ -67,6 +68,9 @@ def swept(
         check_number(cores, "the number of workers", 1, MOST_WORKERS, whole=True)
         if scheduler is not None:
             raise MissionError("a scheduler has its own workers. Give workers or a scheduler.")
+    for task, weight in zip(duty.tasks, duty.weights, strict=True):
+        if designs.given and weight:  # no design has data that this arm lacks
+            check_data(designs.given, task)
     run = _Run(designs, duty, store, progress or unheard)
     with contextlib.ExitStack() as stack:
         for label, outcome in _finished(run, stack, cores or thread_count(), scheduler):
@@ -163,7 +167,7 @@ class _Run:
             best=best,
             best_arm=designs.build(best.values) if best else None,
             as_given=self._as_given,
-            seed=None if designs.samples is None else designs.seed,
+            seed=None if designs.samples is None else int(designs.seed),
             reused=self._reused,
             _first_arm=self._first_arm,
             _parameters=designs.parameters,

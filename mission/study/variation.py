@@ -47,7 +47,10 @@ def varied(arm: Arm, values: Mapping[Name, float]) -> Arm:
         own["rates"] = of("").get("rates", 1.0) * of(joint.name).get("rates", 1.0)
         joints.append(replace(joint, limits=_limits(joint, own), parts=_parts(joint, own)))
     base, tool = _placed(arm.base, of("base")), _placed(arm.tool, of("tool"))
-    return replace(arm, joints=tuple(joints), base=base, tool=tool)
+    body = arm.tool_body
+    if body and np.array_equal(body.center, arm.tool[:3, 3]):  # as it is if a file gives no centre
+        body = replace(body, center=tool[:3, 3])
+    return replace(arm, joints=tuple(joints), base=base, tool=tool, tool_body=body)
 
 
 def _limits(joint: Joint, values: Mapping[str, float]) -> tuple[float, float]:
