@@ -1,6 +1,7 @@
 """How the time of `analyze` grows with phases and with joints, on seeded random tasks."""
 
 import time
+import warnings
 
 import numpy as np
 import roboticstoolbox as rtb
@@ -28,6 +29,7 @@ def seconds(arm: mission.Arm, start: list[float], phases: int, failures: int) ->
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", mission.MissionWarning)  # random moves can be too fast
     panda, ready = mission.load_arm("panda"), [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
     seconds(panda, ready, 3, 1)
     print("Panda: phases, then seconds for 0, 1 and 2 failures")

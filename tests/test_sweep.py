@@ -271,3 +271,9 @@ def test_bad_arguments(sweep, write, command, arguments, message):
     write("damaged/points.sqlite", "no database" * 99)
     run = command("sweep", "arm.json", "lift.json", "--vary", *arguments.split())
     assert (run.code, run.out) == (2, "") and message in run.err
+
+
+def test_pi_gives_no_unit_to_the_values_before_it():
+    assert parameter("J1.offset", "0..pi/2:3", "angle").values[1] == pytest.approx(np.pi / 4)
+    with pytest.raises(mission.MissionError, match="no unit"):
+        parameter("J1.offset", "30,45,pi/4", "angle")

@@ -80,7 +80,7 @@ def why_blocked(stuck: Tree) -> Blocked:
 
 def percent(share: float) -> str:
     """A share of a limit, rounded up."""
-    return f"{math.ceil(100 * share - 0.05):,} %" if share < 100 else "over 100 times"
+    return f"{math.ceil(100 * share - 0.05):,} %" if share < 100 else "over 10,000 %"
 
 
 def _attempts(stuck: Tree) -> Records:

@@ -85,8 +85,10 @@ def parameter(name: str, given: Any, kind: Kind | None) -> Parameter:
     *before, last = map(_unit, written)
     unit = next(filter(None, (last, *before)), "")
     kind = kind or _kind_of(unit)
+    # "pi/4" is in radians, but says nothing of the values before it.
+    shared = "" if any(before) or re.search(r"(pi|π)[^a-z]*$", str(written[-1]).lower()) else last
     try:
-        values = [_in_si(each, "" if any(before) else last, kind) for each in written]
+        values = [_in_si(each, shared, kind) for each in written]
         unit = unit or ("/h" if kind == "rate" else _SI_UNITS[kind])
         scale = _in_si("1", unit, kind)
     except units.UnitError as error:
