@@ -78,16 +78,23 @@ def rigid(pose: Any, subject: str) -> Floats:
     return matrix
 
 
-def quaternion(rotation: Floats) -> tuple[float, float, float, float]:
-    """The unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation.tolist()
-    # Each row is the quaternion times four times one of its parts. The largest part is safest.
-    rows = (
+def quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
+    """Four rows, each a rotation's quaternion times four times one of its parts.
+
+    The row with the largest part is safest. The (3, 3) entries may be arrays, for many at once.
+    """
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation
+    return (
         (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
         (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
         (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
         (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
     )
+
+
+def quaternion(rotation: Floats) -> tuple[float, float, float, float]:
+    """The unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
+    rows = quaternion_rows(rotation.tolist())
     w, x, y, z = rows[max(range(4), key=lambda part: rows[part][part])]
     size = math.copysign(math.hypot(w, x, y, z), w)
     return w / size, x / size, y / size, z / size

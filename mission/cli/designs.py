@@ -13,7 +13,7 @@ from mission import units
 from mission.cli import options
 from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report, write_tables
-from mission.cli.terminal import BAD_INPUT, MISSED, Commands, progress_bar, say, show, show_json
+from mission.cli.terminal import BAD_INPUT, MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError, counted
 
 if TYPE_CHECKING:
@@ -162,10 +162,7 @@ def _then_printed(result: Any, json: bool, summary: Callable[[Any], Any]) -> Ite
     try:
         yield
     finally:
-        if json:
-            show_json(result.to_dict())
-        else:
-            show(lambda width: summary(result))
+        show_result(result, json, lambda width: summary(result))
 
 
 def _loader(of_arm: ArmOptions) -> "Callable[[Source], Arm]":

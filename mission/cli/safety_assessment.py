@@ -7,7 +7,7 @@ import typer
 
 from mission.cli import options
 from mission.cli.outputs import check_outputs, write_report
-from mission.cli.terminal import MISSED, Commands, say, show, show_json
+from mission.cli.terminal import MISSED, Commands, say, show_result
 
 
 def risk(
@@ -28,6 +28,7 @@ def risk(
     stopping-distance condition or its target.
     """
     from mission.files.assessment.entry import assess_risk, check_forms_file, save_forms
+    from mission.report.assessment import assessment_summary
 
     if forms:
         check_forms_file(forms, file)
@@ -37,12 +38,7 @@ def risk(
         save_forms(result, forms)
         say(f"Wrote {forms}.")
     write_report(result, report)
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.assessment import assessment_summary
-
-        show(lambda width: assessment_summary(result))
+    show_result(result, json, lambda width: assessment_summary(result))
     if result.open:
         raise typer.Exit(MISSED)
 
@@ -65,6 +61,7 @@ def hazards(
     Exits with 1 if no control breaks some chain, or a control goes against the rules.
     """
     from mission.files.chains_file import find_hazards
+    from mission.report.chains import chains_summary
 
     result = find_hazards(file, longest=longest)
     if forms:
@@ -72,12 +69,7 @@ def hazards(
 
         save_forms(result, forms)
         say(f"Wrote {forms}.")
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.chains import chains_summary
-
-        show(lambda width: chains_summary(result))
+    show_result(result, json, lambda width: chains_summary(result))
     if result.unbroken or result.faulty:
         raise typer.Exit(MISSED)
 

@@ -11,7 +11,7 @@ import mission
 from mission.cli import options
 from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
-from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
+from mission.cli.terminal import MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError, Place
 
 
@@ -46,6 +46,8 @@ def tree(
 ) -> None:
     """Find the probability, frequency, cut sets and importances of a fault tree."""
 
+    from mission.report.safety_summary import tree_summary
+
     check_outputs([report, export], list(map(str, files)))
     if export and (report or json or steady or qualitative or time or inspection):
         raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
@@ -67,12 +69,7 @@ def tree(
             qualitative=qualitative,
         )
         write_report(result, report)
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.safety_summary import tree_summary
-
-        show(lambda width: tree_summary(result))
+    show_result(result, json, lambda width: tree_summary(result))
 
 
 def template(
@@ -107,15 +104,12 @@ def interlock(
 ) -> None:
     """Find the accident rate of a redundant, self-checked safety system."""
 
+    from mission.report.safety_summary import interlock_summary
+
     check_outputs([report], [str(file)])
     result = mission.analyze_interlock(mission.load_interlock(file))
     write_report(result, report)
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.safety_summary import interlock_summary
-
-        show(lambda width: interlock_summary(result))
+    show_result(result, json, lambda width: interlock_summary(result))
     if not result.meets_target:
         raise typer.Exit(MISSED)
 
@@ -152,6 +146,8 @@ def cell(
 ) -> None:
     """Find how often an arm strikes a worker who enters its cell."""
 
+    from mission.report.safety_summary import cell_summary
+
     check_outputs([report], [str(each) for each in (file, arm, task) if each])
     if arm is None and any(of_arm.values()):
         raise MissionError("--tip, --root, --active, --idle and --xacro describe --arm. Give it.")
@@ -172,12 +168,7 @@ def cell(
             progress=progress,
         )
     write_report(result, report)
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.safety_summary import cell_summary
-
-        show(lambda width: cell_summary(result))
+    show_result(result, json, lambda width: cell_summary(result))
     if not result.feasible:
         raise typer.Exit(MISSED)
 

@@ -10,7 +10,7 @@ from mission import units
 from mission.cli import options
 from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
-from mission.cli.terminal import MISSED, Commands, progress_bar, say, show, show_json
+from mission.cli.terminal import MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError
 
 if TYPE_CHECKING:
@@ -102,6 +102,8 @@ def simulate(
     of_arm: ArmOptions,
 ) -> None:
     """Check the figure with recovery by Monte Carlo."""
+    from mission.report.summary import simulation_summary
+
     with progress_bar() as progress:
         model = mission.load_arm(arm, **of_arm)
         result = mission.simulate(
@@ -114,12 +116,7 @@ def simulate(
             unconditional=unconditional,
             progress=progress,
         )
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.summary import simulation_summary
-
-        show(lambda width: simulation_summary(result))
+    show_result(result, json, lambda width: simulation_summary(result))
     if not result.feasible:
         raise typer.Exit(MISSED)
 
@@ -141,12 +138,9 @@ def _write(result: "Analysis", trajectory: Path | None, dt: str | None) -> None:
 
 
 def _conclude(result: "Analysis", json: bool, all_series: bool = False) -> None:
-    if json:
-        show_json(result.to_dict())
-    else:
-        from mission.report.summary import summary
+    from mission.report.summary import summary
 
-        show(lambda width: summary(result, width, all_series))
+    show_result(result, json, lambda width: summary(result, width, all_series))
     if not result.feasible or (result.requirement and not result.requirement.met):
         raise typer.Exit(MISSED)
 

@@ -77,6 +77,14 @@ def show(parts: Callable[[int], Iterable[RenderableType]]) -> None:
         console.print(part, crop=False)
 
 
+def show_result(result: Any, json: bool, parts: Callable[[int], Iterable[RenderableType]]) -> None:
+    """Print a result as JSON, or else as these parts."""
+    if json:
+        show_json(result.to_dict())
+    else:
+        show(parts)
+
+
 def show_json(values: dict[str, Any]) -> None:
     """One line for each key, and for each item of a list of mappings."""
     dumps = json.JSONEncoder(allow_nan=False).encode

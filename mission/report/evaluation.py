@@ -6,8 +6,8 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from mission.errors import counted
-from mission.report.figures import chance, inert, percent, time_span
-from mission.report.summary import figures_table, parts, required_line
+from mission.report.figures import inert, percent, time_span
+from mission.report.summary import figures_table, parts, required_line, usual_estimate
 from mission.report.table import plain_table
 from mission.study.risk import Risk
 from mission.study.trajectory import Trajectory
@@ -21,8 +21,7 @@ def evaluation(
     yield ""
     yield figures_table(result)
     yield "A joint is active while it moves, and counts until it has moved for the last time."
-    usual = chance(result.all_active_failure_probability)
-    yield f"The usual estimate, with every joint active throughout, is {usual}."
+    yield usual_estimate(result)
     if require is not None:
         yield required_line(require, result.failure_probability <= require)
     yield ""

@@ -170,8 +170,7 @@ def figures_table(result: Risk) -> Table:
 def _comparisons(result: Analysis) -> Iterator[str]:
     if any(c.interval and c.interval[0] > c.failure_probability for c in _columns(result).values()):
         yield "Rates are medians. Of many that err on their own, some are likely to be far higher."
-    usual = chance(result.all_active_failure_probability)
-    yield f"The usual estimate, with every joint active throughout, is {usual}."
+    yield usual_estimate(result)
     if isinstance(result, Plan):
         baseline = chance(result.baseline_failure_probability)
         yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
@@ -190,3 +189,8 @@ def _for_how_long(requirement: Requirement) -> Iterator[str]:
     elif 0 < requirement.maintenance_interval < math.inf:
         interval = time_span(requirement.maintenance_interval)
         yield f"Each single task stays within it for {interval} of work after maintenance."
+
+
+def usual_estimate(result: Risk) -> str:
+    usual = chance(result.all_active_failure_probability)
+    return f"The usual estimate, with every joint active throughout, is {usual}."

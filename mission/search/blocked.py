@@ -74,11 +74,11 @@ def why_blocked(stuck: Tree) -> Blocked:
     cause, words = _CAUSES.get(int(furthest["cause"]), _CAUSES[outcome.UNDECIDED])
     joint = course.arm.joint_names[furthest["joint"]] if furthest["joint"] >= 0 else None
     obstacle = course.checks.obstacles[furthest["obstacle"]].name if cause == "clearance" else ""
-    reason = words.format(joint=joint, obstacle=obstacle, share=percent(furthest["share"]))
+    reason = words.format(joint=joint, obstacle=obstacle, share=share_of_limit(furthest["share"]))
     return Blocked(name, phase, float(furthest["reached"]), cause, joint, reason)
 
 
-def percent(share: float) -> str:
+def share_of_limit(share: float) -> str:
     """A share of a limit, rounded up."""
     return f"{math.ceil(100 * share - 0.05):,} %" if share < 100 else "over 10,000 %"
 

@@ -6,7 +6,7 @@ from mission.arm.arm import Arm
 from mission.errors import MissionError, warn
 from mission.motion.course import Course, Route
 from mission.motion.outcome import TOO_FAST
-from mission.search.blocked import percent
+from mission.search.blocked import share_of_limit
 from mission.task.checks import Checks
 from mission.task.task import Task
 
@@ -55,7 +55,7 @@ def warn_of_speed(course: Course, route: Route) -> None:
         phase = max(fast, key=lambda each: moves[each]["share"])
         warn(
             f"in phase {course.legs[phase].name}, the best series needs "
-            f"{percent(moves[phase]['share'])} of the speed limit of "
+            f"{share_of_limit(moves[phase]['share'])} of the speed limit of "
             f'{course.arm.joint_names[moves[phase]["joint"]]}. Add "check: [speed]" to the task to '
             "rule such motions out."
         )

@@ -11,7 +11,7 @@ from mission.errors import MissionError, check_number, warn
 from mission.life.lifetimes import Lifetimes
 from mission.life.wear import Wear
 from mission.poses import Floats
-from mission.search.blocked import percent
+from mission.search.blocked import share_of_limit
 from mission.study.risk import Risk, risk_fields
 from mission.study.setting import check_arm
 from mission.study.trajectory import Trajectory
@@ -73,8 +73,9 @@ def _warn_of_speed(arm: Arm, motion: Trajectory, speeds: Floats) -> None:
     sample, joint = divmod(int(shares.argmax()), len(arm.joints))
     if shares[sample, joint] > 1.001:
         warn(
-            f"at {motion.t[sample]:g} s, the trajectory needs {percent(shares[sample, joint])} of "
-            f"the speed limit of {arm.joint_names[joint]}."
+            f"at {motion.t[sample]:g} s, the trajectory needs "
+            f"{share_of_limit(shares[sample, joint])} of the speed limit of "
+            f"{arm.joint_names[joint]}."
         )
 
 

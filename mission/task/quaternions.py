@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mission.poses import Floats
+from mission.poses import Floats, quaternion_rows
 
 
 def product(a: Floats, b: Floats) -> Floats:
@@ -34,16 +34,7 @@ def from_rpy(rpy: Floats) -> Floats:
 
 def from_matrices(matrices: Floats) -> Floats:
     """From (n, 3, 3) rotations, which may be rounded."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = matrices.transpose(1, 2, 0)
-    # Each row is the quaternion times four times one of its parts. The largest part is safest.
-    rows = np.array(
-        [
-            (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
-            (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
-            (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
-            (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
-        ]
-    )
+    rows = np.array(quaternion_rows(matrices.transpose(1, 2, 0)))
     best = rows[np.einsum("iin->ni", rows).argmax(axis=1), :, np.arange(len(matrices))]
     return unit(np.einsum("ijn,nj->ni", rows, best))  # this evens out the rounding
 
