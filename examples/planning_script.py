@@ -23,6 +23,11 @@ motion = result.best.trajectory(dt=0.01)
 print(f"Best series: {result.best.sets}")
 print(f"It fails with probability {result.failure_probability:.3g}; {motion}")
 
+recovery = mission.evaluate(arm, motion, task=task).recovery
+print(f"If the arm replans, it fails with probability {recovery.failure_probability:.3g}")
+fatal = mission.FatalMap(arm, task).fatal_joints(motion.t, motion.q)
+print(f"The share of the time in which each joint is fatal: {fatal.mean(axis=0).round(2)}")
+
 for joint_set in mission.minimal_sets(arm, task, "approach", start, locked=["J3"]):
     print(f"With J3 locked, the approach needs {' '.join(joint_set.joints)}")
 

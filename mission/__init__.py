@@ -42,7 +42,9 @@ if TYPE_CHECKING:
     from mission.study.cell import CellAnalysis as CellAnalysis
     from mission.study.cell import analyze_cell as analyze_cell
     from mission.study.comparison import Comparison as Comparison
+    from mission.study.evaluate import Evaluation as Evaluation
     from mission.study.evaluate import evaluate as evaluate
+    from mission.study.fatal_map import FatalMap as FatalMap
     from mission.study.plan import Plan as Plan
     from mission.study.plan import plan as plan
     from mission.study.recovery import Recovery as Recovery
@@ -67,7 +69,9 @@ else:
         "Blocked": "search.blocked",
         "CellAnalysis": "study.cell",
         "Comparison": "study.comparison",
+        "Evaluation": "study.evaluate",
         "Event": "safety.trees.events",
+        "FatalMap": "study.fatal_map",
         "FaultTree": "safety.trees.tree",
         "Gate": "safety.trees.tree",
         "HazardStudy": "safety.chains.result",

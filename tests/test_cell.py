@@ -50,7 +50,8 @@ def test_the_sample_of_format_1():
 def test_an_arm_gives_the_motions_and_adds_entries():
     arm, task = mission.load_arm("inspection-7"), mission.load_task("pipe-inspection")
     analysis = mission.analyze(arm, task)
-    result = analyze_cell(load_cell(SAMPLE), arm, task, cycle="3 min", guard="manual stop")
+    options = {"cycle": "3 min", "guard": "manual stop", "motion": "fixed"}
+    result = analyze_cell(load_cell(SAMPLE), arm, task, **options)
     moving = sum(phase.duration for phase in task.phases)
     assert result.cell.motion == Recurring(1 / 180, moving)
     chances = [0, analysis.failure_probability, analysis.recovery.failure_probability]
@@ -86,7 +87,7 @@ def test_the_command(write, command):
     result = json.loads(run.out)
     assert " ".join(result) == (
         "format cell guard arm task feasible blocked strikes_per_10000_hours motions_per_hour "
-        "motion_duration cuts cases"
+        "motion_duration cuts cases motion search_error"
     )
     assert [case["case"] for case in result["cases"]] == ["no_failures", "fixed_plan"]
     assert (

@@ -164,11 +164,12 @@ def test_every_output_has_the_same_figures_and_keeps_names_text(cell, write, com
     assert result == mission.compare(cell, "tasks").to_dict()
     arm = result["arms"][1]
     assert [" ".join(each) for each in (result, arm, arm["results"][0])] == [
-        "format best ranking_holds failures tasks arms errors",
+        "format best ranking_holds failures tasks arms errors motion",
         "arm rank feasible missed failure_probability recovery_failure_probability interval "
-        "recovery_interval feasible_tasks chance_of_first weakest_joint shares_by_joint results",
+        "recovery_interval feasible_tasks chance_of_first weakest_joint shares_by_joint results "
+        "search_error",
         "task feasible failure_probability recovery_failure_probability interval "
-        "recovery_interval weakest_joint blocked",
+        "recovery_interval weakest_joint blocked search_error",
     ]
     figures = [each["failure_probability"] for arm in result["arms"] for each in arm["results"]]
     rows = list(csv.DictReader(Path("out.csv").read_text().splitlines()))

@@ -36,13 +36,13 @@ def test_the_json_keys():
         "format arm task feasible joints failure_probability probability "
         "mean_tasks_between_failures all_active_failure_probability shares_by_joint "
         "shares_by_part duration phases start_q proven blocked recovery requirement series "
-        "baseline_failure_probability",
+        "baseline_failure_probability refinement_change search_error",
         "sets failure_probability end_q",
         "failures failure_probability lower_bound shares_by_joint shares_by_phase "
         "fatal_stretches if_halved most_worth_improving",
         "failure_probability met tasks maintenance_interval",
         "format arm task feasible failures runs seed failure_probability interval confidence "
-        "blocked",
+        "blocked motion",
     ]
 
 

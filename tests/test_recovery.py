@@ -12,7 +12,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import mission
-from mission import MissionError, MissionWarning, Phase, Task, Tolerance
+from mission import MissionError, Phase, Task, Tolerance
 
 HOUR, ACTIVE, IDLE = 3600, 0.2, 0.05
 READY = [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
@@ -172,10 +172,8 @@ def test_recovery_never_makes_the_figure_worse(kind, seed):
         assert 0 < recovery.lower_bound <= recovery.failure_probability < result.failure_probability
 
 
-def test_recovery_is_left_out_on_request_and_for_very_long_tasks():
+def test_recovery_is_left_out_on_request():
     assert "recovery" not in mission.analyze(*standby(2), failures=0).to_dict()
-    with pytest.warns(MissionWarning, match="recovery is left out"):
-        assert mission.analyze(standby(2)[0], Task([Phase(1)] * 1001, start=[0])).recovery is None
 
 
 @pytest.mark.parametrize("failures", [-1, 1.5, True, 17])

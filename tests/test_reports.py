@@ -62,8 +62,9 @@ def test_a_page_of_one_arm(report, study):
         assert [each[:2] for each in held] == [j for j in result.arm.joint_names if j not in moving]
         assert page.locator(".view .joint:not(.state0)").count() == len(held)
     assert len(set(seen)) == 3 and moved(page, 1).startswith("6.00 s")
-    assert page.locator(".chart").first.evaluate("chart => chart.layout.shapes[0].x0") == 6
-    fatal = traces(page)["The task ends"]
+    survival = page.get_by_label("When the loss of each joint is survivable")
+    assert survival.evaluate("chart => chart.layout.shapes[0].x0") == 6
+    fatal = traces(page, int(study == "plan"))["The task ends"]
     stretches = [each for own in result.recovery.fatal_stretches.values() for each in own]
     np.testing.assert_allclose(np.cumsum([fatal["base"], fatal["x"]], axis=0).T, stretches)
     assert page.locator(".tree .leaf").count() == len(result.series)

@@ -27,7 +27,7 @@ from spatialmath import SE3, SO3
 
 import mission
 from mission import MissionError, Phase, Task
-from mission.motion.outcome import ARRIVED
+from mission.motion.chords import ERROR, JOINTS
 from mission.search.beam import beam
 from mission.search.exhaustive import listing
 from mission.search.problem import Outsets
@@ -45,10 +45,8 @@ def figures(result):
 @given(st.sampled_from([("Panda", "pose", 4), ("UR5", "position", 4), ("Panda", "axis", 3)]), SEEDS)
 def test_the_default_search_equals_the_listed_best(kind, seed):
     name, constrain, phases = kind
-    arm, (task, _) = (
-        uneven_arm(model(name), seed),
-        random_task(model(name), seed, phases, constrain),
-    )
+    arm = uneven_arm(model(name), seed)
+    task, _ = random_task(model(name), seed, phases, constrain)
     found, listed = (fixed_plan(arm, task, all_series=each) for each in (False, True))
     assert figures(found) == pytest.approx(figures(listed), rel=1e-12, abs=0)
     assert found.proven == listed.proven
@@ -79,11 +77,20 @@ def workable_task(robot, seed, phases, constrain):
     poses = [robot.fkine(start)]
     while len(poses) <= phases:
         goal = np.clip(q + rng.uniform(-1.2, 1.2, robot.n), *limits_of(robot))
-        move = Task([Phase(1, to=robot.fkine(goal))], start=q, constrain=constrain)
-        course = course_of(arm_of(robot), move)
-        (made,) = course.follow(0, course.everything, q[None], (goal - q)[None])
-        if made["cause"] == ARRIVED:
-            q = made["end"][: robot.n]
+        # The joints follow the tool's straight way in short steps, and drift toward the goal.
+        course = course_of(
+            arm_of(robot), Task([Phase(1, to=robot.fkine(goal))], start=q, constrain=constrain)
+        )
+        here = q
+        for fraction in np.linspace(0, 1, 101)[1:]:
+            (knot,) = course.project(
+                0, course.everything, fraction, [here + (goal - q) / 100], 0.05
+            )
+            here = knot[JOINTS:]
+            if knot[ERROR] > 0.1:
+                break
+        else:
+            q = here
             poses.append(robot.fkine(goal))
     return Task([Phase(1, to=pose) for pose in poses[1:]], start=start, constrain=constrain), poses
 
@@ -104,7 +111,7 @@ def test_a_beam_that_dies_out_backs_up():
 
 
 def test_a_workable_task_is_found_even_if_minimal_sets_all_lead_to_dead_ends():
-    robot, rescued = planar(0.5, 0.4, 0.3, limits=[-1.5, 1.5]), 0
+    robot, rescued = planar(0.5, 0.4, 0.3, limits=[-1.1, 1.1]), 0
     for seed in range(40):
         task, poses = workable_task(robot, seed, 5, "position")
         result = fixed_plan(arm_of(robot), task, all_series=True)

@@ -230,9 +230,9 @@ def test_the_command(sweep, command):
     result = json.loads(run.out)
     assert "Took 6 of 6 points from .mission-points." in run.err
     assert [" ".join(result), " ".join(result["best"])] == [
-        "format arm failures tasks parameters seed best as_given points",
+        "format arm failures tasks parameters seed best as_given points motion tied",
         "values feasible failure_probability recovery_failure_probability interval "
-        "recovery_interval weakest_joint reason",
+        "recovery_interval weakest_joint reason search_error",
     ]
     rows = csv.DictReader(Path("out.csv").read_text().splitlines())
     assert [(float(row["J1.upper [m]"]), float(row["failure_probability"])) for row in rows] == [

@@ -34,14 +34,17 @@ class ArmOptions(TypedDict):
 def with_arm_options(command: Callable[..., None]) -> Callable[..., None]:
     """The command with these options in place of its parameter `of_arm`, if it has that."""
     own = dict(inspect.signature(command).parameters)
-    if own.pop("of_arm", None) is None:
+    if "of_arm" not in own:
         return command
+    later = {name: own.pop(name) for name in [*own][[*own].index("of_arm") + 1 :]}
+    del own["of_arm"]
     hints = get_type_hints(ArmOptions, include_extras=True)
     for name, hint in hints.items():
         default = False if name == "xacro" else None
         own[name] = inspect.Parameter(
             name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint
         )
+    own |= later
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:

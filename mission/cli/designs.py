@@ -15,6 +15,7 @@ from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report, write_tables
 from mission.cli.terminal import BAD_INPUT, MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError, counted
+from mission.study.motion_choice import check_motion_choice
 
 if TYPE_CHECKING:
     from mission.arm.arm import Arm
@@ -56,6 +57,7 @@ def compare(
     report: options.ReportFile = None,
     *,
     of_arm: ArmOptions,
+    motion: options.Motion = "best",
 ) -> None:
     """Rank arms on a mix of tasks, and say why.
 
@@ -73,6 +75,7 @@ def compare(
             failures=failures,
             effort=effort,
             unconditional=unconditional,
+            motion=check_motion_choice(motion),
             progress=progress,
             _load_arm=_loader(of_arm),
         )
@@ -115,6 +118,7 @@ def sweep(
     report: options.ReportFile = None,
     *,
     of_arm: ArmOptions,
+    motion: options.Motion = "best",
 ) -> None:
     """Try many designs of an arm, and find the best.
 
@@ -141,6 +145,7 @@ def sweep(
             failures=failures,
             effort=effort,
             unconditional=unconditional,
+            motion=check_motion_choice(motion),
             store=store,
             workers=workers,
             scheduler=scheduler,

@@ -31,6 +31,13 @@ Failures = Annotated[
     int | None,
     Option(metavar="N", help="Replan after the first N failures. Default: 1.", show_default=False),
 ]
+Motion = Annotated[
+    str,
+    Option(
+        metavar="best|fixed",
+        help="Give the recovery of the best motion, or of the best fixed plan's motion.",
+    ),
+]
 Unconditional = Annotated[
     bool,
     Option(

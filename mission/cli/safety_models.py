@@ -13,6 +13,7 @@ from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError, Place
+from mission.study.motion_choice import check_motion_choice
 
 
 def tree(
@@ -143,6 +144,7 @@ def cell(
     json: options.Json = False,
     *,
     of_arm: ArmOptions,
+    motion: options.Motion = "best",
 ) -> None:
     """Find how often an arm strikes a worker who enters its cell."""
 
@@ -165,6 +167,7 @@ def cell(
             fail_safe_ratio=fail_safe_ratio,
             failures=1 if failures is None else failures,
             effort=effort,
+            motion=check_motion_choice(motion),
             progress=progress,
         )
     write_report(result, report)

@@ -12,6 +12,7 @@ from mission.cli.arm_options import ArmOptions
 from mission.cli.outputs import check_outputs, write_report
 from mission.cli.terminal import MISSED, Commands, progress_bar, say, show_result
 from mission.errors import MissionError
+from mission.study.motion_choice import check_motion_choice
 
 if TYPE_CHECKING:
     from mission.study.analysis import Analysis
@@ -100,6 +101,7 @@ def simulate(
     json: options.Json = False,
     *,
     of_arm: ArmOptions,
+    motion: options.Motion = "fixed",
 ) -> None:
     """Check the figure with recovery by Monte Carlo."""
     from mission.report.summary import simulation_summary
@@ -112,6 +114,7 @@ def simulate(
             failures=1 if failures is None else failures,
             runs=runs,
             seed=seed,
+            motion=check_motion_choice(motion),
             effort=effort,
             unconditional=unconditional,
             progress=progress,

@@ -8,7 +8,7 @@ import typer
 import mission
 from mission.cli import options
 from mission.cli.arm_options import ArmOptions
-from mission.cli.terminal import MISSED, Commands, show, show_json
+from mission.cli.terminal import MISSED, Commands, progress_bar, show, show_json
 from mission.errors import check_number
 
 
@@ -37,6 +37,17 @@ def evaluate(
     json: options.Json = False,
     *,
     of_arm: ArmOptions,
+    task: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The task that the motion does. Adds its recovery."),
+    ] = None,
+    own_path: Annotated[
+        str | None,
+        typer.Option(
+            metavar="pose|axis|position",
+            help="Take the motion's own tool path as the task, and hold replans to this of it.",
+        ),
+    ] = None,
 ) -> None:
     """Find how likely an arm is to fail on a motion that was planned elsewhere."""
     from mission.report.evaluation import evaluation
@@ -45,9 +56,17 @@ def evaluate(
         check_number(require, "the required failure probability", 0, 1)
     model = mission.load_arm(arm, **of_arm)
     motion = mission.load_trajectory(trajectory, model, units=units, columns=columns, sheet=sheet)
-    result = mission.evaluate(
-        model, motion, still_speed=still_speed or 0, unconditional=unconditional
-    )
+    done = None if task is None else mission.load_task(task)
+    with progress_bar() as progress:
+        result = mission.evaluate(
+            model,
+            motion,
+            still_speed=still_speed or 0,
+            unconditional=unconditional,
+            task=done,
+            own_path=own_path,
+            progress=progress,
+        )
     met = require is None or result.failure_probability <= require
     if json:
         asked = {"requirement": {"failure_probability": require, "met": met}}

@@ -13,6 +13,7 @@ from mission.search.problem import Progress
 from mission.study.compare import compared, nothing_left
 from mission.study.comparison import Comparison
 from mission.study.duty import Duty, Weights
+from mission.study.motion_choice import MotionChoice
 from mission.task.task import Task
 
 
@@ -26,6 +27,7 @@ def compare(
     effort: float = 1.0,
     unconditional: bool = False,
     progress: Progress | None = None,
+    motion: MotionChoice = "best",
     _load_arm: Callable[[Source], Arm] = load_arm,
 ) -> Comparison:
     """Rank arms by how likely they are to fail a task drawn from a mix.
@@ -39,6 +41,8 @@ def compare(
         weights: How often each task is run: by name, or one for each. They replace the tasks' own.
         error_factor: For every rate that has none of its own.
         failures, effort, unconditional, progress: As in `analyze`.
+        motion: The probability with recovery is that of the "best" motion, which `plan` finds, or
+            that of the best "fixed" plan's motion, which `analyze` finds.
     """
     errors: list[MissionError] = []
     read_arms = gathered(Arm, arms, _load_arm, errors)
@@ -53,7 +57,7 @@ def compare(
             mend = "To go on without it, give the weights by name."
             raise MissionError(f"{errors[-1].problem} {mend}", errors[-1].place)
         weights = _of_those_read(weights, read_tasks, errors)
-    duty = Duty.of(read_tasks, weights, failures, effort, unconditional)
+    duty = Duty.of(read_tasks, weights, failures, effort, unconditional, motion)
     return compared(read_arms, duty, errors, progress)
 
 

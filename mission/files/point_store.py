@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, Place, counted, warn
 
 # Seconds to wait for another sweep that is writing to the same store.
 _PATIENCE = 60
+
+# This is SQLite's `user_version` of a store whose keys tell the motions apart. Older ones have 0.
+_STORE_VERSION = 1
 
 
 class PointStore:
@@ -46,7 +49,25 @@ def point_store(folder: Path) -> Iterator[PointStore]:
                 "PRAGMA synchronous = NORMAL; PRAGMA cache_size = -200;"
                 "CREATE TABLE IF NOT EXISTS points (key TEXT PRIMARY KEY, outcome TEXT)"
             )
+            _upgrade(database, folder)
             yield PointStore(database)
     except sqlite3.Error as error:
         problem = f"cannot hold the finished points: {error}. Choose another store, or delete this."
         raise MissionError(problem, Place(str(path))) from None
+
+
+def _upgrade(database: sqlite3.Connection, folder: Path) -> None:
+    """Mark the store as of this version, and say once why an older one's points are not reused."""
+    version, count = database.execute(
+        "SELECT user_version, CASE user_version WHEN 0 THEN (SELECT count(*) FROM points) END "
+        "FROM pragma_user_version"
+    ).fetchone()
+    if version == 0:
+        database.execute(f"PRAGMA user_version = {_STORE_VERSION}")
+    if count:
+        warn(
+            f"holds {counted(count, 'point')} from an earlier version of mission, with the "
+            "recovery of the fixed plan's motion. Such points are kept, but are computed again. "
+            'To go on with that motion, give --motion fixed (in Python, motion="fixed").',
+            Place(str(folder)),
+        )

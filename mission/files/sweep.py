@@ -20,6 +20,7 @@ from mission.files.task_file import load_task
 from mission.search.problem import Progress
 from mission.study.compare import nothing_left
 from mission.study.duty import Duty, Weights
+from mission.study.motion_choice import MotionChoice
 from mission.study.parameters import Kind, Parameter, parameter
 from mission.study.setting import check_arm
 from mission.study.sweep import Designs, Store, swept
@@ -49,6 +50,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    motion: MotionChoice = "best",
     _load_arm: Callable[[Source], Arm] = load_arm,
 ) -> Sweep:
     """Try many designs of an arm on a mix of tasks, and find the one least likely to fail.
@@ -61,7 +63,7 @@ def sweep(
             like "10, 20 deg", or a sequence of values. Numbers are in SI; rates need a unit.
         samples: Try a sample of so many points, not the whole grid.
         seed: The same seed, the same sample.
-        weights: As in `compare`.
+        weights, motion: As in `compare`.
         failures, effort, unconditional, progress: As in `analyze`.
         store: The folder that keeps finished points for later runs; None keeps none.
         workers: How many processes to use; by default one for each core. 1 stays in this one.
@@ -71,7 +73,7 @@ def sweep(
     read = gathered(Task, tasks, load_task, errors)
     if errors:
         raise nothing_left(errors)
-    duty = Duty.of(read, weights, failures, effort, unconditional)
+    duty = Duty.of(read, weights, failures, effort, unconditional, motion)
     if not (isinstance(vary, Mapping) and vary):
         raise MissionError('say what to vary, as in {"base.x": "-0.2..0.2 m:9"}.')
     if not isinstance(store, str | os.PathLike | None):

@@ -30,11 +30,11 @@ class Wear:
         lifetimes = replace(self.lifetimes, unseen=np.zeros_like(unseen))
         return Wear(lifetimes, np.vstack((unseen, self.active)), np.vstack((unseen, self.idle)))
 
-    def from_place(self, phase: int, begin: float, locked: int) -> "Wear":
-        """The phases that are left from a fraction of one, without the joints that are locked."""
-        share = np.ones_like(self.active[phase:]) * ~self.lifetimes.of_joints(locked)
+    def from_place(self, phase: int, begin: float, locked: int, end: int | None = None) -> "Wear":
+        """The phases from a fraction of one up to `end`, without the joints that are locked."""
+        share = np.ones_like(self.active[phase:end]) * ~self.lifetimes.of_joints(locked)
         share[0] *= 1 - begin
-        return Wear(self.lifetimes, share * self.active[phase:], share * self.idle[phase:])
+        return Wear(self.lifetimes, share * self.active[phase:end], share * self.idle[phase:end])
 
     def during(self, phases: int | slice, masks: ArrayLike) -> Floats:
         """(..., parts) the wear in whole phases in which the joints of `masks` move."""

@@ -7,6 +7,7 @@ Numba keeps the cache beside the source or, where that is read-only, in the user
 
 import contextlib
 import functools
+import gc
 import hashlib
 import logging
 import threading
@@ -15,27 +16,24 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
+from mission.motion.linking import entry_dispatcher, kernel_dispatcher
 from mission.motion.records import ARM, SOLVER
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 _FOLDERS = ("motion", "search")
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_entries: list[tuple[Any, tuple[Any, ...]]] = []
 _lock = threading.Lock()
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function that only compiled code calls. It cannot allocate."""
-    dispatcher = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
-    return cast(Callable[P, R], dispatcher)
+    return cast(Callable[P, R], kernel_dispatcher(function))
 
 
 def entry(*arguments: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
@@ -43,10 +41,9 @@ def entry(*arguments: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         function.__qualname__ += f"_{_source_digest()}"
-        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher = entry_dispatcher(function)
         with contextlib.suppress(RuntimeError):  # no folder can be written to: compile every run
             dispatcher.enable_caching()
-        _entries.append((dispatcher, arguments))
         ready = False
 
         @functools.wraps(function)
@@ -78,16 +75,12 @@ def _in_background(work: Callable[[], None]) -> None:
 
 
 def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
-    """Load one entry. If it has to be compiled, compile them all, so that users wait once."""
+    """Load one entry from the cache, or else compile it."""
     with _lock:
         if _load_quickly(dispatcher, arguments):
             return
-        notice = _Notice()
-        with event.install_listener("numba:compile", notice):
+        with event.install_listener("numba:compile", _notice):
             _compile(dispatcher, arguments)
-        if notice.given:
-            for other in _entries:
-                _compile(*other)
 
 
 def _load_quickly(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
@@ -109,11 +102,16 @@ def _load_quickly(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
 def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
     if dispatcher.signatures:
         return
+    collecting = gc.isenabled()
+    gc.disable()  # Scanning the compiler's millions of objects would take a tenth of its time.
     try:
         dispatcher.compile(arguments)
     except OSError:
         if not dispatcher.signatures:  # else it is compiled, and only saving it failed
             raise
+    finally:
+        if collecting:
+            gc.enable()
     dispatcher.disable_compile()
 
 
@@ -124,18 +122,21 @@ class _Notice(event.Listener):  # type: ignore[misc]
         if not self.given:
             self.given = True
             logging.getLogger("mission").warning(
-                "Compiling the path tracker. This takes about a minute; later runs skip it."
+                "Compiling the path tracker. This takes about half a minute; later runs skip it."
             )
 
     def on_end(self, _: object) -> None:
         pass
 
 
+_notice = _Notice()
+
+
 @functools.cache
 def _source_digest() -> str:
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(repr((ARM, SOLVER)).encode())
-    for path in sorted(path for folder in _FOLDERS for path in (package / folder).glob("*.py")):
+    for path in sorted(path for folder in _FOLDERS for path in (package / folder).rglob("*.py")):
         source = path.read_bytes()
         if b"numba" in source or b"mission.motion.compiling" in source:
             digest.update(source)

@@ -45,7 +45,7 @@ def fold(w: Record, arm: Record, mask: int, q: Floats) -> None:
         if mask >> k & 1:
             chain.slides[count], chain.wraps[count] = arm.slides[k], arm.wraps[k]
             chain.lower[count], chain.upper[count] = arm.lower[k], arm.upper[k]
-            w.joint[count], w.start[count], w.steer[count] = k, q[k], 0.0
+            w.joint[count], w.start[count] = k, q[k]
             count += 1
     position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
     for link in range(arm.links + 1):

@@ -26,7 +26,7 @@ from mission.motion.tracker import (
     ON_PATH,
     PLACE,
     most_steps,
-    take_up_move,
+    take_up,
     track,
 )
 
@@ -70,7 +70,7 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
     w.leg = leg[0]
     pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
     for move in moves:
-        take_up_move(w, arm[0], move)
+        take_up(w, arm[0], move.mask, move.start, move.begin)
         outcome, count = track(w, move.way, PLACE, pieces)
         move.reached, move.joint, move.slack = w.fraction, -1, w.slack
         unfold(w, w.here, move.start, move.end)

@@ -20,7 +20,7 @@ _N, _L = MOST_JOINTS, MOST_LINKS
 MOST_LIMBS = 256
 
 
-def _record(**fields: Any) -> np.dtype[np.void]:
+def record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -39,13 +39,13 @@ _CHAIN = {
     "driver": ("i8", _L),
     "ratio": ("f8", _L),
 }
-CHAIN = _record(**_CHAIN)
+CHAIN = record(**_CHAIN)
 
 # A capsule. Each end is given in one of the frames: the world's, and then each link's.
-LIMB = _record(link="i8", frames=("i8", 2), ends=("f8", (2, 3)), radius="f8", level="i8")
+LIMB = record(link="i8", frames=("i8", 2), ends=("f8", (2, 3)), radius="f8", level="i8")
 
 # The whole arm, with what the checks need. That is in the frames of the links.
-ARM = _record(
+ARM = record(
     **_CHAIN,
     speed=("f8", _N),
     torque=("f8", _N),
@@ -69,7 +69,7 @@ BOX, SPHERE, CYLINDER, FLOOR = range(4)
 # How much of the orientation is bound.
 FREE, TWIST, POINTING, POINTING_TO_WORLD, WHOLE = range(5)
 
-LEG = _record(
+LEG = record(
     position=("f8", 3),
     shift=("f8", 3),
     radial=("f8", 3),
@@ -104,12 +104,11 @@ LEG = _record(
 )
 
 # All that solving for one joint set needs. Joint values are those of the set only, in chain order.
-SOLVER = _record(
+SOLVER = record(
     chain=CHAIN,  # the set's joints, with the held ones folded into the links
     leg=LEG,
     work="i8",  # how many postures have been measured
     mask="i8",
-    sidesteps="i8",  # whether a singular start may be left by a sidestep
     joint=("i8", _N),  # the place of each in the whole arm
     start=("f8", _N),
     home=("f8", _N),  # where slack is spent: the posture to stay nearest to
@@ -162,7 +161,6 @@ SOLVER = _record(
     there_excess="f8",
     curved="i8",
     way_out=("f8", _N),
-    steer=("f8", _N),  # how far `home` moves from `start` per unit of path
     # What the track shows about smaller sets.
     witnessing="i8",
     first_spread="f8",
@@ -189,15 +187,14 @@ SOLVER = _record(
 )
 
 # One step of a motion: a cubic Bezier curve in joint space over a stretch of the path.
-PIECE = _record(begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N)))
+PIECE = record(begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N)))
 
-# One joint set on one leg. The first five fields decide the motion; the others are its outcome.
-MOVE = _record(
+# One joint set on one leg. The first four fields decide the motion; the others are its outcome.
+MOVE = record(
     mask="i8",
     way="i8",
     begin="f8",
     start=("f8", _N),
-    steer=("f8", _N),
     end=("f8", _N),
     reached="f8",
     cause="i8",
@@ -207,6 +204,8 @@ MOVE = _record(
     share="f8",
 )
 
-ARMS, LEGS, SOLVERS, MOVES = (from_dtype(each)[::1] for each in (ARM, LEG, SOLVER, MOVE))
+ARMS, LEGS, SOLVERS, MOVES, PIECES = (
+    from_dtype(dtype)[::1] for dtype in (ARM, LEG, SOLVER, MOVE, PIECE)
+)
 INTEGER, INTEGERS = types.int64, types.int64[::1]
 NUMBER, VECTOR, MATRIX = types.float64, types.float64[::1], types.float64[:, ::1]

@@ -8,6 +8,7 @@ from mission.motion.kinematics import aim, unfold
 from mission.motion.pieces import value
 from mission.motion.records import (
     ARMS,
+    INTEGER,
     LEGS,
     MATRIX,
     MOVES,
@@ -18,7 +19,7 @@ from mission.motion.records import (
     Records,
 )
 from mission.motion.segments import enter
-from mission.motion.tracker import DONE, PLACE, most_steps, take_up_move, track
+from mission.motion.tracker import DONE, PLACE, most_steps, take_up, track
 from mission.poses import Floats
 
 # How far [rad or m] a posture may be moved off its piece to put it exactly on the path.
@@ -26,20 +27,20 @@ _POLISH = 2e-3
 
 
 @kernel
-def posture_on(w: Record, piece: Record, fraction: float) -> None:
+def posture_on(w: Record, piece: Record, fraction: float, exactly: bool) -> None:
     """Put in `w.q` the posture at a fraction of the leg that lies in this piece."""
     t = min(max((fraction - piece.begin) / (piece.end - piece.begin), 0.0), 1.0)
     for k in range(w.chain.count):
         w.q[k] = min(max(value(piece, k, t), w.chain.lower[k]), w.chain.upper[k])
         w.low[k] = max(w.q[k] - _POLISH, w.chain.lower[k])
         w.high[k] = min(w.q[k] + _POLISH, w.chain.upper[k])
-    if piece.exact and 0 < fraction < 1:
+    if exactly and piece.exact and 0 < fraction < 1:
         enter(w, fraction)
         aim(w, fraction)
         fit(w, EXACT)
 
 
-@entry(SOLVERS, ARMS, LEGS, MOVES, VECTOR, MATRIX)
+@entry(SOLVERS, ARMS, LEGS, MOVES, VECTOR, MATRIX, INTEGER)
 def sample_rows(
     solver: Records,
     arm: Records,
@@ -47,19 +48,24 @@ def sample_rows(
     moves: Records,
     fractions: Floats,
     out: Floats,
+    exactly: int,
 ) -> bool:
-    """Fill `out` with the first move's postures at rising `fractions`. False if the move stops."""
-    w, move = solver[0], moves[0]
+    """Fill `out` with each move's postures at rising `fractions`. False if a move stops.
+
+    The postures are corrected onto the path if `exactly`, and else lie on the tracker's curves.
+    """
+    w = solver[0]
     w.leg = leg[0]
     pieces = np.empty(most_steps(w) + 1, PIECE)
-    take_up_move(w, arm[0], move)
-    outcome, count = track(w, move.way, PLACE, pieces)
-    if outcome != DONE:
-        return False
-    index = 0
-    for row in range(len(fractions)):
-        while index < count - 1 and pieces[index].end < fractions[row]:
-            index += 1
-        posture_on(w, pieces[index], fractions[row])
-        unfold(w, w.q, move.start, out[row])
+    for number, move in enumerate(moves):
+        take_up(w, arm[0], move.mask, move.start, move.begin)
+        outcome, count = track(w, move.way, PLACE, pieces)
+        if outcome != DONE:
+            return False
+        index = 0
+        for row in range(len(fractions)):
+            while index < count - 1 and pieces[index].end < fractions[row]:
+                index += 1
+            posture_on(w, pieces[index], fractions[row], exactly != 0)
+            unfold(w, w.q, move.start, out[number * len(fractions) + row])
     return True

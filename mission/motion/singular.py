@@ -4,12 +4,8 @@ import math
 
 from mission.motion.compiling import kernel
 from mission.motion.corrector import WEAK_PIVOT, return_to
-from mission.motion.kinematics import excess
-from mission.motion.linear import factorize_all, idle_direction, place
+from mission.motion.linear import factorize_all, idle_direction
 from mission.motion.records import Record
-
-# Ways -1 to -SIDESTEPS leave a singular start by `sidestep`.
-SIDESTEPS = 2
 
 
 @kernel
@@ -54,29 +50,8 @@ def singular_excess(w: Record) -> float:
 
 
 @kernel
-def sidestep(w: Record, way: int) -> None:
-    """Move `w.q` off the singular start, in one of the SIDESTEPS, by part of the room it has.
-
-    Out of a singular wrist, most paths need joints to have turned before the tool moves at all.
-    From just beside it the same turn is fast, but continuous and within tolerance.
-    """
-    chain, room = w.chain, 0.3 * max(1 - excess(w), 0.0)
-    for k in range(chain.count):
-        w.direction[k] = (1 - 2 * (way & 1)) * (1 + 0.4 * math.sin(2.4 * k))
-        w.low[k], w.high[k] = chain.lower[k], chain.upper[k]
-    before, size = excess(w), 0.01
-    for _ in range(60):
-        place(w, w.start, size, w.direction)
-        return_to(w, w.q)
-        if excess(w) <= before + room:
-            break
-        size *= 0.7
-    factorize_all(w)
-
-
-@kernel
 def choose_way(w: Record, way: int) -> None:
-    """Set `w.way_out`: nothing up to way 0, then each idle direction forward and backward."""
+    """Set `w.way_out`: nothing for way 0, then each idle direction forward and backward."""
     for k in range(w.chain.count):
         w.way_out[k] = 0.0
     passed = 0

@@ -54,7 +54,7 @@ def predict(w: Record, step: float) -> None:
     for k in range(w.chain.count):
         move = step * (w.here_speed[k] + step * w.here_bend[k] / 2)
         guess_joint(w, k, w.here[k] + move + kick * w.way_out[k])
-        w.home[k] = w.start[k] + (w.fraction + step - w.begin) * w.steer[k]
+        w.home[k] = w.start[k]
 
 
 @kernel

@@ -13,7 +13,6 @@ from mission.motion.kinematics import (
     FADE,
     aim,
     excess,
-    finest_tolerance,
     fold,
     pose_error,
     widest_miss,
@@ -21,7 +20,7 @@ from mission.motion.kinematics import (
 from mission.motion.linear import copy, factorize_all, inner
 from mission.motion.records import Record, Records
 from mission.motion.segments import enter
-from mission.motion.singular import choose_way, count_ways, sidestep, singular_excess
+from mission.motion.singular import choose_way, count_ways, singular_excess
 from mission.motion.step import (
     REACH,
     advance,
@@ -76,33 +75,10 @@ def take_up(w: Record, arm: Record, mask: int, start: Floats, begin: float) -> i
 
 
 @kernel
-def take_up_move(w: Record, arm: Record, move: Record) -> None:
-    take_up(w, arm, move.mask, move.start, move.begin)
-    for k in range(w.chain.count):
-        w.steer[k] = move.steer[w.joint[k]]
-
-
-@kernel
-def step_aside(w: Record, way: int, pieces: Records) -> None:
-    """Make a sidestep the first piece, in which the target moves a tenth of a tolerance."""
-    end = w.begin + min(0.1 * finest_tolerance(w) / w.leg.length, (w.leg.closes - w.begin) / 100)
-    aim(w, end)
-    pose_error(w)
-    sidestep(w, way)
-    copy(w, w.start, w.here)
-    copy(w, w.q, w.there)
-    w.curved, w.there_excess = False, excess(w)
-    advance(w, end, pieces, 0)
-
-
-@kernel
-def set_out(w: Record, way: int, wanted: int, pieces: Records) -> int:
-    """Prepare the first step. Returns how many pieces that took."""
+def set_out(w: Record, way: int, wanted: int) -> None:
+    """Prepare the first step."""
     stand(w)
     w.fraction, w.here_excess = w.begin, excess(w)
-    aside = way < 0 and w.here_excess < 0.9
-    if aside:
-        step_aside(w, way, pieces)
     weak = is_weak(w)
     choose_way(w, way)
     begin_witness(w, wanted == SUBSETS)
@@ -116,7 +92,6 @@ def set_out(w: Record, way: int, wanted: int, pieces: Records) -> int:
         aim(w, w.fraction)
         pose_error(w)
     head_off(w, weak, way != 0)
-    return int(aside)
 
 
 @kernel
@@ -179,7 +154,8 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
 
     Returns the outcome and the number of steps. `w.here` and `w.fraction` are where it got to.
     """
-    count = set_out(w, way, wanted, pieces)
+    set_out(w, way, wanted)
+    count = 0
     if w.here_excess > ON_PATH:
         return BLOCKED, 0
     step, shortest, look_within = w.leg.longest_step, shortest_step(w), 1.0

@@ -1,6 +1,6 @@
 """What an arm does when a joint fails: it locks the joint and takes the best way on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mission.poses import Floats, Integers
 from mission.recovery.situations import Situations
 from mission.search.forest import ways_on
+from mission.search.horizon import Horizon
 from mission.search.problem import Outsets, Problem
 
 # The sets of a phase multiply with the joints, so minimal sets are sought among at most so many.
@@ -43,19 +44,18 @@ def respond(
     place: Floats,
     go_on: bool,
     rough: bool = False,
+    horizon: Horizon | None = None,
 ) -> Responses:
     """Replan for each failure of a `joint` at a `place`. The present plan stays if it is as good.
 
     With `go_on`, the responses hold the new situations, in which further joints can fail.
-    A `rough` search gives up sooner.
+    A `rough` search gives up sooner. A `horizon` saves time, but gives no new situations.
     """
     problem, lifetimes = situations.problem, situations.problem.lifetimes
     locked = situations.locked[which] | 1 << joint
     age = situations.age_at(which, place)
     outsets = Outsets(*situations.split(place), locked, age, _shunned(situations, which, locked))
-    ways = ways_on(
-        replace(problem, frugal=False), outsets, situations.postures(which, place), go_on, not rough
-    )
+    ways = ways_on(problem, outsets, situations.postures(which, place), go_on, not rough, horizon)
     used, pending = (wear * ~lifetimes.of_joints(locked) for wear in situations.rest(which, place))
     present = lifetimes.hazards(used, pending, age).sum(axis=1)
     new = np.where(ways.found, lifetimes.hazards(ways.used, ways.pending, age).sum(axis=1), np.inf)

@@ -20,6 +20,7 @@ from mission.recovery.policy import Responses, batch_size, respond
 from mission.recovery.quadrature import Samples, integrate, variants
 from mission.recovery.reweighting import Held, Reweighted
 from mission.recovery.situations import Situations
+from mission.search.horizon import Horizon
 from mission.task.path import moves_in
 
 MOST_REPLANS = 2_000_000
@@ -28,7 +29,11 @@ MOST_REPLANS = 2_000_000
 _PRECISION = 2e-5
 
 # As fractions of a phase: how well the ends of fatal stretches are placed, and the finest interval.
+# Beyond ten phases, those ends are placed less well in proportion.
 _SHARP, _FINEST = 1e-3, 1e-9
+
+# Short stretches are looked for at so many places in each plain move, and fewer in long tasks.
+_SCAN = 128
 
 # So many intervals are integrated at a time, to keep memory small.
 _BLOCK = 10_000
@@ -61,6 +66,7 @@ class Integrator:
 
     def __init__(self, effort: float, rough: bool = False, reweight: bool = False) -> None:
         self._effort, self._rough, self._reweight, self._replans = effort, rough, reweight, 0
+        self._horizon: Horizon | None = None
 
     def __call__(
         self, situations: Situations, failures: int, negligible: float | None = None
@@ -71,10 +77,15 @@ class Integrator:
         """
         outermost = negligible is None
         grid = self._grid(situations, outermost)
+        if outermost and not self._rough:
+            grid = _with_short_stretches(situations, *grid[1:])
+        if outermost and failures == 1:
+            self._horizon = Horizon(situations.problem, int(situations.locked[0]))
         sequels: list[Held | Reweighted] = []
         samples = self._sampled(situations, *grid, failures, negligible or 0.0, sequels)
         # A jump need not be placed more finely than the tolerance places the tool.
         blur = np.minimum(situations.problem.course.tolerance_share, _SHARP)
+        sharp = _SHARP * np.clip(situations.problem.phases / 10, 1, 32)
         while True:
             left = samples.intervals()
             blocks = np.split(left, range(_BLOCK, len(left), _BLOCK))
@@ -88,7 +99,7 @@ class Integrator:
             coarse = (error > allowed[which])[:, [0, -1]].any(axis=1) & (width > _FINEST)
             jumps = samples.possible[left] != samples.possible[left + 1]
             coarse &= ~jumps | (width > blur[situations.split(samples.place[left])[0]])
-            coarse |= jumps & (width > _SHARP) & outermost
+            coarse |= jumps & (width > sharp) & outermost
             if self._rough or not coarse.any():
                 kept = situations, samples, left, value[:, 0], sequels
                 reweighted = Reweighted(*kept) if self._reweight else None
@@ -138,7 +149,13 @@ class Integrator:
         size = batch_size(problem) // (1 if failures == 1 else 16) + 1
         for rows in np.split(wanted, range(size, len(wanted), size)) if len(wanted) else ():
             responses = respond(
-                situations, which[rows], joint[rows], place[rows], failures > 1, self._rough
+                situations,
+                which[rows],
+                joint[rows],
+                place[rows],
+                failures > 1,
+                self._rough,
+                self._horizon,
             )
             possible[rows] = responses.possible
             if responses.after is None:
@@ -161,6 +178,39 @@ class Integrator:
                 f"recovery needs more than the limit of {MOST_REPLANS:,} replans here. Ask for "
                 'fewer failures or less effort, or estimate it with "mission simulate".'
             )
+
+
+def _with_short_stretches(
+    situations: Situations, joint: Integers, place: Floats
+) -> tuple[Integers, Integers, Floats]:
+    """Add to the grid of one situation the middle of each stretch that has no place in it.
+
+    A motion that was chosen for its recovery often runs along the edge of what can be survived.
+    """
+    course = situations.problem.course
+    steps = (
+        _SCAN if len(course.legs) <= 10 else _SCAN // 4 if len(course.legs) <= 100 else _SCAN // 8
+    )
+    counts = [1 if leg.waits else steps * moves_in(leg) for leg in course.legs]
+    scan = np.concatenate(
+        [phase + (np.arange(count) + 0.5) / count for phase, count in enumerate(counts)]
+    )
+    scan = scan[scan > situations.start[0]]
+    if not len(scan):
+        return np.zeros(len(place), np.int64), joint, place
+    viability = situations.problem.viability(int(situations.locked[0]))
+    q = situations.postures(np.zeros(len(scan), np.int64), scan)
+    fatal, joints, places = viability.fatal_joints(*situations.split(scan), q), [joint], [place]
+    for failing in range(course.joints):
+        lasts = np.append(np.flatnonzero(np.diff(fatal >> failing & 1)), len(scan) - 1)
+        first = scan[np.append(0, lasts[:-1] + 1)]
+        last = scan[lasts]
+        known = place[joint == failing]
+        missed = np.searchsorted(known, first) == np.searchsorted(known, last)
+        places.append((first + last)[missed] / 2)
+        joints.append(np.full(missed.sum(), failing))
+    joint, place = np.unique((np.concatenate(joints), np.concatenate(places)), axis=1)
+    return np.zeros(len(place), np.int64), joint.astype(np.int64), place
 
 
 def _holding(lifetimes: Lifetimes, responses: Responses) -> Floats:

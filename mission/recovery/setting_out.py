@@ -30,5 +30,5 @@ def setting_out(problem: Problem, routes: Sequence[Route], locked: int = 0) -> S
 
 def _after_a_wait(route: Route) -> Route:
     masks, ways = np.insert(route.masks, 0, 0), np.insert(route.ways, 0, 0)
-    steers = np.insert(route.steers, 0, 0, axis=0)
-    return Route(0, 0.0, masks, ways, steers, np.vstack((route.postures[0], route.postures)))
+    curves = {index + 1: curve for index, curve in route.curves.items()}
+    return Route(0, 0.0, masks, ways, np.vstack((route.postures[0], route.postures)), curves)

@@ -1,5 +1,7 @@
 """A comparison in words and tables, for the terminal and for pages."""
 
+import itertools
+import math
 from collections.abc import Iterator
 
 from rich.console import RenderableType
@@ -8,11 +10,20 @@ from rich.text import Text
 from mission.errors import counted
 from mission.life.doubt import COVERAGE, in_doubt
 from mission.life.lifetimes import parts_of
-from mission.report.figures import chance, inert, percent, portion
-from mission.report.ranking import Columns, Verdict, basis, gain, meaning, weakest_joints
+from mission.report.figures import chance, fine_percent, inert, percent, portion
+from mission.report.ranking import (
+    Columns,
+    Verdict,
+    basis,
+    describe_search_error,
+    gain,
+    meaning,
+    weakest_joints,
+)
 from mission.report.table import Rows, heading, table_of, verdict_line
 from mission.study.comparison import Comparison, Standing
 from mission.study.duty import deciding, figures_of
+from mission.study.ties import leads
 
 
 def summary(result: Comparison) -> Iterator[RenderableType]:
@@ -63,6 +74,7 @@ def caveats(result: Comparison) -> Iterator[str]:
     """What limits the verdict."""
     if result.errors:
         yield f"Bad input in {counted(len(result.errors), 'place')} is left out of this ranking."
+    yield from _explain_ties(result)
     if result.ranking_holds is None or len(result.arms) == 1:
         return
     yield f"The whole ranking holds in {portion(result.ranking_holds)} of draws of the rates."
@@ -70,6 +82,24 @@ def caveats(result: Comparison) -> Iterator[str]:
         yield f"The rates of {', '.join(exact)} have no error factor and are taken as exact."
     elif not any(part.source for each in result.arms for part in parts_of(each.arm)):
         yield 'Each arm\'s rates err on their own. If arms share parts, give those one "source".'
+
+
+def _explain_ties(result: Comparison) -> Iterator[str]:
+    """Name the neighbours in the ranking that the search cannot tell apart."""
+    for upper, lower in itertools.pairwise(result.arms):
+        first, second = upper.figures, lower.figures
+        if not (first and second and math.isclose(upper.missed, lower.missed)):
+            continue
+        if first.search_error is None or second.search_error is None:
+            continue
+        if leads(first.deciding, first.search_error, second.deciding, second.search_error):
+            continue
+        least, most = sorted((first.deciding, second.deciding))
+        gap = fine_percent(1 - least / most if most else 0.0)
+        error = describe_search_error((first, second))
+        tie = f"{upper.arm.name} and {lower.arm.name} tie: {gap} apart, search error {error}."
+        ranks = f" Their ranks differ because more arms clearly lead {lower.arm.name}."
+        yield tie + ranks * (upper.rank != lower.rank)
 
 
 def ranking(result: Comparison) -> Rows:
@@ -87,7 +117,7 @@ def ranking(result: Comparison) -> Rows:
 def notes(result: Comparison) -> Iterator[str]:
     if any(each.figures and not each.feasible for each in result.arms):
         yield "* Only on the tasks that it can do. Arms that can do more of the duty rank higher."
-    yield from meaning(result.failures, len(result.tasks))
+    yield from meaning(result._duty, (standing.figures for standing in result.arms))
 
 
 def by_task(result: Comparison) -> Rows:

@@ -7,8 +7,10 @@ from rich.text import Text
 
 from mission.errors import counted
 from mission.report.figures import inert, percent, time_span
+from mission.report.recovery import weak_points
 from mission.report.summary import figures_table, parts, required_line, usual_estimate
 from mission.report.table import plain_table
+from mission.study.evaluate import Evaluation
 from mission.study.risk import Risk
 from mission.study.trajectory import Trajectory
 
@@ -21,6 +23,10 @@ def evaluation(
     yield ""
     yield figures_table(result)
     yield "A joint is active while it moves, and counts until it has moved for the last time."
+    if isinstance(result, Evaluation):
+        yield Text(
+            inert(f"With recovery, the arm replans on its first failure to do {result.task.name}.")
+        )
     yield usual_estimate(result)
     if require is not None:
         yield required_line(require, result.failure_probability <= require)
@@ -30,3 +36,6 @@ def evaluation(
         table.add_row(Text(inert(joint)), percent(share))
     yield table
     yield from map(Text, map(inert, parts(result)))
+    if isinstance(result, Evaluation):
+        yield ""
+        yield from weak_points(result.recovery, motion.t[-1] - motion.t[0])

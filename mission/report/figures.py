@@ -36,6 +36,13 @@ def percent(share: float) -> str:
     return "<1 %" if 0 < share < 0.005 else f"{100 * share:.0f} %"
 
 
+def fine_percent(fraction: float) -> str:
+    """Write a small fraction, such as a search error, as a percentage with two digits."""
+    if fraction < 0.995e-4:
+        return "<0.01 %"
+    return f"{100 * fraction:.2g} %" if fraction < 0.1 else percent(fraction)
+
+
 def time_span(seconds: float) -> str:
     return f"{seconds:,.5g} s" if seconds < 2 * HOUR else f"{seconds / HOUR:,.6g} h"
 

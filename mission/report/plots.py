@@ -4,12 +4,17 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
+from mission.arm.arm import names_in
 from mission.report.page import BLUE, GREY, PALETTE, RED, SKY, YELLOW, label
 from mission.report.ranking import basis
 from mission.study.analysis import Analysis
 from mission.study.comparison import Comparison
 from mission.study.duty import Figures, figures_of
+from mission.study.plan import Plan
 from mission.study.recovery import Recovery
+from mission.study.self_motion import map_self_motion
 from mission.units import HOUR
 
 Figure = dict[str, Any]
@@ -25,7 +30,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", 
 
 def survival(result: Analysis, recovery: Recovery) -> Figure:
     """For each joint, when the task survives its loss. The viewer moves the first shape."""
-    scale, unit = (1.0, "s") if result._times[-1] < 2 * HOUR else (HOUR, "h")
+    scale, unit = _time_unit(result)
     times, joints = (result._times / scale).tolist(), result.arm.joint_names
     fatal, survivable = [], []
     for row, joint in enumerate(joints):
@@ -85,6 +90,58 @@ def survival(result: Analysis, recovery: Recovery) -> Figure:
             "annotations": [each | {"showarrow": False} for each in names],
         },
     }
+
+
+def self_motion(result: Analysis) -> Figure | None:
+    """Plot the rate of fatal failures over time and self-motion, and a plan's motion."""
+    if not (isinstance(result, Plan) and result._course and result._route and result.feasible):
+        return None
+    if (choice := map_self_motion(result._course, result._route)) is None:
+        return None
+    (scale, unit), arm = _time_unit(result), result.arm
+    times = np.round(choice.times / scale, 6).tolist()
+    names = {
+        bits: label(" ".join(names_in(arm, bits)), 80) for bits in np.unique(choice.fatal).tolist()
+    }
+    rates = [
+        [None if np.isnan(z) else float(f"{z:.3g}") for z in row] for row in choice.rates * HOUR
+    ]
+    shading = {
+        "type": "heatmap",
+        "x": times,
+        "y": np.round(choice.places, 3).tolist(),
+        "z": rates,
+        "zmin": 0,
+        "text": [
+            [names[bits] or "none" if bits >= 0 else "" for bits in row]
+            for row in choice.fatal.tolist()
+        ],
+        "hovertemplate": "Fatal: %{text}, %{z:.2e} per hour<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": [[0, SKY], [0.5, YELLOW], [1, RED]],
+        "colorbar": {
+            "title": {"text": "Fatal failures per hour", "side": "right"},
+            "thickness": 14,
+            "tickformat": ".1~e",
+        },
+    }
+    line = {"mode": "lines", "name": "The chosen motion", "line": {"color": "#000", "width": 3}}
+    slides = any(joint.type == "prismatic" for joint in arm.joints)
+    return {
+        "data": [
+            shading,
+            line | {"x": times, "y": np.round(choice.motion, 3).tolist(), "hoverinfo": "skip"},
+        ],
+        "layout": {
+            "showlegend": True,
+            "xaxis": {"title": {"text": f"Time [{unit}]"}, "showgrid": False},
+            "yaxis": {"title": {"text": f"Self-motion [rad{', m' * slides}]"}, "showgrid": False},
+        },
+    }
+
+
+def _time_unit(result: Analysis) -> tuple[float, str]:
+    return (1.0, "s") if result._times[-1] < 2 * HOUR else (HOUR, "h")
 
 
 def by_phase(result: Analysis, recovery: Recovery) -> Figure:

@@ -1,12 +1,13 @@
 """The words and columns that comparisons and sweeps share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from mission.life.doubt import COVERAGE
-from mission.report.figures import amount, chance, percent, span
+from mission.report.figures import amount, chance, fine_percent, percent, span
 from mission.report.recovery import policy
-from mission.study.duty import Figures, weakest
+from mission.study.duty import Duty, Figures, weakest
+from mission.study.ties import TIE
 
 INTERVAL = f"{percent(COVERAGE)} interval"
 
@@ -45,10 +46,22 @@ def basis(failures: int) -> str:
     return "with recovery" if failures else "with a fixed plan"
 
 
-def meaning(failures: int, tasks: int) -> Iterator[str]:
-    mean = ", as a weighted mean over the tasks" * (tasks > 1)
+def meaning(duty: Duty, rows: Iterable[Figures | None]) -> Iterator[str]:
+    """Explain the columns of a table with these rows."""
+    mean = ", as a weighted mean over the tasks" * (len(duty.tasks) > 1)
     yield f"Figures are failure probabilities per task{mean}."
-    yield from policy(failures)
+    yield from policy(duty.failures)
+    if duty.motion == "best":
+        error = describe_search_error(rows)
+        yield "The fixed plan is the best one. Recovery is for the best motion, which plan finds."
+        yield f"That search may be off by up to {error}. A lead within the search error is a tie."
+    elif duty.failures:
+        yield "Both columns are for the fixed plan's motion. Another motion may recover far better."
+
+
+def describe_search_error(rows: Iterable[Figures | None]) -> str:
+    """Write the largest search error of these rows as a percentage."""
+    return fine_percent(max([TIE, *(row.search_error or 0.0 for row in rows if row)]))
 
 
 def gain(figure: float, other: float) -> str:

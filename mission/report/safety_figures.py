@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from mission.errors import counted
-from mission.report.figures import amount, chance, time_span
+from mission.report.figures import amount, chance, fine_percent, time_span
 from mission.safety.trees.events import is_timed
 from mission.safety.trees.tree import in_use
 from mission.units import HOUR
@@ -202,4 +202,9 @@ def cell_facts(result: "CellAnalysis") -> list[str]:
         facts.append(
             f"The interlock has a fail-safe ratio of {ratio} and is inspected {inspected}."
         )
+    if result.search_error is not None:
+        error = fine_percent(result.search_error)
+        facts.append(f"With recovery, the arm makes its best motion (search error {error}).")
+    elif result.motion:
+        facts.append("With recovery, the arm makes the fixed plan's motion until a joint fails.")
     return facts

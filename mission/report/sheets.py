@@ -14,6 +14,7 @@ _FIGURES: Row = [
     "recovery_interval_low",
     "recovery_interval_high",
 ]
+_DETAILS: Row = ["weakest_joint", "reason", "search_error", "motion"]
 
 
 def of_comparison(result: Comparison) -> dict[str, list[Row]]:
@@ -27,22 +28,27 @@ def of_comparison(result: Comparison) -> dict[str, list[Row]]:
             "chance_of_first",
             "ranking_holds",
             "weakest_joint",
+            "search_error",
+            "motion",
         ]
     ]
-    results: list[Row] = [
-        ["rank", "arm", "task", "weight", "feasible", *_FIGURES, "weakest_joint", "reason"]
-    ]
+    results: list[Row] = [["rank", "arm", "task", "weight", "feasible", *_FIGURES, *_DETAILS]]
+    motion = result._duty.motion
     for arm in result.arms:
         head: Row = [arm.rank, arm.arm.name]
-        whole = whole_duty(arm, result.failures)._flat()
+        whole = whole_duty(arm, result.failures)
         doubts = arm.chance_of_first, result.ranking_holds
-        ranking.append([*head, arm.feasible, arm.missed, *whole, *doubts, arm.weakest_joint])
+        details: Row = [arm.weakest_joint, whole.search_error, motion]
+        ranking.append([*head, arm.feasible, arm.missed, *whole._flat(), *doubts, *details])
         for task, weight, each in zip(result.tasks, result.weights, arm.results, strict=True):
             if each:
-                figures = figures_of(each, result.failures)._flat()
+                figures = figures_of(each, result.failures)
                 joint = next(iter(weakest(deciding(each).shares_by_joint)), None)
                 reason = str(each.blocked) if each.blocked else None
-                results.append([*head, task.name, weight, each.feasible, *figures, joint, reason])
+                details = [joint, reason, figures.search_error, motion]
+                results.append(
+                    [*head, task.name, weight, each.feasible, *figures._flat(), *details]
+                )
     errors: list[Row] = [[str(error)] for error in result.errors]
     left_out: dict[str, list[Row]] = {"Bad input": [["problem"], *errors]} if errors else {}
     return {"Ranking": ranking, "Results": results, **left_out}
@@ -51,9 +57,10 @@ def of_comparison(result: Comparison) -> dict[str, list[Row]]:
 def of_sweep(result: Sweep) -> dict[str, list[Row]]:
     units = (each.to_dict() for each in result._parameters)
     names = [f"{each['name']} [{each['unit']}]" if each["unit"] else each["name"] for each in units]
-    rows: list[Row] = [[*names, "best", "feasible", *_FIGURES, "weakest_joint", "reason"]]
-    for point in result.points:
+    rows: list[Row] = [[*names, "best", "feasible", *_FIGURES, *_DETAILS, "tied"]]
+    tied = set(result.tied)
+    for index, point in enumerate(result.points):
         verdicts = point == result.best, point.feasible
-        words = point.weakest_joint, point.reason
-        rows.append([*point.values.values(), *verdicts, *point._flat(), *words])
+        details = point.weakest_joint, point.reason, point.search_error, result._duty.motion
+        rows.append([*point.values.values(), *verdicts, *point._flat(), *details, index in tied])
     return {"Points": rows}

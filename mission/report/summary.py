@@ -10,12 +10,22 @@ from rich.text import Text
 from mission.arm.joint import Joint
 from mission.errors import counted
 from mission.report.chart import chart
-from mission.report.figures import amount, chance, complement, inert, percent, span, time_span
+from mission.report.figures import (
+    amount,
+    chance,
+    complement,
+    fine_percent,
+    inert,
+    percent,
+    span,
+    time_span,
+)
 from mission.report.listing import listing, runners_up
 from mission.report.ranking import INTERVAL, Verdict, weakest_joints
 from mission.report.recovery import assumptions, first_failures, improvement, weak_points
 from mission.report.table import heading, plain_table
 from mission.study.analysis import Analysis
+from mission.study.evaluate import Evaluation
 from mission.study.plan import Plan
 from mission.study.recovery import Recovery
 from mission.study.requirement import Requirement
@@ -77,6 +87,8 @@ def simulated(result: Simulation) -> Iterator[tuple[str, str]]:
 def simulation_notes(result: Simulation) -> Iterator[str]:
     policy = f"replans after its first {first_failures(result.failures)}"
     yield f"The arm {policy if result.failures else 'keeps to its plan'}."
+    if result.motion == "best":
+        yield 'It makes the best motion, which "mission plan" finds.'
     yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
 
 
@@ -152,7 +164,7 @@ def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
 
 
 def _columns(result: Risk) -> dict[str, Risk | Recovery]:
-    recovery = result.recovery if isinstance(result, Analysis) else None
+    recovery = result.recovery if isinstance(result, Analysis | Evaluation) else None
     return {"Fixed plan": result, **({"With recovery": recovery} if recovery else {})}
 
 
@@ -174,6 +186,10 @@ def _comparisons(result: Analysis) -> Iterator[str]:
     if isinstance(result, Plan):
         baseline = chance(result.baseline_failure_probability)
         yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
+        change, error = map(fine_percent, (abs(result.refinement_change), result.search_error))
+        yield f"The last refinement moved the figure by {change}. The search error is {error}."
+    elif result.recovery:
+        yield 'Recovery is that of this motion. "mission plan" finds the one that recovers best.'
 
 
 def required_line(required: float, met: bool) -> Text:

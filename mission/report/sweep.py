@@ -10,11 +10,12 @@ from rich.text import Text
 
 from mission.errors import counted
 from mission.report.figures import chance, inert, percent
-from mission.report.ranking import Columns, Verdict, basis, gain, meaning
+from mission.report.ranking import Columns, Verdict, basis, describe_search_error, gain, meaning
 from mission.report.table import Rows, heading, table_of, verdict_line
 from mission.study.parameters import Parameter
-from mission.study.sweep_points import Point, ties
+from mission.study.sweep_points import Point
 from mission.study.swept import Sweep
+from mission.study.ties import leads
 
 # So many of the best points, and of the commonest obstacles, are listed.
 _POINTS, _OBSTACLES = 10, 5
@@ -61,17 +62,18 @@ def caveats(result: Sweep) -> Iterator[str]:
         return
     if given and not given.feasible:
         yield f"The arm as given cannot do {_work(result)}: {given.reason}."
-    elif given and not ties(given, best.deciding):
-        less = gain(best.deciding, given.deciding)
-        yield f"That is {less} the arm as given ({chance(given.deciding)})."
     elif given:
-        yield f"That is no better than the arm as given ({chance(given.deciding)})."
+        yield _describe_gain(best, given)
     feasible = [point for point in result.points if point.feasible]
-    tied = sum(ties(point, best.deciding) for point in feasible)
+    tied = len(result.tied)
+    within = ""
+    if result._duty.motion == "best":
+        error = describe_search_error(result.points[index] for index in result.tied)
+        within = f" within a search error of up to {error}"
     if tied == len(result.points) > 1:
-        yield "All points tie."
+        yield f"All points tie{within}."
     elif tied > 1:
-        yield f"{tied:,} points tie; this one lies furthest from any that is worse."
+        yield f"{tied:,} points tie{within}; this one lies furthest from any that is worse."
     elif edges := [each.name for each in result._parameters if _at_an_end(result, best, each)]:
         yield f"It lies at an end of the range of {' and '.join(edges)}. Try a wider one."
     worst = f"; the worst of them has {chance(max(point.deciding for point in feasible))}"
@@ -79,20 +81,38 @@ def caveats(result: Sweep) -> Iterator[str]:
     yield f"{count} can do {_work(result)}{worst * (tied < len(feasible))}."
 
 
+def _describe_gain(best: Point, given: Point) -> str:
+    """Say how the best design stands to the arm as given, which can do the duty."""
+    arm = f"the arm as given ({chance(given.deciding)})"
+    error, given_error = best.search_error or 0.0, given.search_error or 0.0
+    if leads(best.deciding, error, given.deciding, given_error):
+        return f"That is {gain(best.deciding, given.deciding)} {arm}."
+    if leads(best.deciding, 0.0, given.deciding, 0.0):
+        margin = describe_search_error((best, given))
+        return f"That ties with {arm}, within the search error of {margin}."
+    return f"That is no better than {arm}."
+
+
 def ranking(result: Sweep) -> Rows:
-    """The best points."""
-    feasible = (point for point in result.points if point.feasible)
-    points = heapq.nsmallest(_POINTS, feasible, lambda p: (p != result.best, p.deciding))
-    columns = Columns(result._duty.failures > 0, any(point.interval for point in points))
-    rows = [[*(each.name for each in result._parameters), *columns.headers, "Weakest joint"]]
-    for point in points:
+    """List the best point, then those that tie with it, then the next best."""
+    tied = set(result.tied)
+    feasible = ((index in tied, p) for index, p in enumerate(result.points) if p.feasible)
+    listed = heapq.nsmallest(
+        _POINTS, feasible, lambda row: (row[1] != result.best, not row[0], row[1].deciding)
+    )
+    columns = Columns(result._duty.failures > 0, any(point.interval for _, point in listed))
+    marks = result._duty.motion == "best" and len(tied) > 1
+    names = (parameter.name for parameter in result._parameters)
+    rows = [[*names, *columns.headers, *["Ties for best"] * marks, "Weakest joint"]]
+    for ties, point in listed:
         values = (each.spelled(point.values[each.name]) for each in result._parameters)
-        rows.append([*values, *columns.cells(point), point.weakest_joint or ""])
+        mark = ["yes" if ties else "no"] * marks
+        rows.append([*values, *columns.cells(point), *mark, point.weakest_joint or ""])
     return rows
 
 
 def notes(result: Sweep) -> Iterator[str]:
-    return meaning(result._duty.failures, len(result._duty.tasks))
+    return meaning(result._duty, result.points)
 
 
 def obstacles(result: Sweep) -> Rows:

@@ -17,6 +17,7 @@ from mission.study.swept import Sweep
 MOST_MARKS = 4000
 
 _BEST = {"symbol": "star", "size": 17, "color": RED, "line": {"color": "#fff", "width": 1}}
+_TIED = {"symbol": "circle-open", "size": 15, "color": RED, "line": {"width": 1.5}}
 _BLOCKED = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.5}}
 
 
@@ -58,6 +59,8 @@ def curve(result: Sweep, parameter: Parameter) -> Figure:
         values += [point.failure_probability for point in able]
     blocked = [point for point in points if not point.feasible]
     traces.append(_blocked(blocked, parameter) | {"y": [0] * len(blocked), "yaxis": "y2"})
+    if tied := _find_ties(result, able):
+        traces.append(_rings(tied, parameter) | {"y": [point.deciding for point in tied]})
     if result.best:
         traces.append(_star(_value(parameter, result.best), result.best.deciding))
     strip = {"domain": [0.93, 1], "visible": False, "fixedrange": True}  # above any figure
@@ -114,6 +117,8 @@ def heat_map(result: Sweep) -> Figure:
         }
     blocked = _thinned([point for point in points if not point.feasible])
     traces = [shaded | hover, _blocked(blocked, across) | {"y": [_value(up, p) for p in blocked]}]
+    if tied := _find_ties(result, able):
+        traces.append(_rings(tied, across) | {"y": [_value(up, point) for point in tied]})
     if result.best:
         traces.append(_star(_value(across, result.best), _value(up, result.best)))
     axes = {"xaxis": _axis(across) | {"showgrid": False}, "yaxis": _axis(up) | {"showgrid": False}}
@@ -161,6 +166,26 @@ def _blocked(points: Sequence[Point], across: Parameter) -> Figure:
         "hovertext": [label(point.reason or "", 140) for point in points],
         "hoverinfo": "text",
         "marker": _BLOCKED,
+    }
+
+
+def _find_ties(result: Sweep, shown: Sequence[Point]) -> list[Point]:
+    """Return the shown points that tie with the best one within the search error."""
+    if result._duty.motion != "best":
+        return []
+    tied = {_place(result.points[index], result._parameters) for index in result.tied}
+    return _thinned(
+        [p for p in shown if p != result.best and _place(p, result._parameters) in tied]
+    )
+
+
+def _rings(points: Sequence[Point], across: Parameter) -> Figure:
+    return {
+        "mode": "markers",
+        "name": "Ties for best",
+        "x": [_value(across, point) for point in points],
+        "marker": _TIED,
+        "hoverinfo": "skip",
     }
 
 

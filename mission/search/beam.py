@@ -3,45 +3,42 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mission.search.blocked import beyond_reach
-from mission.search.spare import Spare
+import numpy as np
+
+from mission.search.graph.feasible import has_no_configuration
 from mission.search.tree import Tree, Width
 
 # The tries at an obstacle, in order: so many times as wide, from so many phases back.
-_WITH_MINIMAL_SETS = ((4, 3), (16, 12))
-_WITH_SPARE_JOINTS = ((1, 0), (2, 2), (4, 8), (4, 64))
+_RETRIES = ((4, 3), (16, 12))
 
 
-def beam(tree: Tree, width: Width, spare: bool = False) -> Tree:
-    """Grow the tree to the end of the task, or to the furthest level that has nodes.
-
-    With `spare`, an obstacle that minimal sets do not pass is tried with larger sets.
-    """
+def beam(tree: Tree, width: Width) -> Tree:
+    """Grow the tree to the end of the task, or to the furthest level that has nodes."""
     while not tree.finished:
         grown = tree.grown_within(width, "Searching")
-        if len(grown.nodes) == 0:
-            if beyond_reach(tree):
-                return tree
-            tries = (_retry(tree, *each) for each in _retries(tree, width, spare))
-            grown = next((each for each in tries if len(each.nodes)), grown)
+        if len(grown.nodes) == 0 and tree.cuts and not _is_beyond_reach(tree):
+            tries = (_retry(tree, *retry) for retry in _retries(tree, width))
+            grown = next((tried for tried in tries if len(tried.nodes)), grown)
         if len(grown.nodes) == 0:
             return tree
         tree = grown
     return tree
 
 
-def _retries(stuck: Tree, width: Width, spare: bool) -> Iterator[tuple[Tree, Width]]:
-    for factor, levels in _WITH_MINIMAL_SETS:
+def _is_beyond_reach(stuck: Tree) -> bool:
+    """Return whether no configuration at all is found for some point of the next phase."""
+    course, phase, locked = stuck.problem.course, stuck.depth, int(stuck.outsets.locked[0])
+    fractions = np.linspace(1, stuck.outsets.begin_in(phase)[0], 4, endpoint=False).tolist()
+    return any(
+        has_no_configuration(course, phase, at, locked, stuck.nodes.q[0]) for at in fractions
+    )
+
+
+def _retries(stuck: Tree, width: Width) -> Iterator[tuple[Tree, Width]]:
+    for factor, levels in _RETRIES:
         start = stuck.back(levels)
         if start.cuts < stuck.cuts:
             yield start, replace(width, postures=factor * width.postures, varied=True)
-    last = None
-    for factor, levels in _WITH_SPARE_JOINTS if spare else ():
-        start = stuck.back(levels)
-        attempt = start, factor * (start is not stuck)  # no width changes what the first level has
-        if attempt != last:
-            yield start, Width(factor * width.postures, width.keep, varied=True, spare=Spare.WIDELY)
-        last = attempt
 
 
 def _retry(stuck: Tree, start: Tree, width: Width) -> Tree:

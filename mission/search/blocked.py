@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from mission.motion import outcome
+from mission.motion.course import Course
 from mission.motion.records import Records
-from mission.search.spare import whole_arm_steers
-from mission.search.tree import Tree
+from mission.search.graph.sweep import DeadEnd
+from mission.search.spread import spread_rows
 
 _CAUSES = {
     outcome.LOWER_LIMIT: ("lower-limit", "{joint} reaches its lower limit"),
@@ -25,7 +26,7 @@ _CAUSES = {
 }
 
 # So many of the stuck postures are looked at, and so many seeds are tried for a pose.
-_POSTURES, _SEEDS = 32, 256
+_POSTURES, _SEEDS = 32, 64
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,10 @@ def blocked_at_start(first_phase: str) -> Blocked:
     return Blocked(first_phase, 0, 0.0, "start", None, reason)
 
 
-def why_blocked(stuck: Tree) -> Blocked:
-    """How far all working joints together get in the phase after the tree's last level."""
-    course, phase = stuck.problem.course, stuck.depth
-    name = course.legs[phase].name
-    moves = _attempts(stuck)
+def why_blocked(course: Course, stuck: DeadEnd, locked: int) -> Blocked:
+    """Say where the last way ends and why, by tracking on from the last layer that it reached."""
+    phase, name = stuck.phase, course.legs[stuck.phase].name
+    moves = _attempts(course, stuck, locked)
     if not len(moves):
         reason = "no posture inside the limits puts the tool at the end pose"
         return Blocked(name, phase, 1.0, "out-of-reach", None, reason)
@@ -83,28 +83,15 @@ def share_of_limit(share: float) -> str:
     return f"{math.ceil(100 * share - 0.05):,} %" if share < 100 else "over 10,000 %"
 
 
-def _attempts(stuck: Tree) -> Records:
-    course, phase = stuck.problem.course, stuck.depth
-    postures, begin = stuck.nodes.q[:_POSTURES], stuck.outsets.begin_in(phase)[0]
-    alive = course.everything & ~int(stuck.outsets.locked[0])
+def _attempts(course: Course, stuck: DeadEnd, locked: int) -> Records:
+    """Return the moves with which all working joints try to go on from a dead end."""
+    phase, begin, working = stuck.phase, stuck.fraction, course.everything & ~locked
+    q = stuck.q[spread_rows(np.array(stuck.q), np.zeros(len(stuck.q), np.int64), _POSTURES) > 0]
     if course.legs[phase].waits:
-        return course.straight(phase, postures, postures, begin)
+        return course.straight(phase, q, q, begin)
     if course.legs[phase].free:
-        ends = course.reach(phase, 1.0, alive, postures[0], _SEEDS // 4, homeward=True)
-        ends = ends[np.argsort(np.linalg.norm(ends - postures[0], axis=1), kind="stable")]
-        moves = course.straight(phase, np.broadcast_to(postures[0], ends.shape), ends, begin)
+        ends = course.reach(phase, 1.0, working, q[0], _SEEDS, homeward=True)
+        ends = ends[np.argsort(np.linalg.norm(ends - q[0], axis=1), kind="stable")]
+        moves = course.straight(phase, np.broadcast_to(q[0], ends.shape), ends, begin)
         return moves[moves["cause"] != outcome.ARRIVED]
-    steers = np.concatenate([whole_arm_steers(course, q) for q in postures])
-    starts = np.repeat(postures, len(steers) // len(postures), axis=0)
-    return course.follow(phase, alive, starts, steers, begin)
-
-
-def beyond_reach(stuck: Tree) -> bool:
-    """Whether no posture at all was found for some point of the next phase."""
-    course, phase = stuck.problem.course, stuck.depth
-    alive = course.everything & ~int(stuck.outsets.locked[0])
-    begin = 1.0 if course.legs[phase].free else stuck.outsets.begin_in(phase)[0]
-    return any(
-        len(course.reach(phase, fraction, alive, stuck.nodes.q[0], _SEEDS, homeward=False)) == 0
-        for fraction in sorted({1.0, *np.linspace(begin, 1, 5)[1:]}, reverse=True)
-    )
+    return course.follow(phase, working, q, begin)

@@ -1,21 +1,27 @@
-"""A narrow search from many outsets at once, for replanning."""
+"""Many replans at once: a narrow search of minimal sets, and then the global search."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.motion.course import Route
+from mission.motion.course import Course, Route
 from mission.poses import Floats, Integers
-from mission.search.nodes import Nodes
-from mission.search.problem import Outsets, Problem
+from mission.search.graph.costs import Costs
+from mission.search.graph.feasible import QUICK, find_motion_on, has_no_configuration
+from mission.search.graph.states import Search, stack
+from mission.search.graph.sweep import DeadEnd, sweep
+from mission.search.horizon import Horizon
+from mission.search.nodes import Nodes, hazards
+from mission.search.problem import Outsets, Problem, unheard
 from mission.search.routes import Routes
 from mission.search.rows import ranks
-from mission.search.spare import Spare
 from mission.search.tree import Tree, Width
 
-# The first try, and the second for outsets that have joints to spare and found no way on.
-_NARROW, _WIDER = Width(2, 1), Width(4, 1, varied=True, spare=Spare.WHOLE_ARM)
+_NARROW = Width(2, 1)
+
+# So many seeds of the inverse kinematics have to fail before a replan is given up unsearched.
+_SEEDS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,42 +43,62 @@ class WaysOn:
         routes, row = self.source[outset]
         return routes[row]
 
+    def add(self, problem: Problem, outsets: Outsets, nodes: Nodes) -> Integers:
+        """Note the best of each outset's finished series, and return their rows in `nodes`."""
+        best = np.flatnonzero(ranks(hazards(problem, outsets, nodes), nodes.outset) == 0)
+        whose = nodes.outset[best]
+        self.found[whose] = True
+        self.used[whose], self.pending[whose] = nodes.used[best], nodes.pending[best]
+        return best
+
 
 def ways_on(
-    problem: Problem, outsets: Outsets, q: Floats, keep_routes: bool, second_try: bool
+    problem: Problem,
+    outsets: Outsets,
+    q: Floats,
+    keep_routes: bool = False,
+    thorough: bool = True,
+    horizon: Horizon | None = None,
 ) -> WaysOn:
-    """The best series from each outset, where the arm stands at its row of `q`."""
+    """Return the best series from each outset, where the arm stands at its row of `q`.
+
+    Args:
+        problem, outsets, q: What is searched.
+        keep_routes: Whether the motions are wanted too.
+        thorough: Whether the global search goes on where minimal sets find no way.
+        horizon: Completes replans that are far from the end. It gives no motions.
+    """
     ways = WaysOn(
         np.zeros(len(q), bool), np.zeros_like(outsets.age), np.zeros_like(outsets.age), {}
     )
-    rows = np.arange(len(q))
-    for width in (_NARROW, _WIDER) if second_try else (_NARROW,):
-        if width is _WIDER:
-            rows = np.flatnonzero(~ways.found)
-            rows = rows[_have_a_choice(problem, outsets[rows], q[rows])]
-        tree = _grown(problem, outsets, q, rows, width, keep_routes)
-        if tree is None:
-            continue
-        best = np.flatnonzero(ranks(tree.hazards(), tree.nodes.outset) == 0)
-        whose = tree.nodes.outset[best]
-        ways.found[whose] = True
-        ways.used[whose], ways.pending[whose] = tree.nodes.used[best], tree.nodes.pending[best]
-        if keep_routes:
-            routes = tree.routes()
-            ways.source.update(
-                (int(k), (routes, int(row))) for k, row in zip(whose, best, strict=True)
-            )
+    stops = _grow(problem, outsets, q, ways, keep_routes, horizon)
+    rows = np.flatnonzero(~ways.found & thorough)
+    rows = rows[have_a_choice(problem.course, outsets.phase[rows], outsets.locked[rows])]
+    if not len(rows):
+        return ways
+    costs = Costs(problem)
+    for done, row in enumerate(rows.tolist()):
+        problem.progress("Replanning after failures", done / len(rows))
+        place = int(outsets.phase[row]), float(outsets.begin[row]), int(outsets.locked[row])
+        search = Search(problem.course, problem.course, costs, unheard, *place)
+        if not _leaves_reach(search, int(stops[row]), q[row]):
+            _search_globally(search, problem, outsets, row, q[row], ways, keep_routes, horizon)
     return ways
 
 
-def _grown(
-    problem: Problem, outsets: Outsets, q: Floats, rows: Integers, width: Width, keep_routes: bool
-) -> Tree | None:
-    """One pass over the phases, in which each of these outsets joins at its own."""
-    tree = None
-    nothing = np.zeros(outsets.age.shape[1])
-    for phase in range(outsets.phase[rows].min(initial=problem.phases), problem.phases):
-        joining = rows[outsets.phase[rows] == phase]
+def _grow(
+    problem: Problem,
+    outsets: Outsets,
+    q: Floats,
+    ways: WaysOn,
+    keep_routes: bool,
+    horizon: Horizon | None,
+) -> Integers:
+    """Pass over the phases, which each outset joins at its own. Return the last that each began."""
+    tree, stops, nothing = None, outsets.phase.copy(), np.zeros(outsets.age.shape[1])
+    ends = horizon.ends(stops) if horizon else np.full(len(q), problem.phases)
+    for phase in range(stops.min(initial=problem.phases), problem.phases):
+        joining = np.flatnonzero(outsets.phase == phase)
         if len(joining):
             roots = Nodes.roots(q[joining], joining, nothing)
             tree = (
@@ -80,25 +106,84 @@ def _grown(
                 if tree
                 else Tree(problem, outsets, roots, phase)
             )
-        if tree:
-            tree = tree.grown_within(width, "Replanning after failures")
-            tree = (
-                replace(tree, before=tree.before if keep_routes else None)
-                if len(tree.nodes)
-                else None
-            )
-    return tree
+        if tree is None:
+            continue
+        stops[tree.nodes.outset] = phase
+        tree = tree.grown_within(_NARROW, "Replanning after failures")
+        nodes, leaving = tree.nodes, ends[tree.nodes.outset] == phase + 1
+        if horizon and not tree.finished and leaving.any():
+            ways.add(problem, outsets, horizon.finish(outsets, nodes[leaving], phase + 1))
+            nodes = nodes[~leaving]
+        tree = (
+            replace(tree, nodes=nodes, before=tree.before if keep_routes else None)
+            if len(nodes)
+            else None
+        )
+    if tree is not None:
+        best = ways.add(problem, outsets, tree.nodes).tolist()
+        if keep_routes:
+            routes = tree.routes()
+            ways.source.update((int(tree.nodes.outset[row]), (routes, row)) for row in best)
+    return stops
 
 
-def _have_a_choice(problem: Problem, outsets: Outsets, q: Floats) -> NDArray[np.bool_]:
-    """Whether the working joints can do some phase to come in more than one way."""
-    course = problem.course
-    alive = course.everything & ~outsets.locked
-    bound = [np.inf if leg.waits else 0 if leg.free else leg.constraint.size for leg in course.legs]
-    least = np.minimum.accumulate(bound[::-1])[::-1]
-    choice = np.bitwise_count(alive) > least[outsets.phase]
-    # Joints can have slack without outnumbering what is bound, as those of a planar arm do.
-    for phase in set(outsets.phase[~choice].tolist()):
-        rows = np.flatnonzero(~choice & (outsets.phase == phase))
-        choice[rows] = course.follow(phase, alive[rows], q[rows], begins=1.0)["slack"] > 0
+def have_a_choice(course: Course, phases: Integers, locked: Integers) -> NDArray[np.bool_]:
+    """Return whether the working joints can do some phase from each of these on in several ways."""
+    choice, redundancy = np.zeros(len(phases), bool), course.redundancy
+    useful = course.useful_joints
+    for lock in np.unique(locked).tolist():
+        last = next(
+            (
+                phase
+                for phase in reversed(range(len(course.legs)))
+                if course.legs[phase].free or redundancy.degree(phase, int(useful[phase]) & ~lock)
+            ),
+            -1,
+        )
+        choice |= (locked == lock) & (phases <= last)
     return choice
+
+
+def _leaves_reach(search: Search, stop: int, q: Floats) -> bool:
+    """Return whether the path is out of reach in or soon after the phase that stopped the tree."""
+    course = search.course
+    places = [
+        (stop, at) for at in np.linspace(1, search.begin_in(stop), 4, endpoint=False).tolist()
+    ]
+    places += [(phase, 1.0) for phase in range(stop + 1, min(stop + 4, len(course.legs)))]
+    return any(has_no_configuration(course, *place, search.locked, q, _SEEDS) for place in places)
+
+
+def _search_globally(
+    search: Search,
+    problem: Problem,
+    outsets: Outsets,
+    row: int,
+    q: Floats,
+    ways: WaysOn,
+    keep_routes: bool,
+    horizon: Horizon | None,
+) -> None:
+    """Add to `ways` what a quick pass of the global search finds from one outset."""
+    end = int(horizon.ends(outsets.phase[row])) if horizon else problem.phases
+    # Only a finished motion has the accelerations that a torque check needs.
+    if keep_routes or ("torque" in problem.course.checks.asked and end == problem.phases):
+        route = find_motion_on(search, QUICK, q[None])
+        if isinstance(route, DeadEnd):
+            return
+        ways.source[row] = Routes.of(problem.course, route), 0
+        series, last = [route.masks], route.postures[-1:]
+    else:
+        states = sweep(search, QUICK, q[None], "", end=end)
+        if isinstance(states, DeadEnd):
+            return
+        series = [np.array([step.mask for step in state.path()[1:]]) for state in states]
+        last = stack(states)
+    wear = problem.wear.from_place(search.first, search.begin, search.locked, end)
+    used, pending = map(np.array, zip(*map(wear.of_series, series), strict=True))
+    nodes = replace(Nodes.roots(last, np.full(len(last), row), used[0]), used=used, pending=pending)
+    ways.add(
+        problem,
+        outsets,
+        horizon.finish(outsets, nodes, end) if horizon and end < problem.phases else nodes,
+    )

@@ -30,7 +30,6 @@ class Moves(NamedTuple):
     row: Integers
     mask: Integers
     way: Integers
-    steer: Floats
     end: Floats
 
     def only(self, rows: NDArray[Any]) -> "Moves":
@@ -54,7 +53,6 @@ def minimal_moves(
     phase: int,
     starts: Starts,
     report: Callable[[float], None] = lambda share: None,
-    sidesteps: bool = False,
     frugal: bool = False,
     shortcuts: bool = True,
 ) -> tuple[Moves, Effort]:
@@ -63,7 +61,6 @@ def minimal_moves(
     Args:
         course, phase, starts: From where, on which leg.
         report: Hears the share that is done.
-        sidesteps: Whether a singular start may be left by a sidestep.
         frugal: Sets with more joints than the leg binds, which are dear to track, are tried only
             from postures where no smaller set works.
         shortcuts: As in `minimal_rows`.
@@ -71,14 +68,13 @@ def minimal_moves(
     leg, rows = course.legs[phase], len(starts.q)
     if leg.waits:
         still = np.zeros(rows, np.int64)
-        waiting = Moves(np.arange(rows), still, still, np.zeros_like(starts.q), starts.q)
+        waiting = Moves(np.arange(rows), still, still, starts.q)
         bearable = course.bearable(phase, starts.q) if course.checks.asked else waiting.row
         return waiting.only(bearable), Effort(0, True)
 
     def work(chunk: slice, stop: Integers) -> tuple[Floats, Effort]:
         q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
         sets, records = _by_size(course.joints), course.records(phase)
-        records[0]["sidesteps"] = sidesteps
         small = sets[np.bitwise_count(sets) <= leg.constraint.size] if frugal else sets
         found, sure = minimal_rows(*records, q, begin, locked, small, +shortcuts, stop)
         if frugal and not len(found):
@@ -90,7 +86,7 @@ def minimal_moves(
     found = np.concatenate([part for part, _ in parts])
     found = found[np.lexsort((found[:, MASK], found[:, ROW]))]
     row, mask, way = found[:, [ROW, MASK, WAY]].T.astype(np.int64)
-    moves = Moves(row, mask, way, np.zeros_like(found[:, END:]), found[:, END:])
+    moves = Moves(row, mask, way, found[:, END:])
     # The ends of a free leg come from a sample of seeds, and only the nearest is kept.
     sure = not (leg.free or frugal) and all(effort.sure for _, effort in parts)
     return moves, Effort(sum(effort.work for _, effort in parts), sure)

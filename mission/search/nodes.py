@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.poses import Floats, Integers
-from mission.search.moves import Effort, Starts
+from mission.search.moves import Effort, Starts, minimal_moves
 from mission.search.problem import Outsets, Problem
 from mission.search.rows import coarse, distinct, matches
-from mission.search.spare import Spare, moves_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +20,7 @@ class Nodes:
     Attributes:
         outset: (nodes,) which of the search's outsets each grew from.
         parent: (nodes,) its row in the level before; -1 for a root.
-        mask, way, steer: The move that led here, as in `Route`.
+        mask, way: The move that led here, as in `Route`.
         q: (nodes, joints) the posture.
         used: (nodes, parts) wear up to the end of the last phase that needed the part.
         pending: (nodes, parts) wear since then, which counts only if it is needed again.
@@ -31,7 +30,6 @@ class Nodes:
     parent: Integers
     mask: Integers
     way: Integers
-    steer: Floats
     q: Floats
     used: Floats
     pending: Floats
@@ -42,7 +40,7 @@ class Nodes:
         q, none = np.array(q, float), np.zeros(len(q), np.int64)
         pending = np.tile(unseen, (len(q), 1))
         used = np.zeros_like(pending)
-        return cls(outset, none - 1, none, none, np.zeros_like(q), q, used, pending)
+        return cls(outset, none - 1, none, none, q, used, pending)
 
     def __len__(self) -> int:
         return len(self.q)
@@ -68,7 +66,6 @@ def children(
     outsets: Outsets,
     nodes: Nodes,
     phase: int,
-    spare: Spare = Spare.NONE,
     report: Callable[[float], None] = lambda share: None,
 ) -> tuple[Nodes, Effort]:
     """The nodes one phase on.
@@ -79,12 +76,12 @@ def children(
     begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
     barred = locked | outsets.shunned[nodes.outset]
     # The minimal sets without a joint are among those with it, so one search can serve any locks.
-    own_search = spare or outsets.shunned.any()
+    own_search = outsets.shunned.any()
     first, kind = distinct(coarse(nodes.q), begin, *((locked, barred) if own_search else ()))
     starts = Starts(nodes.q[first], begin[first], barred[first])
     np.bitwise_and.at(starts.locked, kind, barred)
     nodes.q[:] = starts.q[kind]
-    moves, effort = moves_from(problem, phase, starts, locked[first], spare, report)
+    moves, effort = minimal_moves(problem.course, phase, starts, report, problem.frugal)
     parent, move = matches(kind, moves.row)
     allowed = moves.mask[move] & locked[parent] == 0
     parent, move = parent[allowed], move[allowed]
@@ -97,7 +94,6 @@ def children(
         parent=parent,
         mask=mask,
         way=moves.way[move],
-        steer=moves.steer[move],
         q=moves.end[move],
         used=nodes.used[parent] + pending * needed,
         pending=pending * ~needed,

@@ -1,7 +1,7 @@
 """What a search is given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from mission.life.lifetimes import Lifetimes
 from mission.life.wear import Wear
 from mission.motion.course import Course
 from mission.poses import Floats, Integers
+from mission.search.viability import Viability
 
 # Hears what is being done, and the share of it that is done.
 Progress = Callable[[str, float], None]
@@ -26,6 +27,7 @@ class Problem:
     wear: Wear
     progress: Progress = unheard
     frugal: bool = False
+    _viabilities: dict[int, Viability] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def lifetimes(self) -> Lifetimes:
@@ -34,6 +36,12 @@ class Problem:
     @property
     def phases(self) -> int:
         return len(self.course.legs)
+
+    def viability(self, locked: int = 0) -> Viability:
+        """Return what decides further failures after `locked`. Its users share its tracks."""
+        if locked not in self._viabilities:
+            self._viabilities[locked] = Viability(self.course, locked)
+        return self._viabilities[locked]
 
 
 @dataclass(frozen=True, eq=False)

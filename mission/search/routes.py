@@ -1,11 +1,13 @@
 """The motions of many series, stored as a tree so that common beginnings stand once."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from mission.motion.course import Course, Route
+from mission.motion.curve import JointCurve
 from mission.poses import Floats, Integers
 
 
@@ -15,20 +17,32 @@ class Step(NamedTuple):
     parent: Integers
     mask: Integers
     way: Integers
-    steer: Floats
     q: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Routes:
-    """Routes to the end of a course, one for each row of the last of `steps`.
+    """Routes up to the beginning of phase `end`, one for each row of the last of `steps`.
 
     `begin` holds, for each of those rows, the fraction of its first leg at which it starts.
+    Only a single route can have `curves`, which are as in `Route`.
     """
 
     course: Course
     steps: list[Step]
     begin: Floats
+    end: int
+    curves: Mapping[int, JointCurve] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, course: Course, route: Route) -> "Routes":
+        """Return the tree that holds just this route."""
+        parents = np.append(-1, np.zeros_like(route.masks))
+        columns = parents, np.append(0, route.masks), np.append(0, route.ways), route.postures
+        steps = [Step(*row) for row in zip(*(column[:, None] for column in columns), strict=True)]
+        return cls(
+            course, steps, np.array([route.begin]), route.first + len(route.masks), route.curves
+        )
 
     def masks(self, rows: Integers) -> Integers:
         """(rows, phases) the joint sets of routes that all start in the first step."""
@@ -39,12 +53,12 @@ class Routes:
         return np.column_stack(columns[::-1])
 
     def __getitem__(self, row: int) -> Route:
-        begin, moves = float(self.begin[row]), []
+        begin, moves, q = float(self.begin[row]), [], []
         for step in reversed(self.steps):
+            q.append(step.q[row])
             if step.parent[row] < 0:
                 break
-            moves.append((step.mask[row], step.way[row], step.steer[row], step.q[row]))
+            moves.append((step.mask[row], step.way[row]))
             row = step.parent[row]
-        masks, ways, steers, ends = (np.array(column[::-1]) for column in zip(*moves, strict=True))
-        first = len(self.course.legs) - len(moves)
-        return Route(first, begin, masks, ways, steers, np.vstack((step.q[row], ends)))
+        masks, ways = np.array(moves[::-1], np.int64).reshape(-1, 2).T
+        return Route(self.end - len(moves), begin, masks, ways, np.array(q[::-1]), self.curves)

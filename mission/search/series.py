@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,9 +11,14 @@ from mission.motion.course import Course, Route
 from mission.poses import Floats, Integers
 from mission.search.beam import beam
 from mission.search.exhaustive import branch_and_bound, listing
+from mission.search.graph.costs import Costs
+from mission.search.graph.feasible import find_any_motion
+from mission.search.graph.smoothing import outline
+from mission.search.graph.states import Search
+from mission.search.graph.sweep import DeadEnd
 from mission.search.problem import Outsets, Problem
+from mission.search.routes import Routes
 from mission.search.tree import Tree, Width
-from mission.task.path import tightened
 
 # How many series are reported unless all are asked for.
 BEST_FEW = 10
@@ -34,65 +39,88 @@ class Found:
     """What a search found.
 
     Attributes:
-        tree: Finished if the task can be done; else it ends where the search got stuck.
-        rows: The series to report, best first, as rows of the tree's last level.
+        outset: The situation from which it started.
+        routes: The motions that it found. If none does the task, they lead to the dead end.
+        rows: The series, best first, as rows of `routes`; none if the task cannot be done.
+        hazards: Their cumulative hazards as fixed plans.
+        reported: How many of them are reported. The others are kept to break ties.
         proven: Whether no better series of minimal sets can exist.
+        dead_end: If the task cannot be done, where the last way ends.
     """
 
-    tree: Tree
+    outset: Outsets
+    routes: Routes
     rows: Integers
-    proven: bool
+    hazards: Floats
+    reported: int = 1
+    proven: bool = False
+    dead_end: DeadEnd | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, outset: Outsets, route: Route) -> "Found":
+        """Return the result that holds just this motion."""
+        wear = problem.wear.from_place(route.first, route.begin, int(outset.locked[0]))
+        hazards = wear.hazards(route.masks).sum(keepdims=True)
+        return cls(outset, Routes.of(problem.course, route), np.zeros(1, np.int64), hazards)
+
+    @property
+    def feasible(self) -> bool:
+        return self.dead_end is None
 
     @functools.cached_property
     def route(self) -> Route:
-        """The motion of the best series."""
-        return self.tree.routes()[self.rows[0]]
+        """The motion of the best series, or else one through the phases before the dead end."""
+        return self.routes[self.rows[0] if self.feasible else 0]
 
-    @property
-    def hazard(self) -> float:
-        """That of the best series; infinite if there is none."""
-        return float(self.tree.hazards()[self.rows[0]]) if len(self.rows) else math.inf
+
+# Puts first the series that is to win a tie.
+TieBreak = Callable[[Found], Found]
 
 
 def from_best_start(
-    problem: Problem, batches: Iterable[Floats], effort: float, every: bool
+    problem: Problem, batches: Iterable[Floats], effort: float, every: bool, break_tie: TieBreak
 ) -> Found | None:
     """The series from the best start in the first batch of postures that has any.
 
     If none has, the search that got furthest; None if there are no postures.
     """
     outset = Outsets.one(problem.lifetimes.survived)
-    furthest = None
+    failed = []
     for starts in batches:
-        found = best_series(
-            Tree.rooted(problem, outset, starts), effort, every and len(starts) == 1
-        )
-        if found.tree.finished and len(starts) > 1:
-            chosen = found.route.postures[:1]
-            alone = best_series(Tree.rooted(problem, outset, chosen), effort, every)
-            good = alone.hazard <= found.hazard * (1 + 1e-12)
-            return alone if good else replace(found, rows=found.rows[:1])
-        if furthest is None or found.tree.depth > furthest.tree.depth:
-            furthest = found
-        if found.tree.finished:
-            break
-    return furthest
+        roots = Tree.rooted(problem, outset, starts)
+        found = break_tie(best_series(roots, effort, every and len(starts) == 1))
+        if found.dead_end:
+            failed.append((found.dead_end.phase, found.dead_end.fraction, found))
+        elif len(starts) == 1 or found.route.curves:
+            return found
+        else:
+            alone = best_series(
+                Tree.rooted(problem, outset, found.route.postures[:1]), effort, every
+            )
+            good = alone.feasible and alone.hazards[0] <= found.hazards[0] * (1 + 1e-12)
+            return break_tie(alone) if good else replace(found, reported=1)
+    return max(failed, key=lambda entry: entry[:2])[2] if failed else None
 
 
 def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
-    """The best few series from these roots, or `every` one."""
-    scale = effort * affordable_share(roots.problem.course)
-    scale *= min(1.0, _USUAL_PHASES / roots.problem.phases) ** 0.15
-    if not every and effort * affordable_share(roots.problem.course) < _FRUGAL_BELOW:
-        roots = replace(roots, problem=replace(roots.problem, frugal=True))
+    """The best few series from these roots, or `every` one.
+
+    If minimal sets cannot do the task, the result is the one motion of the global search.
+    """
+    problem = roots.problem
+    scale = effort * affordable_share(problem.course)
+    scale *= min(1.0, _USUAL_PHASES / problem.phases) ** 0.15
+    if not every and effort * affordable_share(problem.course) < _FRUGAL_BELOW:
+        roots = replace(roots, problem=replace(problem, frugal=True))
     width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
     budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
     tree = listing(roots) if every else _of_minimal_sets(roots, width, budget)
-    proven = tree.finished and tree.sure and not tree.cuts
     if not tree.finished:
-        tree = _of_any_sets(roots, tree, width)
-    order = np.argsort(tree.hazards(), kind="stable") if tree.finished else np.zeros(0, np.int64)
-    return Found(tree, order if every and not tree.spare else order[:BEST_FEW], proven)
+        return _of_any_sets(problem, roots.outsets, roots.nodes.q, effort)
+    hazards = tree.hazards()
+    order = np.argsort(hazards, kind="stable")
+    reported, proven = len(order) if every else BEST_FEW, tree.sure and not tree.cuts
+    return Found(tree.outsets, tree.routes(), order, hazards[order], reported, proven)
 
 
 def _of_minimal_sets(roots: Tree, width: Width, budget: float) -> Tree:
@@ -106,16 +134,15 @@ def _of_minimal_sets(roots: Tree, width: Width, budget: float) -> Tree:
     return exact if exact is not None and exact.depth >= tree.depth else tree
 
 
-def _of_any_sets(roots: Tree, stuck: Tree, width: Width) -> Tree:
-    """Go on with joints to spare; failing that, also keep to what later phases will bind."""
-    tree = beam(roots, width, spare=True)
-    course = roots.problem.course
-    legs = tightened(course.legs)
-    if not tree.finished and legs != list(course.legs):
-        problem = replace(roots.problem, course=Course(course.arm, legs))
-        tight = beam(replace(roots, problem=problem, spare=True), width, spare=True)
-        tree = tight if tight.depth > tree.depth else tree
-    return tree if tree.depth >= stuck.depth else stuck
+def _of_any_sets(problem: Problem, outset: Outsets, starts: Floats, effort: float) -> Found:
+    """Search all motions of all working joints."""
+    course, place = problem.course, (int(outset.phase[0]), float(outset.begin[0]))
+    search = Search(course, course, Costs(problem), problem.progress, *place, int(outset.locked[0]))
+    result = find_any_motion(search, starts, effort)
+    if isinstance(result, Route):
+        return Found.of(problem, outset, result)
+    routes = Routes.of(course, outline(search, result.states[0].path()))
+    return Found(outset, routes, np.zeros(0, np.int64), np.zeros(0), dead_end=result)
 
 
 def affordable_share(course: Course) -> float:

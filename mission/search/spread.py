@@ -3,7 +3,7 @@
 import numpy as np
 
 from mission.motion.compiling import entry
-from mission.motion.records import INTEGER, INTEGERS, MATRIX
+from mission.motion.records import INTEGER, INTEGERS, MATRIX, NUMBER
 from mission.poses import Floats, Integers
 
 
@@ -33,3 +33,24 @@ def spread_rows(q: Floats, group: Integers, width: int) -> Integers:
             pick = first + turn if turn < width // 4 else following
         first = last
     return turns
+
+
+@entry(MATRIX, NUMBER, INTEGER)
+def thin_rows(q: Floats, spacing: float, most: int) -> Integers:
+    """Return the first `most` rows that lie further than `spacing` from every row kept before."""
+    kept, count = np.empty(most, np.int64), 0
+    for row in range(len(q)):
+        crowded = False
+        for other in range(count):
+            room = spacing * spacing
+            for joint in range(q.shape[1]):
+                room -= (q[row, joint] - q[kept[other], joint]) ** 2
+                if room < 0:
+                    break
+            if room >= 0:
+                crowded = True
+                break
+        if not crowded and count < most:
+            kept[count] = row
+            count += 1
+    return kept[:count]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mission.arm.arm import wraps
 from mission.motion.course import Course
 from mission.poses import Floats
+from mission.search.graph.seeds import turn_further
 from mission.search.rows import coarse, distinct
 from mission.search.series import affordable_share
 from mission.search.spread import spread_rows
@@ -42,7 +42,7 @@ def start_postures(
     if near is None:
         postures = np.vstack((_spread(_aligned(at_start, home), home, most // 2), postures))
     batches = [postures] if near is None else np.split(postures, [1, 1 + _NEXT_NEAREST])
-    batches.append(_spread(_a_turn_further(course, postures), home, most))
+    batches.append(_spread(turn_further(course, postures), home, most))
     return (batch for batch in batches if len(batch))
 
 
@@ -60,11 +60,3 @@ def _spread(postures: Floats, home: Floats, most: int) -> Floats:
     postures = postures[np.argsort(np.linalg.norm(postures - home, axis=1), kind="stable")]
     postures = postures[distinct(coarse(postures, 1e-3))[0]]
     return postures[spread_rows(postures, np.zeros(len(postures), np.int64), most) > 0]
-
-
-def _a_turn_further(course: Course, postures: Floats) -> Floats:
-    """The postures with one joint a whole turn away, where it has limits and they allow that."""
-    turns = np.array(wraps(course.arm))
-    shifts = math.tau * np.eye(course.joints)[turns & np.isfinite(course.upper - course.lower)]
-    shifted = (postures[:, None] + np.vstack((shifts, -shifts))).reshape(-1, course.joints)
-    return shifted[((course.lower <= shifted) & (shifted <= course.upper)).all(axis=1)]

@@ -22,7 +22,6 @@ from mission.motion.records import (
     Record,
     Records,
 )
-from mission.motion.singular import SIDESTEPS
 from mission.motion.tracker import (
     DONE,
     GAVE_UP,
@@ -104,10 +103,7 @@ def try_set(
         reached = reach_nearest(w, arm, start, wanted == SUBSETS, pieces)
         return (note_end(w, 0, start, found, 0) if reached else 0), True
     ends, sure = 0, True
-    for turn in range(ways + SIDESTEPS * (w.sidesteps and ways > 1)):
-        if turn == ways and ends:
-            break
-        way = turn if turn < ways else ways - turn - 1
+    for way in range(ways):
         outcome, count = track(w, way, wanted, pieces)
         sure &= outcome != GAVE_UP
         if outcome == DONE and passes(w, arm, start, pieces, count, False):
@@ -153,7 +149,7 @@ def minimal_rows(
     w.leg = leg[0]
     pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
     state = np.zeros(1 << joints, np.int64)
-    room = 2 * joints + SIDESTEPS + 2
+    room = 2 * joints + 2
     found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
     for row in range(len(starts)):
         start, first = starts[row], count

@@ -9,7 +9,6 @@ from mission.search.nodes import Nodes, children, hazards
 from mission.search.problem import Outsets, Problem
 from mission.search.pruning import merged, narrowed
 from mission.search.routes import Routes, Step
-from mission.search.spare import Spare
 
 # Keeping track of a node costs about as much as measuring this many postures.
 _WORK_PER_NODE = 4
@@ -17,12 +16,11 @@ _WORK_PER_NODE = 4
 
 @dataclass(frozen=True)
 class Width:
-    """How much of a level is kept: see `narrowed`; and which larger sets are tried."""
+    """How much of a level is kept: see `narrowed`."""
 
     postures: int
     keep: int
     varied: bool = False
-    spare: Spare = Spare.NONE
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,6 @@ class Tree:
         depth: The index of the next phase.
         before: The tree one level up; None at the roots.
         cuts: How many levels lost nodes that might have led to a best series.
-        spare: Whether sets that are not minimal were tried on some level.
         sure: Whether every minimal set of the nodes that were kept is known.
         work: What the levels so far took, counted in postures measured.
         full_size: An estimate of the nodes in this level had none been cut.
@@ -47,7 +44,6 @@ class Tree:
     depth: int
     before: "Tree | None" = None
     cuts: int = 0
-    spare: bool = False
     sure: bool = True
     work: int = 0
     full_size: float = 1.0
@@ -70,7 +66,7 @@ class Tree:
     def hazards(self) -> Floats:
         return hazards(self.problem, self.outsets, self.nodes)
 
-    def grown(self, stage: str, spare: Spare = Spare.NONE) -> "Tree":
+    def grown(self, stage: str) -> "Tree":
         """The tree with all children of its last level. `stage` is what progress calls this."""
         problem = self.problem
         nodes, effort = children(
@@ -78,7 +74,6 @@ class Tree:
             self.outsets,
             self.nodes,
             self.depth,
-            spare,
             lambda share: problem.progress(stage, (self.depth + share) / problem.phases),
         )
         work = effort.work + _WORK_PER_NODE * len(nodes)
@@ -87,7 +82,6 @@ class Tree:
             nodes=nodes,
             depth=self.depth + 1,
             before=self,
-            spare=self.spare or bool(spare),
             sure=self.sure and effort.sure,
             work=self.work + work,
             full_size=min(self.full_size * len(nodes) / len(self.nodes), 1e100),
@@ -101,7 +95,7 @@ class Tree:
 
     def grown_within(self, width: Width, stage: str) -> "Tree":
         """One step of a beam. The last level, of whole series, is not cut."""
-        tree = self.grown(stage, width.spare).merged(width.keep)
+        tree = self.grown(stage).merged(width.keep)
         if tree.finished:
             return tree
         nodes = narrowed(
@@ -122,5 +116,7 @@ class Tree:
         while tree.before is not None:
             tree = tree.before
             levels.append(tree.nodes)
-        steps = [Step(each.parent, each.mask, each.way, each.steer, each.q) for each in levels]
-        return Routes(self.problem.course, steps[::-1], self.outsets.begin[self.nodes.outset])
+        steps = [Step(each.parent, each.mask, each.way, each.q) for each in levels]
+        return Routes(
+            self.problem.course, steps[::-1], self.outsets.begin[self.nodes.outset], self.depth
+        )

@@ -1,6 +1,6 @@
 """What `analyze`, `plan` and `replan` return."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -105,13 +105,13 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
     if found is None:
         blocked = blocked_at_start(task.phase_names[0])
     else:
-        outset = found.tree.outsets
+        outset = found.outset
         first = int(outset.phase[0])
         wear = wear.from_place(first, float(outset.begin[0]), int(outset.locked[0]))
-        if series:
-            masks = found.route.masks
+        if found.dead_end:
+            blocked = why_blocked(problem.course, found.dead_end, int(outset.locked[0]))
         else:
-            blocked = why_blocked(found.tree)
+            masks = found.route.masks
     fields = risk_fields(problem.course.arm, wear, masks)
     fields["failure_probability"] = series[0].failure_probability if series else 1.0
     return Analysis(
@@ -123,22 +123,12 @@ def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
         proven=found is not None and found.proven,
         blocked=blocked,
         _unconditional=bool(wear.lifetimes.unseen.any()),
-        _course=found.tree.problem.course if found else problem.course,
-        _route=found.route if found and series else _as_far_as_it_goes(problem.course, found),
+        _course=problem.course,
+        _route=found.route if found else _standing(problem.course),
     )
 
 
-def _as_far_as_it_goes(course: Course, found: Found | None) -> Route:
+def _standing(course: Course) -> Route:
     """With no start posture, the arm stands in the middle of its limits."""
-    if found and found.tree.before:
-        done = Course(course.arm, course.legs[: found.tree.depth])
-        return replace(found.tree.routes(), course=done)[0]
-    first, begin, q = 0, 0.0, course.middle
-    if found:
-        first, begin, q = (
-            found.tree.depth,
-            float(found.tree.outsets.begin[0]),
-            found.tree.nodes.q[0],
-        )
     none = np.zeros(0, np.int64)
-    return Route(first, begin, none, none, np.zeros((0, course.joints)), q[None])
+    return Route(0, 0.0, none, none, course.middle[None])

@@ -3,19 +3,17 @@
 from dataclasses import replace
 
 from mission.arm.arm import Arm
-from mission.errors import warn
+from mission.recovery.setting_out import setting_out
+from mission.recovery.ties import prefer_recovery
 from mission.search.problem import Problem, Progress
 from mission.search.series import Found, from_best_start
 from mission.study.analysis import Analysis, analysis_of
 from mission.study.checks import warn_of_speed
-from mission.study.recovery import recovery_of
+from mission.study.recovery import recovery_of, warn_of_fast_replans
 from mission.study.requirement import requirement_of
 from mission.study.setting import check_options, problem_of, start_batches
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
-
-# Recovery costs the square of the phases. Beyond so many, it has to be asked for.
-_RECOVERY_BY_DEFAULT = 1000
 
 
 def analyze(
@@ -31,12 +29,14 @@ def analyze(
 ) -> Analysis:
     """Find the series of joint sets with which the arm is least likely to fail the task.
 
+    The series is the best fixed plan. Its figure with recovery is that of this one motion, and
+    `plan` often finds a motion with a much lower one. Compare arms by that.
+
     Args:
         arm: The arm.
         task: The task.
         all_series: List every series, not only the best ten.
-        failures: After so many failures the arm replans; 0 leaves recovery out. By default 1, or
-            0 with a warning for a task of over 1,000 phases.
+        failures: After so many failures the arm replans; 0 leaves recovery out. By default 1.
         effort: Scales the work that the search may do, from 0.1 to 1000.
         unconditional: Also count failures since the last maintenance. By default the arm is known
             to work at the start.
@@ -44,25 +44,55 @@ def analyze(
         progress: Is called now and then with what is being done and the share that is done.
     """
     problem = problem_of(arm, task, unconditional, progress)
-    failures = default_failures(task) if failures is None else failures
+    failures = 1 if failures is None else failures
     check_options(failures, effort, require)
-    found = searched(problem, task, effort, all_series)
-    result = analysis_of(problem, task, found)
-    if found and result.feasible:
-        warn_of_speed(found.tree.problem.course, found.route)
-    if found and result.feasible and failures:
-        fixed = result.failure_probability
-        recovery = recovery_of(found.tree.problem, found.route, fixed, failures, effort)
-        result = replace(result, recovery=recovery)
+    found = searched(problem, task, effort, failures, all_series)
+    result = with_recovery(analysis_of(problem, task, found), problem, found, failures, effort)
+    warn_of_speeds(result, problem, found)
     return against(require, result, problem, found, unconditional)
 
 
-def searched(problem: Problem, task: Task, effort: float, every: bool = False) -> Found | None:
-    """The best series from the task's start; None if no posture has its start pose."""
-    found = from_best_start(problem, start_batches(problem.course, task, effort), effort, every)
+def searched(
+    problem: Problem, task: Task, effort: float, failures: int, every: bool = False
+) -> Found | None:
+    """Return the best series from the task's start; None if no configuration has its start pose.
+
+    If the arm is to survive `failures`, that breaks a tie between series.
+    """
+
+    def break_tie(found: Found) -> Found:
+        return prefer_recovery(problem, found) if failures else found
+
+    batches = start_batches(problem.course, task, effort)
+    found = from_best_start(problem, batches, effort, every, break_tie)
     if found is None or isinstance(task.start, WrittenPosture):
         return found
     return replace(found, proven=False)  # the postures that have a pose were only sampled
+
+
+def with_recovery(
+    result: Analysis,
+    problem: Problem,
+    found: Found | None,
+    failures: int,
+    effort: float,
+) -> Analysis:
+    """Return the result with the recovery of its best series, if it has one and that is wanted."""
+    if found is None or not (found.feasible and failures):
+        return result
+    situations = setting_out(problem, [found.route], int(found.outset.locked[0]))
+    fixed = result.failure_probability
+    return replace(result, recovery=recovery_of(situations, problem, fixed, failures, effort))
+
+
+def warn_of_speeds(result: Analysis, problem: Problem, found: Found | None) -> None:
+    """Warn if the motion of a result, or its replans, break speed limits that go unchecked."""
+    if found is None or not found.feasible:
+        return
+    warn_of_speed(problem.course, found.route)
+    if result.recovery:
+        situations = setting_out(problem, [found.route], int(found.outset.locked[0]))
+        warn_of_fast_replans(situations, result.recovery, result.failure_probability)
 
 
 def against(
@@ -80,13 +110,3 @@ def against(
     return replace(
         result, requirement=requirement_of(float(require), problem, route, fixed, unconditional)
     )
-
-
-def default_failures(task: Task) -> int:
-    if len(task.phases) <= _RECOVERY_BY_DEFAULT:
-        return 1
-    warn(
-        f"recovery is left out, as it can take hours for over {_RECOVERY_BY_DEFAULT:,} phases. "
-        "Ask for 1 failure to have it, or for 0 to do without this warning."
-    )
-    return 0

@@ -11,6 +11,7 @@ from mission.package import Displayed
 from mission.safety.cell import PERIOD, Cell, Guard, Recurring, strikes_by_cut, tree_of
 from mission.safety.trees.curves import spread
 from mission.safety.trees.tree import FaultTree
+from mission.study.motion_choice import MotionChoice, check_motion_choice
 from mission.task.task import Task
 from mission.units import HOUR
 
@@ -49,6 +50,10 @@ class CellAnalysis(Displayed):
         cases: Without the arm's failures; and, given an arm, with a fixed plan and with recovery.
         tree: The cuts as a fault tree.
         blocked: If no motion was found, where and why.
+        motion: "best" or "fixed": the motion that the case with recovery is for. It is None if
+            there is no such case.
+        search_error: How far the search for the best motion may be off, as a fraction of the
+            failure probability with recovery. It is None if there was no such search.
     """
 
     cell: Cell
@@ -58,6 +63,8 @@ class CellAnalysis(Displayed):
     cases: tuple[CellCase, ...] = ()
     tree: FaultTree | None = None
     blocked: str | None = None
+    motion: MotionChoice | None = None
+    search_error: float | None = None
 
     def __repr__(self) -> str:
         strikes = self.strikes_per_10000_hours
@@ -84,6 +91,8 @@ class CellAnalysis(Displayed):
             "motion_duration": motion.duration if motion else None,
             "cuts": [{"cut": name, "strikes": count} for name, count in self.cuts.items()],
             "cases": [{**vars(each), "strikes": dict(each.strikes)} for each in self.cases],
+            "motion": self.motion,
+            "search_error": self.search_error,
         }
 
 
@@ -99,6 +108,7 @@ def analyze_cell(
     failures: int = 1,
     effort: float = 1.0,
     progress: "Progress | None" = None,
+    motion: MotionChoice = "best",
 ) -> CellAnalysis:
     """Find how many strikes to expect in 10,000 hours.
 
@@ -113,22 +123,27 @@ def analyze_cell(
         failures: After so many failures the arm replans; 0 leaves recovery out.
         effort: Scales the work that the search may do.
         progress: Is called now and then with what is being done and the share that is done.
+        motion: The case with recovery is for the "best" motion, which `plan` finds, or for that
+            of the best "fixed" plan, which `analyze` finds.
     """
     if not isinstance(cell, Cell):
         raise MissionError(f"expected what load_cell returns, not {cell!r}.")
+    check_motion_choice(motion)
     cycle = cell.cycle if cycle is None else units.seconds(cycle, "the cycle")
     cell = replace(cell, arm=arm or cell.arm, task=task or cell.task, cycle=cycle)
     cell, chosen = _with_interlock(cell, inspection, fail_safe_ratio), cell.chosen(guard)
-    chances = {NO_FAILURES: 0.0}
+    chances, search_error = {NO_FAILURES: 0.0}, None
     if cell.arm and cell.task:
-        from mission.study.analyze import analyze
+        from mission.study.duty import Duty, best_fixed_plan, search_error_of
 
         cell = _with_motions(cell, cell.arm, cell.task)
         assert cell.arm and cell.task
-        result = analyze(cell.arm, cell.task, failures=failures, effort=effort, progress=progress)
+        duty = Duty.of([cell.task], [1.0], failures, effort, unconditional=False, motion=motion)
+        result = duty.solve(cell.arm, cell.task, progress)
         if not result.feasible:
             return CellAnalysis(cell=cell, guard=chosen, blocked=str(result.blocked))
-        chances[FIXED_PLAN] = result.failure_probability
+        chances[FIXED_PLAN] = best_fixed_plan(result).failure_probability
+        search_error = search_error_of(result)
         if result.recovery:
             chances[RECOVERY] = result.recovery.failure_probability
     elif cell.arm or cell.task or cell.cycle:
@@ -143,6 +158,8 @@ def analyze_cell(
         cuts=dict(sorted(strikes_by_cut(tree).items(), key=lambda item: -item[1])),
         cases=cases,
         tree=tree,
+        motion=motion if RECOVERY in chances else None,
+        search_error=search_error,
     )
 
 

@@ -1,13 +1,10 @@
 """Whether an arm has the data for a task's checks, and a warning where speed goes unchecked."""
 
-from dataclasses import replace
-
 from mission.arm.arm import Arm
 from mission.errors import MissionError, warn
 from mission.motion.course import Course, Route
 from mission.motion.outcome import TOO_FAST
 from mission.search.blocked import share_of_limit
-from mission.task.checks import Checks
 from mission.task.task import Task
 
 
@@ -44,10 +41,9 @@ def check_data(arm: Arm, task: Task) -> None:
 
 def warn_of_speed(course: Course, route: Route) -> None:
     """Warn if the route breaks a speed limit that the arm has and the task does not check."""
-    if "speed" in course.checks.asked or not any(joint.speed for joint in course.arm.joints):
+    timed = course.timed
+    if timed is course:
         return
-    checks = Checks(("speed",))
-    timed = Course(course.arm, [replace(leg, checks=checks) for leg in course.legs])
     phases = range(route.first, len(course.legs))
     moves = {phase: timed.retrace(route, phase)[0] for phase in phases}
     fast = [phase for phase in phases if moves[phase]["cause"] == TOO_FAST]

@@ -1,21 +1,22 @@
 """Ranking arms on a mix of tasks."""
 
-import contextlib
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mission.arm.arm import Arm
-from mission.errors import MissionError, MissionWarning, warn
+from mission.errors import MissionError, warn
 from mission.life.doubt import in_doubt
+from mission.poses import Floats
 from mission.search.problem import Progress, unheard
 from mission.study.analysis import Analysis
 from mission.study.comparison import Comparison, Standing
-from mission.study.duty import TIE, Duty, Mix, misfit
+from mission.study.duty import Duty, Mix, misfit
+from mission.study.ties import leads
+from mission.study.warning_log import WarningLog
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 
@@ -30,12 +31,13 @@ def compared(
 ) -> Comparison:
     """`errors` are those of the files that could not be read."""
     found, rows = list(errors), []
-    for index, task in enumerate(duty.tasks):
+    with WarningLog() as log:
+        for index, task in enumerate(duty.tasks):
 
-        def heard(stage: str, share: float, index: int = index) -> None:
-            (progress or unheard)(stage, (index + share) / len(duty.tasks))
+            def heard(stage: str, share: float, index: int = index) -> None:
+                (progress or unheard)(stage, (index + share) / len(duty.tasks))
 
-        rows.append(_on_task(arms, task, duty, found, heard))
+            rows.append(_on_task(arms, task, duty, found, log, heard))
     # Arms are ranked only on tasks for which each has an answer.
     weights = [weight * all(row) for weight, row in zip(duty.weights, rows, strict=True)]
     if not any(weights):
@@ -54,7 +56,12 @@ def nothing_left(errors: Sequence[MissionError]) -> MissionError:
 
 
 def _on_task(
-    arms: Sequence[Arm], task: Task, duty: Duty, errors: list[MissionError], progress: Progress
+    arms: Sequence[Arm],
+    task: Task,
+    duty: Duty,
+    errors: list[MissionError],
+    log: WarningLog,
+    progress: Progress,
 ) -> Row:
     """The result of each arm. What is wrong with the task is added to `errors`."""
     misfits = [misfit(arm, task) for arm in arms]
@@ -69,7 +76,7 @@ def _on_task(
             progress(f"Arm {index + 1} of {len(arms)}", (index + share) / len(arms))
 
         try:
-            with _warnings_of(f"{arm.name} on {task.name}"):
+            with log.record(f"{arm.name} on {task.name}"):
                 row.append(duty.attempt(arm, task, heard))
         except MissionError as error:
             row.append(None)
@@ -78,15 +85,6 @@ def _on_task(
             if str(error) not in map(str, errors):
                 errors.append(error)
     return row
-
-
-@contextlib.contextmanager
-def _warnings_of(subject: str) -> Iterator[None]:
-    """Say which of the many analyses the warnings of the block are about."""
-    with warnings.catch_warnings(record=True, action="always", category=MissionWarning) as caught:
-        yield
-    for each in caught or ():
-        warnings.warn(f"{subject}: {each.message}", each.category, stacklevel=3)
 
 
 def _warn_of_other_paths(
@@ -110,25 +108,33 @@ def _warn_of_other_paths(
 def _ranked(
     arms: Sequence[Arm], rows: Sequence[Row], duty: Duty
 ) -> tuple[tuple[Standing, ...], float | None]:
-    """The standings, best first, and how often that order holds."""
+    """Return the standings, best first, and how often that order holds.
+
+    An arm's rank is one more than the number of arms that lead it. So a real lead always gives a
+    better rank, even along a chain of ties. Within a rank the smaller probability comes first, and
+    equal arms keep the order in which they came.
+    """
     mixes = [Mix(row, duty.weights) for row in rows]
     figures = [mix.figures() for mix in mixes]
     missed = np.array([float(f"{mix.missed:.9e}") for mix in mixes])
-    deciding = np.array([each.deciding if each else 1.0 for each in figures])
-    ranks = [1 + _ahead(missed, deciding, *own).sum() for own in zip(missed, deciding, strict=True)]
-    order = np.argsort(ranks, kind="stable")
+    deciding = np.array([mean.deciding if mean else 1.0 for mean in figures])
+    errors = np.array([(mean.search_error or 0.0) if mean else 0.0 for mean in figures])
+    stated = _Scores(missed[:, None], deciding[:, None], errors[:, None])
+    ranks = stated.rank()
+    order = np.lexsort((stated._replace(search_error=0 * stated.search_error).rank(), ranks))
     firsts: Sequence[float | None] = [None] * len(arms)
     holds = None
     if any(map(in_doubt, arms)):
         draws = np.array([mix.draws(among) for among, mix in enumerate(mixes)])
-        least = draws[missed == missed.min()].min(axis=0)
-        firsts = (~_ahead(missed.min(), least, missed[:, None], draws)).mean(axis=1).tolist()
-        better, worse = ((missed[rows, None], draws[rows]) for rows in (order[:-1], order[1:]))
-        holds = float((~_ahead(*worse, *better).any(axis=0)).mean())
+        drawn = stated._replace(probability=draws)
+        beaten = (drawn.lead(drawn.select(arm)).any(axis=0) for arm in range(len(arms)))
+        firsts = [float((~lost).mean()) for lost in beaten]
+        overtaken = drawn.select(order[1:]).lead(drawn.select(order[:-1]))
+        holds = float((~overtaken.any(axis=0)).mean())
     standings = (
         Standing(
             arm=arms[index],
-            rank=int(ranks[index]),
+            rank=ranks[index],
             results=tuple(rows[index]),
             missed=mixes[index].missed if figures[index] else 1.0,
             figures=figures[index],
@@ -140,6 +146,21 @@ def _ranked(
     return tuple(standings), holds
 
 
-def _ahead(missed: Any, figure: Any, other_missed: Any, other_figure: Any) -> NDArray[np.bool_]:
-    """Whether an arm misses less of the duty than another, or as much and fails less often."""
-    return (missed < other_missed) | (missed == other_missed) & (figure < other_figure * (1 - TIE))
+class _Scores(NamedTuple):
+    """The values that arms are ranked by, with a row for each arm."""
+
+    missed: Floats  # (arms, 1)
+    probability: Floats  # (arms, 1) at the stated rates, or (arms, draws)
+    search_error: Floats  # (arms, 1)
+
+    def select(self, arms: int | NDArray[np.intp]) -> "_Scores":
+        return _Scores(self.missed[arms], self.probability[arms], self.search_error[arms])
+
+    def rank(self) -> list[int]:
+        """Return for each arm one more than the number of arms that lead it."""
+        return [1 + int(self.lead(self.select(arm)).sum()) for arm in range(len(self.missed))]
+
+    def lead(self, other: "_Scores") -> NDArray[np.bool_]:
+        """Return whether each arm misses less of the duty, or as much and fails less often."""
+        safer = leads(self.probability, self.search_error, other.probability, other.search_error)
+        return (self.missed < other.missed) | (self.missed == other.missed) & safer

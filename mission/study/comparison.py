@@ -18,8 +18,9 @@ class Standing:
 
     Attributes:
         arm: The arm.
-        rank: From 1. Arms that tie have the same.
+        rank: One more than the number of arms that lead it by more than the search error.
         results: One for each task of the comparison; None where bad input stopped the analysis.
+            Each describes the motion that is ranked, so it is a `Plan` for the best motion.
         missed: The share of the duty that it cannot do.
         figures: The weighted means over the tasks that it can do; None if there are none.
         shares_by_joint: Of the figure that it is ranked by.
@@ -54,12 +55,13 @@ class Standing:
             "rank": self.rank,
             "feasible": self.feasible,
             "missed": self.missed,
-            **whole_duty(self, failures).to_dict(),
-            "feasible_tasks": self.figures and self.figures.to_dict(),
-            "chance_of_first": self.chance_of_first,
-            "weakest_joint": self.weakest_joint,
-            "shares_by_joint": dict(self.shares_by_joint),
-            "results": [_entry(each, failures) for each in self.results if each],
+            **whole_duty(self, failures)._to_dict_with(
+                feasible_tasks=self.figures and self.figures.to_dict(),
+                chance_of_first=self.chance_of_first,
+                weakest_joint=self.weakest_joint,
+                shares_by_joint=dict(self.shares_by_joint),
+                results=[_entry(result, failures) for result in self.results if result],
+            ),
         }
 
 
@@ -72,9 +74,11 @@ def whole_duty(standing: Standing, failures: int) -> Figures:
         )
     if not missed:
         return figures
+    done, error = (1 - missed) * figures.deciding, figures.search_error
     return Figures(
         failure_probability=missed + (1 - missed) * figures.failure_probability,
-        recovery_failure_probability=missed + (1 - missed) * figures.deciding if failures else None,
+        recovery_failure_probability=missed + done if failures else None,
+        search_error=None if error is None else error * done / (missed + done),
     )
 
 
@@ -82,9 +86,10 @@ def _entry(result: Analysis, failures: int) -> dict[str, Any]:
     return {
         "task": result.task.name,
         "feasible": result.feasible,
-        **figures_of(result, failures).to_dict(),
-        "weakest_joint": next(iter(weakest(deciding(result).shares_by_joint)), None),
-        "blocked": result.blocked.to_dict() if result.blocked else None,
+        **figures_of(result, failures)._to_dict_with(
+            weakest_joint=next(iter(weakest(deciding(result).shares_by_joint)), None),
+            blocked=result.blocked.to_dict() if result.blocked else None,
+        ),
     }
 
 
@@ -142,4 +147,5 @@ class Comparison(Displayed):
                 }
                 for error in self.errors
             ],
+            "motion": self._duty.motion,
         }

@@ -16,28 +16,32 @@ from mission.poses import Floats
 from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study.analysis import Analysis
-from mission.study.analyze import analyze, default_failures
+from mission.study.analyze import analyze
+from mission.study.motion_choice import MotionChoice, check_motion_choice
+from mission.study.plan import Plan, plan
 from mission.study.recovery import Recovery
 from mission.study.risk import risk_fields
 from mission.study.setting import check_options, posture_for
+from mission.study.ties import TIE
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 
 Weights = Mapping[str, float] | Sequence[float] | None
 
-# Figures this near each other tie: the integral of recovery is good to about five digits.
-TIE = 1e-4
-
 
 @dataclass(frozen=True)
 class Duty:
-    """Tasks, their shares of the runs, and the arguments of `analyze` for each."""
+    """Tasks, their shares of the runs, and the options with which each is analysed.
+
+    Without recovery there is only the fixed plan, so `motion` is "fixed" if `failures` is 0.
+    """
 
     tasks: tuple[Task, ...]
     weights: tuple[float, ...]
     failures: int
     effort: float
     unconditional: bool
+    motion: MotionChoice = "fixed"
 
     @classmethod
     def of(
@@ -47,20 +51,27 @@ class Duty:
         failures: int | None,
         effort: float,
         unconditional: bool,
+        motion: MotionChoice,
     ) -> "Duty":
-        failures = min(map(default_failures, tasks)) if failures is None else failures
+        failures = 1 if failures is None else failures
         check_options(failures, effort)
-        shares = _shares(tasks, weights)
-        return cls(tuple(tasks), shares, int(failures), float(effort), bool(unconditional))
+        check_motion_choice(motion)
+        options = int(failures), float(effort), bool(unconditional)
+        return cls(tuple(tasks), _shares(tasks, weights), *options, motion if failures else "fixed")
 
     def attempt(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
-        """As `analyze`, but a start posture that the arm cannot take blocks the task."""
+        """Call `solve`, but let a start configuration that the arm cannot take block the task."""
         if fault := misfit(arm, task):
             blocked = Blocked(task.phase_names[0], 0, 0.0, "start", None, fault.problem.rstrip("."))
-            fields = risk_fields(arm, Wear.over(Lifetimes.of(arm), np.zeros(1)), None)
-            fields |= {"failure_probability": 1.0, "task": task, "phases": task.phase_names}
-            return Analysis(**fields, duration=0.0, series=(), proven=False, blocked=blocked)
-        return analyze(
+            known = risk_fields(arm, Wear.over(Lifetimes.of(arm), np.zeros(1)), None)
+            known |= {"failure_probability": 1.0, "task": task, "phases": task.phase_names}
+            return Analysis(**known, duration=0.0, series=(), proven=False, blocked=blocked)
+        return self.solve(arm, task, progress)
+
+    def solve(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
+        """Return the result of `plan` for the best motion, or else that of `analyze`."""
+        study = plan if self.motion == "best" else analyze
+        return study(
             arm,
             task,
             failures=self.failures,
@@ -110,15 +121,18 @@ class Figures:
     """How likely one run of a task from a mix is to fail.
 
     Attributes:
-        failure_probability: With a fixed plan.
+        failure_probability: With the best fixed plan.
         recovery_failure_probability: With recovery; None if `failures` was 0.
         interval, recovery_interval: Their 5th and 95th percentiles, if a rate has an error factor.
+        search_error: How far the search for the best motion may be off, as a fraction of the
+            probability with recovery. It is None if there was no such search.
     """
 
     failure_probability: float
     recovery_failure_probability: float | None
     interval: Interval | None = None
     recovery_interval: Interval | None = None
+    search_error: float | None = None
 
     @property
     def deciding(self) -> float:
@@ -127,28 +141,45 @@ class Figures:
         return self.failure_probability if recovery is None else recovery
 
     def _flat(self) -> list[float | None]:
-        """The four as six numbers."""
+        """Return the two probabilities, and then the ends of their intervals."""
         bounds = (each or (None, None) for each in (self.interval, self.recovery_interval))
         figures = self.failure_probability, self.recovery_failure_probability
         return [*figures, *(bound for pair in bounds for bound in pair)]
 
     def to_dict(self) -> dict[str, Any]:
+        return self._to_dict_with()
+
+    def _to_dict_with(self, **details: object) -> dict[str, Any]:
+        """Return the probabilities and intervals, then `details`, and last the search error."""
         return {
             "failure_probability": self.failure_probability,
             "recovery_failure_probability": self.recovery_failure_probability,
             "interval": self.interval and list(self.interval),
             "recovery_interval": self.recovery_interval and list(self.recovery_interval),
+            **details,
+            "search_error": self.search_error,
         }
 
 
 def figures_of(result: Analysis, failures: int) -> Figures:
-    recovery = result.recovery
+    fixed, recovery = best_fixed_plan(result), result.recovery
     return Figures(
-        failure_probability=result.failure_probability,
+        failure_probability=fixed.failure_probability,
         recovery_failure_probability=deciding(result).failure_probability if failures else None,
-        interval=result.interval,
+        interval=fixed.interval,
         recovery_interval=recovery.interval if recovery else None,
+        search_error=search_error_of(result),
     )
+
+
+def best_fixed_plan(result: Analysis) -> Analysis:
+    """Return the result of `analyze`."""
+    return result._baseline if isinstance(result, Plan) else result
+
+
+def search_error_of(result: Analysis) -> float | None:
+    """Return the search error of a best motion, and None for any other result."""
+    return float(result.search_error) if isinstance(result, Plan) and result.feasible else None
 
 
 def deciding(result: Analysis) -> Analysis | Recovery:
@@ -173,13 +204,14 @@ class Mix:
         """None if it can do no task."""
         if not self._done:
             return None
-        fixed, last = self._done, [deciding(each) for each in self._done]
-        recovers, doubted = fixed[0].recovery is not None, in_doubt(fixed[0].arm)
+        fixed, last = list(map(best_fixed_plan, self._done)), list(map(deciding, self._done))
+        recovers, doubted = self._done[0].recovery is not None, in_doubt(fixed[0].arm)
         return Figures(
             failure_probability=self._mean(fixed),
             recovery_failure_probability=self._mean(last) if recovers else None,
             interval=self._interval(fixed) if doubted else None,
             recovery_interval=self._interval(last) if doubted and recovers else None,
+            search_error=self._search_error(),
         )
 
     def draws(self, among: int) -> Floats:
@@ -189,10 +221,22 @@ class Mix:
     def shares_by_joint(self) -> dict[str, float]:
         """Of the deciding figure. Empty if it can do no task."""
         parts = [deciding(each) for each in self._done]
-        risks = self._weights * [each.failure_probability for each in parts]
-        risks /= risks.sum() or 1.0
+        risks = self._risk_fractions()
         names = self._done[0].arm.joint_names if parts else ()
         return {name: float(risks @ [p.shares_by_joint[name] for p in parts]) for name in names}
+
+    def _risk_fractions(self) -> Floats:
+        """Return the fraction of the deciding probability that each task contributes."""
+        risks = self._weights * [deciding(result).failure_probability for result in self._done]
+        return np.asarray(risks / (risks.sum() or 1.0))
+
+    def _search_error(self) -> float | None:
+        """Return the mean of the tasks' search errors, weighted by their contributions.
+
+        A search can only miss a better motion, so the errors have one sign and do not cancel.
+        """
+        errors = [search_error_of(result) for result in self._done]
+        return None if None in errors else float(self._risk_fractions() @ np.array(errors))
 
     def _mean(self, parts: Sequence[Analysis | Recovery]) -> float:
         return min(float(self._weights @ [each.failure_probability for each in parts]), 1.0)

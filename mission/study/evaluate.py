@@ -1,6 +1,7 @@
 """The probability of a joint trajectory that was planned elsewhere."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,56 @@ from mission.arm.arm import Arm, limits, posture
 from mission.errors import MissionError, check_number, warn
 from mission.life.lifetimes import Lifetimes
 from mission.life.wear import Wear
-from mission.poses import Floats
+from mission.poses import Floats, Integers
+from mission.recovery.given_motion import GivenMotion
 from mission.search.blocked import share_of_limit
+from mission.search.problem import Problem, Progress
+from mission.study.on_task import match, own_task
+from mission.study.recovery import Recovery, recovery_of, warn_of_fast_replans
 from mission.study.risk import Risk, risk_fields
-from mission.study.setting import check_arm
+from mission.study.setting import check_arm, problem_of
 from mission.study.trajectory import Trajectory
+from mission.task.constraint import Constrain
+from mission.task.task import Task
 
 # A change below this [rad or m] between two samples is rounding.
 _ROUNDING = 1e-12
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evaluation(Risk):
+    """The `Risk` of a given motion, and its recovery on the task that it does.
+
+    Attributes:
+        task: That task.
+        recovery: The figures if the arm replans after its first failure. Its times count from the
+            first sample.
+    """
+
+    task: Task
+    recovery: Recovery
+
+    def __repr__(self) -> str:
+        figures = (
+            f"{self.failure_probability:.3g}, with recovery {self.recovery.failure_probability:.3g}"
+        )
+        return f"Evaluation({self.arm.name!r}, {self.task.name!r}, failure_probability={figures})"
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"task": self.task.name, "recovery": self.recovery.to_dict()}
+
+
 def evaluate(
-    arm: Arm, trajectory: Any, *, still_speed: float | str = 0.0, unconditional: bool = False
+    arm: Arm,
+    trajectory: Any,
+    *,
+    still_speed: float | str = 0.0,
+    unconditional: bool = False,
+    task: Task | None = None,
+    own_path: Constrain | None = None,
+    progress: Progress | None = None,
 ) -> Risk:
-    """How likely the arm is to fail on a given motion.
+    """Find how likely the arm is to fail on a given motion.
 
     A joint is active between two samples if it moves and idle if not, and it counts until it has
     moved for the last time.
@@ -33,8 +70,19 @@ def evaluate(
         trajectory: A `Trajectory`, one of roboticstoolbox with times in seconds, or a pair (t, q).
         still_speed: For measured, noisy values: a joint no faster than this is idle. A number
             [rad/s or m/s], or text such as "0.1 deg/s" or "0.1 deg/s, 1 mm/s".
-        unconditional: As in `analyze`.
+        unconditional, progress: As in `analyze`.
+        task: The task that the motion does, on its path and at its pace.
+        own_path: Takes the trajectory's own tool path as the task. The value says what a replan has
+            to keep of it: "pose", "axis" or "position", as in a task's `constrain`.
+
+    Returns:
+        A `Risk`. With `task` or `own_path` it is an `Evaluation`, which also has the recovery.
+
+    Raises:
+        MissionError: The trajectory breaks a joint limit, or does not do the task.
     """
+    if task is not None and own_path is not None:
+        raise MissionError("give either a task or the trajectory's own path, and not both.")
     check_arm(arm)
     still = _still_speeds(arm, still_speed)
     motion = _as_trajectory(trajectory)
@@ -47,9 +95,32 @@ def evaluate(
     _warn_of_speed(arm, motion, moves / seconds[:, None])
     moving = moves > _ROUNDING + still * seconds[:, None]
     masks = moving @ (1 << np.arange(len(arm.joints)))
-    runs = np.flatnonzero(np.diff(masks, prepend=-1))
-    wear = Wear.over(Lifetimes.of(arm, unconditional), np.add.reduceat(seconds, runs))
+    task = task if own_path is None else own_task(arm, motion, own_path)
+    if task is None:
+        lifetimes = Lifetimes.of(arm, unconditional)
+        return _fixed_risk(arm, lifetimes, masks, seconds, np.ones(len(masks)))
+    return _on_task(problem_of(arm, task, unconditional, progress), task, motion, masks)
+
+
+def _fixed_risk(
+    arm: Arm, lifetimes: Lifetimes, masks: Integers, seconds: Floats, stress: Floats
+) -> Risk:
+    """Return the risk of steps with these joint sets, durations [s] and stresses."""
+    runs = np.flatnonzero(np.diff((masks, stress), prepend=-1).any(axis=0))
+    wear = Wear.over(lifetimes, np.add.reduceat(seconds, runs), stress[runs])
     return Risk(**risk_fields(arm, wear, masks[runs]))
+
+
+def _on_task(problem: Problem, task: Task, motion: Trajectory, masks: Integers) -> Evaluation:
+    course = problem.course
+    matched = match(course, task.name, motion, masks)
+    phases = matched.places[:-1].astype(np.int64)
+    steps = matched.masks, np.diff(matched.places) * course.seconds[phases], course.stress[phases]
+    risk = _fixed_risk(course.arm, problem.lifetimes, *steps)
+    situations = GivenMotion(problem, *matched)
+    recovery = recovery_of(situations, problem, risk.failure_probability, 1, 1.0)
+    warn_of_fast_replans(situations, recovery, risk.failure_probability)
+    return Evaluation(**vars(risk), task=task, recovery=recovery)
 
 
 def _still_speeds(arm: Arm, given: float | str) -> Floats:

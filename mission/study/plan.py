@@ -1,7 +1,5 @@
 """The start and the motion with which an arm that replans is least likely to fail."""
 
-import itertools
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,40 +7,52 @@ import numpy as np
 
 from mission.arm.arm import Arm
 from mission.errors import check_number
-from mission.recovery.candidates import candidates
-from mission.recovery.probability import Integrator
-from mission.recovery.setting_out import setting_out
-from mission.search.problem import Problem, Progress
+from mission.life.lifetimes import failure_probability
+from mission.motion.course import Course, Route
+from mission.motion.outcome import ARRIVED
+from mission.poses import Floats
+from mission.recovery.ties import roughly_best
+from mission.search.graph.best import UNRESOLVED_ERROR, BestMotion, Starts, find_best_motion
+from mission.search.graph.costs import Costs
+from mission.search.graph.seeds import sample_configurations, sample_near
+from mission.search.graph.states import Grid, Search
+from mission.search.problem import Outsets, Problem, Progress
 from mission.search.series import Found
+from mission.search.spread import thin_rows
 from mission.study.analysis import Analysis, analysis_of
-from mission.study.analyze import against, searched
-from mission.study.checks import warn_of_speed
-from mission.study.recovery import recovery_of
-from mission.study.setting import MOST_FAILURES, check_options, problem_of, start_batches
+from mission.study.analyze import against, searched, warn_of_speeds, with_recovery
+from mission.study.setting import MOST_FAILURES, check_options, problem_of
+from mission.study.ties import TIE
+from mission.task.path import stands
+from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 
-# So many of the candidates that look best on a coarse grid are integrated in full.
-_FINALISTS = 3
-
-# The effort of that grid.
-_COARSE = 0.25
+# A motion that is worse than the search expects by this share has a fatal stretch that it missed.
+_SURPRISE = 0.012
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Analysis):
-    """The `Analysis` of the one motion that `plan` chose.
+    """The `Analysis` of the best motion.
 
     Attributes:
         baseline_failure_probability: The with-recovery figure of the motion of `analyze`.
+        refinement_change: The share by which the search's last refinement moved the with-recovery
+            figure. A gain is negative.
+        search_error: An estimate of how far that figure may lie above the least possible, as a
+            share of it. A lead of one design over another within this is a tie.
     """
 
     baseline_failure_probability: float
+    refinement_change: float = 0.0
+    search_error: float = 0.0
+    _baseline: Analysis  # what `analyze` returns for the same arguments
 
     __repr__ = Analysis.__repr__
 
     def to_dict(self) -> dict[str, Any]:
-        baseline = {"baseline_failure_probability": self.baseline_failure_probability}
-        return super().to_dict() | baseline
+        own = "baseline_failure_probability", "refinement_change", "search_error"
+        return super().to_dict() | {name: getattr(self, name) for name in own}
 
 
 def plan(
@@ -55,47 +65,124 @@ def plan(
     require: float | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """Choose the motion, and the start posture if the task leaves it free, for use with recovery.
+    """Find the motion with which an arm that replans after a failure is least likely to fail.
 
-    Its with-recovery figure is never worse than that of `analyze`, whose arguments these are.
+    The search covers all motions of all joints, and all start configurations if the task gives only
+    a start pose. The motion is smooth within each phase, and keeps the arm's speed limits if any
+    motion can, whether or not the task checks them. So its with-recovery figure is above that of
+    `analyze` only if the motion of `analyze` is too fast.
+
+    Args:
+        arm, task, failures, effort, unconditional, require, progress: As in `analyze`, but
+            `failures` is at least 1.
+
+    Returns:
+        The motion as the only series, with its figures.
+
+    Raises:
+        MissionError: An argument is out of range, or the task does not fit the arm.
     """
     problem = problem_of(arm, task, unconditional, progress)
     check_number(failures, "the number of failures", 1, MOST_FAILURES, whole=True)
     check_options(failures, effort, require)
-    found = searched(problem, task, effort)
-    if found is None or not found.tree.finished:
-        result = against(require, analysis_of(problem, task, found), problem, found, unconditional)
-        return Plan(**vars(result), baseline_failure_probability=1.0)
-    problem = found.tree.problem
-    finalists = [replace(found, rows=found.rows[:1]), *_finalists(problem, task, found, effort)]
-    results = [_with_recovery(problem, task, each, failures, effort) for each in finalists]
-    figures = [figure for figure, _ in results]
-    # A gain within the precision of the integral is none.
-    best = int(np.argmin(figures)) if min(figures) < figures[0] * (1 - 1e-4) else 0
-    warn_of_speed(problem.course, finalists[best].route)
-    result = against(require, results[best][1], problem, finalists[best], unconditional)
-    return Plan(**vars(result), baseline_failure_probability=figures[0])
+    result, found = plan_of(problem, task, failures, effort)
+    warn_of_speeds(result, problem, found)
+    return Plan(**vars(against(require, result, problem, found, unconditional)))
 
 
-def _finalists(problem: Problem, task: Task, usual: Found, effort: float) -> list[Found]:
-    """The candidates that do best with one replan, judged on a coarse grid."""
-    starts = usual.route.postures[:1]
-    if task.near is None:
-        starts = np.vstack(
-            (starts, *itertools.islice(start_batches(problem.course, task, effort), 1))
-        )
-    found = candidates(problem, starts, effort)
-    if not found:
-        return []
-    situations = setting_out(problem, [each.route for each in found])
-    figures = Integrator(_COARSE, rough=True)(situations, 1).total[:, 0]
-    order = np.argsort(figures, kind="stable")[: math.ceil(_FINALISTS * math.sqrt(effort))]
-    return [found[index] for index in order]
+def plan_of(
+    problem: Problem, task: Task, failures: int, effort: float
+) -> tuple[Plan, Found | None]:
+    """Return the plan, and the result of the search that holds its motion."""
+    usual = searched(problem, task, effort, failures)
+    baseline = with_recovery(analysis_of(problem, task, usual), problem, usual, failures, effort)
+    if usual is None or not usual.feasible:
+        return Plan(**vars(baseline), baseline_failure_probability=1.0, _baseline=baseline), usual
+    course = problem.course
+    search = Search(course, course.timed, Costs(problem, problem.viability()), problem.progress)
+    starts = _starts(search, task, usual.route.postures[0])
+    best = find_best_motion(search, starts, effort)
+    usual_too_fast = _is_too_fast(course, usual.route)
+    if best is None and usual_too_fast:  # No motion keeps the speed limits.
+        best = find_best_motion(replace(search, limited=course), starts, effort)
+        usual_too_fast = False
+    found, result = usual, replace(baseline, series=baseline.series[:1])
+    if best is not None:
+        own, judged = _judge(problem, task, usual.outset, best, failures, effort)
+        if usual_too_fast or _figure(judged) < _figure(baseline) * (1 - TIE):
+            found, result = own, judged
+    return Plan(
+        **vars(result),
+        baseline_failure_probability=_figure(baseline),
+        refinement_change=best.change if best else 0.0,
+        search_error=_estimate_error(problem, best, _figure(result)),
+        _baseline=baseline,
+    ), found
 
 
-def _with_recovery(
-    problem: Problem, task: Task, found: Found, failures: int, effort: float
-) -> tuple[float, Analysis]:
-    result = analysis_of(problem, task, found)
-    recovery = recovery_of(problem, found.route, result.failure_probability, failures, effort)
-    return recovery.failure_probability, replace(result, recovery=recovery)
+def _judge(
+    problem: Problem, task: Task, outset: Outsets, best: BestMotion, failures: int, effort: float
+) -> tuple[Found, Analysis]:
+    """Integrate the search's motion, and its runners-up while they have a chance to be better."""
+
+    def judge(route: Route) -> tuple[Found, Analysis]:
+        own = Found.of(problem, outset, route)
+        return own, with_recovery(analysis_of(problem, task, own), problem, own, failures, effort)
+
+    def could_win(hazard: float) -> bool:
+        return _expected(problem, hazard) < (1 - _SURPRISE) * _figure(winner[1])
+
+    winner = judge(best.routes[roughly_best(problem, best.routes)])
+    while could_win(best.hazard) and (other := next(best.runners_up, None)) and could_win(other[0]):
+        winner = min(winner, judge(other[1]), key=lambda pair: _figure(pair[1]))
+    return winner
+
+
+def _expected(problem: Problem, hazard: float) -> float:
+    """Return the failure probability for this hazard of the joints, with the shared parts."""
+    shared = problem.lifetimes.by_owner(problem.wear.hazards_all_active())[-1]
+    return float(failure_probability(hazard + shared))
+
+
+def _figure(result: Analysis) -> float:
+    return (result.recovery or result).failure_probability
+
+
+def _estimate_error(problem: Problem, best: BestMotion | None, figure: float) -> float:
+    """Return the search's own estimate, or more if the real motion is worse than it expected.
+
+    No motion changes the risk of shared parts, so that has no error.
+    """
+    if not figure:
+        return 0.0
+    movable = max(1 - _expected(problem, 0.0) / figure, 0.0)
+    if best is None:
+        return UNRESOLVED_ERROR * movable
+    return max(best.error * movable, 1 - _expected(problem, best.hazard) / figure)
+
+
+def _is_too_fast(course: Course, route: Route) -> bool:
+    moves = (course.timed.retrace(route, phase) for phase in range(len(course.legs)))
+    return course.timed is not course and any(move["cause"][0] != ARRIVED for move in moves)
+
+
+def _starts(search: Search, task: Task, usual: Floats) -> Starts:
+    """Return what samples the start configurations. `usual` is that of the best fixed plan."""
+    if isinstance(task.start, WrittenPosture) or task.near is not None:
+        return lambda grid, guide: usual[None]
+    course = search.course
+    at_start = [Course(course.arm, [stand]) for stand in stands(task, course.legs)]
+
+    def sample_at(stand: Course, grid: Grid, guide: Floats | None) -> Floats:
+        # A joint that matters nowhere keeps one value, and so does not thin out the samples.
+        place = 0, 0.0, search.movable(0) | int(stand.redundancy.effective[0])
+        if guide is None:
+            return np.vstack((usual, sample_configurations(stand, *place, usual, grid.nodes)))
+        return sample_near(stand, *place, guide, grid.radius, grid.nodes)
+
+    def sample(grid: Grid, guide: Floats | None) -> Floats:
+        q = np.vstack([sample_at(stand, grid, guide) for stand in at_start])
+        q = q[course.bearable(0, q)]
+        return q[thin_rows(q, 0.7 * grid.spacing, len(q))]
+
+    return sample

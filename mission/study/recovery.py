@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from mission.errors import warn
 from mission.life.doubt import Interval, Response, factors, in_doubt, interval
-from mission.motion.course import Route
+from mission.recovery.fast_replans import probability_of_fast_replans
 from mission.recovery.probability import Integral, Integrator
-from mission.recovery.setting_out import setting_out
 from mission.recovery.situations import Situations
 from mission.search.problem import Problem
 from mission.study.risk import interval_key, shares
 
 Stretch = tuple[float, float]
+
+# Replans above the speed limits get a warning if the figure would be this much higher without them.
+_NOTABLE_RISE = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,20 +72,25 @@ class Recovery:
 
 
 def recovery_of(
-    problem: Problem, route: Route, fixed: float, failures: int, effort: float, locked: int = 0
+    situations: Situations,
+    problem: Problem,
+    fixed: float,
+    failures: int,
+    effort: float,
 ) -> Recovery:
-    """The recovery of an arm that sets out on a route whose own failure probability is `fixed`."""
-    situations = setting_out(problem, [route], locked)
-    arm = problem.course.arm
-    integral = Integrator(effort, reweight=in_doubt(arm))(situations, failures)
+    """Return the recovery of an arm on one motion, whose own failure probability is `fixed`."""
+    arm, waits = problem.course.arm, situations.problem.phases - problem.phases
+    integral = Integrator(effort, False, in_doubt(arm))(situations, failures)
     names, response = arm.joint_names, integral.reweighted
     # The integral is good to about five digits, and must not cross what bounds it by its rounding.
     *figures, bound = np.minimum(integral.total[0], min(integral.total[0, 0], fixed)).tolist()
     samples, left, amounts = integral.samples, integral.left, shares(integral.value[:, 0])
     by_joint = np.bincount(samples.joint[left], amounts, len(names) + 1)[:-1]
     # What fails unseen before the task shows in its first phase.
-    phase = situations.split(samples.place[left])[0] - (situations.problem.phases - problem.phases)
-    by_phase = np.bincount(np.maximum(phase, 0), amounts, problem.phases)[route.first :]
+    phase = situations.split(samples.place[left])[0] - waits
+    by_phase = np.bincount(np.maximum(phase, 0), amounts, problem.phases)[
+        int(situations.start[0]) :
+    ]
     return Recovery(
         failures=failures,
         failure_probability=figures[0],
@@ -96,6 +104,22 @@ def recovery_of(
         interval=interval(response(factors(arm))) if response else None,
         _response=response,
     )
+
+
+def warn_of_fast_replans(situations: Situations, recovery: Recovery, fixed: float) -> None:
+    """Warn if the recovery leans on replans that break speed limits which go unchecked."""
+    figure = recovery.failure_probability
+    lost = probability_of_fast_replans(situations, list(recovery.fatal_stretches.values()))
+    lost = min(lost, fixed - figure)
+    if lost > _NOTABLE_RISE * figure:
+        share = lost / (fixed - figure)
+        amount = f"about {100 * share:.0f}" if share >= 0.01 else "under 1"
+        warn(
+            f"{amount} % of what recovery gains leans on replans above the speed limits of "
+            f"{situations.problem.course.arm.name}. Without them, this motion fails with about "
+            f'{figure + lost:.2e}, not {figure:.2e}. Add "check: [speed]" to the task to rule '
+            "such replans out."
+        )
 
 
 def _fatal_stretches(situations: Situations, integral: Integral, joint: int) -> tuple[Stretch, ...]:

@@ -13,8 +13,7 @@ from mission.search.problem import Outsets, Progress
 from mission.search.series import best_series
 from mission.search.tree import Tree
 from mission.study.analysis import Analysis, analysis_of
-from mission.study.checks import warn_of_speed
-from mission.study.recovery import recovery_of
+from mission.study.analyze import warn_of_speeds, with_recovery
 from mission.study.setting import check_options, problem_of
 from mission.task.task import Task
 
@@ -62,11 +61,6 @@ def replan(
     problem = replace(problem, wear=replace(wear, lifetimes=replace(lifetimes, survived=age)))
     roots = Tree.rooted(problem, Outsets.one(age, phase, begin, locked), start[None])
     found = best_series(roots, effort)
-    result = analysis_of(problem, task, found)
-    if result.feasible:
-        warn_of_speed(found.tree.problem.course, found.route)
-    if not (result.feasible and failures):
-        return result
-    fixed = result.failure_probability
-    recovery = recovery_of(found.tree.problem, found.route, fixed, failures, effort, locked)
-    return replace(result, recovery=recovery)
+    result = with_recovery(analysis_of(problem, task, found), problem, found, failures, effort)
+    warn_of_speeds(result, problem, found)
+    return result

@@ -59,8 +59,8 @@ class Series:
 def series_of(found: Found) -> tuple[Series, ...]:
     if not len(found.rows):
         return ()
-    routes = found.tree.routes()
+    routes, rows = found.routes, found.rows[: found.reported]
     names = functools.cache(functools.partial(names_in, routes.course.arm))
-    sets = zip(*(map(names, phase.tolist()) for phase in routes.masks(found.rows).T), strict=True)
-    probabilities = failure_probability(found.tree.hazards()[found.rows]).tolist()
-    return tuple(map(Series, sets, probabilities, itertools.repeat(routes), found.rows.tolist()))
+    sets = zip(*(map(names, phase.tolist()) for phase in routes.masks(rows).T), strict=True)
+    probabilities = failure_probability(found.hazards[: found.reported]).tolist()
+    return tuple(map(Series, sets, probabilities, itertools.repeat(routes), rows.tolist()))

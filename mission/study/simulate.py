@@ -17,6 +17,8 @@ from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study.analysis import analysis_of
 from mission.study.analyze import searched
+from mission.study.motion_choice import MotionChoice, check_motion_choice
+from mission.study.plan import plan_of
 from mission.study.risk import FORMAT
 from mission.study.setting import check_options, problem_of
 from mission.task.task import Task
@@ -34,7 +36,7 @@ class Simulation(Displayed):
     """The outcome of `simulate`.
 
     Attributes:
-        arm, task, failures, runs, seed: What was simulated.
+        arm, task, failures, runs, seed, motion: What was simulated.
         duration: Of the task [s].
         failure_probability: The estimate; 1 if no motion was found.
         interval: Its 95 % confidence interval.
@@ -50,6 +52,7 @@ class Simulation(Displayed):
     failure_probability: float
     interval: tuple[float, float]
     blocked: Blocked | None
+    motion: MotionChoice = "fixed"
 
     def __repr__(self) -> str:
         figures = "{:.3g}, interval=({:.3g}, {:.3g})".format(
@@ -76,6 +79,7 @@ class Simulation(Displayed):
             "interval": list(self.interval),
             "confidence": CONFIDENCE,
             "blocked": self.blocked.to_dict() if self.blocked else None,
+            "motion": self.motion,
         }
 
 
@@ -89,33 +93,37 @@ def simulate(
     effort: float = 1.0,
     unconditional: bool = False,
     progress: Progress | None = None,
+    motion: MotionChoice = "fixed",
 ) -> Simulation:
-    """Estimate the with-recovery figure of `analyze` by drawing failures and replanning after them.
+    """Estimate the figure with recovery by drawing failures and replanning after them.
 
     Args:
         runs: How many times the task is run. Each run is forced to have failures, and weighted.
         seed: The same seed gives the same result.
         arm, task, failures, effort, unconditional, progress: As in `analyze`.
+        motion: Simulates the motion of the best "fixed" plan, which `analyze` finds, or the "best"
+            motion, which `plan` finds.
     """
     problem = problem_of(arm, task, unconditional, progress)
     check_options(failures, effort)
     check_number(runs, "the number of runs", 100, MOST_RUNS, whole=True)
     check_number(seed, "the seed", 0, 2**32 - 1, whole=True)
-    found = searched(problem, task, effort)
-    if found is None or not found.tree.finished:
+    if check_motion_choice(motion) == "best":
+        found = plan_of(problem, task, max(failures, 1), effort)[1]
+    else:
+        found = searched(problem, task, effort, failures)
+    if found is None or not found.feasible:
         estimate, interval, blocked = 1.0, (1.0, 1.0), analysis_of(problem, task, found).blocked
     else:
-        rng, size, batches = (
-            np.random.default_rng(seed),
-            min(batch_size(problem) // 4 + 1, 2000),
-            [],
-        )
+        rng = np.random.default_rng(seed)
+        size = min(batch_size(problem) // 4 + 1, 2000)
+        batches = []
         for done in range(0, runs, size):
 
             def report(stage: str, share: float, done: int = done) -> None:
                 problem.progress("Simulating", done / runs)
 
-            situations = setting_out(replace(found.tree.problem, progress=report), [found.route])
+            situations = setting_out(replace(problem, progress=report), [found.route])
             batches.append(scores(situations, min(size, runs - done), failures, rng))
         estimate, interval = _estimated(*np.hstack(batches))
         blocked = None
@@ -129,6 +137,7 @@ def simulate(
         failure_probability=estimate,
         interval=interval,
         blocked=blocked,
+        motion=motion,
     )
 
 

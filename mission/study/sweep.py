@@ -19,8 +19,9 @@ from mission.study.checks import check_data
 from mission.study.duty import Duty, Mix, misfit, weakest
 from mission.study.fingerprint import fingerprint, release
 from mission.study.parameters import Parameter, points_of
-from mission.study.sweep_points import Point, Points, ties
+from mission.study.sweep_points import Point, Points
 from mission.study.swept import Sweep
+from mission.study.ties import leads
 
 MOST_WORKERS = 1024
 
@@ -77,8 +78,9 @@ def swept(
             store[label[2]] = outcome
             run.note(*label[:2], outcome)
     result = run.result()
-    if result.best_arm and any(joint.speed for joint in result.best_arm.joints):
-        result._at_best  # noqa: B018  (warns if the best design breaks an unchecked speed limit)
+    arm = result.best_arm
+    if arm and (duty.motion == "best" or any(joint.speed for joint in arm.joints)):
+        result._at_best  # noqa: B018  (gives the warnings of the best design, as of its speeds)
     return result
 
 
@@ -207,13 +209,19 @@ def _refused(duty: Duty, reason: str, invalid: bool) -> Outcome:
     }
 
 
-def _best(points: Sequence[Point], parameters: Sequence[Parameter]) -> Point | None:
-    """Of equals, that with the most room for error: the furthest from any point that is worse."""
-    least = min((point.deciding for point in points if point.feasible), default=None)
-    if least is None:
-        return None
-    tied = np.fromiter((ties(point, least) for point in points), bool)
+def _best(points: Points, parameters: Sequence[Parameter]) -> Point | None:
+    """Return the point, of those that tie for best, that lies furthest from any worse one.
+
+    It must also lie within the search error of the least probability. So a point that ties only
+    through a wide error of its own is not chosen over a motion that is known to be better.
+    """
+    tied = points._find_tied()
     rows = np.flatnonzero(tied)
+    if len(rows) == 0:
+        return None
+    probabilities, errors = points._get_ranking_columns()
+    least = rows[np.argmin(probabilities[rows])]
+    rows = rows[~leads(probabilities[least], errors[least], probabilities[rows], 0.0)]
     if len(rows) == 1:
         return points[rows[0]]
     columns = (np.fromiter((each.values[p.name] for each in points), float) for p in parameters)

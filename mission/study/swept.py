@@ -11,6 +11,7 @@ from mission.study.duty import Duty
 from mission.study.parameters import Parameter
 from mission.study.risk import FORMAT
 from mission.study.sweep_points import Point, Points
+from mission.study.warning_log import WarningLog
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,8 +20,8 @@ class Sweep(Displayed):
 
     Attributes:
         points: In the order of the grid, with the last parameter changing fastest, or the sample.
-        best: The point that is least likely to fail; of equals, that furthest from any worse.
-            None if none can do the duty.
+        best: The point that is least likely to fail; of those that tie, that furthest from any
+            worse. None if none can do the duty.
         best_arm: The arm of that point.
         as_given: The figures of the arm with nothing varied; None if a function made the arms.
         seed: That of a sample; None for a grid.
@@ -41,12 +42,23 @@ class Sweep(Displayed):
         best = f"{self.best.deciding:.3g} at {self.best.values}" if self.best else None
         return f"Sweep({self._first_arm.name!r}, points={len(self.points)}, best={best})"
 
+    @property
+    def tied(self) -> tuple[int, ...]:
+        """These indices of `points` tie for best: no point leads them beyond the search error."""
+        return tuple(self.points._find_tied().nonzero()[0].tolist())
+
     @functools.cached_property
     def _at_best(self) -> tuple[Analysis, ...]:
-        """The motions of the best design, which points are too many to keep."""
-        arm, duty = self.best_arm, replace(self._duty, failures=0)
-        pairs = zip(duty.tasks, duty.weights, strict=True)
-        return tuple(duty.attempt(arm, task) for task, weight in pairs if arm and weight)
+        """Analyse the best design again, for its motions and warnings. Points keep neither."""
+        arm, duty, results = self.best_arm, self._duty, []
+        if duty.motion == "fixed":
+            duty = replace(duty, failures=0)  # recovery does not change this motion
+        with WarningLog() as log:
+            for task, weight in zip(duty.tasks, duty.weights, strict=True):
+                if arm and weight:
+                    with log.record(f"the best design of {arm.name} on {task.name}"):
+                        results.append(duty.attempt(arm, task))
+        return tuple(results)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values in SI units: what `--json` prints."""
@@ -59,4 +71,6 @@ class Sweep(Displayed):
             "best": self.best and self.best.to_dict(),
             "as_given": self.as_given and self.as_given.to_dict(),
             "points": [each.to_dict() for each in self.points],
+            "motion": self._duty.motion,
+            "tied": list(self.tied),
         }

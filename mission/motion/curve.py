@@ -1,0 +1,60 @@
+"""A motion through one phase as a curve in joint space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mission.motion.records import PIECE, Records
+from mission.poses import Floats
+
+# This matrix turns four evenly spaced values of a cubic into its Bezier points.
+_TO_BEZIER = np.array([[6, 0, 0, 0], [-5, 18, -9, 2], [2, -9, 18, -5], [0, 0, 0, 6]]) / 6
+
+
+@dataclass(frozen=True, eq=False)
+class JointCurve:
+    """Straight chords between configurations, joined by parabolic blends.
+
+    The joint speeds are continuous, except at a corner of the tool path. A blend lies in the convex
+    hull of its two chords, so the curve keeps every joint limit and speed limit that they keep.
+
+    Attributes:
+        fractions: (knots,) rising fractions of the phase.
+        q: (knots, joints) the configuration at each [rad, m].
+        corners: (knots,) whether the tool path has a corner there, which no blend may cut.
+    """
+
+    fractions: Floats
+    q: Floats
+    corners: NDArray[np.bool_]
+
+    def at(self, fractions: Floats) -> Floats:
+        """Return the (fractions, joints) configurations at these fractions of the phase."""
+        knots = self.fractions
+        slopes = np.diff(self.q, axis=0) / np.diff(knots)[:, None]
+        chord = np.clip(np.searchsorted(knots, fractions) - 1, 0, len(slopes) - 1)
+        straight = self.q[chord] + (fractions - knots[chord])[:, None] * slopes[chord]
+        nearest = chord + (2 * fractions > knots[chord] + knots[chord + 1])
+        half = self._half_blends()[nearest]
+        depth = np.maximum(half - np.abs(fractions - knots[nearest]), 0.0)
+        bend = np.diff(slopes, axis=0, prepend=slopes[:1], append=slopes[-1:])[nearest]
+        return np.asarray(straight + (depth**2 / np.maximum(4 * half, 1e-300))[:, None] * bend)
+
+    def pieces(self) -> Records:
+        """Return the curve as the PIECE records that the checks read."""
+        half = self._half_blends()
+        edges = np.unique(np.concatenate((self.fractions - half, self.fractions + half)))
+        edges = edges[np.append(np.diff(edges) > 1e-11, True)]
+        inside = edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 1, 4)
+        values = self.at(inside.ravel()).reshape(*inside.shape, -1)
+        pieces = np.zeros(len(inside), PIECE)
+        pieces["begin"], pieces["end"] = edges[:-1], edges[1:]
+        pieces["curved"] = pieces["tracked"] = True
+        first = values[:, :1]
+        pieces["points"][..., : self.q.shape[1]] = first + _TO_BEZIER @ (values - first)
+        return pieces
+
+    def _half_blends(self) -> Floats:
+        gaps = np.diff(self.fractions)
+        return np.pad(np.minimum(gaps[:-1], gaps[1:]) / 2, 1) * ~self.corners

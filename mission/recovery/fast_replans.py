@@ -1,0 +1,50 @@
+"""How much of a recovery leans on replans that are faster than the arm's speed limits allow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mission.recovery.situations import Situations
+from mission.search.viability import Viability
+from mission.task.path import moves_in
+
+
+def probability_of_fast_replans(
+    situations: Situations, fatal_stretches: Sequence[Sequence[tuple[float, float]]]
+) -> float:
+    """Return the probability of a first failure that is survived only by a replan that is too fast.
+
+    This is an estimate on an even grid. It is 0 if the arm has no speed limits or they are checked.
+
+    Args:
+        situations: Holds the one motion.
+        fatal_stretches: For each joint, from when to when [s] its loss is fatal in any case.
+    """
+    course, lifetimes = situations.problem.course, situations.problem.lifetimes
+    if course.timed is course:
+        return 0.0
+    steps = 24 if len(course.legs) <= 10 else 4
+    grids = (
+        phase + np.linspace(0, 1, steps * moves_in(leg), endpoint=False)
+        for phase, leg in enumerate(course.legs)
+    )
+    edges = np.unique(np.maximum(np.concatenate((*grids, [len(course.legs)])), situations.start[0]))
+    places, which = (edges[1:] + edges[:-1]) / 2, np.zeros(len(edges) - 1, np.int64)
+    before = situations.hazard(which, situations.start[which], edges[:-1]).sum(
+        axis=1, keepdims=True
+    )
+    chances = (
+        situations.hazard(which, edges[:-1], edges[1:]) * np.exp(-before) * (1 - lifetimes.slips)
+    )
+    times = np.interp(places, np.arange(len(course.times)), course.times)
+    asked = (places[:, None] < situations.needed_until[0]) & (chances > 0)
+    for joint, stretches in enumerate(fatal_stretches):
+        asked[:, joint] &= np.searchsorted(np.ravel(stretches), times) % 2 == 0
+    if not asked.any():
+        return 0.0
+    viability = Viability(course.timed, int(situations.locked[0]), rough=True)
+    bits = 1 << np.arange(course.joints + 1)
+    fatal = viability.fatal_joints(
+        *situations.split(places), situations.postures(which, places), asked @ bits
+    )
+    return float(chances[fatal[:, None] & bits > 0].sum())

@@ -1,0 +1,1 @@
+"""The global search: dynamic programming over layers of configurations along the task."""

@@ -1,0 +1,34 @@
+"""The rule that tells a real lead of one failure probability over another from a tie.
+
+A search error is a fraction of its failure probability, and 0 where no motion was searched for.
+Leads are transitive and ties are not: A may tie with B, and B with C, while A leads C.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mission.poses import Floats
+
+# Values this near each other always tie: the integral of recovery is good to about five digits.
+TIE = 1e-4
+
+
+def leads(
+    probability: Floats | float,
+    error: Floats | float,
+    other: Floats | float,
+    other_error: Floats | float,
+) -> NDArray[np.bool_]:
+    """Return whether `probability` lies below `other` by more than either search error."""
+    margin = np.maximum(np.maximum(error, other_error), TIE)
+    return np.asarray(probability < other * (1 - margin))
+
+
+def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
+    """Mark the probabilities that no other one `leads`, without comparing every pair."""
+    kept = 1 - np.clip(errors, TIE, 1 - 1e-12)
+    order = np.argsort(probabilities)
+    # A rival must lie below a value by that value's error, and also by its own.
+    rivals = np.searchsorted(probabilities[order], probabilities * kept)
+    least_bound = np.minimum.accumulate(np.append(np.inf, (probabilities / kept)[order]))
+    return np.asarray(probabilities <= least_bound[rivals])
