@@ -3,9 +3,12 @@
 Rounds are interleaved and the fastest of each job counts, so that a busy machine affects all alike.
 """
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -31,13 +34,13 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def files(phases: int) -> tuple[Path, Path]:
-    return CASES / f"panda-{phases}" / "arm.yaml", CASES / f"panda-{phases}" / "task.yaml"
+def files(case: int | str) -> tuple[Path, Path]:
+    return CASES / f"panda-{case}" / "arm.yaml", CASES / f"panda-{case}" / "task.yaml"
 
 
-def analysis(phases: int, all_series: bool = False, failures: int = 0) -> Job:
-    arm, task = mission.load_arm(files(phases)[0]), mission.load_task(files(phases)[1])
-    return lambda: mission.analyze(arm, task, all_series=all_series, failures=failures)
+def call(function: Callable[..., object], case: int | str, **options: object) -> Job:
+    arm, task = mission.load_arm(files(case)[0]), mission.load_task(files(case)[1])
+    return lambda: function(arm, task, **options)
 
 
 def peer_listing() -> Job:
@@ -49,6 +52,18 @@ def peer_listing() -> Job:
 def command(*arguments: object) -> Job:
     line = [sys.executable, "-m", "mission", *map(str, arguments)]
     return lambda: subprocess.run(line, check=True, capture_output=True)
+
+
+def first_run(*arguments: object) -> Job:
+    """Return a job that runs a command with an empty cache of compiled code."""
+
+    def run() -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            line = [sys.executable, "-m", "mission", *map(str, arguments)]
+            variables = os.environ | {"NUMBA_CACHE_DIR": cache}
+            subprocess.run(line, check=True, capture_output=True, env=variables)
+
+    return run
 
 
 def megabytes(*arguments: object) -> float:
@@ -67,28 +82,44 @@ def seconds(job: Job) -> float:
 
 
 def main() -> int:
-    paper = ("analyze", "inspection-7", "pipe-inspection", "--all-series")
+    warnings.simplefilter("ignore", mission.MissionWarning)  # some replans are too fast
+    example = ("analyze", "inspection-7", "pipe-inspection")
+    paper = (*example, "--all-series")
     jobs = {
-        "peer, all series of panda-3": peer_listing(),
-        "all series of panda-3": analysis(3, all_series=True),
-        "panda-30": analysis(30),
-        "panda-300": analysis(300),
-        "panda-30, one failure": analysis(30, failures=1),
+        "peer": peer_listing(),
+        "all series of panda-3": call(mission.analyze, 3, all_series=True, failures=0),
+        "panda-30": call(mission.analyze, 30, failures=0),
+        "panda-300": call(mission.analyze, 300, failures=0),
+        "panda-30, one failure": call(mission.analyze, 30),
+        "panda-300, one failure": call(mission.analyze, 300),
+        **{f"plan panda-{case}": call(mission.plan, case) for case in (3, "a", 30, 300)},
         "the paper's example, whole process": command(*paper),
+        "first run": first_run(*example),
     }
-    listed = len(jobs["peer, all series of panda-3"]()), len(jobs["all series of panda-3"]().series)
+    listed = len(jobs["peer"]()), len(jobs["all series of panda-3"]().series)
     print(f"{thread_count()} threads. Series of panda-3: peer {listed[0]}, mission {listed[1]}.\n")
-    fastest = np.min([[seconds(job) for job in jobs.values()] for _ in range(ROUNDS)], axis=0)
-    for name, each in zip(jobs, fastest, strict=True):
-        print(f"{name:44}{each:10.4f} s")
-    peer, listing, thirty, three_hundred, recovery, process = fastest
-    figures = [
-        ("peer / all series of panda-3", peer / listing, ">=", 200),
-        ("panda-30 / peer", thirty / peer, "<=", 0.2),
-        ("panda-300 / panda-30", three_hundred / thirty, "<=", 12),
-        ("panda-30, one failure / peer", recovery / peer, "<=", 2),
+    rounds = [[seconds(job) for job in jobs.values()] for _ in range(ROUNDS)]
+    fastest = dict(zip(jobs, np.min(rounds, axis=0), strict=True))
+    for name, duration in fastest.items():
+        print(f"{name:48}{duration:10.4f} s")
+    ratios = [
+        ("peer", "all series of panda-3", ">=", 200),
+        ("panda-30", "peer", "<=", 0.2),
+        ("panda-300", "panda-30", "<=", 12),
+        ("panda-30, one failure", "peer", "<=", 2),
+        ("panda-300, one failure", "panda-30, one failure", "<=", 12),
+        ("plan panda-3", "peer", "<=", 0.25),
+        ("plan panda-a", "peer", "<=", 0.5),
+        ("plan panda-30", "peer", "<=", 2),
+        ("plan panda-300", "plan panda-30", "<=", 12),
+        ("first run", "peer", "<=", 10),
+    ]
+    figures = [(f"{a} / {b}", fastest[a] / fastest[b], *target) for a, b, *target in ratios]
+    figures += [
         ("panda-300, MB", megabytes("analyze", *files(300), "--failures", 0), "<=", 500),
-        ("the paper's example, s", process, "<=", 1.5),
+        ("panda-300, one failure, MB", megabytes("analyze", *files(300)), "<=", 1000),
+        ("plan panda-300, MB", megabytes("plan", *files(300)), "<=", 1000),
+        ("the paper's example, s", fastest["the paper's example, whole process"], "<=", 1.5),
         ("the paper's example, MB", megabytes(*paper), "<=", 300),
     ]
     print()

@@ -7,5 +7,5 @@ def judged(figures: list[tuple[str, float, str, float]]) -> int:
     for name, figure, sense, target in figures:
         met = figure >= target if sense == ">=" else figure <= target
         missed += not met
-        print(f"{name:44}{figure:10.3g}   {sense} {target:<6}{'met' if met else 'MISSED'}")
+        print(f"{name:48}{figure:10.3g}   {sense} {target:<6}{'met' if met else 'MISSED'}")
     return 1 if missed else 0
