@@ -22,7 +22,7 @@ import mission
 from mission.motion.threads import thread_count
 
 CASES = Path(__file__).parent / "cases"
-ROUNDS = 5
+ROUNDS = 3
 
 Job = Callable[[], object]
 
