@@ -16,7 +16,7 @@ from mission.task.path import moves_in
 _FREE_SOURCES = 2
 
 # From so many joints, only sets without redundancy are tried where one of them works.
-_FRUGAL_JOINTS = 10
+MANY_JOINTS = 10
 
 # Along an edge, fatal joints are looked for at least so often in each plain move.
 _LOOKS = 8
@@ -34,7 +34,7 @@ def track_minimal_sets(
     """Return the states that minimal sets reach, near the guide if there is one."""
     course, q, begin = search.course, stack(sources), search.begin_in(phase)
     starts = Starts(q, np.full(len(q), begin), np.full(len(q), search.locked))
-    moves = minimal_moves(course, phase, starts, frugal=course.joints >= _FRUGAL_JOINTS)[0]
+    moves = minimal_moves(course, phase, starts, frugal=course.joints >= MANY_JOINTS)[0]
     if guide is not None:
         moves = moves.only(np.linalg.norm(moves.end - guide.q, axis=1) < 2 * grid.radius)
     if search.degree(phase):

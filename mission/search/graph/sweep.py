@@ -74,6 +74,8 @@ def _track(
     search: Search, grid: Grid, phase: int, states: list[State], guide: State | None
 ) -> list[State]:
     """Return the ends of minimal sets, from the cheapest states and from some in every region."""
+    if search.locked and search.degree(phase) and search.course.joints >= edges.MANY_JOINTS:
+        return []  # Each of many replans would try thousands of sets, so these are only steered.
     sources = states
     if search.degree(phase) and search.costs.worth_holding(phase):
         # A set may work only from a short piece of the self-motion, so many states are tried.
