@@ -4,16 +4,14 @@ import ast
 import inspect
 import json
 import re
-from pathlib import Path
 
 import jsonschema
 import pytest
+from folders import SAMPLES
 from interface import PINNED, interface
 from ruamel.yaml import YAML
 
 import mission
-
-SAMPLES = Path(__file__).parent / "samples" / "format-1"
 
 
 def test_the_names_arguments_and_flags():

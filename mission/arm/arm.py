@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mission import units
-from mission.arm.body import Body
-from mission.arm.joint import Joint
-from mission.arm.link import EARTH, Link, Linkage
-from mission.arm.part import Part
-from mission.arm.toolbox import toolbox_linkage
+from mission.arm.from_toolbox import toolbox_linkage
+from mission.arm.joint import Joint, Part
+from mission.arm.link import EARTH, Body, Link, Linkage
+from mission.arrays import Floats, Vector, finite_array
 from mission.errors import MissionError, Place, counted, suggestion
-from mission.poses import Floats, Vector, finite_array, rigid
+from mission.transforms import rigid
 
 MOST_JOINTS = 16
 MOST_LINKS = 24  # with those of mimic joints

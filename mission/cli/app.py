@@ -8,16 +8,8 @@ from typing import Annotated
 import typer
 
 import mission
-from mission.cli import (
-    catalogue,
-    designs,
-    inputs,
-    safety_assessment,
-    safety_models,
-    studies,
-    trajectories,
-)
-from mission.cli.arm_options import with_arm_options
+from mission.cli import analyze, design, files, safety
+from mission.cli.options import with_arm_options
 from mission.cli.terminal import plainly, prepare
 
 app = typer.Typer(
@@ -28,20 +20,20 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 done; 1 no motion found, or a required figure missed; 2 bad input.",
 )
-safety = typer.Typer(
+safety_app = typer.Typer(
     help="Fault trees, interlocks and risk assessment for the arm's cell.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
 for group, modules in (
-    (app, (studies, trajectories, designs, inputs, catalogue)),
-    (safety, (safety_models, safety_assessment)),
+    (app, (analyze, design, files)),
+    (safety_app, (safety,)),
 ):
     for module in modules:
         for name, command in module.COMMANDS.items():
             summary = (command.__doc__ or "").partition("\n")[0]  # else it is cut short
             group.command(name, short_help=summary)(plainly(with_arm_options(command)))
-app.add_typer(safety, name="safety")
+app.add_typer(safety_app, name="safety")
 
 
 def _show_version(asked: bool) -> None:

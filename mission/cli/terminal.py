@@ -1,4 +1,7 @@
-"""How the command speaks: results on standard output; errors, warnings and progress beside it."""
+"""How the command speaks: results on standard output; errors, warnings and progress beside it.
+
+The files that a study writes beside what it prints.
+"""
 
 import contextlib
 import functools
@@ -8,15 +11,20 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, ParamSpec
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import typer
 from rich.console import Console, RenderableType
 
-from mission.errors import MissionError, MissionWarning
-from mission.files.inputs_read import sparing_inputs
-from mission.report.figures import inert
+import mission
+from mission.errors import MissionError, MissionWarning, Place
+from mission.formats.output import sparing_inputs
+from mission.report.formatting import inert
+
+if TYPE_CHECKING:
+    from mission.formats.tables.write import Rows
 
 P = ParamSpec("P")
 
@@ -125,3 +133,41 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
         timer.join()
         if bar.live.is_started:
             bar.stop()
+
+
+def check_outputs(paths: Sequence[Path | None], inputs: Sequence[str]) -> None:
+    """Refuse before the work what would be refused after it, or would replace another file."""
+    taken = {os.path.realpath(each) for each in inputs if os.path.isfile(each)}  # noqa: PTH113
+    for path in filter(None, paths):
+        from mission.formats.output import check_writable
+
+        check_writable(path)
+        if os.path.realpath(path) in taken:
+            problem = "is also an input or another output of this run. Choose another path."
+            raise MissionError(problem, Place(str(path)))
+        taken.add(os.path.realpath(path))
+
+
+def write_report(result: Any, path: Path | None) -> None:
+    if path is not None:
+        from mission.formats.output import replacing
+
+        page = mission.to_html(result)
+        with replacing(path) as file:
+            file.write(page)
+        say(f"Wrote {path}.")
+
+
+def write_tables(
+    tables: "Callable[[], Mapping[str, Rows]]", main: str, csv: Path | None, xlsx: Path | None
+) -> None:
+    """A workbook gets all the tables, and a CSV file the `main` one."""
+    from mission.formats.tables.write import write_csv, write_xlsx
+
+    sheets = tables() if csv or xlsx else {}
+    if csv:
+        write_csv(csv, sheets[main])
+        say(f"Wrote {csv}.")
+    if xlsx:
+        write_xlsx(xlsx, sheets)
+        say(f"Wrote {xlsx}.")

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from mission.arm.arm import Arm
+from mission.design.compare import compared, nothing_left
+from mission.design.comparison import Comparison
+from mission.design.task_mix import Duty, Weights
 from mission.errors import MissionError, warn
-from mission.files.arm_file import load_arm
-from mission.files.gathering import Source, gathered
-from mission.files.task_file import load_task
-from mission.life.doubt import with_error_factor
+from mission.files.arm.load import load_arm
+from mission.files.discovery import Source, gathered
+from mission.files.task.load import load_task
+from mission.reliability.uncertainty import with_error_factor
 from mission.search.problem import Progress
-from mission.study.compare import compared, nothing_left
-from mission.study.comparison import Comparison
-from mission.study.duty import Duty, Weights
-from mission.study.motion_choice import MotionChoice
+from mission.study.setup import MotionChoice
 from mission.task.task import Task
 
 

@@ -1,10 +1,14 @@
-"""The arms and tasks that come with the package, and finding a file by path or by name."""
+"""The arms and tasks that come with the package, and finding a file by path or by name.
+
+The commented files that a new study starts from.
+"""
 
 import os
 from pathlib import Path
 from typing import Literal
 
 from mission.errors import MissionError, Place, suggestion
+from mission.formats.output import replacing
 
 Folder = Literal["models", "tasks"]
 
@@ -36,3 +40,21 @@ def locate(source: str | os.PathLike[str], folder: Folder) -> Path:
     raise MissionError(
         f'there is no file and no shipped {noun} "{source}". {suggestion(str(source), names)}'
     )
+
+
+def write_starters(folder: Path) -> list[Path]:
+    """Write arm.yaml and task.yaml into a folder that has neither."""
+    paths = [folder / "arm.yaml", folder / "task.yaml"]
+    try:
+        for path in paths:
+            if path.exists() or path.is_symlink():
+                problem = "exists already. Move it away, or name another folder."
+                raise MissionError(problem, Place(str(path)))
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        problem = f"cannot be made: {error.strerror}. Name another folder."
+        raise MissionError(problem, Place(str(folder))) from None
+    for path in paths:
+        with replacing(path) as file:
+            file.write((Path(__file__).parent / "starters" / path.name).read_text("utf-8"))
+    return paths

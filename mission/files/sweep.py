@@ -10,22 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from mission.arm.arm import Arm
+from mission.design.compare import nothing_left
+from mission.design.parameters import Kind, Parameter, parameter
+from mission.design.sweep import Designs, Store, swept
+from mission.design.sweep_result import Sweep
+from mission.design.task_mix import Duty, Weights
+from mission.design.variation import Name, names_of, varied
 from mission.errors import MissionError, suggestion, warn
-from mission.files.arm_file import arm_in, load_arm
-from mission.files.arm_source import arm_document
-from mission.files.document import Document
-from mission.files.gathering import Source, gathered
-from mission.files.point_store import point_store
-from mission.files.task_file import load_task
+from mission.files.arm.load import arm_in, load_arm
+from mission.files.arm.source import arm_document
+from mission.files.discovery import Source, gathered
+from mission.files.sweep_cache import point_store
+from mission.files.task.load import load_task
+from mission.formats.document import Document
 from mission.search.problem import Progress
-from mission.study.compare import nothing_left
-from mission.study.duty import Duty, Weights
-from mission.study.motion_choice import MotionChoice
-from mission.study.parameters import Kind, Parameter, parameter
-from mission.study.setting import check_arm
-from mission.study.sweep import Designs, Store, swept
-from mission.study.swept import Sweep
-from mission.study.variation import Name, names_of, varied
+from mission.study.setup import MotionChoice, check_arm
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.motion.records import PIECE, Records
-from mission.poses import Floats
+from mission.arrays import Floats
+from mission.motion.kernel.records import PIECE, Records
 
 # This matrix turns four evenly spaced values of a cubic into its Bezier points.
 _TO_BEZIER = np.array([[6, 0, 0, 0], [-5, 18, -9, 2], [2, -9, 18, -5], [0, 0, 0, 6]]) / 6

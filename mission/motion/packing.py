@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from mission.arm.arm import Arm, wraps
-from mission.arm.body import joined
-from mission.arm.link import Link
-from mission.arm.outline import limbs
+from mission.arm.capsules import limbs
+from mission.arm.link import Link, joined
+from mission.arrays import Floats
 from mission.errors import MissionError
-from mission.motion import records
-from mission.motion.records import ARM, LEG, MOST_LIMBS, Record, Records
-from mission.poses import Floats, quaternion, transform, z_onto
+from mission.motion.kernel import records
+from mission.motion.kernel.records import ARM, LEG, MOST_LIMBS, Record, Records
 from mission.task.checks import Checks
-from mission.task.path import Leg
-from mission.task.quaternions import angles_between
+from mission.task.phase_path import Leg
+from mission.transforms import angles_between, quaternion, transform, z_onto
 
 _BITS = {"speed": records.SPEED, "torque": records.TORQUE, "clearance": records.CLEARANCE}
 _SHAPES = {

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mission.poses import Floats
+from mission.arrays import Floats
 from mission.task.constraint import Constraint
-from mission.task.path import Leg
+from mission.task.phase_path import Leg
 
 # A singular value of the Jacobian [m] below this counts as zero.
 _RANK_TOLERANCE = 1e-7

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numba
 import numpy as np
 
-from mission.poses import Integers
+from mission.arrays import Integers
 
 T = TypeVar("T")
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mission.recovery.situations import Situations
+from mission.recovery.states import Situations
 from mission.search.viability import Viability
-from mission.task.path import moves_in
+from mission.task.phase_path import moves_in
 
 
 def probability_of_fast_replans(

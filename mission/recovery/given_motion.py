@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from mission.motion.chords import JOINTS
-from mission.motion.course import Course, Route
-from mission.poses import Floats, Integers
-from mission.recovery.setting_out import setting_out
-from mission.recovery.situations import Situations
+from mission.arrays import Floats, Integers
+from mission.motion.kernel.chords import JOINTS
+from mission.motion.tracking_problem import Course, Route
+from mission.recovery.states import Situations, setting_out
 from mission.search.problem import Problem
 
 # A configuration between two samples is moved onto the path if its pose error is above so many

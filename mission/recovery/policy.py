@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.poses import Floats, Integers
-from mission.recovery.situations import Situations
-from mission.search.forest import ways_on
+from mission.arrays import Floats, Integers
+from mission.recovery.states import Situations
 from mission.search.horizon import Horizon
+from mission.search.multi_start import ways_on
 from mission.search.problem import Outsets, Problem
 
 # The sets of a phase multiply with the joints, so minimal sets are sought among at most so many.

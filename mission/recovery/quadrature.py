@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.poses import Floats, Integers
-from mission.recovery.situations import Situations
+from mission.arrays import Floats, Integers
+from mission.recovery.states import Situations
 
 _NODES = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mission.life.lifetimes import Lifetimes, failure_probability
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
 from mission.recovery.policy import Responses
 from mission.recovery.quadrature import Samples
-from mission.recovery.situations import Situations
+from mission.recovery.states import Situations
+from mission.reliability.lifetimes import Lifetimes, failure_probability
 
 # So many products of a row and a draw are formed at a time, to keep memory small.
 _BLOCK = 500_000

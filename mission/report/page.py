@@ -12,8 +12,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from mission.package import version
-from mission.report import figures
+from mission._notebook import version
+from mission.report import formatting
 
 # Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
@@ -29,17 +29,22 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
 
 _FIGURE = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")
 
-_TEMPLATES = Path(__file__).with_name("templates")
+TEMPLATES = Path(__file__).with_name("templates")
 
 
-def render(template: str, **values: Any) -> str:
-    """The text of a template. Plotly is put into the page only if it draws a chart."""
-    return _environment().get_template(template).render(**values)
+def render(template: Path, **values: Any) -> str:
+    """Fill in a template, which may use those beside it and those in `TEMPLATES`.
+
+    Plotly is put into the page only if the page draws a chart.
+    """
+    return _environment(template.parent).get_template(template.name).render(**values)
 
 
 def label(name: str, most: int = 60) -> str:
     """A user's name for a Plotly chart, which would take tags and %{...} in it for its own."""
-    return html.escape(figures.shortened(figures.inert(name), most), False).replace("%", "&#37;")
+    return html.escape(formatting.shortened(formatting.inert(name), most), False).replace(
+        "%", "&#37;"
+    )
 
 
 def _unbroken(text: object) -> Markup:
@@ -50,7 +55,7 @@ def _unbroken(text: object) -> Markup:
 
 
 def _asset(name: str) -> Markup:
-    return Markup((_TEMPLATES / name).read_text("utf-8"))
+    return Markup((TEMPLATES / name).read_text("utf-8"))
 
 
 def _plotly(content: str) -> Markup:
@@ -64,9 +69,9 @@ def _plotly(content: str) -> Markup:
 
 
 @functools.cache
-def _environment() -> Environment:
+def _environment(folder: Path) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
+        loader=FileSystemLoader([folder, TEMPLATES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -75,6 +80,6 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
     environment.globals.update(asset=_asset, plotly=_plotly, version=version())
     for name in ("amount", "chance", "complement", "percent", "shortened", "time_span"):
-        environment.filters[name] = getattr(figures, name)
+        environment.filters[name] = getattr(formatting, name)
     environment.filters["unbroken"] = _unbroken
     return environment

@@ -4,12 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
-from numpy.typing import NDArray
 
+from mission.arrays import Floats, Integers
 from mission.errors import warn
-from mission.poses import Floats
-
-Ints = NDArray[np.int64]
 
 TOLERANCE = 1e-10
 
@@ -21,7 +18,9 @@ _MOST_ROUNDS = 200
 _MOST_SPLITS = 50_000
 
 
-def integrals(function: Callable[[Ints, Floats], Floats], lengths: Floats, pace: float) -> Floats:
+def integrals(
+    function: Callable[[Integers, Floats], Floats], lengths: Floats, pace: float
+) -> Floats:
     """For each i, the integral of `function(i, x)` from 0 to `lengths[i]`.
 
     Args:
@@ -38,7 +37,7 @@ def integrals(function: Callable[[Ints, Floats], Floats], lengths: Floats, pace:
     highs = lengths[owners] * float(_GROWTH) ** -depth
     lows = np.where(depth == counts[owners] - 1, 0, highs / _GROWTH)
 
-    def panels(owners: Ints, lows: Floats, highs: Floats) -> Floats:
+    def panels(owners: Integers, lows: Floats, highs: Floats) -> Floats:
         half = (highs - lows) / 2
         points = lows[:, None] + half[:, None] * (_NODES + 1)
         values = function(np.repeat(owners, _POINTS), points.ravel())
@@ -54,7 +53,7 @@ def long_sum(function: Callable[[Floats], Floats], count: float) -> Floats:
     inner = _SHORT_SUM * float(_GROWTH) ** np.arange(np.log(count) / np.log(_GROWTH))
     edges = np.array([0, *inner[inner < count], count], float)
 
-    def panels(_: Ints, lows: Floats, highs: Floats) -> Floats:
+    def panels(_: Integers, lows: Floats, highs: Floats) -> Floats:
         rules = [_sum_rule(low, high - low) for low, high in zip(lows, highs, strict=True)]
         terms, index = np.unique(np.concatenate([own for own, _ in rules]), return_inverse=True)
         weighted = function(terms)[:, index] * np.concatenate([weights for _, weights in rules])
@@ -82,8 +81,8 @@ def _sum_rule(first: float, count: float) -> tuple[Floats, Floats]:
 
 
 def _refined(
-    panels: Callable[[Ints, Floats, Floats], Floats],
-    owners: Ints,
+    panels: Callable[[Integers, Floats, Floats], Floats],
+    owners: Integers,
     lows: Floats,
     highs: Floats,
     middle: Callable[[Floats, Floats], Floats],

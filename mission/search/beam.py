@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mission.search.graph.feasible import has_no_configuration
+from mission.search.graph.feasibility import has_no_configuration
 from mission.search.tree import Tree, Width
 
 # The tries at an obstacle, in order: so many times as wide, from so many phases back.

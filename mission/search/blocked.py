@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from mission.motion import outcome
-from mission.motion.course import Course
-from mission.motion.records import Records
-from mission.search.graph.sweep import DeadEnd
-from mission.search.spread import spread_rows
+from mission.motion.kernel import batch
+from mission.motion.kernel.records import Records
+from mission.motion.tracking_problem import Course
+from mission.search.farthest_points import spread_rows
+from mission.search.graph.forward_pass import DeadEnd
 
 _CAUSES = {
-    outcome.LOWER_LIMIT: ("lower-limit", "{joint} reaches its lower limit"),
-    outcome.UPPER_LIMIT: ("upper-limit", "{joint} reaches its upper limit"),
-    outcome.REACH: ("out-of-reach", "the path goes out of the arm's reach"),
-    outcome.DIRECTION: ("direction", "the joints cannot move the tool that way"),
-    outcome.SINGULAR: ("singular", "the joints would have to jump at a singular posture"),
-    outcome.OFF_PATH: ("off-path", "the tool is already off the path that this phase prescribes"),
-    outcome.UNDECIDED: ("undecided", "the tracker ran out of steps"),
-    outcome.TOO_FAST: ("speed", "{joint} exceeds its speed limit, and would need {share} of it"),
-    outcome.TOO_HEAVY: ("torque", "{joint} exceeds its torque limit, and would need {share} of it"),
-    outcome.TOO_NEAR: ("clearance", 'the link of {joint} comes too near to "{obstacle}"'),
+    batch.LOWER_LIMIT: ("lower-limit", "{joint} reaches its lower limit"),
+    batch.UPPER_LIMIT: ("upper-limit", "{joint} reaches its upper limit"),
+    batch.REACH: ("out-of-reach", "the path goes out of the arm's reach"),
+    batch.DIRECTION: ("direction", "the joints cannot move the tool that way"),
+    batch.SINGULAR: ("singular", "the joints would have to jump at a singular posture"),
+    batch.OFF_PATH: ("off-path", "the tool is already off the path that this phase prescribes"),
+    batch.UNDECIDED: ("undecided", "the tracker ran out of steps"),
+    batch.TOO_FAST: ("speed", "{joint} exceeds its speed limit, and would need {share} of it"),
+    batch.TOO_HEAVY: ("torque", "{joint} exceeds its torque limit, and would need {share} of it"),
+    batch.TOO_NEAR: ("clearance", 'the link of {joint} comes too near to "{obstacle}"'),
 }
 
 # So many of the stuck postures are looked at, and so many seeds are tried for a pose.
@@ -71,7 +71,7 @@ def why_blocked(course: Course, stuck: DeadEnd, locked: int) -> Blocked:
         return Blocked(name, phase, 1.0, "out-of-reach", None, reason)
     # The place is known only roughly, so of moves that get about as far, the plainest speaks.
     furthest = moves[np.argmax(moves["reached"] >= moves["reached"].max() - 2e-3)]
-    cause, words = _CAUSES.get(int(furthest["cause"]), _CAUSES[outcome.UNDECIDED])
+    cause, words = _CAUSES.get(int(furthest["cause"]), _CAUSES[batch.UNDECIDED])
     joint = course.arm.joint_names[furthest["joint"]] if furthest["joint"] >= 0 else None
     obstacle = course.checks.obstacles[furthest["obstacle"]].name if cause == "clearance" else ""
     reason = words.format(joint=joint, obstacle=obstacle, share=share_of_limit(furthest["share"]))
@@ -93,5 +93,5 @@ def _attempts(course: Course, stuck: DeadEnd, locked: int) -> Records:
         ends = course.reach(phase, 1.0, working, q[0], _SEEDS, homeward=True)
         ends = ends[np.argsort(np.linalg.norm(ends - q[0], axis=1), kind="stable")]
         moves = course.straight(phase, np.broadcast_to(q[0], ends.shape), ends, begin)
-        return moves[moves["cause"] != outcome.ARRIVED]
+        return moves[moves["cause"] != batch.ARRIVED]
     return course.follow(phase, working, q, begin)

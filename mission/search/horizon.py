@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
 from mission.search.nodes import Nodes
 from mission.search.problem import Outsets, Problem
 from mission.search.tree import Tree, Width

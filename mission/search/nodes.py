@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.poses import Floats, Integers
-from mission.search.moves import Effort, Starts, minimal_moves
+from mission.arrays import Floats, Integers
+from mission.search.grouping import coarse, distinct, matches
+from mission.search.minimal_sets import Effort, Starts, minimal_moves
 from mission.search.problem import Outsets, Problem
-from mission.search.rows import coarse, distinct, matches
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mission.life.lifetimes import Lifetimes
-from mission.life.wear import Wear
-from mission.motion.course import Course
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
+from mission.motion.tracking_problem import Course
+from mission.reliability.ageing import Wear
+from mission.reliability.lifetimes import Lifetimes
 from mission.search.viability import Viability
 
 # Hears what is being done, and the share of it that is done.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mission.search.farthest_points import spread_rows
+from mission.search.grouping import coarse, distinct, ranks
 from mission.search.nodes import Nodes, hazards
 from mission.search.problem import Outsets, Problem
-from mission.search.rows import coarse, distinct, ranks
-from mission.search.spread import spread_rows
 
 
 def merged(problem: Problem, outsets: Outsets, nodes: Nodes, keep: int) -> Nodes:

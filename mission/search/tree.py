@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mission.poses import Floats
+from mission.arrays import Floats
+from mission.search.motions import Routes, Step
 from mission.search.nodes import Nodes, children, hazards
 from mission.search.problem import Outsets, Problem
 from mission.search.pruning import merged, narrowed
-from mission.search.routes import Routes, Step
 
 # Keeping track of a node costs about as much as measuring this many postures.
 _WORK_PER_NODE = 4

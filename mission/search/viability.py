@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mission.motion.course import Course
-from mission.motion.records import PIECE
+from mission.arrays import Floats, Integers
+from mission.motion.kernel.records import PIECE
+from mission.motion.kernel.tracker import MOST_STEPS, STEPS_PER_VERTEX
 from mission.motion.threads import in_chunks
-from mission.motion.tracker import MOST_STEPS, STEPS_PER_VERTEX
-from mission.poses import Floats, Integers
-from mission.search.locked_tracks import SAMPLES, SHELF, TRACK, VIABLE, decide_rows
+from mission.motion.tracking_problem import Course
+from mission.search.viability_kernel import SAMPLES, SHELF, TRACK, VIABLE, decide_rows
 
 # So many tracks are kept for each joint in each phase. On long tasks they share this many bytes.
 _MAX_TRACKS, _MIN_TRACKS, _MAX_BYTES = 640, 48, 400e6

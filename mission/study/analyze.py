@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 from mission.arm.arm import Arm
-from mission.recovery.setting_out import setting_out
-from mission.recovery.ties import prefer_recovery
+from mission.recovery.states import setting_out
+from mission.recovery.tie_break import prefer_recovery
+from mission.search.best_series import Found, from_best_start
 from mission.search.problem import Problem, Progress
-from mission.search.series import Found, from_best_start
-from mission.study.analysis import Analysis, analysis_of
-from mission.study.checks import warn_of_speed
-from mission.study.recovery import recovery_of, warn_of_fast_replans
-from mission.study.requirement import requirement_of
-from mission.study.setting import check_options, problem_of, start_batches
+from mission.study.results.analysis import Analysis, analysis_of
+from mission.study.results.recovery import recovery_of, warn_of_fast_replans
+from mission.study.results.requirement import requirement_of
+from mission.study.setup import check_options, problem_of, start_batches, warn_of_speed
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 

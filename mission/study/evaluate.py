@@ -8,18 +8,18 @@ import numpy as np
 
 from mission import units
 from mission.arm.arm import Arm, limits, posture
+from mission.arrays import Floats, Integers
 from mission.errors import MissionError, check_number, warn
-from mission.life.lifetimes import Lifetimes
-from mission.life.wear import Wear
-from mission.poses import Floats, Integers
 from mission.recovery.given_motion import GivenMotion
+from mission.reliability.ageing import Wear
+from mission.reliability.lifetimes import Lifetimes
 from mission.search.blocked import share_of_limit
 from mission.search.problem import Problem, Progress
-from mission.study.on_task import match, own_task
-from mission.study.recovery import Recovery, recovery_of, warn_of_fast_replans
-from mission.study.risk import Risk, risk_fields
-from mission.study.setting import check_arm, problem_of
-from mission.study.trajectory import Trajectory
+from mission.study.results.recovery import Recovery, recovery_of, warn_of_fast_replans
+from mission.study.results.risk import Risk, risk_fields
+from mission.study.results.trajectory import Trajectory
+from mission.study.setup import check_arm, problem_of
+from mission.study.task_matching import match, own_task
 from mission.task.constraint import Constrain
 from mission.task.task import Task
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm
+from mission.arrays import Floats, Integers, finite_array
 from mission.errors import MissionError
-from mission.motion.tracker import ON_PATH
-from mission.poses import Floats, Integers, finite_array
+from mission.motion.kernel.tracker import ON_PATH
 from mission.recovery.policy import batch_size
-from mission.search.forest import have_a_choice, ways_on
+from mission.search.multi_start import have_a_choice, ways_on
 from mission.search.problem import Outsets
-from mission.study.setting import problem_of
+from mission.study.setup import problem_of
 from mission.task.task import Task
 
 # A time [s] or a joint value [rad, m] this far outside its range is rounding.

@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 
 from mission.arm.arm import Arm
+from mission.arrays import Floats
 from mission.errors import check_number
-from mission.life.lifetimes import failure_probability
-from mission.motion.course import Course, Route
-from mission.motion.outcome import ARRIVED
-from mission.poses import Floats
-from mission.recovery.ties import roughly_best
-from mission.search.graph.best import UNRESOLVED_ERROR, BestMotion, Starts, find_best_motion
+from mission.motion.kernel.batch import ARRIVED
+from mission.motion.tracking_problem import Course, Route
+from mission.recovery.tie_break import roughly_best
+from mission.reliability.lifetimes import failure_probability
+from mission.search.best_series import Found
+from mission.search.farthest_points import thin_rows
+from mission.search.graph.best_motion import UNRESOLVED_ERROR, BestMotion, Starts, find_best_motion
 from mission.search.graph.costs import Costs
 from mission.search.graph.seeds import sample_configurations, sample_near
 from mission.search.graph.states import Grid, Search
 from mission.search.problem import Outsets, Problem, Progress
-from mission.search.series import Found
-from mission.search.spread import thin_rows
-from mission.study.analysis import Analysis, analysis_of
 from mission.study.analyze import against, searched, warn_of_speeds, with_recovery
-from mission.study.setting import MOST_FAILURES, check_options, problem_of
+from mission.study.results.analysis import Analysis, analysis_of
+from mission.study.setup import MOST_FAILURES, check_options, problem_of
 from mission.study.ties import TIE
-from mission.task.path import stands
+from mission.task.phase_path import stands
 from mission.task.pose import WrittenPosture
 from mission.task.task import Task
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from mission import units
 from mission.arm.arm import Arm, joint_mask, posture
 from mission.errors import MissionError
+from mission.search.best_series import best_series
 from mission.search.problem import Outsets, Progress
-from mission.search.series import best_series
 from mission.search.tree import Tree
-from mission.study.analysis import Analysis, analysis_of
 from mission.study.analyze import warn_of_speeds, with_recovery
-from mission.study.setting import check_options, problem_of
+from mission.study.results.analysis import Analysis, analysis_of
+from mission.study.setup import check_options, problem_of
 from mission.task.task import Task
 
 

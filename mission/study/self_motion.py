@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mission.life.lifetimes import Lifetimes
-from mission.life.wear import Wear
-from mission.motion.chords import ERROR, JOINTS
-from mission.motion.course import Course, Route
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
+from mission.motion.kernel.chords import ERROR, JOINTS
+from mission.motion.tracking_problem import Course, Route
+from mission.reliability.ageing import Wear
+from mission.reliability.lifetimes import Lifetimes
 from mission.search.graph.costs import Costs
 from mission.search.problem import Problem
 

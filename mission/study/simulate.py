@@ -6,21 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from mission._notebook import Displayed
 from mission.arm.arm import Arm
+from mission.arrays import Floats
 from mission.errors import check_number
-from mission.package import Displayed
-from mission.poses import Floats
+from mission.recovery.monte_carlo import scores
 from mission.recovery.policy import batch_size
-from mission.recovery.sampling import scores
-from mission.recovery.setting_out import setting_out
+from mission.recovery.states import setting_out
 from mission.search.blocked import Blocked
 from mission.search.problem import Progress
-from mission.study.analysis import analysis_of
 from mission.study.analyze import searched
-from mission.study.motion_choice import MotionChoice, check_motion_choice
 from mission.study.plan import plan_of
-from mission.study.risk import FORMAT
-from mission.study.setting import check_options, problem_of
+from mission.study.results.analysis import analysis_of
+from mission.study.results.risk import FORMAT
+from mission.study.setup import MotionChoice, check_motion_choice, check_options, problem_of
 from mission.task.task import Task
 
 MOST_RUNS = 10_000_000

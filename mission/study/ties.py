@@ -7,7 +7,7 @@ Leads are transitive and ties are not: A may tie with B, and B with C, while A l
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.poses import Floats
+from mission.arrays import Floats
 
 # Values this near each other always tie: the integral of recovery is good to about five digits.
 TIE = 1e-4

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mission import transforms
+from mission.arrays import Floats
 from mission.errors import MissionError, Place, warn
-from mission.poses import Floats, quaternion
-from mission.task import quaternions
 from mission.task.constraint import Constraint
-from mission.task.points import Points
+from mission.task.decimation import thinned
 from mission.task.task import Phase
-from mission.task.thinning import thinned
+from mission.task.waypoints import Points
+from mission.transforms import quaternion
 
 # Rounding, such as 3.1416 for pi, must not be what decides which way round the tool turns [rad].
 NEAR_HALF_TURN = 2e-3
@@ -55,7 +56,7 @@ def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
     if points.directions is not None:
         attitudes = np.vstack((outset.rotation[:, 2], points.directions))
     elif points.rotations is not None:
-        attitudes = quaternions.continuous(np.vstack((first, points.rotations)))
+        attitudes = transforms.continuous(np.vstack((first, points.rotations)))
     else:
         attitudes = np.broadcast_to(first, (len(positions), 4))
     lengths = np.linalg.norm(np.diff(positions, axis=0), axis=1)
@@ -79,7 +80,7 @@ def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
     kept, used = thinned(at, positions, attitudes, tolerances)
     rotations = attitudes[kept]
     if points.directions is not None:
-        rotations = quaternions.carried_along(first, rotations)
+        rotations = transforms.carried_along(first, rotations)
     vertices = np.column_stack((at[kept], positions[kept], rotations))
     vertices = np.ascontiguousarray(vertices)  # the kernel reads it by address
     return Polyline(vertices, duration, *((1 - used) * each for each in tolerances))
@@ -88,10 +89,10 @@ def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
 def _turns(attitudes: Floats, outset: Outset, points: Points, place: Place | None) -> Floats:
     """(segments,) how far the tool turns in each [rad], as far as that is bound."""
     pointing = attitudes.shape[1] == 3
-    whole = quaternions.angles_between(attitudes) * (1 if pointing else 2)
+    whole = transforms.angles_between(attitudes) * (1 if pointing else 2)
     turns = whole * bool(outset.bound.turns)
     if outset.bound.axis and not pointing:
-        turns = quaternions.angles_between(quaternions.z_axes(attitudes))
+        turns = transforms.angles_between(transforms.z_axes(attitudes))
     half = (whole > math.pi - NEAR_HALF_TURN) & ((turns > 1e-4) | pointing)
     if half.any():
         row = int(half.argmax())

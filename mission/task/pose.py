@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mission import units
+from mission.arrays import Floats, finite_array
 from mission.errors import MissionError, Place, warn
-from mission.poses import Floats, finite_array, rigid
+from mission.transforms import rigid
 
 
 @dataclass(frozen=True, eq=False)

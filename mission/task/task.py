@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from mission import units
+from mission.arrays import Floats
 from mission.errors import MissionError, Place, check_number, suggestion
-from mission.poses import Floats
-from mission.task.checks import Checks, Payload, checks_of, payload_of
+from mission.task.checks import Checks, Obstacle, Payload, checks_of, payload_of
 from mission.task.constraint import Constrain, Tolerance, constraint
-from mission.task.obstacle import Obstacle
-from mission.task.points import Points, points_of
 from mission.task.pose import (
     PartialPose,
     WrittenPosture,
@@ -18,6 +16,7 @@ from mission.task.pose import (
     written_posture,
     written_start,
 )
+from mission.task.waypoints import Points, points_of
 
 MOST_PHASES = 10_000
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mission.life.lifetimes import failure_probability
-from mission.motion.course import Course
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
+from mission.motion.tracking_problem import Course
+from mission.reliability.lifetimes import failure_probability
 from mission.search.graph.seeds import sample_configurations
 from mission.search.problem import Problem
 from mission.search.viability import Viability

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from mission.motion.chords import JOINTS
-from mission.motion.outcome import ARRIVED
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
+from mission.motion.kernel.batch import ARRIVED
+from mission.motion.kernel.chords import JOINTS
+from mission.search.farthest_points import thin_rows
 from mission.search.graph.seeds import sample_configurations, sample_near
 from mission.search.graph.states import Grid, Search, State, as_knots, spread_out, stack, thin
 from mission.search.graph.steering import count_layers
-from mission.search.moves import Moves, Starts, minimal_moves
-from mission.search.spread import thin_rows
-from mission.task.path import moves_in
+from mission.search.minimal_sets import Moves, Starts, minimal_moves
+from mission.task.phase_path import moves_in
 
 # Each end of a free phase is joined to so many of the cheapest states, and as many of the nearest.
 _FREE_SOURCES = 2

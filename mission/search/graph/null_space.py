@@ -2,10 +2,10 @@
 
 import math
 
-from mission.motion.compiling import kernel
-from mission.motion.kinematics import finest_tolerance
-from mission.motion.records import Record
-from mission.poses import Floats
+from mission.arrays import Floats
+from mission.motion.kernel.jit import kernel
+from mission.motion.kernel.kinematics import finest_tolerance
+from mission.motion.kernel.records import Record
 
 # A direction belongs to the null space if it moves the tool less than this [m per rad or m].
 _NULL = 1e-6

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from mission.arm.arm import wraps
-from mission.motion.chords import ERROR, JOINTS, MAX_KNOT_ERROR
-from mission.motion.course import Course
-from mission.poses import Floats
+from mission.arrays import Floats
+from mission.motion.kernel.chords import ERROR, JOINTS, MAX_KNOT_ERROR
+from mission.motion.tracking_problem import Course
 
 # So many seeds of the inverse kinematics are tried for each configuration that is wanted.
 _SEEDS_PER_SAMPLE = 5

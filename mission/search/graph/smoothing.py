@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mission.motion.chords import FINAL_SAG, FRACTION, JOINTS
-from mission.motion.course import Route
+from mission.arrays import Floats
 from mission.motion.curve import JointCurve
-from mission.motion.outcome import ARRIVED
-from mission.motion.tracker import ON_PATH
-from mission.poses import Floats
+from mission.motion.kernel.batch import ARRIVED
+from mission.motion.kernel.chords import FINAL_SAG, FRACTION, JOINTS
+from mission.motion.kernel.tracker import ON_PATH
+from mission.motion.tracking_problem import Route
 from mission.search.graph.states import Search, State, as_knots, stack
-from mission.task.path import moves_in
+from mission.task.phase_path import moves_in
 
 # A phase is resampled at so many knots, and these are averaged over so many of their neighbours.
 _KNOTS, _WIDTHS = 256, (24, 12, 6, 3, 1)

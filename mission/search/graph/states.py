@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mission.motion.chords import FRACTION, JOINTS
-from mission.motion.course import Course
-from mission.poses import Floats, Integers
+from mission.arrays import Floats, Integers
+from mission.motion.kernel.chords import FRACTION, JOINTS
+from mission.motion.tracking_problem import Course
+from mission.search.farthest_points import thin_rows
 from mission.search.graph.costs import Costs
 from mission.search.problem import Progress
-from mission.search.spread import thin_rows
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mission.motion.chords import ERROR, FRACTION, JOINTS, SEARCH_SAG
-from mission.motion.records import Records
-from mission.poses import Floats
-from mission.search.graph.layer import NODE, STEP, advance_layer
+from mission.arrays import Floats
+from mission.motion.kernel.chords import ERROR, FRACTION, JOINTS, SEARCH_SAG
+from mission.motion.kernel.records import Records
+from mission.search.graph.layer_kernel import NODE, STEP, advance_layer
 from mission.search.graph.states import Grid, Search, State, stack, thin
-from mission.task.path import moves_in
+from mission.task.phase_path import moves_in
 
 # No joint moves faster than this [rad or m per plain move] by choice, whatever its speed limit.
 _CRUISING_SPEED = 24.0

@@ -1,0 +1,65 @@
+"""This module makes the JSON Schemas that `mission schema` prints for editors."""
+
+import functools
+import operator
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
+
+from mission.errors import MissionError, suggestion
+from mission.files.schema import ArmKeys, TaskKeys
+from mission.safety.fault_tree.files.yaml import TreeKeys
+from mission.safety.guards.schema import CellKeys, InterlockKeys
+from mission.safety.hazard_chains.load import ChainsKeys
+from mission.safety.risk_assessment.files.schema import AssessmentKeys
+
+_SCHEMAS: dict[str, Any] = {
+    "task": TaskKeys,
+    "arm": ArmKeys,
+    "tree": TreeKeys,
+    "interlock": InterlockKeys,
+    "cell": CellKeys,
+    "risk": AssessmentKeys,
+    "hazards": ChainsKeys,
+}
+
+
+def json_schema(kind: str | None) -> dict[str, Any]:
+    """That of one kind of YAML or JSON file, or one that takes any of them."""
+    if kind is not None and kind.casefold() not in _SCHEMAS:
+        raise MissionError(f'there is no schema "{kind}". {suggestion(kind, _SCHEMAS)}')
+    models = (
+        _SCHEMAS[kind.casefold()] if kind else functools.reduce(operator.or_, _SCHEMAS.values())
+    )
+    schema = TypeAdapter(models).json_schema(schema_generator=_AsWritten)
+    return {"$schema": _AsWritten.schema_dialect, **schema, "title": f"mission {kind or 'file'}"}
+
+
+class _AsWritten(GenerateJsonSchema):
+    """The readers take every value as text, where an editor sees numbers too."""
+
+    def str_schema(self, schema: Any) -> dict[str, Any]:
+        return {"type": ["string", "number", "boolean"]}
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        """Keys are also written with hyphens, or, like "P1", with a capital."""
+        found = super().model_schema(schema)
+        keys = found.get("properties", {})
+        others = {key: key.upper() if key[1:].isdigit() else key.replace("_", "-") for key in keys}
+        keys |= {other: keys[key] for key, other in others.items()}
+        found["required"] = [key for key in found.get("required", ()) if others[key] == key]
+        return found
+
+    def literal_schema(self, schema: Any) -> dict[str, Any]:
+        words = schema["expected"]
+        return {"enum": [*words, *(int(word) for word in words if str(word).isdigit())]}
+
+    def nullable_schema(self, schema: Any) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False

@@ -1,0 +1,175 @@
+"""What `sweep` returns.
+
+The points of a sweep, kept as columns so that a million of them stay small.
+"""
+
+import functools
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mission._notebook import Displayed
+from mission.arm.arm import Arm
+from mission.arrays import Floats
+from mission.design.parameters import Parameter
+from mission.design.task_mix import Duty, Figures
+from mission.design.warning_log import WarningLog
+from mission.study.results.analysis import Analysis
+from mission.study.results.risk import FORMAT
+from mission.study.ties import find_unbeaten
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Point(Figures):
+    """One design of a sweep. If it cannot do the whole duty, its figures are 1.
+
+    Attributes:
+        values: Those of the parameters, in SI, by name.
+        weakest_joint: The joint with the largest share of the risk.
+        reason: Why it cannot do the duty; else None.
+    """
+
+    values: dict[str, float]
+    weakest_joint: str | None = None
+    reason: str | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return self.reason is None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "values": dict(self.values),
+            "feasible": self.feasible,
+            **self._to_dict_with(weakest_joint=self.weakest_joint, reason=self.reason),
+        }
+
+
+class Points(Sequence[Point]):
+    """A sequence whose items are made as they are asked for."""
+
+    def __init__(self, parameters: Sequence[Parameter], count: int) -> None:
+        self._names = [each.name for each in parameters]
+        self._whole = [all(isinstance(v, int) for v in each.values) for each in parameters]
+        self._values = np.empty((count, len(parameters)))
+        self._figures = np.empty((count, 7))  # NaN stands for None
+        self._words = np.empty((count, 2), object)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} points>"
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    @overload
+    def __getitem__(self, index: int) -> Point: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Point, ...]: ...
+
+    def __getitem__(self, index: int | slice) -> Point | tuple[Point, ...]:
+        if isinstance(index, slice):
+            return tuple(self[each] for each in range(len(self))[index])
+        columns = zip(self._names, self._values[index].tolist(), self._whole, strict=True)
+        fixed, recovery, *bounds, search_error = self._figures[index].tolist()
+        low, high, recovery_low, recovery_high = bounds
+        return Point(
+            values={name: int(value) if whole else value for name, value, whole in columns},
+            failure_probability=fixed,
+            recovery_failure_probability=None if math.isnan(recovery) else recovery,
+            interval=None if math.isnan(low) else (low, high),
+            recovery_interval=None if math.isnan(recovery_low) else (recovery_low, recovery_high),
+            search_error=None if math.isnan(search_error) else search_error,
+            weakest_joint=self._words[index, 0],
+            reason=self._words[index, 1],
+        )
+
+    def _find_tied(self) -> NDArray[np.bool_]:
+        """Mark the points that tie for best: they can do the duty, and no other leads them."""
+        feasible = np.fromiter((reason is None for reason in self._words[:, 1]), bool)
+        probabilities, errors = self._get_ranking_columns()
+        tied = np.zeros(len(self), bool)
+        tied[feasible] = find_unbeaten(probabilities[feasible], errors[feasible])
+        return tied
+
+    def _get_ranking_columns(self) -> tuple[Floats, Floats]:
+        """Return the probability that each point is ranked by, and its search error or 0."""
+        fixed, recovery, errors = (self._figures[:, column] for column in (0, 1, 6))
+        return np.where(np.isnan(recovery), fixed, recovery), np.nan_to_num(errors)
+
+    def _put(self, index: int, point: Point) -> None:
+        self._values[index] = [point.values[name] for name in self._names]
+        self._figures[index] = np.array([*point._flat(), point.search_error], float)
+        self._words[index] = [
+            each and sys.intern(each) for each in (point.weakest_joint, point.reason)
+        ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweep(Displayed):
+    """Designs of one arm on a mix of tasks.
+
+    Attributes:
+        points: In the order of the grid, with the last parameter changing fastest, or the sample.
+        best: The point that is least likely to fail; of those that tie, that furthest from any
+            worse. None if none can do the duty.
+        best_arm: The arm of that point.
+        as_given: The figures of the arm with nothing varied; None if a function made the arms.
+        seed: That of a sample; None for a grid.
+        reused: How many points were taken from the store.
+    """
+
+    points: Points
+    best: Point | None
+    best_arm: Arm | None
+    as_given: Point | None
+    seed: int | None
+    reused: int
+    _first_arm: Arm
+    _parameters: tuple[Parameter, ...]
+    _duty: Duty
+
+    def __repr__(self) -> str:
+        best = f"{self.best.deciding:.3g} at {self.best.values}" if self.best else None
+        return f"Sweep({self._first_arm.name!r}, points={len(self.points)}, best={best})"
+
+    @property
+    def tied(self) -> tuple[int, ...]:
+        """These indices of `points` tie for best: no point leads them beyond the search error."""
+        return tuple(self.points._find_tied().nonzero()[0].tolist())
+
+    @functools.cached_property
+    def _at_best(self) -> tuple[Analysis, ...]:
+        """Analyse the best design again, for its motions and warnings. Points keep neither."""
+        arm, duty, results = self.best_arm, self._duty, []
+        if duty.motion == "fixed":
+            duty = replace(duty, failures=0)  # recovery does not change this motion
+        with WarningLog() as log:
+            for task, weight in zip(duty.tasks, duty.weights, strict=True):
+                if arm and weight:
+                    with log.record(f"the best design of {arm.name} on {task.name}"):
+                        results.append(duty.attempt(arm, task))
+        return tuple(results)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values in SI units: what `--json` prints."""
+        return {
+            "format": FORMAT,
+            "arm": self._first_arm.name,
+            **self._duty.to_dict(),
+            "parameters": [each.to_dict() for each in self._parameters],
+            "seed": self.seed,
+            "best": self.best and self.best.to_dict(),
+            "as_given": self.as_given and self.as_given.to_dict(),
+            "points": [each.to_dict() for each in self.points],
+            "motion": self._duty.motion,
+            "tied": list(self.tied),
+        }

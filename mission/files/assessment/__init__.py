@@ -1,1 +1,0 @@
-"""Risk assessments as YAML and as workbooks."""

@@ -1,0 +1,95 @@
+"""Task files."""
+
+import os
+
+from mission import units
+from mission.arm.link import IDENTITY
+from mission.errors import MissionError, Place, check_number
+from mission.files.quantities import Values
+from mission.files.schema import StartKeys, TaskKeys
+from mission.files.shipped import locate
+from mission.files.task.checks import obstacles_in, payload_in, warn_of_unused
+from mission.files.task.phases import phases_in, tolerance_in
+from mission.formats.document import Document
+from mission.formats.tables.rows import SUFFIXES
+from mission.task.checks import checks_of
+from mission.task.constraint import constraint
+from mission.task.pose import PartialPose, WrittenPosture
+from mission.task.task import Task, check_phase_count
+
+ARM_KEYS = {"joints", "toolbox", "urdf", "dh"}
+
+
+def load_task(source: str | os.PathLike[str]) -> Task:
+    """The task in a YAML or JSON file, or a shipped one by its name, such as "pipe-inspection"."""
+    path = locate(source, "tasks")
+    if path.suffix.casefold() in SUFFIXES:
+        raise MissionError(
+            f'is a table, where a task is expected. Write a task file with "phases: [{{path: '
+            f'{path.name}, speed: 50 mm/s}}]".',
+            Place(str(path)),
+        )
+    document = Document(path)
+    if ARM_KEYS & document.data.keys() and "phases" not in document.data:
+        problem = "this is an arm, where a task is expected. Give the arm first, then the task."
+        raise MissionError(problem, document.place("joints"))
+    if isinstance(document.data.get("phases"), list):
+        check_phase_count(len(document.data["phases"]), document.place("phases"))
+    keys = document.checked(TaskKeys)
+    values = Values(document, keys.units)
+    frame = values.frame(keys.frame, ("frame",), "the frame") if keys.frame else IDENTITY
+    start, near = _start(values, keys.start)
+    with document.at(("constrain",)):
+        whole = constraint(keys.constrain) == constraint("pose")
+    phases = phases_in(values, keys.phases, frame, whole)
+    obstacles = obstacles_in(values, keys, frame)
+    with document.at(("check",)):
+        checks_of(keys.check, obstacles, 0)
+    with document.at(("weight",), "the weight"):
+        weight = units.share(keys.weight)
+        check_number(weight, "the weight", 0, 1e12)
+    with document.at(("start",)):
+        task = Task(
+            phases,
+            start=start.placed(frame) if isinstance(start, PartialPose) else start,
+            near=near,
+            name=keys.name or path.stem,
+            constrain=keys.constrain,
+            tolerance=tolerance_in(values, keys.tolerance, ("tolerance",)),
+            check=keys.check,
+            payload=payload_in(values, keys.payload, ("payload",)),
+            obstacles=obstacles,
+            margin=values.size(keys.margin, ("margin",), "the margin"),
+            weight=weight,
+            description=keys.description,
+        )
+    values.warn_of_doubtful_angles()
+    warn_of_unused(values, task)
+    return task
+
+
+def _start(
+    values: Values, keys: StartKeys | None
+) -> tuple[WrittenPosture | PartialPose | None, WrittenPosture | None]:
+    """The start, if the file gives one, and the posture to be near."""
+    if keys is None:
+        return None, None
+    near = None if keys.near is None else _posture(values, keys.near, "near", '"near"')
+    if keys.q is not None and keys.model_fields_set == {"q"}:
+        return _posture(values, keys.q, "q", "the start"), None
+    if keys.q is None and keys.xyz is not None:
+        return values.pose(keys, ("start",), "the start"), near
+    if keys.model_fields_set == {"near"}:
+        return None, near
+    raise MissionError(
+        'the start is either a posture, "q", or a tool pose: "xyz" with "rpy" and, if you like, '
+        '"near". Give one of the two.',
+        values.document.place("start"),
+    )
+
+
+def _posture(values: Values, written: list[str], key: str, subject: str) -> WrittenPosture:
+    for index, value in enumerate(written):
+        with values.document.at(("start", key, index), f"value {index + 1} of {subject}"):
+            units.split(value)
+    return WrittenPosture(tuple(written), values.bare, values.document.place("start", key))

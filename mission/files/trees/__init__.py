@@ -1,1 +1,0 @@
-"""Fault trees in YAML, Open-PSA and Galileo files."""

@@ -1,0 +1,140 @@
+"""The header of a table: where it is, and the role and the unit of each column."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from mission import units
+from mission.formats.tables.rows import Row, is_comment, is_number, width_of, words_of
+
+# From the name of a column, as `plain` gives it, to what it holds; None if the name is not known.
+Roles = Callable[[str], str | None]
+
+SKIP = "skip"
+
+_BRACKETED = re.compile(r"(?P<name>.*?)[\s_]*[\[(](?:in )?(?P<unit>[^\[\]()]*)[\])]")
+_SUFFIXED = re.compile(r"(?P<name>.+?)(?:\s+in\s+|[\s_/,]+|(?=°))(?P<unit>[^\s_]+)")
+
+
+@dataclass(frozen=True)
+class Column:
+    written: str = ""
+    role: str | None = None
+    unit: str | None = None
+
+    @property
+    def sign(self) -> int:
+        """A column "-dz" holds dz negated."""
+        return -1 if self.written.startswith(("-", "\u2212")) else 1
+
+    @property
+    def stem(self) -> str:
+        """The name as `plain` gives it, without the unit."""
+        return plain(self.written).removesuffix(plain(self.unit or ""))
+
+
+@dataclass(frozen=True)
+class Header:
+    """The columns, if the table names them, and the indices of its own row and the data's first."""
+
+    columns: list[Column] | None
+    row: int
+    data: int
+
+
+def plain(name: str) -> str:
+    """A name without letter case, spaces and punctuation."""
+    name = name.replace("\u237a", "\u03b1")  # the toolbox prints APL's alpha
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def column_named(cell: str, roles: Roles) -> Column:
+    text = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip().rstrip(",;")[:200]
+    whole = roles(plain(text))
+    # Brackets belong to a name such as "a(i-1)". A sign such as "°" never does.
+    bracketed = _BRACKETED.fullmatch(text)
+    if bracketed and not (whole and plain(bracketed["unit"])):
+        unit = bracketed["unit"].strip(" -") or None
+        return Column(text, roles(plain(bracketed["name"])), unit)
+    suffixed = _SUFFIXED.fullmatch(text)
+    if suffixed and units.is_unit(suffixed["unit"]) and not (whole and plain(suffixed["unit"])):
+        return Column(text, roles(plain(suffixed["name"])), suffixed["unit"])
+    return Column(text, whole)
+
+
+def known_names(cells: list[str], roles: Roles) -> int:
+    return len({column_named(cell, roles).role for cell in _uncommented(cells)} - {None, SKIP})
+
+
+def find_header(rows: list[Row], roles: Roles) -> Header:
+    """Look among the rows above the first with data."""
+    cells = [row for _, row in rows]
+    top = _first_data(cells, roles)
+    width = width_of(cells[min(top, len(cells) - 1)])
+    above = [_split_anew(row, width, roles) for row in cells[:top]]
+    scores = [known_names(row, roles) for row in above]
+    wide = [k for k in range(top) if width_of(cells[k]) >= width > 1]
+    if max(scores, default=0) >= 2:
+        head = scores.index(max(scores))
+    elif wide and not is_comment(cells[wide[-1]]):
+        has_units = wide[-1] - 1 in wide and _is_units(cells[wide[-1]])
+        head = wide[-1] - 1 if has_units else wide[-1]
+    else:
+        return Header(None, top, top + _counts_columns(cells[top : top + 2]))
+    columns = [column_named(cell, roles) for cell in _uncommented(above[head])]
+    if head + 1 == top or not _is_units(above[head + 1]):
+        return Header(columns, head, head + 1)
+    below = _uncommented(above[head + 1]) + [""] * len(columns)
+    columns = [
+        replace(column, unit=column.unit or cell.strip(" []()-") or None)
+        for column, cell in zip(columns, below, strict=False)
+    ]
+    return Header(columns, head, head + 2)
+
+
+def _first_data(rows: list[list[str]], roles: Roles) -> int:
+    """Rows such as "Offset,10,20" are titles if a header follows them."""
+    titles = itertools.takewhile(lambda row: not (_is_data(row) and is_number(row[0])), rows)
+    heads = (
+        k for k, row in enumerate(titles) if not _is_data(row) and known_names(row, roles) >= 3
+    )
+    return next((k for k in range(next(heads, 0), len(rows)) if _is_data(rows[k])), len(rows))
+
+
+def _split_anew(cells: list[str], width: int, roles: Roles) -> list[str]:
+    """NumPy writes a header as it is given, with whatever stands between the names."""
+    if width_of(cells) >= width:
+        return cells
+    text = " ".join(cells).lstrip("#%/ ")
+    for names in (re.split("[,;\t]", text), words_of(text).split()):
+        if len(names) == width and (known_names(names, roles) >= 3 or _is_units(names)):
+            return names
+    return cells
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    return [cells[0].lstrip("#%/ "), *cells[1:]]
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    numbers = sum(map(is_number, filled))
+    return not is_comment(cells) and numbers >= 2 and 3 * numbers >= len(filled) + 2
+
+
+def _is_units(cells: list[str]) -> bool:
+    words = [word for cell in _uncommented(cells) if (word := cell.strip(" []()-"))]
+    known = sum(map(units.is_unit, words))
+    return known > 0 and 2 * known >= len(words) and not any(map(is_number, words))
+
+
+def _counts_columns(rows: list[list[str]]) -> bool:
+    """Whether the first row only numbers the columns from 0, as pandas writes it."""
+    if len(rows) < 2:
+        return False
+    cells = [cell.strip() for cell in rows[0][: width_of(rows[0])]]
+    digits = cells if cells[0] else cells[1:]
+    counts = digits == [str(k) for k in range(len(digits))]
+    return counts and (not cells[0] or len(digits) > 3 or "." in "".join(rows[1]))

@@ -1,0 +1,218 @@
+"""The numeric columns of a table as arrays in SI, in time and memory linear in its rows."""
+
+import contextlib
+import itertools
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from mission import units
+from mission.arrays import Floats, Integers
+from mission.errors import Place, warn
+from mission.formats.tables.header import Column
+from mission.formats.tables.table import Table
+
+_CHUNK = 500  # rows; more are slower, as the garbage collector then goes through them
+
+_LARGEST = 1e20  # nanoseconds since 1970 stay below it
+
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_UNIT_IN_TITLE = re.compile(r"(?:[\[(]|\bin |\b(?:units?|einheit|単位)\W+)([^\W\d]+|°)", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """(rows,) arrays by role, each row's line, and the rows at which a column of text changes."""
+
+    by_role: dict[str, Floats]
+    lines: Integers
+    labels: dict[int, str]
+
+
+@dataclass(frozen=True)
+class GivenUnits:
+    """Units for columns whose header has none: `own` ones for this table, else the `usual` ones.
+
+    `mend` tells how to give one, with {kind} and {unit} to fill in.
+    """
+
+    own: Mapping[str, str]
+    usual: Mapping[str, str]
+    mend: str
+
+
+def read_numbers(
+    table: Table, kinds: Mapping[str, units.Kind | None], given: GivenUnits, labels: Sequence[str]
+) -> Numbers:
+    """Read the columns with these roles, and as text those of the `labels` that it has."""
+    places = {role: k for role in kinds if (k := table.index(role)) is not None}
+    readers = {
+        role: _Reader(table, k, kinds[role], _unit(table, k, kinds, given), given.mend)
+        for role, k in places.items()
+    }
+    labelled = [k for role in labels if (k := table.index(role)) is not None]
+    numbers = None if labelled else _at_once(table, readers)
+    numbers = numbers or _by_rows(table, readers, labelled)
+    bare = {role: each for role, each in readers.items() if each.unit and not each.column.unit}
+    for kind, unit in {each.kind: each.unit for each in bare.values()}.items():
+        assert kind is not None and unit is not None
+        _doubt_by_title(table, kind, unit)
+        if kind == "angle" and kind not in given.own:
+            angles = [numbers.by_role[role] for role, each in bare.items() if each.kind == kind]
+            _doubt_by_size(table, np.concatenate(angles), unit)
+    return numbers
+
+
+def _at_once(table: Table, readers: dict[str, "_Reader"]) -> Numbers | None:
+    cells = table.plain_numbers()
+    if cells is None:
+        return None
+    by_role = {}
+    for role, reader in readers.items():
+        if (values := reader.in_si(cells[:, reader.index])) is None:
+            return None
+        by_role[role] = values
+    return Numbers(by_role, table.first_rows[0][0] + np.arange(len(cells)), {})
+
+
+def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -> Numbers:
+    parts: dict[str, list[Floats]] = {role: [] for role in readers}
+    lines: list[Integers] = []
+    labels: dict[int, str] = {}
+    rows, last = table.rows(), ""
+    while chunk := list(itertools.islice(rows, _CHUNK)):
+        at, cells = zip(*chunk, strict=True)
+        columns = list(zip(*cells, strict=True))
+        for role, reader in readers.items():
+            parts[role].append(reader.read(columns[reader.index], at))
+        texts = map(" ".join, zip(*(columns[k] for k in labelled), strict=True))
+        for row, text in enumerate(texts):
+            if text != last and text.strip() and _label(text) != _label(last):
+                last = text
+                labels[_CHUNK * len(lines) + row] = unicodedata.normalize("NFKC", text).strip()
+        lines.append(np.array(at))
+    if not lines:
+        raise table.error("has no rows with numbers. Check the file.")
+    by_role = {role: np.concatenate(each) for role, each in parts.items()}
+    return Numbers(by_role, np.concatenate(lines), labels)
+
+
+def _label(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip().removesuffix(".")
+
+
+def _unit(
+    table: Table, k: int, kinds: Mapping[str, units.Kind | None], given: GivenUnits
+) -> str | None:
+    column = table.columns[k]
+    kind = kinds[column.role or ""]
+    if kind is None and column.unit and units.is_unit(column.unit):
+        raise table.error(
+            f'"{column.written}" is read as part of an orientation, which has no unit. Remove the '
+            'unit or, if the column is something else, write "skip" for it under "columns".'
+        )
+    if kind is None:
+        return None
+    if column.unit is None:
+        alike = (each for each in table.columns if each.unit and kinds.get(each.role or "") == kind)
+        return given.own.get(kind) or (None if any(alike) else given.usual.get(kind))
+    try:
+        scale = units.unit_scale(column.unit, kind)
+    except units.UnitError as error:
+        raise error.of(f'the column "{column.written}"', table.place) from None
+    if kind in given.own and units.unit_scale(given.own[kind], kind) != scale:
+        problem = f'"{column.written}" is said elsewhere to be in {given.own[kind]}. Keep one unit.'
+        raise table.error(problem)
+    return column.unit
+
+
+def _doubt_by_title(table: Table, kind: units.Kind, unit: str) -> None:
+    scales = {}
+    for word in _UNIT_IN_TITLE.findall(table.titles):
+        with contextlib.suppress(units.UnitError):
+            scales[units.unit_scale(word, kind)] = word
+    if scales and units.unit_scale(unit, kind) not in scales:
+        problem = f'{kind}s are read in {unit}, but the title says "{scales.popitem()[1]}".'
+        warn(f"{problem} Write the unit in the header.", table.place)
+
+
+def _doubt_by_size(table: Table, angles: Floats, unit: str) -> None:
+    in_radians = units.unit_scale(unit, "angle") == 1
+    written = np.abs(angles) / units.unit_scale(unit, "angle")
+    fractional = (np.abs(2 * written - np.round(2 * written)) > 1e-6).any()
+    if written.max() > 15 if in_radians else 0.3 < written.max() < 6.3 and fractional:
+        other = "degrees" if in_radians else "radians"
+        problem = f"angles are read in {unit}, but look like {other}."
+        warn(f"{problem} Write the unit in the header.", table.place)
+
+
+def _clock_seconds(text: str) -> float | None:
+    """Of "0:01:02.5", "0 days 00:01:02" or a date with a time in ISO 8601."""
+    if clock := _CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
+        return ((24 * days + hours) * 60 + minutes) * 60 + seconds
+    with contextlib.suppress(ValueError):
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    table: Table
+    index: int
+    kind: units.Kind | None
+    unit: str | None
+    mend: str
+
+    @property
+    def column(self) -> Column:
+        return self.table.columns[self.index]
+
+    def in_si(self, values: Floats) -> Floats | None:
+        """Of numbers without units of their own; None if they need a closer look."""
+        if (self.kind and not self.unit) or not np.abs(values).max() < _LARGEST:
+            return None
+        scale = units.unit_scale(self.unit, self.kind) if self.kind else 1.0
+        return self.column.sign * scale * values
+
+    def read(self, cells: tuple[str, ...], lines: tuple[int, ...]) -> Floats:
+        """Plain numbers are read all at once, and anything else cell by cell."""
+        text, pointed = "\0".join(cells), cells
+        if self.table.marks.commas:
+            pointed = tuple(text.replace(".", "?").replace(",", ".").split("\0"))
+        with contextlib.suppress(ValueError):
+            values = self.in_si(np.fromiter(map(float, pointed), float))
+            if values is not None and "_" not in text:  # Python reads "1_0" as 10
+                return values
+        sizes = [self._cell(cell, line) for cell, line in zip(cells, lines, strict=True)]
+        return self.column.sign * np.array(sizes)
+
+    def _cell(self, cell: str, line: int) -> float:
+        name = self.column.written or self.column.role
+        if not cell.strip():
+            raise self.table.error(f'the cell in "{name}" is empty. Fill it in.', line)
+        place = Place(self.table.file, line)
+        text = self.table.marks.with_point(cell, place)
+        if self.kind == "time" and ":" in text and (seconds := _clock_seconds(text)) is not None:
+            return seconds
+        try:
+            size, unit = units.split(text)
+            if abs(size) >= _LARGEST:
+                raise units.UnitError(f"is too large ({text}). Check it.")
+            if self.kind is None:
+                return units.number(text)
+            if size and not (unit or self.unit):
+                usual = {"length": "mm", "angle": "deg", "time": "s"}[self.kind]
+                raise self.table.error(
+                    f'the column "{name}" has no unit. Write it like "{self.column.role} [{usual}]"'
+                    f", or {self.mend.format(kind=self.kind, unit=usual)}."
+                )
+            unit = unit or self.unit or ""
+            return size * units.unit_scale(unit, self.kind) if unit else 0.0
+        except units.UnitError as error:
+            raise error.of(f'the cell in "{name}"', place) from None

@@ -1,0 +1,65 @@
+"""Opening and saving xlsx files. Text stays text in both directions."""
+
+import contextlib
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mission.errors import MissionError, Place
+from mission.formats.output import note_input, replacing_bytes
+
+MOST_UNPACKED = 512 * 2**20
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@contextlib.contextmanager
+def opened(path: Path, formulas: bool = False, most_bytes: int = MOST_UNPACKED) -> Iterator[Any]:
+    """A read-only workbook of openpyxl. Its sheets are parsed as the block reads their rows.
+
+    A formula reads as the value last saved for it or, with `formulas`, as its text.
+    """
+    import openpyxl
+
+    place = Place(str(path))
+    note_input(path)
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
+            if sum(each.file_size for each in zipfile.ZipFile(file).infolist()) > most_bytes:
+                problem = f"unpacks to more than the limit of {most_bytes >> 20} MiB."
+                raise MissionError(problem, place)
+            book = openpyxl.load_workbook(
+                file, read_only=True, data_only=not formulas, keep_links=False
+            )
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs state a smaller size than they write
+            yield book
+    except MissionError:
+        raise
+    except Exception as error:  # a damaged file fails in any of zipfile's and openpyxl's ways
+        if isinstance(error, OSError) and error.strerror:
+            raise MissionError(f"cannot be read: {error.strerror}.", place) from None
+        problem = "is damaged, has a password, or is no xlsx workbook. Save it again as xlsx."
+        raise MissionError(problem, place) from error
+
+
+def put(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
+    """Set a cell, counted from 1, and return it. Text that looks like a formula stays text."""
+    if not isinstance(value, str):
+        return sheet.cell(row, column, value)
+    cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value))
+    cell.data_type = "s"
+    cell.quotePrefix = value[:1] in ("=", "+", "-", "@")
+    return cell
+
+
+def save(book: Any, path: Path) -> None:
+    packed = io.BytesIO()
+    book.save(packed)
+    with replacing_bytes(path) as file:
+        file.write(packed.getvalue())

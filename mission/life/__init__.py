@@ -1,1 +1,0 @@
-"""Lifetime laws, and the probability of a series."""

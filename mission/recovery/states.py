@@ -1,0 +1,139 @@
+"""Arms on their way, each with a plan that it follows until a joint fails.
+
+A *place* in the task is the index of a phase plus the fraction of it that is done.
+
+The situations in which a task begins.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mission.arrays import Floats, Integers
+from mission.motion.tracking_problem import Course, Route
+from mission.search.problem import Problem
+
+# The last place at which a joint can fail lies this far before the end.
+_BEFORE_THE_END = 1e-10
+
+
+class Situations:
+    """Many at once. Methods take `which`, an array of their indices, and arrays like it.
+
+    Attributes:
+        routes: The plan of each.
+        start: (situations,) the place from which each follows its plan.
+        locked: (situations,) the joints that have failed, as bits.
+        age: (situations, parts) ages at the start.
+        uses: (situations, joints + 1) in how many phases of the plan each joint moves.
+        needed_until: (situations, joints + 1) the place where each joint's last phase ends.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        routes: Sequence[Route],
+        start: Floats,
+        locked: Integers,
+        age: Floats,
+    ) -> None:
+        self.problem, self.routes = problem, routes
+        self.start, self.locked, self.age = start, locked, age
+        lifetimes, phases = problem.lifetimes, problem.phases
+        masks = np.zeros((len(routes), phases), np.int64)
+        for row, route in enumerate(routes):
+            masks[row, route.first :] = route.masks
+        moving = (masks | 1 << lifetimes.joints)[..., None] >> np.arange(lifetimes.joints + 1) & 1
+        self.uses = moving.sum(axis=1)
+        self.needed_until = (moving * np.arange(1, phases + 1)[:, None]).max(axis=1, initial=0)
+        self._pace = problem.wear.during(slice(None), masks) * ~lifetimes.of_joints(locked)[:, None]
+        to_come = np.cumsum(self._pace[:, ::-1], axis=1)[:, ::-1]
+        self._to_come = np.concatenate((to_come, np.zeros_like(to_come[:, :1])), axis=1)
+
+    def __len__(self) -> int:
+        return len(self.routes)
+
+    def split(self, place: Floats) -> tuple[Integers, Floats]:
+        """Places as phases and fractions. The end of a phase is the beginning of the next."""
+        place = np.minimum(place, self.problem.phases - _BEFORE_THE_END)
+        phase = place.astype(np.int64)
+        return phase, place - phase
+
+    def pace(self, which: Integers, place: Floats) -> Floats:
+        """(..., parts) wear per phase."""
+        return self._pace[which, self.split(place)[0]]
+
+    def wear(self, which: Integers, first: Floats, last: Floats) -> Floats:
+        """(..., parts) the wear between two places."""
+        begun, phase = self.split(first)[0], self.split(last)[0]
+        between = self._to_come[which, np.minimum(begun + 1, phase)] - self._to_come[which, phase]
+        head = np.minimum(last, begun + 1) - first
+        tail = np.where(phase > begun, last - phase, 0.0)
+        return (
+            between
+            + head[..., None] * self._pace[which, begun]
+            + tail[..., None] * self._pace[which, phase]
+        )
+
+    def age_at(self, which: Integers, place: Floats) -> Floats:
+        """(..., parts) the ages at a place."""
+        return self.age[which] + self.wear(which, self.start[which], place)
+
+    def hazard(self, which: Integers, first: Floats, last: Floats) -> Floats:
+        """(..., joints + 1) the hazard of each working joint between two places, needed or not."""
+        return self.problem.lifetimes.by_owner(self.hazard_of_parts(which, first, last))
+
+    def hazard_of_parts(self, which: Integers, first: Floats, last: Floats) -> Floats:
+        """(..., parts) the same for each part."""
+        lifetimes = self.problem.lifetimes
+        wear = self.wear(which, first, last)
+        age = wear if lifetimes.constant else self.age_at(which, first)
+        return lifetimes.gain(wear, age)
+
+    def rest(self, which: Integers, place: Floats) -> tuple[Floats, Floats]:
+        """The (rows, parts) used and pending wear of the plans from a place to the end."""
+        owner = self.problem.lifetimes.owner
+        whole = self.wear(which, place, np.full(len(place), float(self.problem.phases)))
+        until = self.needed_until[which][:, owner]
+        pending = np.where(
+            until > place[:, None],
+            self._to_come[which[:, None], until, np.arange(len(owner))],
+            whole,
+        )
+        return np.maximum(whole - pending, 0.0), pending
+
+    def postures(self, which: Integers, place: Floats) -> Floats:
+        """(rows, joints) where the arms stand at these places."""
+        phase, fraction = self.split(place)
+        order = np.lexsort((fraction, phase, which))
+        breaks = np.flatnonzero(np.diff(which[order]) | np.diff(phase[order])) + 1
+        q = np.empty((len(place), self.problem.course.joints))
+        for rows in np.split(order, breaks) if len(order) else ():
+            route = self.routes[which[rows[0]]]
+            q[rows] = self.problem.course.sample(route, int(phase[rows[0]]), fraction[rows])
+        return q
+
+
+def setting_out(problem: Problem, routes: Sequence[Route], locked: int = 0) -> Situations:
+    """Arms at the start of these routes.
+
+    Where parts may have failed unseen before the task, that time becomes a wait before the first
+    phase. A joint that fails in it is locked in the start posture, and takes up one replan.
+    """
+    if problem.lifetimes.unseen.any():
+        legs = problem.course.legs
+        course = Course(
+            problem.course.arm, [replace(legs[0], waits=True, free=False, duration=0.0), *legs]
+        )
+        problem = replace(problem, course=course, wear=problem.wear.after_unseen())
+        routes = [_after_a_wait(route) for route in routes]
+    start = np.array([route.first + route.begin for route in routes])
+    age = np.tile(problem.lifetimes.survived, (len(routes), 1))
+    return Situations(problem, routes, start, np.full(len(routes), locked), age)
+
+
+def _after_a_wait(route: Route) -> Route:
+    masks, ways = np.insert(route.masks, 0, 0), np.insert(route.ways, 0, 0)
+    curves = {index + 1: curve for index, curve in route.curves.items()}
+    return Route(0, 0.0, masks, ways, np.vstack((route.postures[0], route.postures)), curves)

@@ -1,0 +1,221 @@
+"""The rows and columns of the forms, which the workbook and the page share."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mission.safety.risk_assessment import matrix
+
+LIMITS = {
+    "machine": "Machine: kind, maker, model, year",
+    "purpose": "Purpose",
+    "life_cycle": "Phases of its life cycle",
+    "moving_parts": "Moving parts: kind, size, weight",
+    "range_of_motion": "Range of motion",
+    "drive": "Drive: kind and power",
+    "performance": "Forces and speeds",
+    "modes": "Operating modes",
+    "operation": "How it is operated",
+    "size": "Size and weight of the machine",
+    "service_life": "Service life",
+    "replacement_parts": "Parts to replace, and how often",
+    "site": "Limits of the site",
+    "environment": "Limits of the environment",
+    "interfaces": "Interfaces with other machines",
+    "people": "People: roles and number",
+    "work_area": "Where they work",
+    "work": "What they do",
+    "skills": "Their experience and qualifications",
+    "coordination": "How they coordinate",
+    "normal_use": "Normal use",
+    "misuse": "Foreseeable misuse",
+    "failure_behaviour": "Behaviour when safety-related parts fail",
+}
+
+# The rows of form 1, each with the way to its value from the top of the assessment.
+ITEMS = {
+    "Name of the assessment": "name",
+    "Description": "description",
+    "Assessor": "assessor",
+    "Date": "date",
+    **{label: f"limits.{key}" for key, label in LIMITS.items()},
+    **{f"Rate at which P{n} begins": f"thresholds.p{n}" for n in (1, 2, 3)},
+}
+
+SCALES = {
+    "Class": matrix.CLASSES,
+    "Severity": matrix.SEVERITIES,
+    "Probability": matrix.PROBABILITIES,
+    "Work frequency": matrix.FREQUENCIES,
+    "Category of a protective measure": matrix.CATEGORIES,
+    "Effect of a protective measure": matrix.PROTECTIVE_EFFECTS,
+    "Effect of an administrative measure": matrix.ADMINISTRATIVE_EFFECTS,
+}
+
+CLASS_COLOURS = {"I": "C6E0B4", "II": "FFE699", "III": "F4A09A"}
+
+_SCORES = dict.fromkeys(map(str, range(1, 21)), "")
+
+
+def plain(label: str) -> str:
+    """One spelling of a heading, whatever its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", label).casefold())
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` is the way to an entry from its hazard or record, or else the name of a result."""
+
+    heading: str
+    key: str
+    width: int  # characters
+    choices: Mapping[str, str] | None = None
+    result: bool = False
+
+    @property
+    def may_link(self) -> bool:
+        return self.key in ("probability", "protective.effect")
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+    title: str
+    columns: tuple[Column, ...]
+    hint: str = ""
+
+    @property
+    def tag(self) -> str:
+        """What an assessor's own column says it belongs to."""
+        return self.name.lower().removeprefix("form ")
+
+    @property
+    def required(self) -> bool:
+        """True of the four forms, and false of the calculations."""
+        return self.tag.isdigit()
+
+
+def _result(heading: str, key: str, width: int = 10) -> Column:
+    return Column(heading, key, width, result=True)
+
+
+_HAZARD = Column("Hazard", "name", 12)
+_WORK = _result("Machine, task, people, harm", "work", 14)
+
+FORM_1 = Form(
+    "Form 1",
+    "Limits and intended use",
+    (Column("Item", "item", 34), Column("Entry", "text", 60)),
+)
+FORM_2 = Form(
+    "Form 2",
+    "Hazards and zones",
+    (
+        _HAZARD,
+        Column("Machine", "machine", 12),
+        Column("Task", "task", 14),
+        Column("People", "people", 14),
+        Column("Source of harm", "source", 12),
+        Column("Hazardous situation or event", "situation", 32),
+        Column("Harm", "harm", 14),
+        Column("Human zone", "human_zone", 12),
+        Column("Machine zone", "machine_zone", 12),
+        Column("Shared zone", "shared_zone", 12),
+    ),
+    "A row for each hazard. The other sheets know it by its name.",
+)
+FORM_3 = Form(
+    "Form 3",
+    "Protective measures",
+    (
+        _HAZARD,
+        _WORK,
+        Column("Severity", "severity", 8, matrix.SEVERITIES),
+        Column("Probability", "probability", 10, matrix.PROBABILITIES),
+        Column("Initial score", "score", 6, _SCORES),
+        _result("Initial rating", "initial", 7),
+        Column("Work frequency", "frequency", 10, matrix.FREQUENCIES),
+        _result("Rating before measures", "usual", 9),
+        Column("Category", "protective.category", 9, matrix.CATEGORIES),
+        Column("Inherently safe design", "protective.design", 15),
+        Column("Guards and devices", "protective.safeguards", 15),
+        Column("Safety-related controls", "protective.control_system", 15),
+        Column("Effect", "protective.effect", 7, matrix.PROTECTIVE_EFFECTS),
+        Column("Score after", "protective.score", 6, _SCORES),
+        _result("Rating after", "protected"),
+        Column("Information for use", "protective.information", 12),
+    ),
+    "For a further measure, name the hazard again in a later row. An empty score is the highest.",
+)
+FORM_4 = Form(
+    "Form 4",
+    "Residual risk and administrative measures",
+    (
+        _HAZARD,
+        _WORK,
+        Column("Residual risk", "residual_risk", 28),
+        _result("Rating before", "residual"),
+        Column("Administrative measure", "administrative.measure", 22),
+        Column("Effect", "administrative.effect", 8, matrix.ADMINISTRATIVE_EFFECTS),
+        _result("Final rating", "final", 9),
+        Column("Remarks", "remarks", 18),
+        _result("Findings and notes", "findings", 24),
+    ),
+    "An administrative measure relies on attention, so it takes off 3 points at most.",
+)
+STOPPING = Form(
+    "Stopping",
+    "Stopping distances",
+    (
+        _HAZARD,
+        Column("Stopping time", "stopping.time", 11),
+        Column("Machine speed", "stopping.machine_speed", 14),
+        Column("Opening", "stopping.opening", 11),
+        Column("Least safe gap", "stopping.gap", 11),
+        Column("Workpiece", "stopping.workpiece", 11),
+        _result("Machine: travel and room", "machine", 22),
+        Column("Hand speed", "stopping.hand_speed", 14),
+        Column("Separation", "stopping.separation", 11),
+        _result("Hand: travel and room", "hand", 22),
+        _result("Stops in time", "holds", 9),
+    ),
+    "One condition is enough. The machine's room is the opening less the gap and the workpiece. "
+    'Write units: "0.2 s", "10 mm/s", or "10 mm/s; 0 mm/s" if it slows.',
+)
+HARM_RATE = Form(
+    "Harm rate",
+    "Predicted rate of harm",
+    (
+        _HAZARD,
+        Column("Rate of events", "harm_rate.event_rate", 12),
+        Column("Exposure", "harm_rate.exposure", 11),
+        Column("Share that harms", "harm_rate.harm_share", 11),
+        Column("Coverage", "harm_rate.coverage", 11),
+        Column("Channels", "harm_rate.channel.count", 11),
+        Column("Channel failure rate", "harm_rate.channel.rate", 12),
+        Column("Dangerous share", "harm_rate.channel.dangerous", 12),
+        Column("Check interval", "harm_rate.channel.check", 11),
+        Column("Target", "harm_rate.target", 11),
+        _result("Harm rate", "rate", 12),
+        _result("Meets target", "meets", 9),
+    ),
+    'Write units: "0.1/h", "8 h". Exposure, coverage and shares are from 0 to 1.',
+)
+LOST_DAYS = Form(
+    "Lost days",
+    "Working days lost in past accidents",
+    (
+        Column("Record", "name", 28),
+        Column("Period", "period", 12),
+        Column("Deaths", "deaths", 10),
+        Column("Disabilities", "disabilities", 12),
+        Column("Working days for each", "disability_days", 13),
+        Column("Absences", "absences", 11),
+        Column("Calendar days for each", "absence_days", 14),
+        _result("Lost working days", "lost", 13),
+        _result("Lost in a year", "yearly", 13),
+    ),
+    'A death counts 7,500 days. Write the period with its unit: "5 years".',
+)
+FORMS = (FORM_1, FORM_2, FORM_3, FORM_4, STOPPING, HARM_RATE, LOST_DAYS)

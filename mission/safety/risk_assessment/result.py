@@ -1,0 +1,123 @@
+"""A rated assessment."""
+
+import copy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from mission._notebook import Displayed
+from mission.errors import counted
+from mission.safety.risk_assessment.calculations import AccidentRecord
+from mission.safety.risk_assessment.hazard import Entries, Evidence, Hazard
+from mission.safety.risk_assessment.matrix import Rating, cell_label
+
+STEPS = {
+    "initial": "Initial",
+    "frequency": "Work frequency",
+    "protective": "Protective",
+    "administrative": "Administrative",
+}
+
+# What keeps a hazard open. The keys are in the JSON; the text follows the hazard's name.
+FINDINGS = {
+    "unrated": "is not rated: it needs a severity and a probability",
+    "class-iii": "stays in class III",
+    "no-measure": "lacks a measure that has an effect",
+    "no-protective-measure": "lacks a protective measure, which class III needs",
+    "stops-too-late": "meets neither stopping-distance condition",
+    "misses-target": "has a harm rate that is not below its target",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """The rating after one step of the assessment."""
+
+    step: Literal["initial", "frequency", "protective", "administrative"]
+    rating: Rating
+    evidence: Evidence | None = None
+
+    def __str__(self) -> str:
+        """A protective measure leads to a cell, and the other steps to a score."""
+        if self.step == "protective":
+            return cell_label(self.rating.severity, self.rating.probability)
+        return str(self.rating)
+
+    def with_score(self) -> str:
+        return f"{self} at {self.rating.score}" if "-" in str(self) else str(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "step": self.step,
+            "rating": str(self),
+            "class": self.rating.risk_class,
+            "score": self.rating.score,
+            "severity": f"S{self.rating.severity}",
+            "probability": f"P{self.rating.probability}",
+            "cell": list(self.rating.cell),
+            "evidence": self.evidence and self.evidence.to_dict(),
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class RatedHazard:
+    hazard: Hazard
+    steps: tuple[Step, ...]  # none if it is not rated; only the measures that it has
+    findings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        path = ", ".join(map(str, self.steps)) or "unrated"
+        return f"<Hazard {self.name!r}: {path}{'; open' if self.findings else ''}>"
+
+    @property
+    def name(self) -> str:
+        return self.hazard.name
+
+    @property
+    def final(self) -> Rating | None:
+        return self.steps[-1].rating if self.steps else None
+
+    def to_dict(self) -> dict[str, Any]:
+        stopping, harm_rate = self.hazard.stopping, self.hazard.harm_rate
+        return {
+            "name": self.name,
+            "rating": self.final and str(self.final),
+            "class": self.final and self.final.risk_class,
+            "score": self.final and self.final.score,
+            "steps": [step.to_dict() for step in self.steps],
+            "findings": list(self.findings),
+            "notes": list(self.notes),
+            "stopping": stopping and stopping.to_dict(),
+            "harm_rate": harm_rate and harm_rate.to_dict(),
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class RiskAssessment(Displayed):
+    """Each hazard's rating at each step, what is left open, and the forms as they were filled."""
+
+    name: str
+    hazards: tuple[RatedHazard, ...]
+    accidents: tuple[AccidentRecord, ...]
+    entries: Entries = field(compare=False)
+    source: Path | None = field(default=None, compare=False)  # linked files lie relative to it
+
+    def __repr__(self) -> str:
+        count = counted(len(self.hazards), "hazard")
+        return f"<RiskAssessment {self.name!r}: {count}, {len(self.open)} open>"
+
+    @property
+    def open(self) -> tuple[RatedHazard, ...]:
+        """The hazards that have a finding."""
+        return tuple(each for each in self.hazards if each.findings)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "name": self.name,
+            "open": [each.name for each in self.open],
+            "hazards": [each.to_dict() for each in self.hazards],
+            "accidents": [each.to_dict() for each in self.accidents],
+            "entries": copy.deepcopy(dict(self.entries)),
+        }

@@ -1,0 +1,88 @@
+"""Joint values over time."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mission import units
+from mission.arrays import Floats, finite_array
+from mission.errors import MissionError
+from mission.motion.tracking_problem import Course, Route
+
+MOST_SAMPLES = 10_000_000
+
+# Without a time step, each phase gets so many steps.
+_STEPS = 50
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Trajectory:
+    """A motion of an arm.
+
+    Attributes:
+        t: (samples,) rising times [s].
+        q: (samples, joints) joint values [rad, m], in chain order.
+    """
+
+    t: Floats
+    q: Floats
+
+    def __init__(self, t: ArrayLike, q: ArrayLike) -> None:
+        times, values = finite_array(t, "t"), finite_array(q, "q")
+        if values.ndim == 1:
+            values = values[:, None]
+        if times.ndim != 1 or values.ndim != 2 or len(times) != len(values) or len(times) < 2:
+            raise MissionError(
+                f"a trajectory needs two or more times and a row of joint values for each, but t "
+                f"has the shape {times.shape} and q has {values.shape}."
+            )
+        if (np.diff(times) <= 0).any():
+            sample = int(np.argmax(np.diff(times) <= 0)) + 1
+            raise MissionError(
+                f"the times of a trajectory must rise, but t[{sample}] is {times[sample]:g} s "
+                f"after {times[sample - 1]:g} s. Sort the samples and drop repeats."
+            )
+        vars(self).update(t=times, q=values)
+
+    def __repr__(self) -> str:
+        span = f"{self.t[0]:g} to {self.t[-1]:g} s"
+        return f"Trajectory({len(self.t)} samples, {self.q.shape[1]} joints, {span})"
+
+    def to_toolbox(self) -> Any:
+        """A Trajectory of roboticstoolbox. Speeds and accelerations are finite differences."""
+        from roboticstoolbox.tools.trajectory import Trajectory as ToolboxTrajectory
+
+        speed = np.gradient(self.q, self.t, axis=0)
+        acceleration = np.gradient(speed, self.t, axis=0)
+        t, q = self.t.copy(), self.q.copy()
+        return ToolboxTrajectory("mission", t, q, speed, acceleration, istime=True)
+
+
+def sampled(course: Course, route: Route, dt: float | str | None) -> Trajectory:
+    """The route at every multiple of `dt` and at the ends of its phases."""
+    step = None if dt is None else units.seconds(dt, "the time step")
+    if step is not None and course.times[-1] / step > MOST_SAMPLES:
+        raise MissionError(
+            f"a time step of {step:g} s gives more than {MOST_SAMPLES:,} samples. "
+            f"Choose one above {course.times[-1] / MOST_SAMPLES:.2g} s."
+        )
+    times = [np.interp([route.begin], (0, 1), course.times[route.first : route.first + 2])]
+    postures = [route.postures[:1]]
+    for phase in range(route.first, len(course.legs)):
+        opens, closes = course.times[phase : phase + 2]
+        times.append(_times_after(times[-1][-1], closes, step))
+        fractions = np.append((times[-1][:-1] - opens) / (closes - opens), 1.0)
+        postures.append(course.sample(route, phase, fractions))
+    t, q = np.concatenate(times), np.concatenate(postures)
+    later = np.append(np.diff(t) > 0, True)  # a phase can be shorter than the clock's last digit
+    return Trajectory(t[later], q[later])
+
+
+def _times_after(first: float, last: float, step: float | None) -> Floats:
+    if step is None:
+        return np.linspace(first, last, _STEPS + 1)[1:]
+    ticks = np.arange(math.floor(first / step + 1e-6) + 1, math.ceil(last / step - 1e-6))
+    return np.append(ticks * step, last)

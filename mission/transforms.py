@@ -1,0 +1,169 @@
+"""Rigid transforms as NumPy matrices.
+
+spatialmath has all of this, but importing it takes longer than a whole analysis.
+
+Many rotations at once, as (n, 4) unit quaternions in the order w, x, y, z.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mission.arrays import Floats, Vector, finite_array, frozen
+from mission.errors import MissionError
+
+
+def rotation_about(axis: Sequence[float] | Floats, angle: float) -> Floats:
+    """The (3, 3) rotation by `angle` [rad] about a unit axis."""
+    x, y, z = axis
+    cos, sin = math.cos(angle), math.sin(angle)
+    rest = 1 - cos
+    return np.array(
+        [
+            [rest * x * x + cos, rest * x * y - sin * z, rest * x * z + sin * y],
+            [rest * x * y + sin * z, rest * y * y + cos, rest * y * z - sin * x],
+            [rest * x * z - sin * y, rest * y * z + sin * x, rest * z * z + cos],
+        ]
+    )
+
+
+def rotation_from_rpy(rpy: Sequence[float]) -> Floats:
+    """Roll, pitch and yaw [rad] about the fixed x, y and z axes in that order, as in URDF."""
+    roll, pitch, yaw = map(rotation_about, ((1, 0, 0), (0, 1, 0), (0, 0, 1)), rpy)
+    return yaw @ pitch @ roll
+
+
+def transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) -> Floats:
+    """The (4, 4) matrix of a frame at `xyz` [m], turned by `rotation`."""
+    matrix = np.eye(4)
+    matrix[:3, 3] = xyz
+    if rotation is not None:
+        matrix[:3, :3] = rotation
+    return matrix
+
+
+def rigid(pose: Any, subject: str) -> Floats:
+    """A spatialmath SE3 or a (4, 4) matrix as a checked, frozen matrix."""
+    matrix = finite_array(getattr(pose, "A", pose), subject)
+    if matrix.shape != (4, 4):
+        raise MissionError(f"{subject} must be one SE3 or a 4-by-4 matrix.")
+    rotation = matrix[:3, :3]
+    skew = max(np.abs(rotation.T @ rotation - np.eye(3)).max(), *np.abs(matrix[3] - (0, 0, 0, 1)))
+    if skew > 1e-3 or np.linalg.det(rotation) < 0:
+        raise MissionError(f"{subject} is not a rigid transform. Build it with spatialmath's SE3.")
+    if skew > 1e-12:
+        left, _, right = np.linalg.svd(rotation)
+        return frozen(transform(matrix[:3, 3], left @ right))
+    return matrix
+
+
+def quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
+    """Four rows, each a rotation's quaternion times four times one of its parts.
+
+    The row with the largest part is safest. The (3, 3) entries may be arrays, for many at once.
+    """
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation
+    return (
+        (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
+        (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
+        (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
+        (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
+    )
+
+
+def quaternion(rotation: Floats) -> tuple[float, float, float, float]:
+    """The unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
+    rows = quaternion_rows(rotation.tolist())
+    w, x, y, z = rows[max(range(4), key=lambda part: rows[part][part])]
+    size = math.copysign(math.hypot(w, x, y, z), w)
+    return w / size, x / size, y / size, z / size
+
+
+def axis_angle(rotation: Floats) -> tuple[Vector, float]:
+    """The unit axis and the angle [rad], from 0 to pi, of a (3, 3) rotation."""
+    w, x, y, z = quaternion(rotation)
+    sine = math.hypot(x, y, z)
+    if sine == 0:
+        return (0.0, 0.0, 1.0), 0.0
+    return (x / sine, y / sine, z / sine), 2 * math.atan2(sine, abs(w))
+
+
+def z_onto(axis: Vector) -> Floats:
+    """A (3, 3) rotation that takes the z axis to a unit `axis`."""
+    x, y, z = axis
+    sine = math.hypot(x, y)
+    return rotation_about((-y / sine, x / sine, 0) if sine else (1, 0, 0), math.atan2(sine, z))
+
+
+def product(a: Floats, b: Floats) -> Floats:
+    (aw, ax, ay, az), (bw, bx, by, bz) = a.T, b.T
+    parts = (
+        aw * bw - ax * bx - ay * by - az * bz,
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by - ax * bz + ay * bw + az * bx,
+        aw * bz + ax * by - ay * bx + az * bw,
+    )
+    return np.stack(parts, axis=-1)
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def from_vectors(turns: Floats) -> Floats:
+    """From (n, 3) axes times angles [rad]."""
+    half = np.linalg.norm(turns, axis=1, keepdims=True) / 2
+    return np.hstack((np.cos(half), turns * np.sinc(half / np.pi) / 2))
+
+
+def from_rpy(rpy: Floats) -> Floats:
+    """From (n, 3) roll, pitch and yaw [rad], as in URDF."""
+    roll, pitch, yaw = (from_vectors(rpy * axis) for axis in np.eye(3))
+    return product(yaw, product(pitch, roll))
+
+
+def from_matrices(matrices: Floats) -> Floats:
+    """From (n, 3, 3) rotations, which may be rounded."""
+    rows = np.array(quaternion_rows(matrices.transpose(1, 2, 0)))
+    best = rows[np.einsum("iin->ni", rows).argmax(axis=1), :, np.arange(len(matrices))]
+    return unit(np.einsum("ijn,nj->ni", rows, best))  # this evens out the rounding
+
+
+def matrix(one: Floats) -> Floats:
+    """The (3, 3) rotation of one quaternion."""
+    w, (x, y, z) = one[0], one[1:]
+    skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.eye(3) + 2 * w * skew + 2 * skew @ skew
+
+
+def z_axes(rotations: Floats) -> Floats:
+    w, x, y, z = rotations.T
+    return np.column_stack((2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)))
+
+
+def continuous(rotations: Floats) -> Floats:
+    """The same rotations, each with the sign that is nearer to the one before."""
+    flips = np.einsum("ij,ij->i", rotations[:-1], rotations[1:]) < 0
+    return rotations * np.append(1, 1 - 2 * (np.cumsum(flips) % 2))[:, None]
+
+
+def angles_between(vectors: Floats) -> Floats:
+    """(n - 1,) the angles [rad] from each unit vector to the next, in any dimension."""
+    apart, along = np.diff(vectors, axis=0), vectors[:-1] + vectors[1:]
+    return 2 * np.arctan2(np.linalg.norm(apart, axis=1), np.linalg.norm(along, axis=1))
+
+
+def carried_along(first: Floats, directions: Floats) -> Floats:
+    """Rotations whose z axes are these (n, 3) directions, from `first` on with no needless spin."""
+    before = np.vstack((z_axes(first[None]), directions[:-1]))
+    cosine = np.einsum("ij,ij->i", before, directions)
+    turns = np.column_stack((1 + cosine, np.cross(before, directions)))
+    if cosine[0] < 1e-12 - 1:  # any axis at right angles will do
+        turns[0] = 0, *matrix(first)[:, 0]
+    turns, reach = unit(turns), 1
+    while reach < len(turns):  # running products, by doubling
+        turns[reach:], reach = product(turns[reach:], turns[:-reach]), 2 * reach
+    return unit(product(turns, first))

@@ -1,0 +1,106 @@
+"""Probability classes that come from interlock, tree and cell files."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+from folders import ROOT
+
+from mission.errors import MissionError
+from mission.safety.fault_tree.files.export import save_tree
+from mission.safety.fault_tree.files.load import load_tree
+from mission.safety.risk_assessment.files.load import assess_risk, save_forms
+
+EXAMPLE = ROOT / "examples/machining-cell/risk.yaml"
+THRESHOLDS = "thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}\n"
+TREE = "top: t\ngates: {t: {or: [a, b]}}\nevents: {a: {rate: 1e-8/h}, b: {rate: 2e-8/h}}\n"
+CELL = """
+motion: {rate: 20/h, duration: 9 s}
+entry: {rate: 0.01/h, duration: 12 s}
+manual_stop: {forgotten: 0.003, not_awaited: 0.003}
+"""
+
+
+@pytest.fixture
+def linked(write):
+    def linked(model, keys):
+        write("model.yaml", model)
+        text = f"{THRESHOLDS}hazards: [{{name: h, severity: S3, {keys}}}]"
+        return assess_risk(write("risk.yaml", text))
+
+    return linked
+
+
+def test_an_interlock_rates_a_measure(command):
+    run = command("safety", "risk", EXAMPLE, "--json")
+    step = json.loads(run.out)["hazards"][0]["steps"][2]
+    rate = pytest.approx(0.1 * (5e-4**3 / 4 + 1e-11), rel=1e-3, abs=0)
+    assert step["evidence"] == {"file": "light-curtain.yaml", "rate_per_hour": rate}
+    assert (run.code, step["rating"]) == (0, "II(11-16)")
+
+
+@pytest.mark.parametrize(
+    ("model", "time", "rate", "probability"),
+    [(TREE, ", time: 1e6 h", -math.expm1(-0.03) / 1e6, "P1"), (CELL, "", 0.039940 / 1e4, "P2")],
+    ids=["tree", "cell"],
+)
+def test_a_file_gives_the_initial_class(model, time, rate, probability, linked):
+    step = linked(model, f"probability: {{file: model.yaml{time}}}").hazards[0].steps[0].to_dict()
+    assert step["evidence"]["rate_per_hour"] == pytest.approx(rate, rel=1e-4, abs=0)
+    assert step["probability"] == probability
+
+
+def test_a_tree_may_be_in_open_psa(write):
+    keys = "{name: h, severity: S3, probability: {file: tree.xml, time: 1e6 h}}"
+    save_tree(load_tree(write("tree.yaml", TREE)), "tree.xml")
+    (hazard,) = assess_risk(write("risk.yaml", f"{THRESHOLDS}hazards: [{keys}]")).hazards
+    assert hazard.steps[0].evidence.rate * 3600e6 == pytest.approx(-math.expm1(-0.03))
+
+
+def test_a_computed_class_overrules_a_kinder_judgement(linked):
+    measure = "protective: [{category: 2, effect: {file: model.yaml}}]"
+    (hazard,) = linked(CELL, f"probability: P0, {measure}").hazards
+    assert (hazard.final.position, hazard.findings) == ("S3 P2", ("class-iii", "no-measure"))
+
+
+def test_counting_twice_is_pointed_out(linked):
+    (hazard,) = linked(CELL, "probability: {file: model.yaml}, frequency: F2").hazards
+    assert "already count" in hazard.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["forms.xlsx", "forms.yaml"])
+def test_a_link_holds_in_another_folder(name, linked):
+    first = linked(TREE, "probability: {file: model.yaml, time: 100 h}")
+    Path("out").mkdir()
+    save_forms(first, f"out/{name}")
+    again = assess_risk(f"out/{name}")
+    assert again.entries["hazards"][0]["probability"] == {"file": "../model.yaml", "time": "100 h"}
+    assert again.hazards[0].steps[0].evidence.rate == first.hazards[0].steps[0].evidence.rate
+
+
+@pytest.mark.parametrize(
+    ("model", "link", "words"),
+    [
+        (TREE, "model.yaml", "needs a time"),
+        (TREE.replace("rate: 1e-8/h", "probability: 0.1"), "model.yaml, time: 1 h", "not a rate"),
+        (TREE.replace("{or: [a, b]}", "{and: [a, b, {not: a}]}"), "model.yaml, time: 1 h", "never"),
+        (CELL, "model.yaml, time: 1 h", "only a tree"),
+        (CELL, "absent.yaml", "there is no file"),
+        (CELL, "risk.yaml", "no interlock, tree or cell"),
+    ],
+    ids=["timeless", "standing", "impossible", "timed cell", "absent", "itself"],
+)
+def test_a_bad_link_is_named(model, link, words, linked):
+    with pytest.raises(MissionError, match=f"risk.yaml, line 2: .*{words}"):
+        linked(model, f"probability: {{file: {link}}}")
+
+
+def test_one_measure_needs_no_list(linked):
+    measure = "{category: 2, effect: {file: model.yaml}}"
+    alone, listed = (
+        linked(CELL, f"probability: P3, protective: {each}") for each in (measure, f"[{measure}]")
+    )
+    assert alone.to_dict() == listed.to_dict()
+    with pytest.raises(MissionError, match="line 2: the score 3"):
+        linked(CELL, "probability: P3, protective: {category: 2, effect: A1, score: 3}")
