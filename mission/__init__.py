@@ -7,7 +7,7 @@ file or printing help does not wait for the compiler.
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from mission.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from mission._html import to_html as to_html

@@ -1,19 +1,13 @@
-"""What results need from the top of the package, which stands above every floor.
-
-It is looked up when needed and never imported, so no floor depends on a higher one to load.
-"""
+"""This module lets a notebook display a result."""
 
 import sys
 
 
-def version() -> str:
-    return sys.modules["mission"].__version__
-
-
 class Displayed:
-    """A result that a notebook shows as `mission.to_html` words it."""
+    """A notebook shows a result of this class as `mission.to_html` renders it."""
 
     __slots__ = ()
 
     def _repr_html_(self) -> str:
+        # Results lie in layers below the reports, so the renderer is looked up, not imported.
         return sys.modules["mission"].to_html(self, page=False)

@@ -1,6 +1,7 @@
 """This module names the array types, and makes checked, read-only arrays."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,9 @@ from mission.errors import MissionError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Vector = tuple[float, float, float]
+
+# A table is a dataclass whose fields are arrays with one row for each item.
+Table = TypeVar("Table")
 
 
 def frozen(values: ArrayLike) -> Floats:
@@ -27,3 +31,14 @@ def finite_array(values: Any, subject: str) -> Floats:
     if not np.isfinite(array).all():
         raise MissionError(f"{subject} holds a value that is not a finite number.")
     return array
+
+
+def take_rows(table: Table, rows: ArrayLike | slice) -> Table:
+    """Return the table with only these rows, given as indices, a mask or a slice."""
+    return type(table)(*(column[rows] for column in vars(table).values()))
+
+
+def concatenate_rows(tables: Sequence[Table]) -> Table:
+    """Return one table with the rows of all these tables, in order."""
+    columns = zip(*(vars(table).values() for table in tables), strict=True)
+    return type(tables[0])(*map(np.concatenate, columns))

@@ -4,13 +4,13 @@ import contextlib
 import functools
 import math
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
 from mission.errors import MissionError, Place
+from mission.spelling import casefold_name
 
 Kind = Literal[
     "length",
@@ -27,6 +27,7 @@ Kind = Literal[
 
 HOUR = 3600.0
 YEAR = 8760 * HOUR
+MAX_RATE = 1e12  # [1/s]
 
 _SPELLINGS: dict[Kind, dict[str, float]] = {
     "length": {
@@ -79,6 +80,15 @@ class UnitError(MissionError):
     def of(self, subject: str, place: Place | None = None) -> MissionError:
         """The whole sentence, once it is known whose value this was."""
         return MissionError(f"{subject} {self.problem}", place)
+
+
+@contextlib.contextmanager
+def name_errors(field_name: str) -> Iterator[None]:
+    """Turn a UnitError from inside the block into a whole sentence about `field_name`."""
+    try:
+        yield
+    except UnitError as error:
+        raise error.of(field_name) from None
 
 
 @dataclass(frozen=True)
@@ -164,64 +174,58 @@ def share(value: object) -> float:
     return size / 100 if unit == "%" else number(value)
 
 
-def measure(value: object, kind: Literal["length", "angle"], bare: BareUnits) -> float:
-    """A length [m] or an angle [rad]."""
+def amount(
+    value: object, kind: Kind, default_unit: str | None = None, limit: float = 1e12, hint: str = ""
+) -> float:
+    """Return a quantity in SI, of size `limit` at most. Only zero may be without any unit.
+
+    `hint` ends the sentence that asks for a missing unit.
+    """
     size, unit = split(value)
-    unit = unit or getattr(bare, kind)
+    unit = unit or default_unit or ""
     if not unit and size != 0:
-        usual = "m" if kind == "length" else "deg"
-        raise UnitError(
-            f'has no unit ({value}). Write "{value} {usual}" if that is what you mean, '
-            f'or add "units: {{{kind}: {usual}}}" to the file.'
-        )
+        example = f"{value} {next(iter(_SPELLINGS[kind])).split()[0]}"
+        raise UnitError(f'has no unit ({value}). Write "{example}" if that is what you mean{hint}.')
     size = size * unit_scale(unit, kind) if unit else 0.0
-    if abs(size) > 1e6:
-        raise UnitError(f"is too large ({value}). The limit is a million m or rad.")
+    if abs(size) > limit:
+        raise UnitError(f"is too large ({value}). The limit is {limit:,.10g} in SI units.")
     return size
 
 
-def amount(value: object, kind: Kind, bare: str | None = None) -> float:
-    """A quantity in SI. It carries its unit, unless it is zero or one is declared as `bare`."""
-    size, unit = split(value)
-    if not (unit or bare or size == 0):
-        usual = next(iter(_SPELLINGS[kind])).split()[0]
-        raise UnitError(f'has no unit ({value}). Write "{value} {usual}" if that is what you mean.')
-    size *= unit_scale(unit or bare, kind) if unit or bare else 0.0
-    if abs(size) > 1e12:
-        raise UnitError(f"is too large ({value}).")
-    return size
-
-
-def given(value: object, kind: Kind, subject: str) -> float:
-    """A size, zero or more, as Python callers give it: a number in SI, or text with a unit."""
-    try:
-        size = amount(value, kind) if isinstance(value, str) else number(value)
-    except UnitError as error:
-        raise error.of(subject) from None
-    if size < 0:
-        raise MissionError(f"{subject} must not be negative ({value}).")
-    return size
+def measure(value: object, kind: Literal["length", "angle"], defaults: BareUnits) -> float:
+    """Return a length [m] or an angle [rad] from a file, which may declare default units."""
+    hint = f', or add "units: {{{kind}: {"m" if kind == "length" else "deg"}}}" to the file'
+    return amount(value, kind, getattr(defaults, kind), 1e6, hint)
 
 
 def duration(value: object, may_be_zero: bool = False) -> float:
-    """A time [s] above zero, which must carry its unit."""
+    """Return a time [s] above zero, which must carry its unit."""
     size, unit = split(value)
     if not unit:
         raise UnitError(f'has no unit ({value}). Write "{value} s" or "{value} h", as it is meant.')
     if size < 0 or (size == 0 and not may_be_zero):
         raise UnitError(f"must be {'zero or more' if may_be_zero else 'above zero'}, not {value}.")
-    size *= unit_scale(unit, "time")
-    if size > 1e100:
-        raise UnitError(f"is too large ({value}).")
+    return amount(value, "time", limit=1e100)
+
+
+def given(value: object, kind: Kind | Literal["rate"], field_name: str) -> float:
+    """Return in SI an argument that is zero or more: a number in SI, or text with a unit."""
+    with name_errors(field_name):
+        if not isinstance(value, str):
+            size = number(value)
+        else:
+            size = rate(value) if kind == "rate" else amount(value, kind)
+        if size < 0:
+            raise UnitError(f"must not be negative ({value}).")
+        if kind == "rate" and size > MAX_RATE:
+            raise UnitError(f"must be from 0 to {MAX_RATE:g} a second, not {size:g}.")
     return size
 
 
-def seconds(value: object, subject: str, may_be_zero: bool = False) -> float:
-    """A time [s] as Python callers give it: a number of seconds, or text with a unit."""
-    try:
+def seconds(value: object, field_name: str, may_be_zero: bool = False) -> float:
+    """Return in seconds an argument that is a time: a number of seconds, or text with a unit."""
+    with name_errors(field_name):
         return duration(value if isinstance(value, str) else f"{number(value)!r} s", may_be_zero)
-    except UnitError as error:
-        raise error.of(subject) from None
 
 
 def rate(value: object) -> float:
@@ -278,8 +282,7 @@ def angle_doubt(values: Sequence[object], bare: BareUnits) -> tuple[int, str] | 
 
 def _tidy(text: str) -> str:
     """One spelling for full-width digits, typographic minus signs, spacing and letter case."""
-    plain = unicodedata.normalize("NFKC", text.replace("º", "°"))
-    return " ".join(re.sub("[\u2212\u2013]", "-", plain).casefold().split())
+    return re.sub("[\u2212\u2013]", "-", casefold_name(text.replace("º", "°")))
 
 
 def _finite(size: float, value: object) -> float:

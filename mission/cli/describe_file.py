@@ -16,7 +16,7 @@ from mission.files.task.path_table import is_path_table, read_path
 from mission.files.trajectory import load_trajectory
 from mission.formats.tables.numbers import GivenUnits
 from mission.study.describe import arm_facts, path_facts, task_facts
-from mission.study.results.risk import FORMAT
+from mission.version import FORMAT
 
 
 class Inspection:

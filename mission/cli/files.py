@@ -15,9 +15,10 @@ from mission.cli import options
 from mission.cli.options import ArmOptions
 from mission.cli.terminal import BAD_INPUT, Commands, say, show, show_json
 from mission.errors import MissionError
-from mission.files.shipped import shipped
+from mission.files.built_in import shipped
 from mission.report.formatting import inert
 from mission.report.terminal.check import catalogue
+from mission.version import FORMAT
 
 
 def check(
@@ -32,7 +33,6 @@ def check(
     """Validate files, and show what was understood."""
     from mission.cli.describe_file import Inspection
     from mission.report.terminal.check import understood
-    from mission.study.results.risk import FORMAT
 
     inspection = Inspection(**of_arm)
     valid = []
@@ -76,7 +76,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put them.")] = Path(),
 ) -> None:
     """Write a commented arm.yaml and task.yaml to start from."""
-    from mission.files.shipped import write_starters
+    from mission.files.built_in import write_starters
 
     arm, task = (inert(str(path)) for path in write_starters(folder))
     print(f"Wrote {arm} and {task}. Try them:\n  {shlex.join(['mission', 'analyze', arm, task])}")

@@ -39,12 +39,17 @@ def json_schema(kind: str | None) -> dict[str, Any]:
 class _AsWritten(GenerateJsonSchema):
     """The readers take every value as text, where an editor sees numbers too."""
 
+    def normalize_name(self, name: str) -> str:
+        """Return the name of a definition, which ends in "Keys" in every release."""
+        return super().normalize_name(name).replace("Schema", "Keys")
+
     def str_schema(self, schema: Any) -> dict[str, Any]:
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
         """Keys are also written with hyphens, or, like "P1", with a capital."""
         found = super().model_schema(schema)
+        found["title"] = self.normalize_name(found["title"])
         keys = found.get("properties", {})
         others = {key: key.upper() if key[1:].isdigit() else key.replace("_", "-") for key in keys}
         keys |= {other: keys[key] for key, other in others.items()}

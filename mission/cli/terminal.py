@@ -19,8 +19,8 @@ import typer
 from rich.console import Console, RenderableType
 
 import mission
-from mission.errors import MissionError, MissionWarning, Place
-from mission.formats.output import sparing_inputs
+from mission.errors import MissionError, MissionWarning
+from mission.formats.output import check_writable, replacing, sparing_inputs
 from mission.report.formatting import inert
 
 if TYPE_CHECKING:
@@ -137,21 +137,14 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
 
 def check_outputs(paths: Sequence[Path | None], inputs: Sequence[str]) -> None:
     """Refuse before the work what would be refused after it, or would replace another file."""
-    taken = {os.path.realpath(each) for each in inputs if os.path.isfile(each)}  # noqa: PTH113
+    taken: list[str | Path] = [source for source in inputs if os.path.isfile(source)]  # noqa: PTH113
     for path in filter(None, paths):
-        from mission.formats.output import check_writable
-
-        check_writable(path)
-        if os.path.realpath(path) in taken:
-            problem = "is also an input or another output of this run. Choose another path."
-            raise MissionError(problem, Place(str(path)))
-        taken.add(os.path.realpath(path))
+        check_writable(path, taken)
+        taken.append(path)
 
 
 def write_report(result: Any, path: Path | None) -> None:
     if path is not None:
-        from mission.formats.output import replacing
-
         page = mission.to_html(result)
         with replacing(path) as file:
             file.write(page)

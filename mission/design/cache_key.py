@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mission._notebook import version
 from mission.errors import Place
+from mission.version import __version__
 
 # The folders whose code has no part in a figure.
 _BYSTANDERS = {"cli", "files", "formats", "report", "safety"}
@@ -26,7 +26,7 @@ def fingerprint(*values: object) -> str:
 
 def release() -> str:
     """The version, and a hash of the code for the time between two versions."""
-    return f"{version()} ({_code()[:12]})"
+    return f"{__version__} ({_code()[:12]})"
 
 
 @functools.cache

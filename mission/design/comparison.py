@@ -8,8 +8,8 @@ from mission.arm.arm import Arm
 from mission.design.task_mix import Duty, Figures, deciding, figures_of, weakest
 from mission.errors import MissionError
 from mission.study.results.analysis import Analysis
-from mission.study.results.risk import FORMAT
 from mission.task.task import Task
+from mission.version import FORMAT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

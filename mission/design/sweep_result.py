@@ -20,8 +20,8 @@ from mission.design.parameters import Parameter
 from mission.design.task_mix import Duty, Figures
 from mission.design.warning_log import WarningLog
 from mission.study.results.analysis import Analysis
-from mission.study.results.risk import FORMAT
 from mission.study.ties import find_unbeaten
+from mission.version import FORMAT
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from mission.errors import MissionError, Place
 from mission.files.arm.dh_table import is_dh_table
 from mission.files.arm.source import URDF_SUFFIXES
-from mission.files.shipped import locate, shipped
+from mission.files.built_in import locate, shipped
 from mission.files.task.load import ARM_KEYS
 from mission.formats.tables.rows import SUFFIXES
 from mission.formats.text import read_text

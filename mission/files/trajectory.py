@@ -15,9 +15,10 @@ from mission.arm.arm import Arm, limits, posture
 from mission.errors import MissionError, Place, counted, warn
 from mission.files.task.path_table import INDEX_NAMES, TIME_NAMES
 from mission.formats.output import as_text, replacing
-from mission.formats.tables.header import SKIP, plain
+from mission.formats.tables.header import SKIP
 from mission.formats.tables.numbers import GivenUnits, read_numbers
 from mission.formats.tables.table import Table
+from mission.spelling import casefold_label
 from mission.study.results.trajectory import Trajectory
 from mission.study.setup import check_arm
 from mission.units import Kind, UnitError, unit_scale
@@ -81,7 +82,7 @@ def load_trajectory(
 def _role(arm: Arm, name: str) -> str | None:
     """Joints have "joint NAME", numbered columns "q0" and so on, and lists of names "names0"."""
     for joint in arm.joint_names:
-        if re.fullmatch(f"(?:.*jointstates)?{plain(joint)}(?:pos|position)?", name):
+        if re.fullmatch(f"(?:.*jointstates)?{casefold_label(joint)}(?:pos|position)?", name):
             return f"joint {joint}"
     if listed := _NAMES.fullmatch(name):
         return f"names{listed[1]}"
@@ -108,14 +109,14 @@ def _numbered(table: Table) -> list[str]:
 
 def _listed_joints(table: Table, arm: Arm, listing: dict[str, list[str]]) -> list[str]:
     """The role of the column of each joint, by its place among the listed names."""
-    listed = [plain(name) for names in listing.values() for name in names]
-    missing = [name for name in arm.joint_names if plain(name) not in listed]
+    listed = [casefold_label(name) for names in listing.values() for name in names]
+    missing = [name for name in arm.joint_names if casefold_label(name) not in listed]
     if missing or table.index("time") is None:
         raise table.error(
             f'lists its joints by name, but has no "{(*missing, "time")[0]}". '
             f'Name the columns in order with --columns, with "{SKIP}" for others.'
         )
-    return [_numbered(table)[listed.index(plain(name))] for name in arm.joint_names]
+    return [_numbered(table)[listed.index(casefold_label(name))] for name in arm.joint_names]
 
 
 def _assign_joints(table: Table, arm: Arm) -> list[str]:
@@ -127,7 +128,7 @@ def _assign_joints(table: Table, arm: Arm) -> list[str]:
         table.columns = [replace(each, written=name, role=role) for each, name, role in labelled]
     roles = [column.role or "" for column in table.columns]
     if "time" in roles and set(named) <= set(roles):
-        if "q0" in roles and f"q{count}" not in roles and plain(names[0]) == "j1":
+        if "q0" in roles and f"q{count}" not in roles and casefold_label(names[0]) == "j1":
             raise table.error(f"counts joints from 0, and {arm.name} from 1. Rename its columns.")
         return named
     # Numbers stand for places in the chain only if the arm's own numbers, if any, do too.

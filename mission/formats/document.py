@@ -14,13 +14,13 @@ from mission.formats.schema_base import Keys
 from mission.formats.text import read_text
 from mission.formats.yaml import Items, Mapping, parse, twice
 from mission.units import UnitError
+from mission.version import FORMAT
 
 K = TypeVar("K", bound=Keys)
 
 # The way from the top of a file to a value: keys and list indices.
 Where = tuple[str | int, ...]
 
-_NEWEST_FORMAT = 1
 
 # What pydantic adds to the way to a value that has several forms: the name of a type.
 _FORM = re.compile(r"str|bool|\w+Keys|[\w-]+\[.*\]")
@@ -51,7 +51,7 @@ class Document:
         if str(self.data.get("format", 1)) not in ("1", "1.0"):
             raise MissionError(
                 f"has format {self.data['format']}, and this release reads format "
-                f"{_NEWEST_FORMAT}. Upgrade mission, or correct the number.",
+                f"{FORMAT}. Upgrade mission, or correct the number.",
                 self.place("format"),
             )
 

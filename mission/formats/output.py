@@ -8,7 +8,7 @@ import io
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -51,9 +51,9 @@ def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
         raise MissionError(problem, Place(str(path))) from None
 
 
-def check_writable(path: Path) -> None:
-    """Refuse a path that is plainly no place for a file."""
-    check_not_input(path)
+def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
+    """Raise MissionError if `path` cannot take a file, or is an input or one of `others`."""
+    check_not_input(path, others)
     if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (these never raise)
         fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
     elif _is_device(path) or os.access(Path(os.path.realpath(path)).parent, os.W_OK):
@@ -91,6 +91,10 @@ def note_input(path: Path) -> None:
         _READ.get(set()).add(os.path.realpath(path))
 
 
-def check_not_input(path: Path) -> None:
-    if os.path.realpath(path) in _READ.get(set()):
-        raise MissionError("is also an input of this run. Choose another path.", Place(str(path)))
+def check_not_input(path: Path, others: Iterable[str | Path] = ()) -> None:
+    """Raise MissionError if writing `path` would replace an input file or one of `others`."""
+    for other in (*_READ.get(set()), *others):
+        with contextlib.suppress(OSError):  # An output need not exist yet.
+            if os.path.realpath(path) == os.path.realpath(other) or path.samefile(other):
+                problem = "is also an input or another output of this run. Choose another path."
+                raise MissionError(problem, Place(str(path)))

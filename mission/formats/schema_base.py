@@ -1,15 +1,14 @@
 """What the schemas of all files share. Values stay as written; the readers give them units."""
 
-import unicodedata
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from mission.spelling import casefold_name
+
 
 def _lower(value: Any) -> Any:
-    return (
-        unicodedata.normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
-    )
+    return casefold_name(value) if isinstance(value, str) else value
 
 
 Word = BeforeValidator(_lower)

@@ -12,8 +12,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from mission._notebook import version
 from mission.report import formatting
+from mission.version import __version__
 
 # Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
@@ -78,7 +78,7 @@ def _environment(folder: Path) -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
-    environment.globals.update(asset=_asset, plotly=_plotly, version=version())
+    environment.globals.update(asset=_asset, plotly=_plotly, version=__version__)
     for name in ("amount", "chance", "complement", "percent", "shortened", "time_span"):
         environment.filters[name] = getattr(formatting, name)
     environment.filters["unbroken"] = _unbroken

@@ -18,9 +18,9 @@ from mission.search.problem import Progress
 from mission.study.analyze import searched
 from mission.study.plan import plan_of
 from mission.study.results.analysis import analysis_of
-from mission.study.results.risk import FORMAT
 from mission.study.setup import MotionChoice, check_motion_choice, check_options, problem_of
 from mission.task.task import Task
+from mission.version import FORMAT
 
 MOST_RUNS = 10_000_000
 CONFIDENCE = 0.95

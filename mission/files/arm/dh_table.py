@@ -3,17 +3,17 @@
 import contextlib
 import itertools
 import re
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 from mission import units
 from mission.arm.arm import MOST_LINKS
 from mission.errors import MissionError, Place, warn
-from mission.formats.tables.header import SKIP, plain
+from mission.formats.tables.header import SKIP
 from mission.formats.tables.rows import Row, is_number
 from mission.formats.tables.table import Table
 from mission.formats.yaml import Items, Mapping
+from mission.spelling import casefold_label, normalize_symbols
 
 _MOST_ROWS = 2 * MOST_LINKS
 
@@ -121,7 +121,7 @@ def _refuse_shared_variables(readers: list["_Row"]) -> None:
     seen = set()
     for reader in readers:
         for found in reader.moved.values():
-            symbol = plain(found["symbol"])
+            symbol = casefold_label(found["symbol"])
             if symbol in seen and symbol[-1:].isdigit():
                 raise MissionError(
                     f'"{symbol}" also moves an earlier row. Give each row its own variable, or '
@@ -168,9 +168,7 @@ class _Row:
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
         self._table, self._line, self.place = table, line, Place(table.file, line)
         pairs = zip(table.columns, cells, strict=True)
-        tidy = (
-            (column.role, unicodedata.normalize("NFKC", cell).strip()) for column, cell in pairs
-        )
+        tidy = ((column.role, normalize_symbols(cell)) for column, cell in pairs)
         self._cells = {role: cell for role, cell in tidy if role and cell.strip("-\u2013\u2014")}
         self._units = {column.role: column.unit for column in table.columns}
         self.moved: dict[str, re.Match[str]] = {}
@@ -218,7 +216,7 @@ class _Row:
             )
         implied = {"theta": "revolute", "d": "prismatic"}.get(next(iter(self.moved), ""))
         if "type" not in self._cells:
-            frame = re.fullmatch(_END_FRAMES, plain(self._cells.get("name", "")))
+            frame = re.fullmatch(_END_FRAMES, casefold_label(self._cells.get("name", "")))
             moves = {"lower", "upper", "limits"} & self._cells.keys()
             if frame and not (symbolic or moves) and self._table.index("type") is None:
                 raise self._table.error(
@@ -227,7 +225,7 @@ class _Row:
                     self._line,
                 )
             return implied or ("fixed" if symbolic or (frame and not moves) else "revolute")
-        written = plain(self._cells["type"])
+        written = casefold_label(self._cells["type"])
         kind = next(
             (kind for kind, names in _TYPES.items() if re.fullmatch(names, written)), written
         )

@@ -9,12 +9,12 @@ from typing import Any
 
 from mission.errors import MissionError, suggestion
 from mission.files.arm.dh_table import read_dh_table
+from mission.files.built_in import locate
 from mission.files.schema import ArmKeys, TableKeys
-from mission.files.shipped import locate
 from mission.formats.document import Document
-from mission.formats.tables.header import plain
 from mission.formats.tables.rows import SUFFIXES
 from mission.formats.yaml import Items, Mapping
+from mission.spelling import casefold_label
 
 URDF_SUFFIXES = (".urdf", ".xacro", ".xml")
 
@@ -59,13 +59,13 @@ def _write_out(document: Document) -> None:
         problem = f"the table says that it is {convention}. Make the two agree."
         raise MissionError(problem, document.place("convention"))
     moving = [row for row in rows if row["type"] != "fixed"]
-    named = {plain(row.get("name", f"J{k}")): row for k, row in enumerate(moving, 1)}
+    named = {casefold_label(row.get("name", f"J{k}")): row for k, row in enumerate(moving, 1)}
     for index, entry in enumerate(data.get("joints", Items())):
-        if plain(entry.get("name", "")) not in named:
+        if casefold_label(entry.get("name", "")) not in named:
             problem = f"name a joint of the table here: {', '.join(named).upper()}."
             raise MissionError(problem, document.place("joints", index))
         own = copy.copy(entry)
-        _update(named[plain(own.pop("name"))], own)
+        _update(named[casefold_label(own.pop("name"))], own)
     del data["dh"]
     _update(data, _mapping({"joints": rows} | ({"convention": convention} if convention else {})))
 

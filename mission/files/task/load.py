@@ -5,9 +5,9 @@ import os
 from mission import units
 from mission.arm.link import IDENTITY
 from mission.errors import MissionError, Place, check_number
+from mission.files.built_in import locate
 from mission.files.quantities import Values
 from mission.files.schema import StartKeys, TaskKeys
-from mission.files.shipped import locate
 from mission.files.task.checks import obstacles_in, payload_in, warn_of_unused
 from mission.files.task.phases import phases_in, tolerance_in
 from mission.formats.document import Document

@@ -2,14 +2,14 @@
 
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from mission import units
 from mission.formats.tables.rows import Row, is_comment, is_number, width_of, words_of
+from mission.spelling import casefold_label, normalize_symbols
 
-# From the name of a column, as `plain` gives it, to what it holds; None if the name is not known.
+# This maps a column's name, as `casefold_label` gives it, to its role, or to None if unknown.
 Roles = Callable[[str], str | None]
 
 SKIP = "skip"
@@ -31,8 +31,8 @@ class Column:
 
     @property
     def stem(self) -> str:
-        """The name as `plain` gives it, without the unit."""
-        return plain(self.written).removesuffix(plain(self.unit or ""))
+        """The name as `casefold_label` gives it, without the unit."""
+        return casefold_label(self.written).removesuffix(casefold_label(self.unit or ""))
 
 
 @dataclass(frozen=True)
@@ -44,23 +44,21 @@ class Header:
     data: int
 
 
-def plain(name: str) -> str:
-    """A name without letter case, spaces and punctuation."""
-    name = name.replace("\u237a", "\u03b1")  # the toolbox prints APL's alpha
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
-
-
 def column_named(cell: str, roles: Roles) -> Column:
-    text = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip().rstrip(",;")[:200]
-    whole = roles(plain(text))
+    text = normalize_symbols(cell.replace("º", "°")).rstrip(",;")[:200]
+    whole = roles(casefold_label(text))
     # Brackets belong to a name such as "a(i-1)". A sign such as "°" never does.
     bracketed = _BRACKETED.fullmatch(text)
-    if bracketed and not (whole and plain(bracketed["unit"])):
+    if bracketed and not (whole and casefold_label(bracketed["unit"])):
         unit = bracketed["unit"].strip(" -") or None
-        return Column(text, roles(plain(bracketed["name"])), unit)
+        return Column(text, roles(casefold_label(bracketed["name"])), unit)
     suffixed = _SUFFIXED.fullmatch(text)
-    if suffixed and units.is_unit(suffixed["unit"]) and not (whole and plain(suffixed["unit"])):
-        return Column(text, roles(plain(suffixed["name"])), suffixed["unit"])
+    if (
+        suffixed
+        and units.is_unit(suffixed["unit"])
+        and not (whole and casefold_label(suffixed["unit"]))
+    ):
+        return Column(text, roles(casefold_label(suffixed["name"])), suffixed["unit"])
     return Column(text, whole)
 
 

@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,6 +14,7 @@ from mission.arrays import Floats, Integers
 from mission.errors import Place, warn
 from mission.formats.tables.header import Column
 from mission.formats.tables.table import Table
+from mission.spelling import normalize_symbols
 
 _CHUNK = 500  # rows; more are slower, as the garbage collector then goes through them
 
@@ -93,7 +93,7 @@ def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -
         for row, text in enumerate(texts):
             if text != last and text.strip() and _label(text) != _label(last):
                 last = text
-                labels[_CHUNK * len(lines) + row] = unicodedata.normalize("NFKC", text).strip()
+                labels[_CHUNK * len(lines) + row] = normalize_symbols(text)
         lines.append(np.array(at))
     if not lines:
         raise table.error("has no rows with numbers. Check the file.")
@@ -102,7 +102,7 @@ def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -
 
 
 def _label(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().strip().removesuffix(".")
+    return normalize_symbols(text).casefold().removesuffix(".")
 
 
 def _unit(

@@ -16,7 +16,6 @@ from mission.formats.tables.header import (
     column_named,
     find_header,
     known_names,
-    plain,
 )
 from mission.formats.tables.rows import (
     FIRST_ROWS,
@@ -137,7 +136,7 @@ class Table:
         settled = {each.role for each in listed if had.count(each.role) == 1} - {None, SKIP}
         for k, (name, new) in enumerate(zip(names, listed, strict=True)):
             old = self.columns[k]
-            if plain(name) in ("", SKIP):
+            if casefold_label(name) in ("", SKIP):
                 new = Column(name, SKIP)
             elif new.role is None:
                 raise self.error(f'"columns" has the name "{name}", which is not known. Check it.')
@@ -165,8 +164,8 @@ def _is_remark(cells: list[str]) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     if is_number(filled[0]):
         return False
-    return len(filled) == 1 or bool(_TOTAL.fullmatch(plain(filled[0])))
+    return len(filled) == 1 or bool(_TOTAL.fullmatch(casefold_label(filled[0])))
 
 
 def _same_unit(one: str, other: str) -> bool:
-    return plain(one.replace("°", "deg")) == plain(other.replace("°", "deg"))
+    return casefold_label(one.replace("°", "deg")) == casefold_label(other.replace("°", "deg"))

@@ -17,6 +17,7 @@ from mission.safety.fault_tree.solver.cut_sets import CutSets
 from mission.safety.fault_tree.solver.quantify import Model
 from mission.safety.fault_tree.solver.variables import Single, chance_of
 from mission.safety.fault_tree.tree import FaultTree, TooLarge, gates_of, in_use, walk
+from mission.version import FORMAT
 
 MOST_LISTED = 100_000
 
@@ -75,7 +76,7 @@ class TreeAnalysis(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """Plain values in SI units, unless a key names another: what `--json` prints."""
         return {
-            "format": 1,
+            "format": FORMAT,
             **vars(self),
             "tree": self.tree.name,
             "top": self.tree.top,

@@ -10,8 +10,6 @@ from mission import units
 from mission.arrays import Floats
 from mission.errors import MissionError, Place, check_number
 
-FASTEST = 1e12  # [1/s]
-
 
 class Clock(NamedTuple):
     """Inspections at `first` [s] and every `interval` [s] after it."""
@@ -91,8 +89,8 @@ class Event:
         first = first_inspection
         vars(self).update(
             probability=None if probability is None else float(probability),
-            rate=None if rate is None else per_second(rate, "the rate"),
-            repair=per_second(repair, "the repair rate"),
+            rate=None if rate is None else units.given(rate, "rate", "the rate"),
+            repair=units.given(repair, "rate", "the repair rate"),
             inspection=None if inspection is None else units.seconds(inspection, "the inspection"),
             first_inspection=None if first is None else units.seconds(first, "the first one", True),
             hidden=hidden,
@@ -139,14 +137,3 @@ def pace_of(event: Event) -> float:
     if isinstance(event._law, Weibull):
         return 1 / event._law.scale
     return (event.rate or 0.0) + event.repair
-
-
-def per_second(value: float | str, subject: str) -> float:
-    """A rate [1/s] as Python callers give it: a number, or text with a unit."""
-    try:
-        rate = units.rate(value) if isinstance(value, str) else units.number(value)
-    except units.UnitError as error:
-        raise error.of(subject) from None
-    if not 0 <= rate <= FASTEST:
-        raise MissionError(f"{subject} must be from 0 to {FASTEST:g} a second, not {rate:g}.")
-    return rate

@@ -14,6 +14,7 @@ from mission.safety.guards.cell import PERIOD, Cell, Guard, Recurring, strikes_b
 from mission.study.setup import MotionChoice, check_motion_choice
 from mission.task.task import Task
 from mission.units import HOUR
+from mission.version import FORMAT
 
 if TYPE_CHECKING:
     from mission.search.problem import Progress
@@ -79,7 +80,7 @@ class CellAnalysis(Displayed):
         """Plain values in SI units, unless a key names another: what `--json` prints."""
         cell, motion = self.cell, self.cell.motion
         return {
-            "format": 1,
+            "format": FORMAT,
             "cell": cell.name,
             "guard": self.guard,
             "arm": cell.arm.name if cell.arm else None,

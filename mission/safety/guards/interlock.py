@@ -15,6 +15,7 @@ from mission.arrays import Floats
 from mission.errors import MissionError, warn
 from mission.safety.quadrature import integrals
 from mission.units import HOUR
+from mission.version import FORMAT
 
 MOST_CHANNELS = 16
 
@@ -158,7 +159,7 @@ class InterlockAnalysis(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """Plain values in SI units, unless a key names another: what `--json` prints."""
         return {
-            "format": 1,
+            "format": FORMAT,
             **vars(self),
             "interlock": self.interlock.name,
             "shares": [dict(vars(each)) for each in self.shares],

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 
 from mission.errors import MissionError, check_number, warn
 from mission.formats.document import Document, Where
-from mission.formats.names import Name, Prose, Register, folded, tidy
+from mission.formats.names import Name, Prose, Register
 from mission.formats.schema_base import Keys, Quantity, Word
 from mission.safety.hazard_chains.analysis import study
 from mission.safety.hazard_chains.model import Action, Control, Link
@@ -25,6 +25,7 @@ from mission.safety.hazard_chains.search import (
     leading_nowhere,
     never_starting,
 )
+from mission.spelling import casefold_name, normalize_text
 
 
 def _hyphenated(value: Any) -> Any:
@@ -178,7 +179,7 @@ class _Reader:
             principle=keys.principle,
             chain=tuple(chain),
             drives=keys.drives,
-            toward=tuple({folded(each): tidy(each) for each in ways}.values()),
+            toward=tuple({casefold_name(each): normalize_text(each) for each in ways}.values()),
             follows=keys.follows or None,
             actuator=keys.actuator and self._element(keys.actuator, *where, "actuator"),
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from mission.errors import counted
 from mission.safety.hazard_chains.model import STAND_IN, Action
+from mission.version import FORMAT
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class HazardStudy:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": 1,
+            "format": FORMAT,
             "name": self.name,
             "longest": self.longest,
             "unbroken": [each.number for each in self.unbroken],

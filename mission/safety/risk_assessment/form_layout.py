@@ -1,7 +1,5 @@
 """The rows and columns of the forms, which the workbook and the page share."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -56,11 +54,6 @@ SCALES = {
 CLASS_COLOURS = {"I": "C6E0B4", "II": "FFE699", "III": "F4A09A"}
 
 _SCORES = dict.fromkeys(map(str, range(1, 21)), "")
-
-
-def plain(label: str) -> str:
-    """One spelling of a heading, whatever its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", label).casefold())
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from mission.errors import counted
 from mission.safety.risk_assessment.calculations import AccidentRecord
 from mission.safety.risk_assessment.hazard import Entries, Evidence, Hazard
 from mission.safety.risk_assessment.matrix import Rating, cell_label
+from mission.version import FORMAT
 
 STEPS = {
     "initial": "Initial",
@@ -114,7 +115,7 @@ class RiskAssessment(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": 1,
+            "format": FORMAT,
             "name": self.name,
             "open": [each.name for each in self.open],
             "hazards": [each.to_dict() for each in self.hazards],

@@ -13,8 +13,7 @@ from mission.arrays import Floats, Integers
 from mission.reliability.ageing import Wear
 from mission.reliability.lifetimes import failure_probability, parts_of
 from mission.reliability.uncertainty import Interval, Response, factors, in_doubt, interval
-
-FORMAT = 1
+from mission.version import FORMAT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,9 +9,9 @@ from typing import Any
 
 from mission import units
 from mission.errors import MissionError
+from mission.formats.section import Section
 from mission.formats.text import read_text
 from mission.formats.yaml import parse
-from mission.safety.risk_assessment.files.fields import Fields
 from mission.safety.risk_assessment.hazard import Evidence
 from mission.units import HOUR
 
@@ -19,31 +19,33 @@ from mission.units import HOUR
 class Links:
     """Computes each linked file once."""
 
-    def __init__(self, top: Fields) -> None:
-        self._thresholds = _thresholds(top.inner("thresholds")) if "thresholds" in top else None
+    def __init__(self, top: Section) -> None:
+        self._thresholds = (
+            _thresholds(top.get_section("thresholds")) if "thresholds" in top else None
+        )
         self._rates: dict[tuple[str, float | None], float] = {}
 
-    def evidence(self, link: Fields) -> Evidence:
+    def evidence(self, link: Section) -> Evidence:
         if self._thresholds is None:
-            raise link.error(
+            raise link.make_error(
                 "file",
                 "needs the rates at which P1, P2 and P3 begin. State yours in form 1, or as in "
                 '"thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}".',
             )
         file = link.entries["file"]
-        time = link.read("time", units.duration) if "time" in link else None
+        time = link.read_optional("time", units.duration)
         if (file, time) not in self._rates:
-            path = link.document.beside(file, *link.where, "file")
-            with link.document.at(link.where):
+            path = link.document.beside(file, *link.key_path, "file")
+            with link.document.at(link.key_path):
                 self._rates[file, time] = rate_of(path, time)
         return Evidence(file, self._rates[file, time], self._thresholds)
 
 
-def _thresholds(fields: Fields) -> tuple[float, ...]:
-    rates = {key: fields.rate(key) for key in ("p1", "p2", "p3")}
+def _thresholds(section: Section) -> tuple[float, ...]:
+    rates = {key: section.read_rate(key) for key in ("p1", "p2", "p3")}
     for (key, rate), below in zip(rates.items(), (0, *rates.values()), strict=False):
         if rate <= below:
-            raise fields.error(
+            raise section.make_error(
                 key, "is too low. The thresholds must rise from above 0: P1, P2, P3."
             )
     return tuple(rates.values())

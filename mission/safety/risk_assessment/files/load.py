@@ -48,19 +48,12 @@ def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str
 
 def check_forms_file(target: Path, source: Path | None, new: bool = False) -> None:
     """Refuse a path that cannot take the forms, or where they would replace someone's work."""
-    _check_output(target, source)
+    check_writable(target, [source] if source else [])
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."
         raise MissionError(problem, Place(str(target)))
     if new and target.exists():
         problem = "exists, and forms that are only started would replace it. Choose another name."
-        raise MissionError(problem, Place(str(target)))
-
-
-def _check_output(target: Path, source: Path | None) -> None:
-    check_writable(target)
-    if source and os.path.exists(source) and os.path.exists(target) and target.samefile(source):  # noqa: PTH110  (these never raise)
-        problem = "is the input, whose comments and own sheets would be lost. Choose another name."
         raise MissionError(problem, Place(str(target)))
 
 

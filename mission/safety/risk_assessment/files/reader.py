@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from mission import units
-from mission.errors import MissionError
+from mission.errors import MissionError, suggestion
 from mission.formats.document import Document, Where
 from mission.formats.names import Register
+from mission.formats.section import Section
 from mission.safety.risk_assessment import form_layout, matrix
 from mission.safety.risk_assessment.calculations import AccidentRecord, Approach, HarmRate, Stopping
-from mission.safety.risk_assessment.files.fields import Fields
 from mission.safety.risk_assessment.files.linked_files import Links
 from mission.safety.risk_assessment.files.schema import AssessmentKeys
 from mission.safety.risk_assessment.hazard import (
@@ -26,6 +26,7 @@ from mission.safety.risk_assessment.hazard import (
 )
 from mission.safety.risk_assessment.rating import rate
 from mission.safety.risk_assessment.result import RiskAssessment
+from mission.spelling import casefold_label
 
 MOST_CHARACTERS = 32_000  # a spreadsheet's cell holds little more
 MOST_OWN_COLUMNS = 30
@@ -37,12 +38,15 @@ def assessed(document: Document, path: Path) -> RiskAssessment:
         raise MissionError(problem, document.place("actions"))
     written = document.checked(AssessmentKeys).model_dump(exclude={"format"}, exclude_defaults=True)
     _check_lengths(document, written, ())
-    top = Fields(document, {"name": path.stem} | {key: v for key, v in written.items() if v})
-    hazards, records = top.each("hazards", MOST_HAZARDS), top.each("accidents", MOST_HAZARDS)
+    top = Section(document, {"name": path.stem} | {key: v for key, v in written.items() if v})
+    hazards, records = (
+        top.list_sections("hazards", MOST_HAZARDS),
+        top.list_sections("accidents", MOST_HAZARDS),
+    )
     for noun, named in (("hazard", hazards), ("record", records)):
         names: Register[None] = Register(noun)
         for each in named:
-            names.add(each.entries["name"], None, each.place("name"))
+            names.add(each.entries["name"], None, each.locate("name"))
     _check_own_items(top, [*hazards, *records])
     links = Links(top)
     return RiskAssessment(
@@ -54,54 +58,70 @@ def assessed(document: Document, path: Path) -> RiskAssessment:
     )
 
 
-def _hazard(fields: Fields, links: Links) -> Hazard:
-    fields.need("score", "severity", "probability")
-    severity = fields.code("severity", matrix.SEVERITIES) if "severity" in fields else None
+def _hazard(section: Section, links: Links) -> Hazard:
+    section.require_with("score", "severity", "probability")
+    severity = _read_code(section, "severity", matrix.SEVERITIES) if "severity" in section else None
     administrative = probability = stopping = harm_rate = None
-    if "probability" in fields:
-        probability = _graded(fields, "probability", matrix.PROBABILITIES, links)
-    if "administrative" in fields:
+    if "probability" in section:
+        probability = _graded(section, "probability", matrix.PROBABILITIES, links)
+    if "administrative" in section:
         scale = matrix.ADMINISTRATIVE_EFFECTS
-        administrative = fields.inner("administrative").code("effect", scale)
-    if "stopping" in fields:
-        stopping = read_stopping(fields.inner("stopping"))
-    if "harm_rate" in fields:
-        harm_rate = read_harm_rate(fields.inner("harm_rate"))
+        administrative = _read_code(section.get_section("administrative"), "effect", scale)
+    if "stopping" in section:
+        stopping = read_stopping(section.get_section("stopping"))
+    if "harm_rate" in section:
+        harm_rate = read_harm_rate(section.get_section("harm_rate"))
     return Hazard(
-        name=fields.entries["name"],
+        name=section.entries["name"],
         severity=severity,
         probability=probability,
-        pick=_pick(fields),
-        frequency=fields.code("frequency", matrix.FREQUENCIES) if "frequency" in fields else 0,
+        pick=_pick(section),
+        frequency=_read_code(section, "frequency", matrix.FREQUENCIES)
+        if "frequency" in section
+        else 0,
         protective=tuple(
-            _measure(each, links) for each in fields.each("protective", MOST_MEASURES)
+            _measure(each, links) for each in section.list_sections("protective", MOST_MEASURES)
         ),
         administrative=administrative,
         stopping=stopping,
         harm_rate=harm_rate,
-        entries=fields.entries,
+        entries=section.entries,
     )
 
 
-def _measure(fields: Fields, links: Links) -> Measure:
-    category = fields.code("category", matrix.CATEGORIES)
-    if category == 0 and isinstance(fields.entries["effect"], dict):
+def _measure(section: Section, links: Links) -> Measure:
+    category = _read_code(section, "category", matrix.CATEGORIES)
+    if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
-        raise fields.error("effect", fault)
-    effect = _graded(fields, "effect", matrix.PROTECTIVE_EFFECTS, links)
-    return Measure(category, effect, _pick(fields))
+        raise section.make_error("effect", fault)
+    effect = _graded(section, "effect", matrix.PROTECTIVE_EFFECTS, links)
+    return Measure(category, effect, _pick(section))
 
 
-def _graded(fields: Fields, key: str, scale: Mapping[str, str], links: Links) -> int | Evidence:
-    if isinstance(fields.entries[key], dict):
-        return links.evidence(fields.inner(key))
-    if fields.entries[key].endswith((".YAML", ".YML", ".JSON", ".XML")):
-        raise fields.error(key, 'names a file. Write it as "{file: interlock.yaml}".')
-    return fields.code(key, scale)
+def _graded(section: Section, key: str, scale: Mapping[str, str], links: Links) -> int | Evidence:
+    if isinstance(section.entries[key], dict):
+        return links.evidence(section.get_section(key))
+    if section.entries[key].endswith((".YAML", ".YML", ".JSON", ".XML")):
+        raise section.make_error(key, 'names a file. Write it as "{file: interlock.yaml}".')
+    return _read_code(section, key, scale)
 
 
-def _pick(fields: Fields) -> Pick | None:
-    return Pick(fields.whole("score", 1, 20), fields.place("score")) if "score" in fields else None
+def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
+    """Return the digit in a code of `scale`, such as S3 or 2a."""
+    raw = section.entries[key]
+    if raw not in scale:
+        is_grade = raw.isdigit() or (raw[:1].isalpha() and raw[1:].isdigit())
+        hint = suggestion("" if is_grade else raw, scale)  # A wrong grade is no misspelling.
+        raise section.make_error(key, f'cannot be "{raw}". {hint}')
+    return int(next(filter(str.isdigit, raw)))
+
+
+def _pick(section: Section) -> Pick | None:
+    return (
+        Pick(section.read_integer("score", 1, 20), section.locate("score"))
+        if "score" in section
+        else None
+    )
 
 
 def _check_lengths(document: Document, value: Any, where: Where) -> None:
@@ -114,85 +134,97 @@ def _check_lengths(document: Document, value: Any, where: Where) -> None:
             _check_lengths(document, each, (*where, step))
 
 
-def _check_own_items(top: Fields, owners: list[Fields]) -> None:
+def _check_own_items(top: Section, owners: list[Section]) -> None:
     """The assessor's own rows and columns must each have a place to themselves in the forms."""
-    for each in top.each("other", MOST_HAZARDS):
-        if form_layout.plain(each.entries["item"]) in (
+    for each in top.list_sections("other", MOST_HAZARDS):
+        if casefold_label(each.entries["item"]) in (
             "",
-            *map(form_layout.plain, form_layout.ITEMS),
+            *map(casefold_label, form_layout.ITEMS),
         ):
-            raise each.error("item", "is empty, or form 1 already has it. Rename it.")
-    usual = {(f.tag, form_layout.plain(c.heading)) for f in form_layout.FORMS for c in f.columns}
+            raise each.make_error("item", "is empty, or form 1 already has it. Rename it.")
+    usual = {(f.tag, casefold_label(c.heading)) for f in form_layout.FORMS for c in f.columns}
     columns = set()
     for owner in owners:
-        is_record, filled = owner.where[0] == "accidents", set()
-        for each in owner.each("other", MOST_OWN_COLUMNS):
+        is_record, filled = owner.key_path[0] == "accidents", set()
+        for each in owner.list_sections("other", MOST_OWN_COLUMNS):
             form, item = each.entries["form"], each.entries["item"]
             has_row = form.isdigit() or form.replace(" ", "_") in owner
             if not (form == form_layout.LOST_DAYS.tag if is_record else has_row):
-                raise each.error("form", f'is "{form}", where it has no row. Choose another.')
-            if not item or (form, form_layout.plain(item)) in usual or (form, item) in filled:
-                raise each.error("item", "is empty, or that form already has it. Rename it.")
+                raise each.make_error("form", f'is "{form}", where it has no row. Choose another.')
+            if not item or (form, casefold_label(item)) in usual or (form, item) in filled:
+                raise each.make_error("item", "is empty, or that form already has it. Rename it.")
             filled.add((form, item))
             columns.add((form, item))
             if len(columns) > MOST_OWN_COLUMNS:
-                raise each.error("item", f"passes the limit of {MOST_OWN_COLUMNS} added columns.")
+                raise each.make_error(
+                    "item", f"passes the limit of {MOST_OWN_COLUMNS} added columns."
+                )
 
 
 MOST_CHANNELS = 20
 
 
-def read_stopping(fields: Fields) -> Stopping:
-    fields.need("machine_speed", "opening", "gap")
-    fields.need("hand_speed", "separation")
-    fields.need("separation", "hand_speed")
+def read_stopping(section: Section) -> Stopping:
+    section.require_with("machine_speed", "opening", "gap")
+    section.require_with("hand_speed", "separation")
+    section.require_with("separation", "hand_speed")
     for key in ("opening", "gap", "workpiece"):
-        fields.need(key, "machine_speed")
-    time, machine, hand = fields.read("time", units.duration), None, None
-    if "machine_speed" in fields:
-        room = fields.length("opening") - fields.length("gap") - fields.length("workpiece")
-        machine = Approach(time, fields.sizes("machine_speed", "speed"), room)
-    if "hand_speed" in fields:
-        hand = Approach(time, fields.sizes("hand_speed", "speed"), fields.length("separation"))
+        section.require_with(key, "machine_speed")
+    time, machine, hand = section.read("time", units.duration), None, None
+    if "machine_speed" in section:
+        room = (
+            section.read_length("opening")
+            - section.read_length("gap")
+            - section.read_length("workpiece")
+        )
+        machine = Approach(time, section.read_sizes("machine_speed", "speed"), room)
+    if "hand_speed" in section:
+        hand = Approach(
+            time, section.read_sizes("hand_speed", "speed"), section.read_length("separation")
+        )
     if not (machine or hand):
-        raise fields.error("time", 'needs a "machine_speed" or a "hand_speed". Add one, or both.')
+        raise section.make_error(
+            "time", 'needs a "machine_speed" or a "hand_speed". Add one, or both.'
+        )
     return Stopping(machine, hand)
 
 
-def read_harm_rate(fields: Fields) -> HarmRate:
-    fields.need("coverage", "channel")
-    fields.need("channel", "coverage")
+def read_harm_rate(section: Section) -> HarmRate:
+    section.require_with("coverage", "channel")
+    section.require_with("channel", "coverage")
     count, hazard = 0, 0.0
-    if "channel" in fields:
-        channel = fields.inner("channel")
-        count = channel.whole("count", 1, MOST_CHANNELS)
+    if "channel" in section:
+        channel = section.get_section("channel")
+        count = channel.read_integer("count", 1, MOST_CHANNELS)
         interval = channel.read("check", units.duration)
-        hazard = channel.rate("rate") * channel.share("dangerous", 1.0) * interval
+        hazard = channel.read_rate("rate") * channel.read_fraction("dangerous", 1.0) * interval
     return HarmRate(
-        event_rate=fields.rate("event_rate"),
-        exposure=fields.share("exposure", 1.0),
-        harm_share=fields.share("harm_share", 1.0),
-        coverage=fields.share("coverage", 0.0),
+        event_rate=section.read_rate("event_rate"),
+        exposure=section.read_fraction("exposure", 1.0),
+        harm_share=section.read_fraction("harm_share", 1.0),
+        coverage=section.read_fraction("coverage", 0.0),
         channels=count,
         channel_hazard=hazard,
-        target=fields.rate("target") if "target" in fields else None,
+        target=section.read_rate("target") if "target" in section else None,
     )
 
 
-def accident_record(fields: Fields) -> AccidentRecord:
+def accident_record(section: Section) -> AccidentRecord:
     for count, days in (("disabilities", "disability_days"), ("absences", "absence_days")):
-        fields.need(days, count)
-        if fields.number(count):
-            fields.need(count, days)
-    period = fields.read("period", units.duration) if "period" in fields else None
+        section.require_with(days, count)
+        if section.read_number(count):
+            section.require_with(count, days)
+    period = section.read_optional("period", units.duration)
     if period is not None and period < units.HOUR:
-        raise fields.error("period", 'is under an hour. Write the span of the record: "5 years".')
+        raise section.make_error(
+            "period", 'is under an hour. Write the span of the record: "5 years".'
+        )
     return AccidentRecord(
-        name=fields.entries["name"],
+        name=section.entries["name"],
         period=period,
-        deaths=fields.number("deaths"),
-        disabilities=fields.number("disabilities"),
-        disability_days=fields.number("disability_days"),
-        absences=fields.number("absences"),
-        absence_days=fields.number("absence_days"),
+        deaths=section.read_number("deaths"),
+        disabilities=section.read_number("disabilities"),
+        disability_days=section.read_number("disability_days"),
+        absences=section.read_number("absences"),
+        absence_days=section.read_number("absence_days"),
     )

@@ -1,6 +1,5 @@
 """The keys of a risk assessment. Its workbook is read into the same keys."""
 
-import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
@@ -8,10 +7,11 @@ from pydantic import BeforeValidator, Field, create_model
 from mission.formats.names import Name, Prose
 from mission.formats.schema_base import Keys, Quantity, Word
 from mission.safety.risk_assessment.form_layout import LIMITS
+from mission.spelling import normalize_symbols
 
 
 def _upper(value: Any) -> Any:
-    return unicodedata.normalize("NFKC", value).strip().upper() if isinstance(value, str) else value
+    return normalize_symbols(value).upper() if isinstance(value, str) else value
 
 
 def _listed(value: object) -> object:

@@ -6,17 +6,16 @@ from typing import Any
 
 from mission.errors import MissionError, Place, warn
 from mission.formats.document import Document, K, Where
-from mission.formats.names import Register, folded
+from mission.formats.names import Register
 from mission.formats.yaml import Mapping
 from mission.safety.risk_assessment import form_layout
 from mission.safety.risk_assessment.files.xlsx_sheets import Entry, tables
 from mission.safety.risk_assessment.form_layout import Form
 from mission.safety.risk_assessment.forms import OVER
+from mission.spelling import casefold_label, casefold_name
 
 _LINK = re.compile(rf"(?P<file>.+?\.[a-z]\w*)(?:{OVER}(?P<time>.+))?", re.IGNORECASE)
-_ITEMS = {
-    form_layout.plain(label): tuple(key.split(".")) for label, key in form_layout.ITEMS.items()
-}
+_ITEMS = {casefold_label(label): tuple(key.split(".")) for label, key in form_layout.ITEMS.items()}
 
 
 class Book(Document):
@@ -62,7 +61,7 @@ class Book(Document):
         for each in row:
             if each.column.key == "other" and each.text:
                 warn('is not read. Put it under "Entry", or in a row of its own.', each.place)
-        if usual := _ITEMS.get(form_layout.plain(item.text)):
+        if usual := _ITEMS.get(casefold_label(item.text)):
             self._set(usual, text)
         elif item.text or text.text:
             where = self._append(("other",))
@@ -119,7 +118,7 @@ class Book(Document):
         earlier = self._cells.setdefault(where, entry)
         if not entry.text:
             return
-        if earlier.text and folded(earlier.text) != folded(entry.text):
+        if earlier.text and casefold_name(earlier.text) != casefold_name(entry.text):
             cell = earlier.place.file.rpartition(", ")[2]
             problem = f"differs from {cell}, which holds the same item. Put it in one cell."
             raise MissionError(problem, entry.place)

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from mission.errors import MissionError, Place, warn
-from mission.formats.names import tidy
 from mission.formats.xlsx import opened
-from mission.safety.risk_assessment.form_layout import FORM_1, FORMS, ITEMS, Column, Form, plain
+from mission.safety.risk_assessment.form_layout import FORM_1, FORMS, ITEMS, Column, Form
+from mission.spelling import casefold_label, normalize_text
 
 MOST_UNPACKED = 64 * 2**20
 MOST_CELLS = 500_000
@@ -85,12 +85,14 @@ def _text(cell: Any, is_formula: bool) -> str | Fault:
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
         return f"{value:.15g}"
-    return tidy(str(value).replace("_x000D_\n", "\n"))  # how Excel saves a carriage return
+    return normalize_text(
+        str(value).replace("_x000D_\n", "\n")
+    )  # how Excel saves a carriage return
 
 
 def _sheet_of(form: Form, grids: dict[str, Grid], place: Place) -> str | None:
     """By its name or, if it was renamed, by its headings."""
-    named = [title for title in grids if plain(title) == plain(form.name)]
+    named = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
     found = named or [title for title, grid in grids.items() if _heading_row(form, grid)]
     if len(found) > 1:
         problem = f'"{found[0]}" and "{found[1]}" both look like {form.name}.'
@@ -106,9 +108,9 @@ def _sheet_of(form: Form, grids: dict[str, Grid], place: Place) -> str | None:
 
 def _heading_row(form: Form, grid: Grid) -> int | None:
     """The first row with most of the form's headings for entries."""
-    wanted = {plain(each.heading) for each in form.columns if not each.result}
+    wanted = {casefold_label(each.heading) for each in form.columns if not each.result}
     for row in list(grid)[:_ROWS_TO_HEADINGS]:
-        found = {plain(each) for each in grid[row].values() if isinstance(each, str)}
+        found = {casefold_label(each) for each in grid[row].values() if isinstance(each, str)}
         if 2 * len(found & wanted) > len(wanted):
             return row
     return None
@@ -116,10 +118,10 @@ def _heading_row(form: Form, grid: Grid) -> int | None:
 
 def _headed(grid: Grid) -> Grid:
     """Form 1 is known by its items, so it can do without its headings."""
-    known = set(map(plain, ITEMS))
+    known = set(map(casefold_label, ITEMS))
     for row, cells in grid.items():
         for n, text in cells.items():
-            if isinstance(text, str) and plain(text) in known:
+            if isinstance(text, str) and casefold_label(text) in known:
                 headings: dict[int, str | Fault] = {
                     n + step: each.heading for step, each in enumerate(FORM_1.columns)
                 }
@@ -163,15 +165,15 @@ class _Sheet:
 
     def _columns(self, form: Form, top: int) -> dict[int, Column]:
         """The columns that hold entries, with the assessor's own."""
-        usual = {plain(each.heading): each for each in form.columns}
+        usual = {casefold_label(each.heading): each for each in form.columns}
         found: dict[int, Column] = {}
         for n in self.grid[top]:
             heading = " ".join(self._text(top, n).split())
-            column = usual.get(plain(heading), Column(heading, "other", 0))
+            column = usual.get(casefold_label(heading), Column(heading, "other", 0))
             if column in found.values():
                 problem = f'the heading "{heading}" is given twice. Rename one.'
                 raise MissionError(problem, self._place(top, n))
-            if not column.result and plain(heading) not in map(plain, WATCHING):
+            if not column.result and casefold_label(heading) not in map(casefold_label, WATCHING):
                 found[n] = column
         own = {each.heading: n for n, each in found.items() if each.key == "other"}
         for column in form.columns:

@@ -1,0 +1,26 @@
+"""This module gives one spelling to text that people type in several ways."""
+
+import re
+import unicodedata
+
+
+def normalize_text(text: str) -> str:
+    """Return free text with plain line ends and spaces, and with composed accents (NFC)."""
+    text = re.sub("[\u00a0\u202f]", " ", re.sub("\r\n?", "\n", text))
+    return unicodedata.normalize("NFC", text).strip()
+
+
+def normalize_symbols(text: str) -> str:
+    """Return stripped text with plain characters for full-width and similar ones (NFKC)."""
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def casefold_name(name: str) -> str:
+    """Return the form in which names are compared, without regard to letter case and spacing."""
+    return " ".join(normalize_symbols(name).casefold().split())
+
+
+def casefold_label(label: str) -> str:
+    """Return the form in which column headings are compared: lower-case letters and digits."""
+    label = label.replace("\u237a", "\u03b1")  # The toolbox prints APL's alpha for the Greek one.
+    return re.sub(r"[\W_]", "", casefold_name(label))
