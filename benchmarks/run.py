@@ -19,7 +19,7 @@ from spatialmath import SE3
 from targets import judged
 
 import mission
-from mission.motion.threads import thread_count
+from mission.motion.threads import get_thread_count
 
 CASES = Path(__file__).parent / "cases"
 ROUNDS = 3
@@ -97,7 +97,9 @@ def main() -> int:
         "first run": first_run(*example),
     }
     listed = len(jobs["peer"]()), len(jobs["all series of panda-3"]().series)
-    print(f"{thread_count()} threads. Series of panda-3: peer {listed[0]}, mission {listed[1]}.\n")
+    print(
+        f"{get_thread_count()} threads. Series of panda-3: peer {listed[0]}, mission {listed[1]}.\n"
+    )
     rounds = [[seconds(job) for job in jobs.values()] for _ in range(ROUNDS)]
     fastest = dict(zip(jobs, np.min(rounds, axis=0), strict=True))
     for name, duration in fastest.items():

@@ -16,16 +16,16 @@ Vector = tuple[float, float, float]
 Table = TypeVar("Table")
 
 
-def frozen(values: ArrayLike) -> Floats:
+def freeze(values: ArrayLike) -> Floats:
     """A copy that cannot be written to."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
 
 
-def finite_array(values: Any, subject: str) -> Floats:
+def as_finite_array(values: Any, subject: str) -> Floats:
     try:
-        array = frozen(values)
+        array = freeze(values)
     except (TypeError, ValueError):
         raise MissionError(f"{subject} must hold numbers only, in SI units.") from None
     if not np.isfinite(array).all():

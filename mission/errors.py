@@ -9,7 +9,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Place:
+class SourceLocation:
     """Where in a file a value was written."""
 
     file: str
@@ -22,7 +22,7 @@ class Place:
 class MissionError(ValueError):
     """Bad input. The message says where, what is wrong, and how to mend it."""
 
-    def __init__(self, problem: str, place: Place | None = None) -> None:
+    def __init__(self, problem: str, place: SourceLocation | None = None) -> None:
         super().__init__(problem, place)
         self.problem = problem
         self.place = place
@@ -35,11 +35,11 @@ class MissionWarning(UserWarning):
     """Input that is valid but probably not what was meant."""
 
 
-def warn(problem: str, place: Place | None = None) -> None:
-    warnings.warn(f"{place}: {problem}" if place else problem, MissionWarning, stacklevel=3)
+def warn(problem: str, location: SourceLocation | None = None) -> None:
+    warnings.warn(f"{location}: {problem}" if location else problem, MissionWarning, stacklevel=3)
 
 
-def suggestion(wrong: str, valid: Iterable[str]) -> str:
+def suggest_name(wrong: str, valid: Iterable[str]) -> str:
     """A sentence with the valid name nearest to `wrong`, or with all of them if none is near."""
     names = {name.casefold(): name for name in valid}
     near = difflib.get_close_matches(wrong.casefold()[:100], names, n=1, cutoff=0.65)
@@ -49,7 +49,7 @@ def suggestion(wrong: str, valid: Iterable[str]) -> str:
     return f"Choose from {', '.join(listed[:30])}{', ...' if len(listed) > 30 else ''}."
 
 
-def counted(number: int, noun: str) -> str:
+def format_count(number: int, noun: str) -> str:
     """As in "1 joint" and "7 joints"."""
     return f"{number:,} {noun if number == 1 else noun + 's'}"
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mission.arrays import Floats, Vector, finite_array, frozen
+from mission.arrays import Floats, Vector, as_finite_array, freeze
 from mission.errors import MissionError
 
 
-def rotation_about(axis: Sequence[float] | Floats, angle: float) -> Floats:
+def rotation_from_axis(axis: Sequence[float] | Floats, angle: float) -> Floats:
     """The (3, 3) rotation by `angle` [rad] about a unit axis."""
     x, y, z = axis
     cos, sin = math.cos(angle), math.sin(angle)
@@ -32,11 +32,11 @@ def rotation_about(axis: Sequence[float] | Floats, angle: float) -> Floats:
 
 def rotation_from_rpy(rpy: Sequence[float]) -> Floats:
     """Roll, pitch and yaw [rad] about the fixed x, y and z axes in that order, as in URDF."""
-    roll, pitch, yaw = map(rotation_about, ((1, 0, 0), (0, 1, 0), (0, 0, 1)), rpy)
+    roll, pitch, yaw = map(rotation_from_axis, ((1, 0, 0), (0, 1, 0), (0, 0, 1)), rpy)
     return yaw @ pitch @ roll
 
 
-def transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) -> Floats:
+def build_transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) -> Floats:
     """The (4, 4) matrix of a frame at `xyz` [m], turned by `rotation`."""
     matrix = np.eye(4)
     matrix[:3, 3] = xyz
@@ -45,9 +45,9 @@ def transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) -> Flo
     return matrix
 
 
-def rigid(pose: Any, subject: str) -> Floats:
+def as_rigid_transform(pose: Any, subject: str) -> Floats:
     """A spatialmath SE3 or a (4, 4) matrix as a checked, frozen matrix."""
-    matrix = finite_array(getattr(pose, "A", pose), subject)
+    matrix = as_finite_array(getattr(pose, "A", pose), subject)
     if matrix.shape != (4, 4):
         raise MissionError(f"{subject} must be one SE3 or a 4-by-4 matrix.")
     rotation = matrix[:3, :3]
@@ -56,11 +56,11 @@ def rigid(pose: Any, subject: str) -> Floats:
         raise MissionError(f"{subject} is not a rigid transform. Build it with spatialmath's SE3.")
     if skew > 1e-12:
         left, _, right = np.linalg.svd(rotation)
-        return frozen(transform(matrix[:3, 3], left @ right))
+        return freeze(build_transform(matrix[:3, 3], left @ right))
     return matrix
 
 
-def quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
+def _build_quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
     """Four rows, each a rotation's quaternion times four times one of its parts.
 
     The row with the largest part is safest. The (3, 3) entries may be arrays, for many at once.
@@ -74,31 +74,31 @@ def quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
     )
 
 
-def quaternion(rotation: Floats) -> tuple[float, float, float, float]:
+def quaternion_from_matrix(rotation: Floats) -> tuple[float, float, float, float]:
     """The unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
-    rows = quaternion_rows(rotation.tolist())
+    rows = _build_quaternion_rows(rotation.tolist())
     w, x, y, z = rows[max(range(4), key=lambda part: rows[part][part])]
     size = math.copysign(math.hypot(w, x, y, z), w)
     return w / size, x / size, y / size, z / size
 
 
-def axis_angle(rotation: Floats) -> tuple[Vector, float]:
+def axis_angle_from_matrix(rotation: Floats) -> tuple[Vector, float]:
     """The unit axis and the angle [rad], from 0 to pi, of a (3, 3) rotation."""
-    w, x, y, z = quaternion(rotation)
+    w, x, y, z = quaternion_from_matrix(rotation)
     sine = math.hypot(x, y, z)
     if sine == 0:
         return (0.0, 0.0, 1.0), 0.0
     return (x / sine, y / sine, z / sine), 2 * math.atan2(sine, abs(w))
 
 
-def z_onto(axis: Vector) -> Floats:
+def rotation_from_z_axis(axis: Vector) -> Floats:
     """A (3, 3) rotation that takes the z axis to a unit `axis`."""
     x, y, z = axis
     sine = math.hypot(x, y)
-    return rotation_about((-y / sine, x / sine, 0) if sine else (1, 0, 0), math.atan2(sine, z))
+    return rotation_from_axis((-y / sine, x / sine, 0) if sine else (1, 0, 0), math.atan2(sine, z))
 
 
-def product(a: Floats, b: Floats) -> Floats:
+def multiply_quaternions(a: Floats, b: Floats) -> Floats:
     (aw, ax, ay, az), (bw, bx, by, bz) = a.T, b.T
     parts = (
         aw * bw - ax * bx - ay * by - az * bz,
@@ -109,61 +109,61 @@ def product(a: Floats, b: Floats) -> Floats:
     return np.stack(parts, axis=-1)
 
 
-def unit(vectors: Floats) -> Floats:
+def normalize_vectors(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def from_vectors(turns: Floats) -> Floats:
+def quaternions_from_vectors(turns: Floats) -> Floats:
     """From (n, 3) axes times angles [rad]."""
     half = np.linalg.norm(turns, axis=1, keepdims=True) / 2
     return np.hstack((np.cos(half), turns * np.sinc(half / np.pi) / 2))
 
 
-def from_rpy(rpy: Floats) -> Floats:
+def quaternions_from_rpy(rpy: Floats) -> Floats:
     """From (n, 3) roll, pitch and yaw [rad], as in URDF."""
-    roll, pitch, yaw = (from_vectors(rpy * axis) for axis in np.eye(3))
-    return product(yaw, product(pitch, roll))
+    roll, pitch, yaw = (quaternions_from_vectors(rpy * axis) for axis in np.eye(3))
+    return multiply_quaternions(yaw, multiply_quaternions(pitch, roll))
 
 
-def from_matrices(matrices: Floats) -> Floats:
+def quaternions_from_matrices(matrices: Floats) -> Floats:
     """From (n, 3, 3) rotations, which may be rounded."""
-    rows = np.array(quaternion_rows(matrices.transpose(1, 2, 0)))
+    rows = np.array(_build_quaternion_rows(matrices.transpose(1, 2, 0)))
     best = rows[np.einsum("iin->ni", rows).argmax(axis=1), :, np.arange(len(matrices))]
-    return unit(np.einsum("ijn,nj->ni", rows, best))  # this evens out the rounding
+    return normalize_vectors(np.einsum("ijn,nj->ni", rows, best))  # this evens out the rounding
 
 
-def matrix(one: Floats) -> Floats:
+def matrix_from_quaternion(one: Floats) -> Floats:
     """The (3, 3) rotation of one quaternion."""
     w, (x, y, z) = one[0], one[1:]
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.eye(3) + 2 * w * skew + 2 * skew @ skew
 
 
-def z_axes(rotations: Floats) -> Floats:
+def compute_z_axes(rotations: Floats) -> Floats:
     w, x, y, z = rotations.T
     return np.column_stack((2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)))
 
 
-def continuous(rotations: Floats) -> Floats:
+def align_signs(rotations: Floats) -> Floats:
     """The same rotations, each with the sign that is nearer to the one before."""
     flips = np.einsum("ij,ij->i", rotations[:-1], rotations[1:]) < 0
     return rotations * np.append(1, 1 - 2 * (np.cumsum(flips) % 2))[:, None]
 
 
-def angles_between(vectors: Floats) -> Floats:
+def compute_step_angles(vectors: Floats) -> Floats:
     """(n - 1,) the angles [rad] from each unit vector to the next, in any dimension."""
     apart, along = np.diff(vectors, axis=0), vectors[:-1] + vectors[1:]
     return 2 * np.arctan2(np.linalg.norm(apart, axis=1), np.linalg.norm(along, axis=1))
 
 
-def carried_along(first: Floats, directions: Floats) -> Floats:
+def parallel_transport(first: Floats, directions: Floats) -> Floats:
     """Rotations whose z axes are these (n, 3) directions, from `first` on with no needless spin."""
-    before = np.vstack((z_axes(first[None]), directions[:-1]))
+    before = np.vstack((compute_z_axes(first[None]), directions[:-1]))
     cosine = np.einsum("ij,ij->i", before, directions)
     turns = np.column_stack((1 + cosine, np.cross(before, directions)))
     if cosine[0] < 1e-12 - 1:  # any axis at right angles will do
-        turns[0] = 0, *matrix(first)[:, 0]
-    turns, reach = unit(turns), 1
+        turns[0] = 0, *matrix_from_quaternion(first)[:, 0]
+    turns, reach = normalize_vectors(turns), 1
     while reach < len(turns):  # running products, by doubling
-        turns[reach:], reach = product(turns[reach:], turns[:-reach]), 2 * reach
-    return unit(product(turns, first))
+        turns[reach:], reach = multiply_quaternions(turns[reach:], turns[:-reach]), 2 * reach
+    return normalize_vectors(multiply_quaternions(turns, first))

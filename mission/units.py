@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.spelling import casefold_name
 
-Kind = Literal[
+QuantityKind = Literal[
     "length",
     "angle",
     "time",
@@ -29,7 +29,7 @@ HOUR = 3600.0
 YEAR = 8760 * HOUR
 MAX_RATE = 1e12  # [1/s]
 
-_SPELLINGS: dict[Kind, dict[str, float]] = {
+_SPELLINGS: dict[QuantityKind, dict[str, float]] = {
     "length": {
         "m meter meters metre metres": 1.0,
         "cm centimeter centimeters centimetre centimetres": 1e-2,
@@ -77,7 +77,7 @@ _LONGEST_TEXT = 100
 class UnitError(MissionError):
     """A value that cannot be read. Its text is a predicate: "has no unit (4). Write ..."."""
 
-    def of(self, subject: str, place: Place | None = None) -> MissionError:
+    def name_field(self, subject: str, place: SourceLocation | None = None) -> MissionError:
         """The whole sentence, once it is known whose value this was."""
         return MissionError(f"{subject} {self.problem}", place)
 
@@ -88,22 +88,22 @@ def name_errors(field_name: str) -> Iterator[None]:
     try:
         yield
     except UnitError as error:
-        raise error.of(field_name) from None
+        raise error.name_field(field_name) from None
 
 
 @dataclass(frozen=True)
-class BareUnits:
+class DefaultUnits:
     """The units that a file declares for numbers written without one."""
 
     length: str | None = None
     angle: str | None = None
 
 
-SI = BareUnits("m", "rad")
+SI = DefaultUnits("m", "rad")
 
 
 @functools.lru_cache(maxsize=256)
-def unit_scale(unit: str, kind: Kind) -> float:
+def get_unit_scale(unit: str, kind: QuantityKind) -> float:
     """The size of one `unit` in SI."""
     plain = re.sub("[ *^.·・⋅-]", "", _tidy(unit))
     scale = _SCALES[kind].get(plain)
@@ -122,13 +122,15 @@ def is_unit(text: str) -> bool:
     """Whether the text is a unit of any kind, or that of a rate."""
     for kind in _SCALES:
         with contextlib.suppress(UnitError):
-            return bool(unit_scale(text, kind))
+            return bool(get_unit_scale(text, kind))
     with contextlib.suppress(UnitError):
-        return bool(text[:1].isalpha() or text.lstrip("1 ")[:1] == "/") and rate(f"1 {text}") > 0
+        return (
+            bool(text[:1].isalpha() or text.lstrip("1 ")[:1] == "/") and parse_rate(f"1 {text}") > 0
+        )
     return False
 
 
-def split(value: object) -> tuple[float, str]:
+def split_unit(value: object) -> tuple[float, str]:
     """A finite number and the unit written after it, which is "" if there is none."""
     if isinstance(value, Real) and not isinstance(value, bool):
         return _finite(float(value), value), ""
@@ -153,68 +155,74 @@ def _split_text(value: str) -> tuple[float, str]:
     return _finite(-size if match["sign"] == "-" else size, value), unit
 
 
-def number(value: object) -> float:
+def parse_number(value: object) -> float:
     """A number that has no unit."""
-    size, unit = split(value)
+    size, unit = split_unit(value)
     if unit:
         raise UnitError(f"must be a plain number, not {value}.")
     return size
 
 
-def infinity(text: str) -> float | None:
+def parse_infinity(text: str) -> float | None:
     """Plus or minus infinity for ".inf", "-inf" and the like; else None."""
     if _tidy(text).lstrip("+-.") not in ("inf", "infinity"):
         return None
     return -math.inf if _tidy(text).startswith("-") else math.inf
 
 
-def share(value: object) -> float:
+def parse_fraction(value: object) -> float:
     """A share of a whole, from "0.05" or "5 %"."""
-    size, unit = split(value)
-    return size / 100 if unit == "%" else number(value)
+    size, unit = split_unit(value)
+    return size / 100 if unit == "%" else parse_number(value)
 
 
-def amount(
-    value: object, kind: Kind, default_unit: str | None = None, limit: float = 1e12, hint: str = ""
+def parse_quantity(
+    value: object,
+    kind: QuantityKind,
+    default_unit: str | None = None,
+    limit: float = 1e12,
+    hint: str = "",
 ) -> float:
     """Return a quantity in SI, of size `limit` at most. Only zero may be without any unit.
 
     `hint` ends the sentence that asks for a missing unit.
     """
-    size, unit = split(value)
+    size, unit = split_unit(value)
     unit = unit or default_unit or ""
     if not unit and size != 0:
         example = f"{value} {next(iter(_SPELLINGS[kind])).split()[0]}"
         raise UnitError(f'has no unit ({value}). Write "{example}" if that is what you mean{hint}.')
-    size = size * unit_scale(unit, kind) if unit else 0.0
+    size = size * get_unit_scale(unit, kind) if unit else 0.0
     if abs(size) > limit:
         raise UnitError(f"is too large ({value}). The limit is {limit:,.10g} in SI units.")
     return size
 
 
-def measure(value: object, kind: Literal["length", "angle"], defaults: BareUnits) -> float:
+def parse_coordinate(
+    value: object, kind: Literal["length", "angle"], defaults: DefaultUnits
+) -> float:
     """Return a length [m] or an angle [rad] from a file, which may declare default units."""
     hint = f', or add "units: {{{kind}: {"m" if kind == "length" else "deg"}}}" to the file'
-    return amount(value, kind, getattr(defaults, kind), 1e6, hint)
+    return parse_quantity(value, kind, getattr(defaults, kind), 1e6, hint)
 
 
-def duration(value: object, may_be_zero: bool = False) -> float:
+def parse_duration(value: object, may_be_zero: bool = False) -> float:
     """Return a time [s] above zero, which must carry its unit."""
-    size, unit = split(value)
+    size, unit = split_unit(value)
     if not unit:
         raise UnitError(f'has no unit ({value}). Write "{value} s" or "{value} h", as it is meant.')
     if size < 0 or (size == 0 and not may_be_zero):
         raise UnitError(f"must be {'zero or more' if may_be_zero else 'above zero'}, not {value}.")
-    return amount(value, "time", limit=1e100)
+    return parse_quantity(value, "time", limit=1e100)
 
 
-def given(value: object, kind: Kind | Literal["rate"], field_name: str) -> float:
+def convert_argument(value: object, kind: QuantityKind | Literal["rate"], field_name: str) -> float:
     """Return in SI an argument that is zero or more: a number in SI, or text with a unit."""
     with name_errors(field_name):
         if not isinstance(value, str):
-            size = number(value)
+            size = parse_number(value)
         else:
-            size = rate(value) if kind == "rate" else amount(value, kind)
+            size = parse_rate(value) if kind == "rate" else parse_quantity(value, kind)
         if size < 0:
             raise UnitError(f"must not be negative ({value}).")
         if kind == "rate" and size > MAX_RATE:
@@ -222,22 +230,24 @@ def given(value: object, kind: Kind | Literal["rate"], field_name: str) -> float
     return size
 
 
-def seconds(value: object, field_name: str, may_be_zero: bool = False) -> float:
+def convert_time(value: object, field_name: str, may_be_zero: bool = False) -> float:
     """Return in seconds an argument that is a time: a number of seconds, or text with a unit."""
     with name_errors(field_name):
-        return duration(value if isinstance(value, str) else f"{number(value)!r} s", may_be_zero)
+        return parse_duration(
+            value if isinstance(value, str) else f"{parse_number(value)!r} s", may_be_zero
+        )
 
 
-def rate(value: object) -> float:
+def parse_rate(value: object) -> float:
     """A failure rate [1/s] from "5e-6/h", "0.04/year", "5000 FIT" or "MTBF 200000 h"."""
     if isinstance(value, str):
         rest, found = re.subn(r"^mt[bt]f ?[:=]? ?| mt[bt]f$", "", _tidy(value))
         if found:
-            size, unit = split(rest)
+            size, unit = split_unit(rest)
             if not unit:
                 raise UnitError(f'has no unit ({value}). Write "MTBF {size:g} h".')
-            return _finite(1 / duration(rest), value)
-    size, unit = split(value)
+            return _finite(1 / parse_duration(rest), value)
+    size, unit = split_unit(value)
     if size < 0:
         raise UnitError(f"is negative ({value}). A rate is zero or more.")
     if unit in ("fit", "fits"):
@@ -253,13 +263,15 @@ def rate(value: object) -> float:
             f'{fault} ({value}). Write it like "{size:g}/h", "{size:g}/year", "{size:g} FIT" '
             'or "MTBF 40000 h".'
         )
-    return size / unit_scale(per[1] or per[2], "time")
+    return size / get_unit_scale(per[1] or per[2], "time")
 
 
-def angle_doubt(values: Sequence[object], bare: BareUnits) -> tuple[int, str] | None:
+def find_suspect_angle(values: Sequence[object], bare: DefaultUnits) -> tuple[int, str] | None:
     """If angles without a unit of their own look like the other unit: which one, and a warning."""
-    sizes = {row: size for row, (size, unit) in enumerate(map(split, values)) if size and not unit}
-    scale = unit_scale(bare.angle, "angle") if bare.angle else None
+    sizes = {
+        row: size for row, (size, unit) in enumerate(map(split_unit, values)) if size and not unit
+    }
+    scale = get_unit_scale(bare.angle, "angle") if bare.angle else None
     if scale == 1:
         read, other = "radians", "deg"
         odd = [row for row, size in sizes.items() if abs(size) >= 10 and size % 0.5 == 0]

@@ -4,7 +4,7 @@ import pytest
 
 from mission import units
 
-DEGREES, RADIANS = units.BareUnits("mm", "deg"), units.BareUnits("m", "rad")
+DEGREES, RADIANS = units.DefaultUnits("mm", "deg"), units.DefaultUnits("m", "rad")
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ DEGREES, RADIANS = units.BareUnits("mm", "deg"), units.BareUnits("m", "rad")
     ],
 )
 def test_rates_in_every_usual_unit(text):
-    assert units.rate(text) == pytest.approx(5e-6 / 3600, rel=1e-12, abs=0)
+    assert units.parse_rate(text) == pytest.approx(5e-6 / 3600, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -29,18 +29,18 @@ def test_rates_in_every_usual_unit(text):
 )
 def test_what_is_no_rate_is_refused(value):
     with pytest.raises(units.UnitError):
-        units.rate(value)
+        units.parse_rate(value)
 
 
 @pytest.mark.parametrize("text", ["90", "90°", "90 Deg", "pi/2", "0.5*pi rad", "\uff19\uff10"])
 def test_a_right_angle_as_people_write_it(text):
-    assert units.measure(text, "angle", DEGREES) == pytest.approx(math.pi / 2)
+    assert units.parse_coordinate(text, "angle", DEGREES) == pytest.approx(math.pi / 2)
 
 
 def test_only_zero_needs_no_unit():
-    assert units.measure("0", "length", units.BareUnits()) == 0
+    assert units.parse_coordinate("0", "length", units.DefaultUnits()) == 0
     with pytest.raises(units.UnitError, match="has no unit"):
-        units.measure("0.3", "length", units.BareUnits())
+        units.parse_coordinate("0.3", "length", units.DefaultUnits())
 
 
 @pytest.mark.parametrize(
@@ -56,9 +56,9 @@ def test_only_zero_needs_no_unit():
     ],
 )
 def test_angles_that_look_like_the_other_unit(values, bare, doubted):
-    assert (units.angle_doubt(values, bare) or [None])[0] == doubted
+    assert (units.find_suspect_angle(values, bare) or [None])[0] == doubted
 
 
 def test_a_time_in_place_of_a_rate_is_not_told_to_become_one():
     with pytest.raises(units.UnitError, match='Write "MTBF 40000 h"'):
-        units.rate("40000 h")
+        units.parse_rate("40000 h")

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mission import units
-from mission.arm.from_toolbox import toolbox_linkage
+from mission.arm.from_toolbox import build_toolbox_linkage
 from mission.arm.joint import Joint, Part
-from mission.arm.link import EARTH, Body, Link, Linkage
-from mission.arrays import Floats, Vector, finite_array
-from mission.errors import MissionError, Place, counted, suggestion
-from mission.transforms import rigid
+from mission.arm.link import EARTH_GRAVITY, Body, Link, Linkage
+from mission.arrays import Floats, Vector, as_finite_array
+from mission.errors import MissionError, SourceLocation, format_count, suggest_name
+from mission.transforms import as_rigid_transform
 
-MOST_JOINTS = 16
-MOST_LINKS = 24  # with those of mimic joints
+MAX_JOINTS = 16
+MAX_LINKS = 24  # with those of mimic joints
 
 Each = float | str | Sequence[float | str] | None
 
@@ -52,24 +52,26 @@ class Arm:
     tool: Floats
     tool_body: Body | None = None
     tool_radius: float | None = None
-    gravity: Vector = EARTH
+    gravity: Vector = EARTH_GRAVITY
     shared: tuple[Part, ...] = ()
     description: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "joints", tuple(self.joints))
         check_joint_count(len(self.joints))
-        if len(self.links) > MOST_LINKS:
+        if len(self.links) > MAX_LINKS:
             raise MissionError(
                 f"with its mimic joints the arm has {len(self.links)} moving links; the limit is "
-                f"{MOST_LINKS}. Choose a tip nearer the root."
+                f"{MAX_LINKS}. Choose a tip nearer the root."
             )
         names = self.joint_names
         for name in names:
             if names.count(name) > 1:
                 raise MissionError(f'two joints are named "{name}". Give each its own name.')
         for frame in ("base", "flange", "tool"):
-            object.__setattr__(self, frame, rigid(getattr(self, frame), f"the arm's {frame}"))
+            object.__setattr__(
+                self, frame, as_rigid_transform(getattr(self, frame), f"the arm's {frame}")
+            )
 
     def __repr__(self) -> str:
         return f"Arm({self.name!r}, joints={self.joint_names})"
@@ -95,8 +97,8 @@ class Arm:
             tip: The link or gripper that carries the tool, where the robot has several ends.
             error_factor: The rates are right within this factor, 9 times in 10.
         """
-        linkage = toolbox_linkage(robot, tip)
-        arm = assemble(name or getattr(robot, "name", "") or "arm", linkage)
+        linkage = build_toolbox_linkage(robot, tip)
+        arm = assemble_arm(name or getattr(robot, "name", "") or "arm", linkage)
         return arm.with_rates(active=active, idle=idle, error_factor=error_factor)
 
     def with_rates(
@@ -124,10 +126,13 @@ class Arm:
         for key, given in (("speed", speed), ("torque", torque)):
             for k, value in enumerate(() if given is None else self._each(given, f"{key} limit")):
                 subject = f"the {key} limit of {joints[k].name}"
-                size = units.given(value, joints[k].unit_kind(key), subject)  # type: ignore[arg-type]
+                size = units.convert_argument(value, joints[k].unit_kind(key), subject)  # type: ignore[arg-type]
                 joints[k] = replace(joints[k], **{key: size})  # type: ignore[arg-type]
         if radius is not None:
-            radii = [units.given(each, "length", "a radius") for each in self._each(radius, "size")]
+            radii = [
+                units.convert_argument(each, "length", "a radius")
+                for each in self._each(radius, "size")
+            ]
             links = [replace(link, radius=radii[link.driver], capsules=None) for link in links]
         return replace(self, joints=tuple(joints), links=tuple(links))
 
@@ -137,37 +142,37 @@ class Arm:
 
     def tool_pose(self, q: ArrayLike) -> Floats:
         """The (4, 4) pose of the tool in the world at posture `q` [rad, m]."""
-        return link_frames(self, joint_values(self, q, "the posture"))[-1]
+        return compute_link_frames(self, joint_values(self, q, "the posture"))[-1]
 
     def _each(self, given: Any, noun: str) -> list[Any]:
         each = [given] * len(self.joints) if np.ndim(given) == 0 else list(given)
         if len(each) != len(self.joints):
             raise MissionError(
-                f"{counted(len(each), noun)} for {counted(len(self.joints), 'joint')}. "
+                f"{format_count(len(each), noun)} for {format_count(len(self.joints), 'joint')}. "
                 "Give one for all joints, or one for each."
             )
         return each
 
     def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
         try:
-            return [units.rate(value) for value in self._each(given, f"{kind} rate")]
+            return [units.parse_rate(value) for value in self._each(given, f"{kind} rate")]
         except units.UnitError as error:
-            raise error.of(f"the {kind} rate") from None
+            raise error.name_field(f"the {kind} rate") from None
 
 
 def check_joint_count(count: int) -> None:
-    if not 1 <= count <= MOST_JOINTS:
+    if not 1 <= count <= MAX_JOINTS:
         mend = (
             "Leave out those that do not move the tool." if count else 'List them under "joints".'
         )
-        raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MOST_JOINTS}. {mend}")
+        raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MAX_JOINTS}. {mend}")
 
 
-def assemble(name: str, linkage: Linkage, description: str = "") -> Arm:
+def assemble_arm(name: str, linkage: Linkage, description: str = "") -> Arm:
     return Arm(name=name, description=description, **vars(linkage))
 
 
-def link_frames(arm: Arm, q: Floats) -> Floats:
+def compute_link_frames(arm: Arm, q: Floats) -> Floats:
     """(frames, 4, 4) poses in the world: the base, each moving link, the flange and the tool."""
     frames = [arm.base]
     for link in arm.links:
@@ -176,20 +181,24 @@ def link_frames(arm: Arm, q: Floats) -> Floats:
     return np.array([*frames, flange, flange @ arm.tool])
 
 
-def joint_values(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) -> Floats:
+def joint_values(
+    arm: Arm, q: ArrayLike, subject: str, place: SourceLocation | None = None
+) -> Floats:
     """`q` as one finite number for each joint."""
-    values = finite_array(q, subject)
+    values = as_finite_array(q, subject)
     if values.shape != (len(arm.joints),):
         raise MissionError(
-            f"{subject} has {counted(values.size, 'value')}, but {arm.name} has "
-            f"{counted(len(arm.joints), 'joint')}. Give a flat list with one value for each of "
+            f"{subject} has {format_count(values.size, 'value')}, but {arm.name} has "
+            f"{format_count(len(arm.joints), 'joint')}. Give a flat list with one value for each of "
             f"{', '.join(arm.joint_names)}.",
             place,
         )
     return values
 
 
-def posture(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) -> Floats:
+def check_configuration(
+    arm: Arm, q: ArrayLike, subject: str, place: SourceLocation | None = None
+) -> Floats:
     """`q` as a posture inside the arm's limits."""
     values = joint_values(arm, q, subject, place)
     for joint, value in zip(arm.joints, values, strict=True):
@@ -200,16 +209,16 @@ def posture(arm: Arm, q: ArrayLike, subject: str, place: Place | None = None) ->
                 f"Choose a value from {joint.spelled(lower)} to {joint.spelled(upper)}.",
                 place,
             )
-    return np.clip(values, *limits(arm))
+    return np.clip(values, *get_joint_limits(arm))
 
 
-def limits(arm: Arm) -> tuple[Floats, Floats]:
+def get_joint_limits(arm: Arm) -> tuple[Floats, Floats]:
     """The lower and the upper limits, each (joints,)."""
     lower, upper = np.array([joint.limits for joint in arm.joints]).T
     return lower, upper
 
 
-def wraps(arm: Arm) -> list[bool]:
+def find_periodic_joints(arm: Arm) -> list[bool]:
     """For each joint, whether a whole turn of it leaves every link where it was."""
     whole = [joint.type == "revolute" for joint in arm.joints]
     for link in arm.links:
@@ -217,17 +226,17 @@ def wraps(arm: Arm) -> list[bool]:
     return whole
 
 
-def joint_mask(arm: Arm, names: str | Iterable[str]) -> int:
+def names_to_mask(arm: Arm, names: str | Iterable[str]) -> int:
     """A set of joints as bits: joint k of the chain is bit k."""
     mask = 0
     for name in [names] if isinstance(names, str) else names:
         if name not in arm.joint_names:
-            hint = suggestion(str(name), arm.joint_names)
+            hint = suggest_name(str(name), arm.joint_names)
             raise MissionError(f'{arm.name} has no joint "{name}". {hint}')
         mask |= 1 << arm.joint_names.index(name)
     return mask
 
 
-def names_in(arm: Arm, mask: int) -> tuple[str, ...]:
+def mask_to_names(arm: Arm, mask: int) -> tuple[str, ...]:
     """The names of a set of joints, in chain order."""
     return tuple(joint.name for bit, joint in enumerate(arm.joints) if mask >> bit & 1)

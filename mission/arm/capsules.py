@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mission.arm.arm import Arm, link_frames
+from mission.arm.arm import Arm, compute_link_frames
 from mission.arm.link import Link
 from mission.arrays import Floats
 
 _TINY = 1e-6
 
 
-class Limb(NamedTuple):
+class CollisionCapsule(NamedTuple):
     """A capsule. The links that carry its two ends differ where a prismatic joint stretches it.
 
     Attributes:
@@ -26,29 +26,36 @@ class Limb(NamedTuple):
     carriers: tuple[int, int]
     ends: Floats
     radius: float
-    level: bool
+    keeps_height: bool
 
 
-def limbs(arm: Arm) -> list[Limb]:
+def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
     """Those of the links and the tool. What only spins about the first axis is left out."""
-    found: list[Limb] = []
+    found: list[CollisionCapsule] = []
     last, level = len(arm.links) - 1, True
-    frames = link_frames(arm, np.zeros(len(arm.joints)))
+    frames = compute_link_frames(arm, np.zeros(len(arm.joints)))
     for index, link in enumerate(arm.links):
         upright = abs(frames[index + 1][2, :3] @ link.axis)
         own, radius = (index, index), link.radius or 0.0
         if link.capsules is None and link.slides:
             ends = np.array([link.origin[:3, 3], np.zeros(3)])
-            found.append(Limb(index, (index - 1, index), ends, radius, level and index == 0))
+            found.append(
+                CollisionCapsule(index, (index - 1, index), ends, radius, level and index == 0)
+            )
         level &= upright < _TINY if link.slides else upright > 1 - _TINY
         if link.capsules is None:
-            found += [Limb(k, own, ends, radius, level) for k, ends in _tube(arm, index)]
+            found += [
+                CollisionCapsule(k, own, ends, radius, level) for k, ends in _tube(arm, index)
+            ]
         else:
-            found += [Limb(index, own, each.ends, each.radius, level) for each in link.capsules]
+            found += [
+                CollisionCapsule(index, own, each.ends, each.radius, level)
+                for each in link.capsules
+            ]
     ends = np.array([arm.flange[:3, 3], (arm.flange @ arm.tool)[:3, 3]])
     radius = (arm.links[-1].radius or 0.0) if arm.tool_radius is None else arm.tool_radius
     if np.ptp(ends, axis=0).any() or arm.tool_radius is not None:
-        found.append(Limb(last, (last, last), ends, radius, False))
+        found.append(CollisionCapsule(last, (last, last), ends, radius, False))
     return [limb for limb in found if not _only_spins(arm.links[0], limb)]
 
 
@@ -67,6 +74,6 @@ def _tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
     return [each for each in pieces if np.ptp(each[1], axis=0).max() > _TINY] or pieces[:1]
 
 
-def _only_spins(first: Link, limb: Limb) -> bool:
+def _only_spins(first: Link, limb: CollisionCapsule) -> bool:
     on_axis = np.abs(np.cross(limb.ends, first.axis)).max() < _TINY
     return limb.link == 0 and not first.slides and bool(on_axis)

@@ -6,12 +6,12 @@ from typing import Literal
 
 from mission.arm.joint import UNLIMITED, Joint, JointType
 from mission.arm.link import IDENTITY, Link, Linkage
-from mission.arrays import frozen
-from mission.transforms import rotation_about, transform
+from mission.arrays import freeze
+from mission.transforms import build_transform, rotation_from_axis
 
 
 @dataclass(frozen=True)
-class Row:
+class DhRow:
     """One row of a DH table [m, rad].
 
     The joint's value, negated if `flip`, adds to `theta` if it is revolute and else to `d`.
@@ -27,20 +27,20 @@ class Row:
     limits: tuple[float, float] = UNLIMITED
 
 
-def dh_linkage(rows: Sequence[Row], modified: bool) -> Linkage:
+def build_dh_linkage(rows: Sequence[DhRow], modified: bool) -> Linkage:
     """The chain of a table. Each row is a screw along z and one along x; `modified` has x first."""
     joints: list[Joint] = []
     links = []
     carried = IDENTITY
     for row in rows:
-        along_z = transform((0, 0, row.d), rotation_about((0, 0, 1), row.theta))
-        along_x = transform((row.a, 0, 0), rotation_about((1, 0, 0), row.alpha))
+        along_z = build_transform((0, 0, row.d), rotation_from_axis((0, 0, 1), row.theta))
+        along_x = build_transform((row.a, 0, 0), rotation_from_axis((1, 0, 0), row.alpha))
         before, after = (along_x @ along_z, IDENTITY) if modified else (along_z, along_x)
         if row.type == "fixed":
             carried = carried @ before @ after
             continue
         axis, slides = (0.0, 0.0, -1.0 if row.flip else 1.0), row.type == "prismatic"
-        origin = frozen(carried @ before)
+        origin = freeze(carried @ before)
         links.append(Link(row.name, len(joints), slides, origin, axis, source_frame=after))
         joints.append(Joint(row.name, row.type, row.limits))
         carried = after

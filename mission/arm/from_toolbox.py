@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mission.arm.from_dh import Row, dh_linkage
+from mission.arm.from_dh import DhRow, build_dh_linkage
 from mission.arm.joint import UNLIMITED, Drive, Joint, JointType
-from mission.arm.link import Body, Link, Linkage, joined
-from mission.arrays import Floats, frozen
-from mission.errors import MissionError, suggestion
-from mission.transforms import rigid
+from mission.arm.link import Body, Link, Linkage, merge_bodies
+from mission.arrays import Floats, freeze
+from mission.errors import MissionError, suggest_name
+from mission.transforms import as_rigid_transform
 
 
-def toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
+def build_toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
     """The chain of a DHRobot, Robot, Robot2 or ETS, with joints named J1, J2, ..."""
     import roboticstoolbox as rtb
 
@@ -23,7 +23,7 @@ def toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
         if tip is not None:
             raise MissionError("a DH robot has one end only. Leave the tip out.")
         rows = [_row(link, f"J{number}") for number, link in enumerate(robot.links, 1)]
-        linkage = dh_linkage(rows, modified=bool(robot.mdh))
+        linkage = build_dh_linkage(rows, modified=bool(robot.mdh))
         linkage = _with_dynamics(linkage, robot.links, [_body(link) for link in robot.links])
     elif isinstance(robot, rtb.Robot | rtb.Robot2):
         end = _end(robot, tip)
@@ -38,10 +38,10 @@ def toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
     return replace(linkage, base=_spatial(robot.base), tool=_spatial(robot.tool), gravity=(x, y, z))
 
 
-def _row(link: Any, name: str) -> Row:
+def _row(link: Any, name: str) -> DhRow:
     kind: JointType = "revolute" if link.isrevolute else "prismatic"
     theta, d = (link.offset, link.d) if link.isrevolute else (link.theta, link.offset)
-    return Row(name, kind, theta, d, link.a, link.alpha, bool(link.isflip), _limits(link.qlim))
+    return DhRow(name, kind, theta, d, link.a, link.alpha, bool(link.isflip), _limits(link.qlim))
 
 
 def _end(robot: Any, tip: str | None) -> Any:
@@ -56,7 +56,7 @@ def _end(robot: Any, tip: str | None) -> Any:
         tip = ends[0]
     links = {link.name: link for link in robot.links} | grippers
     if tip not in links:
-        raise MissionError(f'{robot.name} has no link "{tip}". {suggestion(tip, links)}')
+        raise MissionError(f'{robot.name} has no link "{tip}". {suggest_name(tip, links)}')
     return links[tip]
 
 
@@ -74,7 +74,7 @@ def _from_elements(elements: Any) -> Linkage:
         kind: JointType = "revolute" if turn.any() else "prismatic"
         x, y, z = np.sign(turn if turn.any() else moved[:3, 3]).tolist()
         name = f"J{len(joints) + 1}"
-        links.append(Link(name, len(joints), kind == "prismatic", frozen(carried), (x, y, z)))
+        links.append(Link(name, len(joints), kind == "prismatic", freeze(carried), (x, y, z)))
         joints.append(Joint(name, kind, _limits(element.qlim)))
         carried = np.eye(4)
     indices = [element.jindex for element in elements if element.isjoint]
@@ -104,7 +104,7 @@ def _drive(link: Any) -> Drive:
 
 
 def _body(link: Any) -> Body:
-    return Body(float(link.m or 0), frozen(np.ravel(link.r)), frozen(link.I))
+    return Body(float(link.m or 0), freeze(np.ravel(link.r)), freeze(link.I))
 
 
 def _carried(robot: Any, moving: list[Any]) -> list[Body | None]:
@@ -117,7 +117,7 @@ def _carried(robot: Any, moving: list[Any]) -> list[Body | None]:
             carrier, pose = carrier.parent, _spatial(carrier.A(0.0)) @ pose
         if carrier is not None:
             bodies[id(carrier)].append(_body(link).placed(pose))
-    return [joined(each) for each in bodies.values()]
+    return [merge_bodies(each) for each in bodies.values()]
 
 
 def _limits(qlim: Any) -> tuple[float, float]:
@@ -133,4 +133,4 @@ def _spatial(pose: Any) -> Floats:
     if matrix.shape == (3, 3):
         planar, matrix = matrix, np.eye(4)
         matrix[np.ix_((0, 1, 3), (0, 1, 3))] = planar
-    return rigid(matrix, "a transform of the robot")
+    return as_rigid_transform(matrix, "a transform of the robot")

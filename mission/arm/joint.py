@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from mission.errors import MissionError, check_number
-from mission.units import Kind
+from mission.units import QuantityKind
 
-MOST_ERROR_FACTOR = 1000
+MAX_ERROR_FACTOR = 1000
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,14 @@ class Part:
             raise MissionError("a failure rate must be zero or more, and below 1e100/s.")
         if not 0.2 <= self.shape <= 20:
             raise MissionError(f"a Weibull shape must be from 0.2 to 20, not {self.shape:g}.")
-        check_number(self.error_factor, "an error factor", 1, MOST_ERROR_FACTOR)
+        check_number(self.error_factor, "an error factor", 1, MAX_ERROR_FACTOR)
 
 
 JointType = Literal["revolute", "prismatic"]
 
 UNLIMITED = (-math.inf, math.inf)
 
-_KINDS: dict[str, tuple[Kind, Kind]] = {
+_KINDS: dict[str, tuple[QuantityKind, QuantityKind]] = {
     "value": ("length", "angle"),
     "speed": ("speed", "angular speed"),
     "torque": ("force", "torque"),
@@ -99,7 +99,7 @@ class Joint:
         if not 0 <= self.brake_slips <= 1:
             raise MissionError('"brake_slips" is a share of the failures, from 0 to 1.')
 
-    def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> Kind:
+    def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
         """The kind of unit that its value, its speed or its torque has."""
         slides, turns = _KINDS[quantity]
         return slides if self.type == "prismatic" else turns

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mission.arm.joint import UNLIMITED, Joint, JointType
-from mission.arm.link import EARTH, Body, Capsule, Link, Linkage, joined
-from mission.arrays import Floats, Vector, frozen
-from mission.errors import MissionError, Place, counted, suggestion, warn
+from mission.arm.link import EARTH_GRAVITY, Body, Capsule, Link, Linkage, merge_bodies
+from mission.arrays import Floats, Vector, freeze
+from mission.errors import MissionError, SourceLocation, format_count, suggest_name, warn
 
 # ROS-Industrial's name for the frame that carries the tool.
 _USUAL_TIP = "tool0"
 
 
 @dataclass(frozen=True, eq=False)
-class Solid:
+class TreeLink:
     """What is known of a link, in its frame. `capsules` is None if it has a mesh."""
 
     body: Body | None = None
@@ -24,7 +24,7 @@ class Solid:
 
 
 @dataclass(frozen=True, eq=False)
-class Edge:
+class TreeJoint:
     """A joint of the tree. With `mimic`, its value is that joint's times `ratio` plus `offset`."""
 
     name: str
@@ -32,7 +32,7 @@ class Edge:
     parent: str
     child: str
     origin: Floats
-    place: Place
+    location: SourceLocation
     axis: Vector = (1.0, 0.0, 0.0)
     limits: tuple[float, float] | None = UNLIMITED
     speed: float | None = None
@@ -55,29 +55,29 @@ class Edge:
         return self.pose(min(max(0.0, lower), upper))
 
 
-def _leaders_in_order(moving: list[Edge], leaders: list[Edge]) -> list[Edge]:
+def _leaders_in_order(moving: list[TreeJoint], leaders: list[TreeJoint]) -> list[TreeJoint]:
     """A joint stands where it is in the chain or, if it is beside it, where its first mimic is."""
     pairs = zip(leaders, moving, strict=True)
     return list(dict.fromkeys(one for one, edge in pairs if one is edge or one not in moving))
 
 
-class Tree:
+class KinematicTree:
     """Links by name, and the joints between them."""
 
-    def __init__(self, solids: dict[str, Solid], edges: list[Edge]) -> None:
+    def __init__(self, solids: dict[str, TreeLink], edges: list[TreeJoint]) -> None:
         self.solids, self.edges = solids, {edge.name: edge for edge in edges}
-        self.above: dict[str, Edge] = {}
-        self.below: dict[str, list[Edge]] = {name: [] for name in solids}
+        self.above: dict[str, TreeJoint] = {}
+        self.below: dict[str, list[TreeJoint]] = {name: [] for name in solids}
         for edge in edges:
             for name in (edge.parent, edge.child):
                 if name not in solids:
-                    hint = suggestion(name, solids)
-                    raise MissionError(f'there is no link "{name}". {hint}', edge.place)
+                    hint = suggest_name(name, solids)
+                    raise MissionError(f'there is no link "{name}". {hint}', edge.location)
             if edge.child in self.above:
                 raise MissionError(
                     f'the link "{edge.child}" is the child of both "{edge.name}" and '
                     f'"{self.above[edge.child].name}". Open the loop, and use <mimic> to close it.',
-                    edge.place,
+                    edge.location,
                 )
             self.above[edge.child] = edge
             self.below[edge.parent].append(edge)
@@ -85,9 +85,11 @@ class Tree:
         reached = {edge.name for root in self.roots for edge in self._descent(root)}
         for edge in edges:
             if edge.name not in reached:
-                raise MissionError(f'"{edge.name}" hangs on a ring of joints. Open it.', edge.place)
+                raise MissionError(
+                    f'"{edge.name}" hangs on a ring of joints. Open it.', edge.location
+                )
 
-    def linkage(self, root: str | None, tip: str | None) -> Linkage:
+    def build_linkage(self, root: str | None, tip: str | None) -> Linkage:
         """The chain, with the frame of `root` as the world. Gravity is along -z of the top link."""
         root = None if root is None else self._named(root)
         tip = self._only_tip(root) if tip is None else self._named(tip)
@@ -103,7 +105,7 @@ class Tree:
                 carried = carried @ edge.origin
                 continue
             leader, ratio, offset = drives[edge.name]
-            origin, slides = frozen(carried @ edge.pose(offset)), edge.type == "prismatic"
+            origin, slides = freeze(carried @ edge.pose(offset)), edge.type == "prismatic"
             solid = self._lumped(edge.child, drives)
             link = Link(edge.name, order.index(leader), slides, origin, edge.axis, ratio)
             links.append(replace(link, body=solid.body, capsules=solid.capsules))
@@ -116,16 +118,16 @@ class Tree:
         turn = np.eye(3)
         while link in self.above:
             link, turn = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ turn
-        x, y, z = (turn.T @ EARTH).tolist()
+        x, y, z = (turn.T @ EARTH_GRAVITY).tolist()
         return x, y, z
 
     def _named(self, name: str) -> str:
         alike = [each for each in self.solids if each.casefold() == name.strip().casefold()]
         if name not in self.solids and len(alike) != 1:
-            raise MissionError(f'there is no link "{name}". {suggestion(name, self.solids)}')
+            raise MissionError(f'there is no link "{name}". {suggest_name(name, self.solids)}')
         return name if name in self.solids else alike[0]
 
-    def _descent(self, link: str, stops: Container[str] = ()) -> Iterator[Edge]:
+    def _descent(self, link: str, stops: Container[str] = ()) -> Iterator[TreeJoint]:
         """The joints below a link, each after the one above it, but for those named in `stops`."""
         waiting = self.below[link][::-1]
         while waiting:
@@ -141,7 +143,7 @@ class Tree:
             link, pose = self.above[link].parent, self.above[link].origin @ pose
         return link, pose
 
-    def _path(self, root: str | None, tip: str) -> tuple[Floats, list[Edge]]:
+    def _path(self, root: str | None, tip: str) -> tuple[Floats, list[TreeJoint]]:
         """The joints down to the tip, and the pose in the root's frame of where they begin."""
         top, pose = (None, np.eye(4)) if root is None else self._mount(root)
         path, link = [], tip
@@ -150,7 +152,7 @@ class Tree:
             link = path[-1].parent
         if top not in (None, link):
             raise MissionError(f'the tip "{tip}" does not hang on the root "{root}". Check both.')
-        return frozen(np.linalg.inv(pose)), path[::-1]
+        return freeze(np.linalg.inv(pose)), path[::-1]
 
     def _only_tip(self, root: str | None) -> str:
         tops = self.roots if root is None else [self._mount(root)[0]]
@@ -170,7 +172,7 @@ class Tree:
         for link in sorted({*ends, *forks}, key=lambda link: (-depth[link], link)):
             groups.setdefault(depth[link], []).append(link)
         listed = "; ".join(
-            f"with {counted(joints, 'joint')}, {', '.join(links[:20])}"
+            f"with {format_count(joints, 'joint')}, {', '.join(links[:20])}"
             for joints, links in list(groups.items())[:3]
         )
         raise MissionError(
@@ -178,7 +180,7 @@ class Tree:
             f" {listed}."
         )
 
-    def _drive(self, edge: Edge) -> tuple[Edge, float, float]:
+    def _drive(self, edge: TreeJoint) -> tuple[TreeJoint, float, float]:
         """The joint that this one follows in the end, with the ratio and the offset."""
         ratio, offset = 1.0, 0.0
         for _ in self.edges:
@@ -186,31 +188,33 @@ class Tree:
                 raise MissionError(
                     f'the joint "{edge.name}" is {edge.type}, so it cannot move the tool. Choose a '
                     "root beyond it, or write it as revolute and prismatic joints.",
-                    edge.place,
+                    edge.location,
                 )
             if edge.mimic is None:
                 return edge, ratio, offset
             if edge.mimic not in self.edges:
-                hint = suggestion(edge.mimic, self.edges)
-                raise MissionError(f'there is no joint "{edge.mimic}" to mimic. {hint}', edge.place)
+                hint = suggest_name(edge.mimic, self.edges)
+                raise MissionError(
+                    f'there is no joint "{edge.mimic}" to mimic. {hint}', edge.location
+                )
             ratio, offset = ratio * edge.ratio, offset + ratio * edge.offset
             edge = self.edges[edge.mimic]
-        raise MissionError(f'"{edge.name}" mimics itself. Let one joint lead.', edge.place)
+        raise MissionError(f'"{edge.name}" mimics itself. Let one joint lead.', edge.location)
 
-    def _joint(self, leader: Edge, drives: dict[str, tuple[Edge, float, float]]) -> Joint:
+    def _joint(self, leader: TreeJoint, drives: dict[str, tuple[TreeJoint, float, float]]) -> Joint:
         """A joint with its own limits, narrowed by those of the chain's joints that mimic it."""
         if leader.limits is None:
             raise MissionError(
                 f'the joint "{leader.name}" has no range. Give it <limit lower="..." upper="...">'
                 ' or, if it turns without end, type="continuous".',
-                leader.place,
+                leader.location,
             )
         (lower, upper), speed = leader.limits, leader.speed
         if lower > upper:
             problem = f'the limits of "{leader.name}" are out of order. Swap lower and upper.'
-            raise MissionError(problem, leader.place)
+            raise MissionError(problem, leader.location)
         if lower == upper:
-            warn(f'the limits of "{leader.name}" are equal, so it cannot move.', leader.place)
+            warn(f'the limits of "{leader.name}" are equal, so it cannot move.', leader.location)
         for name, (followed, ratio, offset) in drives.items():
             edge = self.edges[name]
             if followed is not leader or edge is leader or ratio == 0:
@@ -222,17 +226,17 @@ class Tree:
                 lower, upper = max(lower, low), min(upper, high)
             else:
                 problem = f'the limits of "{name}" leave "{leader.name}" no room and are ignored.'
-                warn(problem, edge.place)
+                warn(problem, edge.location)
         kind: JointType = "prismatic" if leader.type == "prismatic" else "revolute"
         return Joint(leader.name, kind, (lower, upper), speed, leader.torque)
 
-    def _lumped(self, link: str, chain: Container[str]) -> Solid:
+    def _lumped(self, link: str, chain: Container[str]) -> TreeLink:
         """A link with all that hangs on it beside the chain. Those joints stand nearest to zero."""
         poses = {link: np.eye(4)}
         for edge in self._descent(link, chain):
             poses[edge.child] = poses[edge.parent] @ edge.resting_pose
         solids = [(self.solids[name], pose) for name, pose in poses.items()]
-        body = joined(solid.body.placed(pose) for solid, pose in solids if solid.body)
+        body = merge_bodies(solid.body.placed(pose) for solid, pose in solids if solid.body)
         capsules = [each.placed(pose) for solid, pose in solids for each in solid.capsules or ()]
         whole = capsules and all(solid.capsules is not None for solid, _ in solids)
-        return Solid(body, tuple(capsules) if whole else None)
+        return TreeLink(body, tuple(capsules) if whole else None)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mission.arm.joint import Joint
-from mission.arrays import Floats, Vector, frozen
+from mission.arrays import Floats, Vector, freeze
 from mission.errors import MissionError
-from mission.transforms import rotation_about, transform
+from mission.transforms import build_transform, rotation_from_axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +32,17 @@ class Body:
         return Body(self.mass, turn @ self.center + pose[:3, 3], turn @ self.inertia @ turn.T)
 
 
-def point_mass(mass: float, center: Floats | None = None) -> Body:
-    return Body(mass, frozen(np.zeros(3) if center is None else center), frozen(np.zeros((3, 3))))
+def build_point_mass(mass: float, center: Floats | None = None) -> Body:
+    return Body(mass, freeze(np.zeros(3) if center is None else center), freeze(np.zeros((3, 3))))
 
 
-def inertia_matrix(entries: Sequence[float]) -> Floats:
+def build_inertia_matrix(entries: Sequence[float]) -> Floats:
     """The matrix with the entries xx, yy, zz and, if they are given, xy, yz, xz."""
     xx, yy, zz, xy, yz, xz = [*entries, 0.0, 0.0, 0.0][:6]
-    return frozen([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    return freeze([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
-def joined(bodies: Iterable[Body | None]) -> Body | None:
+def merge_bodies(bodies: Iterable[Body | None]) -> Body | None:
     """Bodies in one frame as one; None if there are none."""
     given = [body for body in bodies if body is not None]
     if not given:
@@ -53,7 +53,7 @@ def joined(bodies: Iterable[Body | None]) -> Body | None:
     for body in given:
         away = body.center - center
         inertia += body.inertia + body.mass * (away @ away * np.eye(3) - np.outer(away, away))
-    return Body(mass, frozen(center), frozen(inertia))
+    return Body(mass, freeze(center), freeze(inertia))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +64,12 @@ class Capsule:
     radius: float
 
     def placed(self, pose: Floats) -> "Capsule":
-        return Capsule(frozen(self.ends @ pose[:3, :3].T + pose[:3, 3]), self.radius)
+        return Capsule(freeze(self.ends @ pose[:3, :3].T + pose[:3, 3]), self.radius)
 
 
-IDENTITY = frozen(np.eye(4))
+IDENTITY = freeze(np.eye(4))
 
-EARTH: Vector = (0.0, 0.0, -9.81)
+EARTH_GRAVITY: Vector = (0.0, 0.0, -9.81)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +103,8 @@ class Link:
     def motion(self, value: float) -> Floats:
         """The (4, 4) transform that the link adds when its driver is at `value` [rad or m]."""
         if self.slides:
-            return transform([self.ratio * value * part for part in self.axis])
-        return transform(rotation=rotation_about(self.axis, self.ratio * value))
+            return build_transform([self.ratio * value * part for part in self.axis])
+        return build_transform(rotation=rotation_from_axis(self.axis, self.ratio * value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,4 +119,4 @@ class Linkage:
     flange: Floats
     base: Floats = field(default_factory=lambda: IDENTITY)
     tool: Floats = field(default_factory=lambda: IDENTITY)
-    gravity: Vector = EARTH
+    gravity: Vector = EARTH_GRAVITY

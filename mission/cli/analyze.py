@@ -142,7 +142,7 @@ def _check_step(trajectory: Path | None, dt: str | None) -> None:
     if dt is not None:
         if trajectory is None:
             raise MissionError("--dt is the time step of a trajectory. Add --trajectory out.csv.")
-        units.seconds(dt, "--dt")
+        units.convert_time(dt, "--dt")
 
 
 def _write(result: "Analysis", trajectory: Path | None, dt: str | None) -> None:

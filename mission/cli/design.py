@@ -23,12 +23,12 @@ from mission.cli.terminal import (
     write_report,
     write_tables,
 )
-from mission.errors import MissionError, counted
+from mission.errors import MissionError, format_count
 from mission.study.setup import check_motion_choice
 
 if TYPE_CHECKING:
     from mission.arm.arm import Arm
-    from mission.files.discovery import Source
+    from mission.files.discovery import PathOrName
 
 Tasks = Annotated[
     list[str],
@@ -163,7 +163,7 @@ def sweep(
             _load_arm=_loader(of_arm),
         )
     if result.reused:
-        say(f"Took {result.reused:,} of {counted(len(result.points), 'point')} from {store}.")
+        say(f"Took {result.reused:,} of {format_count(len(result.points), 'point')} from {store}.")
     with _then_printed(result, json, worded.summary):
         write_tables(lambda: sheets.of_sweep(result), "Points", csv, xlsx)
         write_report(result, report)
@@ -180,14 +180,14 @@ def _then_printed(result: Any, json: bool, summary: Callable[[Any], Any]) -> Ite
         show_result(result, json, lambda width: summary(result))
 
 
-def _loader(of_arm: ArmOptions) -> "Callable[[Source], Arm]":
+def _loader(of_arm: ArmOptions) -> "Callable[[PathOrName], Arm]":
     """Arms of several kinds may be compared, so DH tables pass over the names of links."""
-    from mission.files.arm.source import arm_document
+    from mission.files.arm.source import read_arm_document
 
-    def load(source: "Source") -> "Arm":
+    def load(source: "PathOrName") -> "Arm":
         own = of_arm.copy()
         named = own["tip"] or own["root"]
-        if named and not {"urdf", "toolbox"} & arm_document(source).data.keys():
+        if named and not {"urdf", "toolbox"} & read_arm_document(source).data.keys():
             own["tip"] = own["root"] = None
         return mission.load_arm(source, **own)
 
@@ -209,9 +209,9 @@ def _pairs(given: list[str], flag: str, example: str) -> dict[str, str]:
 def _weights(given: list[str] | None) -> dict[str, float]:
     try:
         pairs = _pairs(given or [], "--weight", "weld=3")
-        return {name: units.share(value) for name, value in pairs.items()}
+        return {name: units.parse_fraction(value) for name, value in pairs.items()}
     except units.UnitError as error:
-        raise error.of("a --weight") from None
+        raise error.name_field("a --weight") from None
 
 
 COMMANDS: Commands = {"compare": compare, "sweep": sweep}

@@ -15,7 +15,7 @@ from mission.cli import options
 from mission.cli.options import ArmOptions
 from mission.cli.terminal import BAD_INPUT, Commands, say, show, show_json
 from mission.errors import MissionError
-from mission.files.built_in import shipped
+from mission.files.built_in import find_built_in_files
 from mission.report.formatting import inert
 from mission.report.terminal.check import catalogue
 from mission.version import FORMAT
@@ -67,8 +67,8 @@ def schema(
 
 def list_shipped() -> None:
     """List the arms and tasks whose names work in place of files."""
-    arms = [mission.load_arm(path) for path in shipped("models").values()]
-    tasks = [mission.load_task(path) for path in shipped("tasks").values()]
+    arms = [mission.load_arm(path) for path in find_built_in_files("models").values()]
+    tasks = [mission.load_task(path) for path in find_built_in_files("tasks").values()]
     show(lambda width: catalogue(arms, tasks))
 
 
@@ -76,9 +76,9 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put them.")] = Path(),
 ) -> None:
     """Write a commented arm.yaml and task.yaml to start from."""
-    from mission.files.built_in import write_starters
+    from mission.files.built_in import write_starter_files
 
-    arm, task = (inert(str(path)) for path in write_starters(folder))
+    arm, task = (inert(str(path)) for path in write_starter_files(folder))
     print(f"Wrote {arm} and {task}. Try them:\n  {shlex.join(['mission', 'analyze', arm, task])}")
 
 

@@ -7,28 +7,28 @@ from typing import Any
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
-from mission.errors import MissionError, suggestion
-from mission.files.schema import ArmKeys, TaskKeys
-from mission.safety.fault_tree.files.yaml import TreeKeys
-from mission.safety.guards.schema import CellKeys, InterlockKeys
-from mission.safety.hazard_chains.load import ChainsKeys
-from mission.safety.risk_assessment.files.schema import AssessmentKeys
+from mission.errors import MissionError, suggest_name
+from mission.files.schema import ArmSchema, TaskSchema
+from mission.safety.fault_tree.files.yaml import TreeSchema
+from mission.safety.guards.schema import CellSchema, InterlockSchema
+from mission.safety.hazard_chains.load import ChainsSchema
+from mission.safety.risk_assessment.files.schema import AssessmentSchema
 
 _SCHEMAS: dict[str, Any] = {
-    "task": TaskKeys,
-    "arm": ArmKeys,
-    "tree": TreeKeys,
-    "interlock": InterlockKeys,
-    "cell": CellKeys,
-    "risk": AssessmentKeys,
-    "hazards": ChainsKeys,
+    "task": TaskSchema,
+    "arm": ArmSchema,
+    "tree": TreeSchema,
+    "interlock": InterlockSchema,
+    "cell": CellSchema,
+    "risk": AssessmentSchema,
+    "hazards": ChainsSchema,
 }
 
 
 def json_schema(kind: str | None) -> dict[str, Any]:
     """That of one kind of YAML or JSON file, or one that takes any of them."""
     if kind is not None and kind.casefold() not in _SCHEMAS:
-        raise MissionError(f'there is no schema "{kind}". {suggestion(kind, _SCHEMAS)}')
+        raise MissionError(f'there is no schema "{kind}". {suggest_name(kind, _SCHEMAS)}')
     models = (
         _SCHEMAS[kind.casefold()] if kind else functools.reduce(operator.or_, _SCHEMAS.values())
     )

@@ -22,7 +22,7 @@ from mission.cli.terminal import (
     show_result,
     write_report,
 )
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.study.setup import check_motion_choice
 
 
@@ -103,7 +103,9 @@ def template(
     """Write Sato's general tree of being struck by a robot, whole or for one phase."""
 
     if os.path.lexists(file):
-        raise MissionError("exists already. Move it away, or name another file.", Place(str(file)))
+        raise MissionError(
+            "exists already. Move it away, or name another file.", SourceLocation(str(file))
+        )
     mission.save_tree(mission.general_tree(phase, motion, presence, part), file)
     say(f"Wrote {file}. Its events have no figures yet; --qualitative needs none.")
 

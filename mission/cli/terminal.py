@@ -20,11 +20,11 @@ from rich.console import Console, RenderableType
 
 import mission
 from mission.errors import MissionError, MissionWarning
-from mission.formats.output import check_writable, replacing, sparing_inputs
+from mission.formats.output import check_writable, protect_inputs, write_atomically
 from mission.report.formatting import inert
 
 if TYPE_CHECKING:
-    from mission.formats.tables.write import Rows
+    from mission.formats.tables.write import ResultRows
 
 P = ParamSpec("P")
 
@@ -55,7 +55,7 @@ def plainly(command: Callable[P, None]) -> Callable[P, None]:
                 said.add(str(message))
                 say(f"warning: {message}")
 
-        with warnings.catch_warnings(), sparing_inputs():
+        with warnings.catch_warnings(), protect_inputs():
             warnings.simplefilter("ignore")  # those of libraries are nothing that users can mend
             warnings.simplefilter("always", MissionWarning)
             warnings.showwarning = say_once
@@ -146,13 +146,13 @@ def check_outputs(paths: Sequence[Path | None], inputs: Sequence[str]) -> None:
 def write_report(result: Any, path: Path | None) -> None:
     if path is not None:
         page = mission.to_html(result)
-        with replacing(path) as file:
+        with write_atomically(path) as file:
             file.write(page)
         say(f"Wrote {path}.")
 
 
 def write_tables(
-    tables: "Callable[[], Mapping[str, Rows]]", main: str, csv: Path | None, xlsx: Path | None
+    tables: "Callable[[], Mapping[str, ResultRows]]", main: str, csv: Path | None, xlsx: Path | None
 ) -> None:
     """A workbook gets all the tables, and a CSV file the `main` one."""
     from mission.formats.tables.write import write_csv, write_xlsx

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mission.errors import Place
+from mission.errors import SourceLocation
 from mission.version import __version__
 
 # The folders whose code has no part in a figure.
@@ -39,7 +39,7 @@ def _code() -> str:
 
 def _pieces(value: object) -> Iterator[bytes]:
     """Each says where it ends, so that no two values give the same bytes."""
-    if value is None or isinstance(value, Place):
+    if value is None or isinstance(value, SourceLocation):
         yield b"-"
     elif isinstance(value, str):
         yield ascii(value).encode()

@@ -9,23 +9,23 @@ from numpy.typing import NDArray
 
 from mission.arm.arm import Arm
 from mission.arrays import Floats
-from mission.design.comparison import Comparison, Standing
-from mission.design.task_mix import Duty, Mix, misfit
+from mission.design.comparison import Comparison, RankedArm
+from mission.design.task_mix import MixResult, TaskMix, misfit
 from mission.design.warning_log import WarningLog
 from mission.errors import MissionError, warn
-from mission.reliability.uncertainty import in_doubt
-from mission.search.problem import Progress, unheard
+from mission.reliability.uncertainty import has_uncertainty
+from mission.search.problem import Progress, no_progress
 from mission.study.results.analysis import Analysis
 from mission.study.ties import leads
-from mission.task.pose import WrittenPosture
+from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
 Row = Sequence[Analysis | None]
 
 
-def compared(
+def compare_arms(
     arms: Sequence[Arm],
-    duty: Duty,
+    duty: TaskMix,
     errors: Sequence[MissionError] = (),
     progress: Progress | None = None,
 ) -> Comparison:
@@ -35,20 +35,20 @@ def compared(
         for index, task in enumerate(duty.tasks):
 
             def heard(stage: str, share: float, index: int = index) -> None:
-                (progress or unheard)(stage, (index + share) / len(duty.tasks))
+                (progress or no_progress)(stage, (index + share) / len(duty.tasks))
 
             rows.append(_on_task(arms, task, duty, found, log, heard))
     # Arms are ranked only on tasks for which each has an answer.
     weights = [weight * all(row) for weight, row in zip(duty.weights, rows, strict=True)]
     if not any(weights):
-        raise nothing_left(found)
+        raise warn_of_all_but_last(found)
     if tuple(weights) != duty.weights:
         duty = replace(duty, weights=tuple(weight / sum(weights) for weight in weights))
     standings, holds = _ranked(arms, list(zip(*rows, strict=True)), duty)
-    return Comparison(arms=standings, ranking_holds=holds, errors=tuple(found), _duty=duty)
+    return Comparison(arms=standings, ranking_holds=holds, errors=tuple(found), _task_mix=duty)
 
 
-def nothing_left(errors: Sequence[MissionError]) -> MissionError:
+def warn_of_all_but_last(errors: Sequence[MissionError]) -> MissionError:
     """The last of the errors that leave nothing to work on. The others are warned of."""
     for error in errors[:-1]:
         warn(error.problem, error.place)
@@ -58,7 +58,7 @@ def nothing_left(errors: Sequence[MissionError]) -> MissionError:
 def _on_task(
     arms: Sequence[Arm],
     task: Task,
-    duty: Duty,
+    duty: TaskMix,
     errors: list[MissionError],
     log: WarningLog,
     progress: Progress,
@@ -77,7 +77,7 @@ def _on_task(
 
         try:
             with log.record(f"{arm.name} on {task.name}"):
-                row.append(duty.attempt(arm, task, heard))
+                row.append(duty.solve_or_block(arm, task, heard))
         except MissionError as error:
             row.append(None)
             if error.place is None:
@@ -90,7 +90,7 @@ def _on_task(
 def _warn_of_other_paths(
     arms: Sequence[Arm], task: Task, misfits: Sequence[MissionError | None]
 ) -> None:
-    if not isinstance(task.start, WrittenPosture):
+    if not isinstance(task.start, RawConfiguration):
         return
     poses = [
         arm.tool_pose(task.start.in_si([j.type == "prismatic" for j in arm.joints], "the start"))
@@ -106,15 +106,15 @@ def _warn_of_other_paths(
 
 
 def _ranked(
-    arms: Sequence[Arm], rows: Sequence[Row], duty: Duty
-) -> tuple[tuple[Standing, ...], float | None]:
+    arms: Sequence[Arm], rows: Sequence[Row], duty: TaskMix
+) -> tuple[tuple[RankedArm, ...], float | None]:
     """Return the standings, best first, and how often that order holds.
 
     An arm's rank is one more than the number of arms that lead it. So a real lead always gives a
     better rank, even along a chain of ties. Within a rank the smaller probability comes first, and
     equal arms keep the order in which they came.
     """
-    mixes = [Mix(row, duty.weights) for row in rows]
+    mixes = [MixResult(row, duty.weights) for row in rows]
     figures = [mix.figures() for mix in mixes]
     missed = np.array([float(f"{mix.missed:.9e}") for mix in mixes])
     deciding = np.array([mean.deciding if mean else 1.0 for mean in figures])
@@ -124,7 +124,7 @@ def _ranked(
     order = np.lexsort((stated._replace(search_error=0 * stated.search_error).rank(), ranks))
     firsts: Sequence[float | None] = [None] * len(arms)
     holds = None
-    if any(map(in_doubt, arms)):
+    if any(map(has_uncertainty, arms)):
         draws = np.array([mix.draws(among) for among, mix in enumerate(mixes)])
         drawn = stated._replace(probability=draws)
         beaten = (drawn.lead(drawn.select(arm)).any(axis=0) for arm in range(len(arms)))
@@ -132,7 +132,7 @@ def _ranked(
         overtaken = drawn.select(order[1:]).lead(drawn.select(order[:-1]))
         holds = float((~overtaken.any(axis=0)).mean())
     standings = (
-        Standing(
+        RankedArm(
             arm=arms[index],
             rank=ranks[index],
             results=tuple(rows[index]),

@@ -5,7 +5,13 @@ from typing import Any
 
 from mission._notebook import Displayed
 from mission.arm.arm import Arm
-from mission.design.task_mix import Duty, Figures, deciding, figures_of, weakest
+from mission.design.task_mix import (
+    FailureProbabilities,
+    TaskMix,
+    find_weakest_joints,
+    get_probabilities,
+    get_ranked_result,
+)
 from mission.errors import MissionError
 from mission.study.results.analysis import Analysis
 from mission.task.task import Task
@@ -13,7 +19,7 @@ from mission.version import FORMAT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Standing:
+class RankedArm:
     """How one arm does in a comparison.
 
     Attributes:
@@ -31,7 +37,7 @@ class Standing:
     rank: int
     results: tuple[Analysis | None, ...]
     missed: float
-    figures: Figures | None
+    figures: FailureProbabilities | None
     shares_by_joint: dict[str, float]
     chance_of_first: float | None
 
@@ -47,7 +53,7 @@ class Standing:
     @property
     def weakest_joint(self) -> str | None:
         """The joint with the largest share of the risk; of equals, that nearest the base."""
-        return next(iter(weakest(self.shares_by_joint)), None)
+        return next(iter(find_weakest_joints(self.shares_by_joint)), None)
 
     def to_dict(self, failures: int) -> dict[str, Any]:
         return {
@@ -55,7 +61,7 @@ class Standing:
             "rank": self.rank,
             "feasible": self.feasible,
             "missed": self.missed,
-            **whole_duty(self, failures)._to_dict_with(
+            **compute_overall_probabilities(self, failures)._to_dict_with(
                 feasible_tasks=self.figures and self.figures.to_dict(),
                 chance_of_first=self.chance_of_first,
                 weakest_joint=self.weakest_joint,
@@ -65,17 +71,17 @@ class Standing:
         }
 
 
-def whole_duty(standing: Standing, failures: int) -> Figures:
+def compute_overall_probabilities(standing: RankedArm, failures: int) -> FailureProbabilities:
     """The figures over all tasks. One that cannot be done fails with probability 1."""
     figures, missed = standing.figures, standing.missed
     if figures is None:
-        return Figures(
+        return FailureProbabilities(
             failure_probability=1.0, recovery_failure_probability=1.0 if failures else None
         )
     if not missed:
         return figures
     done, error = (1 - missed) * figures.deciding, figures.search_error
-    return Figures(
+    return FailureProbabilities(
         failure_probability=missed + (1 - missed) * figures.failure_probability,
         recovery_failure_probability=missed + done if failures else None,
         search_error=None if error is None else error * done / (missed + done),
@@ -86,8 +92,10 @@ def _entry(result: Analysis, failures: int) -> dict[str, Any]:
     return {
         "task": result.task.name,
         "feasible": result.feasible,
-        **figures_of(result, failures)._to_dict_with(
-            weakest_joint=next(iter(weakest(deciding(result).shares_by_joint)), None),
+        **get_probabilities(result, failures)._to_dict_with(
+            weakest_joint=next(
+                iter(find_weakest_joints(get_ranked_result(result).shares_by_joint)), None
+            ),
             blocked=result.blocked.to_dict() if result.blocked else None,
         ),
     }
@@ -98,15 +106,15 @@ class Comparison(Displayed):
     """Arms against tasks.
 
     Attributes:
-        arms: A `Standing` for each, best first.
+        arms: A `RankedArm` for each, best first.
         ranking_holds: If a rate has an error factor, how often the arms come in this order.
         errors: What was wrong with the files and tasks that the ranking leaves out.
     """
 
-    arms: tuple[Standing, ...]
+    arms: tuple[RankedArm, ...]
     ranking_holds: float | None
     errors: tuple[MissionError, ...]
-    _duty: Duty
+    _task_mix: TaskMix
 
     def __repr__(self) -> str:
         order = ", ".join(f"{each.rank}. {each.arm.name}" for each in self.arms)
@@ -114,20 +122,20 @@ class Comparison(Displayed):
 
     @property
     def tasks(self) -> tuple[Task, ...]:
-        return self._duty.tasks
+        return self._task_mix.tasks
 
     @property
     def weights(self) -> tuple[float, ...]:
         """The share of each task in the duty. They add up to 1."""
-        return self._duty.weights
+        return self._task_mix.weights
 
     @property
     def failures(self) -> int:
         """After so many the arms replan."""
-        return self._duty.failures
+        return self._task_mix.failures
 
     @property
-    def best(self) -> Standing | None:
+    def best(self) -> RankedArm | None:
         """The first of `arms`; None if no arm can do the whole duty."""
         return self.arms[0] if self.arms[0].feasible else None
 
@@ -137,7 +145,7 @@ class Comparison(Displayed):
             "format": FORMAT,
             "best": self.best.arm.name if self.best else None,
             "ranking_holds": self.ranking_holds,
-            **self._duty.to_dict(),
+            **self._task_mix.to_dict(),
             "arms": [each.to_dict(self.failures) for each in self.arms],
             "errors": [
                 {
@@ -147,5 +155,5 @@ class Comparison(Displayed):
                 }
                 for error in self.errors
             ],
-            "motion": self._duty.motion,
+            "motion": self._task_mix.motion,
         }

@@ -15,9 +15,9 @@ from mission import units
 from mission.arrays import Floats
 from mission.errors import MissionError, check_number, warn
 
-MOST_POINTS = 1_000_000
+MAX_POINTS = 1_000_000
 
-Kind = Literal["length", "angle", "rate", "factor", "number"]
+ParameterKind = Literal["length", "angle", "rate", "factor", "number"]
 
 _SI_UNITS = {"length": "m", "angle": "rad", "rate": "1/s", "factor": "", "number": ""}
 
@@ -40,7 +40,7 @@ class Parameter:
     """
 
     name: str
-    kind: Kind
+    kind: ParameterKind
     values: tuple[float, ...] = field(repr=False)
     unit: str
     scale: float
@@ -68,7 +68,7 @@ class Parameter:
         return {"name": self.name, "unit": _SI_UNITS[self.kind]}
 
 
-def parameter(name: str, given: Any, kind: Kind | None) -> Parameter:
+def parse_parameter(name: str, given: Any, kind: ParameterKind | None) -> Parameter:
     """From text, such as "0.3..0.5 m:9" or "10, 20 deg", or from a sequence of values.
 
     Without a `kind`, the unit tells it.
@@ -92,17 +92,17 @@ def parameter(name: str, given: Any, kind: Kind | None) -> Parameter:
         unit = unit or ("/h" if kind == "rate" else _SI_UNITS[kind])
         scale = _in_si("1", unit, kind)
     except units.UnitError as error:
-        raise error.of(f"a value of {name}") from None
+        raise error.name_field(f"a value of {name}") from None
     if not match:
         return Parameter(name, kind, tuple(dict.fromkeys(values)), unit, scale)
     (low, high), steps = sorted(values), int(match["steps"] or _STEPS)
-    check_number(steps, f"the number of values of {name}", 2, MOST_POINTS, whole=True)
+    check_number(steps, f"the number of values of {name}", 2, MAX_POINTS, whole=True)
     geometric = kind in ("rate", "factor") and low > 0
     spaced = (_between(low, high, step / (steps - 1), geometric) for step in range(steps))
     return Parameter(name, kind, tuple(dict.fromkeys(spaced)), unit, scale, True, geometric)
 
 
-def points_of(
+def generate_points(
     parameters: Sequence[Parameter], samples: int | None, seed: int
 ) -> tuple[int, Iterator[tuple[float, ...]]]:
     """How many points there are, and their values. A larger sample begins with the smaller."""
@@ -111,13 +111,13 @@ def points_of(
         if seed:
             warn("a seed does nothing on a grid. Give a number of samples too.")
         count = math.prod(len(each.values) for each in parameters)
-        if count > MOST_POINTS:
+        if count > MAX_POINTS:
             raise MissionError(
-                f"the grid has {count:,} points; the limit is {MOST_POINTS:,}. "
+                f"the grid has {count:,} points; the limit is {MAX_POINTS:,}. "
                 "Take fewer values, or a sample."
             )
         return count, itertools.product(*(each.values for each in parameters))
-    check_number(samples, "the number of samples", 1, MOST_POINTS, whole=True)
+    check_number(samples, "the number of samples", 1, MAX_POINTS, whole=True)
     rows = (row.tolist() for row in _spread(len(parameters), samples, seed))
     return samples, (tuple(map(Parameter.sampled, parameters, row)) for row in rows)
 
@@ -148,12 +148,12 @@ def _between(low: float, high: float, share: float, geometric: bool) -> float:
 
 def _unit(written: object) -> str:
     try:
-        return units.split(written)[1].replace("fit", "FIT")
+        return units.split_unit(written)[1].replace("fit", "FIT")
     except units.UnitError:  # "MTBF 40000 h", or a fault that reading the value will name
         return ""
 
 
-def _kind_of(unit: str) -> Kind:
+def _kind_of(unit: str) -> ParameterKind:
     for kind in ("length", "angle", "rate"):
         with contextlib.suppress(units.UnitError):
             if unit and _in_si("1", unit, kind):
@@ -161,15 +161,19 @@ def _kind_of(unit: str) -> Kind:
     return "number"
 
 
-def _in_si(written: Any, unit: str, kind: Kind) -> float:
+def _in_si(written: Any, unit: str, kind: ParameterKind) -> float:
     """Numbers are in SI. Text without a unit has `unit`, which was written once for all."""
     if isinstance(written, str):
         written = written.strip()
         with contextlib.suppress(units.UnitError):
-            written = f"{written} {unit}".strip() if not units.split(written)[1] else written
+            written = f"{written} {unit}".strip() if not units.split_unit(written)[1] else written
     if kind == "rate":
-        return units.rate(written)
+        return units.parse_rate(written)
     if kind in ("length", "angle"):
-        size = units.amount(written, kind) if isinstance(written, str) else units.number(written)
-        return units.measure(size, kind, units.SI)
-    return int(written) if isinstance(written, Integral) else units.number(written)
+        size = (
+            units.parse_quantity(written, kind)
+            if isinstance(written, str)
+            else units.parse_number(written)
+        )
+        return units.parse_coordinate(size, kind, units.SI)
+    return int(written) if isinstance(written, Integral) else units.parse_number(written)

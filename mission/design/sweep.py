@@ -13,19 +13,19 @@ import numpy as np
 from mission.arm.arm import Arm
 from mission.design import workers
 from mission.design.cache_key import fingerprint, release
-from mission.design.parameters import Parameter, points_of
-from mission.design.sweep_result import Point, Points, Sweep
-from mission.design.task_mix import Duty, Mix, misfit, weakest
+from mission.design.parameters import Parameter, generate_points
+from mission.design.sweep_result import Point, PointTable, Sweep
+from mission.design.task_mix import MixResult, TaskMix, find_weakest_joints, misfit
 from mission.errors import MissionError, MissionWarning, check_number
-from mission.motion.threads import thread_count
-from mission.search.problem import Progress, unheard
-from mission.study.setup import check_data
+from mission.motion.threads import get_thread_count
+from mission.search.problem import Progress, no_progress
+from mission.study.setup import check_arm_data
 from mission.study.ties import leads
 
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 
 # Of more points that tie for the best, an even sample is looked at.
-_MOST_TIES = 2000
+_MAX_TIES = 2000
 
 # The fields of a `Point` but its values, as JSON has them. "invalid" marks bad input.
 Outcome = dict[str, Any]
@@ -36,7 +36,7 @@ Label = tuple[int, dict[str, float], str]
 Job = tuple[Label, Callable[[], Outcome]]
 
 
-class Store(Protocol):
+class OutcomeStore(Protocol):
     """Finished points by their keys. A dict is one."""
 
     def get(self, key: str, /) -> Outcome | None: ...
@@ -45,41 +45,41 @@ class Store(Protocol):
 
 
 @dataclass(frozen=True)
-class Designs:
+class DesignSpace:
     """The arms of a sweep: `build` makes one from values by name. `given` has none varied."""
 
     parameters: tuple[Parameter, ...]
     build: Callable[[Mapping[str, float]], Arm]
-    given: Arm | None
+    original: Arm | None
     samples: int | None
     seed: int
 
 
-def swept(
-    designs: Designs,
-    duty: Duty,
-    store: Store,
+def run_sweep(
+    designs: DesignSpace,
+    duty: TaskMix,
+    store: OutcomeStore,
     cores: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
     """Each point is put into the store as soon as it is done, and those in it are not redone."""
     if cores is not None:
-        check_number(cores, "the number of workers", 1, MOST_WORKERS, whole=True)
+        check_number(cores, "the number of workers", 1, MAX_WORKERS, whole=True)
         if scheduler is not None:
             raise MissionError("a scheduler has its own workers. Give workers or a scheduler.")
     for task, weight in zip(duty.tasks, duty.weights, strict=True):
-        if designs.given and weight:  # no design has data that this arm lacks
-            check_data(designs.given, task)
-    run = _Run(designs, duty, store, progress or unheard)
+        if designs.original and weight:  # no design has data that this arm lacks
+            check_arm_data(designs.original, task)
+    run = _Run(designs, duty, store, progress or no_progress)
     with contextlib.ExitStack() as stack:
-        for label, outcome in _finished(run, stack, cores or thread_count(), scheduler):
+        for label, outcome in _finished(run, stack, cores or get_thread_count(), scheduler):
             store[label[2]] = outcome
             run.note(*label[:2], outcome)
     result = run.result()
     arm = result.best_arm
     if arm and (duty.motion == "best" or any(joint.speed for joint in arm.joints)):
-        result._at_best  # noqa: B018  (gives the warnings of the best design, as of its speeds)
+        result._best_results  # noqa: B018  (gives the warnings of the best design, as of its speeds)
     return result
 
 
@@ -116,17 +116,21 @@ def _ready() -> None:
 class _Run:
     """The points of a sweep as they come in. The arm as given is one more, after the last."""
 
-    def __init__(self, designs: Designs, duty: Duty, store: Store, progress: Progress) -> None:
+    def __init__(
+        self, designs: DesignSpace, duty: TaskMix, store: OutcomeStore, progress: Progress
+    ) -> None:
         self._designs, self._duty, self._store, self._progress = designs, duty, store, progress
-        self._count, self._values = points_of(designs.parameters, designs.samples, designs.seed)
-        self._points = Points(designs.parameters, self._count)
+        self._count, self._values = generate_points(
+            designs.parameters, designs.samples, designs.seed
+        )
+        self._points = PointTable(designs.parameters, self._count)
         self._as_given: Point | None = None
         self._done = self._reused = self._invalid = 0
         self._first_arm: Arm | None = None
 
     def jobs(self) -> Iterator[Job]:
         """What is still to be computed. The other points are noted on the way."""
-        names, given = [each.name for each in self._designs.parameters], self._designs.given
+        names, given = [each.name for each in self._designs.parameters], self._designs.original
         code = release()
         setting = fingerprint(code, self._duty)
         rows = (dict(zip(names, row, strict=True)) for row in self._values)
@@ -172,11 +176,11 @@ class _Run:
             reused=self._reused,
             _first_arm=self._first_arm,
             _parameters=designs.parameters,
-            _duty=self._duty,
+            _task_mix=self._duty,
         )
 
 
-def outcome_of(arm: Arm, duty: Duty, code: str) -> Outcome:
+def outcome_of(arm: Arm, duty: TaskMix, code: str) -> Outcome:
     """One point, in whichever process. It stops at the first task that the arm cannot do."""
     if release() != code:
         raise MissionError(
@@ -187,19 +191,19 @@ def outcome_of(arm: Arm, duty: Duty, code: str) -> Outcome:
     for task, weight in zip(duty.tasks, duty.weights, strict=True):
         subject = f"{task.name}: " * (len(duty.tasks) > 1)
         try:
-            result = duty.attempt(arm, task) if weight else None
+            result = duty.solve_or_block(arm, task) if weight else None
         except MissionError as error:
             return _refused(duty, f"{task.name}: {error.problem}", invalid=True)
         if result and result.blocked:
             return _refused(duty, f"{subject}{result.blocked}", bool(misfit(arm, task)))
         results.append(result)
-    mix = Mix(results, duty.weights)
-    figures, joints = mix.figures(), weakest(mix.shares_by_joint())
+    mix = MixResult(results, duty.weights)
+    figures, joints = mix.figures(), find_weakest_joints(mix.shares_by_joint())
     assert figures is not None
     return figures.to_dict() | {"weakest_joint": next(iter(joints), None)}
 
 
-def _refused(duty: Duty, reason: str, invalid: bool) -> Outcome:
+def _refused(duty: TaskMix, reason: str, invalid: bool) -> Outcome:
     return {
         "failure_probability": 1.0,
         "recovery_failure_probability": 1.0 if duty.failures else None,
@@ -208,7 +212,7 @@ def _refused(duty: Duty, reason: str, invalid: bool) -> Outcome:
     }
 
 
-def _best(points: Points, parameters: Sequence[Parameter]) -> Point | None:
+def _best(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
     """Return the point, of those that tie for best, that lies furthest from any worse one.
 
     It must also lie within the search error of the least probability. So a point that ties only
@@ -225,7 +229,7 @@ def _best(points: Points, parameters: Sequence[Parameter]) -> Point | None:
         return points[rows[0]]
     columns = (np.fromiter((each.values[p.name] for each in points), float) for p in parameters)
     places = np.column_stack(list(map(Parameter.position, parameters, columns)))
-    rows, worse = rows[:: -(-len(rows) // _MOST_TIES)], places[~tied]
+    rows, worse = rows[:: -(-len(rows) // _MAX_TIES)], places[~tied]
     room = np.array([np.linalg.norm(worse - at, axis=1).min(initial=1e9) for at in places[rows]])
     off_centre = np.linalg.norm(places[rows] - places[tied].mean(axis=0), axis=1)
     return points[rows[np.lexsort((off_centre.round(9), -room.round(9)))[0]]]

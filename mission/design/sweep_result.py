@@ -17,7 +17,7 @@ from mission._notebook import Displayed
 from mission.arm.arm import Arm
 from mission.arrays import Floats
 from mission.design.parameters import Parameter
-from mission.design.task_mix import Duty, Figures
+from mission.design.task_mix import FailureProbabilities, TaskMix
 from mission.design.warning_log import WarningLog
 from mission.study.results.analysis import Analysis
 from mission.study.ties import find_unbeaten
@@ -25,7 +25,7 @@ from mission.version import FORMAT
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Point(Figures):
+class Point(FailureProbabilities):
     """One design of a sweep. If it cannot do the whole duty, its figures are 1.
 
     Attributes:
@@ -50,15 +50,15 @@ class Point(Figures):
         }
 
 
-class Points(Sequence[Point]):
+class PointTable(Sequence[Point]):
     """A sequence whose items are made as they are asked for."""
 
     def __init__(self, parameters: Sequence[Parameter], count: int) -> None:
         self._names = [each.name for each in parameters]
-        self._whole = [all(isinstance(v, int) for v in each.values) for each in parameters]
+        self._is_integer = [all(isinstance(v, int) for v in each.values) for each in parameters]
         self._values = np.empty((count, len(parameters)))
-        self._figures = np.empty((count, 7))  # NaN stands for None
-        self._words = np.empty((count, 2), object)
+        self._probabilities = np.empty((count, 7))  # NaN stands for None
+        self._texts = np.empty((count, 2), object)
 
     def __repr__(self) -> str:
         return f"<{len(self):,} points>"
@@ -78,8 +78,8 @@ class Points(Sequence[Point]):
     def __getitem__(self, index: int | slice) -> Point | tuple[Point, ...]:
         if isinstance(index, slice):
             return tuple(self[each] for each in range(len(self))[index])
-        columns = zip(self._names, self._values[index].tolist(), self._whole, strict=True)
-        fixed, recovery, *bounds, search_error = self._figures[index].tolist()
+        columns = zip(self._names, self._values[index].tolist(), self._is_integer, strict=True)
+        fixed, recovery, *bounds, search_error = self._probabilities[index].tolist()
         low, high, recovery_low, recovery_high = bounds
         return Point(
             values={name: int(value) if whole else value for name, value, whole in columns},
@@ -88,13 +88,13 @@ class Points(Sequence[Point]):
             interval=None if math.isnan(low) else (low, high),
             recovery_interval=None if math.isnan(recovery_low) else (recovery_low, recovery_high),
             search_error=None if math.isnan(search_error) else search_error,
-            weakest_joint=self._words[index, 0],
-            reason=self._words[index, 1],
+            weakest_joint=self._texts[index, 0],
+            reason=self._texts[index, 1],
         )
 
     def _find_tied(self) -> NDArray[np.bool_]:
         """Mark the points that tie for best: they can do the duty, and no other leads them."""
-        feasible = np.fromiter((reason is None for reason in self._words[:, 1]), bool)
+        feasible = np.fromiter((reason is None for reason in self._texts[:, 1]), bool)
         probabilities, errors = self._get_ranking_columns()
         tied = np.zeros(len(self), bool)
         tied[feasible] = find_unbeaten(probabilities[feasible], errors[feasible])
@@ -102,13 +102,13 @@ class Points(Sequence[Point]):
 
     def _get_ranking_columns(self) -> tuple[Floats, Floats]:
         """Return the probability that each point is ranked by, and its search error or 0."""
-        fixed, recovery, errors = (self._figures[:, column] for column in (0, 1, 6))
+        fixed, recovery, errors = (self._probabilities[:, column] for column in (0, 1, 6))
         return np.where(np.isnan(recovery), fixed, recovery), np.nan_to_num(errors)
 
     def _put(self, index: int, point: Point) -> None:
         self._values[index] = [point.values[name] for name in self._names]
-        self._figures[index] = np.array([*point._flat(), point.search_error], float)
-        self._words[index] = [
+        self._probabilities[index] = np.array([*point._to_row(), point.search_error], float)
+        self._texts[index] = [
             each and sys.intern(each) for each in (point.weakest_joint, point.reason)
         ]
 
@@ -127,7 +127,7 @@ class Sweep(Displayed):
         reused: How many points were taken from the store.
     """
 
-    points: Points
+    points: PointTable
     best: Point | None
     best_arm: Arm | None
     as_given: Point | None
@@ -135,7 +135,7 @@ class Sweep(Displayed):
     reused: int
     _first_arm: Arm
     _parameters: tuple[Parameter, ...]
-    _duty: Duty
+    _task_mix: TaskMix
 
     def __repr__(self) -> str:
         best = f"{self.best.deciding:.3g} at {self.best.values}" if self.best else None
@@ -147,16 +147,16 @@ class Sweep(Displayed):
         return tuple(self.points._find_tied().nonzero()[0].tolist())
 
     @functools.cached_property
-    def _at_best(self) -> tuple[Analysis, ...]:
+    def _best_results(self) -> tuple[Analysis, ...]:
         """Analyse the best design again, for its motions and warnings. Points keep neither."""
-        arm, duty, results = self.best_arm, self._duty, []
+        arm, duty, results = self.best_arm, self._task_mix, []
         if duty.motion == "fixed":
             duty = replace(duty, failures=0)  # recovery does not change this motion
         with WarningLog() as log:
             for task, weight in zip(duty.tasks, duty.weights, strict=True):
                 if arm and weight:
                     with log.record(f"the best design of {arm.name} on {task.name}"):
-                        results.append(duty.attempt(arm, task))
+                        results.append(duty.solve_or_block(arm, task))
         return tuple(results)
 
     def to_dict(self) -> dict[str, Any]:
@@ -164,12 +164,12 @@ class Sweep(Displayed):
         return {
             "format": FORMAT,
             "arm": self._first_arm.name,
-            **self._duty.to_dict(),
+            **self._task_mix.to_dict(),
             "parameters": [each.to_dict() for each in self._parameters],
             "seed": self.seed,
             "best": self.best and self.best.to_dict(),
             "as_given": self.as_given and self.as_given.to_dict(),
             "points": [each.to_dict() for each in self.points],
-            "motion": self._duty.motion,
+            "motion": self._task_mix.motion,
             "tied": list(self.tied),
         }

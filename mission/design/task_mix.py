@@ -9,27 +9,38 @@ import numpy as np
 
 from mission.arm.arm import Arm
 from mission.arrays import Floats
-from mission.errors import MissionError, check_number, suggestion
-from mission.reliability.ageing import Wear
+from mission.errors import MissionError, check_number, suggest_name
+from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
-from mission.reliability.uncertainty import DRAWS, Interval, factors, in_doubt, interval
+from mission.reliability.uncertainty import (
+    DRAWS,
+    Interval,
+    compute_interval,
+    draw_hazard_factors,
+    has_uncertainty,
+)
 from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study.analyze import analyze
 from mission.study.plan import Plan, plan
 from mission.study.results.analysis import Analysis
 from mission.study.results.recovery import Recovery
-from mission.study.results.risk import risk_fields
-from mission.study.setup import MotionChoice, check_motion_choice, check_options, posture_for
-from mission.study.ties import TIE
-from mission.task.pose import WrittenPosture
+from mission.study.results.risk import compute_risk_fields
+from mission.study.setup import (
+    MotionChoice,
+    check_motion_choice,
+    check_options,
+    resolve_configuration,
+)
+from mission.study.ties import TIE_TOLERANCE
+from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
 Weights = Mapping[str, float] | Sequence[float] | None
 
 
 @dataclass(frozen=True)
-class Duty:
+class TaskMix:
     """Tasks, their shares of the runs, and the options with which each is analysed.
 
     Without recovery there is only the fixed plan, so `motion` is "fixed" if `failures` is 0.
@@ -43,7 +54,7 @@ class Duty:
     motion: MotionChoice = "fixed"
 
     @classmethod
-    def of(
+    def from_options(
         cls,
         tasks: Sequence[Task],
         weights: Weights,
@@ -51,18 +62,20 @@ class Duty:
         effort: float,
         unconditional: bool,
         motion: MotionChoice,
-    ) -> "Duty":
+    ) -> "TaskMix":
         failures = 1 if failures is None else failures
         check_options(failures, effort)
         check_motion_choice(motion)
         options = int(failures), float(effort), bool(unconditional)
         return cls(tuple(tasks), _shares(tasks, weights), *options, motion if failures else "fixed")
 
-    def attempt(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
+    def solve_or_block(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
         """Call `solve`, but let a start configuration that the arm cannot take block the task."""
         if fault := misfit(arm, task):
             blocked = Blocked(task.phase_names[0], 0, 0.0, "start", None, fault.problem.rstrip("."))
-            known = risk_fields(arm, Wear.over(Lifetimes.of(arm), np.zeros(1)), None)
+            known = compute_risk_fields(
+                arm, Ageing.from_durations(Lifetimes.from_arm(arm), np.zeros(1)), None
+            )
             known |= {"failure_probability": 1.0, "task": task, "phases": task.phase_names}
             return Analysis(**known, duration=0.0, series=(), proven=False, blocked=blocked)
         return self.solve(arm, task, progress)
@@ -88,10 +101,10 @@ class Duty:
 def misfit(arm: Arm, task: Task) -> MissionError | None:
     """Why a posture that the task gives is none of this arm's."""
     try:
-        if isinstance(task.start, WrittenPosture):
-            posture_for(arm, task.start, "the start")
+        if isinstance(task.start, RawConfiguration):
+            resolve_configuration(arm, task.start, "the start")
         if task.near is not None:
-            posture_for(arm, task.near, '"near"')
+            resolve_configuration(arm, task.near, '"near"')
     except MissionError as error:
         return error
     return None
@@ -102,7 +115,7 @@ def _shares(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
     if weights is None or isinstance(weights, Mapping):
         for name in weights or ():
             if name not in names:
-                hint = suggestion(str(name), names)
+                hint = suggest_name(str(name), names)
                 raise MissionError(f'there is a weight for "{name}", but no such task. {hint}')
         weights = [(weights or {}).get(task.name, task.weight) for task in tasks]
     if not isinstance(weights, Sized) or len(weights) != len(tasks):
@@ -116,7 +129,7 @@ def _shares(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Figures:
+class FailureProbabilities:
     """How likely one run of a task from a mix is to fail.
 
     Attributes:
@@ -139,7 +152,7 @@ class Figures:
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
-    def _flat(self) -> list[float | None]:
+    def _to_row(self) -> list[float | None]:
         """Return the two probabilities, and then the ends of their intervals."""
         bounds = (each or (None, None) for each in (self.interval, self.recovery_interval))
         figures = self.failure_probability, self.recovery_failure_probability
@@ -160,32 +173,34 @@ class Figures:
         }
 
 
-def figures_of(result: Analysis, failures: int) -> Figures:
-    fixed, recovery = best_fixed_plan(result), result.recovery
-    return Figures(
+def get_probabilities(result: Analysis, failures: int) -> FailureProbabilities:
+    fixed, recovery = get_best_fixed_plan(result), result.recovery
+    return FailureProbabilities(
         failure_probability=fixed.failure_probability,
-        recovery_failure_probability=deciding(result).failure_probability if failures else None,
+        recovery_failure_probability=get_ranked_result(result).failure_probability
+        if failures
+        else None,
         interval=fixed.interval,
         recovery_interval=recovery.interval if recovery else None,
-        search_error=search_error_of(result),
+        search_error=get_search_error(result),
     )
 
 
-def best_fixed_plan(result: Analysis) -> Analysis:
+def get_best_fixed_plan(result: Analysis) -> Analysis:
     """Return the result of `analyze`."""
     return result._baseline if isinstance(result, Plan) else result
 
 
-def search_error_of(result: Analysis) -> float | None:
+def get_search_error(result: Analysis) -> float | None:
     """Return the search error of a best motion, and None for any other result."""
     return float(result.search_error) if isinstance(result, Plan) and result.feasible else None
 
 
-def deciding(result: Analysis) -> Analysis | Recovery:
+def get_ranked_result(result: Analysis) -> Analysis | Recovery:
     return result.recovery or result
 
 
-class Mix:
+class MixResult:
     """The results of one arm, over those tasks with a weight that it can do.
 
     Attributes:
@@ -199,13 +214,16 @@ class Mix:
         self._weights /= self._weights.sum()
         self.missed = math.fsum(weight for each, weight in pairs if not each.feasible)
 
-    def figures(self) -> Figures | None:
+    def figures(self) -> FailureProbabilities | None:
         """None if it can do no task."""
         if not self._done:
             return None
-        fixed, last = list(map(best_fixed_plan, self._done)), list(map(deciding, self._done))
-        recovers, doubted = self._done[0].recovery is not None, in_doubt(fixed[0].arm)
-        return Figures(
+        fixed, last = (
+            list(map(get_best_fixed_plan, self._done)),
+            list(map(get_ranked_result, self._done)),
+        )
+        recovers, doubted = self._done[0].recovery is not None, has_uncertainty(fixed[0].arm)
+        return FailureProbabilities(
             failure_probability=self._mean(fixed),
             recovery_failure_probability=self._mean(last) if recovers else None,
             interval=self._interval(fixed) if doubted else None,
@@ -215,18 +233,20 @@ class Mix:
 
     def draws(self, among: int) -> Floats:
         """(draws,) the deciding figure, with the rates drawn as `factors` does for `among`."""
-        return self._draws([deciding(each) for each in self._done], among)
+        return self._draws([get_ranked_result(each) for each in self._done], among)
 
     def shares_by_joint(self) -> dict[str, float]:
         """Of the deciding figure. Empty if it can do no task."""
-        parts = [deciding(each) for each in self._done]
+        parts = [get_ranked_result(each) for each in self._done]
         risks = self._risk_fractions()
         names = self._done[0].arm.joint_names if parts else ()
         return {name: float(risks @ [p.shares_by_joint[name] for p in parts]) for name in names}
 
     def _risk_fractions(self) -> Floats:
         """Return the fraction of the deciding probability that each task contributes."""
-        risks = self._weights * [deciding(result).failure_probability for result in self._done]
+        risks = self._weights * [
+            get_ranked_result(result).failure_probability for result in self._done
+        ]
         return np.asarray(risks / (risks.sum() or 1.0))
 
     def _search_error(self) -> float | None:
@@ -234,23 +254,25 @@ class Mix:
 
         A search can only miss a better motion, so the errors have one sign and do not cancel.
         """
-        errors = [search_error_of(result) for result in self._done]
+        errors = [get_search_error(result) for result in self._done]
         return None if None in errors else float(self._risk_fractions() @ np.array(errors))
 
     def _mean(self, parts: Sequence[Analysis | Recovery]) -> float:
         return min(float(self._weights @ [each.failure_probability for each in parts]), 1.0)
 
     def _interval(self, parts: Sequence[Analysis | Recovery]) -> Interval | None:
-        return parts[0].interval if len(parts) == 1 else interval(self._draws(parts, 0))
+        return parts[0].interval if len(parts) == 1 else compute_interval(self._draws(parts, 0))
 
     def _draws(self, parts: Sequence[Analysis | Recovery], among: int) -> Floats:
-        if not (parts and in_doubt(self._done[0].arm)):
+        if not (parts and has_uncertainty(self._done[0].arm)):
             return np.full(DRAWS, self._mean(parts))
-        scale = factors(self._done[0].arm, among)
+        scale = draw_hazard_factors(self._done[0].arm, among)
         return self._weights @ np.array([each._response(scale) for each in parts if each._response])
 
 
-def weakest(shares_by_joint: Mapping[str, float]) -> tuple[str, ...]:
+def find_weakest_joints(shares_by_joint: Mapping[str, float]) -> tuple[str, ...]:
     """The joints with the largest share of the risk, in chain order; none if no joint has any."""
     most = max(shares_by_joint.values(), default=0.0)
-    return tuple(name for name, share in shares_by_joint.items() if share > most * (1 - TIE))
+    return tuple(
+        name for name, share in shares_by_joint.items() if share > most * (1 - TIE_TOLERANCE)
+    )

@@ -9,31 +9,36 @@ import numpy as np
 from mission.arm.arm import Arm
 from mission.arm.joint import Joint, Part
 from mission.arm.link import Capsule
-from mission.arrays import Floats, frozen
-from mission.design.parameters import Kind
+from mission.arrays import Floats, freeze
+from mission.design.parameters import ParameterKind
 from mission.errors import MissionError
-from mission.transforms import rotation_from_rpy, transform
+from mission.transforms import build_transform, rotation_from_rpy
 
 _XYZ, _RPY = ("x", "y", "z"), ("roll", "pitch", "yaw")
 
 # The owner is a joint's name, "base", "tool", or "" for all joints.
-Name = tuple[str, str]
+ParameterKey = tuple[str, str]
 
 
-def names_of(arm: Arm) -> dict[Name, Kind]:
+def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
     """Everything that can be varied, with the kind of its values."""
-    rates: dict[str, Kind] = {"active": "rate", "idle": "rate", "rates": "factor"}
+    rates: dict[str, ParameterKind] = {"active": "rate", "idle": "rate", "rates": "factor"}
     names = {("", key): kind for key, kind in rates.items()}
     for frame in ("base", "tool"):
         names |= {(frame, key): "length" if key in _XYZ else "angle" for key in (*_XYZ, *_RPY)}
     for joint in arm.joints:
-        own: Kind = "length" if joint.type == "prismatic" else "angle"
-        keys: dict[str, Kind] = {"length": "length", "lower": own, "upper": own, "limits": own}
+        own: ParameterKind = "length" if joint.type == "prismatic" else "angle"
+        keys: dict[str, ParameterKind] = {
+            "length": "length",
+            "lower": own,
+            "upper": own,
+            "limits": own,
+        }
         names |= {(joint.name, key): kind for key, kind in (keys | rates).items()}
     return names
 
 
-def varied(arm: Arm, values: Mapping[Name, float]) -> Arm:
+def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
     """The arm with these values, in SI. What is said of one joint goes before what is of all."""
 
     def of(owner: str) -> dict[str, float]:
@@ -93,7 +98,7 @@ def _stretched(arm: Arm, name: str, length: float) -> Arm:
         raise MissionError(f"the length of a link is zero or more, not {length:g} m.")
     along = onward[:3, 3] / present
     stretch = np.eye(3) + (length / present - 1) * np.outer(along, along)
-    link, onward = links[index], frozen(transform(length * along, onward[:3, :3]))
+    link, onward = links[index], freeze(build_transform(length * along, onward[:3, :3]))
     links[index] = replace(
         link,
         body=link.body and replace(link.body, center=stretch @ link.body.center),
@@ -109,12 +114,14 @@ def _stretched(arm: Arm, name: str, length: float) -> Arm:
 def _placed(pose: Floats, values: Mapping[str, float]) -> Floats:
     xyz = [values.get(key, present) for key, present in zip(_XYZ, pose[:3, 3], strict=True)]
     if values.keys().isdisjoint(_RPY):
-        return transform(xyz, pose[:3, :3])
-    angles = zip(_RPY, rpy_of(pose, "yaw" in values), strict=True)
-    return transform(xyz, rotation_from_rpy([values.get(key, angle) for key, angle in angles]))
+        return build_transform(xyz, pose[:3, :3])
+    angles = zip(_RPY, compute_rpy(pose, "yaw" in values), strict=True)
+    return build_transform(
+        xyz, rotation_from_rpy([values.get(key, angle) for key, angle in angles])
+    )
 
 
-def rpy_of(pose: Floats, rather_yaw: bool = False) -> tuple[float, float, float]:
+def compute_rpy(pose: Floats, rather_yaw: bool = False) -> tuple[float, float, float]:
     """Roll, pitch and yaw. At a pitch of a quarter turn, one of the other two takes all."""
     level = math.hypot(pose[0, 0], pose[1, 0])
     pitch = math.atan2(-pose[2, 0], level)

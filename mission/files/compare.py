@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from mission.arm.arm import Arm
-from mission.design.compare import compared, nothing_left
+from mission.design.compare import compare_arms, warn_of_all_but_last
 from mission.design.comparison import Comparison
-from mission.design.task_mix import Duty, Weights
+from mission.design.task_mix import TaskMix, Weights
 from mission.errors import MissionError, warn
 from mission.files.arm.load import load_arm
-from mission.files.discovery import Source, gathered
+from mission.files.discovery import PathOrName, load_all
 from mission.files.task.load import load_task
 from mission.reliability.uncertainty import with_error_factor
 from mission.search.problem import Progress
@@ -18,8 +18,8 @@ from mission.task.task import Task
 
 
 def compare(
-    arms: Arm | Source | Iterable[Arm | Source],
-    tasks: Task | Source | Iterable[Task | Source],
+    arms: Arm | PathOrName | Iterable[Arm | PathOrName],
+    tasks: Task | PathOrName | Iterable[Task | PathOrName],
     *,
     weights: Weights = None,
     error_factor: float | None = None,
@@ -28,7 +28,7 @@ def compare(
     unconditional: bool = False,
     progress: Progress | None = None,
     motion: MotionChoice = "best",
-    _load_arm: Callable[[Source], Arm] = load_arm,
+    _load_arm: Callable[[PathOrName], Arm] = load_arm,
 ) -> Comparison:
     """Rank arms by how likely they are to fail a task drawn from a mix.
 
@@ -45,11 +45,11 @@ def compare(
             that of the best "fixed" plan's motion, which `analyze` finds.
     """
     errors: list[MissionError] = []
-    read_arms = gathered(Arm, arms, _load_arm, errors)
+    read_arms = load_all(Arm, arms, _load_arm, errors)
     bad_arms = len(errors)
-    read_tasks = gathered(Task, tasks, load_task, errors)
+    read_tasks = load_all(Task, tasks, load_task, errors)
     if not (read_arms and read_tasks):
-        raise nothing_left(errors)
+        raise warn_of_all_but_last(errors)
     if error_factor is not None:
         read_arms = [with_error_factor(arm, error_factor) for arm in read_arms]
     if weights is not None and len(errors) > bad_arms:
@@ -57,8 +57,8 @@ def compare(
             mend = "To go on without it, give the weights by name."
             raise MissionError(f"{errors[-1].problem} {mend}", errors[-1].place)
         weights = _of_those_read(weights, read_tasks, errors)
-    duty = Duty.of(read_tasks, weights, failures, effort, unconditional, motion)
-    return compared(read_arms, duty, errors, progress)
+    duty = TaskMix.from_options(read_tasks, weights, failures, effort, unconditional, motion)
+    return compare_arms(read_arms, duty, errors, progress)
 
 
 def _of_those_read(

@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from mission.arm.arm import Arm
-from mission.errors import MissionError, Place
-from mission.files.kinds import kind_of
+from mission.errors import MissionError, SourceLocation
+from mission.files.kinds import detect_file_kind
 from mission.formats.document import Document
 from mission.formats.text import read_text
 from mission.task.task import Task
 
 T = TypeVar("T", Arm, Task)
 
-Source = str | os.PathLike[str]
+PathOrName = str | os.PathLike[str]
 
-MOST_FILES = 10_000
+MAX_FILES = 10_000
 
 _SUFFIXES = {Task: (".yaml", ".yml", ".json"), Arm: (".yaml", ".yml", ".json", ".urdf")}
 
@@ -28,10 +28,10 @@ _SUFFIXES = {Task: (".yaml", ".yml", ".json"), Arm: (".yaml", ".yml", ".json", "
 _RESULT_KEYS = {"failure_probability", "ranking_holds", "as_given"}
 
 
-def gathered(
+def load_all(
     kind: type[T],
-    given: T | Source | Iterable[T | Source],
-    load: Callable[[Source], T],
+    given: T | PathOrName | Iterable[T | PathOrName],
+    load: Callable[[PathOrName], T],
     errors: list[MissionError],
 ) -> list[T]:
     """Those that can be read, each with a name of its own. The others add to `errors`."""
@@ -52,33 +52,37 @@ def gathered(
                 try:
                     found.append((load(source), os.fspath(source)))
                 except MissionError as error:
-                    place = error.place or (Place(str(source)) if source else None)
+                    place = error.place or (SourceLocation(str(source)) if source else None)
                     errors.append(MissionError(error.problem, place))
     return _named_apart(found)
 
 
-def _sources(kind: type[T], source: Source, errors: list[MissionError]) -> list[Source]:
+def _sources(kind: type[T], source: PathOrName, errors: list[MissionError]) -> list[PathOrName]:
     if not os.path.isdir(source):  # noqa: PTH112  (this never raises)
         return [source]
     noun, paths = kind.__name__.lower(), []
     for path in _files(source, _SUFFIXES[kind], errors):
         paths.append(path)
-        if len(paths) > MOST_FILES:
-            problem = f"holds more than the limit of {MOST_FILES:,} files. Name a smaller folder."
-            raise MissionError(problem, Place(str(source)))
+        if len(paths) > MAX_FILES:
+            problem = f"holds more than the limit of {MAX_FILES:,} files. Name a smaller folder."
+            raise MissionError(problem, SourceLocation(str(source)))
     foreign = {os.path.realpath(each) for path in paths for each in _foreign(noun, path)}
-    own: list[Source] = [path for path in paths if os.path.realpath(path) not in foreign]
+    own: list[PathOrName] = [path for path in paths if os.path.realpath(path) not in foreign]
     if not own:
         problem = f"holds no {noun} file ({', '.join(_SUFFIXES[kind])}). Check the path."
-        errors.append(MissionError(problem, Place(str(source))))
+        errors.append(MissionError(problem, SourceLocation(str(source))))
     return own
 
 
-def _files(top: Source, suffixes: tuple[str, ...], errors: list[MissionError]) -> Iterator[Path]:
+def _files(
+    top: PathOrName, suffixes: tuple[str, ...], errors: list[MissionError]
+) -> Iterator[Path]:
     """In the folder and below it, by name. Hidden files and editors' lock files are passed over."""
 
     def unreadable(error: OSError) -> None:
-        errors.append(MissionError(f"cannot be read: {error.strerror}.", Place(error.filename)))
+        errors.append(
+            MissionError(f"cannot be read: {error.strerror}.", SourceLocation(error.filename))
+        )
 
     for folder, folders, names in os.walk(top, onerror=unreadable):
         folders[:] = sorted(name for name in folders if name[0] != ".")
@@ -93,12 +97,12 @@ def _foreign(noun: str, path: Path) -> set[Path]:
         if path.suffix == ".json" and _RESULT_KEYS.intersection(json.loads(read_text(path))):
             return {path}
     with contextlib.suppress(MissionError):  # whoever loads it will say what is wrong
-        if kind_of(str(path))[0] != noun:
+        if detect_file_kind(str(path))[0] != noun:
             return {path}
         if noun == "arm" and path.suffix.casefold() != ".urdf":
             document = Document(path)
             if isinstance(urdf := document.data.get("urdf"), str):
-                return {document.beside(urdf)}
+                return {document.resolve_path(urdf)}
     return set()
 
 

@@ -3,15 +3,15 @@
 import contextlib
 from pathlib import Path
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.files.arm.dh_table import is_dh_table
 from mission.files.arm.source import URDF_SUFFIXES
-from mission.files.built_in import locate, shipped
+from mission.files.built_in import find_built_in_files, locate_file
 from mission.files.task.load import ARM_KEYS
-from mission.formats.tables.rows import SUFFIXES
+from mission.formats.tables.rows import TABLE_SUFFIXES
 from mission.formats.text import read_text
-from mission.formats.xlsx import opened
-from mission.formats.yaml import parse
+from mission.formats.xlsx import open_workbook
+from mission.formats.yaml import parse_yaml
 
 # A file is of the first kind of which it has a top-level key.
 _KINDS = {
@@ -25,32 +25,34 @@ _KINDS = {
 }
 
 
-def kind_of(source: str) -> tuple[str, Path]:
+def detect_file_kind(source: str) -> tuple[str, Path]:
     """The kind of a file or a shipped name, and its path."""
-    path = locate(source, "tasks" if source.casefold() in shipped("tasks") else "models")
+    path = locate_file(
+        source, "tasks" if source.casefold() in find_built_in_files("tasks") else "models"
+    )
     suffix = path.suffix.casefold()
-    if suffix in SUFFIXES:
+    if suffix in TABLE_SUFFIXES:
         return _kind_of_table(path), path
     text = read_text(path)
     if suffix == ".dft" or "<opsa-mef" in text:
         return "tree", path
     if suffix in URDF_SUFFIXES:
         return "arm", path
-    data = parse(text, str(path))
+    data = parse_yaml(text, str(path))
     keys = {key.strip().casefold() for key in data} if isinstance(data, dict) else set()
     for kind, telling in _KINDS.items():
         if telling & keys:
             return kind, path
     raise MissionError(
         'is of no known kind. An arm has "joints", "dh", "urdf" or "toolbox"; a task has "phases".',
-        Place(str(path), 1),
+        SourceLocation(str(path), 1),
     )
 
 
 def _kind_of_table(path: Path) -> str:
     with contextlib.suppress(MissionError):  # the reader says what is wrong with it
         if path.suffix.casefold().startswith(".xls"):
-            with opened(path) as book:
+            with open_workbook(path) as book:
                 if any(name.startswith("Form 2") for name in book.sheetnames):
                     return "risk"
         if is_dh_table(path):

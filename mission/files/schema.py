@@ -8,45 +8,45 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mission.formats.schema_base import (
-    FileKeys,
-    Keys,
+    FileSchema,
+    Lowercase,
     Pair,
-    PoseKeys,
+    PoseSchema,
     Quantity,
+    Schema,
     Triple,
-    UnitKeys,
-    Word,
+    UnitSchema,
 )
 
 
-class TimeKeys(Keys):
+class TimeSchema(Schema):
     active: Quantity
     idle: Quantity
 
 
-class DoubtKeys(Keys):
+class DoubtSchema(Schema):
     error_factor: Quantity | None = None
     source: str | None = None
 
 
-class LawKeys(DoubtKeys):
+class LawSchema(DoubtSchema):
     active: Quantity | None = None
     idle: Quantity | None = None
     shape: Quantity | None = None
-    life: TimeKeys | None = None
-    since_maintenance: Quantity | TimeKeys | None = None
+    life: TimeSchema | None = None
+    since_maintenance: Quantity | TimeSchema | None = None
 
 
-class PartKeys(LawKeys):
+class PartSchema(LawSchema):
     name: str
 
 
-class FailureKeys(LawKeys):
-    parts: Annotated[list[PartKeys], Field(min_length=1)] | None = None
+class FailureSchema(LawSchema):
+    parts: Annotated[list[PartSchema], Field(min_length=1)] | None = None
     brake_slips: Quantity | None = None
 
 
-class SharedKeys(DoubtKeys):
+class SharedSchema(DoubtSchema):
     name: str
     rate: Quantity | None = None
     shape: Quantity | None = None
@@ -54,35 +54,35 @@ class SharedKeys(DoubtKeys):
     since_maintenance: Quantity | None = None
 
 
-class BodyKeys(Keys):
+class BodySchema(Schema):
     mass: Quantity | None = None
     center: Triple | None = None
     inertia: list[Quantity] | None = None
 
 
-class CapsuleKeys(Keys):
+class CapsuleSchema(Schema):
     ends: Annotated[list[Triple], Field(min_length=2, max_length=2)]
     radius: Quantity
 
 
-class TableKeys(Keys):
+class TableSchema(Schema):
     file: str
     sheet: str | None = None
     columns: list[str] | None = None
 
 
-class BodyUnitKeys(UnitKeys):
+class BodyUnitSchema(UnitSchema):
     mass: str | None = None
     inertia: str | None = None
 
 
-class ToolKeys(PoseKeys, BodyKeys):
+class ToolSchema(PoseSchema, BodySchema):
     radius: Quantity | None = None
 
 
-class JointKeys(BodyKeys):
+class JointSchema(BodySchema):
     name: str | None = None
-    type: Annotated[Literal["revolute", "prismatic", "fixed"], Word] | None = None
+    type: Annotated[Literal["revolute", "prismatic", "fixed"], Lowercase] | None = None
     theta: Quantity | None = None
     d: Quantity | None = None
     a: Quantity | None = None
@@ -93,104 +93,104 @@ class JointKeys(BodyKeys):
     speed: Quantity | None = None
     torque: Quantity | None = None
     radius: Quantity | None = None
-    capsules: Annotated[list[CapsuleKeys], Field(max_length=32)] | None = None
-    failure: FailureKeys | None = None
+    capsules: Annotated[list[CapsuleSchema], Field(max_length=32)] | None = None
+    failure: FailureSchema | None = None
 
 
-class ArmKeys(FileKeys):
-    convention: Annotated[Literal["standard", "modified"], Word] | None = None
-    units: BodyUnitKeys = BodyUnitKeys.model_construct()
-    dh: str | TableKeys | None = None
+class ArmSchema(FileSchema):
+    convention: Annotated[Literal["standard", "modified"], Lowercase] | None = None
+    units: BodyUnitSchema = BodyUnitSchema.model_construct()
+    dh: str | TableSchema | None = None
     urdf: str | None = None
     xacro_args: dict[str, str] = {}
     toolbox: str | None = None
     root: str | None = None
     tip: str | None = None
-    joints: list[JointKeys] = []
-    base: PoseKeys | None = None
-    tool: ToolKeys | None = None
+    joints: list[JointSchema] = []
+    base: PoseSchema | None = None
+    tool: ToolSchema | None = None
     radius: Quantity | None = None
     gravity: Quantity | None = None
-    shared: list[SharedKeys] = []
-    failure: FailureKeys | None = None
+    shared: list[SharedSchema] = []
+    failure: FailureSchema | None = None
 
 
-class ToleranceKeys(Keys):
+class ToleranceSchema(Schema):
     position: Quantity | None = None
     orientation: Quantity | None = None
 
 
-class StartKeys(PoseKeys):
+class StartSchema(PoseSchema):
     q: list[Quantity] | None = None
     near: list[Quantity] | None = None
 
 
-class ArcKeys(Keys):
+class ArcSchema(Schema):
     through: Triple
 
 
-class PathUnitKeys(UnitKeys):
+class PathUnitSchema(UnitSchema):
     time: str | None = None
 
 
-class PathKeys(TableKeys):
-    units: PathUnitKeys = PathUnitKeys.model_construct()
+class PathSchema(TableSchema):
+    units: PathUnitSchema = PathUnitSchema.model_construct()
 
 
-class PointKeys(Keys):
+class PointSchema(Schema):
     xyz: Triple
     rpy: Triple | None = None
     direction: Triple | None = None
 
 
-class PayloadKeys(Keys):
+class PayloadSchema(Schema):
     mass: Quantity
     center: Triple | None = None
 
 
-class SphereKeys(Keys):
+class SphereSchema(Schema):
     radius: Quantity
 
 
-class CylinderKeys(SphereKeys):
+class CylinderSchema(SphereSchema):
     length: Quantity
 
 
-class ObstacleKeys(PoseKeys):
+class ObstacleSchema(PoseSchema):
     name: str | None = None
     box: Triple | None = None
-    sphere: SphereKeys | None = None
-    cylinder: CylinderKeys | None = None
+    sphere: SphereSchema | None = None
+    cylinder: CylinderSchema | None = None
     workpiece: bool = False
 
 
-class PhaseKeys(Keys):
+class PhaseSchema(Schema):
     name: str | None = None
     duration: Quantity | None = None
     speed: Quantity | None = None
     turn_speed: Quantity | None = None
-    to: str | PoseKeys | None = None
-    by: PoseKeys | None = None
-    arc: ArcKeys | None = None
-    path: str | PathKeys = "tracked"
-    points: Annotated[list[Triple | PointKeys], Field(min_length=1)] | None = None
-    frame: PoseKeys | None = None
-    payload: Quantity | PayloadKeys | None = None
+    to: str | PoseSchema | None = None
+    by: PoseSchema | None = None
+    arc: ArcSchema | None = None
+    path: str | PathSchema = "tracked"
+    points: Annotated[list[Triple | PointSchema], Field(min_length=1)] | None = None
+    frame: PoseSchema | None = None
+    payload: Quantity | PayloadSchema | None = None
     stress: Quantity = "1"
     constrain: str | list[str] | None = None
-    tolerance: ToleranceKeys | None = None
+    tolerance: ToleranceSchema | None = None
 
 
-class TaskKeys(FileKeys):
+class TaskSchema(FileSchema):
     constrain: str | list[str] = "pose"
-    tolerance: ToleranceKeys | None = None
-    units: BodyUnitKeys = BodyUnitKeys.model_construct()
-    frame: PoseKeys | None = None
+    tolerance: ToleranceSchema | None = None
+    units: BodyUnitSchema = BodyUnitSchema.model_construct()
+    frame: PoseSchema | None = None
     check: str | list[str] = []
-    payload: Quantity | PayloadKeys | None = None
-    obstacles: list[ObstacleKeys] = []
+    payload: Quantity | PayloadSchema | None = None
+    obstacles: list[ObstacleSchema] = []
     floor: Quantity | None = None
     margin: Quantity = "0"
     weight: Quantity = "1"
-    start: StartKeys | None = None
-    phases: list[PhaseKeys]
+    start: StartSchema | None = None
+    phases: list[PhaseSchema]

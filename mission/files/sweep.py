@@ -10,22 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from mission.arm.arm import Arm
-from mission.design.compare import nothing_left
-from mission.design.parameters import Kind, Parameter, parameter
-from mission.design.sweep import Designs, Store, swept
+from mission.design.compare import warn_of_all_but_last
+from mission.design.parameters import Parameter, ParameterKind, parse_parameter
+from mission.design.sweep import DesignSpace, OutcomeStore, run_sweep
 from mission.design.sweep_result import Sweep
-from mission.design.task_mix import Duty, Weights
-from mission.design.variation import Name, names_of, varied
-from mission.errors import MissionError, suggestion, warn
-from mission.files.arm.load import arm_in, load_arm
-from mission.files.arm.source import arm_document
-from mission.files.discovery import Source, gathered
+from mission.design.task_mix import TaskMix, Weights
+from mission.design.variation import ParameterKey, list_parameter_kinds, vary_arm
+from mission.errors import MissionError, suggest_name, warn
+from mission.files.arm.load import load_arm, read_arm
+from mission.files.arm.source import read_arm_document
+from mission.files.discovery import PathOrName, load_all
 from mission.files.sweep_cache import point_store
 from mission.files.task.load import load_task
 from mission.formats.document import Document
 from mission.search.problem import Progress
 from mission.study.setup import MotionChoice, check_arm
-from mission.task.pose import WrittenPosture
+from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
 Build = Callable[[Mapping[str, float]], Arm]
@@ -35,8 +35,8 @@ _NO_GEOMETRY = {"lower", "upper", "limits", "active", "idle", "rates"}
 
 
 def sweep(
-    arm: Arm | Source | Callable[..., Arm],
-    tasks: Task | Source | Iterable[Task | Source],
+    arm: Arm | PathOrName | Callable[..., Arm],
+    tasks: Task | PathOrName | Iterable[Task | PathOrName],
     vary: Mapping[str, Any],
     *,
     samples: int | None = None,
@@ -45,12 +45,12 @@ def sweep(
     failures: int | None = None,
     effort: float = 1.0,
     unconditional: bool = False,
-    store: Source | None = ".mission-points",
+    store: PathOrName | None = ".mission-points",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
     motion: MotionChoice = "best",
-    _load_arm: Callable[[Source], Arm] = load_arm,
+    _load_arm: Callable[[PathOrName], Arm] = load_arm,
 ) -> Sweep:
     """Try many designs of an arm on a mix of tasks, and find the one least likely to fail.
 
@@ -69,24 +69,26 @@ def sweep(
         scheduler: The address of a Dask scheduler, to use its workers instead.
     """
     errors: list[MissionError] = []
-    read = gathered(Task, tasks, load_task, errors)
+    read = load_all(Task, tasks, load_task, errors)
     if errors:
-        raise nothing_left(errors)
-    duty = Duty.of(read, weights, failures, effort, unconditional, motion)
+        raise warn_of_all_but_last(errors)
+    duty = TaskMix.from_options(read, weights, failures, effort, unconditional, motion)
     if not (isinstance(vary, Mapping) and vary):
         raise MissionError('say what to vary, as in {"base.x": "-0.2..0.2 m:9"}.')
     if not isinstance(store, str | os.PathLike | None):
         raise MissionError(f"the store is a folder, or None to keep nothing; not {store!r}.")
     if callable(arm):
-        parameters = tuple(parameter(name, values, None) for name, values in vary.items())
-        designs = Designs(parameters, functools.partial(_made, arm), None, samples, seed)
+        parameters = tuple(parse_parameter(name, values, None) for name, values in vary.items())
+        designs = DesignSpace(parameters, functools.partial(_made, arm), None, samples, seed)
     else:
         given = arm if isinstance(arm, Arm) else _load_arm(arm)
-        table = None if isinstance(arm, Arm) else _table(arm_document(arm))
-        designs = Designs(*_variations(given, table, vary, read), given, samples, seed)
+        table = None if isinstance(arm, Arm) else _table(read_arm_document(arm))
+        designs = DesignSpace(*_variations(given, table, vary, read), given, samples, seed)
     with contextlib.ExitStack() as stack:
-        kept: Store = _Nowhere() if store is None else stack.enter_context(point_store(Path(store)))
-        return swept(designs, duty, kept, workers, scheduler, progress)
+        kept: OutcomeStore = (
+            _Nowhere() if store is None else stack.enter_context(point_store(Path(store)))
+        )
+        return run_sweep(designs, duty, kept, workers, scheduler, progress)
 
 
 class _Nowhere:
@@ -110,11 +112,13 @@ def _table(document: Document) -> Document | None:
 def _variations(
     arm: Arm, table: Document | None, vary: Mapping[str, Any], tasks: list[Task]
 ) -> tuple[tuple[Parameter, ...], Build]:
-    kinds = names_of(arm) | (_names_of_rows(arm) if table else {})
+    kinds = list_parameter_kinds(arm) | (_names_of_rows(arm) if table else {})
     names = {written: _known(str(written), kinds) for written in vary}
     if len(set(names.values())) < len(names):
         raise MissionError(f"one of {', '.join(names)} is varied twice. Give each once.")
-    parameters = tuple(parameter(each, vary[each], kinds[name]) for each, name in names.items())
+    parameters = tuple(
+        parse_parameter(each, vary[each], kinds[name]) for each, name in names.items()
+    )
     for each, (owner, key) in zip(parameters, names.values(), strict=True):
         if key == "limits" and min(each.values) < 0:
             raise MissionError(
@@ -128,12 +132,12 @@ def _variations(
     def build(values: Mapping[str, float]) -> Arm:
         named = {names[written]: value for written, value in values.items()}
         rows = {name: value for name, value in named.items() if name[1] in _OF_A_ROW}
-        return varied(_with_rows(arm, table, rows, kinds) if table and rows else arm, named)
+        return vary_arm(_with_rows(arm, table, rows, kinds) if table and rows else arm, named)
 
     return parameters, build
 
 
-def _known(written: str, kinds: Mapping[Name, Kind]) -> Name:
+def _known(written: str, kinds: Mapping[ParameterKey, ParameterKind]) -> ParameterKey:
     spelled = {f"{owner}.{key}" if owner else key: (owner, key) for owner, key in kinds}
     folded = {text.casefold(): name for text, name in spelled.items()}
     if name := spelled.get(written.strip(), folded.get(written.strip().casefold())):
@@ -143,15 +147,15 @@ def _known(written: str, kinds: Mapping[Name, Kind]) -> Name:
         mend = f'That needs a file with a DH table. "{owner}.length" works for any arm.'
     else:
         own = [text for text, name in spelled.items() if name[0].casefold() == owner.casefold()]
-        mend = suggestion(written, own if owner and own else spelled)
+        mend = suggest_name(written, own if owner and own else spelled)
     raise MissionError(f'cannot vary "{written}". {mend}')
 
 
-def _names_of_rows(arm: Arm) -> dict[Name, Kind]:
+def _names_of_rows(arm: Arm) -> dict[ParameterKey, ParameterKind]:
     """The DH parameters, but for the one that each joint moves."""
-    names: dict[Name, Kind] = {}
+    names: dict[ParameterKey, ParameterKind] = {}
     for joint in arm.joints:
-        sizes: dict[str, Kind] = {"a": "length", "alpha": "angle"}
+        sizes: dict[str, ParameterKind] = {"a": "length", "alpha": "angle"}
         if joint.type == "prismatic":
             sizes |= {"theta": "angle", "offset": "length"}
         else:
@@ -161,7 +165,10 @@ def _names_of_rows(arm: Arm) -> dict[Name, Kind]:
 
 
 def _with_rows(
-    arm: Arm, table: Document, values: Mapping[Name, float], kinds: Mapping[Name, Kind]
+    arm: Arm,
+    table: Document,
+    values: Mapping[ParameterKey, float],
+    kinds: Mapping[ParameterKey, ParameterKind],
 ) -> Arm:
     """The arm with the links of an edited table. Its joints keep their limits and rates."""
     edited = copy.copy(table)
@@ -173,12 +180,12 @@ def _with_rows(
         rows[index] = copy.copy(rows[index])  # an alias may have put one row in two places
         rows[index][key] = f"{value!r} {'m' if kinds[joint, key] == 'length' else 'rad'}"
     edited.data.setdefault("failure", {"active": "0/h", "idle": "0/h"})
-    return replace(arm_in(edited), joints=arm.joints)
+    return replace(read_arm(edited), joints=arm.joints)
 
 
 def _warn_of_moving_paths(tasks: list[Task]) -> None:
     for task in tasks:
-        if isinstance(task.start, WrittenPosture):
+        if isinstance(task.start, RawConfiguration):
             warn(
                 f"{task.name} starts from joint values, so its start moves with the arm, and so "
                 'does each phase that says "by". To keep the work in one place, give the start as '

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mission.errors import MissionError, Place, counted, warn
+from mission.errors import MissionError, SourceLocation, format_count, warn
 
 # Seconds to wait for another sweep that is writing to the same store.
 _PATIENCE = 60
@@ -40,7 +40,7 @@ def point_store(folder: Path) -> Iterator[PointStore]:
             (folder / ".gitignore").write_text("*\n")
     except OSError as error:
         problem = f"cannot hold the finished points: {error.strerror}. Choose another store."
-        raise MissionError(problem, Place(str(folder))) from None
+        raise MissionError(problem, SourceLocation(str(folder))) from None
     try:
         with contextlib.closing(sqlite3.connect(path, _PATIENCE, isolation_level=None)) as database:
             with contextlib.suppress(sqlite3.OperationalError):  # slower without, and as safe
@@ -53,7 +53,7 @@ def point_store(folder: Path) -> Iterator[PointStore]:
             yield PointStore(database)
     except sqlite3.Error as error:
         problem = f"cannot hold the finished points: {error}. Choose another store, or delete this."
-        raise MissionError(problem, Place(str(path))) from None
+        raise MissionError(problem, SourceLocation(str(path))) from None
 
 
 def _upgrade(database: sqlite3.Connection, folder: Path) -> None:
@@ -66,8 +66,8 @@ def _upgrade(database: sqlite3.Connection, folder: Path) -> None:
         database.execute(f"PRAGMA user_version = {_STORE_VERSION}")
     if count:
         warn(
-            f"holds {counted(count, 'point')} from an earlier version of mission, with the "
+            f"holds {format_count(count, 'point')} from an earlier version of mission, with the "
             "recovery of the fixed plan's motion. Such points are kept, but are computed again. "
             'To go on with that motion, give --motion fixed (in Python, motion="fixed").',
-            Place(str(folder)),
+            SourceLocation(str(folder)),
         )

@@ -9,21 +9,21 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from mission.errors import MissionError, Place, suggestion
-from mission.formats.schema_base import Keys
+from mission.errors import MissionError, SourceLocation, suggest_name
+from mission.formats.schema_base import Schema
 from mission.formats.text import read_text
-from mission.formats.yaml import Items, Mapping, parse, twice
+from mission.formats.yaml import LocatedDict, LocatedList, format_duplicate_key, parse_yaml
 from mission.units import UnitError
 from mission.version import FORMAT
 
-K = TypeVar("K", bound=Keys)
+SchemaT = TypeVar("SchemaT", bound=Schema)
 
 # The way from the top of a file to a value: keys and list indices.
-Where = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 # What pydantic adds to the way to a value that has several forms: the name of a type.
-_FORM = re.compile(r"str|bool|\w+Keys|[\w-]+\[.*\]")
+_FORM = re.compile(r"str|bool|\w+Schema|[\w-]+\[.*\]")
 
 _EXPECTED = {
     "string_type": "must be one value, not a list or a mapping",
@@ -37,25 +37,27 @@ _EXPECTED = {
 class Document:
     """The contents of one YAML or JSON file, with its keys in lower case."""
 
-    def __init__(self, path: Path, implied: Mapping | None = None) -> None:
+    def __init__(self, path: Path, implied: LocatedDict | None = None) -> None:
         """Read a file or, for one of another kind, take the contents that it implies."""
         self.file = str(path)
         if implied is not None:
-            self.data: Mapping = implied
+            self.data: LocatedDict = implied
             return
-        data = parse(read_text(path), self.file)
-        if not isinstance(data, Mapping):
+        data = parse_yaml(read_text(path), self.file)
+        if not isinstance(data, LocatedDict):
             fault = "is empty" if data is None else 'has no "key: value" lines'
-            raise MissionError(f'{fault}. "mission init" writes examples.', Place(self.file, 1))
+            raise MissionError(
+                f'{fault}. "mission init" writes examples.', SourceLocation(self.file, 1)
+            )
         self.data = self._tidied(data, {})
         if str(self.data.get("format", 1)) not in ("1", "1.0"):
             raise MissionError(
                 f"has format {self.data['format']}, and this release reads format "
                 f"{FORMAT}. Upgrade mission, or correct the number.",
-                self.place("format"),
+                self.locate("format"),
             )
 
-    def place(self, *where: str | int) -> Place:
+    def locate(self, *where: str | int) -> SourceLocation:
         """The line of a value or, if it is absent, of the nearest thing that would hold it."""
         value: Any = self.data
         line = next(iter(self.data.lines.values()), None)
@@ -66,14 +68,14 @@ class Document:
             except (AttributeError, LookupError, TypeError):
                 break
             value = inner
-        return line if isinstance(line, Place) else Place(self.file, line)
+        return line if isinstance(line, SourceLocation) else SourceLocation(self.file, line)
 
-    def beside(self, written: str, *where: str | int) -> Path:
+    def resolve_path(self, written: str, *where: str | int) -> Path:
         """A file that this one names: relative to it, and as Windows would find it too."""
         plain = written.strip().replace("\\", "/")
         if plain.startswith("//") or "://" in plain:
             problem = f'"{written}" is no file on this computer. Copy it here and give its path.'
-            raise MissionError(problem, self.place(*where))
+            raise MissionError(problem, self.locate(*where))
         path = Path(self.file).parent
         with contextlib.suppress(OSError, ValueError):
             for part in Path(plain).parts:
@@ -83,19 +85,19 @@ class Document:
             if path.is_file():
                 return path
         problem = f'there is no file "{written}". Give its path from the folder of this file.'
-        raise MissionError(problem, self.place(*where))
+        raise MissionError(problem, self.locate(*where))
 
     @contextlib.contextmanager
-    def at(self, where: Where, subject: str = "") -> Iterator[None]:
+    def locate_errors(self, where: KeyPath, subject: str = "") -> Iterator[None]:
         """Give errors from inside the block this place, and errors about units this subject."""
         try:
             yield
         except UnitError as error:
-            raise error.of(subject, self.place(*where)) from None
+            raise error.name_field(subject, self.locate(*where)) from None
         except MissionError as error:
-            raise MissionError(error.problem, error.place or self.place(*where)) from None
+            raise MissionError(error.problem, error.place or self.locate(*where)) from None
 
-    def checked(self, schema: type[K]) -> K:
+    def validate(self, schema: type[SchemaT]) -> SchemaT:
         try:
             return schema.model_validate(self.data)
         except ValidationError as error:
@@ -111,16 +113,16 @@ class Document:
             ),
         )
         where = tuple(step for step in fault["loc"] if not _FORM.fullmatch(str(step)))
-        raise MissionError(_worded(dict(fault), where, schema), self.place(*where))
+        raise MissionError(_worded(dict(fault), where, schema), self.locate(*where))
 
     def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
         """A copy with keys in lower case. A key with nothing after it is refused."""
-        if not isinstance(value, Mapping | Items):
+        if not isinstance(value, LocatedDict | LocatedList):
             return value
         if id(value) in seen:
             return seen[id(value)]
         tidy: Any = type(value)()
-        if isinstance(value, Items):
+        if isinstance(value, LocatedList):
             tidy.lines = value.lines
             tidy += [self._tidied(each, seen) for each in value]
         else:
@@ -130,9 +132,12 @@ class Document:
                 if verbatim:
                     key = written
                 if key in tidy:
-                    raise MissionError(twice(written, tidy.lines[key]), Place(self.file, line))
+                    raise MissionError(
+                        format_duplicate_key(written, tidy.lines[key]),
+                        SourceLocation(self.file, line),
+                    )
                 if each is None and key not in ("name", "description", "limits"):
-                    raise MissionError(_no_value(written), Place(self.file, line))
+                    raise MissionError(_no_value(written), SourceLocation(self.file, line))
                 if each is not None:
                     tidy[key] = self._tidied(each, seen, verbatim=key == "xacro_args")
                     tidy.lines[key] = line
@@ -148,10 +153,10 @@ def _no_value(key: str) -> str:
     return f'the key "{key}" has no value. Give it one, indent what belongs to it, or remove it.'
 
 
-def _worded(fault: dict[str, Any], where: Where, schema: type[Keys]) -> str:
+def _worded(fault: dict[str, Any], where: KeyPath, schema: type[Schema]) -> str:
     kind, last = fault["type"], where[-1]
     if kind == "extra_forbidden":
-        return f'unknown key "{last}". {suggestion(str(last), _keys_at(schema, where[:-1]))}'
+        return f'unknown key "{last}". {suggest_name(str(last), _keys_at(schema, where[:-1]))}'
     if kind == "missing":
         return f'{_named(where[:-1])} lacks the key "{last}". Add it.'
     if kind in ("too_short", "too_long"):
@@ -165,28 +170,28 @@ def _worded(fault: dict[str, Any], where: Where, schema: type[Keys]) -> str:
     if kind == "literal_error":
         valid = fault["ctx"]["expected"].split("'")[1::2]
         given = str(fault["input"])
-        return f'{_named(where)} cannot be "{given}". {suggestion(given, valid)}'
+        return f'{_named(where)} cannot be "{given}". {suggest_name(given, valid)}'
     if fault["input"] is None:
         return f"{_named(where)} is empty. Fill it in or remove it."
     return f"{_named(where)} {_EXPECTED.get(kind, 'is wrong: ' + fault['msg'])}."
 
 
-def _named(where: Where) -> str:
+def _named(where: KeyPath) -> str:
     if not where:
         return "the file"
     last = where[-1]
     return f"item {last + 1} of {_named(where[:-1])}" if isinstance(last, int) else f'"{last}"'
 
 
-def _keys_at(schema: type[Keys], where: Where) -> list[str]:
+def _keys_at(schema: type[Schema], where: KeyPath) -> list[str]:
     for step in where:
         if isinstance(step, str):
             schema = next(_schemas_in(schema.model_fields[step].annotation))
     return list(schema.model_fields)
 
 
-def _schemas_in(annotation: Any) -> Iterator[type[Keys]]:
-    if isinstance(annotation, type) and issubclass(annotation, Keys):
+def _schemas_in(annotation: Any) -> Iterator[type[Schema]]:
+    if isinstance(annotation, type) and issubclass(annotation, Schema):
         yield annotation
     for argument in typing.get_args(annotation):
         yield from _schemas_in(argument)

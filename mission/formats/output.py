@@ -13,20 +13,20 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 
 
 @contextlib.contextmanager
-def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+def write_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
     """A text file to write that takes the place of `path` only once it is whole."""
-    with replacing_bytes(path) as file:
+    with write_bytes_atomically(path) as file:
         text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
         yield text
         text.detach()
 
 
 @contextlib.contextmanager
-def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
+def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
     """The same for bytes."""
     check_not_input(path)
     try:
@@ -48,7 +48,7 @@ def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         problem = f"cannot be written: {error.strerror}. Choose another path."
-        raise MissionError(problem, Place(str(path))) from None
+        raise MissionError(problem, SourceLocation(str(path))) from None
 
 
 def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
@@ -60,7 +60,9 @@ def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
         return
     else:
         fault = "its folder is read-only"
-    raise MissionError(f"cannot be written: {fault}. Choose another path.", Place(str(path)))
+    raise MissionError(
+        f"cannot be written: {fault}. Choose another path.", SourceLocation(str(path))
+    )
 
 
 def _is_device(path: Path) -> bool:
@@ -68,7 +70,7 @@ def _is_device(path: Path) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
 
 
-def as_text(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """A CSV cell that no spreadsheet takes for a formula."""
     return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
 
@@ -77,7 +79,7 @@ _READ: ContextVar[set[str]] = ContextVar("read")
 
 
 @contextlib.contextmanager
-def sparing_inputs() -> Iterator[None]:
+def protect_inputs() -> Iterator[None]:
     """In this block, a file that was read is not written."""
     token = _READ.set(set())
     try:
@@ -86,7 +88,7 @@ def sparing_inputs() -> Iterator[None]:
         _READ.reset(token)
 
 
-def note_input(path: Path) -> None:
+def register_input(path: Path) -> None:
     if os.path.isfile(path):  # noqa: PTH113  (this never raises)
         _READ.get(set()).add(os.path.realpath(path))
 
@@ -97,4 +99,4 @@ def check_not_input(path: Path, others: Iterable[str | Path] = ()) -> None:
         with contextlib.suppress(OSError):  # An output need not exist yet.
             if os.path.realpath(path) == os.path.realpath(other) or path.samefile(other):
                 problem = "is also an input or another output of this run. Choose another path."
-                raise MissionError(problem, Place(str(path)))
+                raise MissionError(problem, SourceLocation(str(path)))

@@ -11,30 +11,30 @@ def _lower(value: Any) -> Any:
     return casefold_name(value) if isinstance(value, str) else value
 
 
-Word = BeforeValidator(_lower)
+Lowercase = BeforeValidator(_lower)
 Quantity = str
 Triple = Annotated[list[Quantity], Field(min_length=3, max_length=3)]
 Pair = Annotated[list[Quantity], Field(min_length=2, max_length=2)]
 
 
-class Keys(BaseModel):
+class Schema(BaseModel):
     """A mapping of a file. Unknown keys are refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-class UnitKeys(Keys):
+class UnitSchema(Schema):
     length: str | None = None
     angle: str | None = None
 
 
-class PoseKeys(Keys):
+class PoseSchema(Schema):
     xyz: Triple | None = None
     rpy: Triple | None = None
 
 
-class FileKeys(Keys):
+class FileSchema(Schema):
     format: Quantity | None = None
     name: str | None = None
     description: str = ""
-    units: UnitKeys = UnitKeys.model_construct()
+    units: UnitSchema = UnitSchema.model_construct()

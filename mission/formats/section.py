@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from mission import units
-from mission.errors import MissionError, Place
-from mission.formats.document import Document, Where
+from mission.errors import MissionError, SourceLocation
+from mission.formats.document import Document, KeyPath
 
 T = TypeVar("T")
 
@@ -21,7 +21,7 @@ class Section:
 
     document: Document
     entries: Mapping[str, Any]
-    key_path: Where = ()
+    key_path: KeyPath = ()
     owner: str | None = None
 
     def __contains__(self, key: str) -> bool:
@@ -42,9 +42,9 @@ class Section:
             for n, item in enumerate(items)
         ]
 
-    def locate(self, *keys: str) -> Place:
+    def locate(self, *keys: str) -> SourceLocation:
         """Return the file and line of a key, or of the section itself."""
-        return self.document.place(*self.key_path, *keys)
+        return self.document.locate(*self.key_path, *keys)
 
     def make_error(self, key: str, predicate: str) -> MissionError:
         """Return the error whose sentence is the name of a key followed by `predicate`."""
@@ -58,7 +58,7 @@ class Section:
 
     def read(self, key: str, parse: Callable[[Any], T]) -> T:
         """Return the value under `key` as `parse` converts it, with its line in any error."""
-        with self.document.at((*self.key_path, key), self._name_field(key)):
+        with self.document.locate_errors((*self.key_path, key), self._name_field(key)):
             return parse(self.entries[key])
 
     def read_optional(self, key: str, parse: Callable[[Any], T]) -> T | None:
@@ -67,7 +67,7 @@ class Section:
 
     def read_number(self, key: str, low: float = 0, high: float = 1e9) -> float:
         """Return a plain number from `low` to `high`. An absent one counts as `low`."""
-        value = self.read(key, units.number) if key in self else low
+        value = self.read(key, units.parse_number) if key in self else low
         return self._check_range(key, value, low, high)
 
     def read_integer(self, key: str, low: int, high: int) -> int:
@@ -79,18 +79,23 @@ class Section:
 
     def read_fraction(self, key: str, default: float = 0.0) -> float:
         """Return a number from 0 to 1, which the file may give as a percentage."""
-        value = self.read(key, units.share) if key in self else default
+        value = self.read(key, units.parse_fraction) if key in self else default
         return self._check_range(key, value, 0, 1, ', as in 0.05 or "5 %"')
 
     def read_rate(self, key: str) -> float:
         """Return a rate [1/s], which must carry its unit."""
-        return self._check_range(key, self.read(key, units.rate), 0, units.MAX_RATE, " a second")
+        return self._check_range(
+            key, self.read(key, units.parse_rate), 0, units.MAX_RATE, " a second"
+        )
 
-    def read_sizes(self, key: str, kind: units.Kind) -> tuple[float, ...]:
+    def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
         """Return one quantity or a list of them as a tuple. None of them may be negative."""
 
         def parse(raw: str | list[str]) -> list[float]:
-            return [units.amount(text, kind) for text in ([raw] if isinstance(raw, str) else raw)]
+            return [
+                units.parse_quantity(text, kind)
+                for text in ([raw] if isinstance(raw, str) else raw)
+            ]
 
         sizes = self.read(key, parse)
         if min(sizes) < 0:

@@ -5,10 +5,10 @@ import os
 import re
 from pathlib import Path
 
-from mission.errors import MissionError, Place, warn
-from mission.formats.output import note_input
+from mission.errors import MissionError, SourceLocation, warn
+from mission.formats.output import register_input
 
-MOST_BYTES = 8 * 2**20
+MAX_BYTES = 8 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,18 +22,18 @@ _RUSSIAN = re.compile("[\u0401\u0410-\u042f]?[\u0430-\u044f\u0451]*|[\u0401\u041
 _MISREAD_AS_JAPANESE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")  # half-width kana, private use
 
 
-def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     """The text, with plain line ends and spaces and no byte-order mark."""
-    place = Place(str(path))
-    note_input(path)
+    place = SourceLocation(str(path))
+    register_input(path)
     try:
         with path.open("rb") as file:
-            small = os.fstat(file.fileno()).st_size <= most_bytes
-            raw = file.read(most_bytes + 1) if small else b""
+            small = os.fstat(file.fileno()).st_size <= max_bytes
+            raw = file.read(max_bytes + 1) if small else b""
     except OSError as error:
         raise MissionError(f"cannot be read: {error.strerror}.", place) from None
-    if not small or len(raw) > most_bytes:
-        raise MissionError(f"is larger than the limit of {most_bytes >> 20} MiB.", place)
+    if not small or len(raw) > max_bytes:
+        raise MissionError(f"is larger than the limit of {max_bytes >> 20} MiB.", place)
     try:
         text = raw.decode(_encoding(raw, place))
     except UnicodeError:
@@ -45,7 +45,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     return text if text.isascii() else re.sub("[\u00a0\u202f\u3000]", " ", text)
 
 
-def _encoding(raw: bytes, place: Place) -> str:
+def _encoding(raw: bytes, place: SourceLocation) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -53,19 +53,19 @@ def _encoding(raw: bytes, place: Place) -> str:
         return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     if _decoded(raw, "utf-8") is not None:
         return "utf-8"
-    damaged = raw[:MOST_BYTES].decode("utf-8", "replace")
+    damaged = raw[:MAX_BYTES].decode("utf-8", "replace")
     stray = damaged.count("\ufffd")
     if 0 < 2 * stray <= len(re.findall("[^\0-\x7f\ufffd]", damaged)):
         line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
         problem = "has a character that is not UTF-8, though the rest is. Type it again."
-        raise MissionError(problem, Place(place.file, line))
+        raise MissionError(problem, SourceLocation(place.file, line))
     # Detectors need more text than a degree sign and a name, so the usual two come first.
     japanese = _decoded(raw, "cp932") or ""
     if _JAPANESE.search(japanese) and not _MISREAD_AS_JAPANESE.search(japanese):
         return "cp932"
     if not re.search(rb"[\x80-\xff]{4}", raw) and _decoded(raw, "cp1252") is not None:
         return "cp1252"
-    guess = _guess(raw[:MOST_BYTES])
+    guess = _guess(raw[:MAX_BYTES])
     if guess is not None:
         warn(f"was read as {guess}. If its text looks wrong, save it as UTF-8.", place)
     return guess or "utf-8"

@@ -9,29 +9,31 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mission.errors import MissionError, Place
-from mission.formats.output import note_input, replacing_bytes
+from mission.errors import MissionError, SourceLocation
+from mission.formats.output import register_input, write_bytes_atomically
 
-MOST_UNPACKED = 512 * 2**20
+MAX_UNPACKED = 512 * 2**20
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @contextlib.contextmanager
-def opened(path: Path, formulas: bool = False, most_bytes: int = MOST_UNPACKED) -> Iterator[Any]:
+def open_workbook(
+    path: Path, formulas: bool = False, max_bytes: int = MAX_UNPACKED
+) -> Iterator[Any]:
     """A read-only workbook of openpyxl. Its sheets are parsed as the block reads their rows.
 
     A formula reads as the value last saved for it or, with `formulas`, as its text.
     """
     import openpyxl
 
-    place = Place(str(path))
-    note_input(path)
+    place = SourceLocation(str(path))
+    register_input(path)
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
-            if sum(each.file_size for each in zipfile.ZipFile(file).infolist()) > most_bytes:
-                problem = f"unpacks to more than the limit of {most_bytes >> 20} MiB."
+            if sum(each.file_size for each in zipfile.ZipFile(file).infolist()) > max_bytes:
+                problem = f"unpacks to more than the limit of {max_bytes >> 20} MiB."
                 raise MissionError(problem, place)
             book = openpyxl.load_workbook(
                 file, read_only=True, data_only=not formulas, keep_links=False
@@ -48,7 +50,7 @@ def opened(path: Path, formulas: bool = False, most_bytes: int = MOST_UNPACKED) 
         raise MissionError(problem, place) from error
 
 
-def put(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
+def set_cell(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
     """Set a cell, counted from 1, and return it. Text that looks like a formula stays text."""
     if not isinstance(value, str):
         return sheet.cell(row, column, value)
@@ -58,8 +60,8 @@ def put(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
     return cell
 
 
-def save(book: Any, path: Path) -> None:
+def save_workbook(book: Any, path: Path) -> None:
     packed = io.BytesIO()
     book.save(packed)
-    with replacing_bytes(path) as file:
+    with write_bytes_atomically(path) as file:
         file.write(packed.getvalue())

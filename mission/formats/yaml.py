@@ -10,30 +10,30 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 
-MOST_DEPTH = 20
-MOST_VALUES = 500_000  # with aliases written out
+MAX_DEPTH = 20
+MAX_VALUES = 500_000  # with aliases written out
 
 # The compiled parser lacks a few corners of YAML 1.2. Text up to this long gets a second reading.
 _SECOND_READING = 100_000
 
 
-class Mapping(dict[str, Any]):
+class LocatedDict(dict[str, Any]):
     """A mapping with the line of each key, or its place if that is in another file."""
 
     def __init__(self) -> None:
-        self.lines: dict[str, int | Place] = {}
+        self.lines: dict[str, int | SourceLocation] = {}
 
 
-class Items(list[Any]):
+class LocatedList(list[Any]):
     """A list with the line of each item."""
 
     def __init__(self) -> None:
-        self.lines: list[int | Place] = []
+        self.lines: list[int | SourceLocation] = []
 
 
-def parse(text: str, file: str) -> Any:
+def parse_yaml(text: str, file: str) -> Any:
     """The one document in `text`; None if it has none."""
     try:
         try:
@@ -45,7 +45,9 @@ def parse(text: str, file: str) -> Any:
     except YAMLError as error:
         raise _syntax_error(error, text, file) from None
     except AssertionError:  # how the parser refuses a %YAML version that it does not know
-        raise MissionError("this is not YAML 1.2. Remove the %YAML line.", Place(file, 1)) from None
+        raise MissionError(
+            "this is not YAML 1.2. Remove the %YAML line.", SourceLocation(file, 1)
+        ) from None
 
 
 def _syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
@@ -57,7 +59,7 @@ def _syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
         mend = "Use spaces in place of tabs"
     elif opened and opened.line + 1 < line:
         mend += f" from line {opened.line + 1} on"
-    return MissionError(f"this is not valid YAML: {problem}. {mend}.", Place(file, line))
+    return MissionError(f"this is not valid YAML: {problem}. {mend}.", SourceLocation(file, line))
 
 
 def _scalar(event: Any) -> str | None:
@@ -93,38 +95,38 @@ class _Builder:
             self._values += size
         elif isinstance(event, events.ScalarEvent):
             value = _scalar(event)
-        elif depth >= MOST_DEPTH:
-            raise self._error(f"this is nested deeper than the limit of {MOST_DEPTH}.", event)
+        elif depth >= MAX_DEPTH:
+            raise self._error(f"this is nested deeper than the limit of {MAX_DEPTH}.", event)
         elif isinstance(event, events.SequenceStartEvent):
             value = self._items(depth + 1)
         else:
             value = self._mapping(depth + 1)
-        if self._values > MOST_VALUES:
-            limit = f"the limit of {MOST_VALUES:,} values, with aliases written out"
+        if self._values > MAX_VALUES:
+            limit = f"the limit of {MAX_VALUES:,} values, with aliases written out"
             raise self._error(f"the file passes {limit}. Split it.", event)
         if event.anchor and not isinstance(event, events.AliasEvent):
             self._anchors[event.anchor] = value, self._values - before
         return value
 
-    def _items(self, depth: int) -> Items:
-        items = Items()
+    def _items(self, depth: int) -> LocatedList:
+        items = LocatedList()
         while not isinstance(event := next(self._stream), events.SequenceEndEvent):
             items.lines.append(event.start_mark.line + 1)
             items.append(self._value(event, depth))
         return items
 
-    def _mapping(self, depth: int) -> Mapping:
-        mapping, merged = Mapping(), []
+    def _mapping(self, depth: int) -> LocatedDict:
+        mapping, merged = LocatedDict(), []
         while not isinstance(event := next(self._stream), events.MappingEndEvent):
             key, value = self._value(event, depth), self._value(next(self._stream), depth)
             if not isinstance(key, str):
                 raise self._error('a key must be a name. Write "name: value".', event)
             if key == "<<":
-                merged += value if isinstance(value, Items) else [value]
-                if not all(isinstance(each, Mapping) for each in merged):
+                merged += value if isinstance(value, LocatedList) else [value]
+                if not all(isinstance(each, LocatedDict) for each in merged):
                     raise self._error('"<<" needs a mapping, such as *defaults.', event)
             elif key in mapping:
-                raise self._error(twice(key, mapping.lines[key]), event)
+                raise self._error(format_duplicate_key(key, mapping.lines[key]), event)
             else:
                 mapping[key], mapping.lines[key] = value, event.start_mark.line + 1
         for other in merged:
@@ -133,8 +135,8 @@ class _Builder:
         return mapping
 
     def _error(self, problem: str, event: Any) -> MissionError:
-        return MissionError(problem, Place(self._file, event.start_mark.line + 1))
+        return MissionError(problem, SourceLocation(self._file, event.start_mark.line + 1))
 
 
-def twice(key: str, first_line: object) -> str:
+def format_duplicate_key(key: str, first_line: object) -> str:
     return f'the key "{key}" is given twice, first on line {first_line}. Remove one.'

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats
-from mission.motion.kernel.records import PIECE, Records
+from mission.motion.kernel.records import BEZIER_SEGMENT, Records
 
 # This matrix turns four evenly spaced values of a cubic into its Bezier points.
 _TO_BEZIER = np.array([[6, 0, 0, 0], [-5, 18, -9, 2], [2, -9, 18, -5], [0, 0, 0, 6]]) / 6
@@ -29,7 +29,7 @@ class JointCurve:
     q: Floats
     corners: NDArray[np.bool_]
 
-    def at(self, fractions: Floats) -> Floats:
+    def evaluate(self, fractions: Floats) -> Floats:
         """Return the (fractions, joints) configurations at these fractions of the phase."""
         knots = self.fractions
         slopes = np.diff(self.q, axis=0) / np.diff(knots)[:, None]
@@ -41,14 +41,14 @@ class JointCurve:
         bend = np.diff(slopes, axis=0, prepend=slopes[:1], append=slopes[-1:])[nearest]
         return np.asarray(straight + (depth**2 / np.maximum(4 * half, 1e-300))[:, None] * bend)
 
-    def pieces(self) -> Records:
+    def to_bezier_segments(self) -> Records:
         """Return the curve as the PIECE records that the checks read."""
         half = self._half_blends()
         edges = np.unique(np.concatenate((self.fractions - half, self.fractions + half)))
         edges = edges[np.append(np.diff(edges) > 1e-11, True)]
         inside = edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 1, 4)
-        values = self.at(inside.ravel()).reshape(*inside.shape, -1)
-        pieces = np.zeros(len(inside), PIECE)
+        values = self.evaluate(inside.ravel()).reshape(*inside.shape, -1)
+        pieces = np.zeros(len(inside), BEZIER_SEGMENT)
         pieces["begin"], pieces["end"] = edges[:-1], edges[1:]
         pieces["curved"] = pieces["tracked"] = True
         first = values[:, :1]

@@ -6,16 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from mission.arm.arm import Arm, wraps
-from mission.arm.capsules import limbs
-from mission.arm.link import Link, joined
+from mission.arm.arm import Arm, find_periodic_joints
+from mission.arm.capsules import build_collision_capsules
+from mission.arm.link import Link, merge_bodies
 from mission.arrays import Floats
 from mission.errors import MissionError
 from mission.motion.kernel import records
-from mission.motion.kernel.records import ARM, LEG, MOST_LIMBS, Record, Records
+from mission.motion.kernel.records import ARM, LEG, MAX_LIMBS, Record, Records
 from mission.task.checks import Checks
-from mission.task.phase_path import Leg
-from mission.transforms import angles_between, quaternion, transform, z_onto
+from mission.task.phase_path import PhasePath
+from mission.transforms import (
+    build_transform,
+    compute_step_angles,
+    quaternion_from_matrix,
+    rotation_from_z_axis,
+)
 
 _BITS = {"speed": records.SPEED, "torque": records.TORQUE, "clearance": records.CLEARANCE}
 _SHAPES = {
@@ -42,13 +47,13 @@ def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
     whole["count"], whole["links"], whole["gravity"] = len(arm.joints), len(arm.links), arm.gravity
     _fill(
         whole,
-        turn=[quaternion(each[:3, :3]) for each in transforms],
+        turn=[quaternion_from_matrix(each[:3, :3]) for each in transforms],
         shift=[each[:3, 3] for each in transforms],
         link_slides=[link.slides for link in arm.links],
         driver=[link.driver for link in arm.links],
         ratio=[link.ratio for link in arm.links],
         slides=[joint.type == "prismatic" for joint in arm.joints],
-        wraps=wraps(arm),
+        wraps=find_periodic_joints(arm),
         lower=[joint.limits[0] for joint in arm.joints],
         upper=[joint.limits[1] for joint in arm.joints],
         speed=[joint.speed or math.inf for joint in arm.joints],
@@ -64,7 +69,7 @@ def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
 
 def _upright(link: Link) -> Floats:
     """The pose, in a link's frame, of the kernel's frame for it: that has the axis as its z."""
-    return transform(rotation=z_onto(link.axis))
+    return build_transform(rotation=rotation_from_z_axis(link.axis))
 
 
 def _fill(record: Record, **columns: Sequence[Any]) -> None:
@@ -74,24 +79,24 @@ def _fill(record: Record, **columns: Sequence[Any]) -> None:
 
 def _pack_bodies(whole: Record, arm: Arm) -> None:
     bodies = [link.body for link in arm.links]
-    bodies[-1] = joined((bodies[-1], arm.tool_body and arm.tool_body.placed(arm.flange)))
+    bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.placed(arm.flange)))
     for index, (link, body) in enumerate(zip(arm.links, bodies, strict=True)):
         for name, value in vars(body.placed(_upright(link).T)).items() if body else ():
             whole[name][index] = value
 
 
 def _pack_limbs(whole: Record, arm: Arm) -> None:
-    found = limbs(arm)
-    if len(found) > MOST_LIMBS:
+    found = build_collision_capsules(arm)
+    if len(found) > MAX_LIMBS:
         raise MissionError(
-            f"{arm.name} has {len(found)} capsules; the limit is {MOST_LIMBS}. Give links a radius."
+            f"{arm.name} has {len(found)} capsules; the limit is {MAX_LIMBS}. Give links a radius."
         )
     whole["limb_count"] = len(found)
     into = [arm.base, *(_upright(link).T for link in arm.links)]
     for row, limb in enumerate(found):
         frames = [carrier + 1 for carrier in limb.carriers]
         ends = [(into[k] @ (*end, 1))[:3] for k, end in zip(frames, limb.ends, strict=True)]
-        whole["limbs"][row] = limb.link, frames, ends, limb.radius, limb.level
+        whole["limbs"][row] = limb.link, frames, ends, limb.radius, limb.keeps_height
         for carrier, end in zip(limb.carriers, ends, strict=True):
             if carrier >= 0:
                 whole["extent"][carrier] = max(whole["extent"][carrier], np.linalg.norm(end))
@@ -104,7 +109,7 @@ def pack_obstacles(checks: Checks) -> Floats:
             _SHAPES[each.shape],
             each.workpiece,
             *each.pose[:3, 3],
-            *quaternion(each.pose[:3, :3]),
+            *quaternion_from_matrix(each.pose[:3, :3]),
             *each.half_size,
         )
         for each in checks.obstacles
@@ -112,12 +117,12 @@ def pack_obstacles(checks: Checks) -> Floats:
     return np.array(rows, float)
 
 
-def pack_legs(arm: Arm, legs: Sequence[Leg]) -> Records:
+def pack_legs(arm: Arm, legs: Sequence[PhasePath]) -> Records:
     checks = legs[0].checks
     bits = sum(_BITS[name] for name in checks.asked)
     alike = {
         "checks": bits,
-        "longest_step": _LONGEST_TIMED if bits & ~records.CLEARANCE else _LONGEST,
+        "max_step": _LONGEST_TIMED if bits & ~records.CLEARANCE else _LONGEST,
         "margin": checks.margin,
         "obstacle_count": len(checks.obstacles),
         **dict.fromkeys(("vertices", "obstacles", "opens", "payload_mass", "payload_center"), 0),
@@ -131,24 +136,24 @@ def pack_legs(arm: Arm, legs: Sequence[Leg]) -> Records:
     return packed
 
 
-def _leg_fields(leg: Leg, alike: dict[str, Any]) -> tuple[Any, ...]:
+def _leg_fields(leg: PhasePath, alike: dict[str, Any]) -> tuple[Any, ...]:
     bound = leg.constraint
     kinds = records.FREE, records.TWIST, records.POINTING_TO_WORLD, records.WHOLE
-    kind = records.POINTING if bound.axis else kinds[bound.turns]
+    kind = records.POINTING if bound.axis else kinds[bound.orientation_dof]
     # Outside these bounds, one kind of error would drown the other in rounding.
     lever = min(max(leg.position_tolerance / leg.orientation_tolerance, 0.02), 5.0)
     length = math.hypot(leg.travel, lever * leg.turn)
     if leg.vertices is not None:
         steps = np.diff(leg.vertices[:, :4], axis=0)
-        turns = 2 * angles_between(leg.vertices[:, 4:])
+        turns = 2 * compute_step_angles(leg.vertices[:, 4:])
         length = (np.hypot(np.linalg.norm(steps[:, 1:], axis=1), lever * turns) / steps[:, 0]).max()
     fields = vars(leg) | alike
     fields |= {
-        "rotation": quaternion(leg.rotation),
+        "rotation": quaternion_from_matrix(leg.rotation),
         "along": bound.along,
         "orientation": kind,
         "world_axis": [held == (kind == records.TWIST) for held in bound.about],
-        "freedoms": bound.size,
+        "freedoms": bound.dof,
         "lever": lever,
         "length": max(length, leg.position_tolerance),
         "vertex_count": 0 if leg.vertices is None else len(leg.vertices),

@@ -6,7 +6,7 @@ import numpy as np
 
 from mission.arrays import Floats
 from mission.task.constraint import Constraint
-from mission.task.phase_path import Leg
+from mission.task.phase_path import PhasePath
 
 # A singular value of the Jacobian [m] below this counts as zero.
 _RANK_TOLERANCE = 1e-7
@@ -26,10 +26,10 @@ class Redundancy:
     """
 
     def __init__(
-        self, legs: Sequence[Leg], jacobians: Callable[[int, Floats], Floats], joints: int
+        self, legs: Sequence[PhasePath], jacobians: Callable[[int, Floats], Floats], joints: int
     ) -> None:
         generic = 0.9 + 0.6 * np.sin(2.4 * np.arange(3 * joints)).reshape(3, joints)
-        self._legs, self._bits = legs, 1 << np.arange(joints)
+        self._paths, self._bits = legs, 1 << np.arange(joints)
         phases = {leg.constraint: phase for phase, leg in enumerate(legs)}
         self._jacobians = {bound: jacobians(phase, generic) for bound, phase in phases.items()}
         self._ranks: dict[tuple[Constraint, int], int] = {}
@@ -38,16 +38,16 @@ class Redundancy:
             for bound, columns in self._jacobians.items()
         }
         own = np.array([0 if leg.waits else acting[leg.constraint] for leg in legs], np.int64)
-        self.effective = np.bitwise_or.accumulate(own[::-1])[::-1]
+        self.effective_joints = np.bitwise_or.accumulate(own[::-1])[::-1]
 
-    def rank(self, phase: int, mask: int) -> int:
+    def compute_rank(self, phase: int, mask: int) -> int:
         """Return in how many prescribed directions the joints of `mask` can move the tool."""
-        key = self._legs[phase].constraint, mask
+        key = self._paths[phase].constraint, mask
         if key not in self._ranks:
             columns = self._jacobians[key[0]] * (mask & self._bits > 0)[:, None]
             self._ranks[key] = int(np.linalg.matrix_rank(columns, _RANK_TOLERANCE).max())
         return self._ranks[key]
 
-    def degree(self, phase: int, mask: int) -> int:
+    def compute_nullity(self, phase: int, mask: int) -> int:
         """Return the dimension of the self-motion that the joints of `mask` have in a phase."""
-        return 0 if self._legs[phase].waits else mask.bit_count() - self.rank(phase, mask)
+        return 0 if self._paths[phase].waits else mask.bit_count() - self.compute_rank(phase, mask)

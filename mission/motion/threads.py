@@ -14,7 +14,7 @@ from mission.arrays import Integers
 T = TypeVar("T")
 
 
-def thread_count() -> int:
+def get_thread_count() -> int:
     """The cores that this process may use, unless NUMBA_NUM_THREADS says otherwise."""
     return int(numba.config.NUMBA_NUM_THREADS)
 
@@ -28,7 +28,7 @@ if hasattr(os, "register_at_fork"):  # a forked child has the pool but not its t
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def in_chunks(
+def run_in_chunks(
     work: Callable[[slice, Integers], T],
     rows: int,
     slow: bool = False,
@@ -42,7 +42,7 @@ def in_chunks(
         slow: One row may take long. The calling thread, which hears Ctrl-C, then only waits.
         report: Hears the share that is done, on the calling thread.
     """
-    threads, stop = thread_count(), np.zeros(1, np.int64)
+    threads, stop = get_thread_count(), np.zeros(1, np.int64)
     size = 1 if slow else min(max(rows // (3 * threads), 1), 16)
     chunks = [slice(first, first + size) for first in range(0, rows, size)]
     waiting = iter(enumerate(chunks))

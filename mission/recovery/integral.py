@@ -17,13 +17,13 @@ from mission.arrays import Floats, Integers
 from mission.errors import MissionError
 from mission.recovery.policy import Responses, batch_size, respond
 from mission.recovery.quadrature import Samples, integrate, variants
-from mission.recovery.reweighting import Held, Reweighted
-from mission.recovery.states import Situations
-from mission.reliability.lifetimes import Lifetimes, failure_probability
+from mission.recovery.reweighting import FixedContinuation, ReweightedIntegral
+from mission.recovery.states import ExecutionStates
+from mission.reliability.lifetimes import Lifetimes, to_failure_probability
 from mission.search.horizon import Horizon
-from mission.task.phase_path import moves_in
+from mission.task.phase_path import count_equivalent_moves
 
-MOST_REPLANS = 2_000_000
+MAX_REPLANS = 2_000_000
 
 # An interval is halved while its error is above this share of the figure.
 _PRECISION = 2e-5
@@ -55,7 +55,7 @@ class Integral:
     samples: Samples
     left: Integers
     value: Floats
-    reweighted: Reweighted | None
+    reweighted: ReweightedIntegral | None
 
 
 class Integrator:
@@ -69,7 +69,7 @@ class Integrator:
         self._horizon: Horizon | None = None
 
     def __call__(
-        self, situations: Situations, failures: int, negligible: float | None = None
+        self, situations: ExecutionStates, failures: int, negligible: float | None = None
     ) -> Integral:
         """Integrate with so many replans left.
 
@@ -81,11 +81,11 @@ class Integrator:
             grid = _with_short_stretches(situations, *grid[1:])
         if outermost and failures == 1:
             self._horizon = Horizon(situations.problem, int(situations.locked[0]))
-        sequels: list[Held | Reweighted] = []
+        sequels: list[FixedContinuation | ReweightedIntegral] = []
         samples = self._sampled(situations, *grid, failures, negligible or 0.0, sequels)
         # A jump need not be placed more finely than the tolerance places the tool.
-        blur = np.minimum(situations.problem.course.tolerance_share, _SHARP)
-        sharp = _SHARP * np.clip(situations.problem.phases / 10, 1, 32)
+        blur = np.minimum(situations.problem.tracking.tolerance_fractions, _SHARP)
+        sharp = _SHARP * np.clip(situations.problem.phase_count / 10, 1, 32)
         while True:
             left = samples.intervals()
             blocks = np.split(left, range(_BLOCK, len(left), _BLOCK))
@@ -102,19 +102,21 @@ class Integrator:
             coarse |= jumps & (width > sharp) & outermost
             if self._rough or not coarse.any():
                 kept = situations, samples, left, value[:, 0], sequels
-                reweighted = Reweighted(*kept) if self._reweight else None
+                reweighted = ReweightedIntegral(*kept) if self._reweight else None
                 return Integral(np.minimum(total, 1.0), samples, left, value, reweighted)
             halved = left[coarse]
             middle = samples.place[halved] + width[coarse] / 2
             more = samples.which[halved], samples.joint[halved], middle
             samples += self._sampled(situations, *more, failures, allowed[:, 0].min(), sequels)
 
-    def _grid(self, situations: Situations, outermost: bool) -> tuple[Integers, Integers, Floats]:
+    def _grid(
+        self, situations: ExecutionStates, outermost: bool
+    ) -> tuple[Integers, Integers, Floats]:
         """For each working joint of each situation: its start, and even steps in each phase."""
-        phases, joints = situations.problem.phases, situations.problem.lifetimes.joints
+        phases, joints = situations.problem.phase_count, situations.problem.lifetimes.joint_count
         steps = 8 if phases <= 10 else 4 if phases <= 100 else 2
         steps = math.ceil(steps * self._effort / (1 if outermost else 2))
-        counts = [steps * moves_in(leg) for leg in situations.problem.course.legs]
+        counts = [steps * count_equivalent_moves(leg) for leg in situations.problem.tracking.paths]
         within = (phase + np.arange(count) / count for phase, count in enumerate(counts))
         places = np.concatenate(([-1.0], *within, [phases]))
         ahead = places > situations.start[:, None] + _FINEST
@@ -126,13 +128,13 @@ class Integrator:
 
     def _sampled(
         self,
-        situations: Situations,
+        situations: ExecutionStates,
         which: Integers,
         joint: Integers,
         place: Floats,
         failures: int,
         negligible: float,
-        sequels: list[Held | Reweighted],
+        sequels: list[FixedContinuation | ReweightedIntegral],
     ) -> Samples:
         """The costs of these failures, whose integral may be off by `negligible`.
 
@@ -140,12 +142,18 @@ class Integrator:
         """
         known = sum(each.rows for each in sequels)
         problem, lifetimes = situations.problem, situations.problem.lifetimes
-        possible, cost = np.zeros(len(place), bool), np.ones((len(place), lifetimes.joints + 2))
-        wanted = np.flatnonzero(lifetimes.slips[joint] < 1)
+        possible, cost = (
+            np.zeros(len(place), bool),
+            np.ones((len(place), lifetimes.joint_count + 2)),
+        )
+        wanted = np.flatnonzero(lifetimes.brake_failure_fraction[joint] < 1)
         self._count(len(wanted))
-        everyone, end = np.arange(len(situations)), np.full(len(situations), float(problem.phases))
+        everyone, end = (
+            np.arange(len(situations)),
+            np.full(len(situations), float(problem.phase_count)),
+        )
         hazard = situations.hazard(everyone, situations.start, end).sum(axis=1)
-        any_failure = max(float(failure_probability(hazard.max())), 1e-300)
+        any_failure = max(float(to_failure_probability(hazard.max())), 1e-300)
         size = batch_size(problem) // (1 if failures == 1 else 16) + 1
         for rows in np.split(wanted, range(size, len(wanted), size)) if len(wanted) else ():
             responses = respond(
@@ -160,7 +168,7 @@ class Integrator:
             possible[rows] = responses.possible
             if responses.after is None:
                 cost[rows[responses.possible]] = _holding(lifetimes, responses)[responses.possible]
-                sequels += [Held(lifetimes, responses)] if self._reweight else []
+                sequels += [FixedContinuation(lifetimes, responses)] if self._reweight else []
             elif len(responses.after):
                 # Beside failures that are fatal at once, later ones need little precision.
                 fatal = 0.01 * _PRECISION * (1 - responses.possible.mean()) * (len(situations) == 1)
@@ -173,35 +181,39 @@ class Integrator:
 
     def _count(self, replans: int) -> None:
         self._replans += replans
-        if self._replans > MOST_REPLANS:
+        if self._replans > MAX_REPLANS:
             raise MissionError(
-                f"recovery needs more than the limit of {MOST_REPLANS:,} replans here. Ask for "
+                f"recovery needs more than the limit of {MAX_REPLANS:,} replans here. Ask for "
                 'fewer failures or less effort, or estimate it with "mission simulate".'
             )
 
 
 def _with_short_stretches(
-    situations: Situations, joint: Integers, place: Floats
+    situations: ExecutionStates, joint: Integers, place: Floats
 ) -> tuple[Integers, Integers, Floats]:
     """Add to the grid of one situation the middle of each stretch that has no place in it.
 
     A motion that was chosen for its recovery often runs along the edge of what can be survived.
     """
-    course = situations.problem.course
+    course = situations.problem.tracking
     steps = (
-        _SCAN if len(course.legs) <= 10 else _SCAN // 4 if len(course.legs) <= 100 else _SCAN // 8
+        _SCAN if len(course.paths) <= 10 else _SCAN // 4 if len(course.paths) <= 100 else _SCAN // 8
     )
-    counts = [1 if leg.waits else steps * moves_in(leg) for leg in course.legs]
+    counts = [1 if leg.waits else steps * count_equivalent_moves(leg) for leg in course.paths]
     scan = np.concatenate(
         [phase + (np.arange(count) + 0.5) / count for phase, count in enumerate(counts)]
     )
     scan = scan[scan > situations.start[0]]
     if not len(scan):
         return np.zeros(len(place), np.int64), joint, place
-    viability = situations.problem.viability(int(situations.locked[0]))
+    viability = situations.problem.get_viability(int(situations.locked[0]))
     q = situations.postures(np.zeros(len(scan), np.int64), scan)
-    fatal, joints, places = viability.fatal_joints(*situations.split(scan), q), [joint], [place]
-    for failing in range(course.joints):
+    fatal, joints, places = (
+        viability.find_fatal_joints(*situations.split(scan), q),
+        [joint],
+        [place],
+    )
+    for failing in range(course.joint_count):
         lasts = np.append(np.flatnonzero(np.diff(fatal >> failing & 1)), len(scan) - 1)
         first = scan[np.append(0, lasts[:-1] + 1)]
         last = scan[lasts]
@@ -215,9 +227,15 @@ def _with_short_stretches(
 
 def _holding(lifetimes: Lifetimes, responses: Responses) -> Floats:
     """(failures, columns) the cost of holding each new plan to the end."""
-    needed = lifetimes.by_owner(lifetimes.gain(responses.used, responses.age))
-    later = lifetimes.by_owner(lifetimes.gain(responses.pending, responses.age + responses.used))
-    factors = variants(lifetimes.joints)
-    hazard = (factors * needed[:, None] + lifetimes.slipping(factors * later[:, None])).sum(axis=2)
+    needed = lifetimes.sum_by_owner(
+        lifetimes.compute_hazard_increase(responses.used, responses.age)
+    )
+    later = lifetimes.sum_by_owner(
+        lifetimes.compute_hazard_increase(responses.pending, responses.age + responses.used)
+    )
+    factors = variants(lifetimes.joint_count)
+    hazard = (
+        factors * needed[:, None] + lifetimes.compute_brake_hazard(factors * later[:, None])
+    ).sum(axis=2)
     hazard[:, -1] = needed[:, -1]  # only shared parts are sure to be fatal to any plan
-    return failure_probability(hazard)
+    return to_failure_probability(hazard)

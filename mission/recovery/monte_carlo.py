@@ -8,11 +8,13 @@ import numpy as np
 
 from mission.arrays import Floats, Integers
 from mission.recovery.policy import respond
-from mission.recovery.states import Situations
-from mission.reliability.lifetimes import failure_probability
+from mission.recovery.states import ExecutionStates
+from mission.reliability.lifetimes import to_failure_probability
 
 
-def scores(situations: Situations, runs: int, failures: int, rng: np.random.Generator) -> Floats:
+def scores(
+    situations: ExecutionStates, runs: int, failures: int, rng: np.random.Generator
+) -> Floats:
     """(2, runs) the scores, and the weight of each run's first failure, which bounds its score.
 
     The mean score estimates the failure probability of the first situation.
@@ -25,7 +27,7 @@ def scores(situations: Situations, runs: int, failures: int, rng: np.random.Gene
         chance, place, joint = _next_failure(situations, which, place, locked, rng)
         weight[run] *= chance
         bound = weight.copy() if bound is None else bound
-        goes_on = (rng.random(len(run)) >= lifetimes.slips[joint]) & (chance > 0)
+        goes_on = (rng.random(len(run)) >= lifetimes.brake_failure_fraction[joint]) & (chance > 0)
         if failures > 0:
             rows = np.flatnonzero(goes_on)
             responses = respond(situations, which[rows], joint[rows], place[rows], go_on=True)
@@ -34,7 +36,7 @@ def scores(situations: Situations, runs: int, failures: int, rng: np.random.Gene
         else:
             goes_on &= situations.needed_until[which, joint] <= place
         score[run[~goes_on]] = weight[run[~goes_on]]
-        goes_on &= place < problem.phases
+        goes_on &= place < problem.phase_count
         run, which, place = run[goes_on], which[goes_on], place[goes_on]
         locked = (locked | 1 << joint)[goes_on]
         failures -= 1
@@ -42,7 +44,7 @@ def scores(situations: Situations, runs: int, failures: int, rng: np.random.Gene
 
 
 def _next_failure(
-    situations: Situations,
+    situations: ExecutionStates,
     which: Integers,
     place: Floats,
     locked: Integers,
@@ -50,9 +52,9 @@ def _next_failure(
 ) -> tuple[Floats, Floats, Integers]:
     """The probability of another failure before the end and, given one, its place and its joint."""
     lifetimes = situations.problem.lifetimes
-    working = locked[:, None] >> np.arange(lifetimes.joints + 1) & 1 == 0
-    early, late = place, np.full(len(place), float(situations.problem.phases))
-    chance = failure_probability((situations.hazard(which, place, late) * working).sum(axis=1))
+    working = locked[:, None] >> np.arange(lifetimes.joint_count + 1) & 1 == 0
+    early, late = place, np.full(len(place), float(situations.problem.phase_count))
+    chance = to_failure_probability((situations.hazard(which, place, late) * working).sum(axis=1))
     drawn = -np.log1p(-chance * rng.random(len(place)))
     for _ in range(36):
         middle = (early + late) / 2
@@ -60,4 +62,4 @@ def _next_failure(
         early, late = np.where(passed, early, middle), np.where(passed, middle, late)
     rates = np.cumsum(situations.hazard(which, early, late) * working, axis=1)
     joint = (rates <= rng.random(len(place))[:, None] * rates[:, -1:]).sum(axis=1)
-    return chance, early, np.minimum(joint, lifetimes.joints)
+    return chance, early, np.minimum(joint, lifetimes.joint_count)

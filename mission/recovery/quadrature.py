@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.recovery.states import Situations
+from mission.recovery.states import ExecutionStates
 
 _NODES = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
@@ -55,12 +55,14 @@ class Samples:
         return np.flatnonzero((np.diff(self.which) == 0) & (np.diff(self.joint) == 0))
 
 
-def integrate(situations: Situations, samples: Samples, left: Integers) -> tuple[Floats, Floats]:
+def integrate(
+    situations: ExecutionStates, samples: Samples, left: Integers
+) -> tuple[Floats, Floats]:
     """The (intervals, columns) integrals from samples `left` to the next, and their errors."""
     lifetimes = situations.problem.lifetimes
     which, joint = samples.which[left], samples.joint[left]
     first, last = samples.place[left], samples.place[left + 1]
-    factors, rows = variants(lifetimes.joints), np.arange(len(left))
+    factors, rows = variants(lifetimes.joint_count), np.arange(len(left))
     places = first[:, None] + (last - first)[:, None] * _NODES
     nodes = np.broadcast_to(which[:, None], places.shape)
 
@@ -69,16 +71,16 @@ def integrate(situations: Situations, samples: Samples, left: Integers) -> tuple
     since = situations.hazard(nodes, np.broadcast_to(first[:, None], places.shape), places)
     survival = np.exp(-np.einsum("inj,cj->inc", so_far[:, None] + since, factors))
     ages = situations.age_at(nodes, places)
-    rate = lifetimes.by_owner(situations.pace(nodes, places) * lifetimes.slope(ages))[
-        rows, :, joint
-    ]
+    rate = lifetimes.sum_by_owner(
+        situations.pace(nodes, places) * lifetimes.compute_hazard_rate(ages)
+    )[rows, :, joint]
     weights = _WEIGHTS * rate
     own, rough = within[rows, joint], weights.sum(axis=1) * (last - first)
     # The joint's hazard is known exactly, so the nodes only have to say where in it things happen.
     weights *= (own / np.maximum(weights.sum(axis=1), 1e-300))[:, None]
     chance = weights[..., None] * survival * factors.T[joint][:, None]
 
-    slips = lifetimes.slips[joint][:, None, None]
+    slips = lifetimes.brake_failure_fraction[joint][:, None, None]
     cost, doubt = _interpolated(samples, left, places)
     cost, doubt = slips + (1 - slips) * cost, (1 - slips) * doubt
     value, error = (chance * cost).sum(axis=1), (chance * doubt).sum(axis=1)

@@ -11,8 +11,8 @@ import numpy as np
 from mission.arrays import Floats, Integers
 from mission.recovery.policy import Responses
 from mission.recovery.quadrature import Samples
-from mission.recovery.states import Situations
-from mission.reliability.lifetimes import Lifetimes, failure_probability
+from mission.recovery.states import ExecutionStates
+from mission.reliability.lifetimes import Lifetimes, to_failure_probability
 
 # So many products of a row and a draw are formed at a time, to keep memory small.
 _BLOCK = 500_000
@@ -20,26 +20,31 @@ _BLOCK = 500_000
 _TINY = 1e-300
 
 
-class Held:
+class FixedContinuation:
     """The ways on that were found, each held to the end."""
 
     def __init__(self, lifetimes: Lifetimes, responses: Responses) -> None:
         found = responses.possible
         used, pending, age = responses.used[found], responses.pending[found], responses.age[found]
         self._lifetimes, self.rows, self.size = lifetimes, len(used), len(used)
-        self._needed, self._later = lifetimes.gain(used, age), lifetimes.gain(pending, age + used)
+        self._hazard_while_needed, self._hazard_after_use = (
+            lifetimes.compute_hazard_increase(used, age),
+            lifetimes.compute_hazard_increase(pending, age + used),
+        )
 
     def scaled(self, factors: Floats) -> Floats:
         """(rows, draws) failure probabilities with these (parts, draws) factors."""
-        lifetimes, hazard = self._lifetimes, self._needed @ factors
+        lifetimes, hazard = self._lifetimes, self._hazard_while_needed @ factors
         if not lifetimes.brakes_hold:
-            owned = (lifetimes.owner == owner for owner in range(lifetimes.joints + 1))
-            later = np.stack([self._later[:, each] @ factors[each] for each in owned], axis=-1)
-            hazard += lifetimes.slipping(later).sum(axis=-1)
-        return failure_probability(hazard)
+            owned = (lifetimes.owner == owner for owner in range(lifetimes.joint_count + 1))
+            later = np.stack(
+                [self._hazard_after_use[:, each] @ factors[each] for each in owned], axis=-1
+            )
+            hazard += lifetimes.compute_brake_hazard(later).sum(axis=-1)
+        return to_failure_probability(hazard)
 
 
-class Reweighted:
+class ReweightedIntegral:
     """An integral, with one row for each situation.
 
     The rows of `sequels`, one after another, are what `samples.sequel` counts.
@@ -47,11 +52,11 @@ class Reweighted:
 
     def __init__(
         self,
-        situations: Situations,
+        situations: ExecutionStates,
         samples: Samples,
         left: Integers,
         value: Floats,
-        sequels: Sequence["Held | Reweighted"],
+        sequels: Sequence["FixedContinuation | ReweightedIntegral"],
     ) -> None:
         lifetimes = situations.problem.lifetimes
         left, value = left[value > 0], value[value > 0]
@@ -59,11 +64,14 @@ class Reweighted:
         first, last = samples.place[left], samples.place[left + 1]
         self.rows: int = len(situations)
         self.size: int = max(len(samples.place), *(each.size for each in sequels), 1)
-        self._which, self._sequels = which, sequels
+        self._state_index, self._continuations = which, sequels
         self._ends = samples.sequel[left], samples.sequel[left + 1]
-        self._slips, self._owned = lifetimes.slips[joint, None], lifetimes.owner == joint[:, None]
-        self._before = situations.hazard_of_parts(which, situations.start[which], first)
-        self._within = situations.hazard_of_parts(which, first, last)
+        self._brake_failure, self._owned = (
+            lifetimes.brake_failure_fraction[joint, None],
+            lifetimes.owner == joint[:, None],
+        )
+        self._hazard_before = situations.hazard_of_parts(which, situations.start[which], first)
+        self._hazard_within = situations.hazard_of_parts(which, first, last)
         stated = self._products(np.ones((len(lifetimes.owner), 1)))
         self._weight = value[:, None] / np.maximum(stated, _TINY)
 
@@ -76,17 +84,17 @@ class Reweighted:
     def scaled(self, factors: Floats) -> Floats:
         """(rows, draws) failure probabilities with these (parts, draws) factors."""
         total = np.zeros((self.rows, factors.shape[1]))
-        rows, firsts = np.unique(self._which, return_index=True)
+        rows, firsts = np.unique(self._state_index, return_index=True)
         if len(rows):
             total[rows] = np.add.reduceat(self._weight * self._products(factors), firsts)
         return np.minimum(total, 1.0)
 
     def _products(self, factors: Floats) -> Floats:
         """(intervals, draws) the chance of each times the mean of the costs at its ends."""
-        within = np.maximum(self._within @ factors, _TINY)
-        share = (self._within * self._owned) @ factors / within
-        chance = np.exp(-self._before @ factors) * share * failure_probability(within)
+        within = np.maximum(self._hazard_within @ factors, _TINY)
+        share = (self._hazard_within * self._owned) @ factors / within
+        chance = np.exp(-self._hazard_before @ factors) * share * to_failure_probability(within)
         fatal = np.ones_like(factors[:1])  # the last row, where a sequel of -1 leads
-        costs = np.vstack((*(each.scaled(factors) for each in self._sequels), fatal))
+        costs = np.vstack((*(each.scaled(factors) for each in self._continuations), fatal))
         cost = (costs[self._ends[0]] + costs[self._ends[1]]) / 2
-        return chance * (self._slips + (1 - self._slips) * cost)
+        return chance * (self._brake_failure + (1 - self._brake_failure) * cost)

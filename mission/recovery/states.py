@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.motion.tracking_problem import Course, Route
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 from mission.search.problem import Problem
 
 # The last place at which a joint can fail lies this far before the end.
 _BEFORE_THE_END = 1e-10
 
 
-class Situations:
+class ExecutionStates:
     """Many at once. Methods take `which`, an array of their indices, and arrays like it.
 
     Attributes:
@@ -33,21 +33,26 @@ class Situations:
     def __init__(
         self,
         problem: Problem,
-        routes: Sequence[Route],
+        routes: Sequence[MotionPlan],
         start: Floats,
         locked: Integers,
         age: Floats,
     ) -> None:
         self.problem, self.routes = problem, routes
         self.start, self.locked, self.age = start, locked, age
-        lifetimes, phases = problem.lifetimes, problem.phases
+        lifetimes, phases = problem.lifetimes, problem.phase_count
         masks = np.zeros((len(routes), phases), np.int64)
         for row, route in enumerate(routes):
-            masks[row, route.first :] = route.masks
-        moving = (masks | 1 << lifetimes.joints)[..., None] >> np.arange(lifetimes.joints + 1) & 1
+            masks[row, route.first_phase :] = route.masks
+        moving = (masks | 1 << lifetimes.joint_count)[..., None] >> np.arange(
+            lifetimes.joint_count + 1
+        ) & 1
         self.uses = moving.sum(axis=1)
         self.needed_until = (moving * np.arange(1, phases + 1)[:, None]).max(axis=1, initial=0)
-        self._pace = problem.wear.during(slice(None), masks) * ~lifetimes.of_joints(locked)[:, None]
+        self._pace = (
+            problem.ageing.select_increments(slice(None), masks)
+            * ~lifetimes.is_in_joints(locked)[:, None]
+        )
         to_come = np.cumsum(self._pace[:, ::-1], axis=1)[:, ::-1]
         self._to_come = np.concatenate((to_come, np.zeros_like(to_come[:, :1])), axis=1)
 
@@ -56,7 +61,7 @@ class Situations:
 
     def split(self, place: Floats) -> tuple[Integers, Floats]:
         """Places as phases and fractions. The end of a phase is the beginning of the next."""
-        place = np.minimum(place, self.problem.phases - _BEFORE_THE_END)
+        place = np.minimum(place, self.problem.phase_count - _BEFORE_THE_END)
         phase = place.astype(np.int64)
         return phase, place - phase
 
@@ -82,19 +87,19 @@ class Situations:
 
     def hazard(self, which: Integers, first: Floats, last: Floats) -> Floats:
         """(..., joints + 1) the hazard of each working joint between two places, needed or not."""
-        return self.problem.lifetimes.by_owner(self.hazard_of_parts(which, first, last))
+        return self.problem.lifetimes.sum_by_owner(self.hazard_of_parts(which, first, last))
 
     def hazard_of_parts(self, which: Integers, first: Floats, last: Floats) -> Floats:
         """(..., parts) the same for each part."""
         lifetimes = self.problem.lifetimes
         wear = self.wear(which, first, last)
-        age = wear if lifetimes.constant else self.age_at(which, first)
-        return lifetimes.gain(wear, age)
+        age = wear if lifetimes.has_constant_rates else self.age_at(which, first)
+        return lifetimes.compute_hazard_increase(wear, age)
 
     def rest(self, which: Integers, place: Floats) -> tuple[Floats, Floats]:
         """The (rows, parts) used and pending wear of the plans from a place to the end."""
         owner = self.problem.lifetimes.owner
-        whole = self.wear(which, place, np.full(len(place), float(self.problem.phases)))
+        whole = self.wear(which, place, np.full(len(place), float(self.problem.phase_count)))
         until = self.needed_until[which][:, owner]
         pending = np.where(
             until > place[:, None],
@@ -108,32 +113,34 @@ class Situations:
         phase, fraction = self.split(place)
         order = np.lexsort((fraction, phase, which))
         breaks = np.flatnonzero(np.diff(which[order]) | np.diff(phase[order])) + 1
-        q = np.empty((len(place), self.problem.course.joints))
+        q = np.empty((len(place), self.problem.tracking.joint_count))
         for rows in np.split(order, breaks) if len(order) else ():
             route = self.routes[which[rows[0]]]
-            q[rows] = self.problem.course.sample(route, int(phase[rows[0]]), fraction[rows])
+            q[rows] = self.problem.tracking.sample(route, int(phase[rows[0]]), fraction[rows])
         return q
 
 
-def setting_out(problem: Problem, routes: Sequence[Route], locked: int = 0) -> Situations:
+def setting_out(problem: Problem, routes: Sequence[MotionPlan], locked: int = 0) -> ExecutionStates:
     """Arms at the start of these routes.
 
     Where parts may have failed unseen before the task, that time becomes a wait before the first
     phase. A joint that fails in it is locked in the start posture, and takes up one replan.
     """
-    if problem.lifetimes.unseen.any():
-        legs = problem.course.legs
-        course = Course(
-            problem.course.arm, [replace(legs[0], waits=True, free=False, duration=0.0), *legs]
+    if problem.lifetimes.latent_age.any():
+        legs = problem.tracking.paths
+        course = TrackingProblem(
+            problem.tracking.arm, [replace(legs[0], waits=True, free=False, duration=0.0), *legs]
         )
-        problem = replace(problem, course=course, wear=problem.wear.after_unseen())
+        problem = replace(problem, tracking=course, ageing=problem.ageing.prepend_latent_phase())
         routes = [_after_a_wait(route) for route in routes]
-    start = np.array([route.first + route.begin for route in routes])
-    age = np.tile(problem.lifetimes.survived, (len(routes), 1))
-    return Situations(problem, routes, start, np.full(len(routes), locked), age)
+    start = np.array([route.first_phase + route.start_fraction for route in routes])
+    age = np.tile(problem.lifetimes.survived_age, (len(routes), 1))
+    return ExecutionStates(problem, routes, start, np.full(len(routes), locked), age)
 
 
-def _after_a_wait(route: Route) -> Route:
-    masks, ways = np.insert(route.masks, 0, 0), np.insert(route.ways, 0, 0)
+def _after_a_wait(route: MotionPlan) -> MotionPlan:
+    masks, ways = np.insert(route.masks, 0, 0), np.insert(route.branches, 0, 0)
     curves = {index + 1: curve for index, curve in route.curves.items()}
-    return Route(0, 0.0, masks, ways, np.vstack((route.postures[0], route.postures)), curves)
+    return MotionPlan(
+        0, 0.0, masks, ways, np.vstack((route.configurations[0], route.configurations)), curves
+    )

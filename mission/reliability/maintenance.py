@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.reliability.ageing import Wear
-from mission.reliability.lifetimes import failure_probability
+from mission.reliability.ageing import Ageing
+from mission.reliability.lifetimes import to_failure_probability
 
 # More tasks than this are as good as unlimited.
 _COUNTLESS = 2**62
@@ -16,17 +16,17 @@ _COUNTLESS = 2**62
 class Repeats:
     """A series done again and again. Ages pile up, and only maintenance takes them back to zero."""
 
-    def __init__(self, wear: Wear, masks: Integers) -> None:
+    def __init__(self, wear: Ageing, masks: Integers) -> None:
         self._lifetimes = wear.lifetimes
-        self._used, self._pending = wear.of_series(masks)
-        self._ever = wear.lifetimes.needed(np.bitwise_or.reduce(masks))
+        self._used, self._pending = wear.split_at_last_use(masks)
+        self._ever = wear.lifetimes.is_needed(np.bitwise_or.reduce(masks))
 
     def tasks_within(self, required: float) -> float:
         """The most tasks in a row, from today's ages, that fail with at most this probability."""
         lifetimes = self._lifetimes
         return _most(
             lambda tasks: (
-                self._failure(lifetimes.survived, lifetimes.unseen + self._before(tasks))
+                self._failure(lifetimes.survived_age, lifetimes.latent_age + self._before(tasks))
                 <= required
             )
         )
@@ -45,7 +45,11 @@ class Repeats:
 
     def _failure(self, survived: Floats, unseen: Floats) -> float:
         used, pending = self._used + unseen * self._ever, self._pending + unseen * ~self._ever
-        return float(failure_probability(self._lifetimes.hazards(used, pending, survived).sum()))
+        return float(
+            to_failure_probability(
+                self._lifetimes.compute_cumulative_hazards(used, pending, survived).sum()
+            )
+        )
 
 
 def _most(holds: Callable[[int], bool]) -> float:

@@ -14,10 +14,10 @@ from statistics import NormalDist
 import numpy as np
 
 from mission.arm.arm import Arm
-from mission.arm.joint import MOST_ERROR_FACTOR, Part
-from mission.arrays import Floats, frozen
+from mission.arm.joint import MAX_ERROR_FACTOR, Part
+from mission.arrays import Floats, freeze
 from mission.errors import check_number
-from mission.reliability.lifetimes import parts_of
+from mission.reliability.lifetimes import list_parts
 
 DRAWS = 4000
 
@@ -32,13 +32,13 @@ Response = Callable[[Floats], Floats]
 _TAIL = (1 - COVERAGE) / 2
 
 
-def in_doubt(arm: Arm) -> bool:
-    return any(part.error_factor > 1 for part in parts_of(arm))
+def has_uncertainty(arm: Arm) -> bool:
+    return any(part.error_factor > 1 for part in list_parts(arm))
 
 
 def with_error_factor(arm: Arm, error_factor: float) -> Arm:
     """The arm with this error factor on every part that has none."""
-    check_number(error_factor, "the error factor", 1, MOST_ERROR_FACTOR)
+    check_number(error_factor, "the error factor", 1, MAX_ERROR_FACTOR)
 
     def doubted(parts: tuple[Part, ...]) -> tuple[Part, ...]:
         return tuple(
@@ -50,21 +50,21 @@ def with_error_factor(arm: Arm, error_factor: float) -> Arm:
     return replace(arm, joints=joints, shared=doubted(arm.shared))
 
 
-def factors(arm: Arm, among: int = 0) -> Floats:
+def draw_hazard_factors(arm: Arm, among: int = 0) -> Floats:
     """(draws, parts) factors on the hazards: a Latin hypercube, the same in every run.
 
     Arms with different numbers `among` a comparison share only the errors of their sources.
     """
     unknowns: dict[object, int] = {}
     columns = []
-    for part in parts_of(arm):
+    for part in list_parts(arm):
         own = among, unknowns.setdefault(_figures(part), len(unknowns))
         name = " ".join(part.source.casefold().split()) or own
         columns.append(part.error_factor ** _exponents(repr(name)))
     return np.column_stack(columns)
 
 
-def interval(draws: Floats) -> Interval:
+def compute_interval(draws: Floats) -> Interval:
     low, high = np.quantile(draws, (_TAIL, 1 - _TAIL), method="hazen").tolist()
     return low, high
 
@@ -77,7 +77,7 @@ def _figures(part: Part) -> tuple[str, ...]:
 @functools.lru_cache(maxsize=64)
 def _exponents(unknown: str) -> Floats:
     seed = int.from_bytes(hashlib.sha256(unknown.encode()).digest())
-    return frozen(np.random.default_rng(seed).permutation(_strata()))
+    return freeze(np.random.default_rng(seed).permutation(_strata()))
 
 
 @functools.cache
@@ -85,4 +85,4 @@ def _strata() -> Floats:
     """Normal deviates, one from each of equally likely strata, that are 1 at the upper tail."""
     quantile = NormalDist().inv_cdf
     middles = ((index + 0.5) / DRAWS for index in range(DRAWS))
-    return frozen([quantile(each) / quantile(1 - _TAIL) for each in middles])
+    return freeze([quantile(each) / quantile(1 - _TAIL) for each in middles])

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from mission.arm.arm import Arm
 from mission.arm.joint import UNLIMITED, Joint, Part
 from mission.arrays import Floats
-from mission.design.variation import rpy_of
-from mission.reliability.uncertainty import COVERAGE, in_doubt
+from mission.design.variation import compute_rpy
+from mission.reliability.uncertainty import COVERAGE, has_uncertainty
 from mission.report.formatting import Rows, percent, time_span
 from mission.report.terminal.recovery import policy
 from mission.task.checks import CHECKS
-from mission.task.constraint import Constrain, tolerances
+from mission.task.constraint import RawConstraint, resolve_tolerances
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, Task
 from mission.units import HOUR
@@ -34,7 +34,7 @@ def assumptions(
         yield "Failures since the last maintenance count too."
     else:
         yield "The arm is known to work when the task starts."
-    if any(map(in_doubt, arms)):
+    if any(map(has_uncertainty, arms)):
         yield (
             f"A rate is the median of a lognormal, and within its error factor {percent(COVERAGE)} "
             "of the time. Parts err together if they have one source or, in one arm, the same "
@@ -88,7 +88,7 @@ def task_facts(task: Task) -> Facts:
 def phases(task: Task) -> Rows:
     rows = [["Phase", "Pace", "Move", "Binds", "Within"]]
     for name, phase in zip(task.phase_names, task.phases, strict=True):
-        position, orientation = tolerances(phase.tolerance, task.tolerance)
+        position, orientation = resolve_tolerances(phase.tolerance, task.tolerance)
         within = f"{1000 * position:.3g} mm, {math.degrees(orientation):.3g} deg"
         bound = ["", ""] if phase.waits else [_bound(phase.constrain or task.constrain), within]
         rows.append([name, _pace(phase), "; ".join(_move(phase)), *bound])
@@ -138,14 +138,14 @@ def _move(phase: Phase) -> Iterator[str]:
         yield f"payload {phase.payload.mass:.4g} kg"
 
 
-def _bound(constrain: Constrain) -> str:
+def _bound(constrain: RawConstraint) -> str:
     return constrain if isinstance(constrain, str) else " ".join(constrain)
 
 
 def _pose(pose: PartialPose) -> str:
     words = [] if pose.position is None else [f"{_triple(pose.position)} m"]
     if pose.rotation is not None:
-        words.append(f"rpy {_triple([*map(math.degrees, rpy_of(pose.rotation))])} deg")
+        words.append(f"rpy {_triple([*map(math.degrees, compute_rpy(pose.rotation))])} deg")
     return ", ".join(words)
 
 

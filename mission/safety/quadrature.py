@@ -14,11 +14,11 @@ _POINTS = 10
 _NODES, _WEIGHTS = legendre.leggauss(_POINTS)
 _GROWTH = 4  # of each panel over the one before it
 _SHORT_SUM = 32
-_MOST_ROUNDS = 200
-_MOST_SPLITS = 50_000
+_MAX_ROUNDS = 200
+_MAX_SPLITS = 50_000
 
 
-def integrals(
+def integrate_from_zero(
     function: Callable[[Integers, Floats], Floats], lengths: Floats, pace: float
 ) -> Floats:
     """For each i, the integral of `function(i, x)` from 0 to `lengths[i]`.
@@ -46,7 +46,7 @@ def integrals(
     return _refined(panels, owners, lows, highs, lambda lows, highs: (lows + highs) / 2)
 
 
-def long_sum(function: Callable[[Floats], Floats], count: float) -> Floats:
+def sum_smooth_terms(function: Callable[[Floats], Floats], count: float) -> Floats:
     """The sum of `function(k)` for k = 0, 1, ..., count - 1, from a few of its terms."""
     if count <= 2 * _SHORT_SUM:
         return function(np.arange(count, dtype=float)).sum(axis=1)
@@ -90,7 +90,7 @@ def _refined(
     """The sum of each owner's panels, which are halved until that changes nothing."""
     whole = panels(owners, lows, highs)
     totals, splits = np.zeros((len(whole), owners[-1] + 1)), -len(owners)
-    for rounds in range(_MOST_ROUNDS + 1):
+    for rounds in range(_MAX_ROUNDS + 1):
         middles, size = middle(lows, highs), len(owners)
         lows, highs = np.concatenate([lows, middles]), np.concatenate([middles, highs])
         halves = panels(np.tile(owners, 2), lows, highs)
@@ -100,7 +100,7 @@ def _refined(
         errors = np.abs(better - whole)
         unsettled = (errors > TOLERANCE * np.abs(estimate[:, owners]) + 1e-300).any(axis=0)
         splits += size
-        if not unsettled.any() or rounds == _MOST_ROUNDS or splits > _MOST_SPLITS + 8 * totals.size:
+        if not unsettled.any() or rounds == _MAX_ROUNDS or splits > _MAX_SPLITS + 8 * totals.size:
             break
         np.add.at(totals.T, owners[~unsettled], better[:, ~unsettled].T)
         again = np.tile(unsettled, 2)

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.motion.tracking_problem import Course, Route
-from mission.search.beam import beam
-from mission.search.branch_and_bound import branch_and_bound, listing
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
+from mission.search.beam import run_beam_search
+from mission.search.branch_and_bound import branch_and_bound, list_all_series
 from mission.search.graph.costs import Costs
 from mission.search.graph.feasibility import find_any_motion
 from mission.search.graph.forward_pass import DeadEnd
 from mission.search.graph.smoothing import outline
-from mission.search.graph.states import Search
-from mission.search.motions import Routes
-from mission.search.problem import Outsets, Problem
-from mission.search.tree import Tree, Width
+from mission.search.graph.states import GlobalSearch
+from mission.search.motions import MotionTree
+from mission.search.problem import Problem, StartStates
+from mission.search.tree import BeamWidth, SearchTree
 
 # How many series are reported unless all are asked for.
 BEST_FEW = 10
@@ -35,7 +35,7 @@ _FRUGAL_BELOW = 0.09
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """What a search found.
 
     Attributes:
@@ -48,84 +48,94 @@ class Found:
         dead_end: If the task cannot be done, where the last way ends.
     """
 
-    outset: Outsets
-    routes: Routes
+    start_state: StartStates
+    motions: MotionTree
     rows: Integers
-    hazards: Floats
+    cumulative_hazards: Floats
     reported: int = 1
     proven: bool = False
     dead_end: DeadEnd | None = None
 
     @classmethod
-    def of(cls, problem: Problem, outset: Outsets, route: Route) -> "Found":
+    def from_motion(
+        cls, problem: Problem, outset: StartStates, route: MotionPlan
+    ) -> "SearchResult":
         """Return the result that holds just this motion."""
-        wear = problem.wear.from_place(route.first, route.begin, int(outset.locked[0]))
-        hazards = wear.hazards(route.masks).sum(keepdims=True)
-        return cls(outset, Routes.of(problem.course, route), np.zeros(1, np.int64), hazards)
+        wear = problem.ageing.slice_from(
+            route.first_phase, route.start_fraction, int(outset.locked[0])
+        )
+        hazards = wear.compute_cumulative_hazards(route.masks).sum(keepdims=True)
+        return cls(
+            outset, MotionTree.from_motion(problem.tracking, route), np.zeros(1, np.int64), hazards
+        )
 
     @property
     def feasible(self) -> bool:
         return self.dead_end is None
 
     @functools.cached_property
-    def route(self) -> Route:
+    def motion(self) -> MotionPlan:
         """The motion of the best series, or else one through the phases before the dead end."""
-        return self.routes[self.rows[0] if self.feasible else 0]
+        return self.motions[self.rows[0] if self.feasible else 0]
 
 
 # Puts first the series that is to win a tie.
-TieBreak = Callable[[Found], Found]
+TieBreak = Callable[[SearchResult], SearchResult]
 
 
-def from_best_start(
+def search_from_best_start(
     problem: Problem, batches: Iterable[Floats], effort: float, every: bool, break_tie: TieBreak
-) -> Found | None:
+) -> SearchResult | None:
     """The series from the best start in the first batch of postures that has any.
 
     If none has, the search that got furthest; None if there are no postures.
     """
-    outset = Outsets.one(problem.lifetimes.survived)
+    outset = StartStates.single(problem.lifetimes.survived_age)
     failed = []
     for starts in batches:
-        roots = Tree.rooted(problem, outset, starts)
-        found = break_tie(best_series(roots, effort, every and len(starts) == 1))
+        roots = SearchTree.from_start(problem, outset, starts)
+        found = break_tie(find_best_series(roots, effort, every and len(starts) == 1))
         if found.dead_end:
             failed.append((found.dead_end.phase, found.dead_end.fraction, found))
-        elif len(starts) == 1 or found.route.curves:
+        elif len(starts) == 1 or found.motion.curves:
             return found
         else:
-            alone = best_series(
-                Tree.rooted(problem, outset, found.route.postures[:1]), effort, every
+            alone = find_best_series(
+                SearchTree.from_start(problem, outset, found.motion.configurations[:1]),
+                effort,
+                every,
             )
-            good = alone.feasible and alone.hazards[0] <= found.hazards[0] * (1 + 1e-12)
+            good = alone.feasible and alone.cumulative_hazards[0] <= found.cumulative_hazards[0] * (
+                1 + 1e-12
+            )
             return break_tie(alone) if good else replace(found, reported=1)
     return max(failed, key=lambda entry: entry[:2])[2] if failed else None
 
 
-def best_series(roots: Tree, effort: float = 1.0, every: bool = False) -> Found:
+def find_best_series(roots: SearchTree, effort: float = 1.0, every: bool = False) -> SearchResult:
     """The best few series from these roots, or `every` one.
 
     If minimal sets cannot do the task, the result is the one motion of the global search.
     """
     problem = roots.problem
-    scale = effort * affordable_share(problem.course)
-    scale *= min(1.0, _USUAL_PHASES / problem.phases) ** 0.15
-    if not every and effort * affordable_share(problem.course) < _FRUGAL_BELOW:
-        roots = replace(roots, problem=replace(problem, frugal=True))
-    width = Width(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
+    scale = effort * affordable_share(problem.tracking)
+    scale *= min(1.0, _USUAL_PHASES / problem.phase_count) ** 0.15
+    if not every and effort * affordable_share(problem.tracking) < _FRUGAL_BELOW:
+        roots = replace(roots, problem=replace(problem, skip_redundant_sets=True))
+    width = BeamWidth(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
     budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
-    tree = listing(roots) if every else _of_minimal_sets(roots, width, budget)
+    tree = list_all_series(roots) if every else _of_minimal_sets(roots, width, budget)
     if not tree.finished:
-        return _of_any_sets(problem, roots.outsets, roots.nodes.q, effort)
+        return _of_any_sets(problem, roots.start_states, roots.nodes.q, effort)
     hazards = tree.hazards()
     order = np.argsort(hazards, kind="stable")
     reported, proven = len(order) if every else BEST_FEW, tree.sure and not tree.cuts
-    return Found(tree.outsets, tree.routes(), order, hazards[order], reported, proven)
+    return SearchResult(tree.start_states, tree.routes(), order, hazards[order], reported, proven)
 
 
-def _of_minimal_sets(roots: Tree, width: Width, budget: float) -> Tree:
+def _of_minimal_sets(roots: SearchTree, width: BeamWidth, budget: float) -> SearchTree:
     """A beam, and then a proof if the beam shows the whole tree to be small."""
-    tree = beam(roots, width)
+    tree = run_beam_search(roots, width)
     if not tree.cuts or tree.full_work > budget:
         return tree
     hazards = np.sort(tree.hazards()) if tree.finished else np.zeros(0)
@@ -134,18 +144,22 @@ def _of_minimal_sets(roots: Tree, width: Width, budget: float) -> Tree:
     return exact if exact is not None and exact.depth >= tree.depth else tree
 
 
-def _of_any_sets(problem: Problem, outset: Outsets, starts: Floats, effort: float) -> Found:
+def _of_any_sets(
+    problem: Problem, outset: StartStates, starts: Floats, effort: float
+) -> SearchResult:
     """Search all motions of all working joints."""
-    course, place = problem.course, (int(outset.phase[0]), float(outset.begin[0]))
-    search = Search(course, course, Costs(problem), problem.progress, *place, int(outset.locked[0]))
+    course, place = problem.tracking, (int(outset.phase[0]), float(outset.begin[0]))
+    search = GlobalSearch(
+        course, course, Costs(problem), problem.progress, *place, int(outset.locked[0])
+    )
     result = find_any_motion(search, starts, effort)
-    if isinstance(result, Route):
-        return Found.of(problem, outset, result)
-    routes = Routes.of(course, outline(search, result.states[0].path()))
-    return Found(outset, routes, np.zeros(0, np.int64), np.zeros(0), dead_end=result)
+    if isinstance(result, MotionPlan):
+        return SearchResult.from_motion(problem, outset, result)
+    routes = MotionTree.from_motion(course, outline(search, result.states[0].path()))
+    return SearchResult(outset, routes, np.zeros(0, np.int64), np.zeros(0), dead_end=result)
 
 
-def affordable_share(course: Course) -> float:
+def affordable_share(course: TrackingProblem) -> float:
     """The share of the usual postures to follow: below 1 where each has many sets to track."""
-    freedoms = max(leg.constraint.size for leg in course.legs)
-    return min(1.0, _USUAL_SETS / math.comb(course.joints, min(freedoms, course.joints)))
+    freedoms = max(leg.constraint.dof for leg in course.paths)
+    return min(1.0, _USUAL_SETS / math.comb(course.joint_count, min(freedoms, course.joint_count)))

@@ -8,7 +8,7 @@ from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, NUMBER
 
 
 @entry(MATRIX, INTEGERS, INTEGER)
-def spread_rows(q: Floats, group: Integers, width: int) -> Integers:
+def sample_farthest_rows(q: Floats, group: Integers, width: int) -> Integers:
     """(rows,) the turn, from 1, at which each row is chosen among its group; 0 if it is not.
 
     Groups are contiguous. The first quarter of `width` goes to a group's first rows, and each

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
 from mission.search.nodes import Nodes
-from mission.search.problem import Outsets, Problem
-from mission.search.tree import Tree, Width
+from mission.search.problem import Problem, StartStates
+from mission.search.tree import BeamWidth, SearchTree
 
 # A replan is searched for so many phases, or to the end if that is at most as many further.
 _PHASES_AHEAD = 8
@@ -34,27 +34,37 @@ class Horizon:
 
     def ends(self, phases: Integers) -> Integers:
         """Return the phase before which the search stops, for replans that begin in these."""
-        last = self._problem.phases
+        last = self._problem.phase_count
         ahead = _PHASES_AHEAD if last <= _LONG_TASK else _PHASES_AHEAD_IF_LONG
         return np.where(phases + 2 * _PHASES_AHEAD < last, phases + ahead, last)
 
-    def finish(self, outsets: Outsets, nodes: Nodes, phase: int) -> Nodes:
+    def finish(self, outsets: StartStates, nodes: Nodes, phase: int) -> Nodes:
         """Return those nodes at the beginning of `phase` that can finish, with the wear of that."""
-        locks, parts = outsets.locked[nodes.outset], [nodes[np.zeros(0, np.int64)]]
+        locks, parts = outsets.locked[nodes.start_index], [nodes[np.zeros(0, np.int64)]]
         for locked in np.unique(locks).tolist():
             own, joint = nodes[locks == locked], (locked & ~self._locked).bit_length() - 1
-            own = own[self._problem.viability(self._locked).survives(joint, phase, 0.0, own.q)]
+            own = own[
+                self._problem.get_viability(self._locked).can_survive(joint, phase, 0.0, own.q)
+            ]
             if not len(own):
                 continue
             if locked not in self._rests:
-                self._rests[locked] = self._search_rest(outsets[own.outset[:1]], own.q[0], phase)
+                self._rests[locked] = self._search_rest(
+                    outsets[own.start_index[:1]], own.q[0], phase
+                )
             used, pending, needed = (column[phase] for column in self._rests[locked])
-            used = own.used + used + own.pending * needed
-            parts.append(replace(own, used=used, pending=pending + own.pending * ~needed))
+            used = own.age_until_last_use + used + own.age_after_last_use * needed
+            parts.append(
+                replace(
+                    own,
+                    age_until_last_use=used,
+                    age_after_last_use=pending + own.age_after_last_use * ~needed,
+                )
+            )
         return functools.reduce(Nodes.__add__, parts)
 
     def _search_rest(
-        self, outset: Outsets, q: Floats, phase: int
+        self, outset: StartStates, q: Floats, phase: int
     ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """Return the (phases, parts) used and pending wear from each phase on, and what is needed.
 
@@ -62,20 +72,22 @@ class Horizon:
         """
         problem, lifetimes, locked = self._problem, self._problem.lifetimes, int(outset.locked[0])
         outset = replace(outset, phase=np.array([phase]), begin=np.zeros(1))
-        tree = Tree.rooted(problem, outset, q[None])
-        end = min(phase + _MAX_SEARCHED, problem.phases)
+        tree = SearchTree.from_start(problem, outset, q[None])
+        end = min(phase + _MAX_SEARCHED, problem.phase_count)
         while tree.depth < end:
-            grown = tree.grown_within(Width(2, 1), "Replanning after failures")
+            grown = tree.grow_beam(BeamWidth(2, 1), "Replanning after failures")
             if not len(grown.nodes):
                 break
             tree = grown
-        moves = np.array([not leg.waits for leg in problem.course.legs])
-        masks = moves * (problem.course.everything & ~locked)
+        moves = np.array([not leg.waits for leg in problem.tracking.paths])
+        masks = moves * (problem.tracking.all_joints & ~locked)
         masks[phase : tree.depth] = found = tree.routes()[int(tree.hazards().argmin())].masks
         if tree.depth == end and found.any():
             masks[end:][moves[end:]] = np.resize(found[found != 0], moves[end:].sum())
-        needed = np.logical_or.accumulate(lifetimes.needed(masks)[::-1])[::-1]
-        wear = problem.wear.during(slice(None), masks) * ~lifetimes.of_joints(locked)
+        needed = np.logical_or.accumulate(lifetimes.is_needed(masks)[::-1])[::-1]
+        wear = problem.ageing.select_increments(slice(None), masks) * ~lifetimes.is_in_joints(
+            locked
+        )
         used, pending = (
             np.cumsum((wear * counts)[::-1], axis=0)[::-1] for counts in (needed, ~needed)
         )

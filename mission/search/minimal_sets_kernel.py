@@ -13,11 +13,11 @@ from mission.motion.kernel.kinematics import size_of, unfold
 from mission.motion.kernel.multistart_ik import reach_nearest
 from mission.motion.kernel.records import (
     ARMS,
+    BEZIER_SEGMENT,
     INTEGER,
     INTEGERS,
     LEGS,
     MATRIX,
-    PIECE,
     SOLVERS,
     VECTOR,
     Record,
@@ -42,7 +42,7 @@ _OPEN, _FAILS, _WORKS, _HOLDS_ONE = range(4)
 _SAME_END = 1e-3
 
 # The columns of a row of results: which start, the set, its way out, and then the end posture.
-ROW, MASK, WAY, END = range(4)
+ROW, MASK, BRANCH, END = range(4)
 
 
 @kernel
@@ -83,7 +83,7 @@ def holds_a_working_set(state: Integers, mask: int) -> bool:
 @kernel
 def note_end(w: Record, way: int, start: Floats, found: Floats, count: int) -> int:
     """Add `w.here` to the first `count` rows unless one ends there. Returns the new count."""
-    found[count, MASK], found[count, WAY] = w.mask, way
+    found[count, MASK], found[count, BRANCH] = w.mask, way
     unfold(w, w.here, start, found[count, END:])
     for row in range(count):
         apart = 0.0
@@ -125,7 +125,7 @@ def keep_minimal(state: Integers, found: Floats, row: int) -> int:
 
 
 @entry(SOLVERS, ARMS, LEGS, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
-def minimal_rows(
+def find_minimal_sets(
     solver: Records,
     arm: Records,
     leg: Records,
@@ -147,7 +147,7 @@ def minimal_rows(
     """
     w, joints = solver[0], starts.shape[1]
     w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
+    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, BEZIER_SEGMENT)
     state = np.zeros(1 << joints, np.int64)
     room = 2 * joints + 2
     found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
 from mission.search.grouping import coarse, distinct, matches
-from mission.search.minimal_sets import Effort, Starts, minimal_moves
-from mission.search.problem import Outsets, Problem
+from mission.search.minimal_sets import MoveStarts, SearchCost, find_minimal_moves
+from mission.search.problem import Problem, StartStates
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +26,13 @@ class Nodes:
         pending: (nodes, parts) wear since then, which counts only if it is needed again.
     """
 
-    outset: Integers
+    start_index: Integers
     parent: Integers
     mask: Integers
-    way: Integers
+    branch: Integers
     q: Floats
-    used: Floats
-    pending: Floats
+    age_until_last_use: Floats
+    age_after_last_use: Floats
 
     @classmethod
     def roots(cls, q: Floats, outset: Integers, unseen: Floats) -> "Nodes":
@@ -53,49 +53,57 @@ class Nodes:
         return Nodes(*(np.concatenate(pair) for pair in pairs))
 
 
-def hazards(problem: Problem, outsets: Outsets, nodes: Nodes, pending: bool = False) -> Floats:
+def hazards(problem: Problem, outsets: StartStates, nodes: Nodes, pending: bool = False) -> Floats:
     """(nodes,) hazard so far; with `pending`, as if every joint will be needed again."""
-    lifetimes, age = problem.lifetimes, outsets.age[nodes.outset]
+    lifetimes, age = problem.lifetimes, outsets.age[nodes.start_index]
     if pending:
-        return lifetimes.gain(nodes.used + nodes.pending, age).sum(axis=1)
-    return lifetimes.hazards(nodes.used, nodes.pending, age).sum(axis=1)
+        return lifetimes.compute_hazard_increase(
+            nodes.age_until_last_use + nodes.age_after_last_use, age
+        ).sum(axis=1)
+    return lifetimes.compute_cumulative_hazards(
+        nodes.age_until_last_use, nodes.age_after_last_use, age
+    ).sum(axis=1)
 
 
 def children(
     problem: Problem,
-    outsets: Outsets,
+    outsets: StartStates,
     nodes: Nodes,
     phase: int,
     report: Callable[[float], None] = lambda share: None,
-) -> tuple[Nodes, Effort]:
+) -> tuple[Nodes, SearchCost]:
     """The nodes one phase on.
 
     Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
     """
     lifetimes = problem.lifetimes
-    begin, locked = outsets.begin_in(phase)[nodes.outset], outsets.locked[nodes.outset]
-    barred = locked | outsets.shunned[nodes.outset]
+    begin, locked = outsets.get_begin(phase)[nodes.start_index], outsets.locked[nodes.start_index]
+    barred = locked | outsets.excluded_joints[nodes.start_index]
     # The minimal sets without a joint are among those with it, so one search can serve any locks.
-    own_search = outsets.shunned.any()
+    own_search = outsets.excluded_joints.any()
     first, kind = distinct(coarse(nodes.q), begin, *((locked, barred) if own_search else ()))
-    starts = Starts(nodes.q[first], begin[first], barred[first])
+    starts = MoveStarts(nodes.q[first], begin[first], barred[first])
     np.bitwise_and.at(starts.locked, kind, barred)
     nodes.q[:] = starts.q[kind]
-    moves, effort = minimal_moves(problem.course, phase, starts, report, problem.frugal)
+    moves, effort = find_minimal_moves(
+        problem.tracking, phase, starts, report, problem.skip_redundant_sets
+    )
     parent, move = matches(kind, moves.row)
     allowed = moves.mask[move] & locked[parent] == 0
     parent, move = parent[allowed], move[allowed]
     mask = moves.mask[move]
-    needed = lifetimes.needed(mask)
-    share = (1 - begin[parent, None]) * ~lifetimes.of_joints(locked[parent])
-    pending = nodes.pending[parent] + share * problem.wear.during(phase, mask)
+    needed = lifetimes.is_needed(mask)
+    share = (1 - begin[parent, None]) * ~lifetimes.is_in_joints(locked[parent])
+    pending = nodes.age_after_last_use[parent] + share * problem.ageing.select_increments(
+        phase, mask
+    )
     grown = Nodes(
-        outset=nodes.outset[parent],
+        start_index=nodes.start_index[parent],
         parent=parent,
         mask=mask,
-        way=moves.way[move],
+        branch=moves.branch[move],
         q=moves.end[move],
-        used=nodes.used[parent] + pending * needed,
-        pending=pending * ~needed,
+        age_until_last_use=nodes.age_until_last_use[parent] + pending * needed,
+        age_after_last_use=pending * ~needed,
     )
     return grown, effort

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.motion.tracking_problem import Course
-from mission.reliability.ageing import Wear
+from mission.motion.tracking_problem import TrackingProblem
+from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
 from mission.search.viability import Viability
 
@@ -15,7 +15,7 @@ from mission.search.viability import Viability
 Progress = Callable[[str, float], None]
 
 
-def unheard(stage: str, share: float) -> None:
+def no_progress(stage: str, share: float) -> None:
     """The `Progress` of a caller who gave none."""
 
 
@@ -23,29 +23,29 @@ def unheard(stage: str, share: float) -> None:
 class Problem:
     """An arm on its legs, and how its parts fail. `frugal` is as in `minimal_moves`."""
 
-    course: Course
-    wear: Wear
-    progress: Progress = unheard
-    frugal: bool = False
+    tracking: TrackingProblem
+    ageing: Ageing
+    progress: Progress = no_progress
+    skip_redundant_sets: bool = False
     _viabilities: dict[int, Viability] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def lifetimes(self) -> Lifetimes:
-        return self.wear.lifetimes
+        return self.ageing.lifetimes
 
     @property
-    def phases(self) -> int:
-        return len(self.course.legs)
+    def phase_count(self) -> int:
+        return len(self.tracking.paths)
 
-    def viability(self, locked: int = 0) -> Viability:
+    def get_viability(self, locked: int = 0) -> Viability:
         """Return what decides further failures after `locked`. Its users share its tracks."""
         if locked not in self._viabilities:
-            self._viabilities[locked] = Viability(self.course, locked)
+            self._viabilities[locked] = Viability(self.tracking, locked)
         return self._viabilities[locked]
 
 
 @dataclass(frozen=True, eq=False)
-class Outsets:
+class StartStates:
     """Situations from each of which a best series is wanted. One search can serve many.
 
     Attributes:
@@ -60,19 +60,21 @@ class Outsets:
     begin: Floats
     locked: Integers
     age: Floats
-    shunned: Integers
+    excluded_joints: Integers
 
     @classmethod
-    def one(cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0) -> "Outsets":
+    def single(
+        cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0
+    ) -> "StartStates":
         place, none = (np.array([phase]), np.array([begin], float)), np.zeros(1, np.int64)
         return cls(*place, np.array([locked]), age[None], none)
 
     def __len__(self) -> int:
         return len(self.phase)
 
-    def __getitem__(self, rows: Integers | slice) -> "Outsets":
-        return Outsets(*(column[rows] for column in vars(self).values()))
+    def __getitem__(self, rows: Integers | slice) -> "StartStates":
+        return StartStates(*(column[rows] for column in vars(self).values()))
 
-    def begin_in(self, phase: int) -> Floats:
+    def get_begin(self, phase: int) -> Floats:
         """(outsets,) the fraction from which each has to follow this leg."""
         return np.where(self.phase == phase, self.begin, 0.0)

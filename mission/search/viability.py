@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mission.arrays import Floats, Integers
-from mission.motion.kernel.records import PIECE
-from mission.motion.kernel.tracker import MOST_STEPS, STEPS_PER_VERTEX
-from mission.motion.threads import in_chunks
-from mission.motion.tracking_problem import Course
-from mission.search.viability_kernel import SAMPLES, SHELF, TRACK, VIABLE, decide_rows
+from mission.motion.kernel.records import BEZIER_SEGMENT
+from mission.motion.kernel.tracker import MAX_STEPS, STEPS_PER_VERTEX
+from mission.motion.threads import run_in_chunks
+from mission.motion.tracking_problem import TrackingProblem
+from mission.search.viability_kernel import SAMPLES, TRACK, TRACK_STORE, VIABLE, decide_viability
 
 # So many tracks are kept for each joint in each phase. On long tasks they share this many bytes.
 _MAX_TRACKS, _MIN_TRACKS, _MAX_BYTES = 640, 48, 400e6
@@ -30,27 +30,27 @@ class Viability:
         rough: Whether speeds may be off by a percent or two, which saves most of their time.
     """
 
-    def __init__(self, course: Course, locked: int = 0, rough: bool = False) -> None:
+    def __init__(self, course: TrackingProblem, locked: int = 0, rough: bool = False) -> None:
         self._course = course = course.tightened
-        self._legs = course.all_legs()
-        self._legs["longest_step"] = np.maximum(self._legs["longest_step"], rough / 6)
-        phases, joints, redundancy = len(course.legs), course.joints, course.redundancy
-        self._effective = redundancy.effective & ~locked
+        self._legs = course.make_path_records()
+        self._legs["max_step"] = np.maximum(self._legs["max_step"], rough / 6)
+        phases, joints, redundancy = len(course.paths), course.joint_count, course.redundancy
+        self._effective = redundancy.effective_joints & ~locked
         size = phases * joints * (TRACK.itemsize + 4 * SAMPLES * joints)
         room = int(np.clip(_MAX_BYTES / size, _MIN_TRACKS, _MAX_TRACKS))
         self._tracks = np.zeros((joints, phases, room), TRACK)
         self._samples = np.zeros((joints, phases, room, SAMPLES, joints), np.float32)
-        self._shelves = np.zeros((joints, phases), SHELF)
-        self._shelves["waits"] = [leg.waits for leg in course.legs]
+        self._shelves = np.zeros((joints, phases), TRACK_STORE)
+        self._shelves["waits"] = [leg.waits for leg in course.paths]
         self._shelves["effective"] = self._effective & ~(1 << np.arange(joints))[:, None]
         for shelves in self._shelves:
             masks = shelves["effective"].tolist()
-            shelves["redundant"] = [redundancy.degree(*pair) for pair in enumerate(masks)]
-        steps = MOST_STEPS + STEPS_PER_VERTEX * int(self._legs["vertex_count"].max())
-        self._pieces = [np.empty(steps + 1, PIECE) for _ in range(joints)]
-        self._records = [course.records(0)[:2] for _ in range(joints)]
+            shelves["redundant"] = [redundancy.compute_nullity(*pair) for pair in enumerate(masks)]
+        steps = MAX_STEPS + STEPS_PER_VERTEX * int(self._legs["vertex_count"].max())
+        self._pieces = [np.empty(steps + 1, BEZIER_SEGMENT) for _ in range(joints)]
+        self._records = [course.make_records(0)[:2] for _ in range(joints)]
 
-    def fatal_joints(
+    def find_fatal_joints(
         self, phases: ArrayLike, fractions: ArrayLike, q: Floats, among: Integers | int = -1
     ) -> Integers:
         """Return as (rows,) bits the joints whose locking would end the task.
@@ -61,7 +61,7 @@ class Viability:
             among: As bits, the joints to ask about, for each row or for all.
         """
         places = _as_rows(phases, fractions, q)
-        asked, count = among & self._effective[places[0]], self._course.joints
+        asked, count = among & self._effective[places[0]], self._course.joint_count
         outcomes = np.zeros((count, len(q)), np.int64)
 
         if not asked.any():
@@ -69,13 +69,13 @@ class Viability:
         # The threads end at about the same time if the joints that took most work go first.
         wanted = int(np.bitwise_or.reduce(asked))
         joints = [joint for joint in range(count) if wanted >> joint & 1]
-        joints.sort(key=lambda joint: -self._records[joint][0]["work"][0])
+        joints.sort(key=lambda joint: -self._records[joint][0]["evaluations"][0])
 
         def decide(chunk: slice, _: Integers | None = None) -> None:
             for joint in joints[chunk]:
                 given = *self._records[joint], self._legs
                 kept = self._shelves[joint], self._tracks[joint], self._samples[joint]
-                decide_rows(
+                decide_viability(
                     *given, *kept, self._pieces[joint], joint, asked, *places, outcomes[joint]
                 )
 
@@ -83,14 +83,14 @@ class Viability:
         if len(q) * len(self._legs) < _WORTH_THREADS:
             decide(slice(None))
         else:
-            in_chunks(decide, len(joints))
+            run_in_chunks(decide, len(joints))
         return np.asarray((1 << np.arange(count)) @ (outcomes != VIABLE))
 
-    def survives(
+    def can_survive(
         self, joint: int, phase: int, fractions: ArrayLike, q: Floats
     ) -> NDArray[np.bool_]:
         """Return for each of the (rows, joints) configurations whether `joint` may lock there."""
-        return np.asarray(self.fatal_joints(phase, fractions, q, 1 << joint) == 0)
+        return np.asarray(self.find_fatal_joints(phase, fractions, q, 1 << joint) == 0)
 
 
 def _as_rows(phases: ArrayLike, fractions: ArrayLike, q: Floats) -> tuple[Integers, Floats, Floats]:

@@ -19,11 +19,11 @@ from mission.motion.kernel.kinematics import unfold
 from mission.motion.kernel.multistart_ik import aim_freely, reach
 from mission.motion.kernel.records import (
     ARMS,
+    BEZIER_SEGMENT,
     INTEGER,
     INTEGERS,
     LEGS,
     MATRIX,
-    PIECE,
     SOLVERS,
     VECTOR,
     Record,
@@ -41,7 +41,7 @@ TRACK = record(
     width="f8",  # the widest gap in value [rad, m] across which it vouches for being viable
 )
 # The tracks of one locked joint in one phase. `width` is that of the last ones that were looked up.
-SHELF = record(count="i8", redundant="i8", waits="i8", effective="i8", width="f8")
+TRACK_STORE = record(count="i8", redundant="i8", waits="i8", effective="i8", width="f8")
 SAMPLES = 9
 
 VIABLE, _UNKNOWN = 0, -1
@@ -260,10 +260,10 @@ def try_way(
     SOLVERS,
     ARMS,
     LEGS,
-    from_dtype(SHELF)[::1],
+    from_dtype(TRACK_STORE)[::1],
     from_dtype(TRACK)[:, ::1],
     types.float32[:, :, :, ::1],
-    from_dtype(PIECE)[::1],
+    from_dtype(BEZIER_SEGMENT)[::1],
     INTEGER,
     INTEGERS,
     INTEGERS,
@@ -271,7 +271,7 @@ def try_way(
     MATRIX,
     INTEGERS,
 )
-def decide_rows(
+def decide_viability(
     solvers: Records,
     arms: Records,
     legs: Records,

@@ -5,13 +5,13 @@ from dataclasses import replace
 from mission.arm.arm import Arm
 from mission.recovery.states import setting_out
 from mission.recovery.tie_break import prefer_recovery
-from mission.search.best_series import Found, from_best_start
+from mission.search.best_series import SearchResult, search_from_best_start
 from mission.search.problem import Problem, Progress
 from mission.study.results.analysis import Analysis, analysis_of
 from mission.study.results.recovery import recovery_of, warn_of_fast_replans
 from mission.study.results.requirement import requirement_of
-from mission.study.setup import check_options, problem_of, start_batches, warn_of_speed
-from mission.task.pose import WrittenPosture
+from mission.study.setup import build_problem, check_options, start_batches, warn_of_speed
+from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
 
@@ -42,7 +42,7 @@ def analyze(
         require: A failure probability to check the fixed plan against.
         progress: Is called now and then with what is being done and the share that is done.
     """
-    problem = problem_of(arm, task, unconditional, progress)
+    problem = build_problem(arm, task, unconditional, progress)
     failures = 1 if failures is None else failures
     check_options(failures, effort, require)
     found = searched(problem, task, effort, failures, all_series)
@@ -53,18 +53,18 @@ def analyze(
 
 def searched(
     problem: Problem, task: Task, effort: float, failures: int, every: bool = False
-) -> Found | None:
+) -> SearchResult | None:
     """Return the best series from the task's start; None if no configuration has its start pose.
 
     If the arm is to survive `failures`, that breaks a tie between series.
     """
 
-    def break_tie(found: Found) -> Found:
+    def break_tie(found: SearchResult) -> SearchResult:
         return prefer_recovery(problem, found) if failures else found
 
-    batches = start_batches(problem.course, task, effort)
-    found = from_best_start(problem, batches, effort, every, break_tie)
-    if found is None or isinstance(task.start, WrittenPosture):
+    batches = start_batches(problem.tracking, task, effort)
+    found = search_from_best_start(problem, batches, effort, every, break_tie)
+    if found is None or isinstance(task.start, RawConfiguration):
         return found
     return replace(found, proven=False)  # the postures that have a pose were only sampled
 
@@ -72,25 +72,25 @@ def searched(
 def with_recovery(
     result: Analysis,
     problem: Problem,
-    found: Found | None,
+    found: SearchResult | None,
     failures: int,
     effort: float,
 ) -> Analysis:
     """Return the result with the recovery of its best series, if it has one and that is wanted."""
     if found is None or not (found.feasible and failures):
         return result
-    situations = setting_out(problem, [found.route], int(found.outset.locked[0]))
+    situations = setting_out(problem, [found.motion], int(found.start_state.locked[0]))
     fixed = result.failure_probability
     return replace(result, recovery=recovery_of(situations, problem, fixed, failures, effort))
 
 
-def warn_of_speeds(result: Analysis, problem: Problem, found: Found | None) -> None:
+def warn_of_speeds(result: Analysis, problem: Problem, found: SearchResult | None) -> None:
     """Warn if the motion of a result, or its replans, break speed limits that go unchecked."""
     if found is None or not found.feasible:
         return
-    warn_of_speed(problem.course, found.route)
+    warn_of_speed(problem.tracking, found.motion)
     if result.recovery:
-        situations = setting_out(problem, [found.route], int(found.outset.locked[0]))
+        situations = setting_out(problem, [found.motion], int(found.start_state.locked[0]))
         warn_of_fast_replans(situations, result.recovery, result.failure_probability)
 
 
@@ -98,13 +98,13 @@ def against(
     require: float | None,
     result: Analysis,
     problem: Problem,
-    found: Found | None,
+    found: SearchResult | None,
     unconditional: bool,
 ) -> Analysis:
     """The result with its requirement, if there is one."""
     if require is None:
         return result
-    route = found.route if found and result.feasible else None
+    route = found.motion if found and result.feasible else None
     fixed = result.failure_probability
     return replace(
         result, requirement=requirement_of(float(require), problem, route, fixed, unconditional)

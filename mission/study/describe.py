@@ -4,24 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from mission.arm.arm import Arm, link_frames
+from mission.arm.arm import Arm, compute_link_frames
 from mission.arm.joint import Part
 from mission.arrays import Floats
 from mission.study.results.risk import finite_or_none
-from mission.study.setup import course_of, missing_data, start_pose
+from mission.study.setup import build_tracking_problem, missing_data, start_pose
 from mission.task.checks import CHECKS
-from mission.task.constraint import constraint, tolerances
-from mission.task.phase_path import Leg, legs_of, position_at
+from mission.task.constraint import parse_constraint, resolve_tolerances
+from mission.task.phase_path import PhasePath, build_phase_paths, compute_position
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, Task
-from mission.task.waypoints import Points
-from mission.transforms import quaternion
+from mission.task.waypoints import Waypoints
+from mission.transforms import quaternion_from_matrix
 from mission.units import HOUR
 
 
-def arm_facts(arm: Arm, rated: bool = True) -> dict[str, Any]:
+def describe_arm(arm: Arm, rated: bool = True) -> dict[str, Any]:
     """Places are those in the world with every joint at zero."""
-    frames = link_frames(arm, np.zeros(len(arm.joints)))
+    frames = compute_link_frames(arm, np.zeros(len(arm.joints)))
     joints = [
         {
             "name": joint.name,
@@ -50,7 +50,7 @@ def arm_facts(arm: Arm, rated: bool = True) -> dict[str, Any]:
         "links": links,
         "shared": [_part(part) for part in arm.shared],
         "tool_position": _rounded(frames[-1][:3, 3]),
-        "tool_quaternion_wxyz": _rounded(quaternion(frames[-1][:3, :3])),
+        "tool_quaternion_wxyz": _rounded(quaternion_from_matrix(frames[-1][:3, :3])),
         "checks": [check for check in CHECKS if check not in missing_data(arm)],
     }
 
@@ -61,13 +61,13 @@ def _part(part: Part) -> dict[str, Any]:
     return {"name": part.name, **rates, "shape": part.shape, "error_factor": part.error_factor}
 
 
-def task_facts(task: Task, arm: Arm | None) -> dict[str, Any]:
+def describe_task(task: Task, arm: Arm | None) -> dict[str, Any]:
     """Without an arm, what depends on where a start posture puts the tool is None."""
-    legs: list[Leg | None]
+    legs: list[PhasePath | None]
     if arm is not None:
-        legs = list(course_of(arm, task).legs)
+        legs = list(build_tracking_problem(arm, task).paths)
     elif isinstance(task.start, PartialPose):
-        legs = list(legs_of(task, start_pose(task.start)))
+        legs = list(build_phase_paths(task, start_pose(task.start)))
     else:
         legs = _legs_of_any_arm(task)
     phases = [_phase(task, *each) for each in zip(task.phase_names, task.phases, legs, strict=True)]
@@ -82,42 +82,42 @@ def task_facts(task: Task, arm: Arm | None) -> dict[str, Any]:
     }
 
 
-def _legs_of_any_arm(task: Task) -> list[Leg | None]:
+def _legs_of_any_arm(task: Task) -> list[PhasePath | None]:
     """The legs after the first phase that ends in a whole pose which the task states."""
     for index, phase in enumerate(task.phases):
         end = phase.points[-1:].first_pose() if phase.points else phase.to
-        turns = constraint(task.constrain).turns
+        turns = parse_constraint(task.constrain).orientation_dof
         if end and end.position is not None and (end.rotation is not None or not turns):
-            later = legs_of(task, start_pose(end), range(index + 1, len(task.phases)))
+            later = build_phase_paths(task, start_pose(end), range(index + 1, len(task.phases)))
             return [*[None] * (index + 1), *later]
     return [None] * len(task.phases)
 
 
-def _phase(task: Task, name: str, phase: Phase, leg: Leg | None) -> dict[str, Any]:
+def _phase(task: Task, name: str, phase: Phase, leg: PhasePath | None) -> dict[str, Any]:
     shapes = {"wait": phase.waits, "points": phase.points, "free": phase.path == "free"}
     shapes |= {"arc": phase.through is not None, "straight": True}
     shape = next(shape for shape, holds in shapes.items() if holds)
     length = 0.0 if phase.waits else None
     if phase.by and shape != "arc":
         length = 0.0 if phase.by.position is None else float(np.linalg.norm(phase.by.position))
-    bound = leg.constraint if leg else constraint(phase.constrain or task.constrain)
+    bound = leg.constraint if leg else parse_constraint(phase.constrain or task.constrain)
     payload = phase.payload or task.payload
-    position_tolerance, orientation_tolerance = tolerances(phase.tolerance, task.tolerance)
+    position_tolerance, orientation_tolerance = resolve_tolerances(phase.tolerance, task.tolerance)
     return {
         "name": name,
         "shape": shape,
         "points": len(phase.points) if phase.points else None,
         "duration": leg.duration if leg else phase.duration,
         "length": leg.travel if leg else length,
-        "end_position": _rounded(position_at(leg, 1.0)) if leg else None,
-        "constrain": bound.spelled(),
+        "end_position": _rounded(compute_position(leg, 1.0)) if leg else None,
+        "constrain": bound.to_text(),
         "position_tolerance": position_tolerance,
         "orientation_tolerance": orientation_tolerance,
         "payload": payload.mass if payload else 0.0,
     }
 
 
-def path_facts(points: Points, labels: dict[int, str]) -> dict[str, Any]:
+def describe_path(points: Waypoints, labels: dict[int, str]) -> dict[str, Any]:
     attitudes = {"quaternion_wxyz": points.rotations, "direction": points.directions}
     columns = {"position": points.positions} | {k: v for k, v in attitudes.items() if v is not None}
     return {

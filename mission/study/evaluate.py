@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from mission import units
-from mission.arm.arm import Arm, limits, posture
+from mission.arm.arm import Arm, check_configuration, get_joint_limits
 from mission.arrays import Floats, Integers
 from mission.errors import MissionError, check_number, warn
 from mission.recovery.given_motion import GivenMotion
-from mission.reliability.ageing import Wear
+from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
-from mission.search.blocked import share_of_limit
+from mission.search.blocked import format_percent_of_limit
 from mission.search.problem import Problem, Progress
 from mission.study.results.recovery import Recovery, recovery_of, warn_of_fast_replans
-from mission.study.results.risk import Risk, risk_fields
+from mission.study.results.risk import Risk, compute_risk_fields
 from mission.study.results.trajectory import Trajectory
-from mission.study.setup import check_arm, problem_of
+from mission.study.setup import build_problem, check_arm
 from mission.study.task_matching import match, own_task
-from mission.task.constraint import Constrain
+from mission.task.constraint import RawConstraint
 from mission.task.task import Task
 
 # A change below this [rad or m] between two samples is rounding.
@@ -57,7 +57,7 @@ def evaluate(
     still_speed: float | str = 0.0,
     unconditional: bool = False,
     task: Task | None = None,
-    own_path: Constrain | None = None,
+    own_path: RawConstraint | None = None,
     progress: Progress | None = None,
 ) -> Risk:
     """Find how likely the arm is to fail on a given motion.
@@ -86,10 +86,10 @@ def evaluate(
     check_arm(arm)
     still = _still_speeds(arm, still_speed)
     motion = _as_trajectory(trajectory)
-    posture(arm, motion.q[0], f"the trajectory at {motion.t[0]:g} s")
-    lower, upper = limits(arm)
+    check_configuration(arm, motion.q[0], f"the trajectory at {motion.t[0]:g} s")
+    lower, upper = get_joint_limits(arm)
     worst = np.maximum(lower - motion.q, motion.q - upper).max(axis=1).argmax()
-    posture(arm, motion.q[worst], f"the trajectory at {motion.t[worst]:g} s")
+    check_configuration(arm, motion.q[worst], f"the trajectory at {motion.t[worst]:g} s")
     seconds = np.diff(motion.t)
     moves = np.abs(np.diff(motion.q, axis=0))
     _warn_of_speed(arm, motion, moves / seconds[:, None])
@@ -97,9 +97,9 @@ def evaluate(
     masks = moving @ (1 << np.arange(len(arm.joints)))
     task = task if own_path is None else own_task(arm, motion, own_path)
     if task is None:
-        lifetimes = Lifetimes.of(arm, unconditional)
+        lifetimes = Lifetimes.from_arm(arm, unconditional)
         return _fixed_risk(arm, lifetimes, masks, seconds, np.ones(len(masks)))
-    return _on_task(problem_of(arm, task, unconditional, progress), task, motion, masks)
+    return _on_task(build_problem(arm, task, unconditional, progress), task, motion, masks)
 
 
 def _fixed_risk(
@@ -107,15 +107,15 @@ def _fixed_risk(
 ) -> Risk:
     """Return the risk of steps with these joint sets, durations [s] and stresses."""
     runs = np.flatnonzero(np.diff((masks, stress), prepend=-1).any(axis=0))
-    wear = Wear.over(lifetimes, np.add.reduceat(seconds, runs), stress[runs])
-    return Risk(**risk_fields(arm, wear, masks[runs]))
+    wear = Ageing.from_durations(lifetimes, np.add.reduceat(seconds, runs), stress[runs])
+    return Risk(**compute_risk_fields(arm, wear, masks[runs]))
 
 
 def _on_task(problem: Problem, task: Task, motion: Trajectory, masks: Integers) -> Evaluation:
-    course = problem.course
+    course = problem.tracking
     matched = match(course, task.name, motion, masks)
     phases = matched.places[:-1].astype(np.int64)
-    steps = matched.masks, np.diff(matched.places) * course.seconds[phases], course.stress[phases]
+    steps = matched.masks, np.diff(matched.places) * course.durations[phases], course.stress[phases]
     risk = _fixed_risk(course.arm, problem.lifetimes, *steps)
     situations = GivenMotion(problem, *matched)
     recovery = recovery_of(situations, problem, risk.failure_probability, 1, 1.0)
@@ -130,8 +130,8 @@ def _still_speeds(arm: Arm, given: float | str) -> Floats:
     speeds: dict[str, float] = {}
     for written in given.split(","):
         slides = re.search(r"m ?/|(in|inch|ft) ?/|ipm", written.casefold())
-        kind: units.Kind = "speed" if slides else "angular speed"
-        speeds[kind] = units.given(written, kind, "the still speed")
+        kind: units.QuantityKind = "speed" if slides else "angular speed"
+        speeds[kind] = units.convert_argument(written, kind, "the still speed")
     kinds = [joint.unit_kind("speed") for joint in arm.joints]
     if not speeds.keys() & kinds:
         example = "1 mm/s" if kinds[0] == "speed" else "0.1 deg/s"
@@ -145,7 +145,7 @@ def _warn_of_speed(arm: Arm, motion: Trajectory, speeds: Floats) -> None:
     if shares[sample, joint] > 1.001:
         warn(
             f"at {motion.t[sample]:g} s, the trajectory needs "
-            f"{share_of_limit(shares[sample, joint])} of the speed limit of "
+            f"{format_percent_of_limit(shares[sample, joint])} of the speed limit of "
             f"{arm.joint_names[joint]}."
         )
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm
-from mission.arrays import Floats, Integers, finite_array
+from mission.arrays import Floats, Integers, as_finite_array
 from mission.errors import MissionError
-from mission.motion.kernel.tracker import ON_PATH
+from mission.motion.kernel.tracker import MAX_START_ERROR
 from mission.recovery.policy import batch_size
-from mission.search.multi_start import have_a_choice, ways_on
-from mission.search.problem import Outsets
-from mission.study.setup import problem_of
+from mission.search.multi_start import find_replans, has_redundancy_ahead
+from mission.search.problem import StartStates
+from mission.study.setup import build_problem
 from mission.task.task import Task
 
 # A time [s] or a joint value [rad, m] this far outside its range is rounding.
@@ -36,7 +36,7 @@ class FatalMap:
 
     def __init__(self, arm: Arm, task: Task) -> None:
         self._arm, self._task = arm, task
-        self._problem = problem_of(arm, task, False, None)
+        self._problem = build_problem(arm, task, False, None)
         self._lock = threading.Lock()
 
     def __repr__(self) -> str:
@@ -59,10 +59,12 @@ class FatalMap:
         Raises:
             MissionError: The shapes do not fit, or a time lies outside the task.
         """
-        course, (times, rows) = self._problem.course, self._broadcast(t, q)
+        course, (times, rows) = self._problem.tracking, self._broadcast(t, q)
         shape, times, rows = rows.shape, times.ravel(), rows.reshape(-1, rows.shape[-1])
-        phases = np.clip(np.searchsorted(course.times, times, "right") - 1, 0, len(course.legs) - 1)
-        fractions = np.clip((times - course.times[phases]) / course.seconds[phases], 0, 1 - 1e-9)
+        phases = np.clip(
+            np.searchsorted(course.times, times, "right") - 1, 0, len(course.paths) - 1
+        )
+        fractions = np.clip((times - course.times[phases]) / course.durations[phases], 0, 1 - 1e-9)
         valid = self._is_valid(phases, fractions, rows)
         fatal = np.ones(rows.shape, bool)
         if valid.any():
@@ -70,43 +72,49 @@ class FatalMap:
         return fatal.reshape(shape)
 
     def _broadcast(self, t: ArrayLike, q: ArrayLike) -> tuple[Floats, Floats]:
-        course, times, rows = self._problem.course, finite_array(t, "t"), finite_array(q, "q")
+        course, times, rows = (
+            self._problem.tracking,
+            as_finite_array(t, "t"),
+            as_finite_array(q, "q"),
+        )
         try:
             shape = np.broadcast_shapes(times.shape, rows.shape[:-1])
         except ValueError:
             shape = None
-        if shape is None or rows.shape[-1:] != (course.joints,):
+        if shape is None or rows.shape[-1:] != (course.joint_count,):
             raise MissionError(
                 f"t has the shape {times.shape} and q has {rows.shape}. Give a row of "
-                f"{course.joints} joint values for each time, or many rows for one time."
+                f"{course.joint_count} joint values for each time, or many rows for one time."
             )
         if ((times < -_ROUNDING) | (times > course.times[-1] + _ROUNDING)).any():
             raise MissionError(
                 f"the times must lie from 0 to the task's end at {course.times[-1]:g} s."
             )
-        return np.broadcast_to(times, shape), np.broadcast_to(rows, (*shape, course.joints))
+        return np.broadcast_to(times, shape), np.broadcast_to(rows, (*shape, course.joint_count))
 
     def _is_valid(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        course = self._problem.course
+        course = self._problem.tracking
         inside = (course.lower - _ROUNDING <= q) & (q <= course.upper + _ROUNDING)
         valid = np.asarray(inside.all(axis=1))
         for phase in np.unique(phases).tolist():
-            if not (course.legs[phase].free or course.legs[phase].waits):
+            if not (course.paths[phase].free or course.paths[phase].waits):
                 own = phases == phase
-                valid[own] &= course.path_errors(phase, fractions[own], q[own]) <= ON_PATH
+                valid[own] &= (
+                    course.compute_path_errors(phase, fractions[own], q[own]) <= MAX_START_ERROR
+                )
         return valid
 
     def _decide(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
         """Ask the shared tracks, and confirm a fatal loss by a replan where there is a choice."""
         problem = self._problem
         with self._lock:
-            bits = problem.viability().fatal_joints(phases, fractions, q)
+            bits = problem.get_viability().find_fatal_joints(phases, fractions, q)
         fatal = bits[:, None] >> np.arange(q.shape[1]) & 1 == 1
         rows, joints = np.nonzero(fatal)
-        doubtful = np.flatnonzero(have_a_choice(problem.course, phases[rows], 1 << joints))
+        doubtful = np.flatnonzero(has_redundancy_ahead(problem.tracking, phases[rows], 1 << joints))
         for first in range(0, len(doubtful), size := batch_size(problem)):
             row, joint = (column[doubtful[first : first + size]] for column in (rows, joints))
-            age = np.tile(problem.lifetimes.survived, (len(row), 1))
-            outsets = Outsets(phases[row], fractions[row], 1 << joint, age, 0 * joint)
-            fatal[row, joint] = ~ways_on(problem, outsets, q[row]).found
+            age = np.tile(problem.lifetimes.survived_age, (len(row), 1))
+            outsets = StartStates(phases[row], fractions[row], 1 << joint, age, 0 * joint)
+            fatal[row, joint] = ~find_replans(problem, outsets, q[row]).feasible
         return np.asarray(fatal)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mission.arm.arm import Arm, joint_mask, names_in, posture
-from mission.arrays import Floats, frozen
-from mission.motion.tracking_problem import Course
-from mission.search.minimal_sets import Starts, minimal_moves
-from mission.study.setup import course_of, phase_index
-from mission.task.phase_path import legs_of
+from mission.arm.arm import Arm, check_configuration, mask_to_names, names_to_mask
+from mission.arrays import Floats, freeze
+from mission.motion.tracking_problem import TrackingProblem
+from mission.search.minimal_sets import MoveStarts, find_minimal_moves
+from mission.study.setup import build_tracking_problem, phase_index
+from mission.task.phase_path import build_phase_paths
 from mission.task.task import Task
 
 
@@ -44,12 +44,14 @@ def minimal_sets(
         q: The posture in which the phase starts [rad, m].
         locked: Names of joints that cannot move.
     """
-    course = course_of(arm, task)
-    index, start = phase_index(task, phase), posture(arm, q, "the posture")
-    if not course.on_path(index, 0.0, start):
-        legs = legs_of(task, arm.tool_pose(start), range(index, index + 1))
-        course, index = Course(arm, legs), 0
-    starts = Starts(start[None], np.zeros(1), np.array([joint_mask(arm, locked)]))
-    moves, _ = minimal_moves(course, index, starts)
+    course = build_tracking_problem(arm, task)
+    index, start = phase_index(task, phase), check_configuration(arm, q, "the posture")
+    if not course.is_on_path(index, 0.0, start):
+        legs = build_phase_paths(task, arm.tool_pose(start), range(index, index + 1))
+        course, index = TrackingProblem(arm, legs), 0
+    starts = MoveStarts(start[None], np.zeros(1), np.array([names_to_mask(arm, locked)]))
+    moves, _ = find_minimal_moves(course, index, starts)
     order = np.argsort(np.bitwise_count(moves.mask), kind="stable")
-    return tuple(JointSet(names_in(arm, moves.mask[row]), frozen(moves.end[row])) for row in order)
+    return tuple(
+        JointSet(mask_to_names(arm, moves.mask[row]), freeze(moves.end[row])) for row in order
+    )

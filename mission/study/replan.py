@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mission import units
-from mission.arm.arm import Arm, joint_mask, posture
+from mission.arm.arm import Arm, check_configuration, names_to_mask
 from mission.errors import MissionError
-from mission.search.best_series import best_series
-from mission.search.problem import Outsets, Progress
-from mission.search.tree import Tree
+from mission.search.best_series import find_best_series
+from mission.search.problem import Progress, StartStates
+from mission.search.tree import SearchTree
 from mission.study.analyze import warn_of_speeds, with_recovery
 from mission.study.results.analysis import Analysis, analysis_of
-from mission.study.setup import check_options, problem_of
+from mission.study.setup import build_problem, check_options
 from mission.task.task import Task
 
 
@@ -42,25 +42,30 @@ def replan(
         failures: The further failures to give recovery figures for.
         effort, progress: As in `analyze`.
     """
-    problem = problem_of(arm, task, False, progress)
+    problem = build_problem(arm, task, False, progress)
     check_options(failures, effort)
-    course, locked = problem.course, joint_mask(arm, failed)
-    now, start = units.seconds(time, "the time", may_be_zero=True), posture(arm, q, "the posture")
+    course, locked = problem.tracking, names_to_mask(arm, failed)
+    now, start = (
+        units.convert_time(time, "the time", may_be_zero=True),
+        check_configuration(arm, q, "the posture"),
+    )
     if now >= course.times[-1]:
         raise MissionError(f"the time must lie before the task's end at {course.times[-1]:g} s.")
     phase = int(np.searchsorted(course.times, now, side="right")) - 1
-    leg = course.legs[phase]
+    leg = course.paths[phase]
     begin = min(float(now - course.times[phase]) / leg.duration, 1 - 1e-12)
-    if not (leg.free or leg.waits or course.on_path(phase, begin, start)):
+    if not (leg.free or leg.waits or course.is_on_path(phase, begin, start)):
         raise MissionError(
             f"the posture has the tool outside the tolerance of phase {leg.name} at {now:g} s. "
             "Check the time, and that the values are in rad and m."
         )
-    wear, lifetimes = problem.wear, problem.lifetimes
-    age = lifetimes.survived + wear.active[:phase].sum(axis=0) + begin * wear.active[phase]
-    problem = replace(problem, wear=replace(wear, lifetimes=replace(lifetimes, survived=age)))
-    roots = Tree.rooted(problem, Outsets.one(age, phase, begin, locked), start[None])
-    found = best_series(roots, effort)
+    wear, lifetimes = problem.ageing, problem.lifetimes
+    age = lifetimes.survived_age + wear.active[:phase].sum(axis=0) + begin * wear.active[phase]
+    problem = replace(problem, ageing=replace(wear, lifetimes=replace(lifetimes, survived_age=age)))
+    roots = SearchTree.from_start(
+        problem, StartStates.single(age, phase, begin, locked), start[None]
+    )
+    found = find_best_series(roots, effort)
     result = with_recovery(analysis_of(problem, task, found), problem, found, failures, effort)
     warn_of_speeds(result, problem, found)
     return result

@@ -6,8 +6,8 @@ import numpy as np
 
 from mission.arrays import Floats, Integers
 from mission.motion.kernel.chords import ERROR, JOINTS
-from mission.motion.tracking_problem import Course, Route
-from mission.reliability.ageing import Wear
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
+from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
 from mission.search.graph.costs import Costs
 from mission.search.problem import Problem
@@ -32,26 +32,29 @@ class SelfMotionMap:
     """
 
     times: Floats
-    places: Floats
+    arc_lengths: Floats
     fatal: Integers
     rates: Floats
-    motion: Floats
+    motion_arc_lengths: Floats
 
 
-def map_self_motion(course: Course, route: Route) -> SelfMotionMap | None:
+def map_self_motion(course: TrackingProblem, route: MotionPlan) -> SelfMotionMap | None:
     """Return the map round a route. It is None unless the task leaves one degree of redundancy."""
-    tight, effective = course.tightened, course.redundancy.effective
-    tracked = [phase for phase, leg in enumerate(course.legs) if not (leg.free or leg.waits)]
-    if max((tight.redundancy.degree(k, int(effective[k])) for k in tracked), default=0) != 1:
+    tight, effective = course.tightened, course.redundancy.effective_joints
+    tracked = [phase for phase, leg in enumerate(course.paths) if not (leg.free or leg.waits)]
+    if (
+        max((tight.redundancy.compute_nullity(k, int(effective[k])) for k in tracked), default=0)
+        != 1
+    ):
         return None
-    wear = Wear.over(Lifetimes.of(course.arm), course.seconds, course.stress)
+    wear = Ageing.from_durations(Lifetimes.from_arm(course.arm), course.durations, course.stress)
     problem = Problem(course, wear)
-    costs = Costs(problem, problem.viability())
+    costs = Costs(problem, problem.get_viability())
     times: list[float] = []
     motion: list[float] = []
     columns: list[tuple[Integers, Floats]] = []
-    place, before, way = 0.0, route.postures[0], np.ones(course.joints)
-    for phase, leg in enumerate(course.legs):
+    place, before, way = 0.0, route.configurations[0], np.ones(course.joint_count)
+    for phase, leg in enumerate(course.paths):
         count = max(round(_COLUMNS * leg.duration / course.times[-1]), 1)
         mask = int(effective[phase])
         fractions = np.arange(1, _FINER * count + 1) / (_FINER * count)
@@ -65,29 +68,32 @@ def map_self_motion(course: Course, route: Route) -> SelfMotionMap | None:
         times += (course.times[phase] + fractions[middles] * leg.duration).tolist()
         motion += places[middles]
         fatal = np.full((count, 2 * _STEPS + 1), -1)
-        if not leg.free and tight.redundancy.degree(phase, mask) == 1:
+        if not leg.free and tight.redundancy.compute_nullity(phase, mask) == 1:
             curves = _follow(tight, phase, mask, fractions[middles], q[middles], ways[middles])
             there = ~np.isnan(curves[..., 0])
             at = np.broadcast_to(fractions[middles, None], there.shape)[there]
-            fatal[there] = costs.fatal_joints(phase, at, curves[there])
-        columns += zip(fatal, costs.fatal_hazards(phase, fatal) / leg.duration, strict=True)
+            fatal[there] = costs.find_fatal_joints(phase, at, curves[there])
+        columns += zip(fatal, costs.compute_fatal_hazards(phase, fatal) / leg.duration, strict=True)
     return _on_one_grid(np.array(times), np.array(motion), columns)
 
 
-def _null_directions(course: Course, phase: int, mask: int, q: Floats) -> Floats:
+def _null_directions(course: TrackingProblem, phase: int, mask: int, q: Floats) -> Floats:
     """Return for each row of `q` the unit motion of `mask` that moves the tool least."""
-    jacobians, held = course.jacobians(phase, q), mask >> np.arange(course.joints) & 1 == 0
+    jacobians, held = (
+        course.compute_jacobians(phase, q),
+        mask >> np.arange(course.joint_count) & 1 == 0,
+    )
     return np.asarray(np.linalg.eigh(jacobians @ jacobians.mT + np.diag(held))[1][..., 0])
 
 
 def _follow(
-    course: Course, phase: int, mask: int, fractions: Floats, q: Floats, ways: Floats
+    course: TrackingProblem, phase: int, mask: int, fractions: Floats, q: Floats, ways: Floats
 ) -> Floats:
     """Return the (times, steps, joints) self-motions through `q`, with NaN beyond their ends.
 
     A self-motion ends at a joint limit, or where its two directions meet.
     """
-    curves = np.full((len(q), 2 * _STEPS + 1, course.joints), np.nan)
+    curves = np.full((len(q), 2 * _STEPS + 1, course.joint_count), np.nan)
     curves[:, _STEPS] = q
     ends, heading, at = np.array((q, q)), np.array((-ways, ways)), np.tile(fractions, (2, 1))
     alive = np.ones(at.shape, bool)

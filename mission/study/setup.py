@@ -10,22 +10,22 @@ from typing import Literal
 
 import numpy as np
 
-from mission.arm.arm import MOST_JOINTS, Arm, posture
+from mission.arm.arm import MAX_JOINTS, Arm, check_configuration
 from mission.arrays import Floats
-from mission.errors import MissionError, check_number, suggestion, warn
-from mission.motion.kernel.batch import TOO_FAST
-from mission.motion.tracking_problem import Course, Route
-from mission.reliability.ageing import Wear
+from mission.errors import MissionError, check_number, suggest_name, warn
+from mission.motion.kernel.batch import SPEED_EXCEEDED
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
+from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
-from mission.search.blocked import share_of_limit
-from mission.search.problem import Problem, Progress, unheard
-from mission.search.start_configurations import start_postures
-from mission.task.phase_path import legs_of, stands
-from mission.task.pose import PartialPose, WrittenPosture
+from mission.search.blocked import format_percent_of_limit
+from mission.search.problem import Problem, Progress, no_progress
+from mission.search.start_configurations import sample_start_configurations
+from mission.task.phase_path import build_phase_paths, build_start_paths
+from mission.task.pose import PartialPose, RawConfiguration
 from mission.task.task import Task
-from mission.transforms import transform
+from mission.transforms import build_transform
 
-MOST_FAILURES = MOST_JOINTS
+MAX_FAILURES = MAX_JOINTS
 
 
 def check_arm(arm: object) -> None:
@@ -37,19 +37,21 @@ def check_arm(arm: object) -> None:
 
 
 def check_options(failures: int, effort: float, require: float | None = None) -> None:
-    check_number(failures, "the number of failures", 0, MOST_FAILURES, whole=True)
+    check_number(failures, "the number of failures", 0, MAX_FAILURES, whole=True)
     check_number(effort, "the effort", 0.1, 1000)
     if require is not None:
         check_number(require, "the required failure probability", 0, 1)
 
 
-def problem_of(arm: Arm, task: Task, unconditional: bool, progress: Progress | None) -> Problem:
-    course = course_of(arm, task)
-    wear = Wear.over(Lifetimes.of(arm, unconditional), course.seconds, course.stress)
-    return Problem(course, wear, progress or unheard)
+def build_problem(arm: Arm, task: Task, unconditional: bool, progress: Progress | None) -> Problem:
+    course = build_tracking_problem(arm, task)
+    wear = Ageing.from_durations(
+        Lifetimes.from_arm(arm, unconditional), course.durations, course.stress
+    )
+    return Problem(course, wear, progress or no_progress)
 
 
-def course_of(arm: Arm, task: Task) -> Course:
+def build_tracking_problem(arm: Arm, task: Task) -> TrackingProblem:
     """The arm on the task's path, which begins where the task's start puts the tool."""
     check_arm(arm)
     if not isinstance(task, Task):
@@ -57,32 +59,32 @@ def course_of(arm: Arm, task: Task) -> Course:
             f"expected a Task, not a {type(task).__name__}. "
             "Get one from mission.load_task or mission.Task."
         )
-    if isinstance(task.start, WrittenPosture):
-        pose = arm.tool_pose(posture_for(arm, task.start, "the start"))
+    if isinstance(task.start, RawConfiguration):
+        pose = arm.tool_pose(resolve_configuration(arm, task.start, "the start"))
     else:
         pose = start_pose(task.start)
-    check_data(arm, task)
-    return Course(arm, legs_of(task, pose))
+    check_arm_data(arm, task)
+    return TrackingProblem(arm, build_phase_paths(task, pose))
 
 
 def start_pose(start: PartialPose) -> Floats:
-    return transform(np.asarray(start.position), start.rotation)
+    return build_transform(np.asarray(start.position), start.rotation)
 
 
-def start_batches(course: Course, task: Task, effort: float) -> Iterator[Floats]:
+def start_batches(course: TrackingProblem, task: Task, effort: float) -> Iterator[Floats]:
     """Batches of (postures, joints) to start from. A later one is for when the earlier fail."""
-    if isinstance(task.start, WrittenPosture):
-        yield posture_for(course.arm, task.start, "the start")[None]
+    if isinstance(task.start, RawConfiguration):
+        yield resolve_configuration(course.arm, task.start, "the start")[None]
         return
-    near = None if task.near is None else posture_for(course.arm, task.near, '"near"')
-    for stand in stands(task, course.legs):
-        yield from start_postures(course, stand, near, effort)
+    near = None if task.near is None else resolve_configuration(course.arm, task.near, '"near"')
+    for stand in build_start_paths(task, course.paths):
+        yield from sample_start_configurations(course, stand, near, effort)
 
 
-def posture_for(arm: Arm, written: WrittenPosture, subject: str) -> Floats:
+def resolve_configuration(arm: Arm, written: RawConfiguration, subject: str) -> Floats:
     """Joint values of a task in SI, checked against this arm."""
     values = written.in_si([joint.type == "prismatic" for joint in arm.joints], subject)
-    return posture(arm, np.array(values), subject, written.place)
+    return check_configuration(arm, np.array(values), subject, written.place)
 
 
 def phase_index(task: Task, phase: int | str) -> int:
@@ -92,7 +94,7 @@ def phase_index(task: Task, phase: int | str) -> int:
         check_number(phase, "the index of a phase", 0, len(names) - 1, whole=True)
         return int(phase)
     if phase not in names:
-        raise MissionError(f'{task.name} has no phase "{phase}". {suggestion(phase, names)}')
+        raise MissionError(f'{task.name} has no phase "{phase}". {suggest_name(phase, names)}')
     if names.count(phase) > 1:
         raise MissionError(f'several phases are named "{phase}". Give its index, from 0.')
     return names.index(phase)
@@ -115,7 +117,7 @@ def missing_data(arm: Arm) -> dict[str, list[tuple[str, list[str], str]]]:
     return missing
 
 
-def check_data(arm: Arm, task: Task) -> None:
+def check_arm_data(arm: Arm, task: Task) -> None:
     missing = missing_data(arm) if task.checks.asked else {}
     for check in task.checks.asked:
         if check in missing:
@@ -129,19 +131,19 @@ def check_data(arm: Arm, task: Task) -> None:
             )
 
 
-def warn_of_speed(course: Course, route: Route) -> None:
+def warn_of_speed(course: TrackingProblem, route: MotionPlan) -> None:
     """Warn if the route breaks a speed limit that the arm has and the task does not check."""
-    timed = course.timed
+    timed = course.with_speed_check
     if timed is course:
         return
-    phases = range(route.first, len(course.legs))
+    phases = range(route.first_phase, len(course.paths))
     moves = {phase: timed.retrace(route, phase)[0] for phase in phases}
-    fast = [phase for phase in phases if moves[phase]["cause"] == TOO_FAST]
+    fast = [phase for phase in phases if moves[phase]["cause"] == SPEED_EXCEEDED]
     if fast:
-        phase = max(fast, key=lambda each: moves[each]["share"])
+        phase = max(fast, key=lambda each: moves[each]["limit_ratio"])
         warn(
-            f"in phase {course.legs[phase].name}, the best series needs "
-            f"{share_of_limit(moves[phase]['share'])} of the speed limit of "
+            f"in phase {course.paths[phase].name}, the best series needs "
+            f"{format_percent_of_limit(moves[phase]['limit_ratio'])} of the speed limit of "
             f'{course.arm.joint_names[moves[phase]["joint"]]}. Add "check: [speed]" to the task to '
             "rule such motions out."
         )

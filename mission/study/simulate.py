@@ -18,11 +18,11 @@ from mission.search.problem import Progress
 from mission.study.analyze import searched
 from mission.study.plan import plan_of
 from mission.study.results.analysis import analysis_of
-from mission.study.setup import MotionChoice, check_motion_choice, check_options, problem_of
+from mission.study.setup import MotionChoice, build_problem, check_motion_choice, check_options
 from mission.task.task import Task
 from mission.version import FORMAT
 
-MOST_RUNS = 10_000_000
+MAX_RUNS = 10_000_000
 CONFIDENCE = 0.95
 
 # Half the width of the interval, in standard errors; and the most fatal runs to expect, at that
@@ -103,9 +103,9 @@ def simulate(
         motion: Simulates the motion of the best "fixed" plan, which `analyze` finds, or the "best"
             motion, which `plan` finds.
     """
-    problem = problem_of(arm, task, unconditional, progress)
+    problem = build_problem(arm, task, unconditional, progress)
     check_options(failures, effort)
-    check_number(runs, "the number of runs", 100, MOST_RUNS, whole=True)
+    check_number(runs, "the number of runs", 100, MAX_RUNS, whole=True)
     check_number(seed, "the seed", 0, 2**32 - 1, whole=True)
     if check_motion_choice(motion) == "best":
         found = plan_of(problem, task, max(failures, 1), effort)[1]
@@ -122,14 +122,14 @@ def simulate(
             def report(stage: str, share: float, done: int = done) -> None:
                 problem.progress("Simulating", done / runs)
 
-            situations = setting_out(replace(problem, progress=report), [found.route])
+            situations = setting_out(replace(problem, progress=report), [found.motion])
             batches.append(scores(situations, min(size, runs - done), failures, rng))
         estimate, interval = _estimated(*np.hstack(batches))
         blocked = None
     return Simulation(
         arm=arm,
         task=task,
-        duration=float(problem.course.times[-1]),
+        duration=float(problem.tracking.times[-1]),
         failures=int(failures),
         runs=int(runs),
         seed=int(seed),

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mission.arm.arm import Arm, link_frames
+from mission.arm.arm import Arm, compute_link_frames
 from mission.arrays import Floats, Integers
 from mission.errors import MissionError
-from mission.motion.tracking_problem import Course
+from mission.motion.tracking_problem import TrackingProblem
 from mission.recovery.given_motion import interpolate
 from mission.study.results.trajectory import Trajectory
-from mission.task.constraint import Constrain
+from mission.task.constraint import RawConstraint
 from mission.task.task import Phase, Task
 
 # The two durations may differ by this share, which is rounding.
@@ -31,14 +31,14 @@ class Matched(NamedTuple):
     masks: Integers
 
 
-def own_task(arm: Arm, motion: Trajectory, constrain: Constrain) -> Task:
+def own_task(arm: Arm, motion: Trajectory, constrain: RawConstraint) -> Task:
     """Return the task of taking the tool along the trajectory's own path, at its own pace."""
-    poses = np.array([link_frames(arm, q)[-1] for q in motion.q])
+    poses = np.array([compute_link_frames(arm, q)[-1] for q in motion.q])
     phase = Phase(points=poses, times=motion.t - motion.t[0], name="path")
     return Task([phase], start=motion.q[0], name="its own tool path", constrain=constrain)
 
 
-def match(course: Course, name: str, motion: Trajectory, masks: Integers) -> Matched:
+def match(course: TrackingProblem, name: str, motion: Trajectory, masks: Integers) -> Matched:
     """Place the samples in the task of this name. `masks` are the joints that move between them.
 
     Raises:
@@ -66,12 +66,12 @@ def match(course: Course, name: str, motion: Trajectory, masks: Integers) -> Mat
 
 
 def _check_on_path(
-    course: Course, name: str, places: Floats, q: Floats, most: float, verb: str
+    course: TrackingProblem, name: str, places: Floats, q: Floats, most: float, verb: str
 ) -> None:
-    for phase, leg in enumerate(course.legs):
+    for phase, leg in enumerate(course.paths):
         first = np.searchsorted(places, phase + leg.free)
         rows = slice(first, first if leg.waits else np.searchsorted(places, phase + 1, "right"))
-        errors = course.path_errors(phase, places[rows] - phase, q[rows])
+        errors = course.compute_path_errors(phase, places[rows] - phase, q[rows])
         if (errors > most).any():
             row = int(errors.argmax())
             time = course.times[phase] + (places[rows][row] - phase) * leg.duration

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mission.arrays import Floats
 
 # Values this near each other always tie: the integral of recovery is good to about five digits.
-TIE = 1e-4
+TIE_TOLERANCE = 1e-4
 
 
 def leads(
@@ -20,13 +20,13 @@ def leads(
     other_error: Floats | float,
 ) -> NDArray[np.bool_]:
     """Return whether `probability` lies below `other` by more than either search error."""
-    margin = np.maximum(np.maximum(error, other_error), TIE)
+    margin = np.maximum(np.maximum(error, other_error), TIE_TOLERANCE)
     return np.asarray(probability < other * (1 - margin))
 
 
 def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
     """Mark the probabilities that no other one `leads`, without comparing every pair."""
-    kept = 1 - np.clip(errors, TIE, 1 - 1e-12)
+    kept = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
     order = np.argsort(probabilities)
     # A rival must lie below a value by that value's error, and also by its own.
     rivals = np.searchsorted(probabilities[order], probabilities * kept)

@@ -10,10 +10,10 @@ from typing import Any, Literal
 import numpy as np
 
 from mission import units
-from mission.arrays import Floats, Vector, finite_array, frozen
-from mission.errors import MissionError, suggestion
+from mission.arrays import Floats, Vector, as_finite_array, freeze
+from mission.errors import MissionError, suggest_name
 from mission.task.pose import partial_pose
-from mission.transforms import transform
+from mission.transforms import build_transform
 
 Shape = Literal["box", "sphere", "cylinder", "floor"]
 
@@ -37,14 +37,14 @@ class Obstacle:
         """A box with these three edge lengths."""
         if np.shape(size) != (3,):
             raise MissionError("the size of a box is three lengths.")
-        x, y, z = (units.given(edge, "length", "an edge of a box") / 2 for edge in size)
+        x, y, z = (units.convert_argument(edge, "length", "an edge of a box") / 2 for edge in size)
         return cls(name, "box", _pose(at), (x, y, z), workpiece)
 
     @classmethod
     def sphere(
         cls, radius: float | str, at: Any, *, name: str = "sphere", workpiece: bool = False
     ) -> "Obstacle":
-        size = units.given(radius, "length", "the radius")
+        size = units.convert_argument(radius, "length", "the radius")
         return cls(name, "sphere", _pose(at), (size, size, size), workpiece)
 
     @classmethod
@@ -58,8 +58,8 @@ class Obstacle:
         workpiece: bool = False,
     ) -> "Obstacle":
         """A cylinder along its own z."""
-        size = units.given(radius, "length", "the radius")
-        half = units.given(length, "length", "the length") / 2
+        size = units.convert_argument(radius, "length", "the radius")
+        half = units.convert_argument(length, "length", "the length") / 2
         return cls(name, "cylinder", _pose(at), (size, size, half), workpiece)
 
     @classmethod
@@ -72,12 +72,12 @@ def _pose(at: Any) -> Floats:
     pose = partial_pose(at, '"at"')
     if pose.position is None:
         raise MissionError('"at" needs a position. Give an SE3 or a point.')
-    return frozen(transform(pose.position, pose.rotation))
+    return freeze(build_transform(pose.position, pose.rotation))
 
 
 CHECKS = ("speed", "torque", "clearance")
 
-MOST_OBSTACLES = 1000
+MAX_OBSTACLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,32 +97,32 @@ class Payload:
     center: Floats
 
 
-NO_PAYLOAD = Payload(0.0, frozen(np.zeros(3)))
+NO_PAYLOAD = Payload(0.0, freeze(np.zeros(3)))
 
 
-def checks_of(check: str | Iterable[str], obstacles: Iterable[Obstacle], margin: Any) -> Checks:
+def parse_checks(check: str | Iterable[str], obstacles: Iterable[Obstacle], margin: Any) -> Checks:
     written = check.replace(",", " ").split() if isinstance(check, str) else check
     names = [str(name).strip().casefold() for name in written]
     for name in names:
         if name not in CHECKS:
-            raise MissionError(f'there is no check "{name}". {suggestion(name, CHECKS)}')
+            raise MissionError(f'there is no check "{name}". {suggest_name(name, CHECKS)}')
     solids = (obstacles,) if isinstance(obstacles, Obstacle) else tuple(obstacles)
     if not all(isinstance(each, Obstacle) for each in solids):
         raise MissionError("every obstacle must be a mission.Obstacle.")
-    if len(solids) > MOST_OBSTACLES:
-        raise MissionError(f"a task may have {MOST_OBSTACLES:,} obstacles. Join small ones.")
+    if len(solids) > MAX_OBSTACLES:
+        raise MissionError(f"a task may have {MAX_OBSTACLES:,} obstacles. Join small ones.")
     if "clearance" in names and not solids:
         raise MissionError('the clearance check needs something to clear. Add "obstacles".')
     asked = tuple(name for name in CHECKS if name in names)
-    return Checks(asked, solids, units.given(margin, "length", "the margin"))
+    return Checks(asked, solids, units.convert_argument(margin, "length", "the margin"))
 
 
-def payload_of(given: Any) -> Payload | None:
+def parse_payload(given: Any) -> Payload | None:
     """From a mass, or a pair of a mass and its place."""
     if given is None or isinstance(given, Payload):
         return given
     mass, center = given if isinstance(given, tuple) and len(given) == 2 else (given, np.zeros(3))
-    place = finite_array(center, "the centre of the payload")
+    place = as_finite_array(center, "the centre of the payload")
     if place.shape != (3,):
         raise MissionError("the centre of the payload must be a point [x, y, z] in m.")
-    return Payload(units.given(mass, "mass", "the payload"), place)
+    return Payload(units.convert_argument(mass, "mass", "the payload"), place)

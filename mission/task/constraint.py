@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mission import units
-from mission.errors import MissionError, suggestion
+from mission.errors import MissionError, suggest_name
 
-Constrain = str | Sequence[str]
+RawConstraint = str | Sequence[str]
 
 _DIRECTIONS = ("x", "y", "z", "rx", "ry", "rz")
 _WORDS = {"pose": _DIRECTIONS, "position": _DIRECTIONS[:3], "axis": (*_DIRECTIONS[:3], "axis")}
@@ -28,19 +28,19 @@ class Constraint:
     axis: bool = False
 
     @property
-    def turns(self) -> int:
+    def orientation_dof(self) -> int:
         """How many degrees of freedom of the orientation are bound."""
         return 2 if self.axis else sum(self.about)
 
     @property
-    def size(self) -> int:
+    def dof(self) -> int:
         """How many degrees of freedom are bound."""
-        return sum(self.along) + self.turns
+        return sum(self.along) + self.orientation_dof
 
-    def spelled(self) -> str:
+    def to_text(self) -> str:
         """As a task would write it."""
         flags = zip(_DIRECTIONS, self.along + self.about, strict=True)
-        words = (word for word in _WORDS if constraint(word) == self)
+        words = (word for word in _WORDS if parse_constraint(word) == self)
         return next(words, ", ".join(name for name, bound in flags if bound))
 
     def __or__(self, other: "Constraint") -> "Constraint":
@@ -53,13 +53,13 @@ class Constraint:
         return Constraint(along, about, axis)
 
 
-def constraint(constrain: Constrain) -> Constraint:
+def parse_constraint(constrain: RawConstraint) -> Constraint:
     """The meaning of "pose", "position", "axis" or a list from x, y, z, rx, ry, rz."""
     if isinstance(constrain, str):
         word = constrain.strip().casefold()
         if word not in _WORDS:
             raise MissionError(
-                f'cannot constrain "{constrain}". {suggestion(word, _WORDS)} '
+                f'cannot constrain "{constrain}". {suggest_name(word, _WORDS)} '
                 "A list such as [x, y, rz] works too."
             )
         bound = _WORDS[word]
@@ -96,11 +96,13 @@ class Tolerance:
         for name, value in (("position", position), ("orientation", orientation)):
             size = None
             if value is not None:
-                bare = units.BareUnits() if isinstance(value, str) else units.SI
+                bare = units.DefaultUnits() if isinstance(value, str) else units.SI
                 try:
-                    size = units.measure(value, "length" if name == "position" else "angle", bare)
+                    size = units.parse_coordinate(
+                        value, "length" if name == "position" else "angle", bare
+                    )
                 except units.UnitError as error:
-                    raise error.of(f"the {name} tolerance") from None
+                    raise error.name_field(f"the {name} tolerance") from None
                 if size < _FINEST:
                     raise MissionError(
                         f"the {name} tolerance must be above zero: at least {_FINEST:g} m or rad."
@@ -108,7 +110,7 @@ class Tolerance:
             object.__setattr__(self, name, size)
 
 
-def tolerances(*given: Tolerance | None) -> tuple[float, float]:
+def resolve_tolerances(*given: Tolerance | None) -> tuple[float, float]:
     """The position [m] and orientation [rad] tolerance; the first that gives one counts."""
     stated = [tolerance for tolerance in given if tolerance is not None]
     return (

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from mission.arrays import Floats, Vector, frozen
+from mission.arrays import Floats, Vector, freeze
 from mission.errors import MissionError
 from mission.task.checks import NO_PAYLOAD, Checks, Payload
-from mission.task.constraint import Constraint, constraint, tolerances
+from mission.task.constraint import Constraint, parse_constraint, resolve_tolerances
 from mission.task.polyline import NEAR_HALF_TURN, UNPACED, Outset, paced, polyline, unpaced
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, Task
-from mission.transforms import angles_between, axis_angle, matrix
+from mission.transforms import axis_angle_from_matrix, compute_step_angles, matrix_from_quaternion
 
-_NONE = frozen(np.zeros(3))
+_NONE = freeze(np.zeros(3))
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class PhasePath:
     """The path of one phase in the world [m, rad, s]. At a fraction s of it, the tool is at
 
         position + s * shift + (cos(s * sweep) - 1) * radial + sin(s * sweep) * tangent
@@ -51,7 +51,7 @@ class Leg:
     vertices: Floats | None = None
 
 
-def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]:
+def build_phase_paths(task: Task, start: Floats, phases: range | None = None) -> list[PhasePath]:
     """The legs of a task, or of some `phases` of it, from the (4, 4) tool pose `start`."""
     position, rotation = start[:3, 3], start[:3, :3]
     names = task.phase_names
@@ -62,14 +62,14 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
         subject = f'phase "{phase.name}"' if phase.name else f"phase {index + 1}"
         bound, free = _bound(task, phase, subject), phase.path == "free"
         given = phase.to is not None and phase.to.rotation is not None
-        if bound.turns and not (oriented or phase.waits or (free and given)):
+        if bound.orientation_dof and not (oriented or phase.waits or (free and given)):
             raise MissionError(
                 f'{subject} prescribes an orientation, but the start gives none. Add "rpy" to '
                 'the start, or write "constrain: position".',
-                phase._place,
+                phase._location,
             )
         oriented |= given
-        limits = tolerances(phase.tolerance, task.tolerance)
+        limits = resolve_tolerances(phase.tolerance, task.tolerance)
         outset = Outset(subject, position, rotation, bound, *limits)
         shape, position, rotation = (_along_points if phase.points else _in_one_move)(phase, outset)
         terms: dict[str, Any] = {
@@ -83,32 +83,37 @@ def legs_of(task: Task, start: Floats, phases: range | None = None) -> list[Leg]
             "checks": task.checks,
             "payload": phase.payload or task.payload or NO_PAYLOAD,
         }
-        legs.append(Leg(**terms | shape))
+        legs.append(PhasePath(**terms | shape))
     return legs
 
 
 def _bound(task: Task, phase: Phase, subject: str) -> Constraint:
     """What the phase prescribes. Points with directions leave the spin about those free."""
-    bound = constraint(phase.constrain or task.constrain)
-    if phase.points is None or phase.points.directions is None or bound.axis or not bound.turns:
+    bound = parse_constraint(phase.constrain or task.constrain)
+    if (
+        phase.points is None
+        or phase.points.directions is None
+        or bound.axis
+        or not bound.orientation_dof
+    ):
         return bound
-    if phase.constrain is None and bound == constraint("pose"):
-        return constraint("axis")
+    if phase.constrain is None and bound == parse_constraint("pose"):
+        return parse_constraint("axis")
     problem = f'{subject} has tool directions only. Write "constrain: axis", or give orientations.'
-    raise MissionError(problem, phase._place)
+    raise MissionError(problem, phase._location)
 
 
 def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:
     """The fields of a leg that give its shape and its time, and the pose in which it ends."""
     position, rotation = outset.position, outset.rotation
     end_position, end_rotation = _end(phase, position, rotation)
-    turn_axis, turn = axis_angle(end_rotation @ rotation.T)
+    turn_axis, turn = axis_angle_from_matrix(end_rotation @ rotation.T)
     half = phase.path != "free" and turn > math.pi - NEAR_HALF_TURN
     if half and _way_matters(outset.bound, turn_axis, rotation):
         raise MissionError(
             f"{outset.subject} turns the tool by half a turn, which has no single shortest way. "
             "Split it into two phases, with a pose on the way round that you want.",
-            phase._place,
+            phase._location,
         )
     shift, radial, tangent, sweep = end_position - position, _NONE, _NONE, 0.0
     if phase.through is not None:
@@ -117,7 +122,7 @@ def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, 
             raise MissionError(
                 f"the arc of {outset.subject} has its start, its middle point and its end on one "
                 'line. Move "through" off that line; write a full circle as two arcs.',
-                phase._place,
+                phase._location,
             )
         shift, (radial, tangent, sweep) = _NONE, arc
     travel = math.hypot(*shift) + sweep * math.hypot(*radial)
@@ -129,12 +134,12 @@ def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, 
 
 def _time_at_speed(phase: Phase, outset: Outset, travel: float, turn: float) -> float:
     length, angle = np.array(travel), np.array(turn)
-    if outset.bound.turns and unpaced(phase, outset, length, angle):
-        raise MissionError(f"{outset.subject} is {UNPACED}", phase._place)
+    if outset.bound.orientation_dof and unpaced(phase, outset, length, angle):
+        raise MissionError(f"{outset.subject} is {UNPACED}", phase._location)
     duration = float(paced(phase, length, angle))
     if duration == 0 or (travel < 1e-9 and not phase.turn_speed):
         problem = f'{outset.subject} goes nowhere, so a speed gives it no time. Give a "duration".'
-        raise MissionError(problem, phase._place)
+        raise MissionError(problem, phase._location)
     return duration
 
 
@@ -143,16 +148,20 @@ def _along_points(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats,
     line = polyline(phase, phase.points, outset)
     first, last = line.vertices[[0, -1]]
     travel = float(np.linalg.norm(np.diff(line.vertices[:, 1:4], axis=0), axis=1).sum())
-    shape = {"position": first[1:4], "rotation": matrix(first[4:]), "shift": (last - first)[1:4]}
-    return shape | vars(line) | {"travel": travel}, last[1:4], matrix(last[4:])
+    shape = {
+        "position": first[1:4],
+        "rotation": matrix_from_quaternion(first[4:]),
+        "shift": (last - first)[1:4],
+    }
+    return shape | vars(line) | {"travel": travel}, last[1:4], matrix_from_quaternion(last[4:])
 
 
-def stands(task: Task, legs: Sequence[Leg]) -> list[Leg]:
+def build_start_paths(task: Task, legs: Sequence[PhasePath]) -> list[PhasePath]:
     """Legs that begin with what a start pose prescribes: at least, and for later phases' sake."""
-    found: list[Leg] = []
-    for each in (legs, tightened(legs)):
+    found: list[PhasePath] = []
+    for each in (legs, tighten_paths(legs)):
         leg = next((leg for leg in each if not leg.waits), each[0])
-        bound = leg.constraint | constraint(task.constrain)
+        bound = leg.constraint | parse_constraint(task.constrain)
         if _lacks_orientation(task):
             bound = Constraint(bound.along, (False, False, False))
         if not found or bound != found[0].constraint:
@@ -164,7 +173,7 @@ def _lacks_orientation(task: Task) -> bool:
     return isinstance(task.start, PartialPose) and task.start.rotation is None
 
 
-def position_at(leg: Leg, fraction: float) -> Floats:
+def compute_position(leg: PhasePath, fraction: float) -> Floats:
     """(3,) where the leg wants the tool."""
     if leg.vertices is not None:
         return np.array([np.interp(fraction, leg.vertices[:, 0], x) for x in leg.vertices.T[1:4]])
@@ -173,28 +182,28 @@ def position_at(leg: Leg, fraction: float) -> Floats:
     return leg.position + fraction * leg.shift + arc
 
 
-def moves_in(leg: Leg) -> int:
+def count_equivalent_moves(leg: PhasePath) -> int:
     """How many plain moves, of up to 0.3 m or 1 rad each, the leg is worth; 32 at most."""
     if leg.vertices is None:
         return 1
-    turn = 2 * angles_between(leg.vertices[:, 4:]).sum() * bool(leg.constraint.turns)
+    turn = 2 * compute_step_angles(leg.vertices[:, 4:]).sum() * bool(leg.constraint.orientation_dof)
     return min(max(math.ceil(max(leg.travel / 0.3, turn)), 1), 32)
 
 
-def must_move(leg: Leg) -> bool:
+def requires_motion(leg: PhasePath) -> bool:
     """Whether the leg's ends are too far apart for a tool that stands still."""
-    shift = position_at(leg, 1.0) - leg.position
+    shift = compute_position(leg, 1.0) - leg.position
     apart = math.hypot(*shift * leg.constraint.along)
     return not leg.free and apart > 2.1 * leg.position_tolerance
 
 
-def tightened(legs: Sequence[Leg]) -> list[Leg]:
+def tighten_paths(legs: Sequence[PhasePath]) -> list[PhasePath]:
     """The legs, each also held to what later ones bind, so that those start on their path.
 
     A leg that needs no change is returned as it is.
     """
     result = []
-    after: Leg | None = None
+    after: PhasePath | None = None
     for leg in reversed(legs):
         if after is not None and not leg.waits:
             wanted = {

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from mission import transforms
 from mission.arrays import Floats
-from mission.errors import MissionError, Place, warn
+from mission.errors import MissionError, SourceLocation, warn
 from mission.task.constraint import Constraint
 from mission.task.decimation import thinned
 from mission.task.task import Phase
-from mission.task.waypoints import Points
-from mission.transforms import quaternion
+from mission.task.waypoints import Waypoints
+from mission.transforms import quaternion_from_matrix
 
 # Rounding, such as 3.1416 for pi, must not be what decides which way round the tool turns [rad].
 NEAR_HALF_TURN = 2e-3
@@ -50,28 +50,28 @@ class Outset:
     orientation_tolerance: float
 
 
-def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
-    first = np.array(quaternion(outset.rotation))
+def polyline(phase: Phase, points: Waypoints, outset: Outset) -> Polyline:
+    first = np.array(quaternion_from_matrix(outset.rotation))
     positions = np.vstack((outset.position, points.positions))
     if points.directions is not None:
         attitudes = np.vstack((outset.rotation[:, 2], points.directions))
     elif points.rotations is not None:
-        attitudes = transforms.continuous(np.vstack((first, points.rotations)))
+        attitudes = transforms.align_signs(np.vstack((first, points.rotations)))
     else:
         attitudes = np.broadcast_to(first, (len(positions), 4))
     lengths = np.linalg.norm(np.diff(positions, axis=0), axis=1)
-    turns = _turns(attitudes, outset, points, phase._place)
+    turns = _turns(attitudes, outset, points, phase._location)
     gap = float(np.linalg.norm((positions[1] - positions[0]) * outset.bound.along))
     leads_in = gap > outset.position_tolerance or turns[0] > outset.orientation_tolerance
     if leads_in:
-        _mention_lead_in(points, outset, gap, float(turns[0]), phase._place)
+        _mention_lead_in(points, outset, gap, float(turns[0]), phase._location)
     elif len(points) > 1:
         positions, attitudes, lengths, turns = positions[1:], attitudes[1:], lengths[1:], turns[1:]
     spans = _spans(phase, points, outset, lengths, turns)
     duration = phase.duration or float(spans.sum())
     if duration <= 0:
         problem = f'the path of {outset.subject} has no length. Give the phase a "duration".'
-        raise MissionError(problem, phase._place)
+        raise MissionError(problem, phase._location)
     at = np.append(0.0, np.cumsum(spans if spans.any() else np.ones_like(spans)))
     rows = np.flatnonzero(np.diff(at, prepend=-1.0) > 1e-13 * at[-1])
     rows[-1] = len(at) - 1
@@ -80,19 +80,21 @@ def polyline(phase: Phase, points: Points, outset: Outset) -> Polyline:
     kept, used = thinned(at, positions, attitudes, tolerances)
     rotations = attitudes[kept]
     if points.directions is not None:
-        rotations = transforms.carried_along(first, rotations)
+        rotations = transforms.parallel_transport(first, rotations)
     vertices = np.column_stack((at[kept], positions[kept], rotations))
     vertices = np.ascontiguousarray(vertices)  # the kernel reads it by address
     return Polyline(vertices, duration, *((1 - used) * each for each in tolerances))
 
 
-def _turns(attitudes: Floats, outset: Outset, points: Points, place: Place | None) -> Floats:
+def _turns(
+    attitudes: Floats, outset: Outset, points: Waypoints, place: SourceLocation | None
+) -> Floats:
     """(segments,) how far the tool turns in each [rad], as far as that is bound."""
     pointing = attitudes.shape[1] == 3
-    whole = transforms.angles_between(attitudes) * (1 if pointing else 2)
-    turns = whole * bool(outset.bound.turns)
+    whole = transforms.compute_step_angles(attitudes) * (1 if pointing else 2)
+    turns = whole * bool(outset.bound.orientation_dof)
     if outset.bound.axis and not pointing:
-        turns = transforms.angles_between(transforms.z_axes(attitudes))
+        turns = transforms.compute_step_angles(transforms.compute_z_axes(attitudes))
     half = (whole > math.pi - NEAR_HALF_TURN) & ((turns > 1e-4) | pointing)
     if half.any():
         row = int(half.argmax())
@@ -106,7 +108,7 @@ def _turns(attitudes: Floats, outset: Outset, points: Points, place: Place | Non
 
 
 def _mention_lead_in(
-    points: Points, outset: Outset, gap: float, turn: float, place: Place | None
+    points: Waypoints, outset: Outset, gap: float, turn: float, place: SourceLocation | None
 ) -> None:
     begins = (
         f"the path of {outset.subject} begins {1000 * gap:.4g} mm and {math.degrees(turn):.3g} deg "
@@ -119,7 +121,9 @@ def _mention_lead_in(
         warn(f"{begins}. A straight move there counts as part of it. {mend}", place)
 
 
-def _spans(phase: Phase, points: Points, outset: Outset, lengths: Floats, turns: Floats) -> Floats:
+def _spans(
+    phase: Phase, points: Waypoints, outset: Outset, lengths: Floats, turns: Floats
+) -> Floats:
     """(segments,) their times [s], or numbers in proportion to those if the phase has its own."""
     if points.times is not None:
         spans = np.diff(points.times) if len(points) > 1 else np.zeros(1)
@@ -133,7 +137,7 @@ def _spans(phase: Phase, points: Points, outset: Outset, lengths: Floats, turns:
     if stuck.any():
         row = int(stuck.argmax()) + len(points) - len(spans)
         problem = f"{outset.subject} gets to point {row + 1:,} {mend}"
-        raise MissionError(problem, points.place(row) or phase._place)
+        raise MissionError(problem, points.place(row) or phase._location)
     return spans
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mission import units
-from mission.arrays import Floats, finite_array
-from mission.errors import MissionError, Place, warn
-from mission.transforms import rigid
+from mission.arrays import Floats, as_finite_array
+from mission.errors import MissionError, SourceLocation, warn
+from mission.transforms import as_rigid_transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +35,25 @@ def partial_pose(given: Any, subject: str) -> PartialPose:
     """An SE3 or (4, 4) matrix as both parts, an SO3 or (3, 3) matrix or a point as one."""
     if isinstance(given, PartialPose):
         return given
-    array = finite_array(getattr(given, "A", given), subject)
+    array = as_finite_array(getattr(given, "A", given), subject)
     if array.shape == (3,):
         return PartialPose(position=array)
     if array.shape == (3, 3):
         padded = [[*row, 0.0] for row in array.tolist()] + [[0.0, 0.0, 0.0, 1.0]]
-        return PartialPose(rotation=rigid(padded, subject)[:3, :3])
+        return PartialPose(rotation=as_rigid_transform(padded, subject)[:3, :3])
     if array.shape == (4, 4):
-        matrix = rigid(array, subject)
+        matrix = as_rigid_transform(array, subject)
         return PartialPose(matrix[:3, 3], matrix[:3, :3])
     raise MissionError(f"{subject} must be one SE3, one SO3, or a point [x, y, z] in m.")
 
 
 @dataclass(frozen=True)
-class WrittenPosture:
+class RawConfiguration:
     """Joint values as written. Whether each is an angle or a length depends on the arm."""
 
     values: tuple[str | float, ...]
-    bare: units.BareUnits = units.SI
-    place: Place | None = field(default=None, compare=False)
+    bare: units.DefaultUnits = units.SI
+    place: SourceLocation | None = field(default=None, compare=False)
 
     def in_si(self, prismatic: Sequence[bool], subject: str) -> list[float]:
         """The values [rad, m] for an arm whose joints are `prismatic` or not."""
@@ -62,27 +62,29 @@ class WrittenPosture:
         sizes = []
         for number, (value, slides) in enumerate(zip(self.values, prismatic, strict=True), 1):
             try:
-                sizes.append(units.measure(value, "length" if slides else "angle", self.bare))
+                sizes.append(
+                    units.parse_coordinate(value, "length" if slides else "angle", self.bare)
+                )
             except units.UnitError as error:
-                raise error.of(f"value {number} of {subject}", self.place) from None
+                raise error.name_field(f"value {number} of {subject}", self.place) from None
         angles = [value for value, slides in zip(self.values, prismatic, strict=True) if not slides]
-        if self.place and (doubt := units.angle_doubt(angles, self.bare)):
+        if self.place and (doubt := units.find_suspect_angle(angles, self.bare)):
             warn(doubt[1], self.place)
         return sizes
 
 
-def written_posture(given: Any, subject: str) -> WrittenPosture:
-    if isinstance(given, WrittenPosture):
+def written_posture(given: Any, subject: str) -> RawConfiguration:
+    if isinstance(given, RawConfiguration):
         return given
-    array = finite_array(given, subject)
+    array = as_finite_array(given, subject)
     if array.ndim != 1:
         raise MissionError(f"{subject} must be a flat list with one value for each joint.")
-    return WrittenPosture(tuple(array.tolist()))
+    return RawConfiguration(tuple(array.tolist()))
 
 
-def written_start(given: Any) -> WrittenPosture | PartialPose:
+def written_start(given: Any) -> RawConfiguration | PartialPose:
     """A task's start: an SE3 or a (4, 4) matrix is a pose, and a flat list is a posture."""
-    if isinstance(given, WrittenPosture | PartialPose):
+    if isinstance(given, RawConfiguration | PartialPose):
         return given
-    is_pose = finite_array(getattr(given, "A", given), "the start").shape == (4, 4)
+    is_pose = as_finite_array(getattr(given, "A", given), "the start").shape == (4, 4)
     return (partial_pose if is_pose else written_posture)(given, "the start")

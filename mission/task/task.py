@@ -6,19 +6,19 @@ from typing import Any, Literal, get_args
 
 from mission import units
 from mission.arrays import Floats
-from mission.errors import MissionError, Place, check_number, suggestion
-from mission.task.checks import Checks, Obstacle, Payload, checks_of, payload_of
-from mission.task.constraint import Constrain, Tolerance, constraint
+from mission.errors import MissionError, SourceLocation, check_number, suggest_name
+from mission.task.checks import Checks, Obstacle, Payload, parse_checks, parse_payload
+from mission.task.constraint import RawConstraint, Tolerance, parse_constraint
 from mission.task.pose import (
     PartialPose,
-    WrittenPosture,
+    RawConfiguration,
     partial_pose,
     written_posture,
     written_start,
 )
-from mission.task.waypoints import Points, points_of
+from mission.task.waypoints import Waypoints, points_of
 
-MOST_PHASES = 10_000
+MAX_PHASES = 10_000
 
 Path = Literal["tracked", "free"]
 
@@ -51,16 +51,16 @@ class Phase:
     to: PartialPose | None
     by: PartialPose | None
     through: Floats | None
-    points: Points | None
+    points: Waypoints | None
     speed: float | None
     turn_speed: float | None
     path: Path
     name: str | None
-    constrain: Constrain | None
+    constrain: RawConstraint | None
     tolerance: Tolerance | None
     stress: float
     payload: Payload | None
-    _place: Place | None = field(repr=False)
+    _location: SourceLocation | None = field(repr=False)
 
     def __init__(
         self,
@@ -75,21 +75,23 @@ class Phase:
         turn_speed: float | str | None = None,
         path: Path = "tracked",
         name: str | None = None,
-        constrain: Constrain | None = None,
+        constrain: RawConstraint | None = None,
         tolerance: Tolerance | None = None,
         stress: float = 1.0,
         payload: Any = None,
-        _place: Place | None = None,
+        _location: SourceLocation | None = None,
     ) -> None:
         check_number(stress, "the stress", 0, 1e6)
         if to is not None and by is not None:
             raise MissionError('a phase has both "to" and "by". Keep one, or make two phases.')
         vars(self).update(
-            duration=None if duration is None else units.seconds(duration, "a phase's duration"),
+            duration=None
+            if duration is None
+            else units.convert_time(duration, "a phase's duration"),
             points=None if points is None else points_of(points, times),
             speed=_speed(speed, "speed"),
             turn_speed=_speed(turn_speed, "angular speed"),
-            payload=payload_of(payload),
+            payload=parse_payload(payload),
             to=None if to is None else partial_pose(to, '"to"'),
             by=None if by is None else partial_pose(by, '"by"'),
             through=None if through is None else partial_pose(through, '"through"').position,
@@ -98,10 +100,10 @@ class Phase:
             constrain=None if constrain is None else _checked(constrain),
             tolerance=_tolerance(tolerance),
             stress=float(stress),
-            _place=_place,
+            _location=_location,
         )
         if path not in get_args(Path):
-            hint = suggestion(str(path), get_args(Path))
+            hint = suggest_name(str(path), get_args(Path))
             raise MissionError(f'a path cannot be "{path}". {hint}')
         end = self.to or self.by
         if points is not None and (end or through is not None or path == "free"):
@@ -155,10 +157,10 @@ class Task:
     """
 
     phases: tuple[Phase, ...]
-    start: WrittenPosture | PartialPose
-    near: WrittenPosture | None
+    start: RawConfiguration | PartialPose
+    near: RawConfiguration | None
     name: str
-    constrain: Constrain
+    constrain: RawConstraint
     tolerance: Tolerance | None
     checks: Checks
     payload: Payload | None
@@ -172,7 +174,7 @@ class Task:
         start: Any = None,
         near: Any = None,
         name: str = "task",
-        constrain: Constrain = "pose",
+        constrain: RawConstraint = "pose",
         tolerance: Tolerance | None = None,
         check: str | Iterable[str] = (),
         payload: Any = None,
@@ -190,8 +192,8 @@ class Task:
             start, constrain = _implied_start(phases, constrain)
         vars(self).update(
             phases=phases,
-            checks=checks_of(check, obstacles, margin),
-            payload=payload_of(payload),
+            checks=parse_checks(check, obstacles, margin),
+            payload=parse_payload(payload),
             start=written_start(start),
             near=None if near is None else written_posture(near, '"near"'),
             name=str(name),
@@ -200,7 +202,7 @@ class Task:
             weight=float(weight),
             description=description,
         )
-        if near is not None and isinstance(self.start, WrittenPosture):
+        if near is not None and isinstance(self.start, RawConfiguration):
             raise MissionError('"near" goes with a start pose, not with a posture. Remove it.')
 
     def __repr__(self) -> str:
@@ -211,35 +213,37 @@ class Task:
         return tuple(phase.name or str(number) for number, phase in enumerate(self.phases, 1))
 
 
-def check_phase_count(count: int, place: Place | None = None) -> None:
-    if not 1 <= count <= MOST_PHASES:
+def check_phase_count(count: int, place: SourceLocation | None = None) -> None:
+    if not 1 <= count <= MAX_PHASES:
         mend = "Split it into several tasks." if count else 'Add one, such as "{duration: 1 s}".'
         raise MissionError(
-            f"the task has {count:,} phases; it may have 1 to {MOST_PHASES:,}. {mend}", place
+            f"the task has {count:,} phases; it may have 1 to {MAX_PHASES:,}. {mend}", place
         )
 
 
 def _implied_start(
-    phases: tuple[Phase, ...], constrain: Constrain
-) -> tuple[PartialPose, Constrain]:
+    phases: tuple[Phase, ...], constrain: RawConstraint
+) -> tuple[PartialPose, RawConstraint]:
     """The first point. If it has a direction only, no spin of the tool is known to hold it to."""
     points = next((phase.points for phase in phases if not phase.waits), None)
     if points is None:
         raise MissionError('the task lacks its "start". Add one, or begin with a path of points.')
-    spin_unknown = points.directions is not None and constraint(constrain) == constraint("pose")
+    spin_unknown = points.directions is not None and parse_constraint(
+        constrain
+    ) == parse_constraint("pose")
     return points.first_pose(), "axis" if spin_unknown else constrain
 
 
-def _speed(given: float | str | None, kind: units.Kind) -> float | None:
-    size = None if given is None else units.given(given, kind, "a phase's speed")
+def _speed(given: float | str | None, kind: units.QuantityKind) -> float | None:
+    size = None if given is None else units.convert_argument(given, kind, "a phase's speed")
     if size == 0:
         raise MissionError("a phase's speed must be above zero.")
     return size
 
 
-def _checked(constrain: Constrain) -> Constrain:
+def _checked(constrain: RawConstraint) -> RawConstraint:
     fixed = constrain if isinstance(constrain, str) else tuple(constrain)
-    constraint(fixed)
+    parse_constraint(fixed)
     return fixed
 
 

@@ -13,8 +13,8 @@ from scipy.stats.qmc import discrepancy
 import mission
 from mission import MissionWarning
 from mission.design import sweep as running
-from mission.design.parameters import parameter, points_of
-from mission.reliability.lifetimes import parts_of
+from mission.design.parameters import generate_points, parse_parameter
+from mission.reliability.lifetimes import list_parts
 
 PLANAR = """
 units: {length: m, angle: deg}
@@ -91,7 +91,7 @@ def test_a_point_is_the_arm_that_its_own_file_gives(write, vary, old, new):
     q = [0.3, -0.7, 1.1]
     np.testing.assert_allclose(got.tool_pose(q), arm.tool_pose(q), atol=1e-12)
     np.testing.assert_allclose([j.limits for j in got.joints], [j.limits for j in arm.joints])
-    np.testing.assert_allclose([p.idle for p in parts_of(got)], [p.idle for p in parts_of(arm)])
+    np.testing.assert_allclose([p.idle for p in list_parts(got)], [p.idle for p in list_parts(arm)])
     expected = mission.analyze(arm, task, effort=0.1).failure_probability
     assert result.best.failure_probability == pytest.approx(expected, rel=1e-9, abs=0)
     assert not Path(".mission-points").exists()
@@ -184,8 +184,8 @@ def test_a_sample_is_seeded_and_a_larger_one_goes_on_from_it(sweep):
 
 @pytest.mark.parametrize("dimensions", [2, 3, 6])
 def test_a_sample_is_more_even_than_chance(dimensions):
-    ranges = [parameter(f"x{k}", "0..1", None) for k in range(dimensions)]
-    sample = np.array(list(points_of(ranges, 500, seed=3)[1]))
+    ranges = [parse_parameter(f"x{k}", "0..1", None) for k in range(dimensions)]
+    sample = np.array(list(generate_points(ranges, 500, seed=3)[1]))
     by_chance = np.random.default_rng(0).random((20, 500, dimensions))
     assert discrepancy(sample) < min(map(discrepancy, by_chance))
 
@@ -274,6 +274,6 @@ def test_bad_arguments(sweep, write, command, arguments, message):
 
 
 def test_pi_gives_no_unit_to_the_values_before_it():
-    assert parameter("J1.offset", "0..pi/2:3", "angle").values[1] == pytest.approx(np.pi / 4)
+    assert parse_parameter("J1.offset", "0..pi/2:3", "angle").values[1] == pytest.approx(np.pi / 4)
     with pytest.raises(mission.MissionError, match="no unit"):
-        parameter("J1.offset", "30,45,pi/4", "angle")
+        parse_parameter("J1.offset", "30,45,pi/4", "angle")

@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 
 import mission
 from mission import MissionError, MissionWarning
-from mission.formats.output import replacing
+from mission.formats.output import write_atomically
 
 ARM = """\
 name: two
@@ -165,7 +165,7 @@ def test_a_turn_of_over_half_a_circle_warns(write):
 def test_a_failed_write_keeps_the_old_file(tmp_path):
     path = tmp_path / "out.csv"
     path.write_text("old")
-    with pytest.raises(KeyboardInterrupt), replacing(path) as file:
+    with pytest.raises(KeyboardInterrupt), write_atomically(path) as file:
         file.write("new")
         raise KeyboardInterrupt
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]

@@ -11,8 +11,8 @@ from spatialmath import SE3, SO3
 
 import mission
 from mission import Phase, Task, Tolerance
-from mission.search.minimal_sets import Starts, minimal_moves
-from mission.study.setup import course_of
+from mission.search.minimal_sets import MoveStarts, find_minimal_moves
+from mission.study.setup import build_tracking_problem
 
 ROBOTS = st.sampled_from(["Panda", "Puma560", "UR5", "Stanford", "P8"])
 CONSTRAINTS = st.sampled_from(["pose", "position", "axis"])
@@ -57,9 +57,11 @@ def test_minimal_sets_agree_with_a_plain_tracker(name, constrain, seed):
 def test_ruling_out_subsets_changes_no_answer(name, constrain, seed, reach):
     robot = model(name)
     task, _ = random_task(robot, seed, 1, constrain, reach)
-    course = course_of(arm_of(robot), task)
-    starts = Starts(np.array([task.start.values]), np.zeros(1), np.zeros(1, np.int64))
-    quick, slow = (minimal_moves(course, 0, starts, shortcuts=each)[0] for each in (True, False))
+    course = build_tracking_problem(arm_of(robot), task)
+    starts = MoveStarts(np.array([task.start.values]), np.zeros(1), np.zeros(1, np.int64))
+    quick, slow = (
+        find_minimal_moves(course, 0, starts, shortcuts=each)[0] for each in (True, False)
+    )
     assert quick.mask.tolist() == slow.mask.tolist()
 
 

@@ -11,7 +11,7 @@ from robots import arm_of, sliders
 import mission
 from mission import MissionError, Phase, Task, Tolerance
 from mission.arm.joint import Part
-from mission.reliability.lifetimes import parts_of
+from mission.reliability.lifetimes import list_parts
 
 LIFT = Task([Phase("3 h", by=[0, 0, 1])], start=[0, 0], tolerance=Tolerance(position=1e-7))
 SLIDER = "units: {length: m}\njoints: [{type: prismatic, limits: [0, 2]}]\n"
@@ -88,7 +88,7 @@ def test_reweighting_agrees_with_analysing_again(strokes, failures, prepare, unc
     arm = arm_of(sliders(*strokes))
     arm = prepare(arm) if prepare else arm
     # Later joints have the higher rates and get the larger factors, so the motions stay the same.
-    numbers = np.arange(len(parts_of(arm)))
+    numbers = np.arange(len(list_parts(arm)))
     order = numbers // len(arm.joints[0].parts) + numbers % len(arm.joints[0].parts)
     arm = scaled(arm, 1.1**order)
     task = Task(LIFT.phases, start=[0] * len(strokes), tolerance=LIFT.tolerance)
@@ -108,7 +108,7 @@ def test_a_given_motion_has_an_interval():
 
 
 def test_the_nearest_error_factor_counts_and_a_source_stays_with_its_figures():
-    parts = parts_of(mission.load_arm(SAMPLES / "error-factors.yaml"))
+    parts = list_parts(mission.load_arm(SAMPLES / "error-factors.yaml"))
     assert [part.error_factor for part in parts] == [3, 5, 3, 10, 3, 2, 1]
     assert [part.source for part in parts] == ["handbook", "handbook", "", "maker", "tests", "", ""]
 

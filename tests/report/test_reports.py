@@ -11,7 +11,7 @@ from robots import arm_of, model, random_task
 
 import mission
 from mission.report.html import drawings
-from mission.study.results.scene import scene_of
+from mission.study.results.scene import build_scene
 
 NAME = '</script><img src=x onerror=alert(1)> "%{x}" & <b>'
 
@@ -159,10 +159,12 @@ def test_the_scene_is_where_the_toolbox_puts_the_arm():
     robot = model("Panda")
     task, _ = random_task(robot, 3, phases=3)
     result = mission.analyze(arm_of(robot), task, failures=0)
-    scene = scene_of(result, 30)
+    scene = build_scene(result, 30)
     assert scene.t[0] == 0 and scene.t[-1] == result.duration and (np.diff(scene.t) > 0).all()
     np.testing.assert_allclose(scene.points[:, -1], robot.fkine(scene.q).t, atol=1e-9)
-    np.testing.assert_allclose(scene.turn, [pose.R for pose in robot.fkine(scene.q)], atol=1e-9)
+    np.testing.assert_allclose(
+        scene.tool_rotation, [pose.R for pose in robot.fkine(scene.q)], atol=1e-9
+    )
     for q, points, axes in zip(scene.q, scene.points, scene.axes, strict=True):
         jacobian = robot.jacob0(q)
         np.testing.assert_allclose(axes.T, jacobian[3:], atol=1e-9)

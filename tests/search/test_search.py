@@ -28,11 +28,11 @@ from spatialmath import SE3, SO3
 import mission
 from mission import MissionError, Phase, Task
 from mission.motion.kernel.chords import ERROR, JOINTS
-from mission.search.beam import beam
-from mission.search.branch_and_bound import listing
-from mission.search.problem import Outsets
-from mission.search.tree import Tree, Width
-from mission.study.setup import course_of, problem_of
+from mission.search.beam import run_beam_search
+from mission.search.branch_and_bound import list_all_series
+from mission.search.problem import StartStates
+from mission.search.tree import BeamWidth, SearchTree
+from mission.study.setup import build_problem, build_tracking_problem
 
 SEEDS = st.integers(0, 10**6)
 READY = [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
@@ -78,13 +78,13 @@ def workable_task(robot, seed, phases, constrain):
     while len(poses) <= phases:
         goal = np.clip(q + rng.uniform(-1.2, 1.2, robot.n), *limits_of(robot))
         # The joints follow the tool's straight way in short steps, and drift toward the goal.
-        course = course_of(
+        course = build_tracking_problem(
             arm_of(robot), Task([Phase(1, to=robot.fkine(goal))], start=q, constrain=constrain)
         )
         here = q
         for fraction in np.linspace(0, 1, 101)[1:]:
             (knot,) = course.project(
-                0, course.everything, fraction, [here + (goal - q) / 100], 0.05
+                0, course.all_joints, fraction, [here + (goal - q) / 100], 0.05
             )
             here = knot[JOINTS:]
             if knot[ERROR] > 0.1:
@@ -99,14 +99,16 @@ def test_a_beam_that_dies_out_backs_up():
     robot, recovered = model("Panda"), 0
     for seed in range(25):
         task, _ = workable_task(robot, seed, 5, "pose")
-        problem = problem_of(uneven_arm(robot, seed), task, False, None)
+        problem = build_problem(uneven_arm(robot, seed), task, False, None)
         starts = np.array([task.start.values])
-        roots = plain = Tree.rooted(problem, Outsets.one(problem.lifetimes.survived), starts)
+        roots = plain = SearchTree.from_start(
+            problem, StartStates.single(problem.lifetimes.survived_age), starts
+        )
         while len(plain.nodes) and not plain.finished:
-            plain = plain.grown_within(Width(2, 1), "")
-        if not plain.finished and listing(roots).finished:
+            plain = plain.grow_beam(BeamWidth(2, 1), "")
+        if not plain.finished and list_all_series(roots).finished:
             recovered += 1
-            assert beam(roots, Width(2, 1)).finished
+            assert run_beam_search(roots, BeamWidth(2, 1)).finished
     assert recovered
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from mission.safety.fault_tree.events import Event
-from mission.safety.fault_tree.tree import FaultTree, Gate, gates_of
+from mission.safety.fault_tree.tree import FaultTree, Gate, find_gates
 
 
 def onsets_after(tree, before, holding, now):
@@ -67,7 +67,7 @@ class AllOrders:
 
     def __init__(self, tree, time):
         self.tree, self.dates = tree, inspections(tree, time)
-        gates = gates_of(tree, "priority-and")
+        gates = find_gates(tree, "priority-and")
         self.ranked = {name for gate in gates for name in tree.gates[gate].inputs}
         self.states, self.index = [], {}
         initial = [(self.number({}, holding), chance) for holding, chance in starts(tree)]

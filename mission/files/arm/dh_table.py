@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mission import units
-from mission.arm.arm import MOST_LINKS
-from mission.errors import MissionError, Place, warn
+from mission.arm.arm import MAX_LINKS
+from mission.errors import MissionError, SourceLocation, warn
 from mission.formats.tables.header import SKIP
 from mission.formats.tables.rows import Row, is_number
 from mission.formats.tables.table import Table
-from mission.formats.yaml import Items, Mapping
+from mission.formats.yaml import LocatedDict, LocatedList
 from mission.spelling import casefold_label, normalize_symbols
 
-_MOST_ROWS = 2 * MOST_LINKS
+_MAX_ROWS = 2 * MAX_LINKS
 
 _NAMES = {
     "name": "name|joint|jointname|link|axis|frame|kinematics|gelenk|achse|関節|軸",
@@ -68,33 +68,33 @@ def _role(name: str) -> str | None:
 
 
 def is_dh_table(path: Path) -> bool:
-    return Table(path, _role, None, None).index("alpha") is not None
+    return Table(path, _role, None, None).find_column("alpha") is not None
 
 
 def read_dh_table(
     path: Path, columns: Sequence[str] | None = None, sheet: str | None = None
-) -> tuple[Items, str | None]:
+) -> tuple[LocatedList, str | None]:
     """The entries, and the convention if the table says which it has."""
     table = Table(path, _role, columns, sheet)
-    if missing := [role for role in ("a", "alpha", "d") if table.index(role) is None]:
-        raise table.error(
+    if missing := [role for role in ("a", "alpha", "d") if table.find_column(role) is None]:
+        raise table.make_error(
             f'a DH table needs a column "{missing[0]}". Give it a header such as "a [mm], '
             'alpha [deg], d [mm], offset [deg]", or name the columns under "columns".'
         )
     _refuse_other_letters(table)
-    rows = [row for row in itertools.islice(table.rows(), _MOST_ROWS + 1) if not _is_rule(row[1])]
-    if len(rows) >= _MOST_ROWS:
-        raise table.error(f"has {_MOST_ROWS} rows or more, which no arm has. Check the file.")
+    rows = [row for row in itertools.islice(table.rows(), _MAX_ROWS + 1) if not _is_rule(row[1])]
+    if len(rows) >= _MAX_ROWS:
+        raise table.make_error(f"has {_MAX_ROWS} rows or more, which no arm has. Check the file.")
     for k, column in enumerate(table.columns):
-        if column.role is None and column.written and any(cells[k].strip() for _, cells in rows):
-            problem = f'the column "{column.written}" is left out, as its name is not known.'
-            warn(problem, table.place)
+        if column.role is None and column.title and any(cells[k].strip() for _, cells in rows):
+            problem = f'the column "{column.title}" is left out, as its name is not known.'
+            warn(problem, table.location)
     _mention_gaps(table, rows)
     readers = [_Row(table, *row) for row in rows]
     _doubt_the_twists(table, rows)
     _refuse_shared_variables(readers)
     symbolic = any(reader.moved for reader in readers)
-    entries = Items()
+    entries = LocatedList()
     for reader in readers:
         entries.append(reader.entry(symbolic))
         entries.lines.append(reader.place)
@@ -111,7 +111,7 @@ def _refuse_other_letters(table: Table) -> None:
     letters = {each.role: each.stem[:1] for each in table.columns}
     order = [role for role in letters if role in ("alpha", "d", "a")]
     if letters["a"] == "r" and order == ["alpha", "d", "a"]:
-        raise table.error(
+        raise table.make_error(
             '"alpha, d, r" may be Khalil\'s notation. If so, rename "d" to "a(i-1)" and "r" to '
             '"d". If not, rename "r" to "a".'
         )
@@ -132,26 +132,28 @@ def _refuse_shared_variables(readers: list["_Row"]) -> None:
 
 
 def _doubt_the_twists(table: Table, rows: list[Row]) -> None:
-    k = table.index("alpha") or 0
+    k = table.find_column("alpha") or 0
     with contextlib.suppress(units.UnitError):  # the arm's reader says what is wrong
         written = [cells[k].replace(",", ".").strip(" -") or "0" for _, cells in rows]
-        if doubt := units.angle_doubt(written, units.BareUnits(angle=table.columns[k].unit)):
+        if doubt := units.find_suspect_angle(
+            written, units.DefaultUnits(angle=table.columns[k].unit)
+        ):
             warn(
-                f'{written[doubt[0]]} under "{table.columns[k].written}" looks like another unit. '
+                f'{written[doubt[0]]} under "{table.columns[k].title}" looks like another unit. '
                 "Correct the header, or write the unit in the cell.",
-                Place(table.file, rows[doubt[0]][0]),
+                SourceLocation(table.file, rows[doubt[0]][0]),
             )
 
 
 def _mention_gaps(table: Table, rows: list[Row]) -> None:
     """An empty cell is zero. That is doubtful in a table that writes its other zeros out."""
     places = [k for k, column in enumerate(table.columns) if column.role in ("a", "alpha")]
-    places.append(table.index("d") or 0)
+    places.append(table.find_column("d") or 0)
     cells = [(line, k, row[k].strip()) for line, row in rows for k in places]
     gaps = [(line, k) for line, k, cell in cells if not cell]
     if len(gaps) == 1 and any(cell and not _nonzero(cell) for _, _, cell in cells):
-        problem = f'the cell in "{table.columns[gaps[0][1]].written}" is empty, and is read as 0.'
-        warn(problem, Place(table.file, gaps[0][0]))
+        problem = f'the cell in "{table.columns[gaps[0][1]].title}" is empty, and is read as 0.'
+        warn(problem, SourceLocation(table.file, gaps[0][0]))
 
 
 def _convention(table: Table) -> str | None:
@@ -166,7 +168,7 @@ def _convention(table: Table) -> str | None:
 
 class _Row:
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
-        self._table, self._line, self.place = table, line, Place(table.file, line)
+        self._table, self._line, self.place = table, line, SourceLocation(table.file, line)
         pairs = zip(table.columns, cells, strict=True)
         tidy = ((column.role, normalize_symbols(cell)) for column, cell in pairs)
         self._cells = {role: cell for role, cell in tidy if role and cell.strip("-\u2013\u2014")}
@@ -177,7 +179,7 @@ class _Row:
             if found := _VARIABLE.fullmatch(text) or _VARIABLE_LAST.fullmatch(text):
                 self.moved[role] = found
 
-    def entry(self, symbolic: bool) -> Mapping:
+    def entry(self, symbolic: bool) -> LocatedDict:
         cells, kind = dict(self._cells), self._type(symbolic)
         if not cells.keys() & {"theta", "d", "a", "alpha", "type"}:
             problem = "this row has no DH parameters. Remove it or, if it is a joint, write 0."
@@ -190,8 +192,8 @@ class _Row:
         if variable in self.moved:
             cells[variable] = self.moved[variable]["rest"] or "0"
             cells |= {"flip": "true"} if self.moved[variable]["sign"] == "-" else {}
-        along: units.Kind = "length" if kind == "prismatic" else "angle"
-        kinds: dict[str, units.Kind] = {"theta": "angle", "alpha": "angle", "offset": along}
+        along: units.QuantityKind = "length" if kind == "prismatic" else "angle"
+        kinds: dict[str, units.QuantityKind] = {"theta": "angle", "alpha": "angle", "offset": along}
         kinds["speed"] = "speed" if kind == "prismatic" else "angular speed"
         kinds["torque"] = "force" if kind == "prismatic" else "torque"
         for role in ("theta", "d", "a", "alpha", "offset", "speed", "torque", "radius"):
@@ -211,15 +213,15 @@ class _Row:
 
     def _type(self, symbolic: bool) -> str:
         if len(self.moved) > 1:
-            raise self._table.error(
+            raise self._table.make_error(
                 '"theta" and "d" both vary. Write a number for one.', self._line
             )
         implied = {"theta": "revolute", "d": "prismatic"}.get(next(iter(self.moved), ""))
         if "type" not in self._cells:
             frame = re.fullmatch(_END_FRAMES, casefold_label(self._cells.get("name", "")))
             moves = {"lower", "upper", "limits"} & self._cells.keys()
-            if frame and not (symbolic or moves) and self._table.index("type") is None:
-                raise self._table.error(
+            if frame and not (symbolic or moves) and self._table.find_column("type") is None:
+                raise self._table.make_error(
                     f'"{self._cells["name"]}" may be a joint or a fixed frame. Add a column "type" '
                     'with "revolute", "prismatic" or "fixed".',
                     self._line,
@@ -231,11 +233,11 @@ class _Row:
         )
         if implied not in (None, kind):
             problem = f'a {kind} joint cannot move "{next(iter(self.moved))}". Write a number.'
-            raise self._table.error(problem, self._line)
+            raise self._table.make_error(problem, self._line)
         return kind
 
-    def _limits(self, kind: units.Kind) -> Items | None:
-        pair = Items()
+    def _limits(self, kind: units.QuantityKind) -> LocatedList | None:
+        pair = LocatedList()
         pair.lines = [self.place] * 2
         if written := self._cells.get("limits"):
             pair += [self._value(end, "limits", kind) for end in self._ends(written)]
@@ -252,32 +254,32 @@ class _Row:
         if both is None:
             problem = f'"{written}" is no range. Write "-170 to 170" or "±170".'
             raise MissionError(problem, self.place)
-        ends = [self._table.marks.with_point(end, self.place) for end in both.groups()]
+        ends = [self._table.marks.normalize_number(end, self.place) for end in both.groups()]
         with contextlib.suppress(units.UnitError):
-            (first, own), (second, unit) = map(units.split, ends)
+            (first, own), (second, unit) = map(units.split_unit, ends)
             if unit and not own and not re.search("pi|π", ends[1], re.IGNORECASE):
                 ends[0] = f"{ends[0]} {unit}"
             if first > 0 > second:  # as data sheets have it
                 ends.reverse()
         return ends
 
-    def _value(self, cell: str, role: str, kind: units.Kind | None = None) -> str:
+    def _value(self, cell: str, role: str, kind: units.QuantityKind | None = None) -> str:
         """The cell with its column's unit. Of "deg or mm" it gets the one that fits `kind`."""
-        text, unit = self._table.marks.with_point(cell, self.place), self._units.get(role)
+        text, unit = self._table.marks.normalize_number(cell, self.place), self._units.get(role)
         try:
-            if not unit or units.split(text)[1] or (kind and not _nonzero(text)):
+            if not unit or units.split_unit(text)[1] or (kind and not _nonzero(text)):
                 return text
         except units.UnitError:
             return text
         between = " or |[,/|]" if kind in ("angle", "length") else " or | / |[,|]"
         for each in re.split(between, unit.casefold()) if kind else ():
             with contextlib.suppress(units.UnitError):
-                units.unit_scale(each.strip(), kind)
+                units.get_unit_scale(each.strip(), kind)
                 return f"{text} {each.strip()}"
         return f"{text} {unit}"
 
-    def _mapping(self, values: dict[str, object]) -> Mapping:
-        mapping = Mapping()
+    def _mapping(self, values: dict[str, object]) -> LocatedDict:
+        mapping = LocatedDict()
         mapping.update(values)
         mapping.lines = dict.fromkeys(values, self.place)
         return mapping
@@ -285,6 +287,6 @@ class _Row:
 
 def _nonzero(text: object) -> bool:
     try:
-        return text is not None and units.split(text)[0] != 0
+        return text is not None and units.split_unit(text)[0] != 0
     except units.UnitError:
         return True

@@ -7,16 +7,16 @@ from dataclasses import replace
 from mission import units
 from mission.arm.joint import Joint, Part
 from mission.errors import MissionError
-from mission.files.schema import DoubtKeys, FailureKeys, LawKeys, SharedKeys, TimeKeys
-from mission.formats.document import Document, Where
+from mission.files.schema import DoubtSchema, FailureSchema, LawSchema, SharedSchema, TimeSchema
+from mission.formats.document import Document, KeyPath
 
-MOST_PARTS = 16
+MAX_PARTS = 16
 
 _LAW = {"active", "idle", "shape", "life"}
 
 
 def with_failure(
-    document: Document, joint: Joint, levels: Sequence[tuple[FailureKeys, Where]]
+    document: Document, joint: Joint, levels: Sequence[tuple[FailureSchema, KeyPath]]
 ) -> Joint:
     """The joint with its parts and its brake.
 
@@ -38,7 +38,7 @@ def with_failure(
         part = _aged(document, replace(_part(document, keys, where), source=source), levels)
         parts = [_doubted(document, part, levels)]
     else:
-        with document.at((*where, "parts")):
+        with document.locate_errors((*where, "parts")):
             if keys.model_fields_set & _LAW:
                 raise MissionError('give either "parts" or one law for the whole joint, not both.')
             _check_names([each.name for each in keys.parts])
@@ -51,35 +51,39 @@ def with_failure(
     joint = replace(joint, parts=tuple(parts))
     for keys, where in levels:
         if keys.brake_slips is not None:
-            with document.at((*where, "brake_slips"), '"brake_slips"'):
-                return replace(joint, brake_slips=units.share(keys.brake_slips))
+            with document.locate_errors((*where, "brake_slips"), '"brake_slips"'):
+                return replace(joint, brake_slips=units.parse_fraction(keys.brake_slips))
     return joint
 
 
-def shared_parts(document: Document, entries: Sequence[SharedKeys]) -> tuple[Part, ...]:
+def shared_parts(document: Document, entries: Sequence[SharedSchema]) -> tuple[Part, ...]:
     """The parts that every phase needs. They are at work all the time."""
-    with document.at(("shared",)):
+    with document.locate_errors(("shared",)):
         _check_names([entry.name for entry in entries])
     parts = []
     for index, entry in enumerate(entries):
         where = ("shared", index)
-        if entry.model_fields_set - {"name", "since_maintenance", *DoubtKeys.model_fields} not in (
+        if entry.model_fields_set - {
+            "name",
+            "since_maintenance",
+            *DoubtSchema.model_fields,
+        } not in (
             {"rate"},
             {"shape", "life"},
         ):
             problem = f'give "{entry.name}" either a "rate", or a Weibull "shape" and "life".'
-            raise MissionError(problem, document.place(*where))
+            raise MissionError(problem, document.locate(*where))
         key = "life" if entry.rate is None else "rate"
-        with document.at((*where, key), f'the {key} of "{entry.name}"'):
-            speed = units.rate(entry.rate) if key == "rate" else _speed(entry.life or "")
-        with document.at((*where, "shape"), "the shape"):
-            part = Part(speed, speed, units.number(entry.shape or 1), name=entry.name)
+        with document.locate_errors((*where, key), f'the {key} of "{entry.name}"'):
+            speed = units.parse_rate(entry.rate) if key == "rate" else _speed(entry.life or "")
+        with document.locate_errors((*where, "shape"), "the shape"):
+            part = Part(speed, speed, units.parse_number(entry.shape or 1), name=entry.name)
         part = _aged(document, replace(part, source=entry.source or ""), [(entry, where)])
         parts.append(_doubted(document, part, [(entry, where)]))
     return tuple(parts)
 
 
-def _part(document: Document, keys: LawKeys, where: Where) -> Part:
+def _part(document: Document, keys: LawSchema, where: KeyPath) -> Part:
     given = keys.model_fields_set & _LAW
     wanted = {"shape", "life"} if given & {"shape", "life"} else {"active", "idle"}
     if given != wanted:
@@ -90,53 +94,57 @@ def _part(document: Document, keys: LawKeys, where: Where) -> Part:
         )
         raise MissionError(
             f'{fault}. Give the rates "active" and "idle", or a Weibull "shape" and "life".',
-            document.place(*where),
+            document.locate(*where),
         )
     speeds = []
     for state in ("active", "idle"):
         if keys.life is None:
-            with document.at((*where, state), f"the {state} rate"):
-                speeds.append(units.rate(getattr(keys, state)))
+            with document.locate_errors((*where, state), f"the {state} rate"):
+                speeds.append(units.parse_rate(getattr(keys, state)))
         else:
-            with document.at((*where, "life", state), f"the {state} life"):
+            with document.locate_errors((*where, "life", state), f"the {state} life"):
                 speeds.append(_speed(getattr(keys.life, state)))
-    with document.at((*where, "shape"), "the shape"):
-        return Part(speeds[0], speeds[1], units.number(1 if keys.shape is None else keys.shape))
+    with document.locate_errors((*where, "shape"), "the shape"):
+        return Part(
+            speeds[0], speeds[1], units.parse_number(1 if keys.shape is None else keys.shape)
+        )
 
 
 def _speed(life: str) -> float:
     """One over a characteristic life, which may be infinite."""
-    endless = units.infinity(life) == math.inf
-    return 0.0 if endless else 1 / units.duration(life)
+    endless = units.parse_infinity(life) == math.inf
+    return 0.0 if endless else 1 / units.parse_duration(life)
 
 
 def _aged(
-    document: Document, part: Part, levels: Sequence[tuple[LawKeys | SharedKeys, Where]]
+    document: Document, part: Part, levels: Sequence[tuple[LawSchema | SharedSchema, KeyPath]]
 ) -> Part:
     """The part at the age given by the first level that says how long ago it was maintained."""
     for keys, where in levels:
         if (since := keys.since_maintenance) is not None:
-            with document.at((*where, "since_maintenance"), "the time since maintenance"):
+            with document.locate_errors(
+                (*where, "since_maintenance"), "the time since maintenance"
+            ):
                 times = (
-                    (since.active, since.idle) if isinstance(since, TimeKeys) else (since, "0 s")
+                    (since.active, since.idle) if isinstance(since, TimeSchema) else (since, "0 s")
                 )
-                active, idle = (units.duration(time, may_be_zero=True) for time in times)
+                active, idle = (units.parse_duration(time, may_be_zero=True) for time in times)
                 return replace(part, age=active * part.active + idle * part.idle)
     return part
 
 
-def _doubted(document: Document, part: Part, levels: Sequence[tuple[DoubtKeys, Where]]) -> Part:
+def _doubted(document: Document, part: Part, levels: Sequence[tuple[DoubtSchema, KeyPath]]) -> Part:
     """The part with the error factor of the first level that gives one."""
     for keys, where in levels:
         if keys.error_factor is not None:
-            with document.at((*where, "error_factor"), "the error factor"):
-                return replace(part, error_factor=units.number(keys.error_factor))
+            with document.locate_errors((*where, "error_factor"), "the error factor"):
+                return replace(part, error_factor=units.parse_number(keys.error_factor))
     return part
 
 
 def _check_names(names: list[str]) -> None:
-    if len(names) > MOST_PARTS:
-        raise MissionError(f"there are {len(names):,} parts here; the limit is {MOST_PARTS}.")
+    if len(names) > MAX_PARTS:
+        raise MissionError(f"there are {len(names):,} parts here; the limit is {MAX_PARTS}.")
     for name in names:
         if names.count(name) > 1:
             raise MissionError(f'two parts are named "{name}". Give each its own name.')

@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from mission import units
-from mission.arm.link import Body, Capsule, Link, inertia_matrix, point_mass
+from mission.arm.link import Body, Capsule, Link, build_inertia_matrix, build_point_mass
 from mission.errors import MissionError
 from mission.files.quantities import Values
-from mission.files.schema import BodyKeys, JointKeys
-from mission.formats.document import Where
+from mission.files.schema import BodySchema, JointSchema
+from mission.formats.document import KeyPath
 
 
-def with_solid(values: Values, link: Link, entry: JointKeys, where: Where) -> Link:
+def with_solid(values: Values, link: Link, entry: JointSchema, where: KeyPath) -> Link:
     """The link with what its entry says of it. That is written in the frame of its source."""
     subject = f"the link of {link.name}"
     if body := body_in(values, entry, where, subject):
         link = replace(link, body=body.placed(link.source_frame))
     if entry.capsules is not None and entry.radius is not None:
         problem = f'{subject} has both "radius" and "capsules". Keep one.'
-        raise MissionError(problem, values.document.place(*where, "radius"))
+        raise MissionError(problem, values.document.locate(*where, "radius"))
     if entry.capsules is None:
         return link
     capsules = []
@@ -31,11 +31,11 @@ def with_solid(values: Values, link: Link, entry: JointKeys, where: Where) -> Li
     return replace(link, capsules=tuple(capsules))
 
 
-def body_in(values: Values, keys: BodyKeys, where: Where, subject: str) -> Body | None:
+def body_in(values: Values, keys: BodySchema, where: KeyPath, subject: str) -> Body | None:
     document = values.document
     if keys.mass is None:
         if keys.center or keys.inertia:
-            raise MissionError(f'{subject} lacks its "mass". Add it.', document.place(*where))
+            raise MissionError(f'{subject} lacks its "mass". Add it.', document.locate(*where))
         return None
     mass = values.amount(keys.mass, "mass", (*where, "mass"), f"the mass of {subject}")
     center = None
@@ -43,14 +43,14 @@ def body_in(values: Values, keys: BodyKeys, where: Where, subject: str) -> Body 
         center = values.triple(
             keys.center, "length", (*where, "center"), f"the centre of {subject}"
         )
-    elif mass and isinstance(keys, JointKeys):
+    elif mass and isinstance(keys, JointSchema):
         problem = f'{subject} has a mass, but no "center". Add it, as in "center: [0, 0, 0.1 m]".'
-        raise MissionError(problem, document.place(*where, "mass"))
-    with document.at((*where, "mass")):
-        body = point_mass(mass, center)
+        raise MissionError(problem, document.locate(*where, "mass"))
+    with document.locate_errors((*where, "mass")):
+        body = build_point_mass(mass, center)
     if keys.inertia is None:
         return body
-    with document.at((*where, "inertia"), f"the inertia of {subject}"):
+    with document.locate_errors((*where, "inertia"), f"the inertia of {subject}"):
         if len(keys.inertia) not in (3, 6):
             raise units.UnitError("needs 3 values, xx, yy, zz, or 6, with xy, yz, xz after them.")
         entries = [
@@ -58,4 +58,4 @@ def body_in(values: Values, keys: BodyKeys, where: Where, subject: str) -> Body 
         ]
         if min(entries[:3]) < 0:
             raise units.UnitError("has a negative moment. The order is xx, yy, zz, xy, yz, xz.")
-    return replace(body, inertia=inertia_matrix(entries))
+    return replace(body, inertia=build_inertia_matrix(entries))

@@ -7,19 +7,19 @@ import copy
 import os
 from typing import Any
 
-from mission.errors import MissionError, suggestion
+from mission.errors import MissionError, suggest_name
 from mission.files.arm.dh_table import read_dh_table
-from mission.files.built_in import locate
-from mission.files.schema import ArmKeys, TableKeys
+from mission.files.built_in import locate_file
+from mission.files.schema import ArmSchema, TableSchema
 from mission.formats.document import Document
-from mission.formats.tables.rows import SUFFIXES
-from mission.formats.yaml import Items, Mapping
+from mission.formats.tables.rows import TABLE_SUFFIXES
+from mission.formats.yaml import LocatedDict, LocatedList
 from mission.spelling import casefold_label
 
 URDF_SUFFIXES = (".urdf", ".xacro", ".xml")
 
 
-def arm_document(
+def read_arm_document(
     source: str | os.PathLike[str],
     *,
     tip: str | None = None,
@@ -28,13 +28,13 @@ def arm_document(
     idle: str | None = None,
 ) -> Document:
     """The document of an arm file, a URDF file or a DH table. The keywords are `load_arm`'s."""
-    path = locate(source, "models")
+    path = locate_file(source, "models")
     suffix = path.suffix.casefold()
-    key = "urdf" if suffix in URDF_SUFFIXES else "dh" if suffix in SUFFIXES else None
+    key = "urdf" if suffix in URDF_SUFFIXES else "dh" if suffix in TABLE_SUFFIXES else None
     document = Document(path, None if key is None else _mapping({key: path.name}))
     if "phases" in document.data:
         problem = "this is a task, where an arm is expected. Give the arm first, then the task."
-        raise MissionError(problem, document.place("phases"))
+        raise MissionError(problem, document.locate("phases"))
     if "dh" in document.data:
         _write_out(document)
     ends = {"tip": tip, "root": root}
@@ -48,35 +48,37 @@ def arm_document(
 
 def _write_out(document: Document) -> None:
     """Put the table's rows under "joints". Entries that are there override by name."""
-    keys, data = document.checked(ArmKeys), document.data
-    table = TableKeys(file=keys.dh) if isinstance(keys.dh, str) else keys.dh
+    keys, data = document.validate(ArmSchema), document.data
+    table = TableSchema(file=keys.dh) if isinstance(keys.dh, str) else keys.dh
     assert table is not None
     if keys.urdf or keys.toolbox:
         problem = 'an arm has one source. Keep one of "dh", "urdf" and "toolbox".'
-        raise MissionError(problem, document.place("dh"))
-    rows, convention = read_dh_table(document.beside(table.file, "dh"), table.columns, table.sheet)
+        raise MissionError(problem, document.locate("dh"))
+    rows, convention = read_dh_table(
+        document.resolve_path(table.file, "dh"), table.columns, table.sheet
+    )
     if convention and keys.convention not in (None, convention):
         problem = f"the table says that it is {convention}. Make the two agree."
-        raise MissionError(problem, document.place("convention"))
+        raise MissionError(problem, document.locate("convention"))
     moving = [row for row in rows if row["type"] != "fixed"]
     named = {casefold_label(row.get("name", f"J{k}")): row for k, row in enumerate(moving, 1)}
-    for index, entry in enumerate(data.get("joints", Items())):
+    for index, entry in enumerate(data.get("joints", LocatedList())):
         if casefold_label(entry.get("name", "")) not in named:
             problem = f"name a joint of the table here: {', '.join(named).upper()}."
-            raise MissionError(problem, document.place("joints", index))
+            raise MissionError(problem, document.locate("joints", index))
         own = copy.copy(entry)
         _update(named[casefold_label(own.pop("name"))], own)
     del data["dh"]
     _update(data, _mapping({"joints": rows} | ({"convention": convention} if convention else {})))
 
 
-def _mapping(values: dict[str, Any]) -> Mapping:
-    mapping = Mapping()
+def _mapping(values: dict[str, Any]) -> LocatedDict:
+    mapping = LocatedDict()
     mapping.update(values)
     return mapping
 
 
-def _update(mapping: Mapping, other: Mapping) -> None:
+def _update(mapping: LocatedDict, other: LocatedDict) -> None:
     mapping.update(other)
     mapping.lines |= {key: line for key, line in other.lines.items() if key in other}
 
@@ -102,4 +104,4 @@ def toolbox_model(name: str) -> Any:
             "Load it in Python and pass it to mission.Arm.from_toolbox."
         )
     known = [each for names in families.values() for each in names]
-    raise MissionError(f'the toolbox has no model "{name}". {suggestion(bare, known)}')
+    raise MissionError(f'the toolbox has no model "{name}". {suggest_name(bare, known)}')

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from mission.errors import MissionError, Place, suggestion, warn
+from mission.errors import MissionError, SourceLocation, suggest_name, warn
 
 # Packages are looked for so many folders down in a workspace.
 _DEEPEST = 4
@@ -26,10 +26,13 @@ def expanded(path: Path, arguments: dict[str, str]) -> str:
             text = _processed(path, folders | {package[1]: own}, asked)
         except MissionError:
             raise error from None
-        warn(f'the package "{package[1]}" is taken to be the folder {own.name}.', Place(str(path)))
+        warn(
+            f'the package "{package[1]}" is taken to be the folder {own.name}.',
+            SourceLocation(str(path)),
+        )
     for name in sorted(arguments.keys() - asked.names):
-        hint = suggestion(name, sorted(asked.names)) if asked.names else "Remove it."
-        warn(f'has no argument "{name}". {hint}', Place(str(path)))
+        hint = suggest_name(name, sorted(asked.names)) if asked.names else "Remove it."
+        warn(f'has no argument "{name}". {hint}', SourceLocation(str(path)))
     return text
 
 
@@ -44,7 +47,9 @@ def _processed(path: Path, folders: dict[str, Path], arguments: dict[str, str]) 
         with contextlib.redirect_stdout(io.StringIO()):
             return str(xacro.process_file(str(path), mappings=arguments).toxml())
     except Exception as error:  # whatever the file's Python raises
-        raise MissionError(f"xacro cannot expand it: {_cause(error)}", Place(str(path))) from None
+        raise MissionError(
+            f"xacro cannot expand it: {_cause(error)}", SourceLocation(str(path))
+        ) from None
 
 
 class _Arguments(dict[str, str]):

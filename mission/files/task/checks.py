@@ -5,24 +5,24 @@ from dataclasses import replace
 from mission.arrays import Floats
 from mission.errors import MissionError, warn
 from mission.files.quantities import Values
-from mission.files.schema import ObstacleKeys, PayloadKeys, TaskKeys
-from mission.formats.document import Where
-from mission.task.checks import NO_PAYLOAD, Obstacle, Payload, payload_of
+from mission.files.schema import ObstacleSchema, PayloadSchema, TaskSchema
+from mission.formats.document import KeyPath
+from mission.task.checks import NO_PAYLOAD, Obstacle, Payload, parse_payload
 from mission.task.task import Task
 
 
-def payload_in(values: Values, keys: str | PayloadKeys | None, where: Where) -> Payload | None:
+def payload_in(values: Values, keys: str | PayloadSchema | None, where: KeyPath) -> Payload | None:
     if keys is None:
         return None
-    keys = PayloadKeys(mass=keys) if isinstance(keys, str) else keys
+    keys = PayloadSchema(mass=keys) if isinstance(keys, str) else keys
     mass, center = values.amount(keys.mass, "mass", where, "the payload"), NO_PAYLOAD.center
     if keys.center:
         center = values.triple(keys.center, "length", (*where, "center"), "the payload's centre")
-    with values.document.at(where):
-        return payload_of((mass, center))
+    with values.document.locate_errors(where):
+        return parse_payload((mass, center))
 
 
-def obstacles_in(values: Values, keys: TaskKeys, frame: Floats) -> list[Obstacle]:
+def obstacles_in(values: Values, keys: TaskSchema, frame: Floats) -> list[Obstacle]:
     """In the world. The floor is given there, and the others in the work `frame`."""
     found = [_obstacle(values, each, index, frame) for index, each in enumerate(keys.obstacles)]
     if keys.floor is not None:
@@ -38,17 +38,17 @@ def warn_of_unused(values: Values, task: Task) -> None:
     ):
         if given and check not in task.checks.asked:
             problem = f'nothing is checked against the {key}. Add "check: [{check}]".'
-            warn(problem, values.document.place(key))
+            warn(problem, values.document.locate(key))
 
 
-def _obstacle(values: Values, keys: ObstacleKeys, index: int, frame: Floats) -> Obstacle:
+def _obstacle(values: Values, keys: ObstacleSchema, index: int, frame: Floats) -> Obstacle:
     where = ("obstacles", index)
     shapes = keys.model_fields_set & {"box", "sphere", "cylinder"}
     if len(shapes) != 1 or keys.xyz is None:
         raise MissionError(
             'an obstacle has one of "box", "sphere" and "cylinder", and its centre "xyz". Write it '
             'like "{box: [0.4, 0.2, 0.1], xyz: [0.5, 0, 0.05]}".',
-            values.document.place(*where),
+            values.document.locate(*where),
         )
     name = keys.name or f"{shapes.pop()} {index + 1}"
     at, subject = frame @ values.frame(keys, where, name), f"the size of {name}"

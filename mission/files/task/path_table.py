@@ -9,13 +9,13 @@ import numpy as np
 
 from mission import transforms, units
 from mission.arrays import Floats
-from mission.errors import counted, warn
-from mission.files.schema import PathKeys
+from mission.errors import format_count, warn
+from mission.files.schema import PathSchema
 from mission.formats.tables.header import SKIP
-from mission.formats.tables.numbers import GivenUnits, Numbers, read_numbers
+from mission.formats.tables.numbers import FallbackUnits, NumericColumns, read_numbers
 from mission.formats.tables.rows import is_number
 from mission.formats.tables.table import Table
-from mission.task.waypoints import Points, checked
+from mission.task.waypoints import Waypoints, normalize_waypoints
 
 # A "dwell time" or a "delta time" is a span, not the time of a point.
 _SPANS = "dwell|delta|wait|pause|hold|cycle|step|sample|segment|move|blend|acc"
@@ -32,9 +32,9 @@ _FORMS = {
 }
 
 _TO_QUATERNIONS: dict[str, Callable[[Floats], Floats]] = {
-    "rpy": transforms.from_rpy,
+    "rpy": transforms.quaternions_from_rpy,
     "quaternion": np.asarray,
-    "rotation vector": transforms.from_vectors,
+    "rotation vector": transforms.quaternions_from_vectors,
 }
 
 # Names as `plain` gives them, and the role of each; a group stands for the axis.
@@ -69,7 +69,7 @@ _TURNS = "[abcuvwpr]|r[xyz]|.*(?:theta|phi|psi|angle|tilt|winkel)|rot|rotation|h
 
 _LISTING = 'Name the columns in the header, or in order under "columns" of "path"'
 
-_KINDS: dict[str, units.Kind | None] = {
+_KINDS: dict[str, units.QuantityKind | None] = {
     **dict.fromkeys(_POSITION, "length"),
     **dict.fromkeys(_FORMS["rpy"] + _FORMS["rotation vector"], "angle"),
     **dict.fromkeys(_FORMS["quaternion"] + _FORMS["direction"] + _FORMS["matrix"]),
@@ -84,12 +84,12 @@ def _role(name: str) -> str | None:
 def is_path_table(path: Path) -> bool:
     """Whether a table may be one, as far as its header tells."""
     table = Table(path, _role, None, None)
-    return not table.named or table.index("x") is not None
+    return not table.named or table.find_column("x") is not None
 
 
-def read_path(
-    path: Path, keys: PathKeys, given: GivenUnits, timed: bool
-) -> tuple[Points, dict[int, str]]:
+def read_path_table(
+    path: Path, keys: PathSchema, given: FallbackUnits, timed: bool
+) -> tuple[Waypoints, dict[int, str]]:
     """The points in the file's own frame, and the rows at which its phase column changes.
 
     Its times are read only if the path is to be `timed` by them.
@@ -98,11 +98,11 @@ def read_path(
     if not table.named:
         _name_plain_columns(table)
     form = _form(table)
-    if table.index("time") is not None and not timed:
-        warn("its times are left out, as the phase has a duration or a speed.", table.place)
-    kinds: dict[str, units.Kind | None] = {**_KINDS, "time": "time"} if timed else _KINDS
+    if table.find_column("time") is not None and not timed:
+        warn("its times are left out, as the phase has a duration or a speed.", table.location)
+    kinds: dict[str, units.QuantityKind | None] = {**_KINDS, "time": "time"} if timed else _KINDS
     numbers = read_numbers(table, kinds, given, ["phase"])
-    points = Points(
+    points = Waypoints(
         _stacked(numbers, _POSITION),
         None,
         None,
@@ -111,16 +111,18 @@ def read_path(
         numbers.lines,
     )
     if not form:
-        return checked(points), numbers.labels
+        return normalize_waypoints(points), numbers.labels
     turn = _stacked(numbers, _FORMS[form])
     if form == "direction":
         points = replace(points, directions=turn)
     elif form in _TO_QUATERNIONS:
         points = replace(points, rotations=_TO_QUATERNIONS[form](turn))
-    return checked(points, turn.reshape(-1, 3, 3) if form == "matrix" else None), numbers.labels
+    return normalize_waypoints(
+        points, turn.reshape(-1, 3, 3) if form == "matrix" else None
+    ), numbers.labels
 
 
-def _stacked(numbers: Numbers, roles: tuple[str, ...]) -> Floats:
+def _stacked(numbers: NumericColumns, roles: tuple[str, ...]) -> Floats:
     return np.column_stack([numbers.by_role[role] for role in roles])
 
 
@@ -129,7 +131,7 @@ def _name_plain_columns(table: Table) -> None:
     width = len(table.columns)
     if width == 3:
         pairs = zip(table.columns, _POSITION, strict=True)
-        table.columns = [replace(column, written=role, role=role) for column, role in pairs]
+        table.columns = [replace(column, title=role, role=role) for column, role in pairs]
         return
     unit_tail = next((n for n in (4, 3) if width >= 3 + n and _are_unit_vectors(table, n)), 0)
     head = ", ".join([SKIP] * (width - 3 - unit_tail) + list(_POSITION))
@@ -142,7 +144,7 @@ def _name_plain_columns(table: Table) -> None:
         mend += 'against it, write "-dx, -dy, -dz".'
     else:
         mend += ']}". Names such as "time", "roll", "pitch" and "yaw" work too.'
-    raise table.error(f"has {counted(width, 'column')} and no names for them. {mend}")
+    raise table.make_error(f"has {format_count(width, 'column')} and no names for them. {mend}")
 
 
 def _are_unit_vectors(table: Table, size: int) -> bool:
@@ -156,19 +158,21 @@ def _are_unit_vectors(table: Table, size: int) -> bool:
 def _form(table: Table) -> str:
     """How the table gives orientations; "" if it has none."""
     for role in _POSITION:
-        if table.index(role) is None:
-            raise table.error(f'has no column "{role}". {_LISTING}.')
+        if table.find_column(role) is None:
+            raise table.make_error(f'has no column "{role}". {_LISTING}.')
     roles = {column.role for column in table.columns}
     forms = [form for form, needed in _FORMS.items() if roles & set(needed)]
     if len(forms) > 1:
-        raise table.error(f'has both {forms[0]} and {forms[1]}. {_LISTING}, with "{SKIP}" for one.')
+        raise table.make_error(
+            f'has both {forms[0]} and {forms[1]}. {_LISTING}, with "{SKIP}" for one.'
+        )
     if not forms:
         _doubt_other_columns(table)
         return ""
     needed = _FORMS[forms[0]]
     if missing := [role for role in needed if role not in roles]:
         problem = f'has no column "{missing[0]}", which goes with the rest of {", ".join(needed)}.'
-        raise table.error(f"{problem} {_LISTING}.")
+        raise table.make_error(f"{problem} {_LISTING}.")
     return forms[0]
 
 
@@ -181,20 +185,18 @@ def _doubt_other_columns(table: Table) -> None:
         if is_number(cell.strip())
     }
     unknown = {
-        column.written or f"column {k + 1}": column.stem
+        column.title or f"column {k + 1}": column.stem
         for k, column in enumerate(table.columns)
-        if k in numeric
-        and column.role is None
-        and (column.written or k)  # pandas' index has no name
+        if k in numeric and column.role is None and (column.title or k)  # pandas' index has no name
     }
     for pattern, meaning in _AMBIGUOUS.items():
         alike = [name for name, stem in unknown.items() if re.fullmatch(pattern, stem)]
         if len(alike) >= 3:
-            raise table.error(f'"{", ".join(alike)}" may be {meaning}. {_LISTING}.')
+            raise table.make_error(f'"{", ".join(alike)}" may be {meaning}. {_LISTING}.')
     if len(unknown) >= 3 or any(re.fullmatch(_TURNS, stem) for stem in unknown.values()):
-        raise table.error(
+        raise table.make_error(
             f'"{", ".join([*unknown][:9])}" may turn the tool, in a way that the header does not '
             f'tell. {_LISTING}, as "roll", "qw", "dx", "r11" and so on, or as "{SKIP}".'
         )
     for name in unknown:
-        warn(f'the column "{name}" is left out, as its name is not known.', table.place)
+        warn(f'the column "{name}" is left out, as its name is not known.', table.location)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.formats.tables.rows import is_number
 
 
@@ -31,7 +31,7 @@ class DecimalMarks:
             commas |= any(map(_points_part_thousands, columns))
         return cls(commas, points)
 
-    def with_point(self, cell: str, place: Place) -> str:
+    def normalize_number(self, cell: str, place: SourceLocation) -> str:
         """The cell with a decimal point and no marks between thousands."""
         cell = re.sub(r"(?<=\d)['\u2019 ](?=\d{3}(?!\d))", "", cell.strip())
         for group, decimal in (".,", ",."):

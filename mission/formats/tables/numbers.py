@@ -11,7 +11,7 @@ import numpy as np
 
 from mission import units
 from mission.arrays import Floats, Integers
-from mission.errors import Place, warn
+from mission.errors import SourceLocation, warn
 from mission.formats.tables.header import Column
 from mission.formats.tables.table import Table
 from mission.spelling import normalize_symbols
@@ -25,7 +25,7 @@ _UNIT_IN_TITLE = re.compile(r"(?:[\[(]|\bin |\b(?:units?|einheit|単位)\W+)([^\
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class NumericColumns:
     """(rows,) arrays by role, each row's line, and the rows at which a column of text changes."""
 
     by_role: dict[str, Floats]
@@ -34,40 +34,43 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class GivenUnits:
+class FallbackUnits:
     """Units for columns whose header has none: `own` ones for this table, else the `usual` ones.
 
     `mend` tells how to give one, with {kind} and {unit} to fill in.
     """
 
-    own: Mapping[str, str]
-    usual: Mapping[str, str]
-    mend: str
+    table_units: Mapping[str, str]
+    default_units: Mapping[str, str]
+    hint: str
 
 
 def read_numbers(
-    table: Table, kinds: Mapping[str, units.Kind | None], given: GivenUnits, labels: Sequence[str]
-) -> Numbers:
+    table: Table,
+    kinds: Mapping[str, units.QuantityKind | None],
+    given: FallbackUnits,
+    labels: Sequence[str],
+) -> NumericColumns:
     """Read the columns with these roles, and as text those of the `labels` that it has."""
-    places = {role: k for role in kinds if (k := table.index(role)) is not None}
+    places = {role: k for role in kinds if (k := table.find_column(role)) is not None}
     readers = {
-        role: _Reader(table, k, kinds[role], _unit(table, k, kinds, given), given.mend)
+        role: _Reader(table, k, kinds[role], _unit(table, k, kinds, given), given.hint)
         for role, k in places.items()
     }
-    labelled = [k for role in labels if (k := table.index(role)) is not None]
+    labelled = [k for role in labels if (k := table.find_column(role)) is not None]
     numbers = None if labelled else _at_once(table, readers)
     numbers = numbers or _by_rows(table, readers, labelled)
     bare = {role: each for role, each in readers.items() if each.unit and not each.column.unit}
     for kind, unit in {each.kind: each.unit for each in bare.values()}.items():
         assert kind is not None and unit is not None
         _doubt_by_title(table, kind, unit)
-        if kind == "angle" and kind not in given.own:
+        if kind == "angle" and kind not in given.table_units:
             angles = [numbers.by_role[role] for role, each in bare.items() if each.kind == kind]
             _doubt_by_size(table, np.concatenate(angles), unit)
     return numbers
 
 
-def _at_once(table: Table, readers: dict[str, "_Reader"]) -> Numbers | None:
+def _at_once(table: Table, readers: dict[str, "_Reader"]) -> NumericColumns | None:
     cells = table.plain_numbers()
     if cells is None:
         return None
@@ -76,10 +79,10 @@ def _at_once(table: Table, readers: dict[str, "_Reader"]) -> Numbers | None:
         if (values := reader.in_si(cells[:, reader.index])) is None:
             return None
         by_role[role] = values
-    return Numbers(by_role, table.first_rows[0][0] + np.arange(len(cells)), {})
+    return NumericColumns(by_role, table.first_rows[0][0] + np.arange(len(cells)), {})
 
 
-def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -> Numbers:
+def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -> NumericColumns:
     parts: dict[str, list[Floats]] = {role: [] for role in readers}
     lines: list[Integers] = []
     labels: dict[int, str] = {}
@@ -96,9 +99,9 @@ def _by_rows(table: Table, readers: dict[str, "_Reader"], labelled: list[int]) -
                 labels[_CHUNK * len(lines) + row] = normalize_symbols(text)
         lines.append(np.array(at))
     if not lines:
-        raise table.error("has no rows with numbers. Check the file.")
+        raise table.make_error("has no rows with numbers. Check the file.")
     by_role = {role: np.concatenate(each) for role, each in parts.items()}
-    return Numbers(by_role, np.concatenate(lines), labels)
+    return NumericColumns(by_role, np.concatenate(lines), labels)
 
 
 def _label(text: str) -> str:
@@ -106,48 +109,52 @@ def _label(text: str) -> str:
 
 
 def _unit(
-    table: Table, k: int, kinds: Mapping[str, units.Kind | None], given: GivenUnits
+    table: Table, k: int, kinds: Mapping[str, units.QuantityKind | None], given: FallbackUnits
 ) -> str | None:
     column = table.columns[k]
     kind = kinds[column.role or ""]
     if kind is None and column.unit and units.is_unit(column.unit):
-        raise table.error(
-            f'"{column.written}" is read as part of an orientation, which has no unit. Remove the '
+        raise table.make_error(
+            f'"{column.title}" is read as part of an orientation, which has no unit. Remove the '
             'unit or, if the column is something else, write "skip" for it under "columns".'
         )
     if kind is None:
         return None
     if column.unit is None:
         alike = (each for each in table.columns if each.unit and kinds.get(each.role or "") == kind)
-        return given.own.get(kind) or (None if any(alike) else given.usual.get(kind))
+        return given.table_units.get(kind) or (
+            None if any(alike) else given.default_units.get(kind)
+        )
     try:
-        scale = units.unit_scale(column.unit, kind)
+        scale = units.get_unit_scale(column.unit, kind)
     except units.UnitError as error:
-        raise error.of(f'the column "{column.written}"', table.place) from None
-    if kind in given.own and units.unit_scale(given.own[kind], kind) != scale:
-        problem = f'"{column.written}" is said elsewhere to be in {given.own[kind]}. Keep one unit.'
-        raise table.error(problem)
+        raise error.name_field(f'the column "{column.title}"', table.location) from None
+    if kind in given.table_units and units.get_unit_scale(given.table_units[kind], kind) != scale:
+        problem = (
+            f'"{column.title}" is said elsewhere to be in {given.table_units[kind]}. Keep one unit.'
+        )
+        raise table.make_error(problem)
     return column.unit
 
 
-def _doubt_by_title(table: Table, kind: units.Kind, unit: str) -> None:
+def _doubt_by_title(table: Table, kind: units.QuantityKind, unit: str) -> None:
     scales = {}
     for word in _UNIT_IN_TITLE.findall(table.titles):
         with contextlib.suppress(units.UnitError):
-            scales[units.unit_scale(word, kind)] = word
-    if scales and units.unit_scale(unit, kind) not in scales:
+            scales[units.get_unit_scale(word, kind)] = word
+    if scales and units.get_unit_scale(unit, kind) not in scales:
         problem = f'{kind}s are read in {unit}, but the title says "{scales.popitem()[1]}".'
-        warn(f"{problem} Write the unit in the header.", table.place)
+        warn(f"{problem} Write the unit in the header.", table.location)
 
 
 def _doubt_by_size(table: Table, angles: Floats, unit: str) -> None:
-    in_radians = units.unit_scale(unit, "angle") == 1
-    written = np.abs(angles) / units.unit_scale(unit, "angle")
+    in_radians = units.get_unit_scale(unit, "angle") == 1
+    written = np.abs(angles) / units.get_unit_scale(unit, "angle")
     fractional = (np.abs(2 * written - np.round(2 * written)) > 1e-6).any()
     if written.max() > 15 if in_radians else 0.3 < written.max() < 6.3 and fractional:
         other = "degrees" if in_radians else "radians"
         problem = f"angles are read in {unit}, but look like {other}."
-        warn(f"{problem} Write the unit in the header.", table.place)
+        warn(f"{problem} Write the unit in the header.", table.location)
 
 
 def _clock_seconds(text: str) -> float | None:
@@ -165,7 +172,7 @@ def _clock_seconds(text: str) -> float | None:
 class _Reader:
     table: Table
     index: int
-    kind: units.Kind | None
+    kind: units.QuantityKind | None
     unit: str | None
     mend: str
 
@@ -177,7 +184,7 @@ class _Reader:
         """Of numbers without units of their own; None if they need a closer look."""
         if (self.kind and not self.unit) or not np.abs(values).max() < _LARGEST:
             return None
-        scale = units.unit_scale(self.unit, self.kind) if self.kind else 1.0
+        scale = units.get_unit_scale(self.unit, self.kind) if self.kind else 1.0
         return self.column.sign * scale * values
 
     def read(self, cells: tuple[str, ...], lines: tuple[int, ...]) -> Floats:
@@ -193,26 +200,26 @@ class _Reader:
         return self.column.sign * np.array(sizes)
 
     def _cell(self, cell: str, line: int) -> float:
-        name = self.column.written or self.column.role
+        name = self.column.title or self.column.role
         if not cell.strip():
-            raise self.table.error(f'the cell in "{name}" is empty. Fill it in.', line)
-        place = Place(self.table.file, line)
-        text = self.table.marks.with_point(cell, place)
+            raise self.table.make_error(f'the cell in "{name}" is empty. Fill it in.', line)
+        place = SourceLocation(self.table.file, line)
+        text = self.table.marks.normalize_number(cell, place)
         if self.kind == "time" and ":" in text and (seconds := _clock_seconds(text)) is not None:
             return seconds
         try:
-            size, unit = units.split(text)
+            size, unit = units.split_unit(text)
             if abs(size) >= _LARGEST:
                 raise units.UnitError(f"is too large ({text}). Check it.")
             if self.kind is None:
-                return units.number(text)
+                return units.parse_number(text)
             if size and not (unit or self.unit):
                 usual = {"length": "mm", "angle": "deg", "time": "s"}[self.kind]
-                raise self.table.error(
+                raise self.table.make_error(
                     f'the column "{name}" has no unit. Write it like "{self.column.role} [{usual}]"'
                     f", or {self.mend.format(kind=self.kind, unit=usual)}."
                 )
             unit = unit or self.unit or ""
-            return size * units.unit_scale(unit, self.kind) if unit else 0.0
+            return size * units.get_unit_scale(unit, self.kind) if unit else 0.0
         except units.UnitError as error:
-            raise error.of(f'the cell in "{name}"', place) from None
+            raise error.name_field(f'the cell in "{name}"', place) from None

@@ -11,15 +11,15 @@ import numpy as np
 
 from mission import units
 from mission.arrays import Floats
-from mission.errors import MissionError, Place, suggestion
+from mission.errors import MissionError, SourceLocation, suggest_name
 from mission.formats.text import read_text
-from mission.formats.xlsx import opened
+from mission.formats.xlsx import open_workbook
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
-MOST_BYTES = 512 * 2**20
-MOST_ROWS = 2_000_000
-MOST_COLUMNS = 1000
+MAX_BYTES = 512 * 2**20
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1000
 
 # The separator, the header and the decimal mark are judged from so many rows.
 FIRST_ROWS = 200
@@ -35,14 +35,16 @@ _PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
 _MARKS = re.compile(r"(?<=\d)[,.'\u2019 ](?=\d)")
 
 
-def sheets_of(path: Path, sheet: str | None) -> dict[str, Iterable[Row]]:
+def read_sheets(path: Path, sheet: str | None) -> dict[str, Iterable[Row]]:
     """The rows that are not empty, of each sheet or of the one named. A text file is one sheet."""
     if path.suffix.casefold() in (".xls", ".ods", ".numbers"):
-        raise MissionError("is in a format that is not read. Save it as xlsx.", Place(str(path)))
+        raise MissionError(
+            "is in a format that is not read. Save it as xlsx.", SourceLocation(str(path))
+        )
     if path.suffix.casefold() in (".xlsx", ".xlsm"):
         return _workbook_rows(path, sheet)
     if sheet is not None:
-        raise MissionError('is no workbook. Leave "sheet" out.', Place(str(path)))
+        raise MissionError('is no workbook. Leave "sheet" out.', SourceLocation(str(path)))
     return {"": TextSheet(path)}
 
 
@@ -51,7 +53,9 @@ def is_number(cell: str) -> bool:
     if _PLAIN.fullmatch(cell):
         return True
     try:
-        unit = units.split(_MARKS.sub("", cell) if " " not in cell else cell.replace(",", "."))[1]
+        unit = units.split_unit(
+            _MARKS.sub("", cell) if " " not in cell else cell.replace(",", ".")
+        )[1]
     except units.UnitError:
         return False
     return not unit or units.is_unit(unit)
@@ -62,12 +66,12 @@ def is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(("#", "%", "//")) and not re.match("#[A-Z/0]+[!?A]$", cells[0])
 
 
-def width_of(cells: list[str]) -> int:
+def count_cells(cells: list[str]) -> int:
     """How many cells there are, without empty ones at the end."""
     return max((k + 1 for k, cell in enumerate(cells) if cell.strip()), default=0)
 
 
-def words_of(line: str) -> str:
+def collapse_spaces(line: str) -> str:
     """The line with one space between its words. A unit in brackets stays with its name."""
     line = " ".join(line.split()).replace("# ", "#", 1)
     return _BEFORE_UNIT.sub("", line) if "[" in line or "(" in line else line
@@ -77,31 +81,33 @@ class TextSheet:
     """The rows of a text file."""
 
     def __init__(self, path: Path) -> None:
-        self._file, self._text = str(path), read_text(path, MOST_BYTES)
+        self._file, self._text = str(path), read_text(path, MAX_BYTES)
         lines = self._text.count("\n")
-        _check_size(lines, 0, Place(self._file))
+        _check_size(lines, 0, SourceLocation(self._file))
         if stated := re.match(r'"?sep=(.)"?(?=\n)', self._text, re.IGNORECASE):
             self.separator, self._text = stated[1], self._text[stated.end() :]
         else:
             sample = self._text[:50_000].splitlines()[:FIRST_ROWS]
             self.separator = max(_SEPARATORS, key=lambda each: _numbers_in(sample, each))
         if self.separator != _SPACES:
-            _check_size(0, self._text.count(self.separator) // (lines + 1), Place(self._file))
+            _check_size(
+                0, self._text.count(self.separator) // (lines + 1), SourceLocation(self._file)
+            )
 
     def __iter__(self) -> Iterator[Row]:
         lines = self._lines(1)
         if self.separator == _SPACES:
-            lines = map(words_of, lines)
+            lines = map(collapse_spaces, lines)
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
                 if cells and (cells[0].strip() or "".join(cells).strip()):
-                    if len(cells) > MOST_COLUMNS:
-                        _check_size(0, len(cells), Place(self._file, reader.line_num))
+                    if len(cells) > MAX_COLUMNS:
+                        _check_size(0, len(cells), SourceLocation(self._file, reader.line_num))
                     yield reader.line_num, cells
         except csv.Error as error:
             problem = f"this is not valid CSV: {error}. Check the quotes."
-            raise MissionError(problem, Place(self._file, reader.line_num)) from None
+            raise MissionError(problem, SourceLocation(self._file, reader.line_num)) from None
 
     def numbers_from(self, line: int, decimal_commas: bool) -> Floats | None:
         """(rows, columns) if this line and all after it hold plain numbers only. That is quick."""
@@ -138,20 +144,20 @@ def _numbers_in(lines: list[str], separator: str) -> tuple[bool, int]:
 def _workbook_rows(path: Path, wanted: str | None) -> dict[str, Iterable[Row]]:
     sheets: dict[str, list[Row]] = {}
     gaps: set[str] = set()
-    with opened(path) as book:
+    with open_workbook(path) as book:
         shown = {each.title: each for each in book.worksheets}
         names = [name for name in shown if wanted is None or name.casefold() == wanted.casefold()]
         if not names:
-            problem = f'has no sheet "{wanted}". {suggestion(wanted or "", shown)}'
-            raise MissionError(problem, Place(str(path)))
+            problem = f'has no sheet "{wanted}". {suggest_name(wanted or "", shown)}'
+            raise MissionError(problem, SourceLocation(str(path)))
         for name in names:
             sheets[name] = []
             for line, values in enumerate(shown[name].iter_rows(values_only=True), 1):
                 cells = list(map(_as_text, values))
-                _check_size(line, len(cells) * any(cells[MOST_COLUMNS:]), Place(str(path)))
+                _check_size(line, len(cells) * any(cells[MAX_COLUMNS:]), SourceLocation(str(path)))
                 gaps |= {name} if None in values else set()
                 if "".join(cells).strip():
-                    sheets[name].append((line, cells[:MOST_COLUMNS]))
+                    sheets[name].append((line, cells[:MAX_COLUMNS]))
     for name in gaps:
         _refuse_bare_formulas(path, name, dict(sheets[name]))
     return dict(sheets)
@@ -166,18 +172,18 @@ def _as_text(value: object) -> str:
 
 def _refuse_bare_formulas(path: Path, sheet: str, rows: dict[int, list[str]]) -> None:
     """A formula that was saved without its value would read as an empty cell."""
-    with opened(path, formulas=True) as book:
+    with open_workbook(path, formulas=True) as book:
         for line, values in enumerate(book[sheet].iter_rows(values_only=True), 1):
             for value, cell in itertools.zip_longest(values, rows.get(line, ())):
                 if not cell and str(value).startswith("=") and '""' not in str(value):
                     raise MissionError(
                         f"the formula {str(value)[:40]} has no saved value. Open the file in a "
                         "spreadsheet program and save it.",
-                        Place(str(path), line),
+                        SourceLocation(str(path), line),
                     )
 
 
-def _check_size(rows: int, columns: int, place: Place) -> None:
-    if rows > MOST_ROWS or columns > MOST_COLUMNS:
-        limit = f"{MOST_ROWS:,} rows or {MOST_COLUMNS:,} columns"
+def _check_size(rows: int, columns: int, place: SourceLocation) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS:
+        limit = f"{MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns"
         raise MissionError(f"passes the limit of {limit}. Thin it out, or split it.", place)

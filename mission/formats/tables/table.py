@@ -7,25 +7,26 @@ from dataclasses import replace
 from pathlib import Path
 
 from mission.arrays import Floats
-from mission.errors import MissionError, Place, counted
+from mission.errors import MissionError, SourceLocation, format_count
 from mission.formats.tables.decimal_marks import DecimalMarks
 from mission.formats.tables.header import (
     SKIP,
     Column,
     Roles,
-    column_named,
+    count_known_names,
     find_header,
-    known_names,
+    parse_column,
 )
 from mission.formats.tables.rows import (
     FIRST_ROWS,
     Row,
     TextSheet,
+    count_cells,
     is_comment,
     is_number,
-    sheets_of,
-    width_of,
+    read_sheets,
 )
+from mission.spelling import casefold_label
 
 # Of a wider table only the columns in use are held in memory.
 _WIDEST_AT_ONCE = 32
@@ -51,18 +52,18 @@ class Table:
         self, path: Path, roles: Roles, columns: Sequence[str] | None, sheet: str | None
     ) -> None:
         self.file, self._roles = str(path), roles
-        self._sheet, rows, self._rest = self._chosen(sheets_of(path, sheet))
+        self._sheet, rows, self._rest = self._chosen(read_sheets(path, sheet))
         header = find_header(rows, roles)
         self.named = header.columns is not None
         self.titles = " ".join(cell for _, cells in rows[: header.row] for cell in cells)
-        self.place = Place(self.file, rows[min(header.row, len(rows) - 1)][0])
+        self.location = SourceLocation(self.file, rows[min(header.row, len(rows) - 1)][0])
         self.first_rows = [row for row in rows[header.data :] if not is_comment(row[1])]
         if not self.first_rows:
-            raise MissionError("has no rows with numbers. Check the file.", self.place)
-        width = max(width_of(cells) for _, cells in self.first_rows)
+            raise MissionError("has no rows with numbers. Check the file.", self.location)
+        width = max(count_cells(cells) for _, cells in self.first_rows)
         self.header = header.columns or []
         self.columns = [*self.header] or [Column()] * width
-        while len(self.columns) > width and not self.columns[-1].written:
+        while len(self.columns) > width and not self.columns[-1].title:
             self.columns.pop()
         if columns is not None:
             self._rename(columns, width)
@@ -81,12 +82,12 @@ class Table:
                 continue
             elif _is_remark(cells):
                 closing = closing or line
-            elif width_of(cells) > width:
-                problem = f"has {width_of(cells)} cells, not {width}. Check the commas."
-                raise self.error(problem, line)
+            elif count_cells(cells) > width:
+                problem = f"has {count_cells(cells)} cells, not {width}. Check the commas."
+                raise self.make_error(problem, line)
             elif closing:
                 problem = 'text stands among the data. Remove it, or put "#" first.'
-                raise self.error(problem, closing)
+                raise self.make_error(problem, closing)
             else:
                 yield line, (cells + [""] * width)[:width]
 
@@ -97,11 +98,11 @@ class Table:
         numbers = self._sheet.numbers_from(self.first_rows[0][0], self.marks.commas)
         return numbers if numbers is not None and numbers.shape[1] == len(self.columns) else None
 
-    def index(self, role: str) -> int | None:
+    def find_column(self, role: str) -> int | None:
         return next((k for k, column in enumerate(self.columns) if column.role == role), None)
 
-    def error(self, problem: str, line: int | None = None) -> MissionError:
-        return MissionError(problem, Place(self.file, line) if line else self.place)
+    def make_error(self, problem: str, line: int | None = None) -> MissionError:
+        return MissionError(problem, SourceLocation(self.file, line) if line else self.location)
 
     def _chosen(
         self, sheets: dict[str, Iterable[Row]]
@@ -114,23 +115,23 @@ class Table:
         if len(filled) > 1:
             names = [name for name in filled if self._is_headed(tops[name])] or filled
         if not names:
-            raise MissionError("is empty. Check the file.", Place(self.file, 1))
+            raise MissionError("is empty. Check the file.", SourceLocation(self.file, 1))
         if len(names) > 1:
             problem = f'has several sheets: {", ".join(names)}. Name one, with "sheet".'
-            raise MissionError(problem, Place(self.file))
+            raise MissionError(problem, SourceLocation(self.file))
         return sheets[names[0]], tops[names[0]], rests[names[0]]
 
     def _is_headed(self, rows: list[Row]) -> bool:
-        return any(known_names(cells, self._roles) >= 3 for _, cells in rows)
+        return any(count_known_names(cells, self._roles) >= 3 for _, cells in rows)
 
     def _rename(self, names: Sequence[str], width: int) -> None:
         """Give the columns, in order, the names that the user has listed."""
         if not width <= len(names) <= len(self.columns):
-            raise self.error(
-                f'has {counted(len(self.columns), "column")}, but "columns" names {len(names)}. '
+            raise self.make_error(
+                f'has {format_count(len(self.columns), "column")}, but "columns" names {len(names)}. '
                 f'Name each, with "{SKIP}" for those to leave out.'
             )
-        listed = [column_named(name, self._roles) for name in names]
+        listed = [parse_column(name, self._roles) for name in names]
         # A name that the list moves to another column is a slip. Any other may be replaced.
         had = [column.role for column in self.columns]
         settled = {each.role for each in listed if had.count(each.role) == 1} - {None, SKIP}
@@ -139,11 +140,17 @@ class Table:
             if casefold_label(name) in ("", SKIP):
                 new = Column(name, SKIP)
             elif new.role is None:
-                raise self.error(f'"columns" has the name "{name}", which is not known. Check it.')
+                raise self.make_error(
+                    f'"columns" has the name "{name}", which is not known. Check it.'
+                )
             elif old.role in settled and old.role != new.role:
-                raise self.error(f'"columns" calls "{old.written}" "{name}". Make the two agree.')
+                raise self.make_error(
+                    f'"columns" calls "{old.title}" "{name}". Make the two agree.'
+                )
             elif old.unit and new.unit and not _same_unit(old.unit, new.unit):
-                raise self.error(f'"columns" has "{name}" for "{old.written}". Make the two agree.')
+                raise self.make_error(
+                    f'"columns" has "{name}" for "{old.title}". Make the two agree.'
+                )
             self.columns[k] = replace(new, unit=new.unit or old.unit)
         self.named = True
 
@@ -151,12 +158,12 @@ class Table:
         seen: dict[str, str] = {}
         for column in self.columns:
             if column.role in seen:
-                raise self.error(
-                    f'the columns "{seen[column.role]}" and "{column.written}" mean the same. '
+                raise self.make_error(
+                    f'the columns "{seen[column.role]}" and "{column.title}" mean the same. '
                     f'Remove one, or name the columns under "columns", with "{SKIP}" for one.'
                 )
             if column.role not in (None, SKIP):
-                seen[str(column.role)] = column.written
+                seen[str(column.role)] = column.title
 
 
 def _is_remark(cells: list[str]) -> bool:

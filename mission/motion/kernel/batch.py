@@ -16,12 +16,12 @@ from mission.motion.kernel.kinematics import aim, fold, linearize, measure, unfo
 from mission.motion.kernel.linalg import factorize_all
 from mission.motion.kernel.records import (
     ARMS,
+    BEZIER_SEGMENT,
     CLEARANCE,
     INTEGER,
     LEGS,
     MATRIX,
     MOVES,
-    PIECE,
     SOLVERS,
     SPEED,
     TORQUE,
@@ -33,7 +33,7 @@ from mission.motion.kernel.tracker import (
     BLOCKED,
     DONE,
     JUMP,
-    ON_PATH,
+    MAX_START_ERROR,
     PLACE,
     enter,
     most_steps,
@@ -42,8 +42,19 @@ from mission.motion.kernel.tracker import (
 )
 
 # Why a move ends.
-ARRIVED, LOWER_LIMIT, UPPER_LIMIT, REACH, DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(8)
-TOO_FAST, TOO_HEAVY, TOO_NEAR = (8 * check for check in (SPEED, TORQUE, CLEARANCE))
+(
+    ARRIVED,
+    LOWER_LIMIT,
+    UPPER_LIMIT,
+    OUT_OF_REACH,
+    MISSING_DIRECTION,
+    SINGULAR,
+    OFF_PATH,
+    UNDECIDED,
+) = range(8)
+SPEED_EXCEEDED, TORQUE_EXCEEDED, CLEARANCE_VIOLATED = (
+    8 * check for check in (SPEED, TORQUE, CLEARANCE)
+)
 
 # A joint that stopped with a pivot [m^2] below this was as good as singular.
 _STRETCHED = 1e-3
@@ -55,7 +66,7 @@ def blocking(w: Record) -> tuple[int, int]:
     aim(w, min(w.fraction + 1e-3, w.leg.closes))
     return_to(w, w.there)
     factorize_all(w)
-    hardest, cause, joint, weak = 0.0, DIRECTION, -1, 0
+    hardest, cause, joint, weak = 0.0, MISSING_DIRECTION, -1, 0
     for k in range(w.chain.count):
         weak += w.inverse_pivot[k] * _STRETCHED > 1
         pull = w.gradient[k]
@@ -64,14 +75,14 @@ def blocking(w: Record) -> tuple[int, int]:
             hardest, joint = abs(pull), w.joint[k]
             cause = UPPER_LIMIT if pull > 0 else LOWER_LIMIT
     if joint < 0 and (weak > w.slack or w.chain.count - w.slack >= w.leg.freedoms):
-        cause = REACH
+        cause = OUT_OF_REACH
     return cause, joint
 
 
 @kernel
 def note_fault(w: Record, move: Record) -> None:
     move.cause, move.reached, move.joint = 8 * w.fault, w.fault_at, w.fault_joint
-    move.obstacle, move.share = w.fault_obstacle, w.fault_share
+    move.obstacle, move.limit_ratio = w.fault_obstacle, w.fault_share
 
 
 @entry(SOLVERS, ARMS, LEGS, MOVES)
@@ -79,17 +90,17 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
     """Make each move, and fill in its end, how far it got, and why."""
     w = solver[0]
     w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, PIECE)
+    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, BEZIER_SEGMENT)
     for move in moves:
         take_up(w, arm[0], move.mask, move.start, move.begin)
-        outcome, count = track(w, move.way, PLACE, pieces)
+        outcome, count = track(w, move.branch, PLACE, pieces)
         move.reached, move.joint, move.slack = w.fraction, -1, w.slack
         unfold(w, w.here, move.start, move.end)
         if outcome == DONE:
             move.cause = ARRIVED
         elif outcome != BLOCKED:
             move.cause = SINGULAR if outcome == JUMP else UNDECIDED
-        elif w.here_excess > ON_PATH:
+        elif w.here_excess > MAX_START_ERROR:
             move.cause = OFF_PATH
         else:
             move.cause, move.joint = blocking(w)
@@ -100,7 +111,7 @@ def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> 
 @entry(SOLVERS, ARMS, LEGS, MOVES)
 def straight_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
     """Check moves that go straight in joint space to their given ends."""
-    w, pieces = solver[0], np.empty(1, PIECE)
+    w, pieces = solver[0], np.empty(1, BEZIER_SEGMENT)
     w.leg = leg[0]
     for move in moves:
         fold(w, arm[0], (1 << arm[0].count) - 1, move.start)
@@ -143,10 +154,10 @@ def sample_rows(
     """
     w = solver[0]
     w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1, PIECE)
+    pieces = np.empty(most_steps(w) + 1, BEZIER_SEGMENT)
     for number, move in enumerate(moves):
         take_up(w, arm[0], move.mask, move.start, move.begin)
-        outcome, count = track(w, move.way, PLACE, pieces)
+        outcome, count = track(w, move.branch, PLACE, pieces)
         if outcome != DONE:
             return False
         index = 0

@@ -14,18 +14,18 @@ from mission.arrays import Floats
 from mission.motion.kernel.batch import ARRIVED, note_fault
 from mission.motion.kernel.checks import passes
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import excess, finest_tolerance, fold, linearize, measure
+from mission.motion.kernel.kinematics import excess, fold, get_finest_tolerance, linearize, measure
 from mission.motion.kernel.linalg import copy, damped_step, place
 from mission.motion.kernel.multistart_ik import aim_freely
 from mission.motion.kernel.pointers import number_at
 from mission.motion.kernel.records import (
     ARMS,
+    BEZIER_SEGMENT,
     INTEGER,
     LEGS,
     MATRIX,
     MOVES,
     NUMBER,
-    PIECE,
     PIECES,
     SOLVERS,
     VECTOR,
@@ -41,7 +41,7 @@ FRACTION, ERROR, JOINTS = range(3)
 MAX_KNOT_ERROR, _MAX_CHORD_ERROR = 0.9, 0.95
 
 # A chord may sag so far [m] from the path in a search, and so far in a finished motion.
-SEARCH_SAG, FINAL_SAG = 4e-4, 2e-5
+SEARCH_DEVIATION, FINAL_DEVIATION = 4e-4, 2e-5
 
 # Chords cannot keep a tolerance [m] below this, so samples of them are corrected onto the path.
 MIN_CHORD_TOLERANCE = 1e-4
@@ -73,7 +73,7 @@ def settle(solver: Record) -> float:
     The damping leaves alone the directions in which the tool hardly moves. A configuration that is
     within tolerance near a singularity therefore stays where it is, and does not swing round.
     """
-    tolerance = finest_tolerance(solver)
+    tolerance = get_finest_tolerance(solver)
     size = measure(solver)
     for iteration in range(20):
         if size <= min(1e-3 * tolerance, 5e-7):
@@ -137,7 +137,7 @@ def count_vertices(solver: Record, fraction: float) -> int:
 def find_split(solver: Record, first: Floats, last: Floats, sag: float) -> float:
     """Return the fraction at which a chord has to be split, or -1 if it stays on the path."""
     begin, end = first[FRACTION], last[FRACTION]
-    at_ends, tolerance = max(first[ERROR], last[ERROR]), finest_tolerance(solver)
+    at_ends, tolerance = max(first[ERROR], last[ERROR]), get_finest_tolerance(solver)
     allowed = at_ends + sag / tolerance
     if tolerance >= MIN_CHORD_TOLERANCE:
         allowed = min(allowed, max(_MAX_CHORD_ERROR, at_ends))
@@ -148,12 +148,12 @@ def find_split(solver: Record, first: Floats, last: Floats, sag: float) -> float
         split = number_at(solver.leg.vertices, VERTEX * ((low + high) // 2))
     if error_on_chord(solver, first, last, (begin + end) / 2) > allowed:
         return split
-    for vertex in range(low, high, 1 if sag <= FINAL_SAG else 1 + (high - low) // 6):
+    for vertex in range(low, high, 1 if sag <= FINAL_DEVIATION else 1 + (high - low) // 6):
         corner = number_at(solver.leg.vertices, VERTEX * vertex)
         if error_on_chord(solver, first, last, corner) > allowed:
             return split
     # An error that changes its sign along the chord is small in the middle.
-    if sag <= FINAL_SAG or at_ends > 0.05:
+    if sag <= FINAL_DEVIATION or at_ends > 0.05:
         for share in (0.2, 0.8):
             if error_on_chord(solver, first, last, begin + share * (end - begin)) > allowed:
                 return split
@@ -259,7 +259,7 @@ def subdivide_rows(
     solver, arm = solvers[0], arms[0]
     solver.leg = legs[0]
     use_whole_arm(solver, arm)
-    stack, pieces = np.empty((MAX_DEPTH, knots.shape[1])), np.empty(1, PIECE)
+    stack, pieces = np.empty((MAX_DEPTH, knots.shape[1])), np.empty(1, BEZIER_SEGMENT)
     count = 1
     for row in range(len(knots)):
         copy_knot(knots[row], stack[1])

@@ -9,7 +9,7 @@ from mission.arrays import Floats
 from mission.motion.kernel.jit import kernel
 from mission.motion.kernel.kinematics import (
     excess,
-    finest_tolerance,
+    get_finest_tolerance,
     linearize,
     measure,
     pose_error,
@@ -131,7 +131,7 @@ def slide_home(w: Record, closeness: float, allowance: float) -> None:
     It stops within `closeness` of the nearest posture, or after `allowance` [rad, m] of travel.
     """
     fit(w, EXACT)
-    bearable = pose_error(w) + 1e-4 * finest_tolerance(w)
+    bearable = pose_error(w) + 1e-4 * get_finest_tolerance(w)
     stride, moved = 1.0, False
     for _ in range(40):
         for k in range(w.chain.count):
@@ -204,11 +204,11 @@ def correct(w: Record, step: float, last: bool) -> bool:
 
     Only the `last` point of a leg is solved to rounding: the next leg starts from it.
     """
-    precision = max(1e-3 * min(finest_tolerance(w), step * w.leg.length) * (not last), EXACT)
+    precision = max(1e-3 * min(get_finest_tolerance(w), step * w.leg.length) * (not last), EXACT)
     settled = fit(w, precision)
     factorize_all(w)
     if is_weak(w):
-        if pose_error(w) > 0.01 * finest_tolerance(w):
+        if pose_error(w) > 0.01 * get_finest_tolerance(w):
             leave_saddle(w, precision)
         if w.slack and excess(w) < 2:
             slide_home(w, 1e-6 if last else 1e-4, _SLIDING_SPEED * step)

@@ -151,7 +151,7 @@ def pose_error(w: Record) -> float:
 @kernel
 def measure(w: Record) -> float:
     """The size [m] of the residual at `w.q`."""
-    w.work += 1
+    w.evaluations += 1
     forward(w)
     return pose_error(w)
 
@@ -165,7 +165,7 @@ def excess(w: Record) -> float:
 
 
 @kernel
-def finest_tolerance(w: Record) -> float:
+def get_finest_tolerance(w: Record) -> float:
     """The smaller of the two tolerances [m], the orientation's on the lever."""
     finest: float = min(w.leg.position_tolerance, w.leg.lever * w.leg.orientation_tolerance)
     return finest

@@ -4,7 +4,7 @@ import math
 
 from mission.arrays import Floats
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import aim, finest_tolerance, measure, pose_error, project
+from mission.motion.kernel.kinematics import aim, get_finest_tolerance, measure, pose_error, project
 from mission.motion.kernel.linalg import copy, distance, factorize, inner, solve
 from mission.motion.kernel.records import Record, Records
 
@@ -138,7 +138,7 @@ def roughness(w: Record, step: float, weak: bool) -> float:
 @kernel
 def shortest_step(w: Record) -> float:
     """The step in which the target moves a hundredth of what a curve may sag."""
-    shortest: float = 0.01 * min(_SAG_SHARE * finest_tolerance(w), _SAG_POSITION) / w.leg.length
+    shortest: float = 0.01 * min(_SAG_SHARE * get_finest_tolerance(w), _SAG_POSITION) / w.leg.length
     return min(max(shortest, 1e-14), 1e-5)
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from numba import from_dtype, types
 from numpy.typing import NDArray
 
-from mission.arm.arm import MOST_JOINTS, MOST_LINKS
+from mission.arm.arm import MAX_JOINTS, MAX_LINKS
 
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[np.void]
 
-_N, _L = MOST_JOINTS, MOST_LINKS
+_N, _L = MAX_JOINTS, MAX_LINKS
 
-MOST_LIMBS = 256
+MAX_LIMBS = 256
 
 
 def record(**fields: Any) -> np.dtype[np.void]:
@@ -56,7 +56,7 @@ ARM = record(
     inertia=("f8", (_L, 3, 3)),
     extent=("f8", _L),  # how far the ends of capsules lie from the link's origin
     limb_count="i8",
-    limbs=(LIMB, MOST_LIMBS),
+    limbs=(LIMB, MAX_LIMBS),
 )
 
 # The checks, as bits.
@@ -87,7 +87,7 @@ LEG = record(
     orientation_tolerance="f8",
     length="f8",  # [m] how far the target would travel at its fastest, turns on the lever
     lever="f8",  # [m/rad] turns an error of orientation into one of position, to add the two
-    longest_step="f8",
+    max_step="f8",
     # The fields of the shape hold from `opens` to `closes`: the whole leg, or one segment of it.
     opens="f8",
     closes="f8",
@@ -107,7 +107,7 @@ LEG = record(
 SOLVER = record(
     chain=CHAIN,  # the set's joints, with the held ones folded into the links
     leg=LEG,
-    work="i8",  # how many postures have been measured
+    evaluations="i8",  # how many postures have been measured
     mask="i8",
     joint=("i8", _N),  # the place of each in the whole arm
     start=("f8", _N),
@@ -187,12 +187,14 @@ SOLVER = record(
 )
 
 # One step of a motion: a cubic Bezier curve in joint space over a stretch of the path.
-PIECE = record(begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N)))
+BEZIER_SEGMENT = record(
+    begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N))
+)
 
 # One joint set on one leg. The first four fields decide the motion; the others are its outcome.
 MOVE = record(
     mask="i8",
-    way="i8",
+    branch="i8",
     begin="f8",
     start=("f8", _N),
     end=("f8", _N),
@@ -201,11 +203,11 @@ MOVE = record(
     slack="i8",
     joint="i8",
     obstacle="i8",
-    share="f8",
+    limit_ratio="f8",
 )
 
 ARMS, LEGS, SOLVERS, MOVES, PIECES = (
-    from_dtype(dtype)[::1] for dtype in (ARM, LEG, SOLVER, MOVE, PIECE)
+    from_dtype(dtype)[::1] for dtype in (ARM, LEG, SOLVER, MOVE, BEZIER_SEGMENT)
 )
 INTEGER, INTEGERS = types.int64, types.int64[::1]
 NUMBER, VECTOR, MATRIX = types.float64, types.float64[::1], types.float64[:, ::1]

@@ -45,10 +45,10 @@ DONE, BLOCKED, JUMP, GAVE_UP = range(4)
 # What a caller wants: the outcome only, also what it shows about subsets, or just where it stops.
 OUTCOME, SUBSETS, PLACE = range(3)
 
-MOST_STEPS, STEPS_PER_VERTEX = 20_000, 4
+MAX_STEPS, STEPS_PER_VERTEX = 20_000, 4
 
 # The miss, in tolerances, with which a leg may start: the leg before can end right on the edge.
-ON_PATH = 1.001
+MAX_START_ERROR = 1.001
 
 # The step to which the place of a stop is narrowed, as a fraction of the leg.
 _FINE = 1e-4
@@ -56,7 +56,7 @@ _FINE = 1e-4
 
 @kernel
 def most_steps(w: Record) -> int:
-    most: int = MOST_STEPS + STEPS_PER_VERTEX * w.leg.vertex_count
+    most: int = MAX_STEPS + STEPS_PER_VERTEX * w.leg.vertex_count
     return most
 
 
@@ -161,9 +161,9 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
     """
     set_out(w, way, wanted)
     count = 0
-    if w.here_excess > ON_PATH:
+    if w.here_excess > MAX_START_ERROR:
         return BLOCKED, 0
-    step, shortest, look_within = w.leg.longest_step, shortest_step(w), 1.0
+    step, shortest, look_within = w.leg.max_step, shortest_step(w), 1.0
     for _ in range(most_steps(w)):
         if w.fraction >= 1:
             return DONE, count
@@ -171,7 +171,7 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
             return JUMP, count
         if w.fraction >= w.leg.closes:
             turn_the_corner(w)
-            step = w.leg.longest_step
+            step = w.leg.max_step
         end = step_end(w, step)
         step = end - w.fraction
         predict(w, step)
@@ -210,7 +210,7 @@ def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
                 if runs_out_of_reach(w, ahead):
                     return BLOCKED, count
                 look_within /= 2
-            step = min(max(step, shortest) * min(max(change, 1.0), 3.0), w.leg.longest_step)
+            step = min(max(step, shortest) * min(max(change, 1.0), 3.0), w.leg.max_step)
         else:
             w.essential = shown
             step *= min(max(change, 0.2), 0.7)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mission.arm.arm import names_in
+from mission.arm.arm import mask_to_names
 from mission.design.comparison import Comparison
-from mission.design.task_mix import Figures, figures_of
+from mission.design.task_mix import FailureProbabilities, get_probabilities
 from mission.report.page import BLUE, GREY, PALETTE, RED, SKY, YELLOW, label
 from mission.report.terminal.ranking import basis
 from mission.study.plan import Plan
@@ -23,7 +23,7 @@ Figure = dict[str, Any]
 _NAMED = 12
 
 # The tasks of a comparison that are plotted.
-MOST_TASKS = 20
+MAX_TASKS = 20
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 
@@ -31,7 +31,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", 
 def survival(result: Analysis, recovery: Recovery) -> Figure:
     """For each joint, when the task survives its loss. The viewer moves the first shape."""
     scale, unit = _time_unit(result)
-    times, joints = (result._times / scale).tolist(), result.arm.joint_names
+    times, joints = (result._phase_times / scale).tolist(), result.arm.joint_names
     fatal, survivable = [], []
     for row, joint in enumerate(joints):
         turns = (time / scale for stretch in recovery.fatal_stretches[joint] for time in stretch)
@@ -94,14 +94,17 @@ def survival(result: Analysis, recovery: Recovery) -> Figure:
 
 def self_motion(result: Analysis) -> Figure | None:
     """Plot the rate of fatal failures over time and self-motion, and a plan's motion."""
-    if not (isinstance(result, Plan) and result._course and result._route and result.feasible):
+    if not (
+        isinstance(result, Plan) and result._tracking and result._motion_plan and result.feasible
+    ):
         return None
-    if (choice := map_self_motion(result._course, result._route)) is None:
+    if (choice := map_self_motion(result._tracking, result._motion_plan)) is None:
         return None
     (scale, unit), arm = _time_unit(result), result.arm
     times = np.round(choice.times / scale, 6).tolist()
     names = {
-        bits: label(" ".join(names_in(arm, bits)), 80) for bits in np.unique(choice.fatal).tolist()
+        bits: label(" ".join(mask_to_names(arm, bits)), 80)
+        for bits in np.unique(choice.fatal).tolist()
     }
     rates = [
         [None if np.isnan(z) else float(f"{z:.3g}") for z in row] for row in choice.rates * HOUR
@@ -109,7 +112,7 @@ def self_motion(result: Analysis) -> Figure | None:
     shading = {
         "type": "heatmap",
         "x": times,
-        "y": np.round(choice.places, 3).tolist(),
+        "y": np.round(choice.arc_lengths, 3).tolist(),
         "z": rates,
         "zmin": 0,
         "text": [
@@ -130,7 +133,12 @@ def self_motion(result: Analysis) -> Figure | None:
     return {
         "data": [
             shading,
-            line | {"x": times, "y": np.round(choice.motion, 3).tolist(), "hoverinfo": "skip"},
+            line
+            | {
+                "x": times,
+                "y": np.round(choice.motion_arc_lengths, 3).tolist(),
+                "hoverinfo": "skip",
+            },
         ],
         "layout": {
             "showlegend": True,
@@ -141,7 +149,7 @@ def self_motion(result: Analysis) -> Figure | None:
 
 
 def _time_unit(result: Analysis) -> tuple[float, str]:
-    return (1.0, "s") if result._times[-1] < 2 * HOUR else (HOUR, "h")
+    return (1.0, "s") if result._phase_times[-1] < 2 * HOUR else (HOUR, "h")
 
 
 def by_phase(result: Analysis, recovery: Recovery) -> Figure:
@@ -156,13 +164,13 @@ def by_phase(result: Analysis, recovery: Recovery) -> Figure:
 
 def arms_by_task(result: Comparison) -> Figure:
     """A mark for each arm on each task that it can do, and on the whole duty."""
-    tasks = [task.name for task in result.tasks[:MOST_TASKS]]
+    tasks = [task.name for task in result.tasks[:MAX_TASKS]]
     names = ["All tasks", *tasks] if len(tasks) > 1 else tasks
     traces, values = [], []
     for number, arm in enumerate(result.arms):
         each = [
-            figures_of(cell, result.failures) if cell and cell.feasible else None
-            for cell in arm.results[:MOST_TASKS]
+            get_probabilities(cell, result.failures) if cell and cell.feasible else None
+            for cell in arm.results[:MAX_TASKS]
         ]
         rows = [arm.figures if arm.feasible else None, *each][-len(names) :]
         marks = [(row, figures) for row, figures in enumerate(rows) if figures]
@@ -187,12 +195,12 @@ def arms_by_task(result: Comparison) -> Figure:
     return {"data": traces, "layout": axes | {"showlegend": True}}
 
 
-def bounds(figures: Figures) -> tuple[float, float]:
+def bounds(figures: FailureProbabilities) -> tuple[float, float]:
     """The interval of the deciding figure, or that figure twice."""
     return figures.recovery_interval or figures.interval or (figures.deciding, figures.deciding)
 
 
-def error_bars(marks: Sequence[Figures]) -> Figure:
+def error_bars(marks: Sequence[FailureProbabilities]) -> Figure:
     return {
         "visible": any(each.interval for each in marks),
         "array": [bounds(each)[1] - each.deciding for each in marks],

@@ -13,7 +13,7 @@ from mission.report.page import BLUE, GREY, ORANGE, RED, label
 from mission.report.terminal.ranking import basis
 
 # A figure has about so many marks at most: the best half of that, and a spread of the others.
-MOST_MARKS = 4000
+MAX_MARKS = 4000
 
 _BEST = {"symbol": "star", "size": 17, "color": RED, "line": {"color": "#fff", "width": 1}}
 _TIED = {"symbol": "circle-open", "size": 15, "color": RED, "line": {"width": 1.5}}
@@ -37,7 +37,7 @@ def curve(result: Sweep, parameter: Parameter) -> Figure:
         "hovertemplate": "%{y:.2e}",
     }
     size = 7 if len(points) < 200 else 3
-    recovers = result._duty.failures > 0
+    recovers = result._task_mix.failures > 0
     traces: list[Figure] = [
         {
             **line,
@@ -79,7 +79,10 @@ def heat_map(result: Sweep) -> Figure:
     low, high = min(shades, default=0.0), max(shades, default=0.0)
     ticks = sorted({low + (high - low) * step / 4 for step in range(5)})
     bar = {
-        "title": {"text": f"Failure probability {basis(result._duty.failures)}", "side": "right"},
+        "title": {
+            "text": f"Failure probability {basis(result._task_mix.failures)}",
+            "side": "right",
+        },
         "tickvals": ticks,
         "ticktext": [chance(10**each if logarithmic else each) for each in ticks],
     }
@@ -136,10 +139,10 @@ def _shown(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
 
 
 def _thinned(points: Sequence[Point]) -> list[Point]:
-    if len(points) <= MOST_MARKS:
+    if len(points) <= MAX_MARKS:
         return list(points)
-    best = heapq.nsmallest(MOST_MARKS // 2, range(len(points)), lambda k: points[k].deciding)
-    spread = random.Random(0).sample(range(len(points)), MOST_MARKS // 2)
+    best = heapq.nsmallest(MAX_MARKS // 2, range(len(points)), lambda k: points[k].deciding)
+    spread = random.Random(0).sample(range(len(points)), MAX_MARKS // 2)
     return [points[index] for index in sorted({*best, *spread})]
 
 
@@ -170,7 +173,7 @@ def _blocked(points: Sequence[Point], across: Parameter) -> Figure:
 
 def _find_ties(result: Sweep, shown: Sequence[Point]) -> list[Point]:
     """Return the shown points that tie with the best one within the search error."""
-    if result._duty.motion != "best":
+    if result._task_mix.motion != "best":
         return []
     tied = {_place(result.points[index], result._parameters) for index in result.tied}
     return _thinned(

@@ -9,14 +9,14 @@ import numpy as np
 from mission.arrays import Floats
 from mission.design.comparison import Comparison
 from mission.design.sweep_result import Sweep
-from mission.design.task_mix import deciding
+from mission.design.task_mix import get_ranked_result
 from mission.report.formatting import chance, inert
 from mission.report.terminal.series import states
 from mission.study.results.analysis import Analysis
-from mission.study.results.scene import Scene, outlines, scene_of
+from mission.study.results.scene import Scene, build_scene, build_wireframes
 
 # The arms and tasks of a comparison that are drawn, so that its page stays small.
-MOST_ARMS, MOST_TASKS = 6, 12
+MAX_ARMS, MAX_TASKS = 6, 12
 
 # The frames of a whole page, and the most of one arm on one task.
 _FRAMES_IN_ALL, _FRAMES = 6000, 400
@@ -27,9 +27,9 @@ def stages(rows: Sequence[Sequence[Analysis]]) -> list[dict[str, Any]]:
     frames = min(_FRAMES_IN_ALL // max(sum(map(len, rows)), 1), _FRAMES)
     found = []
     for row in rows:
-        if pairs := [(each, scene) for each in row if (scene := scene_of(each, frames))]:
+        if pairs := [(each, scene) for each in row if (scene := build_scene(each, frames))]:
             task = row[0].task
-            edges = [line.round(4).tolist() for line in outlines(task.checks.obstacles)]
+            edges = [line.round(4).tolist() for line in build_wireframes(task.checks.obstacles)]
             found.append({"task": inert(task.name), "arms": _arms(pairs), "obstacles": edges})
     return found
 
@@ -37,13 +37,13 @@ def stages(rows: Sequence[Sequence[Analysis]]) -> list[dict[str, Any]]:
 def of_comparison(result: Comparison) -> list[dict[str, Any]]:
     """The best arms on the tasks with the most weight."""
     heaviest = sorted(range(len(result.tasks)), key=lambda task: -result.weights[task])
-    arms = result.arms[:MOST_ARMS]
-    rows = ([arm.results[task] for arm in arms] for task in heaviest[:MOST_TASKS])
+    arms = result.arms[:MAX_ARMS]
+    rows = ([arm.results[task] for arm in arms] for task in heaviest[:MAX_TASKS])
     return stages([list(filter(None, row)) for row in rows])
 
 
 def of_sweep(result: Sweep) -> list[dict[str, Any]]:
-    return stages([[each] for each in result._at_best[:MOST_TASKS]])
+    return stages([[each] for each in result._best_results[:MAX_TASKS]])
 
 
 def _arms(pairs: Sequence[tuple[Analysis, Scene]]) -> list[dict[str, Any]]:
@@ -67,9 +67,9 @@ def _arms(pairs: Sequence[tuple[Analysis, Scene]]) -> list[dict[str, Any]]:
             "q": scene.q.round(4).tolist(),
             "points": plain(scene.points),
             "axes": scene.axes.round(2).tolist(),
-            "toolAxes": scene.turn[..., ::2].swapaxes(1, 2).round(2).tolist(),
-            "path": plain(scene.path),
-            "blockedAt": None if scene.obstacle is None else plain(scene.obstacle),
+            "toolAxes": scene.tool_rotation[..., ::2].swapaxes(1, 2).round(2).tolist(),
+            "path": plain(scene.tool_path),
+            "blockedAt": None if scene.blocked_position is None else plain(scene.blocked_position),
         }
         for result, scene in pairs
     ]
@@ -78,6 +78,4 @@ def _arms(pairs: Sequence[tuple[Analysis, Scene]]) -> list[dict[str, Any]]:
 def _verdict(result: Analysis) -> str:
     if result.blocked:
         return f"No motion found: {result.blocked}."
-    return (
-        f"{chance(deciding(result).failure_probability)}{' with recovery' * bool(result.recovery)}"
-    )
+    return f"{chance(get_ranked_result(result).failure_probability)}{' with recovery' * bool(result.recovery)}"

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mission.arm.joint import Joint
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import (
     amount,
     chance,
@@ -35,7 +35,7 @@ from mission.study.results.requirement import Requirement
 from mission.study.results.risk import Risk
 from mission.study.results.trajectory import Trajectory
 from mission.study.simulate import CONFIDENCE, Simulation
-from mission.task.pose import WrittenPosture
+from mission.task.pose import RawConfiguration
 
 NO_PROOF = (
     "The search is numerical, so this does not prove that there is none.",
@@ -60,7 +60,7 @@ def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[
     yield heading(title_of_the_series(result))
     yield from chart(result, width)
     yield from map(Text, map(inert, parts(result)))
-    if not isinstance(result.task.start, WrittenPosture):
+    if not isinstance(result.task.start, RawConfiguration):
         yield f"Start posture chosen:\n  {start_posture(result)}"
     if result.recovery:
         yield ""
@@ -97,7 +97,7 @@ def simulation_notes(result: Simulation) -> Iterator[str]:
 
 
 def title(result: Analysis | Simulation) -> str:
-    phases = counted(len(result.task.phases), "phase")
+    phases = format_count(len(result.task.phases), "phase")
     length = f", {time_span(result.duration)}" if result.duration else ""
     return f"{result.arm.name} on {result.task.name}: {phases}{length}"
 
@@ -219,7 +219,7 @@ def usual_estimate(result: Risk) -> str:
 def evaluation(
     result: Risk, name: str, motion: Trajectory, require: float | None
 ) -> Iterator[RenderableType]:
-    size = f"{counted(len(motion.t), 'sample')}, {time_span(motion.t[-1] - motion.t[0])}"
+    size = f"{format_count(len(motion.t), 'sample')}, {time_span(motion.t[-1] - motion.t[0])}"
     yield Text(inert(f"{result.arm.name} on {name}: {size}"), "bold")
     yield ""
     yield figures_table(result)

@@ -11,14 +11,14 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from mission.arm.arm import Arm
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import inert, plain_table, time_span
 from mission.task.task import Task
 
 Facts = dict[str, Any]
 
 # Of a longer task, the first and the last phases are shown.
-_MOST_PHASES = 40
+_MAX_PHASES = 40
 
 
 def understood(facts: Facts) -> Iterator[RenderableType]:
@@ -66,13 +66,13 @@ def _rate(parts: list[Facts], key: str) -> str:
 
 
 def _task(facts: Facts) -> Iterator[RenderableType]:
-    phases, half = facts["phases"], _MOST_PHASES // 2
+    phases, half = facts["phases"], _MAX_PHASES // 2
     table = plain_table("Phase", "Path", "Time", "Length", "Ends at", "Constrains")
-    for phase in phases if len(phases) <= _MOST_PHASES else [*phases[:half], {}, *phases[-half:]]:
+    for phase in phases if len(phases) <= _MAX_PHASES else [*phases[:half], {}, *phases[-half:]]:
         table.add_row(*map(Text, _phase(phase) if phase else ("...",)))
     yield table
     time = f", {time_span(facts['duration'])}" if facts["duration"] else ""
-    yield f"{counted(len(phases), 'phase')}{time}, from a {facts['start']}."
+    yield f"{format_count(len(phases), 'phase')}{time}, from a {facts['start']}."
     if facts["checks"]:
         against = f" ({', '.join(facts['obstacles'][:20])})" * ("clearance" in facts["checks"])
         yield Text(inert(f"It checks {', '.join(facts['checks'])}{against}."))
@@ -83,7 +83,7 @@ def _task(facts: Facts) -> Iterator[RenderableType]:
 def _phase(phase: Facts) -> tuple[str, ...]:
     return (
         inert(phase["name"]),
-        counted(phase["points"], "point") if phase["points"] else phase["shape"],
+        format_count(phase["points"], "point") if phase["points"] else phase["shape"],
         "?" if phase["duration"] is None else time_span(phase["duration"]),
         "?" if phase["length"] is None else f"{phase['length']:.4g} m",
         "?" if phase["end_position"] is None else _point(phase["end_position"]),
@@ -95,15 +95,17 @@ def _path(facts: Facts) -> Iterator[RenderableType]:
     first, last = facts["first"], facts["last"]
     turn = "directions" if "direction" in first else "orientations" if len(first) > 1 else ""
     time = f", in {time_span(facts['duration'])}" if facts["duration"] else ""
-    yield f"{counted(facts['points'], 'point')}{f' with {turn}' * bool(turn)}."
+    yield f"{format_count(facts['points'], 'point')}{f' with {turn}' * bool(turn)}."
     ends = f"{_point(first['position'])} to {_point(last['position'])}"
     yield f"{facts['length']:.4g} m long, from {ends}{time}."
     if facts["phases"]:
-        yield Text(inert(f"Phases: {', '.join(facts['phases'][:_MOST_PHASES])}."))
+        yield Text(inert(f"Phases: {', '.join(facts['phases'][:_MAX_PHASES])}."))
 
 
 def _counts(facts: Facts) -> Iterator[RenderableType]:
-    if counts := [counted(size, sort.removesuffix("s")) for sort, size in facts["counts"].items()]:
+    if counts := [
+        format_count(size, sort.removesuffix("s")) for sort, size in facts["counts"].items()
+    ]:
         yield f"It has {' and '.join(counts)}."
 
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.text import Text
 
-from mission.design.comparison import Comparison, Standing
-from mission.design.task_mix import deciding, figures_of
-from mission.errors import counted
-from mission.reliability.lifetimes import parts_of
-from mission.reliability.uncertainty import COVERAGE, in_doubt
+from mission.design.comparison import Comparison, RankedArm
+from mission.design.task_mix import get_probabilities, get_ranked_result
+from mission.errors import format_count
+from mission.reliability.lifetimes import list_parts
+from mission.reliability.uncertainty import COVERAGE, has_uncertainty
 from mission.report.formatting import (
     Rows,
     chance,
@@ -53,8 +53,10 @@ def summary(result: Comparison) -> Iterator[RenderableType]:
 
 
 def title(result: Comparison) -> str:
-    tasks = result.tasks[0].name if len(result.tasks) == 1 else counted(len(result.tasks), "task")
-    return f"{counted(len(result.arms), 'arm')} on {tasks}"
+    tasks = (
+        result.tasks[0].name if len(result.tasks) == 1 else format_count(len(result.tasks), "task")
+    )
+    return f"{format_count(len(result.arms), 'arm')} on {tasks}"
 
 
 def verdict(result: Comparison) -> Verdict:
@@ -82,14 +84,14 @@ def verdict(result: Comparison) -> Verdict:
 def caveats(result: Comparison) -> Iterator[str]:
     """What limits the verdict."""
     if result.errors:
-        yield f"Bad input in {counted(len(result.errors), 'place')} is left out of this ranking."
+        yield f"Bad input in {format_count(len(result.errors), 'place')} is left out of this ranking."
     yield from _explain_ties(result)
     if result.ranking_holds is None or len(result.arms) == 1:
         return
     yield f"The whole ranking holds in {portion(result.ranking_holds)} of draws of the rates."
-    if exact := [each.arm.name for each in result.arms if not in_doubt(each.arm)]:
+    if exact := [each.arm.name for each in result.arms if not has_uncertainty(each.arm)]:
         yield f"The rates of {', '.join(exact)} have no error factor and are taken as exact."
-    elif not any(part.source for each in result.arms for part in parts_of(each.arm)):
+    elif not any(part.source for each in result.arms for part in list_parts(each.arm)):
         yield 'Each arm\'s rates err on their own. If arms share parts, give those one "source".'
 
 
@@ -126,7 +128,7 @@ def ranking(result: Comparison) -> Rows:
 def notes(result: Comparison) -> Iterator[str]:
     if any(each.figures and not each.feasible for each in result.arms):
         yield "* Only on the tasks that it can do. Arms that can do more of the duty rank higher."
-    yield from meaning(result._duty, (standing.figures for standing in result.arms))
+    yield from meaning(result._task_mix, (standing.figures for standing in result.arms))
 
 
 def by_task(result: Comparison) -> Rows:
@@ -150,12 +152,12 @@ def obstacles(result: Comparison) -> Rows:
     return [["Arm", "Task", "Why"], *blocked]
 
 
-def _cells(arm: Standing, index: int, columns: Columns, failures: int) -> list[str]:
+def _cells(arm: RankedArm, index: int, columns: Columns, failures: int) -> list[str]:
     result = arm.results[index]
     if result is None:
         return ["bad input", *[""] * len(columns.headers)]
-    figures = figures_of(result, failures) if result.feasible else None
-    return [*columns.cells(figures), weakest_joints(deciding(result).shares_by_joint)]
+    figures = get_probabilities(result, failures) if result.feasible else None
+    return [*columns.cells(figures), weakest_joints(get_ranked_result(result).shares_by_joint)]
 
 
 def _columns(result: Comparison) -> Columns:

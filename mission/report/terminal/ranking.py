@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from mission.design.task_mix import Duty, Figures, weakest
+from mission.design.task_mix import FailureProbabilities, TaskMix, find_weakest_joints
 from mission.reliability.uncertainty import COVERAGE
 from mission.report.formatting import amount, chance, fine_percent, percent, span
 from mission.report.terminal.recovery import policy
-from mission.study.ties import TIE
+from mission.study.ties import TIE_TOLERANCE
 
 INTERVAL = f"{percent(COVERAGE)} interval"
 
@@ -30,7 +30,7 @@ class Columns(NamedTuple):
     def headers(self) -> list[str]:
         return ["Fixed plan", *["With recovery"] * self.recovery, *[INTERVAL] * self.interval]
 
-    def cells(self, figures: Figures | None, mark: str = "") -> list[str]:
+    def cells(self, figures: FailureProbabilities | None, mark: str = "") -> list[str]:
         """The interval is that of the last figure."""
         if figures is None:
             return ["cannot do", *[""] * (self.recovery + self.interval)]
@@ -46,7 +46,7 @@ def basis(failures: int) -> str:
     return "with recovery" if failures else "with a fixed plan"
 
 
-def meaning(duty: Duty, rows: Iterable[Figures | None]) -> Iterator[str]:
+def meaning(duty: TaskMix, rows: Iterable[FailureProbabilities | None]) -> Iterator[str]:
     """Explain the columns of a table with these rows."""
     mean = ", as a weighted mean over the tasks" * (len(duty.tasks) > 1)
     yield f"Figures are failure probabilities per task{mean}."
@@ -59,9 +59,9 @@ def meaning(duty: Duty, rows: Iterable[Figures | None]) -> Iterator[str]:
         yield "Both columns are for the fixed plan's motion. Another motion may recover far better."
 
 
-def describe_search_error(rows: Iterable[Figures | None]) -> str:
+def describe_search_error(rows: Iterable[FailureProbabilities | None]) -> str:
     """Write the largest search error of these rows as a percentage."""
-    return fine_percent(max([TIE, *(row.search_error or 0.0 for row in rows if row)]))
+    return fine_percent(max([TIE_TOLERANCE, *(row.search_error or 0.0 for row in rows if row)]))
 
 
 def gain(figure: float, other: float) -> str:
@@ -72,7 +72,7 @@ def gain(figure: float, other: float) -> str:
 
 
 def weakest_joints(shares_by_joint: Mapping[str, float]) -> str:
-    names = weakest(shares_by_joint)
+    names = find_weakest_joints(shares_by_joint)
     if not names:
         return ""
     named = ", ".join(names) if len(names) <= _NAMED else f"{names[0]} and {len(names) - 1} more"

@@ -11,7 +11,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import chance, inert, percent, plain_table
 from mission.study.results.analysis import Analysis
 from mission.study.results.series import Series
@@ -53,7 +53,7 @@ def chart(result: Analysis, width: int) -> tuple[Table, str]:
         return table, "active: moves.  idle: holds still, needed later.  -: no longer needed."
     legend = "#: moves.  .: holds still, needed later.  -: no longer needed."
     if run > 1:
-        legend += f"\nEach mark is the commonest state in {counted(run, 'phase')}."
+        legend += f"\nEach mark is the commonest state in {format_count(run, 'phase')}."
     return table, legend
 
 

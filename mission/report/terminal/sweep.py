@@ -10,7 +10,7 @@ from rich.text import Text
 
 from mission.design.parameters import Parameter
 from mission.design.sweep_result import Point, Sweep
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import Rows, chance, heading, inert, percent, table_of, verdict_line
 from mission.report.terminal.ranking import (
     Columns,
@@ -41,9 +41,9 @@ def summary(result: Sweep) -> Iterator[RenderableType]:
 
 
 def title(result: Sweep) -> str:
-    tasks = result._duty.tasks
-    on = tasks[0].name if len(tasks) == 1 else counted(len(tasks), "task")
-    points = counted(len(result.points), "point")
+    tasks = result._task_mix.tasks
+    on = tasks[0].name if len(tasks) == 1 else format_count(len(tasks), "task")
+    points = format_count(len(result.points), "point")
     layout = f"a grid of {points}" if result.seed is None else f"{points} from seed {result.seed}"
     return f"{result._first_arm.name} on {on}: {layout}"
 
@@ -51,7 +51,7 @@ def title(result: Sweep) -> str:
 def verdict(result: Sweep) -> Verdict:
     if result.best is None:
         return Verdict(f"No design can do {_work(result)}.", "bad")
-    figure = f"{chance(result.best.deciding)} per task {basis(result._duty.failures)}"
+    figure = f"{chance(result.best.deciding)} per task {basis(result._task_mix.failures)}"
     where = spelled(result, result.best)
     return Verdict(f"Best at {where}: a failure probability of {figure}.", "good")
 
@@ -72,7 +72,7 @@ def caveats(result: Sweep) -> Iterator[str]:
     feasible = [point for point in result.points if point.feasible]
     tied = len(result.tied)
     within = ""
-    if result._duty.motion == "best":
+    if result._task_mix.motion == "best":
         error = describe_search_error(result.points[index] for index in result.tied)
         within = f" within a search error of up to {error}"
     if tied == len(result.points) > 1:
@@ -82,7 +82,7 @@ def caveats(result: Sweep) -> Iterator[str]:
     elif edges := [each.name for each in result._parameters if _at_an_end(result, best, each)]:
         yield f"It lies at an end of the range of {' and '.join(edges)}. Try a wider one."
     worst = f"; the worst of them has {chance(max(point.deciding for point in feasible))}"
-    count = f"{len(feasible):,} of {counted(len(result.points), 'point')}"
+    count = f"{len(feasible):,} of {format_count(len(result.points), 'point')}"
     yield f"{count} can do {_work(result)}{worst * (tied < len(feasible))}."
 
 
@@ -105,8 +105,8 @@ def ranking(result: Sweep) -> Rows:
     listed = heapq.nsmallest(
         _POINTS, feasible, lambda row: (row[1] != result.best, not row[0], row[1].deciding)
     )
-    columns = Columns(result._duty.failures > 0, any(point.interval for _, point in listed))
-    marks = result._duty.motion == "best" and len(tied) > 1
+    columns = Columns(result._task_mix.failures > 0, any(point.interval for _, point in listed))
+    marks = result._task_mix.motion == "best" and len(tied) > 1
     names = (parameter.name for parameter in result._parameters)
     rows = [[*names, *columns.headers, *["Ties for best"] * marks, "Weakest joint"]]
     for ties, point in listed:
@@ -117,7 +117,7 @@ def ranking(result: Sweep) -> Rows:
 
 
 def notes(result: Sweep) -> Iterator[str]:
-    return meaning(result._duty, result.points)
+    return meaning(result._task_mix, result.points)
 
 
 def obstacles(result: Sweep) -> Rows:
@@ -138,13 +138,13 @@ def setting(result: Sweep) -> Iterator[tuple[str, str]]:
             each.name,
             ends + steps if each.continuous else ", ".join(map(each.spelled, each.values)),
         )
-    if len(result._duty.tasks) > 1:
-        for task, weight in zip(result._duty.tasks, result._duty.weights, strict=True):
+    if len(result._task_mix.tasks) > 1:
+        for task, weight in zip(result._task_mix.tasks, result._task_mix.weights, strict=True):
             yield f"Weight of {task.name}", percent(weight)
 
 
 def _work(result: Sweep) -> str:
-    return "the task" if len(result._duty.tasks) == 1 else "every task"
+    return "the task" if len(result._task_mix.tasks) == 1 else "every task"
 
 
 def _at_an_end(result: Sweep, best: Point, parameter: Parameter) -> bool:

@@ -9,17 +9,23 @@ from typing import Any
 
 from mission import units
 from mission._notebook import Displayed
-from mission.errors import MissionError, Place, check_number, counted, warn
+from mission.errors import MissionError, SourceLocation, check_number, format_count, warn
 from mission.safety.fault_tree.events import is_quantified, is_timed
-from mission.safety.fault_tree.importance import Importance, importance_of
-from mission.safety.fault_tree.solver.bdd import logic_of
-from mission.safety.fault_tree.solver.cut_sets import CutSets
-from mission.safety.fault_tree.solver.quantify import Model
-from mission.safety.fault_tree.solver.variables import Single, chance_of
-from mission.safety.fault_tree.tree import FaultTree, TooLarge, gates_of, in_use, walk
+from mission.safety.fault_tree.importance import Importance, compute_importance
+from mission.safety.fault_tree.solver.bdd import build_structure_function
+from mission.safety.fault_tree.solver.cut_sets import MinimalCutSets
+from mission.safety.fault_tree.solver.quantify import TreeSolver
+from mission.safety.fault_tree.solver.variables import SingleEvent, compute_event_probability
+from mission.safety.fault_tree.tree import (
+    FaultTree,
+    TooLargeError,
+    find_gates,
+    list_used_names,
+    walk_depth_first,
+)
 from mission.version import FORMAT
 
-MOST_LISTED = 100_000
+MAX_LISTED = 100_000
 
 # Order makes a cut set less likely than its events are together, so some more are looked at.
 _RUNNERS_UP = 100
@@ -108,40 +114,44 @@ def analyze_tree(
     """
     if not isinstance(tree, FaultTree):
         raise MissionError(f"expected a FaultTree, not {tree!r}. Read a file with load_tree.")
-    check_number(cut_sets, "the number of cut sets to list", 0, MOST_LISTED, whole=True)
+    check_number(cut_sets, "the number of cut sets to list", 0, MAX_LISTED, whole=True)
     if qualitative:
-        family = CutSets(tree, logic_of(tree, {}))
+        family = MinimalCutSets(tree, build_structure_function(tree, {}))
         smallest = itertools.islice(family.likeliest({}), cut_sets)
         listed = tuple(CutSet(tuple(sorted(each)), None) for each in smallest)
         return TreeAnalysis(tree=tree, cut_set_count=family.count(), cut_sets=listed)
     if inspection is not None:
-        tree = inspected(tree, units.seconds(inspection, "the inspection interval"))
+        tree = add_inspections(tree, units.convert_time(inspection, "the inspection interval"))
     horizon = _horizon(tree, time, steady)
     if impossible := dict(_impossible_orders(tree)):  # a page that says 0 must also say why
         tree = replace(tree, notes=tuple(dict.fromkeys([*tree.notes, *impossible])))
     for problem, place in impossible.items():
         warn(problem, place)
     with _placed(tree):
-        model = Model(tree, horizon or 0.0)
-        result = figures_of(model)
+        model = TreeSolver(tree, horizon or 0.0)
+        result = quantify_top_event(model)
     count, listed = _cut_sets(model, cut_sets)
-    importance = tuple(importance_of(model, model.schedule.last()))
+    importance = tuple(compute_importance(model, model.schedule.last()))
     if missing := len(tree.basic_events) - len(importance):
-        warn(f"the importance of {counted(missing, 'event')} in a large ordered part is left out.")
+        warn(
+            f"the importance of {format_count(missing, 'event')} in a large ordered part is left out."
+        )
     time = None if steady else horizon
     return replace(result, time=time, cut_set_count=count, cut_sets=listed, importance=importance)
 
 
-def figures_of(model: Model) -> TreeAnalysis:
+def quantify_top_event(model: TreeSolver) -> TreeAnalysis:
     """The result without cut sets and importance."""
     horizon, period = model.schedule.horizon, model.schedule.period
-    probability, frequency = model.figures(model.schedule.last())[:, 0].tolist()
+    probability, frequency = model.compute_probability_and_frequency(model.schedule.last())[
+        :, 0
+    ].tolist()
     mean, count = probability, None if horizon == math.inf else 0.0
     if horizon == math.inf and period:
-        probability, frequency = (model.totals() / period).tolist()
+        probability, frequency = (model.integrate_to_horizon() / period).tolist()
         mean = probability
     elif model.timed and 0 < horizon < math.inf:
-        held, count = model.totals().tolist()
+        held, count = model.integrate_to_horizon().tolist()
         mean = held / horizon
     return TreeAnalysis(
         tree=model.tree,
@@ -153,7 +163,7 @@ def figures_of(model: Model) -> TreeAnalysis:
     )
 
 
-def inspected(tree: FaultTree, interval: float) -> FaultTree:
+def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
     """The tree with this interval [s] for each event that has a rate and no interval."""
     due = [k for k, e in tree.basic_events.items() if e.rate is not None and e.inspection is None]
     if not due:
@@ -166,8 +176,8 @@ def inspected(tree: FaultTree, interval: float) -> FaultTree:
 def _placed(tree: FaultTree) -> Iterator[None]:
     try:
         yield
-    except TooLarge as error:
-        raise TooLarge(error.problem, error.place or tree._place) from None
+    except TooLargeError as error:
+        raise TooLargeError(error.problem, error.place or tree._place) from None
 
 
 def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
@@ -192,12 +202,12 @@ def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float |
             raise MissionError(problem, event._place)
     if steady or time is None:
         return math.inf if steady else None
-    return units.seconds(time, "the mission time", may_be_zero=True)
+    return units.convert_time(time, "the mission time", may_be_zero=True)
 
 
-def _impossible_orders(tree: FaultTree) -> Iterator[tuple[str, Place | None]]:
+def _impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
     timed: set[str] = set()
-    for name in in_use(tree):
+    for name in list_used_names(tree):
         gate = tree.gates.get(name)
         if timed.intersection(gate.inputs) if gate else is_timed(tree.events[name]):
             timed.add(name)
@@ -210,17 +220,20 @@ def _impossible_orders(tree: FaultTree) -> Iterator[tuple[str, Place | None]]:
                 )
 
 
-def _cut_sets(model: Model, wanted: int) -> tuple[int | None, tuple[CutSet, ...]]:
+def _cut_sets(model: TreeSolver, wanted: int) -> tuple[int | None, tuple[CutSet, ...]]:
     tree = model.tree
-    static = all(isinstance(each, Single) for each in model.variables)
+    static = all(isinstance(each, SingleEvent) for each in model.variables)
     try:
-        family = CutSets(tree, model.logic if static else logic_of(tree, {}))
-    except TooLarge as error:
+        family = MinimalCutSets(tree, model.logic if static else build_structure_function(tree, {}))
+    except TooLargeError as error:
         warn(f"{error.problem} They are left out.")
         return None, ()
     last, events = model.schedule.last(), tree.basic_events.items()
-    chances = {name: float(chance_of(each, model.schedule, last)[0]) for name, each in events}
-    ordered = set(walk(tree, gates_of(tree, "priority-and")))
+    chances = {
+        name: float(compute_event_probability(each, model.schedule, last)[0])
+        for name, each in events
+    }
+    ordered = set(walk_depth_first(tree, find_gates(tree, "priority-and")))
     found: list[tuple[float, tuple[str, ...]]] = []
     for members in itertools.islice(family.likeliest(chances), wanted and wanted + _RUNNERS_UP):
         chance = math.prod((chances[name] for name in members), start=1.0)
@@ -233,8 +246,8 @@ def _cut_sets(model: Model, wanted: int) -> tuple[int | None, tuple[CutSet, ...]
     return family.count(), tuple(CutSet(events, chance) for chance, events in found[:wanted])
 
 
-def _alone(model: Model, members: Iterable[str]) -> float:
+def _alone(model: TreeSolver, members: Iterable[str]) -> float:
     """The probability of the top at the horizon if only these events can come."""
     absent = dict.fromkeys(model.tree.basic_events.keys() - set(members), False)
-    own = Model(model.tree.given(absent), model.schedule) if absent else model
-    return float(own.probability(model.schedule.last())[0])
+    own = TreeSolver(model.tree.given(absent), model.schedule) if absent else model
+    return float(own.compute_probability(model.schedule.last())[0])

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mission.arrays import Floats
-from mission.safety.fault_tree.analysis import TreeAnalysis, figures_of, inspected
-from mission.safety.fault_tree.events import clock_of, is_timed
-from mission.safety.fault_tree.solver.quantify import Model
-from mission.safety.fault_tree.tree import FaultTree, TooLarge
+from mission.safety.fault_tree.analysis import TreeAnalysis, add_inspections, quantify_top_event
+from mission.safety.fault_tree.events import get_inspection_schedule, is_timed
+from mission.safety.fault_tree.solver.quantify import TreeSolver
+from mission.safety.fault_tree.tree import FaultTree, TooLargeError
 
 _POINTS = 160
-_MOST_TEETH = 200
+_MAX_TEETH = 200
 
 
-class OverTime(NamedTuple):
+class TimeCurves(NamedTuple):
     """
     Attributes:
         times: [s]
@@ -31,15 +31,17 @@ class OverTime(NamedTuple):
     peaks_only: bool
 
 
-def over_time(result: TreeAnalysis) -> OverTime | None:
+def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
     """Up to the mission time. None if there is none, or nothing depends on it."""
     events = result.tree.basic_events.values()
     if not result.time or not any(is_timed(each) for each in events):
         return None
-    model, end = Model(result.tree, result.time), result.time
+    model, end = TreeSolver(result.tree, result.time), result.time
     times = np.concatenate([np.linspace(0, end, _POINTS), end * np.geomspace(1e-5, 1e-2, 10)])
-    clocks = sorted({each for each in map(clock_of, events) if each and each.first < end})
-    peaks_only = sum(end / each.interval for each in clocks) > _MOST_TEETH
+    clocks = sorted(
+        {each for each in map(get_inspection_schedule, events) if each and each.first < end}
+    )
+    peaks_only = sum(end / each.interval for each in clocks) > _MAX_TEETH
     if peaks_only:
         interval, first = clocks[0]
         times = first + np.maximum((times - first) // interval, 0) * interval
@@ -47,11 +49,11 @@ def over_time(result: TreeAnalysis) -> OverTime | None:
         dates = np.concatenate([np.arange(each.first, end, each.interval) for each in clocks])
         times = np.concatenate([times, dates, np.minimum(dates + 1e-9 * end, end)])
     times = np.unique(times)
-    probability, frequency = model.figures(model.schedule.locate(times))
-    return OverTime(times, probability, frequency, peaks_only)
+    probability, frequency = model.compute_probability_and_frequency(model.schedule.locate(times))
+    return TimeCurves(times, probability, frequency, peaks_only)
 
 
-def over_inspection(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
+def vary_inspection_interval(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
     """The figures with other intervals, each under its shortest interval [s].
 
     The tree's intervals are scaled together. If it has none, every event with a rate gets one.
@@ -62,16 +64,21 @@ def over_inspection(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
     if not any(each.inspection for each in tree.basic_events.values()):
         if result.steady:
             return []
-        tree = inspected(tree, horizon / 16)
+        tree = add_inspections(tree, horizon / 16)
     shortest = min(each.inspection for each in tree.basic_events.values() if each.inspection)
     found = []
-    for interval in spread(shortest):
-        with contextlib.suppress(TooLarge):
-            found.append((interval, figures_of(Model(_scaled(tree, interval / shortest), horizon))))
+    for interval in list_trial_intervals(shortest):
+        with contextlib.suppress(TooLargeError):
+            found.append(
+                (
+                    interval,
+                    quantify_top_event(TreeSolver(_scaled(tree, interval / shortest), horizon)),
+                )
+            )
     return found
 
 
-def spread(interval: float) -> list[float]:
+def list_trial_intervals(interval: float) -> list[float]:
     """Intervals to try around one."""
     return [interval * 2.0**power for power in range(-4, 5)]
 
@@ -84,6 +91,6 @@ def _scaled(tree: FaultTree, factor: float) -> FaultTree:
             first_inspection=clock.first * factor,
         )
         for name, each in tree.basic_events.items()
-        if (clock := clock_of(each))
+        if (clock := get_inspection_schedule(each))
     }
     return replace(tree, events={**tree.events, **changed})

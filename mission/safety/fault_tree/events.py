@@ -8,10 +8,10 @@ import numpy as np
 
 from mission import units
 from mission.arrays import Floats
-from mission.errors import MissionError, Place, check_number
+from mission.errors import MissionError, SourceLocation, check_number
 
 
-class Clock(NamedTuple):
+class InspectionSchedule(NamedTuple):
     """Inspections at `first` [s] and every `interval` [s] after it."""
 
     interval: float
@@ -68,7 +68,7 @@ class Event:
     house: bool | None
     label: str
     _law: Weibull | Formula | None  # in place of a rate, from Open-PSA
-    _place: Place | None = field(compare=False, repr=False)
+    _place: SourceLocation | None = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -82,17 +82,21 @@ class Event:
         house: bool | None = None,
         label: str = "",
         _law: Weibull | Formula | None = None,
-        _place: Place | None = None,
+        _place: SourceLocation | None = None,
     ) -> None:
         if probability is not None:
             check_number(probability, "the probability", 0, 1)
         first = first_inspection
         vars(self).update(
             probability=None if probability is None else float(probability),
-            rate=None if rate is None else units.given(rate, "rate", "the rate"),
-            repair=units.given(repair, "rate", "the repair rate"),
-            inspection=None if inspection is None else units.seconds(inspection, "the inspection"),
-            first_inspection=None if first is None else units.seconds(first, "the first one", True),
+            rate=None if rate is None else units.convert_argument(rate, "rate", "the rate"),
+            repair=units.convert_argument(repair, "rate", "the repair rate"),
+            inspection=None
+            if inspection is None
+            else units.convert_time(inspection, "the inspection"),
+            first_inspection=None
+            if first is None
+            else units.convert_time(first, "the first one", True),
             hidden=hidden,
             house=house,
             _law=_law,
@@ -126,13 +130,13 @@ def is_quantified(event: Event) -> bool:
     return is_timed(event) or event.probability is not None or event.house is not None
 
 
-def clock_of(event: Event) -> Clock | None:
+def get_inspection_schedule(event: Event) -> InspectionSchedule | None:
     if event.inspection is None:
         return None
-    return Clock(event.inspection, event.first_inspection or event.inspection)
+    return InspectionSchedule(event.inspection, event.first_inspection or event.inspection)
 
 
-def pace_of(event: Event) -> float:
+def compute_relaxation_rate(event: Event) -> float:
     """The rate [1/s] at which it forgets how it started."""
     if isinstance(event._law, Weibull):
         return 1 / event._law.scale

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.solver.bdd_probability import Gains
-from mission.safety.fault_tree.solver.inspection_schedule import Instants
-from mission.safety.fault_tree.solver.quantify import Model
-from mission.safety.fault_tree.solver.variables import Joint, Single, Variable
-from mission.safety.fault_tree.tree import TooLarge
+from mission.safety.fault_tree.solver.bdd_probability import Criticality
+from mission.safety.fault_tree.solver.inspection_schedule import TimePoints
+from mission.safety.fault_tree.solver.quantify import TreeSolver
+from mission.safety.fault_tree.solver.variables import MarkovModule, SingleEvent, Variable
+from mission.safety.fault_tree.tree import TooLargeError
 
 # A module is solved again for each event if it is this small, and else once for all of them.
 _FEW_STATES, _FEW_EVENTS = 300, 64
@@ -49,7 +49,7 @@ class Importance:
         return {key: "inf" if each == math.inf else each for key, each in vars(self).items()}
 
 
-def importance_of(model: Model, instant: Instants) -> list[Importance]:
+def compute_importance(model: TreeSolver, instant: TimePoints) -> list[Importance]:
     """The greatest share first. Events of a module too large to tell them apart are left out."""
     shares = [each.at(instant)[0] for each in model.variables]
     top = float(model.diagram.values(shares, 1)[model.diagram.root, 0])
@@ -60,7 +60,7 @@ def importance_of(model: Model, instant: Instants) -> list[Importance]:
     for variable, own, given, above in zip(
         model.variables, shares, conditionals, differences, strict=True
     ):
-        if isinstance(variable, Single):
+        if isinstance(variable, SingleEvent):
             figures = float(own[1, 0]), float(given[0]), float(given[1]), float(above[1])
             found.append(_importance(variable.names[0], top, *figures))
         for name, joint in _with_each_event(variable, instant):
@@ -71,7 +71,9 @@ def importance_of(model: Model, instant: Instants) -> list[Importance]:
     return sorted(found, key=lambda each: (-float(f"{each.fussell_vesely or 0:.9e}"), each.event))
 
 
-def _differences(model: Model, shares: list[Floats], conditionals: list[Floats]) -> list[Floats]:
+def _differences(
+    model: TreeSolver, shares: list[Floats], conditionals: list[Floats]
+) -> list[Floats]:
     """Each conditional probability less that of the variable's first outcome.
 
     `conditionals` may leave out what all outcomes of a variable have in common.
@@ -84,8 +86,8 @@ def _differences(model: Model, shares: list[Floats], conditionals: list[Floats])
     if not any(len(each) for each in moves):
         return differences
     try:
-        gains = Gains(model.diagram, moves)(shares, 1)
-    except TooLarge:  # the plain differences are still right to 1e-15 of the top's probability
+        gains = Criticality(model.diagram, moves)(shares, 1)
+    except TooLargeError:  # the plain differences are still right to 1e-15 of the top's probability
         return differences
     for above, own, gain in zip(differences, moves, gains, strict=True):
         above[own.sum(axis=1)] = 0
@@ -93,7 +95,7 @@ def _differences(model: Model, shares: list[Floats], conditionals: list[Floats])
     return differences
 
 
-def _raising(model: Model, variable: Variable, outcomes: Integers) -> Integers:
+def _raising(model: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
     """The moves between the first outcome and these that can raise the top."""
     if not len(outcomes):
         return np.zeros((0, 2), np.int64)
@@ -102,8 +104,8 @@ def _raising(model: Model, variable: Variable, outcomes: Integers) -> Integers:
     return moves[model.can_raise(variable, moves)]
 
 
-def _with_each_event(variable: Variable, instant: Instants) -> Iterator[tuple[str, Floats]]:
-    if not isinstance(variable, Joint):
+def _with_each_event(variable: Variable, instant: TimePoints) -> Iterator[tuple[str, Floats]]:
+    if not isinstance(variable, MarkovModule):
         return
     events = variable.module.events
     if variable.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
@@ -113,7 +115,7 @@ def _with_each_event(variable: Variable, instant: Instants) -> Iterator[tuple[st
     for batch in batches:
         try:
             yield from zip(batch, variable.with_events(batch, instant), strict=True)
-        except TooLarge:
+        except TooLargeError:
             continue
 
 

@@ -7,9 +7,9 @@ place has its own events here, since the arm's interlock is not the body's.
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from mission.errors import MissionError, suggestion
+from mission.errors import MissionError, suggest_name
 from mission.safety.fault_tree.events import Event
-from mission.safety.fault_tree.tree import FaultTree, Gate, Kind
+from mission.safety.fault_tree.tree import FaultTree, Gate, GateKind
 
 # For each choice, the gates and events that belong to it and to no other.
 PHASES = {
@@ -63,7 +63,7 @@ def _others(choice: str | None, table: Mapping[str, Iterable[str]]) -> list[str]
         return []
     word = "-".join(choice.casefold().split())
     if word not in table:
-        raise MissionError(f'the template has no "{choice}". {suggestion(word, table)}')
+        raise MissionError(f'the template has no "{choice}". {suggest_name(word, table)}')
     return [name for key, names in table.items() if key != word for name in names]
 
 
@@ -74,7 +74,7 @@ class _Builder:
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Event] = {}
 
-    def gate(self, kind: Kind, line: str, *inputs: str) -> str:
+    def gate(self, kind: GateKind, line: str, *inputs: str) -> str:
         """An input is a name, or a line that makes an event."""
         for name, label in (each.split(": ") for each in inputs if ": " in each):
             self.events[name] = Event(label=label.replace(" ", ". ", 1))

@@ -7,19 +7,19 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
 from typing import Literal, get_args
 
-from mission.errors import MissionError, Place, check_number, counted, suggestion
+from mission.errors import MissionError, SourceLocation, check_number, format_count, suggest_name
 from mission.safety.fault_tree.events import Event
 
-Kind = Literal["and", "or", "at-least", "not", "xor", "priority-and"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
+GateKind = Literal["and", "or", "at-least", "not", "xor", "priority-and"]
+GATE_KINDS: tuple[GateKind, ...] = get_args(GateKind)
 
-MOST_EVENTS = 20_000
+MAX_EVENTS = 20_000
 
 # How a gate or an event bears on the top: by coming, by going, or both.
 RAISES, LOWERS = 1, 2
 
 
-class TooLarge(MissionError):
+class TooLargeError(MissionError):
     """A part of a tree is past a stated limit."""
 
 
@@ -35,17 +35,19 @@ class Gate:
         label: What it is, in words.
     """
 
-    kind: Kind
+    kind: GateKind
     inputs: Sequence[str]
     _: KW_ONLY
     count: int | None = None
     label: str = ""
-    _place: Place | None = field(default=None, compare=False, repr=False)
+    _place: SourceLocation | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         inputs = (self.inputs,) if isinstance(self.inputs, str) else tuple(self.inputs)
-        if self.kind not in KINDS:
-            raise MissionError(f'there is no gate "{self.kind}". {suggestion(self.kind, KINDS)}')
+        if self.kind not in GATE_KINDS:
+            raise MissionError(
+                f'there is no gate "{self.kind}". {suggest_name(self.kind, GATE_KINDS)}'
+            )
         if not inputs or (self.kind == "not" and len(inputs) > 1):
             wanted = "one input" if self.kind == "not" else "an input"
             raise MissionError(f'"{self.kind}" needs {wanted} and has {len(inputs)}.')
@@ -79,15 +81,15 @@ class FaultTree:
     name: str = ""
     time: float | None = None
     notes: tuple[str, ...] = ()
-    _place: Place | None = field(default=None, compare=False)
+    _place: SourceLocation | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         gates, events = dict(self.gates), dict(self.events)
         frozen = {"gates": MappingProxyType(gates), "events": MappingProxyType(events)}
         vars(self).update(frozen, name=self.name or self.top)
-        if len(events) > MOST_EVENTS:
-            problem = f"the tree passes the limit of {MOST_EVENTS:,} events. Split it."
-            raise TooLarge(problem, self._place)
+        if len(events) > MAX_EVENTS:
+            problem = f"the tree passes the limit of {MAX_EVENTS:,} events. Split it."
+            raise TooLargeError(problem, self._place)
         for name, gate in gates.items():
             if name in events:
                 raise MissionError(
@@ -96,26 +98,28 @@ class FaultTree:
             for each in gate.inputs:
                 self._require(each, f'the input "{each}" of "{name}"', gate._place)
         self._require(self.top, f'the top "{self.top}"', self._place)
-        list(walk(self, gates))
+        list(walk_depth_first(self, gates))
 
     def __reduce__(self) -> tuple[object, ...]:
         rest = {key: getattr(self, key) for key in ("name", "time", "notes", "_place")}
         return functools.partial(FaultTree, **rest), (self.top, dict(self.gates), dict(self.events))
 
     def __repr__(self) -> str:
-        sizes = f"{counted(len(self.gates), 'gate')}, {counted(len(self.events), 'event')}"
+        sizes = (
+            f"{format_count(len(self.gates), 'gate')}, {format_count(len(self.events), 'event')}"
+        )
         return f"FaultTree({self.name!r}, {sizes})"
 
-    def _require(self, name: str, subject: str, place: Place | None = None) -> None:
+    def _require(self, name: str, subject: str, place: SourceLocation | None = None) -> None:
         """Refuse a name that is no gate and no event."""
         if name not in self.gates and name not in self.events:
             known = [*self.gates, *self.events]
-            mend = suggestion(name, known) if known else "Define it."
+            mend = suggest_name(name, known) if known else "Define it."
             raise MissionError(f"{subject} is not defined. {mend}", place)
 
     @functools.cached_property
     def _used(self) -> tuple[str, ...]:
-        return tuple(walk(self, [self.top]))
+        return tuple(walk_depth_first(self, [self.top]))
 
     @functools.cached_property
     def basic_events(self) -> dict[str, Event]:
@@ -148,7 +152,9 @@ class FaultTree:
                     gates[name] = left
                 else:
                     known[name] = left
-        kept = walk(self, [self.top], lambda name: gates[name].inputs if name in gates else ())
+        kept = walk_depth_first(
+            self, [self.top], lambda name: gates[name].inputs if name in gates else ()
+        )
         names = list(kept)
         return replace(
             self,
@@ -161,27 +167,31 @@ class FaultTree:
         )
 
 
-def in_use(tree: FaultTree) -> tuple[str, ...]:
+def list_used_names(tree: FaultTree) -> tuple[str, ...]:
     """The top and all below it, with each gate after its inputs."""
     return tree._used
 
 
-def bearings_of(tree: FaultTree) -> dict[str, int]:
+def get_polarities(tree: FaultTree) -> dict[str, int]:
     """For each name in use, `RAISES`, `LOWERS` or both."""
     return tree._bearings
 
 
-def gates_of(tree: FaultTree, kind: Kind) -> list[str]:
+def find_gates(tree: FaultTree, kind: GateKind) -> list[str]:
     """The gates in use of one kind."""
-    return [name for name in in_use(tree) if name in tree.gates and tree.gates[name].kind == kind]
+    return [
+        name
+        for name in list_used_names(tree)
+        if name in tree.gates and tree.gates[name].kind == kind
+    ]
 
 
-def needed_by(gate: Gate) -> int:
+def count_needed_inputs(gate: Gate) -> int:
     """How many inputs must hold, for gates other than "not" and "xor"."""
     return gate.count or (1 if gate.kind == "or" else len(gate.inputs))
 
 
-def walk(
+def walk_depth_first(
     tree: FaultTree,
     roots: Iterable[str],
     inputs: Callable[[str], Iterable[str]] | None = None,
@@ -231,7 +241,7 @@ def _simplified(gate: Gate, known: Mapping[str, bool]) -> Gate | bool:
         return not holding
     if gate.kind == "xor":
         return gate if left else holding % 2 == 1
-    needed = needed_by(gate) - holding
+    needed = count_needed_inputs(gate) - holding
     if not 0 < needed <= len(left):
         return needed <= 0
     if gate.kind == "priority-and":  # what holds from the start still has its place in the order

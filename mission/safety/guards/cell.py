@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from mission.arm.arm import Arm
-from mission.errors import MissionError, Place, suggestion
+from mission.errors import MissionError, SourceLocation, suggest_name
 from mission.safety.fault_tree.events import Event
-from mission.safety.fault_tree.solver.quantify import Model
+from mission.safety.fault_tree.solver.quantify import TreeSolver
 from mission.safety.fault_tree.tree import FaultTree, Gate
 from mission.task.task import Task
 from mission.units import HOUR
@@ -20,13 +20,13 @@ from mission.units import HOUR
 Guard = Literal["manual-stop", "interlock", "both"]
 GUARDS: tuple[Guard, ...] = get_args(Guard)
 
-PERIOD = 10_000 * HOUR
+REFERENCE_PERIOD = 10_000 * HOUR
 
 _BUSIEST = 1 - 1e-9  # the share of time taken by something that starts again at once
 
 
 @dataclass(frozen=True)
-class Recurring:
+class RecurringEvent:
     """Something that is seen `rate` times a second and lasts `duration` [s] on average."""
 
     rate: float
@@ -58,7 +58,7 @@ class AutomaticStop:
         relay: The probability that the relay fails on a demand.
     """
 
-    failures: Recurring
+    failures: RecurringEvent
     fail_safe_ratio: float
     inspection: float | None
     relay: float
@@ -78,15 +78,15 @@ class Cell:
     """
 
     name: str
-    entry: Recurring
-    motion: Recurring | None = None
+    entry: RecurringEvent
+    motion: RecurringEvent | None = None
     manual_stop: ManualStop | None = None
     interlock: AutomaticStop | None = None
     arm: Arm | None = None
     task: Task | None = None
     cycle: float | None = None
     stay_after_failure: float | None = None
-    place: Place | None = field(default=None, compare=False, repr=False)
+    place: SourceLocation | None = field(default=None, compare=False, repr=False)
 
     @property
     def guards(self) -> tuple[Guard, ...]:
@@ -102,20 +102,20 @@ class Cell:
         if word in GUARDS:
             problem = f'the guard "{guard}" needs a section that the cell lacks. Add it.'
             raise MissionError(problem, self.place)
-        raise MissionError(f'there is no guard "{guard}". {suggestion(word, GUARDS)}')
+        raise MissionError(f'there is no guard "{guard}". {suggest_name(word, GUARDS)}')
 
 
 SATOS_CELL = Cell(
     "Sato's machining cell",
-    entry=Recurring(0.01 / HOUR, 12),
-    motion=Recurring(20 / HOUR, 9),
+    entry=RecurringEvent(0.01 / HOUR, 12),
+    motion=RecurringEvent(20 / HOUR, 9),
     manual_stop=ManualStop(0.003, 0.003),
-    interlock=AutomaticStop(Recurring(1 / (3330 * HOUR), 50 * HOUR), 0, 100 * HOUR, 2e-6),
+    interlock=AutomaticStop(RecurringEvent(1 / (3330 * HOUR), 50 * HOUR), 0, 100 * HOUR, 2e-6),
 )
 
 
-def tree_of(
-    cell: Cell, guard: Guard, motion: Recurring, entries: dict[str, Recurring]
+def build_strike_tree(
+    cell: Cell, guard: Guard, motion: RecurringEvent, entries: dict[str, RecurringEvent]
 ) -> FaultTree:
     """An "or" of the cuts, each a priority-AND that is named by what fails in it.
 
@@ -136,7 +136,7 @@ def tree_of(
         gates[f"electronics dead, then {name}, then motion"] = Gate("priority-and", inputs)
         gates[f"{stuck}, then motion"] = Gate("priority-and", [stuck, "motion"])
     top = Gate("or", list(gates), label="The arm strikes a worker")
-    run = (lock.inspection if lock else None) or PERIOD
+    run = (lock.inspection if lock else None) or REFERENCE_PERIOD
     return FaultTree("struck", {"struck": top, **gates}, events, name=cell.name, time=run)
 
 
@@ -150,10 +150,10 @@ def _slips(cell: Cell, guard: Guard) -> Iterator[tuple[str, float]]:
     yield "standstill not awaited", (1 - forgotten) * cell.manual_stop.not_awaited
 
 
-def strikes_by_cut(tree: FaultTree) -> dict[str, float]:
-    """The expected count of each cut in runs that add up to `PERIOD`."""
-    found, run = {}, tree.time or PERIOD
+def compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
+    """The expected count of each cut in runs that add up to `REFERENCE_PERIOD`."""
+    found, run = {}, tree.time or REFERENCE_PERIOD
     for name in tree.gates[tree.top].inputs:
         cut = FaultTree(name, {name: tree.gates[name]}, tree.events)
-        found[name] = float(Model(cut, run).totals()[1]) * PERIOD / run
+        found[name] = float(TreeSolver(cut, run).integrate_to_horizon()[1]) * REFERENCE_PERIOD / run
     return found

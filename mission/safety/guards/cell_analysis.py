@@ -8,9 +8,16 @@ from mission import units
 from mission._notebook import Displayed
 from mission.arm.arm import Arm
 from mission.errors import MissionError, check_number, warn
-from mission.safety.fault_tree.curves import spread
+from mission.safety.fault_tree.curves import list_trial_intervals
 from mission.safety.fault_tree.tree import FaultTree
-from mission.safety.guards.cell import PERIOD, Cell, Guard, Recurring, strikes_by_cut, tree_of
+from mission.safety.guards.cell import (
+    REFERENCE_PERIOD,
+    Cell,
+    Guard,
+    RecurringEvent,
+    build_strike_tree,
+    compute_strikes_by_cut,
+)
 from mission.study.setup import MotionChoice, check_motion_choice
 from mission.task.task import Task
 from mission.units import HOUR
@@ -130,21 +137,23 @@ def analyze_cell(
     if not isinstance(cell, Cell):
         raise MissionError(f"expected what load_cell returns, not {cell!r}.")
     check_motion_choice(motion)
-    cycle = cell.cycle if cycle is None else units.seconds(cycle, "the cycle")
+    cycle = cell.cycle if cycle is None else units.convert_time(cycle, "the cycle")
     cell = replace(cell, arm=arm or cell.arm, task=task or cell.task, cycle=cycle)
     cell, chosen = _with_interlock(cell, inspection, fail_safe_ratio), cell.chosen(guard)
     chances, search_error = {NO_FAILURES: 0.0}, None
     if cell.arm and cell.task:
-        from mission.design.task_mix import Duty, best_fixed_plan, search_error_of
+        from mission.design.task_mix import TaskMix, get_best_fixed_plan, get_search_error
 
         cell = _with_motions(cell, cell.arm, cell.task)
         assert cell.arm and cell.task
-        duty = Duty.of([cell.task], [1.0], failures, effort, unconditional=False, motion=motion)
+        duty = TaskMix.from_options(
+            [cell.task], [1.0], failures, effort, unconditional=False, motion=motion
+        )
         result = duty.solve(cell.arm, cell.task, progress)
         if not result.feasible:
             return CellAnalysis(cell=cell, guard=chosen, blocked=str(result.blocked))
-        chances[FIXED_PLAN] = best_fixed_plan(result).failure_probability
-        search_error = search_error_of(result)
+        chances[FIXED_PLAN] = get_best_fixed_plan(result).failure_probability
+        search_error = get_search_error(result)
         if result.recovery:
             chances[RECOVERY] = result.recovery.failure_probability
     elif cell.arm or cell.task or cell.cycle:
@@ -156,7 +165,7 @@ def analyze_cell(
         cell=cell,
         guard=chosen,
         strikes_per_10000_hours=cases[-1].strikes[chosen],
-        cuts=dict(sorted(strikes_by_cut(tree).items(), key=lambda item: -item[1])),
+        cuts=dict(sorted(compute_strikes_by_cut(tree).items(), key=lambda item: -item[1])),
         cases=cases,
         tree=tree,
         motion=motion if RECOVERY in chances else None,
@@ -164,11 +173,11 @@ def analyze_cell(
     )
 
 
-def strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[float, float]]]:
+def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[float, float]]]:
     """For each guard, the strikes at several intervals [s] between inspections."""
     if not (result.cell.interlock and result.cases):
         return {}
-    intervals = spread(result.cell.interlock.inspection or PERIOD / 16)
+    intervals = list_trial_intervals(result.cell.interlock.inspection or REFERENCE_PERIOD / 16)
     chance = result.cases[-1].failure_probability
     cases = [_case(_with_interlock(result.cell, each, None), "", chance) for each in intervals]
     return {
@@ -180,7 +189,7 @@ def strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[floa
 def _with_interlock(cell: Cell, inspection: float | str | None, ratio: float | None) -> Cell:
     changes: dict[str, Any] = {}
     if inspection is not None:
-        changes["inspection"] = units.seconds(inspection, "the inspection interval")
+        changes["inspection"] = units.convert_time(inspection, "the inspection interval")
     if ratio is not None:
         check_number(ratio, "the fail-safe ratio", 0, 1e15)
         changes["fail_safe_ratio"] = ratio
@@ -191,7 +200,7 @@ def _with_interlock(cell: Cell, inspection: float | str | None, ratio: float | N
 
 def _warn_of_short_runs(cell: Cell) -> None:
     stay = max(cell.entry.duration, (cell.stay_after_failure or 0) if cell.arm else 0)
-    if cell.interlock and (cell.interlock.inspection or PERIOD) < 100 * stay:
+    if cell.interlock and (cell.interlock.inspection or REFERENCE_PERIOD) < 100 * stay:
         warn(
             "the cell is taken to be empty after each inspection, which lowers the strikes at so "
             'short an interval. For a self-check that runs meanwhile, shorten "duration" instead.'
@@ -200,10 +209,10 @@ def _warn_of_short_runs(cell: Cell) -> None:
 
 def _with_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
     """A motion runs from one standstill to the next."""
-    from mission.study.setup import course_of
+    from mission.study.setup import build_tracking_problem
 
-    course = course_of(arm, task)
-    length, moving = float(course.seconds.sum()), [not leg.waits for leg in course.legs]
+    course = build_tracking_problem(arm, task)
+    length, moving = float(course.durations.sum()), [not leg.waits for leg in course.paths]
     cycle = cell.cycle or length
     if cycle < length * (1 - 1e-9):
         raise MissionError(f"the cycle of {cycle:g} s is shorter than the task's {length:g} s.")
@@ -217,7 +226,7 @@ def _with_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
             'between tasks, give the time from start to start, as in --cycle "3 min".'
         )
     motions = max(starts, 1)
-    motion = Recurring(motions / cycle, float(course.seconds[moving].sum()) / motions)
+    motion = RecurringEvent(motions / cycle, float(course.durations[moving].sum()) / motions)
     return replace(cell, motion=motion, cycle=cycle)
 
 
@@ -227,7 +236,7 @@ def _tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
         raise MissionError(problem, cell.place)
     entries = {"entry": cell.entry}
     if cell.cycle and failure_probability:
-        added = Recurring(
+        added = RecurringEvent(
             failure_probability / cell.cycle, cell.stay_after_failure or cell.entry.duration
         )
         if added.rate * added.duration >= 1:
@@ -236,11 +245,11 @@ def _tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
                 f"{added.duration:g} s is over. Check its failure rates and the cycle."
             )
         entries["entry after a failure"] = added
-    return tree_of(cell, guard, cell.motion, entries)
+    return build_strike_tree(cell, guard, cell.motion, entries)
 
 
 def _case(cell: Cell, case: str, failure_probability: float) -> CellCase:
     trees = {guard: _tree(cell, guard, failure_probability) for guard in cell.guards}
-    strikes = {guard: sum(strikes_by_cut(tree).values()) for guard, tree in trees.items()}
+    strikes = {guard: sum(compute_strikes_by_cut(tree).values()) for guard, tree in trees.items()}
     entries = failure_probability / cell.cycle * HOUR if cell.cycle else 0.0
     return CellCase(case, failure_probability, entries, strikes)

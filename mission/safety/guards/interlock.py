@@ -13,18 +13,18 @@ import numpy as np
 from mission._notebook import Displayed
 from mission.arrays import Floats
 from mission.errors import MissionError, warn
-from mission.safety.quadrature import integrals
+from mission.safety.quadrature import integrate_from_zero
 from mission.units import HOUR
 from mission.version import FORMAT
 
-MOST_CHANNELS = 16
+MAX_CHANNELS = 16
 
 # Tolerable accidents per hour, by the worst harm.
 TARGETS = {"death": 1e-11, "serious": 1e-9, "slight": 1e-7}
 
 
 @dataclass(frozen=True)
-class Unit:
+class Subsystem:
     """A part in one or more copies, which is down when all have failed dangerously.
 
     Attributes:
@@ -47,7 +47,7 @@ class Unit:
             separate = (-np.expm1(-alone * time)) ** self.count * np.exp(-together * time)
             return np.array([separate, -np.expm1(-together * time)])
 
-        separate, common = integrals(shares, np.ones(1), alone + together)[:, 0].tolist()
+        separate, common = integrate_from_zero(shares, np.ones(1), alone + together)[:, 0].tolist()
         return separate, common
 
     def roughly_down(self) -> tuple[float, float]:
@@ -66,8 +66,8 @@ class Demand:
 
     name: str
     rate: float
-    channel: Unit
-    voter: Unit | None = None
+    channel: Subsystem
+    voter: Subsystem | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Interlock:
 
     name: str
     demands: tuple[Demand, ...]
-    gate: Unit | None = None
+    gate: Subsystem | None = None
     target: float = TARGETS["death"] / HOUR
     avoidance_failure: float = 1.0
     life: float = math.inf
@@ -95,7 +95,7 @@ class Interlock:
         return replace(self, demands=tuple(demands))
 
     def rates(
-        self, down: Callable[[Unit], tuple[float, float]] = Unit.down
+        self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down
     ) -> Iterator[tuple[str | None, str, float]]:
         """The demand, the part, and the accidents [1/s] for which that part is to blame."""
         for each in self.demands:
@@ -110,7 +110,7 @@ class Interlock:
             exposure = self.avoidance_failure * sum(each.rate for each in self.demands)
             yield None, "gate", exposure * down(self.gate)[0]
 
-    def rate(self, down: Callable[[Unit], tuple[float, float]] = Unit.down) -> float:
+    def rate(self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down) -> float:
         """Accidents [1/s]."""
         return math.fsum(rate for *_, rate in self.rates(down))
 
@@ -119,7 +119,7 @@ class Interlock:
 
 
 @dataclass(frozen=True)
-class PartShare:
+class PartContribution:
     """What one part adds to the accident rate. The gate belongs to no one demand."""
 
     demand: str | None
@@ -148,7 +148,7 @@ class InterlockAnalysis(Displayed):
     approximate_rate_per_hour: float
     target_per_hour: float
     meets_target: bool
-    shares: tuple[PartShare, ...]
+    shares: tuple[PartContribution, ...]
     longest_check: float | None
     fewest_channels: int | None
 
@@ -178,16 +178,16 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
             "Take it as an upper bound."
         )
     parts = sorted(interlock.rates(), key=lambda each: -each[2])
-    counts = range(1, MOST_CHANNELS + 1)
+    counts = range(1, MAX_CHANNELS + 1)
     enough = (count for count in counts if interlock.with_channels(count=count).meets_target())
     return InterlockAnalysis(
         interlock=interlock,
         accident_rate_per_hour=total * HOUR,
-        approximate_rate_per_hour=interlock.rate(Unit.roughly_down) * HOUR,
+        approximate_rate_per_hour=interlock.rate(Subsystem.roughly_down) * HOUR,
         target_per_hour=float(f"{interlock.target * HOUR:.15g}"),
         meets_target=interlock.meets_target(),
         shares=tuple(
-            PartShare(demand, part, rate * HOUR, rate / total if total else 0.0)
+            PartContribution(demand, part, rate * HOUR, rate / total if total else 0.0)
             for demand, part, rate in parts
         ),
         longest_check=_longest_check(interlock),
@@ -210,7 +210,7 @@ def _longest_check(interlock: Interlock) -> float | None:
     return low
 
 
-def rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[float, float]]]:
+def compute_rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[float, float]]]:
     """For several numbers of channels, the accidents per hour at many check intervals [s]."""
     interlock = result.interlock
     own = [each.channel.check for each in interlock.demands]

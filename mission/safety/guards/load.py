@@ -6,24 +6,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from mission import units
-from mission.errors import MissionError, Place, suggestion, warn
+from mission.errors import MissionError, SourceLocation, suggest_name, warn
 from mission.formats.document import Document
-from mission.formats.schema_base import Keys
+from mission.formats.schema_base import Schema
 from mission.formats.section import Section
-from mission.safety.guards.cell import SATOS_CELL, AutomaticStop, Cell, ManualStop, Recurring
-from mission.safety.guards.interlock import MOST_CHANNELS, TARGETS, Demand, Interlock, Unit
-from mission.safety.guards.schema import CellKeys, InterlockKeys
+from mission.safety.guards.cell import SATOS_CELL, AutomaticStop, Cell, ManualStop, RecurringEvent
+from mission.safety.guards.interlock import MAX_CHANNELS, TARGETS, Demand, Interlock, Subsystem
+from mission.safety.guards.schema import CellSchema, InterlockSchema
 
-MOST_DEMANDS = 100
+MAX_DEMANDS = 100
 
 
 def load_interlock(source: str | os.PathLike[str]) -> Interlock:
     """Read a safety system from a YAML or JSON file."""
-    top = _read_file(source, InterlockKeys)
-    life = top.read_optional("life", units.duration) or math.inf
+    top = _read_file(source, InterlockSchema)
+    life = top.read_optional("life", units.parse_duration) or math.inf
     common_cause = top.read_fraction("common_cause")
     demands: dict[str, Demand] = {}
-    for number, section in enumerate(top.list_sections("demands", MOST_DEMANDS), 1):
+    for number, section in enumerate(top.list_sections("demands", MAX_DEMANDS), 1):
         name = section.entries["name"] or f"demand {number}"
         if name in demands:
             raise MissionError(f'two demands are named "{name}". Rename one.', section.locate())
@@ -40,11 +40,11 @@ def load_interlock(source: str | os.PathLike[str]) -> Interlock:
     )
 
 
-def _read_file(path: str | os.PathLike[str], schema: type[Keys]) -> Section:
+def _read_file(path: str | os.PathLike[str], schema: type[Schema]) -> Section:
     if not isinstance(path, str | os.PathLike):
         raise MissionError(f"expected the path of a file, not {path!r}.")
     document = Document(Path(path))
-    return Section(document, document.checked(schema).model_dump())
+    return Section(document, document.validate(schema).model_dump())
 
 
 def _read_target(top: Section) -> float:
@@ -53,14 +53,14 @@ def _read_target(top: Section) -> float:
     if word in TARGETS:
         return TARGETS[word] / units.HOUR
     if not any(map(str.isdigit, word)):
-        problem = f'the target "{raw}" is no rate and no harm. {suggestion(word, TARGETS)}'
+        problem = f'the target "{raw}" is no rate and no harm. {suggest_name(word, TARGETS)}'
         raise MissionError(problem, top.locate("target"))
     return top.read_rate("target")
 
 
 def _read_demand(section: Section, name: str, life: float, common_cause: float) -> Demand:
     channel = section.get_section("channel")
-    count = channel.read_integer("count", 1, MOST_CHANNELS)
+    count = channel.read_integer("count", 1, MAX_CHANNELS)
     common_cause = channel.read_fraction("common_cause", common_cause)
     if count > 1 and "voter" not in section:
         problem = f'"{name}" has no "voter", so its channels\' vote is taken never to fail.'
@@ -70,23 +70,23 @@ def _read_demand(section: Section, name: str, life: float, common_cause: float) 
     return Demand(name, section.read_rate("rate"), channels, voter)
 
 
-def _read_subsystem(section: Section, life: float) -> Unit:
+def _read_subsystem(section: Section, life: float) -> Subsystem:
     rate = section.read_rate("rate") * section.read_fraction("dangerous")
-    check = min(section.read_optional("check", units.duration) or life, life)
+    check = min(section.read_optional("check", units.parse_duration) or life, life)
     if check == math.inf:
         raise MissionError(
             f'"{section.owner}" has no "check". Add its interval or, if it is never checked, give '
             'the file a service life, as in "life: 10 years".',
             section.locate(),
         )
-    return Unit(rate, check)
+    return Subsystem(rate, check)
 
 
 def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
     """Read a cell from a YAML or JSON file. Without one, it is the cell of Sato's thesis."""
     if source is None:
         return SATOS_CELL
-    top = _read_file(source, CellKeys)
+    top = _read_file(source, CellSchema)
     if "manual_stop" not in top and "interlock" not in top:
         problem = 'the cell has no guard. Add "manual_stop", "interlock" or both.'
         raise MissionError(problem, top.locate())
@@ -101,9 +101,11 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
         _read_recurring_event(top.get_section("motion")) if "motion" in top else None,
         _read_manual_stop(top.get_section("manual_stop")) if "manual_stop" in top else None,
         _read_automatic_stop(top.get_section("interlock")) if "interlock" in top else None,
-        cycle=top.read_optional("cycle", units.duration),
-        stay_after_failure=top.get_section("entry").read_optional("after_failure", units.duration),
-        place=Place(str(source)),
+        cycle=top.read_optional("cycle", units.parse_duration),
+        stay_after_failure=top.get_section("entry").read_optional(
+            "after_failure", units.parse_duration
+        ),
+        place=SourceLocation(str(source)),
     )
     if "arm" not in top:
         return cell
@@ -118,11 +120,11 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
 def _resolve_source(top: Section, key: str) -> Path | str:
     """Return the path that a key gives relative to the file, or the name of a built-in model."""
     raw = top.entries[key]
-    return top.document.beside(raw, key) if Path(raw).suffix else raw
+    return top.document.resolve_path(raw, key) if Path(raw).suffix else raw
 
 
-def _read_recurring_event(section: Section) -> Recurring:
-    rate, duration = section.read_rate("rate"), section.read("duration", units.duration)
+def _read_recurring_event(section: Section) -> RecurringEvent:
+    rate, duration = section.read_rate("rate"), section.read("duration", units.parse_duration)
     if rate * duration > 1 + 1e-9 or duration < 1e-3:
         raise MissionError(
             f'"{section.owner}" cannot come at {section.entries["rate"]} and last '
@@ -130,7 +132,7 @@ def _read_recurring_event(section: Section) -> Recurring:
             "next.",
             section.locate(),
         )
-    return Recurring(rate, duration)
+    return RecurringEvent(rate, duration)
 
 
 def _read_manual_stop(section: Section) -> ManualStop:
@@ -141,6 +143,6 @@ def _read_automatic_stop(section: Section) -> AutomaticStop:
     return AutomaticStop(
         _read_recurring_event(section),
         section.read_number("fail_safe_ratio", 0, 1e15),
-        section.read_optional("inspection", units.duration),
+        section.read_optional("inspection", units.parse_duration),
         section.read_fraction("relay"),
     )

@@ -4,67 +4,67 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mission.formats.schema_base import Keys, Quantity
+from mission.formats.schema_base import Quantity, Schema
 
 
-class _NamedKeys(Keys):
+class _NamedSchema(Schema):
     format: Quantity | None = None
     name: str | None = None
     description: str = ""
 
 
-class CheckedKeys(Keys):
+class CheckedSchema(Schema):
     rate: Quantity
     dangerous: Quantity = "1"
     check: Quantity | None = None
 
 
-class ChannelKeys(CheckedKeys):
+class ChannelSchema(CheckedSchema):
     count: Quantity = "1"
     common_cause: Quantity | None = None
 
 
-class DemandKeys(Keys):
+class DemandSchema(Schema):
     name: str | None = None
     rate: Quantity
-    channel: ChannelKeys
-    voter: CheckedKeys | None = None
+    channel: ChannelSchema
+    voter: CheckedSchema | None = None
 
 
-class InterlockKeys(_NamedKeys):
+class InterlockSchema(_NamedSchema):
     target: Quantity = "death"
     avoidance_failure: Quantity = "1"
     life: Quantity | None = None
     common_cause: Quantity = "0"
-    gate: CheckedKeys | None = None
-    demands: Annotated[list[DemandKeys], Field(min_length=1)]
+    gate: CheckedSchema | None = None
+    demands: Annotated[list[DemandSchema], Field(min_length=1)]
 
 
-class RecurringKeys(Keys):
+class RecurringSchema(Schema):
     rate: Quantity
     duration: Quantity
 
 
-class EntryKeys(RecurringKeys):
+class EntrySchema(RecurringSchema):
     after_failure: Quantity | None = None
 
 
-class ManualStopKeys(Keys):
+class ManualStopSchema(Schema):
     forgotten: Quantity
     not_awaited: Quantity
 
 
-class AutomaticStopKeys(RecurringKeys):
+class AutomaticStopSchema(RecurringSchema):
     fail_safe_ratio: Quantity = "0"
     inspection: Quantity | None = None
     relay: Quantity
 
 
-class CellKeys(_NamedKeys):
-    entry: EntryKeys
-    motion: RecurringKeys | None = None
+class CellSchema(_NamedSchema):
+    entry: EntrySchema
+    motion: RecurringSchema | None = None
     arm: str | None = None
     task: str | None = None
     cycle: Quantity | None = None
-    manual_stop: ManualStopKeys | None = None
-    interlock: AutomaticStopKeys | None = None
+    manual_stop: ManualStopSchema | None = None
+    interlock: AutomaticStopSchema | None = None

@@ -6,7 +6,7 @@ from typing import Any
 from mission.safety.hazard_chains.model import Action, Control
 from mission.safety.hazard_chains.result import Chain, HazardStudy
 from mission.safety.hazard_chains.rules import check
-from mission.safety.hazard_chains.search import chains_to_harm, types
+from mission.safety.hazard_chains.search import classify_chain, find_chains_to_harm
 
 
 def study(
@@ -15,10 +15,10 @@ def study(
     checked = tuple(check(each, controls) for each in controls)
     sound = [each for each in checked if not each.faults]
     chains = []
-    for number, chain in enumerate(chains_to_harm(actions, longest), 1):
+    for number, chain in enumerate(find_chains_to_harm(actions, longest), 1):
         names = {each.name for each in chain}
         broken_by = tuple(each.name for each in sound if each.breaks in names)
-        chains.append(Chain(number, chain, types(chain), broken_by))
+        chains.append(Chain(number, chain, classify_chain(chain), broken_by))
     return HazardStudy(name, tuple(chains), checked, longest)
 
 

@@ -12,16 +12,16 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from mission.errors import MissionError, check_number, warn
-from mission.formats.document import Document, Where
-from mission.formats.names import Name, Prose, Register
-from mission.formats.schema_base import Keys, Quantity, Word
+from mission.formats.document import Document, KeyPath
+from mission.formats.names import FreeText, Name, NameIndex
+from mission.formats.schema_base import Lowercase, Quantity, Schema
 from mission.safety.hazard_chains.analysis import study
-from mission.safety.hazard_chains.model import Action, Control, Link
+from mission.safety.hazard_chains.model import Action, Control, ControlLink
 from mission.safety.hazard_chains.result import HazardStudy
-from mission.safety.hazard_chains.rules import MOST_CONTROLS
+from mission.safety.hazard_chains.rules import MAX_CONTROLS
 from mission.safety.hazard_chains.search import (
-    MOST_ACTIONS,
-    MOST_LINKS,
+    MAX_ACTIONS,
+    MAX_LINKS,
     leading_nowhere,
     never_starting,
 )
@@ -36,40 +36,40 @@ _Term = BeforeValidator(_hyphenated)
 _Active = Literal["energy", "information", "agent", "blocked-supply", "presence"]
 
 
-class ActionKeys(Keys):
+class ActionSchema(Schema):
     name: Name
     source: Name
-    kind: Annotated[Literal[_Active, "failure"], _Term, Word]
+    kind: Annotated[Literal[_Active, "failure"], _Term, Lowercase]
     target: Name
-    harm: Prose | None = None
+    harm: FreeText | None = None
     induced_by: list[Name] | None = None
-    description: Prose = ""
+    description: FreeText = ""
 
 
-class LinkKeys(Keys):
+class LinkSchema(Schema):
     element: Name
-    kind: Annotated[Literal[_Active, "ceasing", "stand-in"], _Term, Word] | None = None
+    kind: Annotated[Literal[_Active, "ceasing", "stand-in"], _Term, Lowercase] | None = None
 
 
-class ControlKeys(Keys):
+class ControlSchema(Schema):
     name: Name
-    description: Prose = ""
+    description: FreeText = ""
     breaks: Name
-    principle: Annotated[Literal["source", "path", "both", "stand-in"], _Term, Word]
-    chain: Annotated[list[str | LinkKeys], Field(min_length=1)]
+    principle: Annotated[Literal["source", "path", "both", "stand-in"], _Term, Lowercase]
+    chain: Annotated[list[str | LinkSchema], Field(min_length=1)]
     actuator: Name | None = None
     drives: Name
     toward: str | Annotated[list[str], Field(min_length=1)]
     follows: Name | None = None
 
 
-class ChainsKeys(Keys):
+class ChainsSchema(Schema):
     format: Quantity | None = None
     name: Name | None = None
-    description: Prose = ""
+    description: FreeText = ""
     elements: Annotated[list[Name], Field(min_length=1)]
-    actions: Annotated[list[ActionKeys], Field(min_length=1)]
-    controls: list[ControlKeys] = []
+    actions: Annotated[list[ActionSchema], Field(min_length=1)]
+    controls: list[ControlSchema] = []
 
 
 _SEVERAL = re.compile(r"[,;/&]|\b(?:and|or|both|either|any)\b", re.IGNORECASE)
@@ -83,37 +83,37 @@ def find_hazards(source: str | os.PathLike[str], *, longest: int | None = None) 
         longest: Follow each chain back from its harm by at most so many links.
     """
     if longest is not None:
-        check_number(longest, "longest", 1, MOST_LINKS, whole=True)
+        check_number(longest, "longest", 1, MAX_LINKS, whole=True)
     path = Path(source)
     document = Document(path)
     if "hazards" in document.data:
         problem = 'has hazards to rate, not actions to follow. Use "mission safety risk".'
-        raise MissionError(problem, document.place("hazards"))
-    keys = document.checked(ChainsKeys)
-    for key, most in (("actions", MOST_ACTIONS), ("controls", MOST_CONTROLS)):
+        raise MissionError(problem, document.locate("hazards"))
+    keys = document.validate(ChainsSchema)
+    for key, most in (("actions", MAX_ACTIONS), ("controls", MAX_CONTROLS)):
         if len(getattr(keys, key)) > most:
             problem = f"there are more than the limit of {most:,} {key}. Split the file."
-            raise MissionError(problem, document.place(key))
+            raise MissionError(problem, document.locate(key))
     reader = _Reader(document, keys.elements)
     actions = reader.actions(keys.actions)
     controls = [reader.control(each, ("controls", n)) for n, each in enumerate(keys.controls)]
-    with document.at(("actions",)):
+    with document.locate_errors(("actions",)):
         return replace(study(keys.name or path.stem, actions, controls, longest), source=path)
 
 
 class _Reader:
     def __init__(self, document: Document, elements: list[str]) -> None:
-        self._place = document.place
-        self._elements: Register[str] = Register("element")
-        self._actions: Register[Action] = Register("action")
-        self._controls: Register[None] = Register("control")
+        self._place = document.locate
+        self._elements: NameIndex[str] = NameIndex("element")
+        self._actions: NameIndex[Action] = NameIndex("action")
+        self._controls: NameIndex[None] = NameIndex("control")
         for n, name in enumerate(elements):
             self._elements.add(name, name, self._place("elements", n))
 
     def _element(self, name: str, *where: str | int) -> str:
         return self._elements.find(name, self._place(*where))
 
-    def actions(self, written: list[ActionKeys]) -> list[Action]:
+    def actions(self, written: list[ActionSchema]) -> list[Action]:
         actions = []
         for n, keys in enumerate(written):
             source = self._element(keys.source, "actions", n, "source")
@@ -156,15 +156,15 @@ class _Reader:
             place = self._place("actions", actions.index(action))
             warn(f'"{action.name}" leads to no harm, so it is in no chain.', place)
 
-    def control(self, keys: ControlKeys, where: Where) -> Control:
+    def control(self, keys: ControlSchema, where: KeyPath) -> Control:
         self._controls.add(keys.name, None, self._place(*where))
-        if len(keys.chain) > MOST_LINKS:
-            problem = f"the chain has more than the limit of {MOST_LINKS} links."
+        if len(keys.chain) > MAX_LINKS:
+            problem = f"the chain has more than the limit of {MAX_LINKS} links."
             raise MissionError(problem, self._place(*where, "chain"))
         chain = []
         for n, each in enumerate(keys.chain):
-            name, kind = (each.element, each.kind) if isinstance(each, LinkKeys) else (each, None)
-            chain.append(Link(self._element(name, *where, "chain", n), kind))
+            name, kind = (each.element, each.kind) if isinstance(each, LinkSchema) else (each, None)
+            chain.append(ControlLink(self._element(name, *where, "chain", n), kind))
         ways = [keys.toward] if isinstance(keys.toward, str) else keys.toward
         for way in ways:
             if not way.strip() or _SEVERAL.search(way):

@@ -25,7 +25,7 @@ class Action:
 
 
 @dataclass(frozen=True)
-class Link:
+class ControlLink:
     """An element of a control's own chain, and how it acts on the next, if that is settled."""
 
     element: str
@@ -39,7 +39,7 @@ class Control:
     name: str
     breaks: Action
     principle: str
-    chain: tuple[Link, ...]
+    chain: tuple[ControlLink, ...]
     drives: str
     toward: tuple[str, ...]
     follows: str | None = None  # a changing quantity on which the direction depends

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.safety.hazard_chains.model import STAND_IN, Action
 from mission.version import FORMAT
 
@@ -110,7 +110,7 @@ class HazardStudy:
     source: Path | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
-        count = counted(len(self.chains), "chain")
+        count = format_count(len(self.chains), "chain")
         return f"<HazardStudy {self.name!r}: {count}, {len(self.unbroken)} unbroken>"
 
     @property

@@ -2,10 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from mission.safety.hazard_chains.model import ACTIVE, CEASING, FAILURE, STAND_IN, Control, Link
+from mission.safety.hazard_chains.model import (
+    ACTIVE,
+    CEASING,
+    FAILURE,
+    STAND_IN,
+    Control,
+    ControlLink,
+)
 from mission.safety.hazard_chains.result import CheckedControl, CheckedLink, Reason
 
-MOST_CONTROLS = 200
+MAX_CONTROLS = 200
 
 
 def check(control: Control, controls: Sequence[Control]) -> CheckedControl:
@@ -51,7 +58,7 @@ def _wrong_ceasing(control: Control, contested: list[tuple[Control, str]]) -> It
         if link.kind == CEASING and control.two_way:
             yield Reason("3-7", f"{link.element} must act both ways, which ceasing cannot.")
     for other, element in contested:
-        if all(Link(element, CEASING) in each.chain for each in (control, other)):
+        if all(ControlLink(element, CEASING) in each.chain for each in (control, other)):
             yield Reason("3-9", f'{element} cannot serve this and "{other.name}" both by ceasing.')
 
 
@@ -77,7 +84,7 @@ def _obstacles(control: Control, contested: list[tuple[Control, str]]) -> Iterat
         )
 
 
-def _can_cease(control: Control, link: Link) -> bool:
+def _can_cease(control: Control, link: ControlLink) -> bool:
     stands_in = control.principle == STAND_IN and link is control.chain[-1] and not control.actuator
     return link.kind in (None, CEASING) and not control.two_way and not stands_in
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from mission.errors import MissionError
 from mission.safety.hazard_chains.model import Action
 
-MOST_ACTIONS = 1000
-MOST_CHAINS = 10_000
-MOST_LINKS = 100  # in one chain
+MAX_ACTIONS = 1000
+MAX_CHAINS = 10_000
+MAX_LINKS = 100  # in one chain
 
 # Cycles among actions that cannot start by themselves lead to dead ends, which cost work too.
-_MOST_STEPS = 20 * MOST_CHAINS
+_MAX_STEPS = 20 * MAX_CHAINS
 
 Actions = tuple[Action, ...]
 
@@ -49,7 +49,7 @@ def leading_nowhere(actions: Sequence[Action]) -> list[Action]:
     return list(left.values())
 
 
-def chains_to_harm(actions: Sequence[Action], longest: int | None = None) -> list[Actions]:
+def find_chains_to_harm(actions: Sequence[Action], longest: int | None = None) -> list[Actions]:
     """By harm, the shortest first. An element may recur in a chain, but an action may not.
 
     With `longest`, a longer chain is listed as its last links. Whatever breaks those breaks it.
@@ -59,9 +59,9 @@ def chains_to_harm(actions: Sequence[Action], longest: int | None = None) -> lis
     for steps, chain in enumerate(walks):
         if not chain[0].induced_by or len(chain) == longest:
             found.append(chain)
-        if len(found) > MOST_CHAINS or steps > _MOST_STEPS or len(chain) > MOST_LINKS:
+        if len(found) > MAX_CHAINS or steps > _MAX_STEPS or len(chain) > MAX_LINKS:
             raise MissionError(
-                f"the actions pass the limit of {MOST_CHAINS:,} chains or {MOST_LINKS} links in a "
+                f"the actions pass the limit of {MAX_CHAINS:,} chains or {MAX_LINKS} links in a "
                 'chain. Say with "induced_by" which actions lead to which, or follow the chains '
                 f"only so far back, as with --longest {max(min(len(chain) - 1, 4), 1)}."
             )
@@ -80,7 +80,7 @@ def _walk(last: Action, before: dict[str, list[Action]], longest: int | None) ->
                     yield queue[-1]
 
 
-def types(chain: Actions) -> dict[str, int]:
+def classify_chain(chain: Actions) -> dict[str, int]:
     """The chain's type as seen from each element that acts in it, in order (definition 2-4).
 
     1: the element does the harm. 2: it acts on the one harmed, but another does the harm.

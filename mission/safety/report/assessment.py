@@ -12,25 +12,31 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import inert, plain_table
 from mission.report.page import render
 from mission.safety.report import TEMPLATES
 from mission.safety.report.rows import CAUTION
 from mission.safety.risk_assessment import form_layout, matrix
-from mission.safety.risk_assessment.form_layout import Column, Form
-from mission.safety.risk_assessment.forms import Cell, distances, filled
-from mission.safety.risk_assessment.result import FINDINGS, STEPS, RatedHazard, RiskAssessment, Step
+from mission.safety.risk_assessment.form_layout import Form, FormColumn
+from mission.safety.risk_assessment.forms import FormCell, fill_forms, format_distances
+from mission.safety.risk_assessment.result import (
+    FINDINGS,
+    STEPS,
+    RatedHazard,
+    RatingStep,
+    RiskAssessment,
+)
 from mission.units import HOUR
 
 _COLOURS = {"I": "green", "II": "yellow", "III": "bold red"}
 
 # Beyond so many hazards, their paths are left to the table.
-_MOST_MATRICES = 5
+_MAX_MATRICES = 5
 
 
 def verdict(result: RiskAssessment) -> str:
-    count = counted(len(result.hazards), "hazard")
+    count = format_count(len(result.hazards), "hazard")
     if result.open:
         return f"{len(result.open):,} of {count} {'is' if len(result.open) == 1 else 'are'} open."
     return f"{count}: none stays in class III or lacks a measure."
@@ -41,14 +47,14 @@ def figures(rated: RatedHazard) -> Iterator[str]:
     if stopping := rated.hazard.stopping:
         for name, each in (("Machine", stopping.machine), ("Hand", stopping.hand)):
             if each:
-                yield f"{name}'s travel and room: {distances(each)}."
+                yield f"{name}'s travel and room: {format_distances(each)}."
         yield f"It stops {'in time' if stopping.holds else 'too late'}; one condition is enough."
     if harm := rated.hazard.harm_rate:
         target = "" if harm.target is None else f", against a target of {harm.target * HOUR:.2e}/h"
         yield f"Harm rate: {harm.rate * HOUR:.2e}/h{target}."
 
 
-def by_step(rated: RatedHazard) -> list[list[Step]]:
+def by_step(rated: RatedHazard) -> list[list[RatingStep]]:
     """The steps of each kind, of which only the protective can be several."""
     return [[step for step in rated.steps if step.step == kind] for kind in STEPS]
 
@@ -70,7 +76,7 @@ def assessment_summary(result: RiskAssessment) -> Iterator[RenderableType]:
             yield Text(inert(f'  "{rated.name}" {FINDINGS[finding]}.'), "red")
     yield ""
     yield _ratings(result)
-    drawn = len(result.hazards) <= _MOST_MATRICES
+    drawn = len(result.hazards) <= _MAX_MATRICES
     for rated in result.hazards:
         lines = [*figures(rated), *rated.notes]
         if lines or (drawn and rated.steps):
@@ -93,7 +99,7 @@ def _ratings(result: RiskAssessment) -> Table:
     return table
 
 
-def _rating(step: Step) -> Text:
+def _rating(step: RatingStep) -> Text:
     return Text(step.with_score(), _COLOURS[step.rating.risk_class])
 
 
@@ -135,7 +141,7 @@ def assessment_page(result: RiskAssessment, page: bool) -> str:
         sentence=verdict(result),
         caution=CAUTION,
         finals=finals,
-        forms=[_used(form, rows) for form, rows in filled(result) if rows],
+        forms=[_used(form, rows) for form, rows in fill_forms(result) if rows],
         layout=form_layout,
         matrix=matrix,
         findings=FINDINGS,
@@ -147,7 +153,9 @@ def assessment_page(result: RiskAssessment, page: bool) -> str:
     )
 
 
-def _used(form: Form, rows: list[list[Cell]]) -> tuple[Form, list[Column], list[list[Cell]]]:
+def _used(
+    form: Form, rows: list[list[FormCell]]
+) -> tuple[Form, list[FormColumn], list[list[FormCell]]]:
     """Without what nobody filled in, and without what another column says."""
     if form.tag == "1":
         rows = [row for row in rows if row[1].text]

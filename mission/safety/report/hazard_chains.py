@@ -8,24 +8,24 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import inert, plain_table
 from mission.safety.hazard_chains.result import Chain, HazardStudy
 
-_MOST_SHOWN = 200
+_MAX_SHOWN = 200
 
 
 def chains_summary(result: HazardStudy) -> Iterator[RenderableType]:
     yield Text(inert(f"Hazards of {result.name}"), "bold")
-    count = counted(len(result.chains), "chain")
+    count = format_count(len(result.chains), "chain")
     if result.unbroken:
         yield Text(f"{count} to harm; no control breaks {len(result.unbroken):,}.", "red")
     else:
         yield f"{count} to harm; a control breaks each."
     if result.faulty:
-        yield Text(f"{counted(len(result.faulty), 'control')} cannot work as declared.", "red")
+        yield Text(f"{format_count(len(result.faulty), 'control')} cannot work as declared.", "red")
     if result.longest:
-        yield f"Chains were followed back by {counted(result.longest, 'link')} at most."
+        yield f"Chains were followed back by {format_count(result.longest, 'link')} at most."
     yield from _chains(result)
     if result.controls:
         yield ""
@@ -35,7 +35,7 @@ def chains_summary(result: HazardStudy) -> Iterator[RenderableType]:
 
 def _chains(result: HazardStudy) -> Iterator[RenderableType]:
     ranked = sorted(result.chains, key=lambda each: (bool(each.broken_by), len(each.actions)))
-    shown = sorted(ranked[:_MOST_SHOWN], key=lambda each: each.number)
+    shown = sorted(ranked[:_MAX_SHOWN], key=lambda each: each.number)
     for last, chains in groupby(shown, key=lambda each: each.actions[-1]):
         yield ""
         yield Text(inert(f"Harm: {last.harm}"), "bold")

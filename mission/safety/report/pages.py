@@ -3,13 +3,17 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.page import GREY, render
 from mission.safety.fault_tree.analysis import TreeAnalysis
-from mission.safety.fault_tree.curves import OverTime, over_inspection, over_time
-from mission.safety.fault_tree.tree import gates_of, in_use
-from mission.safety.guards.cell_analysis import CellAnalysis, strikes_over_inspection
-from mission.safety.guards.interlock import InterlockAnalysis, rates_over_check
+from mission.safety.fault_tree.curves import (
+    TimeCurves,
+    compute_time_curves,
+    vary_inspection_interval,
+)
+from mission.safety.fault_tree.tree import find_gates, list_used_names
+from mission.safety.guards.cell_analysis import CellAnalysis, compute_strikes_over_inspection
+from mission.safety.guards.interlock import InterlockAnalysis, compute_rates_over_check
 from mission.safety.report import TEMPLATES
 from mission.safety.report import rows as words
 from mission.safety.report.assessment import assessment_page
@@ -17,7 +21,7 @@ from mission.safety.report.tree_drawing import sheets_of
 from mission.safety.risk_assessment.result import RiskAssessment
 from mission.units import HOUR
 
-_MOST_ROWS = 2000
+_MAX_ROWS = 2000
 
 # Pairs of a time [s] and a figure.
 Curve = Iterable[tuple[float, float]]
@@ -26,10 +30,10 @@ Chart = dict[str, Any]
 
 def tree_page(result: TreeAnalysis, page: bool) -> str:
     tree = result.tree
-    course = over_time(result) if page else None
+    course = compute_time_curves(result) if page else None
     intervals = (each.inspection for each in tree.basic_events.values() if each.inspection)
     shortest = min(intervals, default=0)
-    events = [(name, tree.events[name]) for name in in_use(tree) if name in tree.events]
+    events = [(name, tree.events[name]) for name in list_used_names(tree) if name in tree.events]
     return render(
         TEMPLATES / "fault_tree.html",
         result=result,
@@ -39,14 +43,14 @@ def tree_page(result: TreeAnalysis, page: bool) -> str:
         over_time=_time_charts(result, course) if course else {},
         peaks_only=course and course.peaks_only,
         over_interval=_interval_charts(result, shortest) if page else {},
-        ordered=bool(gates_of(tree, "priority-and")),
+        ordered=bool(find_gates(tree, "priority-and")),
         inspected=bool(shortest),
-        most=_MOST_ROWS if page else 20,
+        most=_MAX_ROWS if page else 20,
         events=[(name, ", ".join(words.event_figures(each)), each.label) for name, each in events],
     )
 
 
-def _time_charts(result: TreeAnalysis, course: OverTime) -> dict[str, Chart]:
+def _time_charts(result: TreeAnalysis, course: TimeCurves) -> dict[str, Chart]:
     curves = {"Probability": course.probability}
     if result.frequency_per_hour is not None:
         curves["Frequency per hour"] = course.frequency * HOUR
@@ -57,7 +61,7 @@ def _time_charts(result: TreeAnalysis, course: OverTime) -> dict[str, Chart]:
 
 
 def _interval_charts(result: TreeAnalysis, now: float) -> dict[str, Chart]:
-    results = over_inspection(result)
+    results = vary_inspection_interval(result)
     second = "Frequency per hour" if result.steady else "Expected count"
     charts = {}
     for name in ("Mean probability", second):
@@ -74,7 +78,10 @@ def interlock_page(result: InterlockAnalysis, page: bool) -> str:
 
 
 def _check_chart(result: InterlockAnalysis) -> Chart:
-    curves = {counted(count, "channel"): each for count, each in rates_over_check(result).items()}
+    curves = {
+        format_count(count, "channel"): each
+        for count, each in compute_rates_over_check(result).items()
+    }
     checks = {each.channel.check for each in result.interlock.demands}
     now = checks.pop() if len(checks) == 1 else 0
     chart = _chart(curves, "Check interval of the channels", "Accidents per hour", True, now)
@@ -85,7 +92,7 @@ def _check_chart(result: InterlockAnalysis) -> Chart:
 
 
 def cell_page(result: CellAnalysis, page: bool) -> str:
-    by_guard = strikes_over_inspection(result) if page else {}
+    by_guard = compute_strikes_over_inspection(result) if page else {}
     curves = {words.GUARD_NAMES[guard]: curve for guard, curve in by_guard.items()}
     now = (result.cell.interlock and result.cell.interlock.inspection) or 0
     chart = curves and _chart(curves, "Inspection interval", "Strikes in 10,000 h", True, now)

@@ -3,10 +3,10 @@
 import math
 from typing import TYPE_CHECKING
 
-from mission.errors import counted
+from mission.errors import format_count
 from mission.report.formatting import amount, chance, fine_percent, time_span
 from mission.safety.fault_tree.events import is_timed
-from mission.safety.fault_tree.tree import in_use
+from mission.safety.fault_tree.tree import list_used_names
 from mission.units import HOUR
 
 if TYPE_CHECKING:
@@ -47,8 +47,8 @@ def per_hour(rate: float) -> str:
 
 def tree_title(result: "TreeAnalysis") -> str:
     tree = result.tree
-    gates = sum(name in tree.gates for name in in_use(tree))
-    return f"{tree.name}: {counted(gates, 'gate')}, {counted(len(tree.basic_events), 'event')}"
+    gates = sum(name in tree.gates for name in list_used_names(tree))
+    return f"{tree.name}: {format_count(gates, 'gate')}, {format_count(len(tree.basic_events), 'event')}"
 
 
 def tree_verdict(result: "TreeAnalysis") -> str:

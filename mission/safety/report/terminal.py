@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mission.safety.guards.cell_analysis import CellAnalysis
     from mission.safety.guards.interlock import InterlockAnalysis
 
-_MOST_EVENTS = 10
+_MAX_EVENTS = 10
 
 
 def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
@@ -26,8 +26,8 @@ def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
         yield _table(words.cut_set_headers(result), words.cut_set_rows(result))
     if result.importance:
         yield ""
-        yield _table(words.IMPORTANCE, words.importance_rows(result, _MOST_EVENTS))
-        if (more := len(result.importance) - _MOST_EVENTS) > 0:
+        yield _table(words.IMPORTANCE, words.importance_rows(result, _MAX_EVENTS))
+        if (more := len(result.importance) - _MAX_EVENTS) > 0:
             yield f"--json and --report list {more:,} more."
         yield Text(words.IMPORTANCE_KEY, "dim")
     yield ""

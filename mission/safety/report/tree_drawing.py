@@ -12,10 +12,10 @@ from mission.safety.report.rows import event_figures
 
 COLUMN, ROW = 136, 142  # [px]
 
-MOST_SHEETS = 40
+MAX_SHEETS = 40
 
 _COLUMNS, _ROWS = 8, 5  # of a sheet, unless its first gate has more inputs
-_MOST_INPUTS = 24
+_MAX_INPUTS = 24
 _LETTERS, _LINES = 18, 4  # in a box
 
 
@@ -52,10 +52,10 @@ class Sheet:
 
 
 def sheets_of(tree: FaultTree) -> list[Sheet]:
-    """The top's sheet first. Each gate is drawn once, and at most `MOST_SHEETS` sheets are."""
+    """The top's sheet first. Each gate is drawn once, and at most `MAX_SHEETS` sheets are."""
     homes: dict[str, int] = {}
     waiting, sheets = deque([tree.top]), list[Sheet]()
-    while waiting and len(sheets) < MOST_SHEETS:
+    while waiting and len(sheets) < MAX_SHEETS:
         if (name := waiting.popleft()) not in homes:
             sheets.append(_sheet(tree, name, homes, len(sheets) + 1))
             waiting += (box.name for box in sheets[-1].boxes if box.symbol == "transfer")
@@ -76,8 +76,8 @@ def _sheet(tree: FaultTree, top: str, homes: dict[str, int], number: int) -> She
             continue
         homes[box.name], box.symbol = number, gate.kind
         box.figures = [f"{gate.count}/{len(gate.inputs)}"] if gate.count else []
-        box.inputs = [_box(tree, each, box.depth + 1) for each in gate.inputs[:_MOST_INPUTS]]
-        if (more := len(gate.inputs) - _MOST_INPUTS) > 0:
+        box.inputs = [_box(tree, each, box.depth + 1) for each in gate.inputs[:_MAX_INPUTS]]
+        if (more := len(gate.inputs) - _MAX_INPUTS) > 0:
             box.inputs.append(Box("", box.depth + 1, "", [f"and {more:,} more"]))
         boxes += box.inputs
         columns += len(box.inputs) - 1

@@ -57,7 +57,7 @@ _SCORES = dict.fromkeys(map(str, range(1, 21)), "")
 
 
 @dataclass(frozen=True)
-class Column:
+class FormColumn:
     """`key` is the way to an entry from its hazard or record, or else the name of a result."""
 
     heading: str
@@ -75,7 +75,7 @@ class Column:
 class Form:
     name: str
     title: str
-    columns: tuple[Column, ...]
+    columns: tuple[FormColumn, ...]
     hint: str = ""
 
     @property
@@ -89,32 +89,32 @@ class Form:
         return self.tag.isdigit()
 
 
-def _result(heading: str, key: str, width: int = 10) -> Column:
-    return Column(heading, key, width, result=True)
+def _result(heading: str, key: str, width: int = 10) -> FormColumn:
+    return FormColumn(heading, key, width, result=True)
 
 
-_HAZARD = Column("Hazard", "name", 12)
+_HAZARD = FormColumn("Hazard", "name", 12)
 _WORK = _result("Machine, task, people, harm", "work", 14)
 
 FORM_1 = Form(
     "Form 1",
     "Limits and intended use",
-    (Column("Item", "item", 34), Column("Entry", "text", 60)),
+    (FormColumn("Item", "item", 34), FormColumn("Entry", "text", 60)),
 )
 FORM_2 = Form(
     "Form 2",
     "Hazards and zones",
     (
         _HAZARD,
-        Column("Machine", "machine", 12),
-        Column("Task", "task", 14),
-        Column("People", "people", 14),
-        Column("Source of harm", "source", 12),
-        Column("Hazardous situation or event", "situation", 32),
-        Column("Harm", "harm", 14),
-        Column("Human zone", "human_zone", 12),
-        Column("Machine zone", "machine_zone", 12),
-        Column("Shared zone", "shared_zone", 12),
+        FormColumn("Machine", "machine", 12),
+        FormColumn("Task", "task", 14),
+        FormColumn("People", "people", 14),
+        FormColumn("Source of harm", "source", 12),
+        FormColumn("Hazardous situation or event", "situation", 32),
+        FormColumn("Harm", "harm", 14),
+        FormColumn("Human zone", "human_zone", 12),
+        FormColumn("Machine zone", "machine_zone", 12),
+        FormColumn("Shared zone", "shared_zone", 12),
     ),
     "A row for each hazard. The other sheets know it by its name.",
 )
@@ -124,20 +124,20 @@ FORM_3 = Form(
     (
         _HAZARD,
         _WORK,
-        Column("Severity", "severity", 8, matrix.SEVERITIES),
-        Column("Probability", "probability", 10, matrix.PROBABILITIES),
-        Column("Initial score", "score", 6, _SCORES),
+        FormColumn("Severity", "severity", 8, matrix.SEVERITIES),
+        FormColumn("Probability", "probability", 10, matrix.PROBABILITIES),
+        FormColumn("Initial score", "score", 6, _SCORES),
         _result("Initial rating", "initial", 7),
-        Column("Work frequency", "frequency", 10, matrix.FREQUENCIES),
+        FormColumn("Work frequency", "frequency", 10, matrix.FREQUENCIES),
         _result("Rating before measures", "usual", 9),
-        Column("Category", "protective.category", 9, matrix.CATEGORIES),
-        Column("Inherently safe design", "protective.design", 15),
-        Column("Guards and devices", "protective.safeguards", 15),
-        Column("Safety-related controls", "protective.control_system", 15),
-        Column("Effect", "protective.effect", 7, matrix.PROTECTIVE_EFFECTS),
-        Column("Score after", "protective.score", 6, _SCORES),
+        FormColumn("Category", "protective.category", 9, matrix.CATEGORIES),
+        FormColumn("Inherently safe design", "protective.design", 15),
+        FormColumn("Guards and devices", "protective.safeguards", 15),
+        FormColumn("Safety-related controls", "protective.control_system", 15),
+        FormColumn("Effect", "protective.effect", 7, matrix.PROTECTIVE_EFFECTS),
+        FormColumn("Score after", "protective.score", 6, _SCORES),
         _result("Rating after", "protected"),
-        Column("Information for use", "protective.information", 12),
+        FormColumn("Information for use", "protective.information", 12),
     ),
     "For a further measure, name the hazard again in a later row. An empty score is the highest.",
 )
@@ -147,12 +147,12 @@ FORM_4 = Form(
     (
         _HAZARD,
         _WORK,
-        Column("Residual risk", "residual_risk", 28),
+        FormColumn("Residual risk", "residual_risk", 28),
         _result("Rating before", "residual"),
-        Column("Administrative measure", "administrative.measure", 22),
-        Column("Effect", "administrative.effect", 8, matrix.ADMINISTRATIVE_EFFECTS),
+        FormColumn("Administrative measure", "administrative.measure", 22),
+        FormColumn("Effect", "administrative.effect", 8, matrix.ADMINISTRATIVE_EFFECTS),
         _result("Final rating", "final", 9),
-        Column("Remarks", "remarks", 18),
+        FormColumn("Remarks", "remarks", 18),
         _result("Findings and notes", "findings", 24),
     ),
     "An administrative measure relies on attention, so it takes off 3 points at most.",
@@ -162,14 +162,14 @@ STOPPING = Form(
     "Stopping distances",
     (
         _HAZARD,
-        Column("Stopping time", "stopping.time", 11),
-        Column("Machine speed", "stopping.machine_speed", 14),
-        Column("Opening", "stopping.opening", 11),
-        Column("Least safe gap", "stopping.gap", 11),
-        Column("Workpiece", "stopping.workpiece", 11),
+        FormColumn("Stopping time", "stopping.time", 11),
+        FormColumn("Machine speed", "stopping.machine_speed", 14),
+        FormColumn("Opening", "stopping.opening", 11),
+        FormColumn("Least safe gap", "stopping.gap", 11),
+        FormColumn("Workpiece", "stopping.workpiece", 11),
         _result("Machine: travel and room", "machine", 22),
-        Column("Hand speed", "stopping.hand_speed", 14),
-        Column("Separation", "stopping.separation", 11),
+        FormColumn("Hand speed", "stopping.hand_speed", 14),
+        FormColumn("Separation", "stopping.separation", 11),
         _result("Hand: travel and room", "hand", 22),
         _result("Stops in time", "holds", 9),
     ),
@@ -181,15 +181,15 @@ HARM_RATE = Form(
     "Predicted rate of harm",
     (
         _HAZARD,
-        Column("Rate of events", "harm_rate.event_rate", 12),
-        Column("Exposure", "harm_rate.exposure", 11),
-        Column("Share that harms", "harm_rate.harm_share", 11),
-        Column("Coverage", "harm_rate.coverage", 11),
-        Column("Channels", "harm_rate.channel.count", 11),
-        Column("Channel failure rate", "harm_rate.channel.rate", 12),
-        Column("Dangerous share", "harm_rate.channel.dangerous", 12),
-        Column("Check interval", "harm_rate.channel.check", 11),
-        Column("Target", "harm_rate.target", 11),
+        FormColumn("Rate of events", "harm_rate.event_rate", 12),
+        FormColumn("Exposure", "harm_rate.exposure", 11),
+        FormColumn("Share that harms", "harm_rate.harm_share", 11),
+        FormColumn("Coverage", "harm_rate.coverage", 11),
+        FormColumn("Channels", "harm_rate.channel.count", 11),
+        FormColumn("Channel failure rate", "harm_rate.channel.rate", 12),
+        FormColumn("Dangerous share", "harm_rate.channel.dangerous", 12),
+        FormColumn("Check interval", "harm_rate.channel.check", 11),
+        FormColumn("Target", "harm_rate.target", 11),
         _result("Harm rate", "rate", 12),
         _result("Meets target", "meets", 9),
     ),
@@ -199,13 +199,13 @@ LOST_DAYS = Form(
     "Lost days",
     "Working days lost in past accidents",
     (
-        Column("Record", "name", 28),
-        Column("Period", "period", 12),
-        Column("Deaths", "deaths", 10),
-        Column("Disabilities", "disabilities", 12),
-        Column("Working days for each", "disability_days", 13),
-        Column("Absences", "absences", 11),
-        Column("Calendar days for each", "absence_days", 14),
+        FormColumn("Record", "name", 28),
+        FormColumn("Period", "period", 12),
+        FormColumn("Deaths", "deaths", 10),
+        FormColumn("Disabilities", "disabilities", 12),
+        FormColumn("Working days for each", "disability_days", 13),
+        FormColumn("Absences", "absences", 11),
+        FormColumn("Calendar days for each", "absence_days", 14),
         _result("Lost working days", "lost", 13),
         _result("Lost in a year", "yearly", 13),
     ),

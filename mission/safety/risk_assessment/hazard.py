@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mission.errors import Place
+from mission.errors import SourceLocation
 from mission.safety.risk_assessment.calculations import HarmRate, Stopping
 from mission.units import HOUR
 
-MOST_HAZARDS = 2000
-MOST_MEASURES = 10  # for each hazard
+MAX_HAZARDS = 2000
+MAX_MEASURES = 10  # for each hazard
 
 # Part of an assessment as plain mappings, lists and text, with the keys of its YAML file.
-Entries = Mapping[str, Any]
+AssessmentEntries = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Pick:
+class ChosenScore:
     """The score that the assessor chose in a cell."""
 
     score: int
-    place: Place | None = None
+    place: SourceLocation | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Measure:
 
     category: int
     effect: int | Evidence
-    pick: Pick | None = None
+    pick: ChosenScore | None = None
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class Hazard:
     name: str
     severity: int | None = None
     probability: int | Evidence | None = None
-    pick: Pick | None = None
+    pick: ChosenScore | None = None
     frequency: int = 0
     protective: tuple[Measure, ...] = ()
     administrative: int | None = None
     stopping: Stopping | None = None
     harm_rate: HarmRate | None = None
-    entries: Entries = field(default_factory=dict, repr=False)
+    entries: AssessmentEntries = field(default_factory=dict, repr=False)

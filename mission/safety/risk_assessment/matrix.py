@@ -54,14 +54,14 @@ CELLS = (
 )
 
 
-def class_of(score: int) -> str:
+def classify_score(score: int) -> str:
     return "I" if score <= 7 else "II" if score <= 17 else "III"
 
 
-def cell_label(severity: int, probability: int) -> str:
+def format_cell_label(severity: int, probability: int) -> str:
     """As in "II(11-16)", or "II/III(15-19)" for a cell that spans two classes."""
     ends = CELLS[severity][probability]
-    classes, scores = dict.fromkeys(map(class_of, ends)), dict.fromkeys(map(str, ends))
+    classes, scores = dict.fromkeys(map(classify_score, ends)), dict.fromkeys(map(str, ends))
     return f"{'/'.join(classes)}({'-'.join(scores)})"
 
 
@@ -82,7 +82,7 @@ class Rating:
 
     @property
     def risk_class(self) -> str:
-        return class_of(self.score)
+        return classify_score(self.score)
 
     @property
     def cell(self) -> tuple[int, int]:

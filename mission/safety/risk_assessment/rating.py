@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mission.errors import MissionError
-from mission.safety.risk_assessment.hazard import Evidence, Hazard, Measure, Pick
+from mission.safety.risk_assessment.hazard import ChosenScore, Evidence, Hazard, Measure
 from mission.safety.risk_assessment.matrix import Rating
-from mission.safety.risk_assessment.result import RatedHazard, Step
+from mission.safety.risk_assessment.result import RatedHazard, RatingStep
 
 
-def rate(hazard: Hazard) -> RatedHazard:
+def rate_hazard(hazard: Hazard) -> RatedHazard:
     steps = tuple(_steps(hazard))
     findings, notes = tuple(_findings(hazard, steps)), tuple(dict.fromkeys(_notes(hazard, steps)))
     return RatedHazard(hazard, steps, findings, notes)
 
 
-def _steps(hazard: Hazard) -> Iterator[Step]:
+def _steps(hazard: Hazard) -> Iterator[RatingStep]:
     if hazard.severity is None or hazard.probability is None:
         return
     if isinstance(hazard.probability, Evidence):
@@ -23,16 +23,16 @@ def _steps(hazard: Hazard) -> Iterator[Step]:
     else:
         evidence, column = None, hazard.probability
     rating = _picked(Rating.top_of(hazard.severity, column), hazard.pick, hazard)
-    yield Step("initial", rating, evidence)
+    yield RatingStep("initial", rating, evidence)
     rating = rating.less_often(hazard.frequency)
-    yield Step("frequency", rating)
+    yield RatingStep("frequency", rating)
     for measure in hazard.protective:
         if not _void(measure, hazard):
             rating = _picked(_protected(rating, measure), measure.pick, hazard)
         evidence = measure.effect if isinstance(measure.effect, Evidence) else None
-        yield Step("protective", rating, evidence)
+        yield RatingStep("protective", rating, evidence)
     if hazard.administrative is not None:
-        yield Step("administrative", rating.lowered(hazard.administrative))
+        yield RatingStep("administrative", rating.lowered(hazard.administrative))
 
 
 def _protected(rating: Rating, measure: Measure) -> Rating:
@@ -56,7 +56,7 @@ def _void(measure: Measure, hazard: Hazard) -> bool:
     return measure.category >= 2 and hazard.stopping is not None and not hazard.stopping.holds
 
 
-def _picked(highest: Rating, pick: Pick | None, hazard: Hazard) -> Rating:
+def _picked(highest: Rating, pick: ChosenScore | None, hazard: Hazard) -> Rating:
     if pick is None:
         return highest
     low, high = highest.cell
@@ -73,7 +73,7 @@ def _picked(highest: Rating, pick: Pick | None, hazard: Hazard) -> Rating:
     return replace(highest, score=pick.score)
 
 
-def _findings(hazard: Hazard, steps: tuple[Step, ...]) -> Iterator[str]:
+def _findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
     if not steps:
         yield "unrated"
     else:
@@ -94,7 +94,7 @@ def _findings(hazard: Hazard, steps: tuple[Step, ...]) -> Iterator[str]:
         yield "misses-target"
 
 
-def _notes(hazard: Hazard, steps: tuple[Step, ...]) -> Iterator[str]:
+def _notes(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
     if not steps:
         return
     yield from (f"{step.evidence}." for step in steps if step.evidence)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mission._notebook import Displayed
-from mission.errors import counted
+from mission.errors import format_count
 from mission.safety.risk_assessment.calculations import AccidentRecord
-from mission.safety.risk_assessment.hazard import Entries, Evidence, Hazard
-from mission.safety.risk_assessment.matrix import Rating, cell_label
+from mission.safety.risk_assessment.hazard import AssessmentEntries, Evidence, Hazard
+from mission.safety.risk_assessment.matrix import Rating, format_cell_label
 from mission.version import FORMAT
 
 STEPS = {
@@ -31,7 +31,7 @@ FINDINGS = {
 
 
 @dataclass(frozen=True)
-class Step:
+class RatingStep:
     """The rating after one step of the assessment."""
 
     step: Literal["initial", "frequency", "protective", "administrative"]
@@ -41,7 +41,7 @@ class Step:
     def __str__(self) -> str:
         """A protective measure leads to a cell, and the other steps to a score."""
         if self.step == "protective":
-            return cell_label(self.rating.severity, self.rating.probability)
+            return format_cell_label(self.rating.severity, self.rating.probability)
         return str(self.rating)
 
     def with_score(self) -> str:
@@ -63,7 +63,7 @@ class Step:
 @dataclass(frozen=True, repr=False)
 class RatedHazard:
     hazard: Hazard
-    steps: tuple[Step, ...]  # none if it is not rated; only the measures that it has
+    steps: tuple[RatingStep, ...]  # none if it is not rated; only the measures that it has
     findings: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -101,11 +101,11 @@ class RiskAssessment(Displayed):
     name: str
     hazards: tuple[RatedHazard, ...]
     accidents: tuple[AccidentRecord, ...]
-    entries: Entries = field(compare=False)
+    entries: AssessmentEntries = field(compare=False)
     source: Path | None = field(default=None, compare=False)  # linked files lie relative to it
 
     def __repr__(self) -> str:
-        count = counted(len(self.hazards), "hazard")
+        count = format_count(len(self.hazards), "hazard")
         return f"<RiskAssessment {self.name!r}: {count}, {len(self.open)} open>"
 
     @property

@@ -9,15 +9,15 @@ import numpy as np
 
 from mission.arrays import Floats
 from mission.motion.kernel.chords import JOINTS
-from mission.motion.tracking_problem import Route
+from mission.motion.tracking_problem import MotionPlan
 from mission.search.farthest_points import thin_rows
 from mission.search.graph.forward_pass import DeadEnd, sweep
 from mission.search.graph.smoothing import realize
-from mission.search.graph.states import Grid, Search, State
+from mission.search.graph.states import GlobalSearch, Grid, State
 from mission.search.graph.steering import count_layers
 
 # Gives (starts, joints) configurations for a grid: anywhere, or round the start of a guide.
-Starts = Callable[[Grid, Floats | None], Floats]
+StartSampler = Callable[[Grid, Floats | None], Floats]
 
 # The passes at effort 1, for one degree of redundancy and for more.
 _ALONG_A_CURVE = (
@@ -78,11 +78,11 @@ class BestMotion:
         runners_up: The next best motions with their hazards, which are made when asked for.
     """
 
-    routes: list[Route]
-    hazard: float
+    finalists: list[MotionPlan]
+    cumulative_hazard: float
     change: float
     error: float
-    runners_up: Iterator[tuple[float, Route]]
+    runners_up: Iterator[tuple[float, MotionPlan]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +101,11 @@ class _Path:
     beaten: tuple["_Path", ...] = ()
 
 
-def find_best_motion(search: Search, starts: Starts, effort: float) -> BestMotion | None:
+def find_best_motion(
+    search: GlobalSearch, starts: StartSampler, effort: float
+) -> BestMotion | None:
     """Search a coarse grid and refine its cheapest paths. Returns None if that finds no motion."""
-    thrift = max(min(_USUAL_PHASES / len(search.course.legs), 1) ** 0.7, _LONG_TASK_EFFORT)
+    thrift = max(min(_USUAL_PHASES / len(search.tracking.paths), 1) ** 0.7, _LONG_TASK_EFFORT)
     for cautious in (False, True):
         grids = _grids(search, effort, thrift)
         coarse, *finer = (replace(grid, cautious=cautious) for grid in grids)
@@ -131,7 +133,7 @@ def find_best_motion(search: Search, starts: Starts, effort: float) -> BestMotio
     return None
 
 
-def _sweep_everywhere(search: Search, grid: Grid, starts: Starts) -> list[State]:
+def _sweep_everywhere(search: GlobalSearch, grid: Grid, starts: StartSampler) -> list[State]:
     """Return the ends of the coarse pass. It is made finer if it misses a narrow passage."""
     finer = replace(grid, layers=2 * grid.layers, spacing=grid.spacing / 8, thorough=True)
     for own in (grid, finer):
@@ -157,7 +159,9 @@ def _rivals(ends: list[State], share: float, apart: float, most: int) -> list[St
     return [close[row] for row in rows]
 
 
-def _refine_rivals(search: Search, grid: Grid, starts: Starts, ends: list[State]) -> _Path:
+def _refine_rivals(
+    search: GlobalSearch, grid: Grid, starts: StartSampler, ends: list[State]
+) -> _Path:
     """Refine the paths to these ends while they have a chance to win, and return the cheapest."""
     first, *others = sorted((_measured(search, end) for end in ends), key=lambda path: path.cost)
     best = _refine(search, grid, starts, first)
@@ -167,7 +171,7 @@ def _refine_rivals(search: Search, grid: Grid, starts: Starts, ends: list[State]
     return best
 
 
-def _refine(search: Search, grid: Grid, starts: Starts, path: _Path) -> _Path:
+def _refine(search: GlobalSearch, grid: Grid, starts: StartSampler, path: _Path) -> _Path:
     """Return the cheapest path on a grid round this one, or this one if that is no cheaper."""
     guide = path.states
     ends = sweep(search, grid, starts(grid, guide[0].q), "Refining the motion", guide)
@@ -184,7 +188,7 @@ def _better(first: _Path, second: _Path) -> _Path:
     return replace(winner, beaten=(*winner.beaten, loser, *loser.beaten))
 
 
-def _realize_in_order(search: Search, best: _Path) -> Iterator[tuple[float, Route]]:
+def _realize_in_order(search: GlobalSearch, best: _Path) -> Iterator[tuple[float, MotionPlan]]:
     """Yield the hazard and the motion of a path and of those that it has beaten, cheapest first.
 
     A path is passed over if it has no valid motion, or costs the same as the one before.
@@ -193,22 +197,24 @@ def _realize_in_order(search: Search, best: _Path) -> Iterator[tuple[float, Rout
     for path in (best, *sorted(best.beaten, key=lambda own: own.cost)):
         if math.isclose(path.cost, last, rel_tol=1e-4):
             continue
-        if isinstance(route := realize(search, path.states), Route):
+        if isinstance(route := realize(search, path.states), MotionPlan):
             last = path.cost
             yield path.cost * search.costs.unit, route
 
 
-def _find_other_survivors(search: Search, ends: list[State], effort: float) -> list[Route]:
+def _find_other_survivors(
+    search: GlobalSearch, ends: list[State], effort: float
+) -> list[MotionPlan]:
     """Return motions to other ends of the coarse pass that survive every first failure."""
     bound = 1.001 * search.costs.of_survivable_failures()
     paths = (
         _measured(search, end) for end in _rivals(ends, 0.3, 0.5, math.ceil(effort * _FINALISTS))
     )
     routes = (realize(search, path.states) for path in paths if path.cost <= bound)
-    return [route for route in routes if isinstance(route, Route)]
+    return [route for route in routes if isinstance(route, MotionPlan)]
 
 
-def _estimate_error(search: Search, path: _Path, survives_all: bool, effort: float) -> float:
+def _estimate_error(search: GlobalSearch, path: _Path, survives_all: bool, effort: float) -> float:
     """Return the last change, or the error that is usual for this redundancy if that is more."""
     degree = _highest_degree(search)
     if degree and survives_all:
@@ -219,14 +225,14 @@ def _estimate_error(search: Search, path: _Path, survives_all: bool, effort: flo
     return max(abs(path.change), usual, min(blur, UNRESOLVED_ERROR))
 
 
-def _highest_degree(search: Search) -> int:
-    return max(map(search.degree, range(len(search.course.legs))))
+def _highest_degree(search: GlobalSearch) -> int:
+    return max(map(search.degree, range(len(search.tracking.paths))))
 
 
-def _grids(search: Search, effort: float, thrift: float) -> list[Grid]:
+def _grids(search: GlobalSearch, effort: float, thrift: float) -> list[Grid]:
     """Return the grids of the passes. `thrift` is the share of the effort that a long task gets."""
     coarse, *finer = _IN_A_VOLUME if _highest_degree(search) > 1 else _ALONG_A_CURVE
-    if len(search.course.legs) > 2 * _USUAL_PHASES:
+    if len(search.tracking.paths) > 2 * _USUAL_PHASES:
         finer.pop()
     # A refinement with few nodes cannot leave the path that it has, so low effort saves less there.
     refining = max(effort, effort**0.25) * thrift
@@ -238,15 +244,17 @@ def _scaled(grid: Grid, factor: float) -> Grid:
     return replace(grid, nodes=nodes, sources=sources, spacing=grid.spacing / math.sqrt(factor))
 
 
-def _measured(search: Search, end: State) -> _Path:
+def _measured(search: GlobalSearch, end: State) -> _Path:
     """Return the path to a state, with its cost on a finer grid than paths are found on."""
-    path, coarser = end.path(), 1 if len(search.course.legs) <= _USUAL_PHASES else 4
-    total = float(search.costs.before_the_task(path[0].q[None])[0])
+    path, coarser = end.path(), 1 if len(search.tracking.paths) <= _USUAL_PHASES else 4
+    total = float(search.costs.compute_latent_costs(path[0].q[None])[0])
     for phase, state in enumerate(path[1:]):
-        leg = search.course.legs[phase]
+        leg = search.tracking.paths[phase]
         fractions = np.linspace(0, 1, count_layers(search, _JUDGE, phase) // coarser + 1)
         q = state.at(fractions)
         if not (leg.free or leg.waits):
-            q = search.course.project(phase, state.mask, fractions, q, 0.3)[:, JOINTS:]
-        total += float(search.costs.along(phase, state.mask, fractions, q[None], 8 // coarser)[0])
+            q = search.tracking.project(phase, state.mask, fractions, q, 0.3)[:, JOINTS:]
+        total += float(
+            search.costs.integrate(phase, state.mask, fractions, q[None], 8 // coarser)[0]
+        )
     return _Path(path, total)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import from_dtype
 
-from mission.arm.arm import MOST_JOINTS
+from mission.arm.arm import MAX_JOINTS
 from mission.arrays import Floats
 from mission.motion.kernel.chords import (
     ERROR,
@@ -26,7 +26,7 @@ from mission.motion.kernel.chords import (
 )
 from mission.motion.kernel.jit import entry, kernel
 from mission.motion.kernel.kinematics import (
-    finest_tolerance,
+    get_finest_tolerance,
     linearize,
     measure,
     pose_error,
@@ -37,17 +37,17 @@ from mission.motion.kernel.linalg import damped_step
 from mission.motion.kernel.multistart_ik import aim_freely
 from mission.motion.kernel.records import (
     ARMS,
+    BEZIER_SEGMENT,
     LEGS,
     MATRIX,
-    PIECE,
     SOLVERS,
     Record,
     Records,
     record,
 )
-from mission.search.graph.null_space import find_free_directions
+from mission.search.graph.null_space import find_null_space
 
-_VECTOR = ("f8", MOST_JOINTS)
+_VECTOR = ("f8", MAX_JOINTS)
 
 # Velocities and speeds are per whole phase [rad, m].
 NODE = record(
@@ -61,13 +61,13 @@ NODE = record(
 STEP = record(
     begin="f8",  # the fraction of the phase at the present layer
     end="f8",  # that at the next; it is brought nearer where a singularity calls for that
-    shortest="f8",  # the least difference of the two
-    usual="f8",  # their difference away from singularities
+    min_length="f8",  # the least difference of the two
+    nominal_length="f8",  # their difference away from singularities
     spacing="f8",  # [rad, m] between samples
     radius="f8",  # [rad, m] round the guide, within which samples are kept
     guide_mask="i8",
     looks_ahead="i8",  # whether the next phase prescribes more than this one
-    sag="f8",
+    max_deviation="f8",
     speed=_VECTOR,  # no motion is faster than this
     cruise=_VECTOR,  # no motion is faster than this by choice
     speed_cost="f8",  # per phase at the cruising speed of one joint
@@ -132,9 +132,9 @@ def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
     every_joint = 0
     for node in nodes:
         every_joint |= node.mask
-    allowed = 0.06 * finest_tolerance(solver)
+    allowed = 0.06 * get_finest_tolerance(solver)
     for node in nodes:
-        while node.mask == every_joint and step.end - step.begin > 2 * step.shortest:
+        while node.mask == every_joint and step.end - step.begin > 2 * step.min_length:
             undone = predict_move(solver, node, step.begin, step.end, 0.0)
             if undone <= allowed:
                 break
@@ -162,7 +162,7 @@ def edge_cost(joints: int, step: Record, parent: Record, child: Record, own: boo
     Only the child's `own` parent, from which it was sampled, may be beyond the cruising speed.
     """
     length = step.end - step.begin
-    duration, fast, sudden = max(length, step.usual), 0.0, 0.0
+    duration, fast, sudden = max(length, step.nominal_length), 0.0, 0.0
     for joint in range(joints):
         move = child.q[joint] - parent.q[joint]
         room = min(step.cruise[joint] * length, MAX_MOVE) if child.mask >> joint & 1 else 0.0
@@ -207,7 +207,12 @@ def link(
         for joint in range(arm.count):
             stack[0, JOINTS + joint], stack[1, JOINTS + joint] = parent.q[joint], child.q[joint]
             child.velocity[joint] = (child.q[joint] - parent.q[joint]) / (step.end - step.begin)
-        if connect(solver, arm, child.mask, step.speed, step.sag, stack, pieces, stack[:0], 0) >= 0:
+        if (
+            connect(
+                solver, arm, child.mask, step.speed, step.max_deviation, stack, pieces, stack[:0], 0
+            )
+            >= 0
+        ):
             child.parent, child.cost = chosen, least
             return True
         refused = least
@@ -253,7 +258,9 @@ def list_guesses(
     The last column of a row is the share of the spacing that it has to keep from other samples.
     """
     node, joints, length = nodes[source], solver.chain.count, step.end - step.begin
-    predict_move(solver, node, step.begin, step.end, (4 * min(finest_tolerance(solver), 5e-4)) ** 2)
+    predict_move(
+        solver, node, step.begin, step.end, (4 * min(get_finest_tolerance(solver), 5e-4)) ** 2
+    )
     coasting, base = guesses[0], guesses[1]
     for joint in range(joints):
         base[joint] = node.q[joint] + solver.step[joint]
@@ -261,7 +268,7 @@ def list_guesses(
         if node.parent < 0:
             coasting[joint] = base[joint]
     coasting[joints], base[joints], count = 0.8, 1.0, 2
-    directions, near_singular = find_free_directions(solver, node.mask, ways)
+    directions, near_singular = find_null_space(solver, node.mask, ways)
     # At a singularity itself the null space has more directions than the set has joints to spare.
     singular = directions > max(size_of(node.mask) - solver.leg.freedoms, 0)
     for direction in range(directions):
@@ -280,7 +287,7 @@ def list_guesses(
                     move, share = min(1.2 * step.spacing, 0.7 * furthest), 1.0
                 elif choice > 1:
                     move, share = _NEAR_SINGULAR_MOVES[choice - 2], 1.0
-                    if not (near_singular >> direction & 1 or length < step.usual / 2):
+                    if not (near_singular >> direction & 1 or length < step.nominal_length / 2):
                         continue
                 for joint in range(joints):
                     guesses[count, joint] = base[joint] + sign * move * ways[direction, joint]
@@ -367,7 +374,7 @@ def advance_layer(
     solver.leg = legs[0]
     use_whole_arm(solver, arm)
     joints, count = arm.count, 0
-    stack, pieces = np.empty((MAX_DEPTH, JOINTS + joints)), np.empty(1, PIECE)
+    stack, pieces = np.empty((MAX_DEPTH, JOINTS + joints)), np.empty(1, BEZIER_SEGMENT)
     ways, centre = np.empty((joints, joints)), np.zeros(joints)
     guesses = np.empty((2 + 2 * (2 + len(_NEAR_SINGULAR_MOVES)) * joints, joints + 1))
     shorten_step(solver, nodes, step)

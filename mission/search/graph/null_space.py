@@ -4,7 +4,7 @@ import math
 
 from mission.arrays import Floats
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import finest_tolerance
+from mission.motion.kernel.kinematics import get_finest_tolerance
 from mission.motion.kernel.records import Record
 
 # A direction belongs to the null space if it moves the tool less than this [m per rad or m].
@@ -25,7 +25,7 @@ def sweep_column(matrix: Floats, size: int, pivot: int) -> None:
 
 
 @kernel
-def find_free_directions(solver: Record, mask: int, directions: Floats) -> tuple[int, int]:
+def find_null_space(solver: Record, mask: int, directions: Floats) -> tuple[int, int]:
     """Fill rows of `directions` with unit motions of the joints of `mask` that leave the tool.
 
     The solver is linearized. Joints are eliminated from J'J with full pivoting until those that
@@ -40,7 +40,7 @@ def find_free_directions(solver: Record, mask: int, directions: Floats) -> tuple
     for row in range(size):
         for column in range(size):
             matrix[row, column] = solver.gram[row, column]
-    weak = min(max(20 * finest_tolerance(solver), 2e-3), 0.02) ** 2
+    weak = min(max(20 * get_finest_tolerance(solver), 2e-3), 0.02) ** 2
     while True:
         pivot, largest = -1, weak
         for joint in range(size):

@@ -8,11 +8,11 @@ import numpy as np
 from mission.arrays import Floats
 from mission.motion.curve import JointCurve
 from mission.motion.kernel.batch import ARRIVED
-from mission.motion.kernel.chords import FINAL_SAG, FRACTION, JOINTS
-from mission.motion.kernel.tracker import ON_PATH
-from mission.motion.tracking_problem import Route
-from mission.search.graph.states import Search, State, as_knots, stack
-from mission.task.phase_path import moves_in
+from mission.motion.kernel.chords import FINAL_DEVIATION, FRACTION, JOINTS
+from mission.motion.kernel.tracker import MAX_START_ERROR
+from mission.motion.tracking_problem import MotionPlan
+from mission.search.graph.states import GlobalSearch, State, as_knots, stack
+from mission.task.phase_path import count_equivalent_moves
 
 # A phase is resampled at so many knots, and these are averaged over so many of their neighbours.
 _KNOTS, _WIDTHS = 256, (24, 12, 6, 3, 1)
@@ -21,7 +21,7 @@ _KNOTS, _WIDTHS = 256, (24, 12, 6, 3, 1)
 _SMOOTHNESS_PRICE = 0.003
 
 
-def realize(search: Search, path: list[State]) -> Route | int:
+def realize(search: GlobalSearch, path: list[State]) -> MotionPlan | int:
     """Return the motion along a path of states, or else the first phase that has none."""
     route = outline(search, path)
     curves, masks = {}, route.masks.copy()
@@ -34,7 +34,7 @@ def realize(search: Search, path: list[State]) -> Route | int:
     return replace(route, masks=masks, curves=curves)
 
 
-def outline(search: Search, path: list[State]) -> Route:
+def outline(search: GlobalSearch, path: list[State]) -> MotionPlan:
     """Return a path of states as a route whose curves are the search's own chords, unchecked."""
     masks, ways = np.array([(state.mask, state.way) for state in path], np.int64)[1:].T
     curves = {
@@ -44,14 +44,16 @@ def outline(search: Search, path: list[State]) -> Route:
         for index, state in enumerate(path[1:])
         if state.steered
     }
-    return Route(search.first, search.begin, masks, ways, stack(path), curves)
+    return MotionPlan(search.first, search.begin, masks, ways, stack(path), curves)
 
 
-def _smoothest_curve(search: Search, phase: int, state: State) -> JointCurve | None:
+def _smoothest_curve(search: GlobalSearch, phase: int, state: State) -> JointCurve | None:
     """Return the smoothest valid curve that costs no more, or else the cheapest valid one."""
-    course = search.course
+    course = search.tracking
     even = np.linspace(
-        state.knots[0, FRACTION], 1, _KNOTS * (moves_in(course.legs[phase]) // 8 + 1) + 1
+        state.knots[0, FRACTION],
+        1,
+        _KNOTS * (count_equivalent_moves(course.paths[phase]) // 8 + 1) + 1,
     )
     # Knots that crowd at a singularity are kept, so that a fast turn there stays where it is.
     own = state.knots[:, FRACTION]
@@ -62,7 +64,9 @@ def _smoothest_curve(search: Search, phase: int, state: State) -> JointCurve | N
     def cost(knots: Floats) -> float:
         sparse = knots[np.append(np.arange(0, len(knots) - 1, 2), -1)]
         return float(
-            search.costs.along(phase, state.mask, sparse[:, FRACTION], sparse[None, :, JOINTS:])[0]
+            search.costs.integrate(
+                phase, state.mask, sparse[:, FRACTION], sparse[None, :, JOINTS:]
+            )[0]
         )
 
     def candidates() -> Iterator[Floats]:
@@ -95,29 +99,29 @@ def _averaged(knots: Floats, width: int) -> Floats:
     return np.vstack((knots[0], knots[0] + change[1:-1], knots[-1]))
 
 
-def _onto_path(search: Search, phase: int, state: State, knots: Floats) -> Floats:
-    speed = search.limited.speed_limits(phase)
-    moved = search.course.project(
+def _onto_path(search: GlobalSearch, phase: int, state: State, knots: Floats) -> Floats:
+    speed = search.checked_tracking.get_speed_limits(phase)
+    moved = search.tracking.project(
         phase, state.mask, knots[:, FRACTION], knots[:, JOINTS:], 0.3, speed
     )
     moved[0], moved[-1] = state.knots[0], state.knots[-1]
     return moved
 
 
-def _as_curve(search: Search, phase: int, mask: int, knots: Floats) -> JointCurve | None:
+def _as_curve(search: GlobalSearch, phase: int, mask: int, knots: Floats) -> JointCurve | None:
     """Return the curve through these knots, if it stays on the path and passes the checks."""
-    course, leg = search.limited, search.course.legs[phase]
-    knots = course.subdivide(phase, mask, knots, FINAL_SAG)
+    course, leg = search.checked_tracking, search.tracking.paths[phase]
+    knots = course.subdivide(phase, mask, knots, FINAL_DEVIATION)
     if not len(knots):
         return None
     fractions = knots[:, FRACTION]
     corners = np.isin(fractions, () if leg.vertices is None else leg.vertices[:, 0])
     curve = JointCurve(fractions, knots[:, JOINTS:], corners)
     if (
-        course.path_errors(
+        course.compute_path_errors(
             phase, fractions, course.sample_curve(phase, mask, curve, fractions)
         ).max()
-        > ON_PATH
+        > MAX_START_ERROR
     ):
         return None
-    return curve if course.check(phase, curve)["cause"][0] == ARRIVED else None
+    return curve if course.check_curve(phase, curve)["cause"][0] == ARRIVED else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from mission.arrays import Floats, Integers
 from mission.motion.kernel.chords import FRACTION, JOINTS
-from mission.motion.tracking_problem import Course
+from mission.motion.tracking_problem import TrackingProblem
 from mission.search.farthest_points import thin_rows
 from mission.search.graph.costs import Costs
 from mission.search.problem import Progress
@@ -73,7 +73,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class GlobalSearch:
     """What stays the same in all passes of one search.
 
     Attributes:
@@ -85,8 +85,8 @@ class Search:
         locked: The joints that have failed, as bits.
     """
 
-    course: Course
-    limited: Course
+    tracking: TrackingProblem
+    checked_tracking: TrackingProblem
     costs: Costs
     progress: Progress
     first: int = 0
@@ -97,13 +97,13 @@ class Search:
         """Return the fraction from which the motion has to follow a phase."""
         return self.begin if phase == self.first else 0.0
 
-    def movable(self, phase: int) -> int:
+    def get_movable_joints(self, phase: int) -> int:
         """Return as bits the working joints that it can be of use to move in a phase."""
-        return int(self.course.useful_joints[phase]) & ~self.locked
+        return int(self.tracking.useful_joints[phase]) & ~self.locked
 
     def degree(self, phase: int) -> int:
         """Return the dimension of the self-motion in a phase."""
-        return self.course.redundancy.degree(phase, self.movable(phase))
+        return self.tracking.redundancy.compute_nullity(phase, self.get_movable_joints(phase))
 
 
 def stack(states: Sequence[State]) -> Floats:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mission.arrays import Floats
-from mission.motion.kernel.chords import ERROR, FRACTION, JOINTS, SEARCH_SAG
+from mission.motion.kernel.chords import ERROR, FRACTION, JOINTS, SEARCH_DEVIATION
 from mission.motion.kernel.records import Records
 from mission.search.graph.layer_kernel import NODE, STEP, advance_layer
-from mission.search.graph.states import Grid, Search, State, stack, thin
-from mission.task.phase_path import moves_in
+from mission.search.graph.states import GlobalSearch, Grid, State, stack, thin
+from mission.task.phase_path import count_equivalent_moves
 
 # No joint moves faster than this [rad or m per plain move] by choice, whatever its speed limit.
 _CRUISING_SPEED = 24.0
@@ -38,13 +38,13 @@ class Steered(NamedTuple):
     spacing: float
 
 
-def count_layers(search: Search, grid: Grid, phase: int) -> int:
+def count_layers(search: GlobalSearch, grid: Grid, phase: int) -> int:
     """Return into how many equal steps the grid divides a phase."""
-    return grid.layers * math.ceil(moves_in(search.course.legs[phase]) / 2)
+    return grid.layers * math.ceil(count_equivalent_moves(search.tracking.paths[phase]) / 2)
 
 
 def steer(
-    search: Search,
+    search: GlobalSearch,
     grid: Grid,
     phase: int,
     sources: list[State],
@@ -59,10 +59,10 @@ def steer(
         guide: In a refinement, the end of the motion through this phase that is refined.
         spacing: The distance between nodes to begin with. It adapts to keep their number.
     """
-    course, joints = search.course, search.course.joints
-    solver, arm, legs = course.records(phase)
-    legs = np.concatenate((legs, course.tightened.records(phase)[2]))
-    legs["margin"] += 2 * SEARCH_SAG * grid.cautious
+    course, joints = search.tracking, search.tracking.joint_count
+    solver, arm, legs = course.make_records(phase)
+    legs = np.concatenate((legs, course.tightened.make_records(phase)[2]))
+    legs["margin"] += 2 * SEARCH_DEVIATION * grid.cautious
     steps = _first_step(search, grid, phase, guide)
     step, layers = steps[0], count_layers(search, grid, phase)
     knots = np.zeros((0, 0)) if guide is None else guide.knots
@@ -76,7 +76,7 @@ def steer(
         step["end"] = min(math.floor(begin * layers + 1 + 1e-6) / layers, 1.0)
         # A node is as dear as a parent as it will be after its half of the next step.
         parents = nodes.copy()
-        parents["cost"] += rates * step["usual"] / 2
+        parents["cost"] += rates * step["nominal_length"] / 2
         order = np.argsort(parents["cost"], kind="stable")
         count = advance_layer(solver, arm, legs, steps, knots, parents[order], out)
         if count == len(out):
@@ -87,7 +87,9 @@ def steer(
         end, nodes = float(step["end"]), out[:count].copy()
         nodes["parent"] = order[nodes["parent"]]
         before, rates = rates[nodes["parent"]], _rates(search, phase, end, nodes)
-        nodes["cost"] += (before * (end - begin - step["usual"]) + rates * (end - begin)) / 2
+        nodes["cost"] += (
+            before * (end - begin - step["nominal_length"]) + rates * (end - begin)
+        ) / 2
         spacing = max(spacing * max(count / grid.nodes, 0.3) ** (0.7 * exponent), grid.spacing)
         fractions.append(end)
         history.append(nodes)
@@ -95,24 +97,24 @@ def steer(
     return Steered(states, fractions[-1], nodes["q"][:, :joints], spacing)
 
 
-def _first_step(search: Search, grid: Grid, phase: int, guide: State | None) -> Records:
-    course, steps = search.course, np.zeros(1, STEP)
-    step, speed = steps[0], search.limited.speed_limits(phase)
-    cruise = np.minimum(speed, _CRUISING_SPEED * moves_in(course.legs[phase]))
-    step["speed"][: course.joints] = speed
-    step["cruise"][: course.joints] = cruise / (4 if grid.cautious else 1)
-    step["usual"] = 1 / count_layers(search, grid, phase)
-    step["shortest"] = min(0.06 * course.tolerance_share[phase], step["usual"] / 16)
-    step["radius"], step["sag"] = grid.radius, SEARCH_SAG
-    step["guide_mask"] = guide.mask if guide and guide.steered else search.movable(phase)
-    step["looks_ahead"] = course.tightened.legs[phase] is not course.legs[phase]
+def _first_step(search: GlobalSearch, grid: Grid, phase: int, guide: State | None) -> Records:
+    course, steps = search.tracking, np.zeros(1, STEP)
+    step, speed = steps[0], search.checked_tracking.get_speed_limits(phase)
+    cruise = np.minimum(speed, _CRUISING_SPEED * count_equivalent_moves(course.paths[phase]))
+    step["speed"][: course.joint_count] = speed
+    step["cruise"][: course.joint_count] = cruise / (4 if grid.cautious else 1)
+    step["nominal_length"] = 1 / count_layers(search, grid, phase)
+    step["min_length"] = min(0.06 * course.tolerance_fractions[phase], step["nominal_length"] / 16)
+    step["radius"], step["max_deviation"] = grid.radius, SEARCH_DEVIATION
+    step["guide_mask"] = guide.mask if guide and guide.steered else search.get_movable_joints(phase)
+    step["looks_ahead"] = course.tightened.paths[phase] is not course.paths[phase]
     step["speed_cost"], step["acceleration_cost"] = _SPEED_COST, _ACCELERATION_COST
     step["error_cost"] = _ERROR_COST
     return steps
 
 
 def _first_layer(
-    search: Search, grid: Grid, phase: int, sources: list[State], guide: State | None
+    search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> tuple[Records, list[State]]:
     """Return a node for each source and each joint set that is steered, and the nodes' sources."""
     masks = _choose_masks(search, phase, sources, guide)
@@ -122,7 +124,7 @@ def _first_layer(
     nodes = np.zeros((len(masks), len(sources)), NODE)
     nodes["mask"], nodes["parent"] = np.array(masks)[:, None], -1
     nodes["cost"], nodes["q"][..., : q.shape[1]] = [source.cost for source in sources], q
-    nodes["error"] = search.course.path_errors(phase, search.begin_in(phase), q)
+    nodes["error"] = search.tracking.compute_path_errors(phase, search.begin_in(phase), q)
     return nodes.ravel(), sources * len(masks)
 
 
@@ -134,27 +136,38 @@ def nearest(states: list[State], guide: State | None) -> list[State]:
 
 
 def _choose_masks(
-    search: Search, phase: int, sources: list[State], guide: State | None
+    search: GlobalSearch, phase: int, sources: list[State], guide: State | None
 ) -> list[int]:
     """Return all movable joints, and the sets that hold a fatal joint and still have self-motion.
 
     A refinement tries to hold one joint more than its guide does.
     """
-    movable, redundancy, costs = search.movable(phase), search.course.redundancy, search.costs
+    movable, redundancy, costs = (
+        search.get_movable_joints(phase),
+        search.tracking.redundancy,
+        search.costs,
+    )
     if search.degree(phase) < 2 or costs.viability is None:
         return [movable]
     base = guide.mask if guide and guide.steered else movable
     if guide is None:
-        fatal = costs.fatal_joints(phase, 0.0, sources[0].q[None])
+        fatal = costs.find_fatal_joints(phase, 0.0, sources[0].q[None])
     else:
-        fatal = costs.fatal_joints(phase, guide.knots[:, FRACTION], guide.knots[:, JOINTS:])
+        fatal = costs.find_fatal_joints(phase, guide.knots[:, FRACTION], guide.knots[:, JOINTS:])
     holdable = int(np.bitwise_or.reduce(fatal)) & base & costs.worth_holding(phase)
-    smaller = (base ^ 1 << joint for joint in range(search.course.joints) if holdable >> joint & 1)
-    return [*{movable, base}, *(mask for mask in smaller if redundancy.degree(phase, mask))]
+    smaller = (
+        base ^ 1 << joint for joint in range(search.tracking.joint_count) if holdable >> joint & 1
+    )
+    return [
+        *{movable, base},
+        *(mask for mask in smaller if redundancy.compute_nullity(phase, mask)),
+    ]
 
 
-def _rates(search: Search, phase: int, fraction: float, nodes: Records) -> Floats:
-    fatal = search.costs.fatal_joints(phase, fraction, nodes["q"][:, : search.course.joints])
+def _rates(search: GlobalSearch, phase: int, fraction: float, nodes: Records) -> Floats:
+    fatal = search.costs.find_fatal_joints(
+        phase, fraction, nodes["q"][:, : search.tracking.joint_count]
+    )
     return search.costs.rates(phase, nodes["mask"], fatal)
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from mission.arrays import Floats
 from mission.errors import MissionError
-from mission.motion.tracking_problem import Course, Route
-from mission.search.best_series import Found
-from mission.search.blocked import Blocked, blocked_at_start, why_blocked
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
+from mission.search.best_series import SearchResult
+from mission.search.blocked import Blocked, explain_dead_end, explain_unreachable_start
 from mission.search.problem import Problem
 from mission.study.results.recovery import Recovery
 from mission.study.results.requirement import Requirement
-from mission.study.results.risk import Risk, risk_fields
+from mission.study.results.risk import Risk, compute_risk_fields
 from mission.study.results.series import Series, series_of
 from mission.study.results.trajectory import Trajectory
 from mission.task.task import Task
@@ -43,8 +43,8 @@ class Analysis(Risk):
     recovery: Recovery | None = None
     requirement: Requirement | None = None
     _unconditional: bool = False
-    _course: Course | None = None
-    _route: Route | None = None  # the best motion, or one up to the phase that blocks
+    _tracking: TrackingProblem | None = None
+    _motion_plan: MotionPlan | None = None  # the best motion, or one up to the phase that blocks
 
     def __repr__(self) -> str:
         if self.blocked:
@@ -66,12 +66,12 @@ class Analysis(Risk):
         return self.series[0] if self.series else None
 
     @property
-    def _times(self) -> Floats:
+    def _phase_times(self) -> Floats:
         """When each of `phases` begins, and the last ends [s]. Empty if the start is unknown."""
-        if self._course is None or self._route is None:
+        if self._tracking is None or self._motion_plan is None:
             return np.zeros(0)
-        times = self._course.times[self._route.first :].copy()
-        times[0] += self._route.begin * (times[1] - times[0])
+        times = self._tracking.times[self._motion_plan.first_phase :].copy()
+        times[0] += self._motion_plan.start_fraction * (times[1] - times[0])
         return times
 
     def trajectory(self, dt: float | str | None = None) -> Trajectory:
@@ -97,38 +97,38 @@ class Analysis(Risk):
         }
 
 
-def analysis_of(problem: Problem, task: Task, found: Found | None) -> Analysis:
+def analysis_of(problem: Problem, task: Task, found: SearchResult | None) -> Analysis:
     """The fixed-plan result of a search. `found` is None if no start posture was found."""
     series = series_of(found) if found else ()
-    wear, first = problem.wear, 0
+    wear, first = problem.ageing, 0
     masks, blocked = None, None
     if found is None:
-        blocked = blocked_at_start(task.phase_names[0])
+        blocked = explain_unreachable_start(task.phase_names[0])
     else:
-        outset = found.outset
+        outset = found.start_state
         first = int(outset.phase[0])
-        wear = wear.from_place(first, float(outset.begin[0]), int(outset.locked[0]))
+        wear = wear.slice_from(first, float(outset.begin[0]), int(outset.locked[0]))
         if found.dead_end:
-            blocked = why_blocked(problem.course, found.dead_end, int(outset.locked[0]))
+            blocked = explain_dead_end(problem.tracking, found.dead_end, int(outset.locked[0]))
         else:
-            masks = found.route.masks
-    fields = risk_fields(problem.course.arm, wear, masks)
+            masks = found.motion.masks
+    fields = compute_risk_fields(problem.tracking.arm, wear, masks)
     fields["failure_probability"] = series[0].failure_probability if series else 1.0
     return Analysis(
         **fields,
         task=task,
-        duration=float(problem.course.times[-1]),
+        duration=float(problem.tracking.times[-1]),
         phases=task.phase_names[first:],
         series=series,
         proven=found is not None and found.proven,
         blocked=blocked,
-        _unconditional=bool(wear.lifetimes.unseen.any()),
-        _course=problem.course,
-        _route=found.route if found else _standing(problem.course),
+        _unconditional=bool(wear.lifetimes.latent_age.any()),
+        _tracking=problem.tracking,
+        _motion_plan=found.motion if found else _standing(problem.tracking),
     )
 
 
-def _standing(course: Course) -> Route:
+def _standing(course: TrackingProblem) -> MotionPlan:
     """With no start posture, the arm stands in the middle of its limits."""
     none = np.zeros(0, np.int64)
-    return Route(0, 0.0, none, none, course.middle[None])
+    return MotionPlan(0, 0.0, none, none, course.q_middle[None])

@@ -8,8 +8,14 @@ import numpy as np
 from mission.errors import warn
 from mission.recovery.fast_replans import probability_of_fast_replans
 from mission.recovery.integral import Integral, Integrator
-from mission.recovery.states import Situations
-from mission.reliability.uncertainty import Interval, Response, factors, in_doubt, interval
+from mission.recovery.states import ExecutionStates
+from mission.reliability.uncertainty import (
+    Interval,
+    Response,
+    compute_interval,
+    draw_hazard_factors,
+    has_uncertainty,
+)
 from mission.search.problem import Problem
 from mission.study.results.risk import interval_key, shares
 
@@ -72,15 +78,15 @@ class Recovery:
 
 
 def recovery_of(
-    situations: Situations,
+    situations: ExecutionStates,
     problem: Problem,
     fixed: float,
     failures: int,
     effort: float,
 ) -> Recovery:
     """Return the recovery of an arm on one motion, whose own failure probability is `fixed`."""
-    arm, waits = problem.course.arm, situations.problem.phases - problem.phases
-    integral = Integrator(effort, False, in_doubt(arm))(situations, failures)
+    arm, waits = problem.tracking.arm, situations.problem.phase_count - problem.phase_count
+    integral = Integrator(effort, False, has_uncertainty(arm))(situations, failures)
     names, response = arm.joint_names, integral.reweighted
     # The integral is good to about five digits, and must not cross what bounds it by its rounding.
     *figures, bound = np.minimum(integral.total[0], min(integral.total[0, 0], fixed)).tolist()
@@ -88,7 +94,7 @@ def recovery_of(
     by_joint = np.bincount(samples.joint[left], amounts, len(names) + 1)[:-1]
     # What fails unseen before the task shows in its first phase.
     phase = situations.split(samples.place[left])[0] - waits
-    by_phase = np.bincount(np.maximum(phase, 0), amounts, problem.phases)[
+    by_phase = np.bincount(np.maximum(phase, 0), amounts, problem.phase_count)[
         int(situations.start[0]) :
     ]
     return Recovery(
@@ -101,12 +107,12 @@ def recovery_of(
             name: _fatal_stretches(situations, integral, joint) for joint, name in enumerate(names)
         },
         if_halved=dict(zip(names, figures[1:], strict=True)),
-        interval=interval(response(factors(arm))) if response else None,
+        interval=compute_interval(response(draw_hazard_factors(arm))) if response else None,
         _response=response,
     )
 
 
-def warn_of_fast_replans(situations: Situations, recovery: Recovery, fixed: float) -> None:
+def warn_of_fast_replans(situations: ExecutionStates, recovery: Recovery, fixed: float) -> None:
     """Warn if the recovery leans on replans that break speed limits which go unchecked."""
     figure = recovery.failure_probability
     lost = probability_of_fast_replans(situations, list(recovery.fatal_stretches.values()))
@@ -116,16 +122,18 @@ def warn_of_fast_replans(situations: Situations, recovery: Recovery, fixed: floa
         amount = f"about {100 * share:.0f}" if share >= 0.01 else "under 1"
         warn(
             f"{amount} % of what recovery gains leans on replans above the speed limits of "
-            f"{situations.problem.course.arm.name}. Without them, this motion fails with about "
+            f"{situations.problem.tracking.arm.name}. Without them, this motion fails with about "
             f'{figure + lost:.2e}, not {figure:.2e}. Add "check: [speed]" to the task to rule '
             "such replans out."
         )
 
 
-def _fatal_stretches(situations: Situations, integral: Integral, joint: int) -> tuple[Stretch, ...]:
+def _fatal_stretches(
+    situations: ExecutionStates, integral: Integral, joint: int
+) -> tuple[Stretch, ...]:
     """Each runs from midway to the last survivable sample before it to midway to the next."""
     own = integral.samples.joint == joint
-    times = situations.problem.course.times
+    times = situations.problem.tracking.times
     time = np.interp(integral.samples.place[own], np.arange(len(times)), times)
     edges = np.concatenate((time[:1], (time[1:] + time[:-1]) / 2, time[-1:]))
     turns = np.flatnonzero(np.diff(~integral.samples.possible[own], prepend=False, append=False))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from mission.motion.tracking_problem import Route
+from mission.motion.tracking_problem import MotionPlan
 from mission.reliability.maintenance import Repeats
 from mission.search.problem import Problem
 from mission.study.results.risk import finite_or_none
@@ -32,15 +32,15 @@ class Requirement:
 
 
 def requirement_of(
-    required: float, problem: Problem, route: Route | None, fixed: float, unconditional: bool
+    required: float, problem: Problem, route: MotionPlan | None, fixed: float, unconditional: bool
 ) -> Requirement:
     if route is None:
         return Requirement(failure_probability=required, met=False, tasks=0, maintenance_interval=0)
-    repeats = Repeats(problem.wear, route.masks)
+    repeats = Repeats(problem.ageing, route.masks)
     between = repeats.tasks_between_maintenance(required, unconditional)
     return Requirement(
         failure_probability=required,
         met=fixed <= required,
         tasks=repeats.tasks_within(required),
-        maintenance_interval=between * float(problem.course.times[-1]),
+        maintenance_interval=between * float(problem.tracking.times[-1]),
     )

@@ -10,9 +10,15 @@ import numpy as np
 from mission._notebook import Displayed
 from mission.arm.arm import Arm
 from mission.arrays import Floats, Integers
-from mission.reliability.ageing import Wear
-from mission.reliability.lifetimes import failure_probability, parts_of
-from mission.reliability.uncertainty import Interval, Response, factors, in_doubt, interval
+from mission.reliability.ageing import Ageing
+from mission.reliability.lifetimes import list_parts, to_failure_probability
+from mission.reliability.uncertainty import (
+    Interval,
+    Response,
+    compute_interval,
+    draw_hazard_factors,
+    has_uncertainty,
+)
 from mission.version import FORMAT
 
 
@@ -67,31 +73,35 @@ class Risk(Displayed):
         }
 
 
-def risk_fields(arm: Arm, wear: Wear, masks: Integers | None) -> dict[str, Any]:
+def compute_risk_fields(arm: Arm, wear: Ageing, masks: Integers | None) -> dict[str, Any]:
     """The fields of a `Risk` with these (phases,) joint sets; None stands for no motion."""
-    hazards = np.zeros_like(wear.lifetimes.active) if masks is None else wear.hazards(masks)
+    hazards = (
+        np.zeros_like(wear.lifetimes.active)
+        if masks is None
+        else wear.compute_cumulative_hazards(masks)
+    )
     each, response = shares(hazards), None
-    if masks is not None and in_doubt(arm):
-        response = functools.partial(_with_factors, wear, masks)
+    if masks is not None and has_uncertainty(arm):
+        response = functools.partial(_compute_scaled_probability, wear, masks)
     by_part: dict[str, float] = {}
-    for part, share in zip(parts_of(arm), each.tolist(), strict=True):
+    for part, share in zip(list_parts(arm), each.tolist(), strict=True):
         if part.name:
             by_part[part.name] = by_part.get(part.name, 0.0) + share
-    by_joint = wear.lifetimes.by_owner(each)[:-1].tolist()
-    usual = wear.hazards_all_active().sum()
+    by_joint = wear.lifetimes.sum_by_owner(each)[:-1].tolist()
+    usual = wear.compute_all_active_hazards().sum()
     return {
         "arm": arm,
-        "failure_probability": float(failure_probability(hazards.sum())),
-        "all_active_failure_probability": float(failure_probability(usual)),
+        "failure_probability": float(to_failure_probability(hazards.sum())),
+        "all_active_failure_probability": float(to_failure_probability(usual)),
         "shares_by_joint": dict(zip(arm.joint_names, by_joint, strict=True)),
         "shares_by_part": by_part,
-        "interval": interval(response(factors(arm))) if response else None,
+        "interval": compute_interval(response(draw_hazard_factors(arm))) if response else None,
         "_response": response,
     }
 
 
-def _with_factors(wear: Wear, masks: Integers, scale: Floats) -> Floats:
-    return failure_probability(wear.hazards(masks, scale).sum(axis=-1))
+def _compute_scaled_probability(wear: Ageing, masks: Integers, scale: Floats) -> Floats:
+    return to_failure_probability(wear.compute_cumulative_hazards(masks, scale).sum(axis=-1))
 
 
 def interval_key(bounds: Interval | None) -> dict[str, list[float]]:

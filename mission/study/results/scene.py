@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mission.arm.arm import link_frames, names_in
+from mission.arm.arm import compute_link_frames, mask_to_names
 from mission.arrays import Floats, Integers
-from mission.motion.tracking_problem import Course
+from mission.motion.tracking_problem import TrackingProblem
 from mission.study.results.analysis import Analysis
 from mission.task.checks import Obstacle
-from mission.task.phase_path import position_at
+from mission.task.phase_path import compute_position
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,37 +35,37 @@ class Scene:
     sets: tuple[tuple[str, ...], ...]
     points: Floats
     axes: Floats
-    turn: Floats
-    path: Floats
-    obstacle: Floats | None
+    tool_rotation: Floats
+    tool_path: Floats
+    blocked_position: Floats | None
 
 
-def scene_of(result: Analysis, frames: int) -> Scene | None:
+def build_scene(result: Analysis, frames: int) -> Scene | None:
     """With about so many frames. None if the task's start is no posture of this arm."""
-    course, route = result._course, result._route
+    course, route = result._tracking, result._motion_plan
     if course is None or route is None:
         return None
     arm, times = result.arm, course.times
-    t, q, phase = [result._times[:1]], [route.postures[:1]], [0]
+    t, q, phase = [result._phase_times[:1]], [route.configurations[:1]], [0]
     for index in range(len(route.masks)):
-        leg = route.first + index
-        fractions = _fractions(course, leg, frames, route.begin if index == 0 else 0.0)
-        t.append(times[leg] + fractions * course.seconds[leg])
+        leg = route.first_phase + index
+        fractions = _fractions(course, leg, frames, route.start_fraction if index == 0 else 0.0)
+        t.append(times[leg] + fractions * course.durations[leg])
         q.append(course.sample(route, leg, fractions))
         phase += [index] * len(fractions)
     postures = np.concatenate(q)
-    poses = np.array([link_frames(arm, each) for each in postures])
+    poses = np.array([compute_link_frames(arm, each) for each in postures])
     axes = np.einsum("flij,lj->fli", poses[:, 1:-2, :3, :3], [link.axis for link in arm.links])
     path, obstacle = poses[:, -1, :3, 3], None
     if blocked := result.blocked:
         path = _prescribed(course, frames)
-        obstacle = position_at(course.legs[blocked.phase_index], blocked.fraction)
-    sets = tuple(names_in(arm, mask) for mask in route.masks.tolist())
+        obstacle = compute_position(course.paths[blocked.phase_index], blocked.fraction)
+    sets = tuple(mask_to_names(arm, mask) for mask in route.masks.tolist())
     shape = poses[..., :3, 3], axes, poses[:, -1, :3, :3]
     return Scene(np.concatenate(t), postures, np.array(phase), sets, *shape, path, obstacle)
 
 
-def outlines(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
+def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
     """(points, 3) lines that show these solids as wire frames. A floor has none."""
     angles = np.linspace(0, math.tau, 25)
     circle = np.column_stack((np.cos(angles), np.sin(angles), 0 * angles))
@@ -85,17 +85,17 @@ def outlines(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
             yield (line * solid.half_size) @ solid.pose[:3, :3].T + solid.pose[:3, 3]
 
 
-def _fractions(course: Course, leg: int, frames: int, begin: float = 0.0) -> Floats:
+def _fractions(course: TrackingProblem, leg: int, frames: int, begin: float = 0.0) -> Floats:
     """Half of the frames go by time and half by phase, so that a long wait hides no move."""
-    share = (course.seconds[leg] / course.times[-1] + 1 / len(course.legs)) / 2
-    fewest = 4 if len(course.legs) <= frames else 1
+    share = (course.durations[leg] / course.times[-1] + 1 / len(course.paths)) / 2
+    fewest = 4 if len(course.paths) <= frames else 1
     return np.linspace(begin, 1, max(round(frames * share), fewest) + 1)[1:]
 
 
-def _prescribed(course: Course, frames: int) -> Floats:
+def _prescribed(course: TrackingProblem, frames: int) -> Floats:
     places = (
-        position_at(leg, fraction)
-        for index, leg in enumerate(course.legs)
+        compute_position(leg, fraction)
+        for index, leg in enumerate(course.paths)
         for fraction in _fractions(course, index, frames).tolist()
     )
-    return np.array([position_at(course.legs[0], 0.0), *places])
+    return np.array([compute_position(course.paths[0], 0.0), *places])

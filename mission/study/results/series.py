@@ -5,11 +5,11 @@ import itertools
 from dataclasses import dataclass
 from typing import Any
 
-from mission.arm.arm import names_in
-from mission.arrays import Floats, frozen
-from mission.reliability.lifetimes import failure_probability
-from mission.search.best_series import Found
-from mission.search.motions import Routes
+from mission.arm.arm import mask_to_names
+from mission.arrays import Floats, freeze
+from mission.reliability.lifetimes import to_failure_probability
+from mission.search.best_series import SearchResult
+from mission.search.motions import MotionTree
 from mission.study.results.trajectory import Trajectory, sampled
 
 
@@ -24,7 +24,7 @@ class Series:
 
     sets: tuple[tuple[str, ...], ...]
     failure_probability: float
-    _routes: Routes
+    _motion_plans: MotionTree
     _row: int
 
     def __repr__(self) -> str:
@@ -34,19 +34,19 @@ class Series:
     @property
     def start_q(self) -> Floats:
         """(joints,) the posture in which it starts [rad, m]."""
-        return frozen(self._routes[self._row].postures[0])
+        return freeze(self._motion_plans[self._row].configurations[0])
 
     @property
     def end_q(self) -> Floats:
         """(joints,) the posture in which it ends [rad, m]."""
-        return frozen(self._routes.steps[-1].q[self._row])
+        return freeze(self._motion_plans.levels[-1].q[self._row])
 
     def trajectory(self, dt: float | str | None = None) -> Trajectory:
         """The motion, at every multiple of `dt` (seconds, or "10 ms") and at each phase's end.
 
         Without `dt`, each phase has 50 equal steps.
         """
-        return sampled(self._routes.course, self._routes[self._row], dt)
+        return sampled(self._motion_plans.tracking, self._motion_plans[self._row], dt)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -56,11 +56,11 @@ class Series:
         }
 
 
-def series_of(found: Found) -> tuple[Series, ...]:
+def series_of(found: SearchResult) -> tuple[Series, ...]:
     if not len(found.rows):
         return ()
-    routes, rows = found.routes, found.rows[: found.reported]
-    names = functools.cache(functools.partial(names_in, routes.course.arm))
-    sets = zip(*(map(names, phase.tolist()) for phase in routes.masks(rows).T), strict=True)
-    probabilities = failure_probability(found.hazards[: found.reported]).tolist()
+    routes, rows = found.motions, found.rows[: found.reported]
+    names = functools.cache(functools.partial(mask_to_names, routes.tracking.arm))
+    sets = zip(*(map(names, phase.tolist()) for phase in routes.get_masks(rows).T), strict=True)
+    probabilities = to_failure_probability(found.cumulative_hazards[: found.reported]).tolist()
     return tuple(map(Series, sets, probabilities, itertools.repeat(routes), rows.tolist()))

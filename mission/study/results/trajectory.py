@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mission import units
-from mission.arrays import Floats, finite_array
+from mission.arrays import Floats, as_finite_array
 from mission.errors import MissionError
-from mission.motion.tracking_problem import Course, Route
+from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 
-MOST_SAMPLES = 10_000_000
+MAX_SAMPLES = 10_000_000
 
 # Without a time step, each phase gets so many steps.
 _STEPS = 50
@@ -31,7 +31,7 @@ class Trajectory:
     q: Floats
 
     def __init__(self, t: ArrayLike, q: ArrayLike) -> None:
-        times, values = finite_array(t, "t"), finite_array(q, "q")
+        times, values = as_finite_array(t, "t"), as_finite_array(q, "q")
         if values.ndim == 1:
             values = values[:, None]
         if times.ndim != 1 or values.ndim != 2 or len(times) != len(values) or len(times) < 2:
@@ -61,17 +61,21 @@ class Trajectory:
         return ToolboxTrajectory("mission", t, q, speed, acceleration, istime=True)
 
 
-def sampled(course: Course, route: Route, dt: float | str | None) -> Trajectory:
+def sampled(course: TrackingProblem, route: MotionPlan, dt: float | str | None) -> Trajectory:
     """The route at every multiple of `dt` and at the ends of its phases."""
-    step = None if dt is None else units.seconds(dt, "the time step")
-    if step is not None and course.times[-1] / step > MOST_SAMPLES:
+    step = None if dt is None else units.convert_time(dt, "the time step")
+    if step is not None and course.times[-1] / step > MAX_SAMPLES:
         raise MissionError(
-            f"a time step of {step:g} s gives more than {MOST_SAMPLES:,} samples. "
-            f"Choose one above {course.times[-1] / MOST_SAMPLES:.2g} s."
+            f"a time step of {step:g} s gives more than {MAX_SAMPLES:,} samples. "
+            f"Choose one above {course.times[-1] / MAX_SAMPLES:.2g} s."
         )
-    times = [np.interp([route.begin], (0, 1), course.times[route.first : route.first + 2])]
-    postures = [route.postures[:1]]
-    for phase in range(route.first, len(course.legs)):
+    times = [
+        np.interp(
+            [route.start_fraction], (0, 1), course.times[route.first_phase : route.first_phase + 2]
+        )
+    ]
+    postures = [route.configurations[:1]]
+    for phase in range(route.first_phase, len(course.paths)):
         opens, closes = course.times[phase : phase + 2]
         times.append(_times_after(times[-1][-1], closes, step))
         fractions = np.append((times[-1][:-1] - opens) / (closes - opens), 1.0)

@@ -16,12 +16,12 @@ from mission import MissionError, MissionWarning
 from mission.safety.fault_tree.analysis import analyze_tree
 from mission.safety.fault_tree.events import Event, Weibull
 from mission.safety.fault_tree.solver import uniformization
-from mission.safety.fault_tree.solver.bdd import logic_of
-from mission.safety.fault_tree.tree import KINDS, FaultTree, Gate, gates_of
-from mission.safety.quadrature import long_sum
+from mission.safety.fault_tree.solver.bdd import build_structure_function
+from mission.safety.fault_tree.tree import GATE_KINDS, FaultTree, Gate, find_gates
+from mission.safety.quadrature import sum_smooth_terms
 
 STATIC = ["and", "or", "at-least", "not", "xor"]
-ORDERED = [*KINDS, "priority-and", "priority-and", "or"]
+ORDERED = [*GATE_KINDS, "priority-and", "priority-and", "or"]
 
 any_order = pytest.mark.filterwarnings("ignore:.*cannot follow")
 
@@ -91,7 +91,9 @@ def test_random_trees_agree_with_the_chain_of_all_orders(seed, inspected):
 def test_random_trees_agree_with_simulation(seed):
     trees = (random_tree(seed + 1000 * n, ORDERED, 7, 5, seed % 2) for n in itertools.count())
     tree = next(
-        t for t in trees if gates_of(t, "priority-and") and analyze_tree(t, 2).expected_count > 0.2
+        t
+        for t in trees
+        if find_gates(t, "priority-and") and analyze_tree(t, 2).expected_count > 0.2
     )
     result, generator = analyze_tree(tree, 2), random.Random(seed)
     runs = np.array([simulate(tree, 2, generator) for _ in range(1000)], float)
@@ -240,7 +242,7 @@ def test_many_turns_of_inspections_sum_as_they_do_one_by_one():
 
 @pytest.mark.parametrize("count", [0, 1, 65, 1000, 1e12])
 def test_a_long_sum(count):
-    total = long_sum(lambda k: np.exp(-np.outer([1e-9, 0.3], k)), count)
+    total = sum_smooth_terms(lambda k: np.exp(-np.outer([1e-9, 0.3], k)), count)
     assert total == near([math.expm1(-rate * count) / math.expm1(-rate) for rate in (1e-9, 0.3)])
 
 
@@ -255,7 +257,7 @@ def test_a_large_chain_gives_the_same_by_steps_as_by_squares(monkeypatch):
     gates = {"top": ("priority-and", "x y"), "x": (2, "a b c"), "y": ("or", "d e a")}
     tree = tree_of(gates, **{name: (1e-6 * n, n) for n, name in enumerate("abcde", 1)})
     squared = analyze_tree(tree, "3 h")
-    monkeypatch.setattr(uniformization, "MOST_STIFF_STATES", 0)
+    monkeypatch.setattr(uniformization, "MAX_STIFF_STATES", 0)
     stepped = analyze_tree(tree, "3 h")
     assert stepped.probability == near(squared.probability, 11)
     assert stepped.expected_count == near(squared.expected_count, 11)
@@ -286,7 +288,7 @@ def test_lasting_inputs_give_the_same_by_integrals_as_by_a_chain(monkeypatch, op
     events = {name: (10.0 ** (2 - n), 0) for n, name in enumerate("acdef")}
     tree = tree_of(gates, **events, b=0.3, g=(50, 0), z=Event(rate="1e-30/h", inspection="1 h"))
     by_chain = analyze_tree(tree, **options)
-    monkeypatch.setattr("mission.safety.fault_tree.solver.modules.MOST_STATES", 5)
+    monkeypatch.setattr("mission.safety.fault_tree.solver.modules.MAX_STATES", 5)
     by_integrals = analyze_tree(tree, **options)
     assert len(by_integrals.importance) == 1
     assert by_integrals.probability == near(by_chain.probability)
@@ -310,7 +312,7 @@ def test_lasting_inputs_may_be_large():
 
 
 def test_an_ordered_part_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("mission.safety.fault_tree.solver.modules.MOST_STATES", 100)
+    monkeypatch.setattr("mission.safety.fault_tree.solver.modules.MAX_STATES", 100)
     with pytest.raises(MissionError, match='at "top" passes the limit of 100 states'):
         analyze_tree(in_order(*((1, n) for n in range(1, 10))), "1 h")
 
@@ -374,5 +376,5 @@ def test_inputs_that_share_events_are_taken_together():
     halves = {f"{side}{n}": ("and", f"x{n} {side}e{n}") for side in "ab" for n in range(12)}
     events = {name: 0.1 for _, inputs in halves.values() for name in inputs.split()}
     tree = tree_of({"top": ("or", " ".join(halves)), **halves}, **events)
-    assert len(logic_of(tree, {}).nodes.low) < 500
+    assert len(build_structure_function(tree, {}).nodes.low) < 500
     assert analyze_tree(tree).probability == near(1 - (1 - 0.1 * 0.19) ** 12)

@@ -14,7 +14,7 @@ from scipy.integrate import quad
 
 from mission import MissionError, MissionWarning
 from mission.safety.fault_tree.analysis import analyze_tree
-from mission.safety.fault_tree.events import clock_of
+from mission.safety.fault_tree.events import get_inspection_schedule
 from mission.safety.fault_tree.files.export import save_tree
 from mission.safety.fault_tree.files.load import load_tree
 
@@ -64,7 +64,7 @@ def test_the_yaml_sample_of_format_1():
     result, (figures, _) = analyze_tree(tree), AllOrders(tree, 360_000).solve()
     assert (tree.name, result.time, result.cut_set_count) == ("guarded door", 360_000, 4)
     assert tree.events["eye-2"].repair == pytest.approx(1 / 180_000)
-    assert clock_of(tree.events["eye-3"]) == (86_400, 43_200)
+    assert get_inspection_schedule(tree.events["eye-3"]) == (86_400, 43_200)
     assert result.expected_count == pytest.approx(figures["expected_count"], rel=1e-6, abs=0)
     assert result.cut_sets[0].probability == pytest.approx(1e-7)
 

@@ -9,7 +9,7 @@ import pytest
 from folders import SAMPLES
 
 import mission
-from mission.safety.guards.cell import Recurring
+from mission.safety.guards.cell import RecurringEvent
 from mission.safety.guards.cell_analysis import analyze_cell
 from mission.safety.guards.load import load_cell
 
@@ -54,7 +54,7 @@ def test_an_arm_gives_the_motions_and_adds_entries():
     options = {"cycle": "3 min", "guard": "manual stop", "motion": "fixed"}
     result = analyze_cell(load_cell(SAMPLE), arm, task, **options)
     moving = sum(phase.duration for phase in task.phases)
-    assert result.cell.motion == Recurring(1 / 180, moving)
+    assert result.cell.motion == RecurringEvent(1 / 180, moving)
     chances = [0, analysis.failure_probability, analysis.recovery.failure_probability]
     assert [case.failure_probability for case in result.cases] == chances
     for case, chance in zip(result.cases, chances, strict=True):
@@ -77,7 +77,7 @@ def test_waits_part_the_motions():
 
 
 def test_an_arm_that_never_stands_still_is_the_limit_of_one_that_hardly_does():
-    busy, nearly = (replace(load_cell(), motion=Recurring(0.1, each)) for each in (10, 9.9999))
+    busy, nearly = (replace(load_cell(), motion=RecurringEvent(0.1, each)) for each in (10, 9.9999))
     strikes = [analyze_cell(cell).strikes_per_10000_hours for cell in (busy, nearly)]
     assert strikes[0] == pytest.approx(strikes[1], rel=1e-6)
 

@@ -9,7 +9,7 @@ from folders import SAMPLES
 from scipy.integrate import quad
 
 from mission import MissionWarning
-from mission.safety.guards.interlock import Unit, analyze_interlock
+from mission.safety.guards.interlock import Subsystem, analyze_interlock
 from mission.safety.guards.load import load_interlock
 
 SURE = "{rate: 1e-3/h, dangerous: 1e-3, check: 1e-5 h}"
@@ -63,12 +63,12 @@ def test_the_mean_is_the_binomial_sum(count, exposure):
             for k in range(1, count + 1)
         )
         mean = float(1 + sum(terms))
-    assert Unit(float(x), 1, count).down() == pytest.approx((mean, 0), rel=1e-10, abs=0)
+    assert Subsystem(float(x), 1, count).down() == pytest.approx((mean, 0), rel=1e-10, abs=0)
 
 
 def test_a_common_cause_takes_all_channels_at_once(analysis):
     down, _ = quad(lambda t: 1 - math.exp(-0.1 * t) * (1 - (1 - math.exp(-0.9 * t)) ** 3), 0, 1)
-    assert sum(Unit(1, 1, 3, 0.1).down()) == pytest.approx(down)
+    assert sum(Subsystem(1, 1, 3, 0.1).down()) == pytest.approx(down)
     result = analysis(table_2(more="common_cause: 2 %"))
     assert (result.shares[0].demand, result.shares[0].part) == ("entry", "common cause")
     assert result.accident_rate_per_hour == pytest.approx(0.101 * 0.02 * 5e-4 / 2, rel=1e-4)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from mission.errors import MissionError, MissionWarning
 from mission.safety.hazard_chains.load import find_hazards
 from mission.safety.hazard_chains.model import Action
-from mission.safety.hazard_chains.search import chains_to_harm, types
+from mission.safety.hazard_chains.search import classify_chain, find_chains_to_harm
 from mission.safety.risk_assessment.files.load import assess_risk
 
 MACHINING = ROOT / "examples/machining-cell/hazards.yaml"
@@ -90,7 +90,7 @@ def test_the_keys_of_the_json(command):
 )
 def test_the_types(elements, expected):
     chain = tuple(Action("", a, "energy", b) for a, b in pairwise(elements))
-    assert types(chain)["R"] == expected
+    assert classify_chain(chain)["R"] == expected
 
 
 @given(st.data())
@@ -111,9 +111,9 @@ def test_the_chains_are_those_of_brute_force(data):
             for a, b in pairwise(chain)
         )
     }
-    found = chains_to_harm(actions)
+    found = find_chains_to_harm(actions)
     assert (len(found), set(found)) == (len(expected), expected)
-    assert set(chains_to_harm(actions, 2)) >= {chain[-2:] for chain in expected}
+    assert set(find_chains_to_harm(actions, 2)) >= {chain[-2:] for chain in expected}
 
 
 def test_too_many_chains_are_refused_or_cut_short(write, command):

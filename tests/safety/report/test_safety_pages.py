@@ -9,7 +9,7 @@ from folders import SAMPLES
 
 import mission
 from mission.safety.fault_tree.analysis import analyze_tree
-from mission.safety.fault_tree.curves import over_inspection, over_time
+from mission.safety.fault_tree.curves import compute_time_curves, vary_inspection_interval
 from mission.safety.fault_tree.events import Event
 from mission.safety.fault_tree.template import general_tree
 from mission.safety.fault_tree.tree import FaultTree
@@ -65,15 +65,15 @@ def test_every_gate_is_drawn_once_and_no_boxes_overlap():
 
 
 def test_the_curve_over_time_shows_each_inspection():
-    curve = over_time(one_event(100, rate=0.01, inspection=30))
+    curve = compute_time_curves(one_event(100, rate=0.01, inspection=30))
     assert curve.probability.max() == pytest.approx(-math.expm1(-0.3))
     assert (curve.probability < 1e-8).sum() == 4
-    peaks = over_time(one_event(1e6, rate=0.01, inspection=30))
+    peaks = compute_time_curves(one_event(1e6, rate=0.01, inspection=30))
     assert peaks.peaks_only and peaks.probability == pytest.approx(-math.expm1(-0.3))
 
 
 def test_the_curve_over_the_interval():
-    curve = over_inspection(one_event(1600, rate=0.01))
+    curve = vary_inspection_interval(one_event(1600, rate=0.01))
     assert len(curve) == 9
     for interval, result in curve:
         assert result.expected_count == pytest.approx(

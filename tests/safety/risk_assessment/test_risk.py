@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from mission.errors import MissionError
 from mission.safety.risk_assessment.files.load import assess_risk
 from mission.safety.risk_assessment.hazard import Hazard, Measure
-from mission.safety.risk_assessment.rating import rate
+from mission.safety.risk_assessment.rating import rate_hazard
 
 PRESS_LINE = ROOT / "examples/press-line/risk.yaml"
 SAMPLE = ROOT / "tests/samples/format-1/risk.yaml"
@@ -67,7 +67,7 @@ def test_the_keys_of_the_json(command):
 def test_every_path_keeps_to_the_matrix():
     for s, p, f, category, a, b in product(*[range(4)] * 2, (0, 2, 3, 4), *[range(4)] * 3):
         hazard = Hazard("h", s, p, None, f, (Measure(category, a),), b)
-        first, usual, protected, final = (step.rating for step in rate(hazard).steps)
+        first, usual, protected, final = (step.rating for step in rate_hazard(hazard).steps)
         assert first.score == MATRIX[s][p][-1]
         assert usual.score == first.score - f
         column = p

@@ -3,21 +3,21 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.safety.fault_tree.events import Event
-from mission.safety.fault_tree.tree import FaultTree, Gate, Kind
+from mission.safety.fault_tree.tree import FaultTree, Gate, GateKind
 
 
-class Draft:
+class TreeBuilder:
     def __init__(self, file: str) -> None:
         self.file = file
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Event] = {}
         self.notes: dict[str, None] = {}
-        self.places: dict[str, Place] = {}
+        self.places: dict[str, SourceLocation] = {}
         self._unnamed: dict[str, int] = {}
 
-    def declare(self, name: str, place: Place) -> None:
+    def declare(self, name: str, place: SourceLocation) -> None:
         if name in self.places:
             raise defined_twice(name, self.places[name], place)
         self.places[name] = place
@@ -33,9 +33,9 @@ class Draft:
     def add_gate(
         self,
         name: str,
-        kind: Kind,
+        kind: GateKind,
         inputs: Sequence[str],
-        place: Place,
+        place: SourceLocation,
         count: int | None = None,
         label: str = "",
     ) -> str:
@@ -44,10 +44,14 @@ class Draft:
         return name
 
     def tree(
-        self, top: str | None, name: str, place: Place | None = None, time: float | None = None
+        self,
+        top: str | None,
+        name: str,
+        place: SourceLocation | None = None,
+        time: float | None = None,
     ) -> FaultTree:
         """If no `top` is named, it is the one gate that is no input."""
-        place = place or Place(self.file)
+        place = place or SourceLocation(self.file)
         if top is None:
             inputs = {each for gate in self.gates.values() for each in gate.inputs}
             tops = [each for each in self.gates or self.events if each not in inputs]
@@ -64,13 +68,13 @@ class Draft:
         )
 
 
-def defined_twice(name: str, first: Place, again: Place) -> MissionError:
+def defined_twice(name: str, first: SourceLocation, again: SourceLocation) -> MissionError:
     where = f"on line {first.line}" if first.file == again.file else f"in {first}"
     return MissionError(f'"{name}" is defined twice, first {where}. Rename one.', again)
 
 
 @contextlib.contextmanager
-def about(subject: str, place: Place) -> Iterator[None]:
+def about(subject: str, place: SourceLocation) -> Iterator[None]:
     """Say whose errors those from inside the block are, unless they have a place already."""
     try:
         yield

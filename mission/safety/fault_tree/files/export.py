@@ -7,10 +7,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from mission.errors import MissionError, Place
-from mission.formats.output import replacing
-from mission.safety.fault_tree.events import Event, Weibull, clock_of, is_quantified, is_timed
-from mission.safety.fault_tree.tree import FaultTree, Gate, gates_of, in_use, needed_by
+from mission.errors import MissionError, SourceLocation
+from mission.formats.output import write_atomically
+from mission.safety.fault_tree.events import (
+    Event,
+    Weibull,
+    get_inspection_schedule,
+    is_quantified,
+    is_timed,
+)
+from mission.safety.fault_tree.tree import (
+    FaultTree,
+    Gate,
+    count_needed_inputs,
+    find_gates,
+    list_used_names,
+)
 from mission.units import HOUR
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -21,21 +33,23 @@ def save_tree(tree: FaultTree, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     writers = {".xml": open_psa_text, ".yaml": yaml_text, ".yml": yaml_text}
     if path.suffix.casefold() not in writers:
-        raise MissionError("must end in .xml, for Open-PSA, or in .yaml.", Place(str(path)))
+        raise MissionError(
+            "must end in .xml, for Open-PSA, or in .yaml.", SourceLocation(str(path))
+        )
     text = writers[path.suffix.casefold()](tree)
-    with replacing(path) as file:
+    with write_atomically(path) as file:
         file.write(text)
 
 
 def open_psa_text(tree: FaultTree) -> str:
-    for name in gates_of(tree, "priority-and")[:1]:
+    for name in find_gates(tree, "priority-and")[:1]:
         problem = f'Open-PSA has no priority-and, so "{name}" cannot be exported. Write YAML.'
         raise MissionError(problem, tree.gates[name]._place)
     identifiers = _identifiers(tree)
     root = Element("opsa-mef")
     gates = SubElement(root, "define-fault-tree", name=_identifier(tree.name))
     data = SubElement(root, "model-data")
-    for name in reversed(in_use(tree)):
+    for name in reversed(list_used_names(tree)):
         item = tree.gates.get(name) or tree.events[name]
         home = gates if isinstance(item, Gate) else data
         definition = SubElement(home, f"define-{_tag(tree, name)}", name=identifiers[name])
@@ -64,9 +78,9 @@ def _identifier(name: str) -> str:
 
 def _identifiers(tree: FaultTree) -> dict[str, str]:
     """Names that the format allows. Those that it allows already stay."""
-    found = {name: name for name in in_use(tree) if name == _identifier(name)}
+    found = {name: name for name in list_used_names(tree) if name == _identifier(name)}
     taken, copies = set(found), 1
-    for name in [name for name in in_use(tree) if name not in found]:
+    for name in [name for name in list_used_names(tree) if name not in found]:
         found[name] = _identifier(name)
         while found[name] in taken:
             copies += 1
@@ -90,9 +104,9 @@ def _formula(gate: Gate, inputs: list[Element]) -> Element:
     if gate.kind == "xor":
         half = len(inputs) // 2
         return _with("xor", [_formula(gate, inputs[:half]), _formula(gate, inputs[half:])])
-    if needed_by(gate) in (1, len(inputs)):
-        return _with("or" if needed_by(gate) == 1 else "and", inputs)
-    return _with("atleast", inputs, min=str(needed_by(gate)))
+    if count_needed_inputs(gate) in (1, len(inputs)):
+        return _with("or" if count_needed_inputs(gate) == 1 else "and", inputs)
+    return _with("atleast", inputs, min=str(count_needed_inputs(gate)))
 
 
 def _expression(name: str, event: Event) -> Element:
@@ -107,7 +121,7 @@ def _expression(name: str, event: Event) -> Element:
     if isinstance(event._law, Weibull):
         return law("Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR)
     initial, rate, repair = event.probability or 0, (event.rate or 0) * HOUR, event.repair * HOUR
-    clock = clock_of(event)
+    clock = get_inspection_schedule(event)
     if not is_timed(event) or not (rate or initial or event._law):
         return number(initial)
     if not (event._law or clock):
@@ -123,7 +137,7 @@ def yaml_text(tree: FaultTree) -> str:
     lines = [f"# {note}" for note in tree.notes]
     lines += [f"name: {_quoted(tree.name)}", f"top: {_quoted(tree.top)}"]
     lines += [] if tree.time is None else [f"time: {_hours(tree.time)}"]
-    used = set(in_use(tree))
+    used = set(list_used_names(tree))
     for section, items in (("gates", tree.gates), ("events", tree.events)):
         lines += [f"{section}:"] if used.intersection(items) else []
         for name, item in items.items():

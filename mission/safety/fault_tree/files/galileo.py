@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mission import units
-from mission.errors import MissionError, Place, suggestion
+from mission.errors import MissionError, SourceLocation, suggest_name
 from mission.safety.fault_tree.events import Event, is_timed
-from mission.safety.fault_tree.files.builder import Draft, about
-from mission.safety.fault_tree.tree import FaultTree, Kind
+from mission.safety.fault_tree.files.builder import TreeBuilder, about
+from mission.safety.fault_tree.tree import FaultTree, GateKind
 
 _TOKEN = re.compile(
     r'\s+|//[^\n]*|#[^\n]*|/\*.*?\*/|"(?P<name>[^"\n]*)"|(?P<word>[;=]|(?:(?!//|/\*)[^\s";=])+)',
     re.DOTALL,
 )
-_GATES: dict[str, Kind] = {
+_GATES: dict[str, GateKind] = {
     "and": "and",
     "or": "or",
     "not": "not",
@@ -42,7 +42,7 @@ _OTHER_LAWS = ("rate", "shape", "scale", "mean", "stddev", "interval")
 
 class _Statement(NamedTuple):
     words: list[str]
-    place: Place
+    place: SourceLocation
 
     @property
     def kind(self) -> str:
@@ -51,7 +51,7 @@ class _Statement(NamedTuple):
 
 
 def read_galileo(text: str, path: Path, top: str | None) -> FaultTree:
-    draft, statements = Draft(str(path)), list(_statements(text, str(path)))
+    draft, statements = TreeBuilder(str(path)), list(_statements(text, str(path)))
     _refuse_unsupported(statements)
     own: _Statement | None = None
     for statement in statements:
@@ -76,17 +76,17 @@ def _statements(text: str, file: str) -> Iterator[_Statement]:
     while position < len(text):
         token = _TOKEN.match(text, position)
         if token is None:
-            raise MissionError("a quote or a comment is not closed.", Place(file, line))
+            raise MissionError("a quote or a comment is not closed.", SourceLocation(file, line))
         if token["word"] == ";":
             if words:
-                yield _Statement(words, Place(file, first))
+                yield _Statement(words, SourceLocation(file, first))
             words = []
         elif token.lastgroup:
             first = first if words else line
             words.append(token[token.lastgroup])
         position, line = token.end(), line + token[0].count("\n")
     if words:
-        yield _Statement(words, Place(file, first))
+        yield _Statement(words, SourceLocation(file, first))
 
 
 def _refuse_unsupported(statements: list[_Statement]) -> None:
@@ -105,13 +105,13 @@ def _refuse_unsupported(statements: list[_Statement]) -> None:
         )
 
 
-def _define(statement: _Statement, draft: Draft) -> None:
+def _define(statement: _Statement, draft: TreeBuilder) -> None:
     (name, *rest), place, kind = statement.words, statement.place, statement.kind
     inputs = rest[2:] if kind.endswith("=") else rest[1:]
     vote = _VOTE.fullmatch(kind)
     if not (kind in _GATES or vote):
         if rest and "=" not in rest:
-            mend = suggestion(kind, ["and", "or", "2of3", "pand", "not", "xor"])
+            mend = suggest_name(kind, ["and", "or", "2of3", "pand", "not", "xor"])
             raise MissionError(
                 f'"{name}" is a gate "{kind}", which is not supported. {mend}', place
             )
@@ -129,7 +129,7 @@ def _define(statement: _Statement, draft: Draft) -> None:
         draft.add_gate(name, "at-least", inputs, place, int(vote[1] or vote[2]))
 
 
-def _event(words: list[str], place: Place) -> Event:
+def _event(words: list[str], place: SourceLocation) -> Event:
     if len(words) % 3 or any(sign != "=" for sign in words[1::3]):
         raise MissionError('write each attribute like lambda=0.5, and end the line with ";".')
     values: dict[str, float] = {}
@@ -137,13 +137,13 @@ def _event(words: list[str], place: Place) -> Event:
         if key in _OTHER_LAWS:
             raise MissionError(f'the attribute "{key}" is not supported. Use lambda or prob.')
         if key not in (*_FIGURES, *_NEUTRAL):
-            raise MissionError(f'the attribute "{key}" is unknown. {suggestion(key, _FIGURES)}')
+            raise MissionError(f'the attribute "{key}" is unknown. {suggest_name(key, _FIGURES)}')
         if key in values:
             raise MissionError(f'"{key}" is given twice. Remove one.')
         try:
-            values[key] = units.number(text)
+            values[key] = units.parse_number(text)
         except units.UnitError as error:
-            raise error.of(key) from None
+            raise error.name_field(key) from None
         if values[key] < 0:
             raise MissionError(f"{key} is negative ({text}). It must be zero or more.")
         if values[key] != _NEUTRAL.get(key, values[key]):

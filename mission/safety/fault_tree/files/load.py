@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.formats.text import read_text
 from mission.safety.fault_tree.tree import FaultTree
 
@@ -34,7 +34,7 @@ def load_tree(source: Source | Sequence[Source], *, top: str | None = None) -> F
     path, text = others[0], texts[others[0]]
     if len(texts) > 1:
         problem = "is not Open-PSA, and only that can be in several files. Give one file."
-        raise MissionError(problem, Place(str(path)))
+        raise MissionError(problem, SourceLocation(str(path)))
     if path.suffix.casefold() == ".dft" or _GALILEO.search(text):
         from mission.safety.fault_tree.files.galileo import read_galileo
 

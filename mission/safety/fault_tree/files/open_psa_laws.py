@@ -7,9 +7,9 @@ import numpy as np
 
 from mission import units
 from mission.arrays import Floats
-from mission.errors import MissionError, suggestion, warn
+from mission.errors import MissionError, suggest_name, warn
 from mission.formats.xml import Element
-from mission.safety.fault_tree.events import Event, Formula, Weibull, clock_of
+from mission.safety.fault_tree.events import Event, Formula, Weibull, get_inspection_schedule
 from mission.safety.fault_tree.files.builder import about
 from mission.safety.fault_tree.files.open_psa_names import (
     Definition,
@@ -29,11 +29,11 @@ from mission.safety.fault_tree.files.open_psa_values import (
     applied,
     constant,
 )
-from mission.safety.fault_tree.solver.inspection_schedule import Schedule
-from mission.safety.fault_tree.solver.variables import chance_of
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline
+from mission.safety.fault_tree.solver.variables import compute_event_probability
 from mission.units import HOUR
 
-MOST_DEPTH = 100  # of an expression, with its parameters written out
+MAX_DEPTH = 100  # of an expression, with its parameters written out
 
 # For each law and number of arguments, what each but the last, the time, is.
 _LAWS: dict[str, dict[int, tuple[str, ...]]] = {
@@ -61,7 +61,7 @@ class Expressions:
             return value.figures
         if not value.unit and any(each.startswith("years") for each in value.units):
             problem = "years are converted to hours in this formula, so bare numbers mean hours."
-            warn(problem, expression.place)
+            warn(problem, expression.location)
         if value.fixed is None:
             note = (
                 "An event has a formula for its probability and no rate, so no frequency follows."
@@ -77,19 +77,19 @@ class Expressions:
         if name not in self._parameters:
             self._parameters[name], body = None, content(element)
             if body is None:
-                raise MissionError(f'the parameter "{name}" has no value.', element.place)
-            with about(f'the parameter "{name}"', element.place):
+                raise MissionError(f'the parameter "{name}" has no value.', element.location)
+            with about(f'the parameter "{name}"', element.location):
                 self._parameters[name] = _in_hours(self._value(body, definition.scope), element)
         if (value := self._parameters[name]) is None:
             problem = f'the parameter "{name}" is in a cycle. None may depend on itself.'
-            raise MissionError(problem, element.place)
+            raise MissionError(problem, element.location)
         return value
 
     def _value(self, element: Element, scope: Scope) -> Value:
         self._depth += 1
-        if self._depth > MOST_DEPTH:
-            problem = f"this expression is nested deeper than the limit of {MOST_DEPTH}."
-            raise MissionError(problem, element.place)
+        if self._depth > MAX_DEPTH:
+            problem = f"this expression is nested deeper than the limit of {MAX_DEPTH}."
+            raise MissionError(problem, element.location)
         value = self._of_tag(element, scope)
         self._depth -= 1
         return value
@@ -120,13 +120,13 @@ class Expressions:
             return constant(truth(element))
         if element.tag in ("int", "float"):
             try:
-                return constant(units.number(element.required("value")))
+                return constant(units.parse_number(element.require_attribute("value")))
             except units.UnitError as error:
-                raise error.of(f"<{element.tag}>", element.place) from None
+                raise error.name_field(f"<{element.tag}>", element.location) from None
         if element.tag == "system-mission-time":
             unit = _unit(element)
             if unit and UNITS[unit][1] != 1:
-                raise MissionError(f'the mission time cannot be in "{unit}".', element.place)
+                raise MissionError(f'the mission time cannot be in "{unit}".', element.location)
             return Value(lambda hours: hours, 1, 1.0, frozenset([unit] if unit else []))
         definition = self._names.find(element, scope)
         value, own, used = self.parameter(definition), _unit(definition.element), _unit(element)
@@ -134,7 +134,7 @@ class Expressions:
             problem = (
                 f'"{definition.name}" is defined in "{own}" and used in "{used}". Correct one.'
             )
-            raise MissionError(problem, element.place)
+            raise MissionError(problem, element.location)
         return value if own else _in_hours(value, element)
 
 
@@ -147,7 +147,7 @@ def _terms(element: Element, counts: tuple[int, ...]) -> list[Element]:
     terms = []
     for index, child in enumerate(children):
         if (child.tag == pair) == (index == alone):
-            raise MissionError(f"<{child.tag}> is out of place in <{element.tag}>.", child.place)
+            raise MissionError(f"<{child.tag}> is out of place in <{element.tag}>.", child.location)
         terms += [child] if index == alone else arguments(child, 2)
     return terms
 
@@ -156,7 +156,7 @@ def _unit(element: Element) -> str | None:
     unit = element.attributes.get("unit")
     if unit is not None and unit.casefold() not in UNITS:
         raise MissionError(
-            f'the unit "{unit}" is unknown. {suggestion(unit, UNITS)}', element.place
+            f'the unit "{unit}" is unknown. {suggest_name(unit, UNITS)}', element.location
         )
     return unit and unit.casefold()
 
@@ -200,11 +200,11 @@ def _check_units(element: Element, given: dict[str, Value], time: Value) -> None
     bare = [key for key, value in timed.items() if not value.units and value.fixed]
     if bare and time.operations and "years" in time.units:
         problem = f"<{element.tag}> has its time in years, and a {bare[0]} without a unit."
-        raise MissionError(f"{problem} Make that a parameter with a unit.", element.place)
+        raise MissionError(f"{problem} Make that a parameter with a unit.", element.location)
     bare += ["time"] if not time.units and time.fixed else []
     if bare and any(unit.startswith("years") for v in (*timed.values(), time) for unit in v.units):
         problem = f"the {bare[0]} of <{element.tag}> has no unit, so hours are meant, not years."
-        warn(problem, element.place)
+        warn(problem, element.location)
 
 
 def _figures(tag: str, sizes: dict[str, float], slope: float) -> dict[str, Any]:
@@ -218,6 +218,6 @@ def _figures(tag: str, sizes: dict[str, float], slope: float) -> dict[str, Any]:
 def _probability(event: Event, times: Floats) -> Floats:
     if not np.all((times >= 0) & np.isfinite(times)):
         raise MissionError("a law is asked for a time that is negative or not finite.")
-    schedule = Schedule(filter(None, [clock_of(event)]), float(np.max(times)))
+    schedule = Timeline(filter(None, [get_inspection_schedule(event)]), float(np.max(times)))
     instants = schedule.locate(np.ravel(times))
-    return chance_of(event, schedule, instants).reshape(np.shape(times))
+    return compute_event_probability(event, schedule, instants).reshape(np.shape(times))

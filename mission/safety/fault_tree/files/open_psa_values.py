@@ -21,7 +21,7 @@ UNITS = {
     "fit": (1e-9, -1),
 }
 
-MOST_OPERATIONS = 250  # in one expression of the mission time, with its parameters written out
+MAX_OPERATIONS = 250  # in one expression of the mission time, with its parameters written out
 
 
 @dataclass(frozen=True)
@@ -115,8 +115,8 @@ def applied(tag: str, function: Callable[..., Any], terms: Sequence[Value]) -> V
             raise MissionError(f"<{tag}> comes to {size}. Check its arguments.")
         return constant(size, units)
     operations = 1 + sum(each.operations for each in timed)
-    if operations > MOST_OPERATIONS:
-        raise MissionError(f"the expression passes the limit of {MOST_OPERATIONS:,} operations.")
+    if operations > MAX_OPERATIONS:
+        raise MissionError(f"the expression passes the limit of {MAX_OPERATIONS:,} operations.")
     scaled = tag == "mul" or (tag == "div" and timed[0] is terms[0])
     proportional = scaled and len(timed) == 1 and timed[0].slope is not None
     return Value(at, operations, float(at(1.0)) if proportional else None, units)

@@ -12,15 +12,22 @@ import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 
 from mission.arrays import Integers
-from mission.safety.fault_tree.tree import FaultTree, Gate, TooLarge, in_use, needed_by, walk
+from mission.safety.fault_tree.tree import (
+    FaultTree,
+    Gate,
+    TooLargeError,
+    count_needed_inputs,
+    list_used_names,
+    walk_depth_first,
+)
 
-MOST_NODES = 2**24
+MAX_NODES = 2**24
 
 _FEW_NODES = 2**20
 _SMALL_ENOUGH = 50_000  # no other order is tried for a diagram of this size
 
 
-class Nodes(NamedTuple):
+class BddNodes(NamedTuple):
     """A diagram. Nodes 0 and 1 are false and true; the rest are sorted by variable, top first.
 
     The variable of those two is the number of variables.
@@ -32,14 +39,16 @@ class Nodes(NamedTuple):
     root: int
 
 
-class Logic(NamedTuple):
+class StructureFunction(NamedTuple):
     """A diagram and the name of each of its variables."""
 
-    nodes: Nodes
+    nodes: BddNodes
     names: list[str]
 
 
-def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
+def build_structure_function(
+    tree: FaultTree, together: Mapping[str, Sequence[str]]
+) -> StructureFunction:
     """The top as a function of the basic events.
 
     Args:
@@ -48,7 +57,7 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
         together: Gates and events that are variables themselves. Each maps to the names, itself
             among them, that must be next to one another in the order of variables.
     """
-    for capacity in (_FEW_NODES, MOST_NODES):
+    for capacity in (_FEW_NODES, MAX_NODES):
         found: list[tuple[int, BDDFunction, list[str]]] = []
         for names in _orders(tree, together):
             try:
@@ -56,13 +65,13 @@ def logic_of(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Logic:
             except MemoryError:
                 continue
             found.append((top.node_count(), top, names))
-            if found[-1][0] <= _SMALL_ENOUGH or len(found) == 2 or capacity == MOST_NODES:
+            if found[-1][0] <= _SMALL_ENOUGH or len(found) == 2 or capacity == MAX_NODES:
                 break
         if found:
             _, top, names = min(found, key=lambda each: each[0])
-            return Logic(read_out(top), names)
-    raise TooLarge(
-        f"the decision diagram passes the limit of {MOST_NODES:,} nodes. "
+            return StructureFunction(export_nodes(top), names)
+    raise TooLargeError(
+        f"the decision diagram passes the limit of {MAX_NODES:,} nodes. "
         "Analyse the branches of the tree one by one.",
         tree._place,
     )
@@ -77,7 +86,7 @@ def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[
     below: dict[str, int] = {}  # a bit for each event
     sizes: dict[str, float] = {}
     bits = (1 << index for index in itertools.count())
-    for name in in_use(tree):
+    for name in list_used_names(tree):
         inputs = tree.gates[name].inputs if name in tree.gates else ()
         below[name] = functools.reduce(operator.or_, map(below.__getitem__, inputs), 0) or next(
             bits
@@ -102,7 +111,7 @@ def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[
 
     def met_by(arranged: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
         names: dict[str, None] = {}
-        for name in walk(
+        for name in walk_depth_first(
             tree, [tree.top], lambda n: () if n in together else arranged(tree.gates[n].inputs)
         ):
             if name in together:
@@ -121,7 +130,7 @@ def _is_ordered(gate: Gate | None) -> bool:
     return gate is not None and gate.kind == "priority-and"
 
 
-def manager_of(
+def create_manager(
     kind: Callable[[int, int, int], Any], variables: int, capacity: int, cache: int
 ) -> Any:
     """`cache` is how many results are worth remembering; setting up room for them takes time."""
@@ -133,10 +142,12 @@ def manager_of(
 def _built(
     tree: FaultTree, names: list[str], together: Mapping[str, Sequence[str]], capacity: int
 ) -> BDDFunction:
-    manager = manager_of(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
+    manager = create_manager(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
-    for name in walk(tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs):
+    for name in walk_depth_first(
+        tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs
+    ):
         if name in together or name in tree.basic_events:
             functions[name] = variables[name]
         elif name in tree.events:
@@ -145,12 +156,12 @@ def _built(
             inputs = [functions[each] for each in tree.gates[name].inputs]
             inputs += [variables[name]] if name in variables else []
             functions[name] = _combined(tree.gates[name], inputs, manager)
-        check_room(manager, capacity)
+        check_capacity(manager, capacity)
     orders = (variables[name] for name in names if name in tree.gates and name not in together)
     return functions[tree.top].exists(functools.reduce(operator.and_, orders, manager.true()))
 
 
-def check_room(manager: Any, capacity: int) -> None:
+def check_capacity(manager: Any, capacity: int) -> None:
     """Give up before a nearly full manager spends all its time collecting garbage."""
     if manager.approx_num_inner_nodes() > 0.8 * capacity:
         raise MemoryError
@@ -164,15 +175,15 @@ def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDD
     if gate.kind != "at-least":
         operation = {"or": operator.or_, "xor": operator.xor}.get(gate.kind, operator.and_)
         return functools.reduce(operation, inputs)
-    at_least = [manager.true()] + [manager.false()] * needed_by(gate)
+    at_least = [manager.true()] + [manager.false()] * count_needed_inputs(gate)
     for seen, each in enumerate(inputs, 1):
-        fewest = max(needed_by(gate) - (len(inputs) - seen), 1)
-        for count in range(min(seen, needed_by(gate)), fewest - 1, -1):
+        fewest = max(count_needed_inputs(gate) - (len(inputs) - seen), 1)
+        for count in range(min(seen, count_needed_inputs(gate)), fewest - 1, -1):
             at_least[count] = each.ite(at_least[count - 1], at_least[count])
     return at_least[-1]
 
 
-def read_out(root: Any) -> Nodes:
+def export_nodes(root: Any) -> BddNodes:
     """The nodes below the root of one of oxidd's diagrams, binary or zero-suppressed.
 
     They pass through a DDDMP file, which is many times faster than asking for them one by one.
@@ -192,7 +203,7 @@ def read_out(root: Any) -> Nodes:
     moved = np.zeros(len(number) + 1, np.int64)
     moved[number[kind == -1]], moved[number[inner]] = 1, 2 + np.arange(len(inner))
     in_use, count = np.array(list(map(int, fields[b".ids"])), np.int64), root.manager.num_vars()
-    return Nodes(
+    return BddNodes(
         np.concatenate([[count, count], in_use[kind[inner]]]),
         np.concatenate([[0, 1], moved[low[inner]]]),
         np.concatenate([[0, 1], moved[high[inner]]]),
@@ -200,7 +211,7 @@ def read_out(root: Any) -> Nodes:
     )
 
 
-def bottom_up(nodes: Nodes) -> list[tuple[int, int, int, int]]:
+def list_nodes_bottom_up(nodes: BddNodes) -> list[tuple[int, int, int, int]]:
     """The number, variable, low and high child of each inner node, last first."""
     columns = (each[:1:-1].tolist() for each in (nodes.variable, nodes.low, nodes.high))
     return list(zip(range(len(nodes.low) - 1, 1, -1), *columns, strict=True))

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.solver.bdd import Nodes
-from mission.safety.fault_tree.tree import TooLarge
+from mission.safety.fault_tree.solver.bdd import BddNodes
+from mission.safety.fault_tree.tree import TooLargeError
 
-MOST_PAIRS = 30_000_000
+MAX_PAIRS = 30_000_000
 
 # For each layer, an array with a row for each outcome and a column for each time.
 Shares = Sequence[Floats]
 
 
-class Diagram:
+class LayeredDiagram:
     """Nodes in layers, one for each variable. Nodes 0 and 1 are false and true.
 
     Attributes:
@@ -35,7 +35,7 @@ class Diagram:
         self.depths = np.repeat([len(layers), *range(len(layers))], [2, *map(len, layers)])
 
     @classmethod
-    def of(cls, nodes: Nodes, outcomes: Sequence[NDArray[np.bool_]]) -> "Diagram":
+    def of(cls, nodes: BddNodes, outcomes: Sequence[NDArray[np.bool_]]) -> "LayeredDiagram":
         """Join binary variables into layers. A row of `outcomes[layer]` gives their values."""
         layers, first = [], 0
         edges = np.cumsum([0, *(each.shape[1] for each in outcomes)])
@@ -90,7 +90,7 @@ class Diagram:
         return found
 
 
-class Changes:
+class PairDiagram:
     """The probabilities that one node leads to false and another to true, for pairs of nodes.
 
     Attributes:
@@ -100,7 +100,7 @@ class Changes:
 
     def __init__(
         self,
-        source: Diagram,
+        source: LayeredDiagram,
         before: Integers,
         after: Integers,
         steps: Sequence[Integers] | None = None,
@@ -121,16 +121,16 @@ class Changes:
             seen = same if steps is None else steps[layer]
             pairs = self._numbered(layer, size)
             size += len(pairs)
-            if size * len(seen) > 2 * MOST_PAIRS:
-                raise TooLarge(
-                    f"the frequency takes more than the limit of {MOST_PAIRS:,} pairs of nodes. "
+            if size * len(seen) > 2 * MAX_PAIRS:
+                raise TooLargeError(
+                    f"the frequency takes more than the limit of {MAX_PAIRS:,} pairs of nodes. "
                     "Analyse the branches of the tree one by one."
                 )
             sides = zip(np.divmod(pairs, source.size), seen.T, strict=True)
             below = [self._children(nodes, layer, outcomes) for nodes, outcomes in sides]
             layers.append(self._numbers_to_be(*(each.ravel() for each in below)))
             layers[-1] = layers[-1].reshape(len(pairs), len(seen))
-        self.diagram = Diagram(layers, 0)
+        self.diagram = LayeredDiagram(layers, 0)
 
     def _children(self, nodes: Integers, layer: int, outcomes: Integers) -> Integers:
         children = np.repeat(nodes[:, None], len(outcomes), axis=1)
@@ -169,10 +169,10 @@ class Changes:
         return pairs
 
 
-class Gains:
+class Criticality:
     """For moves of a variable from one outcome to another: how likely each is to raise the top."""
 
-    def __init__(self, diagram: Diagram, moves: Sequence[Integers]) -> None:
+    def __init__(self, diagram: LayeredDiagram, moves: Sequence[Integers]) -> None:
         """`moves` has, for each layer, rows of the outcome before and after."""
         self._diagram, self._moves = diagram, moves
         before, after = (
@@ -182,7 +182,7 @@ class Gains:
             )
             for side in (0, 1)
         )
-        self._changes = Changes(diagram, before, after)
+        self._changes = PairDiagram(diagram, before, after)
         self.size = self._changes.diagram.size + len(before)
 
     def __call__(self, shares: Shares, times: int) -> list[Floats]:

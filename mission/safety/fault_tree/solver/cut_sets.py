@@ -12,32 +12,32 @@ from collections.abc import Iterator, Mapping
 from oxidd.zbdd import ZBDDManager
 
 from mission.safety.fault_tree.solver.bdd import (
-    MOST_NODES,
-    Logic,
-    Nodes,
-    bottom_up,
-    check_room,
-    manager_of,
-    read_out,
+    MAX_NODES,
+    BddNodes,
+    StructureFunction,
+    check_capacity,
+    create_manager,
+    export_nodes,
+    list_nodes_bottom_up,
 )
-from mission.safety.fault_tree.solver.cut_sets_noncoherent import minimal_sets
-from mission.safety.fault_tree.tree import RAISES, FaultTree, TooLarge, bearings_of
+from mission.safety.fault_tree.solver.cut_sets_noncoherent import find_noncoherent_cut_sets
+from mission.safety.fault_tree.tree import RAISES, FaultTree, TooLargeError, get_polarities
 
 _COST_OF_NEVER = 1e4  # in place of -log(0)
 _COST_OF_A_MEMBER = 1e-9  # of equally likely sets, the smaller comes first
 
 
-class CutSets:
-    def __init__(self, tree: FaultTree, logic: Logic) -> None:
+class MinimalCutSets:
+    def __init__(self, tree: FaultTree, logic: StructureFunction) -> None:
         self._names = logic.names
-        monotone = all(bearings_of(tree)[name] == RAISES for name in tree.basic_events)
+        monotone = all(get_polarities(tree)[name] == RAISES for name in tree.basic_events)
         try:
-            self._nodes = (_minimal if monotone else minimal_sets)(logic.nodes)
+            self._nodes = (_minimal if monotone else find_noncoherent_cut_sets)(logic.nodes)
         except MemoryError:
-            raise TooLarge(
-                f"the diagram of the cut sets passes the limit of {MOST_NODES:,} nodes."
+            raise TooLargeError(
+                f"the diagram of the cut sets passes the limit of {MAX_NODES:,} nodes."
             ) from None
-        self._rows = bottom_up(self._nodes)
+        self._rows = list_nodes_bottom_up(self._nodes)
 
     def count(self) -> int:
         counts = [0, 1] + [0] * len(self._rows)
@@ -68,17 +68,17 @@ class CutSets:
             yield members
 
 
-def _minimal(nodes: Nodes) -> Nodes:
+def _minimal(nodes: BddNodes) -> BddNodes:
     """The minimal sets of a monotone function.
 
     Those with a node's event are the high child's, but for any that the low child has as well.
     """
     variables = int(nodes.variable[0])
-    manager = manager_of(ZBDDManager, variables, MOST_NODES, 16 * len(nodes.low))
+    manager = create_manager(ZBDDManager, variables, MAX_NODES, 16 * len(nodes.low))
     singletons = [manager.singleton(index) for index in range(variables)]
     empty, base = manager.empty(), manager.base()
     sets = [empty, base] + [empty] * (len(nodes.low) - 2)
-    for node, variable, low, high in bottom_up(nodes):
+    for node, variable, low, high in list_nodes_bottom_up(nodes):
         sets[node] = singletons[variable].make_node(sets[low].imp_strict(sets[high]), sets[low])
-        check_room(manager, MOST_NODES)
-    return read_out(sets[nodes.root])
+        check_capacity(manager, MAX_NODES)
+    return export_nodes(sets[nodes.root])

@@ -8,16 +8,16 @@ from collections.abc import Generator
 
 import numpy as np
 
-from mission.safety.fault_tree.solver.bdd import MOST_NODES, Nodes, bottom_up
+from mission.safety.fault_tree.solver.bdd import MAX_NODES, BddNodes, list_nodes_bottom_up
 
 _Steps = Generator[tuple[int, int], int, int]
 
 
-def minimal_sets(logic: Nodes) -> Nodes:
+def find_noncoherent_cut_sets(logic: BddNodes) -> BddNodes:
     """Those with a node's event are the high child's, but for any that hold one of the low's."""
     families = _Families(int(logic.variable[0]))
     sets = [0, 1] + [0] * (len(logic.low) - 2)
-    for node, variable, low, high in bottom_up(logic):
+    for node, variable, low, high in list_nodes_bottom_up(logic):
         sets[node] = families.node(variable, sets[low], families.without(sets[high], sets[low]))
     return families.below(sets[logic.root])
 
@@ -51,7 +51,7 @@ class _Families:
             elif family < 2 or not others:
                 found = family
             elif (found := self._known.get(key := family << 32 | others, -1)) < 0:
-                if len(self._known) + len(self._rows) > MOST_NODES:
+                if len(self._known) + len(self._rows) > MAX_NODES:
                     raise MemoryError
                 stack.append((key, steps := self._steps(family, others)))
                 family, others = next(steps)
@@ -75,7 +75,7 @@ class _Families:
             high, others = (yield high, other_high), other_low
         return self.node(variable, (yield low, others), (yield high, others))
 
-    def below(self, root: int) -> Nodes:
+    def below(self, root: int) -> BddNodes:
         used = {0, 1, root}
         for node in range(root, 1, -1):
             if node in used:
@@ -84,4 +84,4 @@ class _Families:
         moved = np.zeros(len(self._rows), np.int64)
         moved[kept] = np.arange(len(kept))
         variable, low, high = np.array([self._rows[node] for node in kept]).T
-        return Nodes(variable, moved[low], moved[high], int(moved[root]))
+        return BddNodes(variable, moved[low], moved[high], int(moved[root]))

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.events import Clock
-from mission.safety.fault_tree.tree import TooLarge
+from mission.safety.fault_tree.events import InspectionSchedule
+from mission.safety.fault_tree.tree import TooLargeError
 
-MOST_STRETCHES = 20_000
+MAX_STRETCHES = 20_000
 
 
-class Instants(NamedTuple):
+class TimePoints(NamedTuple):
     """Times, each as an offset [s] into a stretch, in a turn of the cycle counted from 0.
 
     So a microsecond after the billionth inspection keeps its digits. The long run is an infinite
@@ -28,11 +28,11 @@ class Instants(NamedTuple):
     stretch: Integers
     offset: Floats
 
-    def part(self, rows: slice) -> "Instants":
-        return Instants(self.turn[rows], self.stretch[rows], self.offset[rows])
+    def part(self, rows: slice) -> "TimePoints":
+        return TimePoints(self.turn[rows], self.stretch[rows], self.offset[rows])
 
 
-class Schedule:
+class Timeline:
     """The stretches up to a horizon [s]: `lead` of them once, and then the rest in a cycle.
 
     Attributes:
@@ -41,7 +41,7 @@ class Schedule:
         period: Of the cycle [s]; 0 if there is none.
     """
 
-    def __init__(self, clocks: Iterable[Clock], horizon: float) -> None:
+    def __init__(self, clocks: Iterable[InspectionSchedule], horizon: float) -> None:
         self.horizon, self._clocks = horizon, set(clocks)
         start = max((_exact(clock.first) for clock in self._clocks), default=Fraction(0))
         period = _common_multiple([_exact(clock.interval) for clock in self._clocks])
@@ -55,23 +55,23 @@ class Schedule:
         self.fired = [frozenset(strikes.get(end, ())) for end in self._ends]
         self.begins = np.array(self._begins, float)
         self.lengths = np.diff(np.array([Fraction(0), *self._ends], object)).astype(float)
-        self._ages: dict[Clock, Floats] = {}
+        self._ages: dict[InspectionSchedule, Floats] = {}
 
-    def _strikes(self, until: Fraction) -> dict[Fraction, list[Clock]]:
+    def _strikes(self, until: Fraction) -> dict[Fraction, list[InspectionSchedule]]:
         strikes = defaultdict(list)
         for clock in self._clocks:
             first, interval = _exact(clock.first), _exact(clock.interval)
-            for index in range(min((until - first) // interval, MOST_STRETCHES) + 1):
+            for index in range(min((until - first) // interval, MAX_STRETCHES) + 1):
                 strikes[first + index * interval].append(clock)
-            if len(strikes) > MOST_STRETCHES:
-                raise TooLarge(
-                    f"the inspections take more than the limit of {MOST_STRETCHES:,} dates to "
+            if len(strikes) > MAX_STRETCHES:
+                raise TooLargeError(
+                    f"the inspections take more than the limit of {MAX_STRETCHES:,} dates to "
                     "repeat. Make the intervals small multiples of one another, or give the most "
                     "often inspected events a repair rate in their place."
                 )
         return strikes
 
-    def locate(self, times: Iterable[float]) -> Instants:
+    def locate(self, times: Iterable[float]) -> TimePoints:
         """An instant at which inspections are due is taken just before them."""
         start, rows = self._ends[self.lead - 1], []
         for time in times:
@@ -82,19 +82,21 @@ class Schedule:
             stretch = min(bisect.bisect_left(self._ends, moment), len(self._ends) - 1)
             rows.append((turn, stretch, moment - self._begins[stretch]))
         turns, stretches, offsets = np.array(rows, float).T
-        return Instants(turns, stretches.astype(np.int64), offsets)
+        return TimePoints(turns, stretches.astype(np.int64), offsets)
 
-    def last(self) -> Instants:
+    def last(self) -> TimePoints:
         """The horizon. In the long run, the end of the cycle."""
         if self.horizon < math.inf:
             return self.locate([self.horizon])
         turn, offset = (math.inf, self.lengths[-1]) if self.period else (0.0, math.inf)
-        return Instants(np.array([turn]), np.array([len(self.lengths) - 1]), np.array([offset]))
+        return TimePoints(np.array([turn]), np.array([len(self.lengths) - 1]), np.array([offset]))
 
-    def times(self, instants: Instants) -> Floats:
+    def times(self, instants: TimePoints) -> Floats:
         return self.begins[instants.stretch] + instants.turn * self.period + instants.offset
 
-    def ages(self, clock: Clock, instants: Instants) -> tuple[Floats, NDArray[np.bool_]]:
+    def ages(
+        self, clock: InspectionSchedule, instants: TimePoints
+    ) -> tuple[Floats, NDArray[np.bool_]]:
         """The time [s] since the clock last struck or since 0, and whether it has struck."""
         first, interval = _exact(clock.first), _exact(clock.interval)
         if clock not in self._ages:

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.events import Clock, Event, clock_of
+from mission.safety.fault_tree.events import Event, InspectionSchedule, get_inspection_schedule
 
-Strike = frozenset[Clock]
+Strike = frozenset[InspectionSchedule]
 
 
 @dataclass(frozen=True, eq=False)
-class Automaton:
+class MarkovChain:
     """
     Attributes:
         initial: The probability of each state at time 0.
@@ -33,27 +33,30 @@ class Automaton:
     def size(self) -> int:
         return len(self.initial)
 
-    def showing(self, signals: Mapping[Hashable, Integers]) -> "Automaton":
+    def showing(self, signals: Mapping[Hashable, Integers]) -> "MarkovChain":
         return replace(self, signals=signals)
 
 
-def automaton_of(name: str, event: Event, strikes: Iterable[Strike]) -> Automaton:
+def automaton_of(name: str, event: Event, strikes: Iterable[Strike]) -> MarkovChain:
     """The states of one event: absent, holding and, for a hidden event, under repair."""
     holds = float(event.house if event.house is not None else event.probability or 0)
     size = 3 if event.hidden else 2
     rates = np.array([event.rate or 0, event.repair])
     states, inspected = np.arange(size), np.array([0, 2, 2] if event.hidden else [0, 0])
-    return Automaton(
+    return MarkovChain(
         np.array([1 - holds, holds, 0])[:size],
         np.array([0, size - 1])[rates > 0],
         np.array([1, 0])[rates > 0],
         rates[rates > 0],
         {name: np.minimum(states, 1)},
-        {strike: inspected if clock_of(event) in strike else states for strike in strikes},
+        {
+            strike: inspected if get_inspection_schedule(event) in strike else states
+            for strike in strikes
+        },
     )
 
 
-def product(one: Automaton, other: Automaton) -> Automaton:
+def product(one: MarkovChain, other: MarkovChain) -> MarkovChain:
     """Two independent automata side by side."""
     rows, columns = np.arange(one.size) * other.size, np.arange(other.size)
 
@@ -61,7 +64,7 @@ def product(one: Automaton, other: Automaton) -> Automaton:
         moved = np.add.outer(first * other.size, columns), np.add.outer(second, rows)
         return np.concatenate([each.ravel() for each in moved])
 
-    return Automaton(
+    return MarkovChain(
         np.outer(one.initial, other.initial).ravel(),
         both(one.sources, other.sources),
         both(one.targets, other.targets),
@@ -76,8 +79,8 @@ def product(one: Automaton, other: Automaton) -> Automaton:
 
 
 def with_order(
-    automaton: Automaton, earlier: Integers, later: Integers, name: Hashable
-) -> Automaton:
+    automaton: MarkovChain, earlier: Integers, later: Integers, name: Hashable
+) -> MarkovChain:
     """Add the signal "both hold, and `later` did not come before `earlier`".
 
     That takes one bit of memory: state s + size is s with the signal on.
@@ -89,7 +92,7 @@ def with_order(
         return np.concatenate([from_off, targets + size * both[targets]])
 
     states, sources = np.arange(size), automaton.sources
-    return Automaton(
+    return MarkovChain(
         np.concatenate([automaton.initial * (1 - both), automaton.initial * both]),
         np.concatenate([sources, sources + size]),
         arrivals(sources, automaton.targets),
@@ -100,7 +103,7 @@ def with_order(
     )
 
 
-def reduced(automaton: Automaton) -> Automaton:
+def reduced(automaton: MarkovChain) -> MarkovChain:
     """The smallest automaton with the same signals: states that behave alike become one."""
     reachable = _reachable(automaton)
     automaton = _merged(automaton, np.where(reachable, np.cumsum(reachable) - 1, -1))
@@ -113,7 +116,7 @@ def reduced(automaton: Automaton) -> Automaton:
     return _merged(automaton, blocks)
 
 
-def _reachable(automaton: Automaton) -> NDArray[np.bool_]:
+def _reachable(automaton: MarkovChain) -> NDArray[np.bool_]:
     seen = automaton.initial > 0
     while True:
         count = seen.sum()
@@ -125,7 +128,7 @@ def _reachable(automaton: Automaton) -> NDArray[np.bool_]:
 
 
 def _flows(
-    automaton: Automaton, blocks: Integers, counted: NDArray[np.bool_]
+    automaton: MarkovChain, blocks: Integers, counted: NDArray[np.bool_]
 ) -> tuple[Integers, Integers, Floats]:
     """The total rate from each counted state into each block but its own."""
     leaving = counted[automaton.sources] & (blocks[automaton.sources] != blocks[automaton.targets])
@@ -135,7 +138,7 @@ def _flows(
     return keys // automaton.size, keys % automaton.size, rates
 
 
-def _split(automaton: Automaton, blocks: Integers) -> Integers:
+def _split(automaton: MarkovChain, blocks: Integers) -> Integers:
     """Part the states of a block that differ in their rates into other blocks."""
     states, into, rates = _flows(automaton, blocks, np.ones(automaton.size, bool))
     rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # sums differ by rounding
@@ -146,7 +149,7 @@ def _split(automaton: Automaton, blocks: Integers) -> Integers:
     return np.unique(marks, return_inverse=True)[1]
 
 
-def _merged(automaton: Automaton, blocks: Integers) -> Automaton:
+def _merged(automaton: MarkovChain, blocks: Integers) -> MarkovChain:
     """One state for each block. States of block -1 are dropped."""
     kept = blocks >= 0
     examples = np.zeros(blocks.max() + 1, np.int64)
@@ -154,7 +157,7 @@ def _merged(automaton: Automaton, blocks: Integers) -> Automaton:
     counted = np.zeros(automaton.size, bool)
     counted[examples] = True
     states, into, rates = _flows(automaton, blocks, counted)
-    return Automaton(
+    return MarkovChain(
         np.bincount(blocks[kept], automaton.initial[kept]).astype(float),
         blocks[states],
         into,

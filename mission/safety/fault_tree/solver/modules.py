@@ -12,10 +12,10 @@ import numpy as np
 
 from mission.arrays import Integers
 from mission.errors import MissionError
-from mission.safety.fault_tree.events import clock_of
-from mission.safety.fault_tree.solver.inspection_schedule import Schedule
+from mission.safety.fault_tree.events import get_inspection_schedule
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline
 from mission.safety.fault_tree.solver.markov_chain import (
-    Automaton,
+    MarkovChain,
     automaton_of,
     product,
     reduced,
@@ -24,18 +24,18 @@ from mission.safety.fault_tree.solver.markov_chain import (
 from mission.safety.fault_tree.tree import (
     FaultTree,
     Gate,
-    TooLarge,
-    gates_of,
-    in_use,
-    needed_by,
-    walk,
+    TooLargeError,
+    count_needed_inputs,
+    find_gates,
+    list_used_names,
+    walk_depth_first,
 )
 
-MOST_STATES = 200_000
+MAX_STATES = 200_000
 
 
 @dataclass(frozen=True)
-class Module:
+class DynamicModule:
     """
     Attributes:
         shown: Its gates and events that are the top, or inputs of gates outside it.
@@ -46,10 +46,10 @@ class Module:
     events: tuple[str, ...]
 
 
-def modules_of(tree: FaultTree) -> list[Module]:
+def find_modules(tree: FaultTree) -> list[DynamicModule]:
     """The modules. A hidden event has three states, and so is one if it is in no other."""
     hidden = [name for name, event in tree.basic_events.items() if event.hidden]
-    inside = list(walk(tree, [*gates_of(tree, "priority-and"), *hidden]))
+    inside = list(walk_depth_first(tree, [*find_gates(tree, "priority-and"), *hidden]))
     leaders = {name: name for name in inside if name in tree.gates or name in tree.basic_events}
 
     def leader(name: str) -> str:
@@ -59,7 +59,7 @@ def modules_of(tree: FaultTree) -> list[Module]:
         return name
 
     shown = {tree.top}
-    for name in in_use(tree):
+    for name in list_used_names(tree):
         inputs = tree.gates[name].inputs if name in tree.gates else ()
         if name not in leaders:
             shown.update(inputs)
@@ -70,7 +70,7 @@ def modules_of(tree: FaultTree) -> list[Module]:
     for name in leaders:
         members.setdefault(leader(name), []).append(name)
     return [
-        Module(
+        DynamicModule(
             tuple(name for name in names if name in shown),
             tuple(name for name in names if name in tree.events),
         )
@@ -78,7 +78,7 @@ def modules_of(tree: FaultTree) -> list[Module]:
     ]
 
 
-def chain_of(tree: FaultTree, shown: Sequence[str], schedule: Schedule) -> Automaton:
+def build_chain(tree: FaultTree, shown: Sequence[str], schedule: Timeline) -> MarkovChain:
     """The smallest Markov chain that tells whether each of these gates and events holds."""
     return _Builder(tree, shown, schedule).chain()
 
@@ -86,17 +86,21 @@ def chain_of(tree: FaultTree, shown: Sequence[str], schedule: Schedule) -> Autom
 class _Builder:
     """Joins inputs two at a time, and shrinks the chain by what is no longer needed each time."""
 
-    def __init__(self, tree: FaultTree, shown: Sequence[str], schedule: Schedule) -> None:
+    def __init__(self, tree: FaultTree, shown: Sequence[str], schedule: Timeline) -> None:
         self._tree, self._shown = tree, shown
-        self._names = list(walk(tree, shown))
+        self._names = list(walk_depth_first(tree, shown))
         gates = [tree.gates[name] for name in self._names if name in tree.gates]
         self._uses: Counter[Hashable] = Counter(shown)
         self._uses.update(each for gate in gates for each in gate.inputs)
-        self._homes: dict[Hashable, Automaton] = {}
-        clocks = {clock_of(tree.events[name]) for name in self._names if name in tree.events}
+        self._homes: dict[Hashable, MarkovChain] = {}
+        clocks = {
+            get_inspection_schedule(tree.events[name])
+            for name in self._names
+            if name in tree.events
+        }
         self._strikes = {fired & clocks for fired in set(schedule.fired)} - {frozenset()}
 
-    def chain(self) -> Automaton:
+    def chain(self) -> MarkovChain:
         for name in self._names:
             if gate := self._tree.gates.get(name):
                 self._add(name, gate)
@@ -125,11 +129,11 @@ class _Builder:
             if each not in needed:
                 del self._homes[each]
 
-    def _joined(self, signals: Iterable[Hashable], name: str) -> Automaton:
+    def _joined(self, signals: Iterable[Hashable], name: str) -> MarkovChain:
         joined, *others = dict.fromkeys(self._homes[each] for each in signals)
         for other in others:
-            if joined.size * other.size > MOST_STATES:
-                raise too_large(self._tree, name, f"{MOST_STATES:,} states")
+            if joined.size * other.size > MAX_STATES:
+                raise too_large(self._tree, name, f"{MAX_STATES:,} states")
             joined = product(joined, other)
         return joined
 
@@ -142,14 +146,14 @@ def _tallied(gate: Gate, tally: Integers | None, value: Integers, left: int) -> 
     if gate.kind == "priority-and":
         return value
     if not left:
-        return (total >= needed_by(gate)).astype(np.int64)
+        return (total >= count_needed_inputs(gate)).astype(np.int64)
     return np.clip(
-        total, needed_by(gate) - left - 1, needed_by(gate)
+        total, count_needed_inputs(gate) - left - 1, count_needed_inputs(gate)
     )  # hopeless tallies are all alike
 
 
-def too_large(tree: FaultTree, name: str, limit: str) -> TooLarge:
-    return TooLarge(
+def too_large(tree: FaultTree, name: str, limit: str) -> TooLargeError:
+    return TooLargeError(
         f'the ordered part of the tree at "{name}" passes the limit of {limit}. Merge events '
         'below its priority-and, or write "and" in its place to disregard the order.',
         (tree.gates.get(name) or tree.events[name])._place,

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from mission.arrays import Floats
-from mission.safety.fault_tree.solver.inspection_schedule import Instants, Schedule
-from mission.safety.fault_tree.solver.modules import Module, too_large
-from mission.safety.fault_tree.tree import FaultTree, walk
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
+from mission.safety.fault_tree.solver.modules import DynamicModule, too_large
+from mission.safety.fault_tree.tree import FaultTree, walk_depth_first
 
 if TYPE_CHECKING:
-    from mission.safety.fault_tree.solver.quantify import Model
+    from mission.safety.fault_tree.solver.quantify import TreeSolver
 
 _POINTS = 16
 _NODES = legendre.leggauss(_POINTS)[0]
@@ -29,11 +29,11 @@ _EARLIEST = 1e-15  # of the time in which anything happens
 _ALL_OVER = 800  # mean lives
 
 
-def is_lasting(tree: FaultTree, module: Module) -> bool:
+def is_nonrepairable_pand(tree: FaultTree, module: DynamicModule) -> bool:
     gate = tree.gates.get(module.shown[0])
     if module.shown[1:] or gate is None or gate.kind != "priority-and" or not gate.inputs[1:]:
         return False
-    below = [name for each in gate.inputs for name in walk(tree, [each])]
+    below = [name for each in gate.inputs for name in walk_depth_first(tree, [each])]
     events = [tree.basic_events[name] for name in below if name in tree.basic_events]
     return (
         len(events) == len(module.events)
@@ -42,7 +42,7 @@ def is_lasting(tree: FaultTree, module: Module) -> bool:
     )
 
 
-class Lasting:
+class NonRepairablePand:
     """It has the attributes and methods of `variables.Single`."""
 
     outcomes = np.array([[False], [True]])
@@ -52,9 +52,9 @@ class Lasting:
     def __init__(
         self,
         tree: FaultTree,
-        module: Module,
-        schedule: Schedule,
-        model: Callable[[FaultTree, float], "Model"],
+        module: DynamicModule,
+        schedule: Timeline,
+        model: Callable[[FaultTree, float], "TreeSolver"],
     ) -> None:
         self.names, self._schedule = module.shown, schedule
         rates = [rate for name in module.events if (rate := tree.events[name].rate)] or [1.0]
@@ -65,7 +65,7 @@ class Lasting:
         if not any(map(self._fitted, _WIDTHS)):
             raise too_large(tree, self.names[0], "what can be integrated to ten digits")
 
-    def at(self, instants: Instants) -> tuple[Floats, Floats]:
+    def at(self, instants: TimePoints) -> tuple[Floats, Floats]:
         times = np.minimum(self._schedule.times(instants), self._end)
         position = np.log(np.maximum(times, self._begin) / self._begin) / self._width
         panel = np.minimum(position.astype(int), self._series[0].shape[1] - 1)
@@ -75,7 +75,7 @@ class Lasting:
         shares[0] += last[0]
         return np.maximum(shares, 0), np.maximum(before[1:], 0) * last[2]
 
-    def across(self, instants: Instants) -> Floats:
+    def across(self, instants: TimePoints) -> Floats:
         return self.at(instants)[0]
 
     def _fitted(self, width: float) -> bool:
@@ -107,7 +107,12 @@ class Lasting:
         return True
 
 
-def _course(model: "Model", times: Floats) -> Floats:
+def _course(model: "TreeSolver", times: Floats) -> Floats:
     """Three rows: the probabilities that the top is absent and that it holds, and its density."""
-    instants = Instants(np.zeros(len(times)), np.zeros(len(times), np.int64), times)
-    return np.vstack([model.probability(instants, False), model.figures(instants)])
+    instants = TimePoints(np.zeros(len(times)), np.zeros(len(times), np.int64), times)
+    return np.vstack(
+        [
+            model.compute_probability(instants, False),
+            model.compute_probability_and_frequency(instants),
+        ]
+    )

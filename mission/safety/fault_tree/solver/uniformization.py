@@ -13,30 +13,30 @@ import numpy as np
 from scipy import sparse
 
 from mission.arrays import Floats
-from mission.safety.fault_tree.solver.inspection_schedule import Instants, Schedule
-from mission.safety.fault_tree.solver.markov_chain import Automaton
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
+from mission.safety.fault_tree.solver.markov_chain import MarkovChain
 
-MOST_STIFF_STATES = 2500
-MOST_STEPS = 100_000
+MAX_STIFF_STATES = 2500
+MAX_STEPS = 100_000
 
-_MOST_WORK = 5e9  # steps times transitions
-_MOST_VALUES = 2**23  # in one array of rows
+_MAX_WORK = 5e9  # steps times transitions
+_MAX_VALUES = 2**23  # in one array of rows
 _RADIX = 8
 
 # From instants to the expected value of each column of a readout: a row a column, a column a time.
-Observer = Callable[[Instants], Floats]
+Observer = Callable[[TimePoints], Floats]
 
 
-def observer(chain: Automaton, schedule: Schedule, readout: sparse.csr_array) -> Observer | None:
+def observer(chain: MarkovChain, schedule: Timeline, readout: sparse.csr_array) -> Observer | None:
     """None if the chain is too large for both methods. `readout` has a row for each state."""
     step = _Step(chain)
     steps = step.pace * schedule.horizon
     steps += 10 * math.sqrt(steps) + 40
     work = steps * max(len(chain.rates) + chain.size, 100 * readout.shape[1])
-    can_step = not chain.inspections and steps <= MOST_STEPS and work <= _MOST_WORK
-    if can_step and (chain.size > MOST_STIFF_STATES or work + 2e4 * steps < chain.size**3):
+    can_step = not chain.inspections and steps <= MAX_STEPS and work <= _MAX_WORK
+    if can_step and (chain.size > MAX_STIFF_STATES or work + 2e4 * steps < chain.size**3):
         return _Stepping(chain, step, schedule, readout)
-    if chain.size <= MOST_STIFF_STATES:
+    if chain.size <= MAX_STIFF_STATES:
         return _Squaring(chain, step, schedule, readout)
     return None
 
@@ -44,7 +44,7 @@ def observer(chain: Automaton, schedule: Schedule, readout: sparse.csr_array) ->
 class _Step:
     """One jump of the chain, made uniform: every state jumps at `pace` [1/s], some to itself."""
 
-    def __init__(self, chain: Automaton) -> None:
+    def __init__(self, chain: MarkovChain) -> None:
         leaving = np.bincount(chain.sources, chain.rates, chain.size)
         self.pace = 2.0 ** math.ceil(math.log2(max(leaving.max(), 1e-300)))
         moves = (chain.rates / self.pace, (chain.targets, chain.sources))
@@ -95,19 +95,19 @@ class _Powers:
 
 class _Squaring:
     def __init__(
-        self, chain: Automaton, step: _Step, schedule: Schedule, readout: sparse.csr_array
+        self, chain: MarkovChain, step: _Step, schedule: Timeline, readout: sparse.csr_array
     ) -> None:
         self._chain, self._step, self._schedule, self._readout = chain, step, schedule, readout
         self._powers = _Powers(step.within(np.eye(chain.size), np.ones(chain.size)))
         self._clocks = frozenset().union(*chain.inspections)
-        self._matrix = functools.lru_cache(max(2, _MOST_VALUES // chain.size**2))(self._over)
+        self._matrix = functools.lru_cache(max(2, _MAX_VALUES // chain.size**2))(self._over)
 
-    def __call__(self, instants: Instants) -> Floats:
-        size = max(_MOST_VALUES // self._chain.size, 1)
+    def __call__(self, instants: TimePoints) -> Floats:
+        size = max(_MAX_VALUES // self._chain.size, 1)
         parts = (instants.part(slice(i, i + size)) for i in range(0, len(instants.turn), size))
         return np.hstack([(self._states(part) @ self._readout).T for part in parts])
 
-    def _states(self, instants: Instants) -> Floats:
+    def _states(self, instants: TimePoints) -> Floats:
         if self._chain.inspections:
             return self._advanced(self._beginnings(instants), instants.offset)
         times = self._schedule.times(instants)
@@ -143,7 +143,7 @@ class _Squaring:
             _normalised(functools.reduce(self._through, cycle, np.eye(self._chain.size)))
         )
 
-    def _beginnings(self, instants: Instants) -> Floats:
+    def _beginnings(self, instants: TimePoints) -> Floats:
         lead = self._schedule.lead
         rows = self._lead[np.minimum(instants.stretch, lead)]
         if instants.stretch.max() >= lead:
@@ -158,7 +158,7 @@ class _Squaring:
 
 class _Stepping:
     def __init__(
-        self, chain: Automaton, step: _Step, schedule: Schedule, readout: sparse.csr_array
+        self, chain: MarkovChain, step: _Step, schedule: Timeline, readout: sparse.csr_array
     ) -> None:
         self._schedule, self._pace = schedule, step.pace
         jumps = max(step.pace * schedule.horizon, 1e-300)
@@ -174,7 +174,7 @@ class _Stepping:
         self._seen = np.array(seen).T
         self._log_factorials = np.array([math.lgamma(count + 1) for count in range(len(seen))])
 
-    def __call__(self, instants: Instants) -> Floats:
+    def __call__(self, instants: TimePoints) -> Floats:
         counts = np.arange(len(self._log_factorials))
         columns = []
         for jumps in np.maximum(self._schedule.times(instants) * self._pace, 1e-300):

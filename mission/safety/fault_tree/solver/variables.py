@@ -9,11 +9,18 @@ from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
 from mission.errors import MissionError
-from mission.safety.fault_tree.events import Event, Formula, Weibull, clock_of, is_timed, pace_of
-from mission.safety.fault_tree.solver.inspection_schedule import Instants, Schedule
-from mission.safety.fault_tree.solver.markov_chain import Automaton
-from mission.safety.fault_tree.solver.modules import Module, chain_of, too_large
-from mission.safety.fault_tree.solver.nonrepairable_pand import Lasting
+from mission.safety.fault_tree.events import (
+    Event,
+    Formula,
+    Weibull,
+    compute_relaxation_rate,
+    get_inspection_schedule,
+    is_timed,
+)
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
+from mission.safety.fault_tree.solver.markov_chain import MarkovChain
+from mission.safety.fault_tree.solver.modules import DynamicModule, build_chain, too_large
+from mission.safety.fault_tree.solver.nonrepairable_pand import NonRepairablePand
 from mission.safety.fault_tree.tree import FaultTree
 from mission.units import HOUR
 
@@ -21,7 +28,7 @@ if TYPE_CHECKING:
     from mission.safety.fault_tree.solver.uniformization import Observer
 
 
-class Single:
+class SingleEvent:
     """An event that no order depends on, in closed form.
 
     Attributes:
@@ -34,11 +41,13 @@ class Single:
     outcomes = np.array([[False], [True]])
     moves = np.array([[0, 1], [1, 0]])
 
-    def __init__(self, name: str, event: Event, schedule: Schedule) -> None:
+    def __init__(self, name: str, event: Event, schedule: Timeline) -> None:
         self.names, self._event, self._schedule = (name,), event, schedule
-        self.leaps = np.array([[0, 0], [1, 1], [1, 0]][: 3 if clock_of(event) else 2])
+        self.leaps = np.array(
+            [[0, 0], [1, 1], [1, 0]][: 3 if get_inspection_schedule(event) else 2]
+        )
 
-    def at(self, instants: Instants) -> tuple[Floats, Floats]:
+    def at(self, instants: TimePoints) -> tuple[Floats, Floats]:
         """The probability of each outcome and the frequency [1/s] of each move, by instant."""
         if not is_timed(self._event):
             holding = self._event.probability or 0.0
@@ -47,15 +56,15 @@ class Single:
         shares, rate = self._shares_and_rate(instants)
         return shares, np.array([rate * shares[0], self._event.repair * shares[1]])
 
-    def across(self, instants: Instants) -> Floats:
+    def across(self, instants: TimePoints) -> Floats:
         """The probability of each leap, for instants that end their stretches."""
-        (absent, holding), clock = self.at(instants)[0], clock_of(self._event)
+        (absent, holding), clock = self.at(instants)[0], get_inspection_schedule(self._event)
         if clock is None:
             return np.array([absent, holding])
         struck = np.array([clock in self._schedule.fired[each] for each in instants.stretch])
         return np.array([absent, holding * ~struck, holding * struck])
 
-    def _shares_and_rate(self, instants: Instants) -> tuple[Floats, Floats | float]:
+    def _shares_and_rate(self, instants: TimePoints) -> tuple[Floats, Floats | float]:
         event, ages = self._event, self._schedule.times(instants)
         if isinstance(event._law, Weibull):
             hazard, rate = event._law.hazards(ages)
@@ -64,11 +73,11 @@ class Single:
             holding = self._checked(event._law.probability(ages), ages)
             return np.array([1 - holding, holding]), 0.0
         initial = np.full(len(ages), event.probability or 0.0)
-        if clock := clock_of(event):
+        if clock := get_inspection_schedule(event):
             ages, struck = self._schedule.ages(clock, instants)
             initial[struck] = 0
         shares = np.array([1 - initial, initial])
-        if pace := pace_of(event):
+        if pace := compute_relaxation_rate(event):
             settled = np.array([[event.repair], [event.rate]]) / pace
             shares = shares * np.exp(-pace * ages) - settled * np.expm1(-pace * ages)
         return shares, event.rate or 0.0
@@ -83,12 +92,12 @@ class Single:
         return values
 
 
-class Joint:
-    """A module, by its Markov chain. It has the attributes and methods of `Single`."""
+class MarkovModule:
+    """A module, by its Markov chain. It has the attributes and methods of `SingleEvent`."""
 
-    def __init__(self, tree: FaultTree, module: Module, schedule: Schedule) -> None:
+    def __init__(self, tree: FaultTree, module: DynamicModule, schedule: Timeline) -> None:
         self.names, self.module, self._tree, self._schedule = module.shown, module, tree, schedule
-        self._chain = chain = chain_of(tree, self.names, schedule)
+        self._chain = chain = build_chain(tree, self.names, schedule)
         self.size = chain.size
         self.outcomes, self._shows = np.unique(self._signals(chain), axis=0, return_inverse=True)
         states, count = np.arange(chain.size), len(self.outcomes)
@@ -108,11 +117,11 @@ class Joint:
             np.tile(self._shows, len(self._strikes)), self._shows[moved]
         )
 
-    def at(self, instants: Instants) -> tuple[Floats, Floats]:
+    def at(self, instants: TimePoints) -> tuple[Floats, Floats]:
         seen = self._observe(instants)
         return seen[: len(self.outcomes)], seen[len(self.outcomes) :]
 
-    def across(self, instants: Instants) -> Floats:
+    def across(self, instants: TimePoints) -> Floats:
         clocks = frozenset().union(*self._strikes)
         strikes = [self._strikes.index(self._schedule.fired[i] & clocks) for i in instants.stretch]
         seen = self._observe_leaps(instants).reshape(len(self._strikes), len(self.leaps), -1)
@@ -125,9 +134,9 @@ class Joint:
         width = len(self._strikes) * len(self.leaps)
         return self._observer(self._chain, states, columns, np.ones(len(states)), width)
 
-    def with_events(self, events: Sequence[str], instant: Instants) -> Floats:
+    def with_events(self, events: Sequence[str], instant: TimePoints) -> Floats:
         """For each event, absent and holding, the probability of that with each outcome."""
-        chain = chain_of(self._tree, [*events, *self.names], self._schedule)
+        chain = build_chain(self._tree, [*events, *self.names], self._schedule)
         numbers = {row.tobytes(): index for index, row in enumerate(self.outcomes)}
         shows = np.array([numbers[row.tobytes()] for row in self._signals(chain)])
         cases = np.array([2 * index + chain.signals[name] for index, name in enumerate(events)])
@@ -136,34 +145,38 @@ class Joint:
         observe = self._observer(chain, states, columns, np.ones(len(states)), width)
         return observe(instant).reshape(len(events), 2, count)
 
-    def _signals(self, chain: Automaton) -> NDArray[np.bool_]:
+    def _signals(self, chain: MarkovChain) -> NDArray[np.bool_]:
         return np.column_stack([chain.signals[name] for name in self.names]).astype(bool)
 
     def _observer(
-        self, chain: Automaton, states: Integers, columns: Integers, weights: Floats, width: int
+        self, chain: MarkovChain, states: Integers, columns: Integers, weights: Floats, width: int
     ) -> "Observer":
         from scipy import sparse
 
-        from mission.safety.fault_tree.solver.uniformization import MOST_STIFF_STATES, observer
+        from mission.safety.fault_tree.solver.uniformization import MAX_STIFF_STATES, observer
 
         readout = sparse.csr_array((weights, (states, columns)), shape=(chain.size, width))
         if observe := observer(chain, self._schedule, readout):
             return observe
         limit = (
-            f"{MOST_STIFF_STATES:,} states that holds with inspections, in the steady state and "
+            f"{MAX_STIFF_STATES:,} states that holds with inspections, in the steady state and "
             f"for rates much faster than the mission (it has {chain.size:,})"
         )
         raise too_large(self._tree, self.names[-1], limit)
 
 
-Variable = Single | Joint | Lasting
+Variable = SingleEvent | MarkovModule | NonRepairablePand
 
 
-def chance_of(event: Event, schedule: Schedule, instants: Instants, name: str = "event") -> Floats:
+def compute_event_probability(
+    event: Event, schedule: Timeline, instants: TimePoints, name: str = "event"
+) -> Floats:
     """The probability that one event holds at each instant."""
     if not event.hidden:
-        return Single(name, event, schedule).at(instants)[0][1]
-    joint = Joint(FaultTree(name, {}, {name: event}), Module((name,), (name,)), schedule)
+        return SingleEvent(name, event, schedule).at(instants)[0][1]
+    joint = MarkovModule(
+        FaultTree(name, {}, {name: event}), DynamicModule((name,), (name,)), schedule
+    )
     return joint.outcomes[:, 0] @ joint.at(instants)[0]
 
 

@@ -11,12 +11,12 @@ from mission import units
 from mission.errors import MissionError
 from mission.formats.section import Section
 from mission.formats.text import read_text
-from mission.formats.yaml import parse
+from mission.formats.yaml import parse_yaml
 from mission.safety.risk_assessment.hazard import Evidence
 from mission.units import HOUR
 
 
-class Links:
+class LinkedFiles:
     """Computes each linked file once."""
 
     def __init__(self, top: Section) -> None:
@@ -33,10 +33,10 @@ class Links:
                 '"thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}".',
             )
         file = link.entries["file"]
-        time = link.read_optional("time", units.duration)
+        time = link.read_optional("time", units.parse_duration)
         if (file, time) not in self._rates:
-            path = link.document.beside(file, *link.key_path, "file")
-            with link.document.at(link.key_path):
+            path = link.document.resolve_path(file, *link.key_path, "file")
+            with link.document.locate_errors(link.key_path):
                 self._rates[file, time] = rate_of(path, time)
         return Evidence(file, self._rates[file, time], self._thresholds)
 
@@ -70,7 +70,7 @@ def rate_of(path: Path, time: float | None) -> float:
     """The mean rate of accidents, top events or strikes [1/s]. `time` [s] is a tree's."""
     if path.suffix.casefold() not in (".yaml", ".yml", ".json"):
         return _of_tree(path, time)
-    top = parse(read_text(path), str(path))
+    top = parse_yaml(read_text(path), str(path))
     keys = {key.strip().casefold() for key in top} if isinstance(top, dict) else set()
     if "events" in keys:
         return _of_tree(path, time)
@@ -92,14 +92,14 @@ def _of_interlock(path: Path) -> float:
 
 
 def _of_cell(path: Path) -> float:
-    from mission.safety.guards.cell import PERIOD
+    from mission.safety.guards.cell import REFERENCE_PERIOD
     from mission.safety.guards.cell_analysis import analyze_cell
     from mission.safety.guards.load import load_cell
 
     result = analyze_cell(load_cell(path))
     if result.strikes_per_10000_hours is None:
         raise MissionError(f"{path.name} gives no rate, as its arm is blocked: {result.blocked}")
-    return result.strikes_per_10000_hours / PERIOD
+    return result.strikes_per_10000_hours / REFERENCE_PERIOD
 
 
 def _of_tree(path: Path, time: float | None) -> float:

@@ -5,17 +5,17 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from mission.errors import MissionError, Place
+from mission.errors import MissionError, SourceLocation
 from mission.formats.document import Document
 from mission.formats.output import check_writable
 from mission.safety.hazard_chains.analysis import started_forms
 from mission.safety.hazard_chains.result import HazardStudy
 from mission.safety.risk_assessment.files.linked_files import relocate
 from mission.safety.risk_assessment.files.reader import assessed
-from mission.safety.risk_assessment.files.xlsx_reader import Book
+from mission.safety.risk_assessment.files.xlsx_reader import WorkbookDocument
 from mission.safety.risk_assessment.files.yaml_writer import write_yaml
-from mission.safety.risk_assessment.hazard import MOST_HAZARDS, Hazard
-from mission.safety.risk_assessment.rating import rate
+from mission.safety.risk_assessment.hazard import MAX_HAZARDS, Hazard
+from mission.safety.risk_assessment.rating import rate_hazard
 from mission.safety.risk_assessment.result import RiskAssessment
 
 
@@ -24,10 +24,10 @@ def assess_risk(source: str | os.PathLike[str]) -> RiskAssessment:
     path = Path(source)
     if path.suffix.lower() in (".ods", ".xls", ".xlsb"):
         raise MissionError(
-            "is a kind of workbook that is not read. Save it as xlsx.", Place(str(path))
+            "is a kind of workbook that is not read. Save it as xlsx.", SourceLocation(str(path))
         )
     is_book = path.suffix.lower() in (".xlsx", ".xlsm")
-    return assessed(Book(path) if is_book else Document(path), path)
+    return assessed(WorkbookDocument(path) if is_book else Document(path), path)
 
 
 def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str]) -> None:
@@ -51,20 +51,20 @@ def check_forms_file(target: Path, source: Path | None, new: bool = False) -> No
     check_writable(target, [source] if source else [])
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."
-        raise MissionError(problem, Place(str(target)))
+        raise MissionError(problem, SourceLocation(str(target)))
     if new and target.exists():
         problem = "exists, and forms that are only started would replace it. Choose another name."
-        raise MissionError(problem, Place(str(target)))
+        raise MissionError(problem, SourceLocation(str(target)))
 
 
 def _started(study: HazardStudy) -> RiskAssessment:
-    if len(study.chains) > MOST_HAZARDS:
+    if len(study.chains) > MAX_HAZARDS:
         raise MissionError(
-            f"the {len(study.chains):,} chains pass the limit of {MOST_HAZARDS:,} hazards in an "
+            f"the {len(study.chains):,} chains pass the limit of {MAX_HAZARDS:,} hazards in an "
             'assessment. Narrow them with "induced_by" or --longest.'
         )
     entries = started_forms(study)
-    hazards = tuple(rate(Hazard(each["name"], entries=each)) for each in entries["hazards"])
+    hazards = tuple(rate_hazard(Hazard(each["name"], entries=each)) for each in entries["hazards"])
     return RiskAssessment(study.name, hazards, (), entries)
 
 

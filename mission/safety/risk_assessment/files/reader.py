@@ -8,57 +8,59 @@ from pathlib import Path
 from typing import Any
 
 from mission import units
-from mission.errors import MissionError, suggestion
-from mission.formats.document import Document, Where
-from mission.formats.names import Register
+from mission.errors import MissionError, suggest_name
+from mission.formats.document import Document, KeyPath
+from mission.formats.names import NameIndex
 from mission.formats.section import Section
 from mission.safety.risk_assessment import form_layout, matrix
 from mission.safety.risk_assessment.calculations import AccidentRecord, Approach, HarmRate, Stopping
-from mission.safety.risk_assessment.files.linked_files import Links
-from mission.safety.risk_assessment.files.schema import AssessmentKeys
+from mission.safety.risk_assessment.files.linked_files import LinkedFiles
+from mission.safety.risk_assessment.files.schema import AssessmentSchema
 from mission.safety.risk_assessment.hazard import (
-    MOST_HAZARDS,
-    MOST_MEASURES,
+    MAX_HAZARDS,
+    MAX_MEASURES,
+    ChosenScore,
     Evidence,
     Hazard,
     Measure,
-    Pick,
 )
-from mission.safety.risk_assessment.rating import rate
+from mission.safety.risk_assessment.rating import rate_hazard
 from mission.safety.risk_assessment.result import RiskAssessment
 from mission.spelling import casefold_label
 
-MOST_CHARACTERS = 32_000  # a spreadsheet's cell holds little more
-MOST_OWN_COLUMNS = 30
+MAX_CHARACTERS = 32_000  # a spreadsheet's cell holds little more
+MAX_OWN_COLUMNS = 30
 
 
 def assessed(document: Document, path: Path) -> RiskAssessment:
     if "actions" in document.data:
         problem = 'has actions to follow, not hazards to rate. Use "mission safety hazards".'
-        raise MissionError(problem, document.place("actions"))
-    written = document.checked(AssessmentKeys).model_dump(exclude={"format"}, exclude_defaults=True)
+        raise MissionError(problem, document.locate("actions"))
+    written = document.validate(AssessmentSchema).model_dump(
+        exclude={"format"}, exclude_defaults=True
+    )
     _check_lengths(document, written, ())
     top = Section(document, {"name": path.stem} | {key: v for key, v in written.items() if v})
     hazards, records = (
-        top.list_sections("hazards", MOST_HAZARDS),
-        top.list_sections("accidents", MOST_HAZARDS),
+        top.list_sections("hazards", MAX_HAZARDS),
+        top.list_sections("accidents", MAX_HAZARDS),
     )
     for noun, named in (("hazard", hazards), ("record", records)):
-        names: Register[None] = Register(noun)
+        names: NameIndex[None] = NameIndex(noun)
         for each in named:
             names.add(each.entries["name"], None, each.locate("name"))
     _check_own_items(top, [*hazards, *records])
-    links = Links(top)
+    links = LinkedFiles(top)
     return RiskAssessment(
         name=top.entries["name"],
-        hazards=tuple(rate(_hazard(each, links)) for each in hazards),
+        hazards=tuple(rate_hazard(_hazard(each, links)) for each in hazards),
         accidents=tuple(map(accident_record, records)),
         entries=top.entries,
         source=path,
     )
 
 
-def _hazard(section: Section, links: Links) -> Hazard:
+def _hazard(section: Section, links: LinkedFiles) -> Hazard:
     section.require_with("score", "severity", "probability")
     severity = _read_code(section, "severity", matrix.SEVERITIES) if "severity" in section else None
     administrative = probability = stopping = harm_rate = None
@@ -80,7 +82,7 @@ def _hazard(section: Section, links: Links) -> Hazard:
         if "frequency" in section
         else 0,
         protective=tuple(
-            _measure(each, links) for each in section.list_sections("protective", MOST_MEASURES)
+            _measure(each, links) for each in section.list_sections("protective", MAX_MEASURES)
         ),
         administrative=administrative,
         stopping=stopping,
@@ -89,7 +91,7 @@ def _hazard(section: Section, links: Links) -> Hazard:
     )
 
 
-def _measure(section: Section, links: Links) -> Measure:
+def _measure(section: Section, links: LinkedFiles) -> Measure:
     category = _read_code(section, "category", matrix.CATEGORIES)
     if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
@@ -98,7 +100,9 @@ def _measure(section: Section, links: Links) -> Measure:
     return Measure(category, effect, _pick(section))
 
 
-def _graded(section: Section, key: str, scale: Mapping[str, str], links: Links) -> int | Evidence:
+def _graded(
+    section: Section, key: str, scale: Mapping[str, str], links: LinkedFiles
+) -> int | Evidence:
     if isinstance(section.entries[key], dict):
         return links.evidence(section.get_section(key))
     if section.entries[key].endswith((".YAML", ".YML", ".JSON", ".XML")):
@@ -111,24 +115,24 @@ def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
     raw = section.entries[key]
     if raw not in scale:
         is_grade = raw.isdigit() or (raw[:1].isalpha() and raw[1:].isdigit())
-        hint = suggestion("" if is_grade else raw, scale)  # A wrong grade is no misspelling.
+        hint = suggest_name("" if is_grade else raw, scale)  # A wrong grade is no misspelling.
         raise section.make_error(key, f'cannot be "{raw}". {hint}')
     return int(next(filter(str.isdigit, raw)))
 
 
-def _pick(section: Section) -> Pick | None:
+def _pick(section: Section) -> ChosenScore | None:
     return (
-        Pick(section.read_integer("score", 1, 20), section.locate("score"))
+        ChosenScore(section.read_integer("score", 1, 20), section.locate("score"))
         if "score" in section
         else None
     )
 
 
-def _check_lengths(document: Document, value: Any, where: Where) -> None:
+def _check_lengths(document: Document, value: Any, where: KeyPath) -> None:
     if isinstance(value, str):
-        if len(value) > MOST_CHARACTERS:
-            problem = f"this text is longer than the limit of {MOST_CHARACTERS:,} characters."
-            raise MissionError(problem, document.place(*where))
+        if len(value) > MAX_CHARACTERS:
+            problem = f"this text is longer than the limit of {MAX_CHARACTERS:,} characters."
+            raise MissionError(problem, document.locate(*where))
     elif value:
         for step, each in value.items() if isinstance(value, dict) else enumerate(value):
             _check_lengths(document, each, (*where, step))
@@ -136,7 +140,7 @@ def _check_lengths(document: Document, value: Any, where: Where) -> None:
 
 def _check_own_items(top: Section, owners: list[Section]) -> None:
     """The assessor's own rows and columns must each have a place to themselves in the forms."""
-    for each in top.list_sections("other", MOST_HAZARDS):
+    for each in top.list_sections("other", MAX_HAZARDS):
         if casefold_label(each.entries["item"]) in (
             "",
             *map(casefold_label, form_layout.ITEMS),
@@ -146,7 +150,7 @@ def _check_own_items(top: Section, owners: list[Section]) -> None:
     columns = set()
     for owner in owners:
         is_record, filled = owner.key_path[0] == "accidents", set()
-        for each in owner.list_sections("other", MOST_OWN_COLUMNS):
+        for each in owner.list_sections("other", MAX_OWN_COLUMNS):
             form, item = each.entries["form"], each.entries["item"]
             has_row = form.isdigit() or form.replace(" ", "_") in owner
             if not (form == form_layout.LOST_DAYS.tag if is_record else has_row):
@@ -155,13 +159,13 @@ def _check_own_items(top: Section, owners: list[Section]) -> None:
                 raise each.make_error("item", "is empty, or that form already has it. Rename it.")
             filled.add((form, item))
             columns.add((form, item))
-            if len(columns) > MOST_OWN_COLUMNS:
+            if len(columns) > MAX_OWN_COLUMNS:
                 raise each.make_error(
-                    "item", f"passes the limit of {MOST_OWN_COLUMNS} added columns."
+                    "item", f"passes the limit of {MAX_OWN_COLUMNS} added columns."
                 )
 
 
-MOST_CHANNELS = 20
+MAX_CHANNELS = 20
 
 
 def read_stopping(section: Section) -> Stopping:
@@ -170,7 +174,7 @@ def read_stopping(section: Section) -> Stopping:
     section.require_with("separation", "hand_speed")
     for key in ("opening", "gap", "workpiece"):
         section.require_with(key, "machine_speed")
-    time, machine, hand = section.read("time", units.duration), None, None
+    time, machine, hand = section.read("time", units.parse_duration), None, None
     if "machine_speed" in section:
         room = (
             section.read_length("opening")
@@ -195,8 +199,8 @@ def read_harm_rate(section: Section) -> HarmRate:
     count, hazard = 0, 0.0
     if "channel" in section:
         channel = section.get_section("channel")
-        count = channel.read_integer("count", 1, MOST_CHANNELS)
-        interval = channel.read("check", units.duration)
+        count = channel.read_integer("count", 1, MAX_CHANNELS)
+        interval = channel.read("check", units.parse_duration)
         hazard = channel.read_rate("rate") * channel.read_fraction("dangerous", 1.0) * interval
     return HarmRate(
         event_rate=section.read_rate("event_rate"),
@@ -214,7 +218,7 @@ def accident_record(section: Section) -> AccidentRecord:
         section.require_with(days, count)
         if section.read_number(count):
             section.require_with(count, days)
-    period = section.read_optional("period", units.duration)
+    period = section.read_optional("period", units.parse_duration)
     if period is not None and period < units.HOUR:
         raise section.make_error(
             "period", 'is under an hour. Write the span of the record: "5 years".'

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
 
-from mission.formats.names import Name, Prose
-from mission.formats.schema_base import Keys, Quantity, Word
+from mission.formats.names import FreeText, Name
+from mission.formats.schema_base import Lowercase, Quantity, Schema
 from mission.safety.risk_assessment.form_layout import LIMITS
 from mission.spelling import normalize_symbols
 
@@ -23,53 +23,53 @@ def _listed(value: object) -> object:
 Code = Annotated[str, BeforeValidator(_upper)]
 Speeds = Quantity | Annotated[list[Quantity], Field(min_length=1)]
 
-LimitKeys: Any = create_model(
+LimitSchema: Any = create_model(
     "LimitKeys",
-    __base__=Keys,
-    **dict[str, Any]({key: (Prose, Field("", title=label)) for key, label in LIMITS.items()}),
+    __base__=Schema,
+    **dict[str, Any]({key: (FreeText, Field("", title=label)) for key, label in LIMITS.items()}),
 )
 
 
-class ItemKeys(Keys):
+class ItemSchema(Schema):
     """A row of the assessor's own in form 1."""
 
     item: Name
-    text: Prose = ""
+    text: FreeText = ""
 
 
-class ColumnKeys(ItemKeys):
+class ColumnSchema(ItemSchema):
     """An entry in a column of the assessor's own."""
 
-    form: Annotated[Literal["2", "3", "4", "stopping", "harm rate", "lost days"], Word]
+    form: Annotated[Literal["2", "3", "4", "stopping", "harm rate", "lost days"], Lowercase]
 
 
-class ThresholdKeys(Keys):
+class ThresholdSchema(Schema):
     p1: Quantity
     p2: Quantity
     p3: Quantity
 
 
-class LinkedKeys(Keys):
+class LinkedSchema(Schema):
     file: str
     time: Quantity | None = None
 
 
-class MeasureKeys(Keys):
-    category: Annotated[str, Word]
-    design: Prose = ""
-    safeguards: Prose = ""
-    control_system: Prose = ""
-    effect: Code | LinkedKeys
+class MeasureSchema(Schema):
+    category: Annotated[str, Lowercase]
+    design: FreeText = ""
+    safeguards: FreeText = ""
+    control_system: FreeText = ""
+    effect: Code | LinkedSchema
     score: Quantity | None = None
-    information: Prose = ""
+    information: FreeText = ""
 
 
-class AdministrativeKeys(Keys):
-    measure: Prose = ""
+class AdministrativeSchema(Schema):
+    measure: FreeText = ""
     effect: Code
 
 
-class StoppingKeys(Keys):
+class StoppingSchema(Schema):
     time: Quantity
     machine_speed: Speeds | None = None
     opening: Quantity | None = None
@@ -79,47 +79,47 @@ class StoppingKeys(Keys):
     separation: Quantity | None = None
 
 
-class ChannelKeys(Keys):
+class ChannelSchema(Schema):
     count: Quantity | None = None
     rate: Quantity
     dangerous: Quantity | None = None
     check: Quantity
 
 
-class HarmRateKeys(Keys):
+class HarmRateSchema(Schema):
     event_rate: Quantity
     exposure: Quantity | None = None
     harm_share: Quantity | None = None
     coverage: Quantity | None = None
-    channel: ChannelKeys | None = None
+    channel: ChannelSchema | None = None
     target: Quantity | None = None
 
 
-class HazardKeys(Keys):
+class HazardSchema(Schema):
     name: Name
-    machine: Prose = ""
-    task: Prose = ""
-    people: Prose = ""
-    source: Prose = ""
-    situation: Prose = ""
-    harm: Prose = ""
-    human_zone: Prose = ""
-    machine_zone: Prose = ""
-    shared_zone: Prose = ""
+    machine: FreeText = ""
+    task: FreeText = ""
+    people: FreeText = ""
+    source: FreeText = ""
+    situation: FreeText = ""
+    harm: FreeText = ""
+    human_zone: FreeText = ""
+    machine_zone: FreeText = ""
+    shared_zone: FreeText = ""
     severity: Code | None = None
-    probability: Code | LinkedKeys | None = None
+    probability: Code | LinkedSchema | None = None
     score: Quantity | None = None
     frequency: Code | None = None
-    protective: Annotated[list[MeasureKeys], BeforeValidator(_listed)] = []
-    residual_risk: Prose = ""
-    administrative: AdministrativeKeys | None = None
-    remarks: Prose = ""
-    stopping: StoppingKeys | None = None
-    harm_rate: HarmRateKeys | None = None
-    other: list[ColumnKeys] = []
+    protective: Annotated[list[MeasureSchema], BeforeValidator(_listed)] = []
+    residual_risk: FreeText = ""
+    administrative: AdministrativeSchema | None = None
+    remarks: FreeText = ""
+    stopping: StoppingSchema | None = None
+    harm_rate: HarmRateSchema | None = None
+    other: list[ColumnSchema] = []
 
 
-class AccidentKeys(Keys):
+class AccidentSchema(Schema):
     name: Name
     period: Quantity | None = None
     deaths: Quantity | None = None
@@ -127,17 +127,17 @@ class AccidentKeys(Keys):
     disability_days: Quantity | None = None
     absences: Quantity | None = None
     absence_days: Quantity | None = None
-    other: list[ColumnKeys] = []
+    other: list[ColumnSchema] = []
 
 
-class AssessmentKeys(Keys):
+class AssessmentSchema(Schema):
     format: Quantity | None = None
     name: Name = ""
-    description: Prose = ""
-    assessor: Prose = ""
-    date: Prose = ""
-    limits: LimitKeys | None = None
-    other: list[ItemKeys] = []
-    thresholds: ThresholdKeys | None = None
-    hazards: Annotated[list[HazardKeys], Field(min_length=1)]
-    accidents: list[AccidentKeys] = []
+    description: FreeText = ""
+    assessor: FreeText = ""
+    date: FreeText = ""
+    limits: LimitSchema | None = None
+    other: list[ItemSchema] = []
+    thresholds: ThresholdSchema | None = None
+    hazards: Annotated[list[HazardSchema], Field(min_length=1)]
+    accidents: list[AccidentSchema] = []

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mission.errors import MissionError, Place, warn
-from mission.formats.xlsx import opened
-from mission.safety.risk_assessment.form_layout import FORM_1, FORMS, ITEMS, Column, Form
+from mission.errors import MissionError, SourceLocation, warn
+from mission.formats.xlsx import open_workbook
+from mission.safety.risk_assessment.form_layout import FORM_1, FORMS, ITEMS, Form, FormColumn
 from mission.spelling import casefold_label, normalize_text
 
-MOST_UNPACKED = 64 * 2**20
-MOST_CELLS = 500_000
+MAX_UNPACKED = 64 * 2**20
+MAX_CELLS = 500_000
 
 # The headings of the hidden columns that notice edits.
 WATCHING = ("As rated", "Out of date")
@@ -22,39 +22,39 @@ _ROWS_TO_HEADINGS = 30
 
 
 @dataclass(frozen=True)
-class Fault:
+class UnreadableCell:
     """A cell without a value that could be read."""
 
     problem: str
 
 
 @dataclass(frozen=True)
-class Entry:
-    column: Column
+class InputCell:
+    column: FormColumn
     text: str
-    place: Place
+    place: SourceLocation
 
 
 # Cells that are not empty, by row and then by column, counted from 1.
-Grid = dict[int, dict[int, str | Fault]]
+Grid = dict[int, dict[int, str | UnreadableCell]]
 
 
-def tables(path: Path) -> Iterator[tuple[Form, Place, list[list[Entry]]]]:
+def tables(path: Path) -> Iterator[tuple[Form, SourceLocation, list[list[InputCell]]]]:
     """Each form that the workbook has, and the entries of its rows that are not empty."""
     grids = _grids(path)
     for form in FORMS:
-        title = _sheet_of(form, grids, Place(str(path)))
+        title = _sheet_of(form, grids, SourceLocation(str(path)))
         if title is not None:
             if form is FORM_1 and _heading_row(form, grids[title]) is None:
                 grids[title] = _headed(grids[title])
             sheet = _Sheet(f'{path}, sheet "{title}"', grids[title])
-            yield form, Place(sheet.name), list(sheet.rows(form))
+            yield form, SourceLocation(sheet.name), list(sheet.rows(form))
 
 
 def _grids(path: Path) -> dict[str, Grid]:
-    with opened(path, formulas=True, most_bytes=MOST_UNPACKED) as book:
+    with open_workbook(path, formulas=True, max_bytes=MAX_UNPACKED) as book:
         formulas = {where for where, cell in _cells(book, path) if cell.data_type == "f"}
-    with opened(path, most_bytes=MOST_UNPACKED) as book:
+    with open_workbook(path, max_bytes=MAX_UNPACKED) as book:
         grids: dict[str, Grid] = {sheet.title: {} for sheet in book.worksheets}
         for (title, row, column), cell in _cells(book, path):
             if text := _text(cell, (title, row, column) in formulas):
@@ -66,21 +66,23 @@ def _cells(book: Any, path: Path) -> Iterator[tuple[tuple[str, int, int], Any]]:
     count = 0
     for sheet in book.worksheets:
         for row in sheet.iter_rows():
-            if (count := count + len(row)) > MOST_CELLS:
-                problem = f"has more than the limit of {MOST_CELLS:,} cells. Remove other sheets."
-                raise MissionError(problem, Place(str(path)))
+            if (count := count + len(row)) > MAX_CELLS:
+                problem = f"has more than the limit of {MAX_CELLS:,} cells. Remove other sheets."
+                raise MissionError(problem, SourceLocation(str(path)))
             for cell in row:
                 if hasattr(cell, "row"):  # gaps in a row are filled with cells that have none
                     yield (sheet.title, cell.row, cell.column), cell
 
 
-def _text(cell: Any, is_formula: bool) -> str | Fault:
+def _text(cell: Any, is_formula: bool) -> str | UnreadableCell:
     value = cell.value
     if cell.data_type == "e":
-        return Fault(f"holds the error {value}. Correct it; to type text, put ' before it.")
+        return UnreadableCell(
+            f"holds the error {value}. Correct it; to type text, put ' before it."
+        )
     if value is None:
         unsaved = "holds a formula with no saved value. Save the workbook in a spreadsheet program."
-        return Fault(unsaved) if is_formula and cell.data_type == "n" else ""
+        return UnreadableCell(unsaved) if is_formula and cell.data_type == "n" else ""
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
@@ -90,7 +92,7 @@ def _text(cell: Any, is_formula: bool) -> str | Fault:
     )  # how Excel saves a carriage return
 
 
-def _sheet_of(form: Form, grids: dict[str, Grid], place: Place) -> str | None:
+def _sheet_of(form: Form, grids: dict[str, Grid], place: SourceLocation) -> str | None:
     """By its name or, if it was renamed, by its headings."""
     named = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
     found = named or [title for title, grid in grids.items() if _heading_row(form, grid)]
@@ -122,7 +124,7 @@ def _headed(grid: Grid) -> Grid:
     for row, cells in grid.items():
         for n, text in cells.items():
             if isinstance(text, str) and casefold_label(text) in known:
-                headings: dict[int, str | Fault] = {
+                headings: dict[int, str | UnreadableCell] = {
                     n + step: each.heading for step, each in enumerate(FORM_1.columns)
                 }
                 return {row - 1: headings} | {r: each for r, each in grid.items() if r >= row}
@@ -134,22 +136,24 @@ class _Sheet:
     name: str
     grid: Grid
 
-    def _place(self, row: int, column: int) -> Place:
+    def _place(self, row: int, column: int) -> SourceLocation:
         from openpyxl.utils import get_column_letter
 
-        return Place(f"{self.name}, cell {get_column_letter(column)}{row}")
+        return SourceLocation(f"{self.name}, cell {get_column_letter(column)}{row}")
 
     def _text(self, row: int, column: int) -> str:
         text = self.grid[row].get(column, "")
-        if isinstance(text, Fault):
+        if isinstance(text, UnreadableCell):
             raise MissionError(text.problem, self._place(row, column))
         return text
 
-    def rows(self, form: Form) -> Iterator[list[Entry]]:
+    def rows(self, form: Form) -> Iterator[list[InputCell]]:
         top = _heading_row(form, self.grid)
         if top is None:
             listed = ", ".join(f'"{each.heading}"' for each in form.columns if not each.result)
-            raise MissionError(f"has no row of headings. Restore {listed}.", Place(self.name))
+            raise MissionError(
+                f"has no row of headings. Restore {listed}.", SourceLocation(self.name)
+            )
         columns, headings = self._columns(form, top), self.grid[top]
         for row in (each for each in self.grid if each > top):
             if all(headings.get(n) == text for n, text in self.grid[row].items()):
@@ -157,19 +161,19 @@ class _Sheet:
             for n in sorted(self.grid[row].keys() - headings.keys()):
                 warn("is under no heading, so it is not read.", self._place(row, n))
             entries = [
-                Entry(column, self._text(row, n), self._place(row, n))
+                InputCell(column, self._text(row, n), self._place(row, n))
                 for n, column in columns.items()
             ]
             if any(each.text for each in entries):
                 yield entries
 
-    def _columns(self, form: Form, top: int) -> dict[int, Column]:
+    def _columns(self, form: Form, top: int) -> dict[int, FormColumn]:
         """The columns that hold entries, with the assessor's own."""
         usual = {casefold_label(each.heading): each for each in form.columns}
-        found: dict[int, Column] = {}
+        found: dict[int, FormColumn] = {}
         for n in self.grid[top]:
             heading = " ".join(self._text(top, n).split())
-            column = usual.get(casefold_label(heading), Column(heading, "other", 0))
+            column = usual.get(casefold_label(heading), FormColumn(heading, "other", 0))
             if column in found.values():
                 problem = f'the heading "{heading}" is given twice. Rename one.'
                 raise MissionError(problem, self._place(top, n))
@@ -182,5 +186,7 @@ class _Sheet:
                 if near := difflib.get_close_matches(column.heading, own, n=1):
                     problem += f' If it is "{near[0]}", restore its heading.'
                     raise MissionError(problem, self._place(top, own[near[0]]))
-                raise MissionError(f"{problem} Put it back; it may be hidden.", Place(self.name))
+                raise MissionError(
+                    f"{problem} Put it back; it may be hidden.", SourceLocation(self.name)
+                )
         return found

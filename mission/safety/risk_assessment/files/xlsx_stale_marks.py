@@ -24,7 +24,7 @@ _DECIDING = (form_layout.FORM_3.name, form_layout.STOPPING.name)
 
 
 @dataclass(frozen=True)
-class Table:
+class FormSheet:
     sheet: Any
     form: Form
     filled: int  # rows
@@ -42,7 +42,7 @@ class Table:
         return f"'{self.sheet.title}'!{self.area(column)}"
 
 
-def watch(tables: list[Table]) -> None:
+def watch(tables: list[FormSheet]) -> None:
     deciding = [
         (each, Counter(each.sheet.cell(row, 1).value for row in each.rows))
         for each in tables
@@ -53,7 +53,7 @@ def watch(tables: list[Table]) -> None:
             _watch(table, deciding if table.form.required else [])
 
 
-def _watch(table: Table, deciding: list[tuple[Table, Counter[str]]]) -> None:
+def _watch(table: FormSheet, deciding: list[tuple[FormSheet, Counter[str]]]) -> None:
     sheet, columns = table.sheet, table.form.columns
     as_rated, outdated = (get_column_letter(len(columns) + n) for n in (1, 2))
     for letter, heading in zip((as_rated, outdated), WATCHING, strict=True):

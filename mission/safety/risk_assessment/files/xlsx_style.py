@@ -8,7 +8,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.dimensions import RowDimension
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from mission.formats.xlsx import put
+from mission.formats.xlsx import set_cell
 from mission.safety.risk_assessment.form_layout import CLASS_COLOURS
 
 HEADING_ROW = 4
@@ -60,10 +60,10 @@ def boxed(cell: Any, fill: str | None = None, centred: bool = False) -> None:
 def new_page(book: Any, name: str, title: str, notes: list[str], upright: bool) -> Any:
     """A sheet with its title and up to two notes, which prints one page wide."""
     sheet = book.create_sheet(name)
-    put(sheet, 1, 1, title).font = Font(name="Arial", size=13, bold=True)
+    set_cell(sheet, 1, 1, title).font = Font(name="Arial", size=13, bold=True)
     sheet.row_dimensions[1].height = 21
     for row, note in enumerate(notes, 2):
-        put(sheet, row, 1, note).font = Font(name="Arial", size=8, italic=True, color="595959")
+        set_cell(sheet, row, 1, note).font = Font(name="Arial", size=8, italic=True, color="595959")
     sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     setup, margins = sheet.page_setup, sheet.page_margins

@@ -8,8 +8,8 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString, LiteralScalarString
 
-from mission.formats.output import replacing
-from mission.safety.risk_assessment.hazard import Entries
+from mission.formats.output import write_atomically
+from mission.safety.risk_assessment.hazard import AssessmentEntries
 
 _HEAD = """\
 # A risk assessment for "mission safety risk". A hazard is rated with keys such as these:
@@ -18,13 +18,13 @@ _HEAD = """\
 """
 
 
-def write_yaml(entries: Entries, path: Path) -> None:
+def write_yaml(entries: AssessmentEntries, path: Path) -> None:
     yaml = YAML()
     yaml.indent(mapping=2, sequence=4, offset=2)
     yaml.width = 1_000_000
     text = io.StringIO()
     yaml.dump(_styled({"format": "1", **entries}), text)
-    with replacing(path) as file:
+    with write_atomically(path) as file:
         # A wide space stands only in double quotes. Unescaped, it would be read as a plain one.
         file.write(_HEAD + text.getvalue().replace("\u3000", "\\u3000"))
 
