@@ -202,7 +202,7 @@ def test_points_are_kept_under_their_inputs_and_the_version(sweep, write, comput
     assert [work(failures=0), work(effort=2), work(unconditional=True)] == [4, 4, 4]
     write("arm.json", slider(brake_slips=0.1))
     assert work() == 4
-    monkeypatch.setattr(mission, "__version__", "99.0")
+    monkeypatch.setattr("mission.design.cache_key.__version__", "99.0")
     assert work() == 4
 
 

@@ -113,7 +113,7 @@ def test_a_task_that_the_arm_cannot_do(write, command):
         (WITHOUT_MOTION, (*PIPE, "--cycle", "1 s"), "shorter than the task"),
         (WITHOUT_MOTION + "arm: ur5", (), 'line 6: "arm" and "task" go together'),
         (WITHOUT_MOTION + "motion: {rate: 20/h, duration: 1 h}", (), "over before the next"),
-        (WITHOUT_MOTION.replace("2e-6", "2"), (), '"relay" of "interlock" must be a number from 0'),
+        (WITHOUT_MOTION.replace("2e-6", "2"), (), '"relay" of "interlock" must be from 0'),
         (WITHOUT_MOTION.split("interlock")[0], ("--guard", "both"), "needs a section"),
         (WITHOUT_MOTION.split("manual")[0], (), "has no guard"),
         (WITHOUT_MOTION, ("--guard", "bth"), 'Did you mean "both"?'),

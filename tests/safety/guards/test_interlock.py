@@ -131,7 +131,7 @@ def test_the_command(write, command):
         (
             "dangerous: 1,",
             "dangerous: 1.5,",
-            'line 7: "dangerous" of "channel" must be a number from 0 to 1',
+            'line 7: "dangerous" of "channel" must be from 0 to 1',
         ),
         ("count: 3", "count: 2.5", "must be a whole number"),
         ("count: 3", "count: 0", "from 1 to 16"),
