@@ -17,19 +17,20 @@ Table = TypeVar("Table")
 
 
 def freeze(values: ArrayLike) -> Floats:
-    """A copy that cannot be written to."""
+    """Return a read-only copy as an array of floats."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
 
 
-def as_finite_array(values: Any, subject: str) -> Floats:
+def as_finite_array(values: Any, field_name: str) -> Floats:
+    """Return an argument as a read-only array, or raise MissionError if it is not all finite."""
     try:
         array = freeze(values)
     except (TypeError, ValueError):
-        raise MissionError(f"{subject} must hold numbers only, in SI units.") from None
+        raise MissionError(f"{field_name} must hold numbers only, in SI units.") from None
     if not np.isfinite(array).all():
-        raise MissionError(f"{subject} holds a value that is not a finite number.")
+        raise MissionError(f"{field_name} holds a value that is not a finite number.")
     return array
 
 

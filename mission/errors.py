@@ -1,4 +1,4 @@
-"""What mission raises and warns, and the wording that all its messages share."""
+"""This module defines the error and the warning, and the wording that messages share."""
 
 import difflib
 import warnings
@@ -10,7 +10,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class SourceLocation:
-    """Where in a file a value was written."""
+    """A source location is the file, and the line if known, where a value was written."""
 
     file: str
     line: int | None = None
@@ -20,7 +20,7 @@ class SourceLocation:
 
 
 class MissionError(ValueError):
-    """Bad input. The message says where, what is wrong, and how to mend it."""
+    """The input is wrong. The message gives its `place` in a file, the `problem` and a remedy."""
 
     def __init__(self, problem: str, place: SourceLocation | None = None) -> None:
         super().__init__(problem, place)
@@ -32,15 +32,16 @@ class MissionError(ValueError):
 
 
 class MissionWarning(UserWarning):
-    """Input that is valid but probably not what was meant."""
+    """The input is valid, but is probably not what was meant."""
 
 
 def warn(problem: str, location: SourceLocation | None = None) -> None:
+    """Issue a MissionWarning, which begins with the file and line if they are known."""
     warnings.warn(f"{location}: {problem}" if location else problem, MissionWarning, stacklevel=3)
 
 
 def suggest_name(wrong: str, valid: Iterable[str]) -> str:
-    """A sentence with the valid name nearest to `wrong`, or with all of them if none is near."""
+    """Return a sentence that offers the valid name nearest to `wrong`, or else lists them all."""
     names = {name.casefold(): name for name in valid}
     near = difflib.get_close_matches(wrong.casefold()[:100], names, n=1, cutoff=0.65)
     if near:
@@ -50,12 +51,12 @@ def suggest_name(wrong: str, valid: Iterable[str]) -> str:
 
 
 def format_count(number: int, noun: str) -> str:
-    """As in "1 joint" and "7 joints"."""
+    """Return a number with its noun, such as "1 joint" or "7 joints"."""
     return f"{number:,} {noun if number == 1 else noun + 's'}"
 
 
 def check_number(value: Any, name: str, low: float, high: float, whole: bool = False) -> None:
-    """Refuse an argument that is no number from `low` to `high`."""
+    """Raise MissionError unless an argument is a number from `low` to `high`."""
     numeric = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not (numeric and low <= value <= high):
         noun = "a whole number" if whole else "a number"

@@ -1,8 +1,7 @@
-"""Rigid transforms as NumPy matrices.
+"""This module converts between rigid transforms, rotation matrices and quaternions.
 
-spatialmath has all of this, but importing it takes longer than a whole analysis.
-
-Many rotations at once, as (n, 4) unit quaternions in the order w, x, y, z.
+A quaternion has unit length and the order w, x, y, z; many of them form an (n, 4) array.
+spatialmath has most of this, but importing it takes longer than a whole analysis.
 """
 
 import math
@@ -17,7 +16,7 @@ from mission.errors import MissionError
 
 
 def rotation_from_axis(axis: Sequence[float] | Floats, angle: float) -> Floats:
-    """The (3, 3) rotation by `angle` [rad] about a unit axis."""
+    """Return the (3, 3) rotation by `angle` [rad] about a unit axis, by Rodrigues' formula."""
     x, y, z = axis
     cos, sin = math.cos(angle), math.sin(angle)
     rest = 1 - cos
@@ -31,13 +30,13 @@ def rotation_from_axis(axis: Sequence[float] | Floats, angle: float) -> Floats:
 
 
 def rotation_from_rpy(rpy: Sequence[float]) -> Floats:
-    """Roll, pitch and yaw [rad] about the fixed x, y and z axes in that order, as in URDF."""
+    """Return the (3, 3) rotation by roll, pitch and yaw [rad] about fixed x, y, z, as in URDF."""
     roll, pitch, yaw = map(rotation_from_axis, ((1, 0, 0), (0, 1, 0), (0, 0, 1)), rpy)
     return yaw @ pitch @ roll
 
 
 def build_transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) -> Floats:
-    """The (4, 4) matrix of a frame at `xyz` [m], turned by `rotation`."""
+    """Return the (4, 4) pose of a frame at `xyz` [m] with a (3, 3) `rotation`."""
     matrix = np.eye(4)
     matrix[:3, 3] = xyz
     if rotation is not None:
@@ -45,15 +44,15 @@ def build_transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) 
     return matrix
 
 
-def as_rigid_transform(pose: Any, subject: str) -> Floats:
-    """A spatialmath SE3 or a (4, 4) matrix as a checked, frozen matrix."""
-    matrix = as_finite_array(getattr(pose, "A", pose), subject)
+def as_rigid_transform(pose: Any, field_name: str) -> Floats:
+    """Return an SE3 or (4, 4) matrix as a checked, read-only pose. An SVD removes rounding."""
+    matrix = as_finite_array(getattr(pose, "A", pose), field_name)
     if matrix.shape != (4, 4):
-        raise MissionError(f"{subject} must be one SE3 or a 4-by-4 matrix.")
+        raise MissionError(f"{field_name} must be one SE3 or a 4-by-4 matrix.")
     rotation = matrix[:3, :3]
     skew = max(np.abs(rotation.T @ rotation - np.eye(3)).max(), *np.abs(matrix[3] - (0, 0, 0, 1)))
     if skew > 1e-3 or np.linalg.det(rotation) < 0:
-        raise MissionError(f"{subject} is not a rigid transform. Build it with spatialmath's SE3.")
+        raise MissionError(f"{field_name} is not a rigid transform. Use spatialmath's SE3.")
     if skew > 1e-12:
         left, _, right = np.linalg.svd(rotation)
         return freeze(build_transform(matrix[:3, 3], left @ right))
@@ -61,9 +60,9 @@ def as_rigid_transform(pose: Any, subject: str) -> Floats:
 
 
 def _build_quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
-    """Four rows, each a rotation's quaternion times four times one of its parts.
+    """Return the rows of 4 q q^T for the quaternion q of a (3, 3) rotation (Shepperd's method).
 
-    The row with the largest part is safest. The (3, 3) entries may be arrays, for many at once.
+    The row with the largest diagonal entry gives q most precisely. The entries may be arrays.
     """
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation
     return (
@@ -75,7 +74,7 @@ def _build_quaternion_rows(rotation: Any) -> tuple[tuple[Any, ...], ...]:
 
 
 def quaternion_from_matrix(rotation: Floats) -> tuple[float, float, float, float]:
-    """The unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
+    """Return the unit quaternion (w, x, y, z), with w >= 0, of a (3, 3) rotation."""
     rows = _build_quaternion_rows(rotation.tolist())
     w, x, y, z = rows[max(range(4), key=lambda part: rows[part][part])]
     size = math.copysign(math.hypot(w, x, y, z), w)
@@ -83,7 +82,7 @@ def quaternion_from_matrix(rotation: Floats) -> tuple[float, float, float, float
 
 
 def axis_angle_from_matrix(rotation: Floats) -> tuple[Vector, float]:
-    """The unit axis and the angle [rad], from 0 to pi, of a (3, 3) rotation."""
+    """Return the unit axis and the angle [rad], from 0 to pi, of a (3, 3) rotation."""
     w, x, y, z = quaternion_from_matrix(rotation)
     sine = math.hypot(x, y, z)
     if sine == 0:
@@ -92,7 +91,7 @@ def axis_angle_from_matrix(rotation: Floats) -> tuple[Vector, float]:
 
 
 def rotation_from_z_axis(axis: Vector) -> Floats:
-    """A (3, 3) rotation that takes the z axis to a unit `axis`."""
+    """Return a (3, 3) rotation that takes the z axis to a unit `axis`."""
     x, y, z = axis
     sine = math.hypot(x, y)
     return rotation_from_axis((-y / sine, x / sine, 0) if sine else (1, 0, 0), math.atan2(sine, z))
@@ -113,57 +112,58 @@ def normalize_vectors(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def quaternions_from_vectors(turns: Floats) -> Floats:
-    """From (n, 3) axes times angles [rad]."""
-    half = np.linalg.norm(turns, axis=1, keepdims=True) / 2
-    return np.hstack((np.cos(half), turns * np.sinc(half / np.pi) / 2))
+def quaternions_from_vectors(vectors: Floats) -> Floats:
+    """Return the (n, 4) quaternions of (n, 3) rotation vectors, each an axis times an angle."""
+    half = np.linalg.norm(vectors, axis=1, keepdims=True) / 2
+    return np.hstack((np.cos(half), vectors * np.sinc(half / np.pi) / 2))
 
 
 def quaternions_from_rpy(rpy: Floats) -> Floats:
-    """From (n, 3) roll, pitch and yaw [rad], as in URDF."""
+    """Return the (n, 4) quaternions of (n, 3) roll, pitch and yaw angles [rad], as in URDF."""
     roll, pitch, yaw = (quaternions_from_vectors(rpy * axis) for axis in np.eye(3))
     return multiply_quaternions(yaw, multiply_quaternions(pitch, roll))
 
 
 def quaternions_from_matrices(matrices: Floats) -> Floats:
-    """From (n, 3, 3) rotations, which may be rounded."""
+    """Return the (n, 4) quaternions of (n, 3, 3) rotation matrices, which may be rounded."""
     rows = np.array(_build_quaternion_rows(matrices.transpose(1, 2, 0)))
     best = rows[np.einsum("iin->ni", rows).argmax(axis=1), :, np.arange(len(matrices))]
-    return normalize_vectors(np.einsum("ijn,nj->ni", rows, best))  # this evens out the rounding
+    return normalize_vectors(np.einsum("ijn,nj->ni", rows, best))  # This evens out the rounding.
 
 
-def matrix_from_quaternion(one: Floats) -> Floats:
-    """The (3, 3) rotation of one quaternion."""
-    w, (x, y, z) = one[0], one[1:]
+def matrix_from_quaternion(quaternion: Floats) -> Floats:
+    """Return the (3, 3) rotation of one quaternion."""
+    w, (x, y, z) = quaternion[0], quaternion[1:]
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.eye(3) + 2 * w * skew + 2 * skew @ skew
 
 
 def compute_z_axes(rotations: Floats) -> Floats:
+    """Return the (n, 3) directions into which (n, 4) quaternions rotate the z axis."""
     w, x, y, z = rotations.T
     return np.column_stack((2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)))
 
 
 def align_signs(rotations: Floats) -> Floats:
-    """The same rotations, each with the sign that is nearer to the one before."""
+    """Return (n, 4) quaternions with signs flipped so that each lies nearest to the one before."""
     flips = np.einsum("ij,ij->i", rotations[:-1], rotations[1:]) < 0
     return rotations * np.append(1, 1 - 2 * (np.cumsum(flips) % 2))[:, None]
 
 
 def compute_step_angles(vectors: Floats) -> Floats:
-    """(n - 1,) the angles [rad] from each unit vector to the next, in any dimension."""
+    """Return the (n - 1,) angles [rad] from each unit vector to the next, in any dimension."""
     apart, along = np.diff(vectors, axis=0), vectors[:-1] + vectors[1:]
     return 2 * np.arctan2(np.linalg.norm(apart, axis=1), np.linalg.norm(along, axis=1))
 
 
 def parallel_transport(first: Floats, directions: Floats) -> Floats:
-    """Rotations whose z axes are these (n, 3) directions, from `first` on with no needless spin."""
+    """Return quaternions that take z along (n, 3) directions from `first` on, without twist."""
     before = np.vstack((compute_z_axes(first[None]), directions[:-1]))
     cosine = np.einsum("ij,ij->i", before, directions)
-    turns = np.column_stack((1 + cosine, np.cross(before, directions)))
-    if cosine[0] < 1e-12 - 1:  # any axis at right angles will do
-        turns[0] = 0, *matrix_from_quaternion(first)[:, 0]
-    turns, reach = normalize_vectors(turns), 1
-    while reach < len(turns):  # running products, by doubling
-        turns[reach:], reach = multiply_quaternions(turns[reach:], turns[:-reach]), 2 * reach
-    return normalize_vectors(multiply_quaternions(turns, first))
+    steps = np.column_stack((1 + cosine, np.cross(before, directions)))
+    if cosine[0] < 1e-12 - 1:  # For a half turn, any axis at right angles will do.
+        steps[0] = 0, *matrix_from_quaternion(first)[:, 0]
+    steps, span = normalize_vectors(steps), 1
+    while span < len(steps):  # This forms the running products by doubling.
+        steps[span:], span = multiply_quaternions(steps[span:], steps[:-span]), 2 * span
+    return normalize_vectors(multiply_quaternions(steps, first))

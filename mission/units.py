@@ -1,4 +1,4 @@
-"""Numbers with units, from text to SI. No unit is ever guessed."""
+"""This module converts numbers with units from text to SI. It never guesses a unit."""
 
 import contextlib
 import functools
@@ -71,15 +71,15 @@ _QUANTITY = re.compile(
     rf"(?P<sign>[+-]?) ?(?:(?:(?P<times>{_DECIMAL}) ?\*? ?)?(?P<pi>pi|π)"
     rf"(?: ?/ ?(?P<over>{_DECIMAL}))?|(?P<plain>{_DECIMAL})) ?(?P<unit>.*)"
 )
-_LONGEST_TEXT = 100
+_MAX_CHARACTERS = 100
 
 
 class UnitError(MissionError):
-    """A value that cannot be read. Its text is a predicate: "has no unit (4). Write ..."."""
+    """A value cannot be read. The message lacks its subject, as in "has no unit (4)."."""
 
-    def name_field(self, subject: str, place: SourceLocation | None = None) -> MissionError:
-        """The whole sentence, once it is known whose value this was."""
-        return MissionError(f"{subject} {self.problem}", place)
+    def name_field(self, field_name: str, location: SourceLocation | None = None) -> MissionError:
+        """Return the error as a whole sentence that begins with `field_name`."""
+        return MissionError(f"{field_name} {self.problem}", location)
 
 
 @contextlib.contextmanager
@@ -93,7 +93,7 @@ def name_errors(field_name: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class DefaultUnits:
-    """The units that a file declares for numbers written without one."""
+    """A file declares these units for the numbers that it gives without one."""
 
     length: str | None = None
     angle: str | None = None
@@ -104,13 +104,13 @@ SI = DefaultUnits("m", "rad")
 
 @functools.lru_cache(maxsize=256)
 def get_unit_scale(unit: str, kind: QuantityKind) -> float:
-    """The size of one `unit` in SI."""
-    plain = re.sub("[ *^.·・⋅-]", "", _tidy(unit))
-    scale = _SCALES[kind].get(plain)
+    """Return the size of one `unit` in SI, or raise UnitError if it is no unit of this kind."""
+    symbol = re.sub("[ *^.·・⋅-]", "", _normalize(unit))
+    scale = _SCALES[kind].get(symbol)
     if scale is None and kind in ("speed", "angular speed"):
-        over, _, under = plain.partition("/")
-        way, time = _SCALES["length" if kind == "speed" else "angle"], _SCALES["time"]
-        scale = way[over] / time[under] if over in way and under in time else None
+        over, _, under = symbol.partition("/")
+        travel, time = _SCALES["length" if kind == "speed" else "angle"], _SCALES["time"]
+        scale = travel[over] / time[under] if over in travel and under in time else None
     if scale is None:
         usual = ", ".join(names.split()[0] for names in _SPELLINGS[kind])
         raise UnitError(f'has the unit "{unit}", which is no unit of {kind}. Use one of {usual}.')
@@ -119,29 +119,28 @@ def get_unit_scale(unit: str, kind: QuantityKind) -> float:
 
 @functools.lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
-    """Whether the text is a unit of any kind, or that of a rate."""
+    """Return whether the text is the unit of any kind of quantity, or of a rate."""
     for kind in _SCALES:
         with contextlib.suppress(UnitError):
             return bool(get_unit_scale(text, kind))
-    with contextlib.suppress(UnitError):
-        return (
-            bool(text[:1].isalpha() or text.lstrip("1 ")[:1] == "/") and parse_rate(f"1 {text}") > 0
-        )
+    if text[:1].isalpha() or text.lstrip("1 ")[:1] == "/":
+        with contextlib.suppress(UnitError):
+            return parse_rate(f"1 {text}") > 0
     return False
 
 
 def split_unit(value: object) -> tuple[float, str]:
-    """A finite number and the unit written after it, which is "" if there is none."""
+    """Return the finite number in a value, and the unit after it or "". "pi/2" is in rad."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        return _finite(float(value), value), ""
-    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
+        return _check_finite(float(value), value), ""
+    if not isinstance(value, str) or len(value) > _MAX_CHARACTERS:
         raise UnitError("must be one number.")
     return _split_text(value)
 
 
 @functools.lru_cache(maxsize=1024)
 def _split_text(value: str) -> tuple[float, str]:
-    match = _QUANTITY.fullmatch(_tidy(value))
+    match = _QUANTITY.fullmatch(_normalize(value))
     if match is None:
         raise UnitError(f"is not a finite number ({value}). Write one such as 0.25 or 1e-6.")
     if re.match(r",\d", match["unit"]):
@@ -152,11 +151,11 @@ def _split_text(value: str) -> tuple[float, str]:
     else:
         size = float(match["plain"])
     unit = match["unit"] or ("rad" if match["pi"] else "")
-    return _finite(-size if match["sign"] == "-" else size, value), unit
+    return _check_finite(-size if match["sign"] == "-" else size, value), unit
 
 
 def parse_number(value: object) -> float:
-    """A number that has no unit."""
+    """Return a finite number, or raise UnitError if it has a unit."""
     size, unit = split_unit(value)
     if unit:
         raise UnitError(f"must be a plain number, not {value}.")
@@ -164,14 +163,14 @@ def parse_number(value: object) -> float:
 
 
 def parse_infinity(text: str) -> float | None:
-    """Plus or minus infinity for ".inf", "-inf" and the like; else None."""
-    if _tidy(text).lstrip("+-.") not in ("inf", "infinity"):
+    """Return plus or minus infinity for ".inf", "-inf" and the like, and None for other text."""
+    if _normalize(text).lstrip("+-.") not in ("inf", "infinity"):
         return None
-    return -math.inf if _tidy(text).startswith("-") else math.inf
+    return -math.inf if _normalize(text).startswith("-") else math.inf
 
 
 def parse_fraction(value: object) -> float:
-    """A share of a whole, from "0.05" or "5 %"."""
+    """Return the fraction that is written as "0.05" or as "5 %"."""
     size, unit = split_unit(value)
     return size / 100 if unit == "%" else parse_number(value)
 
@@ -233,20 +232,19 @@ def convert_argument(value: object, kind: QuantityKind | Literal["rate"], field_
 def convert_time(value: object, field_name: str, may_be_zero: bool = False) -> float:
     """Return in seconds an argument that is a time: a number of seconds, or text with a unit."""
     with name_errors(field_name):
-        return parse_duration(
-            value if isinstance(value, str) else f"{parse_number(value)!r} s", may_be_zero
-        )
+        text = value if isinstance(value, str) else f"{parse_number(value)!r} s"
+        return parse_duration(text, may_be_zero)
 
 
 def parse_rate(value: object) -> float:
-    """A failure rate [1/s] from "5e-6/h", "0.04/year", "5000 FIT" or "MTBF 200000 h"."""
+    """Return a failure rate [1/s] from "5e-6/h", "0.04/year", "5000 FIT" or "MTBF 200000 h"."""
     if isinstance(value, str):
-        rest, found = re.subn(r"^mt[bt]f ?[:=]? ?| mt[bt]f$", "", _tidy(value))
-        if found:
-            size, unit = split_unit(rest)
+        mean_time, is_mtbf = re.subn(r"^mt[bt]f ?[:=]? ?| mt[bt]f$", "", _normalize(value))
+        if is_mtbf:
+            size, unit = split_unit(mean_time)
             if not unit:
                 raise UnitError(f'has no unit ({value}). Write "MTBF {size:g} h".')
-            return _finite(1 / parse_duration(rest), value)
+            return _check_finite(1 / parse_duration(mean_time), value)
     size, unit = split_unit(value)
     if size < 0:
         raise UnitError(f"is negative ({value}). A rate is zero or more.")
@@ -266,38 +264,41 @@ def parse_rate(value: object) -> float:
     return size / get_unit_scale(per[1] or per[2], "time")
 
 
-def find_suspect_angle(values: Sequence[object], bare: DefaultUnits) -> tuple[int, str] | None:
-    """If angles without a unit of their own look like the other unit: which one, and a warning."""
-    sizes = {
-        row: size for row, (size, unit) in enumerate(map(split_unit, values)) if size and not unit
-    }
-    scale = get_unit_scale(bare.angle, "angle") if bare.angle else None
+def find_suspect_angle(values: Sequence[object], defaults: DefaultUnits) -> tuple[int, str] | None:
+    """Return the index of an angle whose default unit looks wrong, with a warning, or else None.
+
+    Round numbers from 10 on are suspect as radians, and multiples of pi/4 as degrees.
+    """
+    quantities = enumerate(map(split_unit, values))
+    sizes = {row: size for row, (size, unit) in quantities if size and not unit}
+    scale = get_unit_scale(defaults.angle, "angle") if defaults.angle else None
     if scale == 1:
         read, other = "radians", "deg"
-        odd = [row for row, size in sizes.items() if abs(size) >= 10 and size % 0.5 == 0]
+        suspects = [row for row, size in sizes.items() if abs(size) >= 10 and size % 0.5 == 0]
     elif scale == math.pi / 180:
         read, other = "degrees", "rad"
         eighths = {row: abs(size) / (math.pi / 4) for row, size in sizes.items()}
-        odd = [row for row, n in eighths.items() if n < 8.1 and abs(n - round(n)) < 6e-4 * n]
+        suspects = [k for k, n in eighths.items() if n < 8.1 and abs(n - round(n)) < 6e-4 * n]
         fractional = [row for row, size in sizes.items() if size % 0.5]
-        if not odd and len(fractional) >= 3 and max(eighths.values()) < 8.1:
-            odd = fractional
+        if not suspects and len(fractional) >= 3 and max(eighths.values()) < 8.1:
+            suspects = fractional
     else:
         return None
-    if not odd:
+    if not suspects:
         return None
-    return odd[0], (
-        f"the angle {values[odd[0]]} is read in {read}, but looks like the other unit. If it is, "
-        f'write "units: {{angle: {other}}}"; if not, write "{values[odd[0]]} {bare.angle}".'
+    angle = values[suspects[0]]
+    return suspects[0], (
+        f"the angle {angle} is read in {read}, but looks like the other unit. If it is, "
+        f'write "units: {{angle: {other}}}"; if not, write "{angle} {defaults.angle}".'
     )
 
 
-def _tidy(text: str) -> str:
-    """One spelling for full-width digits, typographic minus signs, spacing and letter case."""
+def _normalize(text: str) -> str:
+    """Return the text in lower case, with plain digits, minus signs and spacing."""
     return re.sub("[\u2212\u2013]", "-", casefold_name(text.replace("º", "°")))
 
 
-def _finite(size: float, value: object) -> float:
+def _check_finite(size: float, value: object) -> float:
     if not math.isfinite(size):
         raise UnitError(f"is not a finite number ({value}).")
     return size
