@@ -1,6 +1,6 @@
-"""Where to bolt a Panda down for a machine-tending task. Rates are illustrative.
+"""Find where to bolt a Panda down for a machine-tending task.
 
-The same from the command line:
+The rates are illustrative. This command does the same:
 
     mission sweep panda examples/cell/tending.yaml \\
         --vary base.x=-0.2..0.4m:5 --vary base.y=-0.4..0.4m:5 --effort 0.2
@@ -14,8 +14,9 @@ task = Path(__file__).parent / "cell" / "tending.yaml"
 places = {"base.x": "-0.2..0.4 m:5", "base.y": "-0.4..0.4 m:5"}
 result = mission.sweep("panda", task, places, effort=0.2)  # a quick first look
 
-able = sum(point.feasible for point in result.points)
-print(f"{able} of {len(result.points)} places can do the task. Failure probability with recovery:")
+feasible = sum(point.feasible for point in result.points)
+print(f"The task is feasible at {feasible} of {len(result.points)} places.")
+print("Failure probability with recovery")
 print(f"  at the origin  {result.as_given.recovery_failure_probability:.3g}")
 print(f"  at the best    {result.best.recovery_failure_probability:.3g}  {result.best.values}")
 

@@ -1,4 +1,4 @@
-"""What choosing the start and the motion for recovery gains on a 7-joint arm."""
+"""Show what a 7-joint arm gains if its start and its motion are chosen for recovery."""
 
 import numpy as np
 import roboticstoolbox as rtb
@@ -16,15 +16,15 @@ phases = [
 ]
 task = mission.Task(phases, start=start)
 
-# Start postures as a user might come by them: inverse kinematics from random seeds.
+# A user might get start configurations like these, by inverse kinematics from random seeds.
 seeds = np.random.default_rng(0).uniform(*robot.qlim, (60, robot.n))
 solutions = [robot.ets().ik_LM(start, q0=seed, slimit=1, tol=1e-12) for seed in seeds]
 results = [mission.analyze(arm, mission.Task(phases, start=s.q)) for s in solutions if s.success]
-figures = [each.recovery.failure_probability for each in results if each.feasible]
+probabilities = [result.recovery.failure_probability for result in results if result.feasible]
 
 planned = mission.plan(arm, task)
 print("Failure probability with recovery")
-print(f"  median of {len(figures)} start postures  {np.median(figures):.3g}")
+print(f"  median of {len(probabilities)} random starts   {np.median(probabilities):.3g}")
 print(f"  analyze                      {planned.baseline_failure_probability:.3g}")
 print(f"  plan                         {planned.recovery.failure_probability:.3g}")
 

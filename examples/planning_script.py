@@ -26,7 +26,7 @@ print(f"It fails with probability {result.failure_probability:.3g}; {motion}")
 recovery = mission.evaluate(arm, motion, task=task).recovery
 print(f"If the arm replans, it fails with probability {recovery.failure_probability:.3g}")
 fatal = mission.FatalMap(arm, task).fatal_joints(motion.t, motion.q)
-print(f"The share of the time in which each joint is fatal: {fatal.mean(axis=0).round(2)}")
+print(f"The fraction of the time in which each joint is fatal: {fatal.mean(axis=0).round(2)}")
 
 for joint_set in mission.minimal_sets(arm, task, "approach", start, locked=["J3"]):
     print(f"With J3 locked, the approach needs {' '.join(joint_set.joints)}")

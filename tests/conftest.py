@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def write(tmp_path, monkeypatch):
-    """Writes a file into a fresh working folder and returns its name."""
+    """Return a function that writes a file into a fresh working folder and returns its name."""
     monkeypatch.chdir(tmp_path)
 
     def write(name, content):
@@ -38,7 +38,7 @@ class Run:
 
 @pytest.fixture
 def command(write, monkeypatch, capsys):
-    """Runs the command in this process, in the same working folder."""
+    """Return a function that runs the command in this process, in the same working folder."""
     from mission.cli.app import app
 
     monkeypatch.delenv("COLUMNS", raising=False)

@@ -9,12 +9,27 @@ from folders import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+# The examples give an active joint 5e-6 failures an hour, and this is that rate per second.
+RATE = 5e-6 / 3600
 
-@pytest.mark.filterwarnings("ignore:.*leans on replans")
+# Each example prints these probabilities in this order, and this text. A product with RATE counts
+# active joints and seconds. The other numbers come from a search, and may vary by its error.
+EXAMPLES = {
+    "compare_arms.py": ([4.03e-8, 4.29e-8, 1.03e-7], "3. ur5"),
+    "place_the_base.py": ([9.04e-9, 5.32e-9], "feasible at 14 of 25 places"),
+    "plan_for_a_failure.py": ([2.52e-8, 4.22e-8, 1.08e-8, 6 * 5 * RATE], "proven=True"),
+    "planning_script.py": ([6 * 3 * RATE, 4.07e-9, 7 * 3 * RATE], "needs J1 J2 J4 J5 J6 J7"),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*speed limits")
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
-def test_an_example_runs(script, write, capsys):
+def test_an_example_prints_its_probabilities(script, write, capsys):
     runpy.run_path(str(script), run_name="__main__")
-    assert "probability" in capsys.readouterr().out
+    printed, (probabilities, text) = capsys.readouterr().out, EXAMPLES[script.name]
+    numbers = [float(number) for number in re.findall(r"[\d.]+e-\d+", printed)]
+    assert numbers == pytest.approx(probabilities, rel=0.03, abs=0)
+    assert text in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
@@ -34,6 +49,6 @@ def test_a_page_holds(page, write, command):
             for line, shown in re.findall(r"^\$ mission (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
                 run = command(*shlex.split(line, comments=True))
                 assert run.code == 0, run.err
-                printed = "".join(f"{each.rstrip()}\n" for each in run.out.splitlines())
+                printed = "".join(f"{row.rstrip()}\n" for row in run.out.splitlines())
                 for stretch in shown.split("...\n"):
                     assert stretch in printed

@@ -44,7 +44,7 @@ def test_only_zero_needs_no_unit():
 
 
 @pytest.mark.parametrize(
-    ("values", "bare", "doubted"),
+    ("values", "defaults", "suspect"),
     [
         (["0", "1.5708"], DEGREES, 1),
         (["170", "-3.14"], DEGREES, 1),
@@ -55,8 +55,8 @@ def test_only_zero_needs_no_unit():
         (["1.5708", "6.2832", "12.566"], RADIANS, None),
     ],
 )
-def test_angles_that_look_like_the_other_unit(values, bare, doubted):
-    assert (units.find_suspect_angle(values, bare) or [None])[0] == doubted
+def test_angles_that_look_like_the_other_unit(values, defaults, suspect):
+    assert (units.find_suspect_angle(values, defaults) or [None])[0] == suspect
 
 
 def test_a_time_in_place_of_a_rate_is_not_told_to_become_one():
