@@ -1,4 +1,4 @@
-"""The script that a competent user would write on the toolbox's compiled `ik_LM`.
+"""This baseline is the script that a competent user would write on the toolbox's compiled `ik_LM`.
 
 Locked joints become constant transforms, each phase takes 50 warm-started steps, small sets come
 first, and supersets of a working set are skipped. It is for modified DH arms of revolute joints.
@@ -21,7 +21,7 @@ TOLERANCE = 0.5 * 0.5e-3**2  # ik_LM bounds half the squared error
 JUMP = 0.3
 
 
-class Peer:
+class Baseline:
     def __init__(self, robot: rtb.DHRobot) -> None:
         self.robot, self.limits = robot, robot.qlim
         self.links, self.tool = [link.A(0).A for link in robot], robot.tool.A

@@ -1,4 +1,4 @@
-"""How the time of `analyze` grows with phases and with joints, on seeded random tasks."""
+"""Measure how the time of `analyze` grows with phases and with joints, on seeded random tasks."""
 
 import time
 import warnings
@@ -10,7 +10,7 @@ import mission
 
 
 def snake(joints: int) -> mission.Arm:
-    """An arm of 1.2 m whose axes cross at right angles, a little apart."""
+    """Return an arm of 1.2 m whose axes cross at right angles, a little apart."""
     links = [
         rtb.RevoluteDH(
             d=2.4 / joints * (k % 2 == 0), a=0.03, alpha=np.pi / 2 * (-1) ** k, qlim=[-2.8, 2.8]
@@ -21,8 +21,8 @@ def snake(joints: int) -> mission.Arm:
 
 
 def seconds(arm: mission.Arm, start: list[float], phases: int, failures: int) -> float:
-    postures = start + np.random.default_rng(0).uniform(-0.15, 0.15, (phases, len(start)))
-    task = mission.Task([mission.Phase(2, to=arm.tool_pose(q)) for q in postures], start=start)
+    goals = start + np.random.default_rng(0).uniform(-0.15, 0.15, (phases, len(start)))
+    task = mission.Task([mission.Phase(2, to=arm.tool_pose(q)) for q in goals], start=start)
     began = time.perf_counter()
     result = mission.analyze(arm, task, failures=failures)
     return time.perf_counter() - began if result.feasible else float("nan")

@@ -1,4 +1,4 @@
-"""Time mission beside the peer, in one run with warm caches. Exits with 1 if a target is missed.
+"""Time mission beside the baseline in one run with warm caches. A missed target exits with 1.
 
 Rounds are interleaved and the fastest of each job counts, so that a busy machine affects all alike.
 """
@@ -14,9 +14,9 @@ from pathlib import Path
 
 import numpy as np
 import roboticstoolbox as rtb
-from peer import Peer
+from baseline import Baseline
 from spatialmath import SE3
-from targets import judged
+from targets import check_targets
 
 import mission
 from mission.motion.threads import get_thread_count
@@ -43,10 +43,10 @@ def call(function: Callable[..., object], case: int | str, **options: object) ->
     return lambda: function(arm, task, **options)
 
 
-def peer_listing() -> Job:
-    task, peer = mission.load_task(files(3)[1]), Peer(rtb.models.DH.Panda())
+def baseline_listing() -> Job:
+    task, baseline = mission.load_task(files(3)[1]), Baseline(rtb.models.DH.Panda())
     goals = [SE3.Rt(phase.to.rotation, phase.to.position) for phase in task.phases]
-    return lambda: peer.all_series(np.array(task.start.values, float), goals)
+    return lambda: baseline.all_series(np.array(task.start.values, float), goals)
 
 
 def command(*arguments: object) -> Job:
@@ -72,7 +72,7 @@ def megabytes(*arguments: object) -> float:
 
 
 def seconds(job: Job) -> float:
-    """The median of as many runs as fit into half a second, and at least one."""
+    """Return the median time of as many runs as fit into half a second, and at least one."""
     times: list[float] = []
     while sum(times) < 0.5:
         began = time.perf_counter()
@@ -86,7 +86,7 @@ def main() -> int:
     example = ("analyze", "inspection-7", "pipe-inspection")
     paper = (*example, "--all-series")
     jobs = {
-        "peer": peer_listing(),
+        "baseline": baseline_listing(),
         "all series of panda-3": call(mission.analyze, 3, all_series=True, failures=0),
         "panda-30": call(mission.analyze, 30, failures=0),
         "panda-300": call(mission.analyze, 300, failures=0),
@@ -96,28 +96,27 @@ def main() -> int:
         "the paper's example, whole process": command(*paper),
         "first run": first_run(*example),
     }
-    listed = len(jobs["peer"]()), len(jobs["all series of panda-3"]().series)
-    print(
-        f"{get_thread_count()} threads. Series of panda-3: peer {listed[0]}, mission {listed[1]}.\n"
-    )
+    listed = len(jobs["baseline"]()), len(jobs["all series of panda-3"]().series)
+    print(f"{get_thread_count()} threads.")
+    print(f"Series of panda-3: baseline {listed[0]}, mission {listed[1]}.\n")
     rounds = [[seconds(job) for job in jobs.values()] for _ in range(ROUNDS)]
     fastest = dict(zip(jobs, np.min(rounds, axis=0), strict=True))
     for name, duration in fastest.items():
         print(f"{name:48}{duration:10.4f} s")
     ratios = [
-        ("peer", "all series of panda-3", ">=", 200),
-        ("panda-30", "peer", "<=", 0.2),
+        ("baseline", "all series of panda-3", ">=", 200),
+        ("panda-30", "baseline", "<=", 0.2),
         ("panda-300", "panda-30", "<=", 12),
-        ("panda-30, one failure", "peer", "<=", 2),
+        ("panda-30, one failure", "baseline", "<=", 2),
         ("panda-300, one failure", "panda-30, one failure", "<=", 12),
-        ("plan panda-3", "peer", "<=", 0.25),
-        ("plan panda-a", "peer", "<=", 0.5),
-        ("plan panda-30", "peer", "<=", 2),
+        ("plan panda-3", "baseline", "<=", 0.25),
+        ("plan panda-a", "baseline", "<=", 0.5),
+        ("plan panda-30", "baseline", "<=", 2),
         ("plan panda-300", "plan panda-30", "<=", 12),
-        ("first run", "peer", "<=", 10),
+        ("first run", "baseline", "<=", 10),
     ]
-    figures = [(f"{a} / {b}", fastest[a] / fastest[b], *target) for a, b, *target in ratios]
-    figures += [
+    measurements = [(f"{a} / {b}", fastest[a] / fastest[b], *target) for a, b, *target in ratios]
+    measurements += [
         ("panda-300, MB", megabytes("analyze", *files(300), "--failures", 0), "<=", 500),
         ("panda-300, one failure, MB", megabytes("analyze", *files(300)), "<=", 1000),
         ("plan panda-300, MB", megabytes("plan", *files(300)), "<=", 1000),
@@ -125,7 +124,7 @@ def main() -> int:
         ("the paper's example, MB", megabytes(*paper), "<=", 300),
     ]
     print()
-    return judged(figures)
+    return check_targets(measurements)
 
 
 if __name__ == "__main__":

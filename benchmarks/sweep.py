@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 
-from targets import judged
+from targets import check_targets
 
 # A sweep of the paper's example on so many cores. It prints its peak memory, that of its
 # workers together, and the size of its results as the plain values of `to_dict`, all in bytes.
@@ -42,14 +42,14 @@ def size(value, seen):
         return 0
     seen.add(id(value))
     inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return sys.getsizeof(value) + sum(size(each, seen) for each in inner)
+    return sys.getsizeof(value) + sum(size(member, seen) for member in inner)
 
 print(json.dumps([*peaks, size(result.to_dict(), set())]))
 """
 
 
 def run(points: int, cores: int, phases: int) -> tuple[float, list[int]]:
-    """The seconds that it takes, and what it prints."""
+    """Return the seconds that a sweep takes in a fresh process, and what it prints."""
     line = [sys.executable, "-Wignore", "-c", SWEEP, *map(str, (points, cores, phases))]
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
@@ -70,11 +70,11 @@ def main() -> int:
     print(
         f"{own:.1f} MB in the main process, {worker:.1f} in the workers; results {results:.1f}.\n"
     )
-    figures = [
+    measurements = [
         ("sweep, one core / two", one / two, ">=", 1.7),
         ("sweep, added memory / added results", (own + max(worker, 0)) / results, "<=", 1),
     ]
-    return judged(figures)
+    return check_targets(measurements)
 
 
 if __name__ == "__main__":

@@ -36,12 +36,12 @@ def run(*line: object) -> float:
 
 
 def scram_report(path: Path) -> tuple[float, float, int]:
-    """Its time for the analysis, the probability and the count, which stand before the cut sets."""
+    """Return the analysis time, the probability and the cut-set count from SCRAM's report."""
     spent = 0.0
     with path.open("rb") as file:
         for event, element in ElementTree.iterparse(file, ("start", "end")):
             if (event, element.tag) == ("end", "calculation-time"):
-                spent = sum(float(each.text) for each in element)
+                spent = sum(float(child.text) for child in element)
             if element.tag == "sum-of-products":
                 return spent, float(element.get("probability")), int(element.get("products"))
     raise ValueError(f"{path} has no result")
