@@ -1,1 +1,1 @@
-"""Going on after a joint fails: the policy, its probability, and its simulation."""
+"""This package computes and simulates how likely a task is to fail if the arm can replan."""

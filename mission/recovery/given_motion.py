@@ -1,11 +1,13 @@
-"""An arm on a motion that is given as samples, in which joints may start and stop at any time."""
+"""This module describes an arm on a sampled motion, whose joints may start and stop at any time."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from mission.arrays import Floats, Integers
 from mission.motion.kernel.chords import JOINTS
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
-from mission.recovery.states import ExecutionStates, setting_out
+from mission.recovery.states import ExecutionStates, build_initial_states
 from mission.search.problem import Problem
 
 # A configuration between two samples is moved onto the path if its pose error is above so many
@@ -13,84 +15,83 @@ from mission.search.problem import Problem
 _NEGLIGIBLE_ERROR, _MAX_CORRECTION = 0.05, 0.3
 
 
-def interpolate(
-    course: TrackingProblem, places: Floats, q: Floats, masks: Integers, at: Floats
-) -> Floats:
-    """Return the (at, joints) configurations between samples, with the tool on the path.
+@dataclass(frozen=True, eq=False)
+class SampledMotion:
+    """A sampled motion has the (samples, joints) configurations `q` at rising `task_progress`.
 
-    Args:
-        course: The arm on its task.
-        places: (samples,) where in the task the samples lie, as in `ExecutionStates`.
-        q: (samples, joints) their configurations [rad, m].
-        masks: (samples - 1,) as bits, the joints that move from each sample to the next.
-        at: The places that are wanted.
-    """
-    between = np.column_stack([np.interp(at, places, column) for column in q.T])
-    phases = np.minimum(at.astype(np.int64), len(course.paths) - 1)
-    moving = masks[np.clip(np.searchsorted(places, at, "right") - 1, 0, len(masks) - 1)]
-    for phase, mask in np.unique((phases, moving), axis=1).T.tolist():
-        if not (course.paths[phase].free or course.paths[phase].waits):
-            rows = np.flatnonzero((phases == phase) & (moving == mask))
-            rows = rows[
-                course.compute_path_errors(phase, at[rows] - phase, between[rows])
-                > _NEGLIGIBLE_ERROR
-            ]
-            knots = course.project(phase, mask, at[rows] - phase, between[rows], _MAX_CORRECTION)
-            between[rows] = knots[:, JOINTS:]
-    return between
-
-
-class GivenMotion(ExecutionStates):
-    """The one situation of an arm that follows samples. It serves for one failure only.
-
-    Args:
-        problem: The arm on its task.
-        places, q, masks: As in `interpolate`. The places include the ends of all phases.
+    A *step* leads from one sample to the next, and the (steps,) `masks` say which joints move.
     """
 
-    def __init__(self, problem: Problem, places: Floats, q: Floats, masks: Integers) -> None:
+    task_progress: Floats
+    q: Floats
+    masks: Integers
+
+    def find_steps(self, task_progress: Floats) -> Integers:
+        """Return the index of the step that holds each task progress."""
+        return np.searchsorted(self.task_progress[1:-1], task_progress, "right")
+
+    def interpolate(self, tracking: TrackingProblem, task_progress: Floats) -> Floats:
+        """Return (rows, joints) configurations, interpolated linearly and moved onto the path."""
+        q = np.column_stack([np.interp(task_progress, self.task_progress, c) for c in self.q.T])
+        phases = np.minimum(task_progress.astype(np.int64), len(tracking.paths) - 1)
+        fractions, masks = task_progress - phases, self.masks[self.find_steps(task_progress)]
+        for phase, mask in np.unique((phases, masks), axis=1).T.tolist():
+            if not (tracking.paths[phase].free or tracking.paths[phase].waits):
+                rows = np.flatnonzero((phases == phase) & (masks == mask))
+                errors = tracking.compute_path_errors(phase, fractions[rows], q[rows])
+                rows = rows[errors > _NEGLIGIBLE_ERROR]
+                knots = tracking.project(phase, mask, fractions[rows], q[rows], _MAX_CORRECTION)
+                q[rows] = knots[:, JOINTS:]
+        return q
+
+
+class SampledMotionState(ExecutionStates):
+    """This is the single execution state of an arm on a sampled motion. It serves for one failure.
+
+    The motion must have a sample at the end of each phase.
+    """
+
+    def __init__(self, problem: Problem, motion: SampledMotion) -> None:
         idle = np.zeros(problem.phase_count, np.int64)
-        still = setting_out(problem, [MotionPlan(0, 0.0, idle, idle, q[np.append(idle, 0)])])
-        super().__init__(still.problem, still.routes, still.start, still.locked, still.age)
-        if (
-            self.problem.phase_count > problem.phase_count
-        ):  # Unseen failures come in a wait before the task.
-            places, q, masks = np.append(0, places + 1), np.vstack((q[0], q)), np.append(0, masks)
-        self._places, self._q, self._masks = places, q, masks
-        wear = self.problem.ageing
-        joints = problem.tracking.joint_count
-        phases = places[:-1].astype(np.int64)
-        needed = problem.lifetimes.is_needed(masks)
-        self._paces = np.where(needed, wear.active[phases], wear.idle[phases])
-        gained = np.cumsum(self._paces * np.diff(places)[:, None], axis=0)
-        self._so_far = np.vstack((np.zeros_like(gained[0]), gained))
-        moving = (masks | 1 << joints)[:, None] >> np.arange(joints + 1) & 1
-        self.uses = (np.diff(places) @ moving)[None]
-        self.needed_until = (moving * places[1:, None]).max(axis=0)[None]
+        standstill = MotionPlan(0, 0.0, idle, idle, motion.q[np.append(idle, 0)])
+        state = build_initial_states(problem, [standstill])
+        super().__init__(state.problem, state.plans, state.start, state.locked, state.start_age)
+        # Failures from before the task occur in an extra wait, which needs a step of its own.
+        if self.problem.phase_count > problem.phase_count:
+            q, masks = np.vstack((motion.q[0], motion.q)), np.append(0, motion.masks)
+            motion = SampledMotion(np.append(0, motion.task_progress + 1), q, masks)
+        phases, widths = motion.task_progress[:-1].astype(np.int64), np.diff(motion.task_progress)
+        self._motion = motion
+        self._step_rates = self.problem.ageing.select_increments(phases, motion.masks)
+        gained = np.cumsum(self._step_rates * widths[:, None], axis=0)
+        self._gained = np.vstack((np.zeros_like(gained[0]), gained))
+        in_use = self._mark_in_use(motion.masks)
+        self.phases_in_use = (widths @ in_use)[None]
+        self.needed_until = (in_use * motion.task_progress[1:, None]).max(axis=0)[None]
 
-    def pace(self, which: Integers, place: Floats) -> Floats:
-        # A part that wears only between the nodes of the quadrature must still have a weight there.
-        floor = 1e-12 * self.problem.ageing.active[self.split(place)[0]]
-        return np.maximum(self._paces[self._step_at(place)], floor)
+    def get_ageing_rate(self, state_index: Integers, task_progress: Floats) -> Floats:
+        """Return the (..., parts) age that parts gain per unit of task progress."""
+        # A part that ages only between the nodes of the quadrature must still have a weight there.
+        least = 1e-12 * self.problem.ageing.active[self.split_progress(task_progress)[0]]
+        return np.maximum(self._step_rates[self._motion.find_steps(task_progress)], least)
 
-    def wear(self, which: Integers, first: Floats, last: Floats) -> Floats:
-        return np.maximum(self._wear_until(last) - self._wear_until(first), 0.0)
+    def compute_age_increment(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
+        """Return the (..., parts) age gained from the task progress `first` to `last`."""
+        return np.maximum(self._compute_age_gained(last) - self._compute_age_gained(first), 0.0)
 
-    def rest(self, which: Integers, place: Floats) -> tuple[Floats, Floats]:
-        owner = self.problem.lifetimes.owner
-        until_last_use = np.diagonal(self._wear_until(self.needed_until[0, owner]))
-        now = self._wear_until(place)
-        used = np.maximum(until_last_use - now, 0.0)
-        return used, np.maximum(self._so_far[-1] - now - used, 0.0)
+    def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
+        """Return the (rows, parts) age gained from `first` on, until and after the last use."""
+        last_use = self.needed_until[0, self.problem.lifetimes.owner]
+        so_far = self._compute_age_gained(first)
+        until_use = np.maximum(np.diagonal(self._compute_age_gained(last_use)) - so_far, 0.0)
+        return until_use, np.maximum(self._gained[-1] - so_far - until_use, 0.0)
 
-    def postures(self, which: Integers, place: Floats) -> Floats:
-        return interpolate(self.problem.tracking, self._places, self._q, self._masks, place)
+    def sample_configurations(self, state_index: Integers, task_progress: Floats) -> Floats:
+        """Return the (rows, joints) configurations of the motion at this task progress [rad, m]."""
+        return self._motion.interpolate(self.problem.tracking, task_progress)
 
-    def _step_at(self, place: Floats) -> Integers:
-        return np.clip(np.searchsorted(self._places, place, "right") - 1, 0, len(self._masks) - 1)
-
-    def _wear_until(self, place: Floats) -> Floats:
-        step = self._step_at(place)
-        return np.asarray(
-            self._so_far[step] + (place - self._places[step])[..., None] * self._paces[step]
-        )
+    def _compute_age_gained(self, task_progress: Floats) -> Floats:
+        """Return the (..., parts) age gained from the first sample to this task progress."""
+        step = self._motion.find_steps(task_progress)
+        into_step = task_progress - self._motion.task_progress[step]
+        return np.asarray(self._gained[step] + into_step[..., None] * self._step_rates[step])

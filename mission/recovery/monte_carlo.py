@@ -1,65 +1,72 @@
-"""Monte Carlo runs of the policy, which share nothing with its integral but the replanning.
+"""This module simulates the recovery policy. It shares only the replanning with the integral.
 
-Failures are far too rare to wait for. So each run is made to have one more failure until one is
-fatal or none can come, and is weighted by the probability that it would have had them.
+Failures are far too rare to wait for. So each run is forced to have one more failure until one is
+fatal or none can occur, and is weighted by the probability of those failures (importance sampling).
 """
 
 import numpy as np
 
-from mission.arrays import Floats, Integers
-from mission.recovery.policy import respond
+from mission.arrays import Floats, Integers, take_rows
+from mission.recovery.policy import FailureCases, replan_failures
 from mission.recovery.states import ExecutionStates
 from mission.reliability.lifetimes import to_failure_probability
 
 
-def scores(
-    situations: ExecutionStates, runs: int, failures: int, rng: np.random.Generator
+def simulate_runs(
+    states: ExecutionStates, runs: int, failures: int, rng: np.random.Generator
 ) -> Floats:
-    """(2, runs) the scores, and the weight of each run's first failure, which bounds its score.
+    """Return (2, runs) the score of each run from the first state, and an upper bound on it.
 
-    The mean score estimates the failure probability of the first situation.
+    A score is the run's weight if it fails and else 0, so the mean score estimates the failure
+    probability with replans after so many `failures`. The bound is the first failure's weight.
     """
-    problem, lifetimes = situations.problem, situations.problem.lifetimes
+    brake_failure = states.problem.lifetimes.brake_failure_fraction
     score, weight, bound = np.zeros(runs), np.ones(runs), None
-    run, which = np.arange(runs), np.zeros(runs, np.int64)
-    place, locked = situations.start[which], situations.locked[which]
+    run, index = np.arange(runs), np.zeros(runs, np.int64)
+    task_progress, locked = states.start[index], states.locked[index]
     while len(run):
-        chance, place, joint = _next_failure(situations, which, place, locked, rng)
-        weight[run] *= chance
+        probability, cases = _draw_next_failures(states, index, task_progress, locked, rng)
+        weight[run] *= probability
         bound = weight.copy() if bound is None else bound
-        goes_on = (rng.random(len(run)) >= lifetimes.brake_failure_fraction[joint]) & (chance > 0)
+        goes_on = (rng.random(len(run)) >= brake_failure[cases.joint]) & (probability > 0)
         if failures > 0:
-            rows = np.flatnonzero(goes_on)
-            responses = respond(situations, which[rows], joint[rows], place[rows], go_on=True)
-            goes_on[rows] = responses.possible
-            situations, which = responses.after or situations, np.cumsum(goes_on) - 1
+            outcomes = replan_failures(states, take_rows(cases, goes_on), keep_states=True)
+            goes_on[np.flatnonzero(goes_on)] = outcomes.survivable
+            states, index = outcomes.states or states, np.cumsum(goes_on) - 1
         else:
-            goes_on &= situations.needed_until[which, joint] <= place
+            goes_on &= states.needed_until[index, cases.joint] <= cases.task_progress
         score[run[~goes_on]] = weight[run[~goes_on]]
-        goes_on &= place < problem.phase_count
-        run, which, place = run[goes_on], which[goes_on], place[goes_on]
-        locked = (locked | 1 << joint)[goes_on]
+        goes_on &= cases.task_progress < states.problem.phase_count
+        run, index, task_progress = run[goes_on], index[goes_on], cases.task_progress[goes_on]
+        locked = (locked | 1 << cases.joint)[goes_on]
         failures -= 1
     return np.array([score, bound])
 
 
-def _next_failure(
-    situations: ExecutionStates,
-    which: Integers,
-    place: Floats,
+def _draw_next_failures(
+    states: ExecutionStates,
+    index: Integers,
+    start: Floats,
     locked: Integers,
     rng: np.random.Generator,
-) -> tuple[Floats, Floats, Integers]:
-    """The probability of another failure before the end and, given one, its place and its joint."""
-    lifetimes = situations.problem.lifetimes
-    working = locked[:, None] >> np.arange(lifetimes.joint_count + 1) & 1 == 0
-    early, late = place, np.full(len(place), float(situations.problem.phase_count))
-    chance = to_failure_probability((situations.hazard(which, place, late) * working).sum(axis=1))
-    drawn = -np.log1p(-chance * rng.random(len(place)))
+) -> tuple[Floats, FailureCases]:
+    """Return the probability of a failure after the task progress `start`, and draw such a failure.
+
+    Its task progress is drawn by inverse transform sampling, with bisection.
+    """
+    joint_count = states.problem.lifetimes.joint_count
+    working = locked[:, None] >> np.arange(joint_count + 1) & 1 == 0
+
+    def sum_hazards_until(last: Floats) -> Floats:
+        return (states.compute_joint_hazards(index, start, last) * working).sum(axis=1)
+
+    early, late = start, np.full(len(start), float(states.problem.phase_count))
+    probability = to_failure_probability(sum_hazards_until(late))
+    drawn_hazard = -np.log1p(-probability * rng.random(len(start)))
     for _ in range(36):
         middle = (early + late) / 2
-        passed = (situations.hazard(which, place, middle) * working).sum(axis=1) >= drawn
+        passed = sum_hazards_until(middle) >= drawn_hazard
         early, late = np.where(passed, early, middle), np.where(passed, middle, late)
-    rates = np.cumsum(situations.hazard(which, early, late) * working, axis=1)
-    joint = (rates <= rng.random(len(place))[:, None] * rates[:, -1:]).sum(axis=1)
-    return chance, early, np.minimum(joint, lifetimes.joint_count)
+    rates = np.cumsum(states.compute_joint_hazards(index, early, late) * working, axis=1)
+    joint = (rates <= rng.random(len(start))[:, None] * rates[:, -1:]).sum(axis=1)
+    return probability, FailureCases(index, np.minimum(joint, joint_count), early)

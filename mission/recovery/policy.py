@@ -1,4 +1,4 @@
-"""What an arm does when a joint fails: it locks the joint and takes the best way on."""
+"""This module holds the recovery policy: lock the failed joint, and take the best replan."""
 
 from dataclasses import dataclass
 
@@ -11,89 +11,89 @@ from mission.search.horizon import Horizon
 from mission.search.multi_start import find_replans
 from mission.search.problem import Problem, StartStates
 
-# The sets of a phase multiply with the joints, so minimal sets are sought among at most so many.
-_POOL = 8
+# The number of joint sets grows fast, so minimal sets are sought among at most so many joints.
+_MAX_SEARCHED_JOINTS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Responses:
-    """The answers to some failures.
+class FailureCases:
+    """Each row is the failure of one joint. The index after the last joint means a shared part."""
+
+    state_index: Integers
+    joint: Integers
+    task_progress: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ReplanOutcomes:
+    """The outcomes say which failure cases the arm survives, and with which plans it goes on.
 
     Attributes:
-        possible: (failures,) whether a way on was found.
-        used, pending, age: (failures, parts) the wear of that way, and the ages at its start.
-        after: The situations that the possible ones lead to, in order, if they were asked for.
+        survivable: (cases,) whether a recovery motion was found.
+        age: (survivable cases, parts) the ages at the failure.
+        until_use, after_use: The age that the plan then adds, until and after the last use.
+        states: The execution state after each survivable case, if that was asked for.
     """
 
-    possible: NDArray[np.bool_]
-    used: Floats
-    pending: Floats
+    survivable: NDArray[np.bool_]
     age: Floats
-    after: ExecutionStates | None
+    until_use: Floats
+    after_use: Floats
+    states: ExecutionStates | None
 
 
-def batch_size(problem: Problem) -> int:
-    """How many failures to answer at a time, so that memory stays small."""
+def choose_batch_size(problem: Problem) -> int:
+    """Return how many failure cases to replan at a time, so that memory use stays small."""
     return max(4_000_000 // (problem.phase_count * max(len(problem.lifetimes.owner), 8)), 1)
 
 
-def respond(
-    situations: ExecutionStates,
-    which: Integers,
-    joint: Integers,
-    place: Floats,
-    go_on: bool,
+def replan_failures(
+    states: ExecutionStates,
+    cases: FailureCases,
+    keep_states: bool,
     rough: bool = False,
     horizon: Horizon | None = None,
-) -> Responses:
-    """Replan for each failure of a `joint` at a `place`. The present plan stays if it is as good.
+) -> ReplanOutcomes:
+    """Replan after each failure case. The present plan stays if it still works and is as good.
 
-    With `go_on`, the responses hold the new situations, in which further joints can fail.
-    A `rough` search gives up sooner. A `horizon` saves time, but gives no new situations.
+    With `keep_states`, the outcomes hold the new execution states, in which more joints can fail.
+    A `rough` search gives up sooner. A `horizon` saves time, but gives no new states.
     """
-    problem, lifetimes = situations.problem, situations.problem.lifetimes
-    locked = situations.locked[which] | 1 << joint
-    age = situations.age_at(which, place)
-    outsets = StartStates(
-        *situations.split(place), locked, age, _shunned(situations, which, locked)
-    )
-    ways = find_replans(
-        problem, outsets, situations.postures(which, place), go_on, not rough, horizon
-    )
-    used, pending = (
-        wear * ~lifetimes.is_in_joints(locked) for wear in situations.rest(which, place)
-    )
-    present = lifetimes.compute_cumulative_hazards(used, pending, age).sum(axis=1)
-    new = np.where(
-        ways.feasible,
-        lifetimes.compute_cumulative_hazards(
-            ways.age_until_last_use, ways.age_after_last_use, age
-        ).sum(axis=1),
-        np.inf,
-    )
-    stays = (situations.needed_until[which, joint] <= place) & (present <= new * (1 + 1e-9))
-    possible, after = stays | ways.feasible, None
-    if go_on:
-        rows = np.flatnonzero(possible)
-        routes = [
-            situations.routes[which[k]] if stays[k] else ways.get_motion(k) for k in rows.tolist()
+    problem, lifetimes = states.problem, states.problem.lifetimes
+    index, task_progress = cases.state_index, cases.task_progress
+    locked = states.locked[index] | 1 << cases.joint
+    age = states.compute_age(index, task_progress)
+    excluded = _choose_excluded_joints(states, index, locked)
+    starts = StartStates(*states.split_progress(task_progress), locked, age, excluded)
+    q = states.sample_configurations(index, task_progress)
+    replans = find_replans(problem, starts, q, keep_states, not rough, horizon)
+
+    # Both plans are given by the age that they add until and after the last use of each part.
+    present = np.array(states.split_remaining_age(index, task_progress))
+    present *= ~lifetimes.is_in_joints(locked)
+    new = replans.age_until_last_use, replans.age_after_last_use
+    present_hazard = lifetimes.compute_cumulative_hazards(present[0], present[1], age).sum(axis=1)
+    new_hazard = lifetimes.compute_cumulative_hazards(*new, age).sum(axis=1)
+    as_good = present_hazard <= np.where(replans.feasible, new_hazard, np.inf) * (1 + 1e-9)
+    stays = as_good & (states.needed_until[index, cases.joint] <= task_progress)
+    survivable, next_states = stays | replans.feasible, None
+    rows = np.flatnonzero(survivable)
+    if keep_states:
+        plans = [
+            states.plans[index[k]] if stays[k] else replans.get_motion(k) for k in rows.tolist()
         ]
-        after = ExecutionStates(problem, routes, place[rows], locked[rows], age[rows])
-    return Responses(
-        possible,
-        np.where(stays[:, None], used, ways.age_until_last_use),
-        np.where(stays[:, None], pending, ways.age_after_last_use),
-        age,
-        after,
-    )
+        next_states = ExecutionStates(problem, plans, task_progress[rows], locked[rows], age[rows])
+    until_use, after_use = np.where(stays[:, None], present, new).take(rows, axis=1)
+    return ReplanOutcomes(survivable, age[rows], until_use, after_use, next_states)
 
 
-def _shunned(situations: ExecutionStates, which: Integers, locked: Integers) -> Integers:
-    """The working joints beyond the pool: those that the plan uses least, and then the frailest."""
-    problem, joints = situations.problem, np.arange(situations.problem.tracking.joint_count)
-    if len(joints) <= _POOL + 1:
+def _choose_excluded_joints(states: ExecutionStates, index: Integers, locked: Integers) -> Integers:
+    """Return masks of the joints that large arms leave out of replans, the least used first."""
+    problem, joints = states.problem, np.arange(states.problem.tracking.joint_count)
+    if len(joints) <= _MAX_SEARCHED_JOINTS + 1:
         return np.zeros_like(locked)
-    frailty = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[:-1]
-    uses = np.where(locked[:, None] >> joints & 1, -1, situations.uses[which, :-1])
-    order = np.lexsort((np.broadcast_to(frailty, uses.shape), -uses))
-    return (1 << order[:, _POOL:]).sum(axis=1) & ~locked
+    hazards = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[:-1]
+    uses = np.where(locked[:, None] >> joints & 1, -1, states.phases_in_use[index, :-1])
+    # Of joints that the plan uses equally often, the least reliable ones are left out.
+    order = np.lexsort((np.broadcast_to(hazards, uses.shape), -uses))
+    return (1 << order[:, _MAX_SEARCHED_JOINTS:]).sum(axis=1) & ~locked

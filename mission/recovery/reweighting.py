@@ -1,7 +1,8 @@
-"""The figure with recovery at other failure rates, on the same motions and with no new replans.
+"""This module gives the failure probability with recovery at other rates, without new replans.
 
-Each interval of the integral is the chance of a first failure there, times what that failure costs.
-Both are known part by part, so its value is scaled by how much they change with the rates.
+Each interval of the integral is the probability of a first failure there, times its cost. Both are
+known part by part, so the interval's value is scaled by how much they change with the rates.
+A *continuation* holds the plans with which the arm goes on after survivable failures.
 """
 
 from collections.abc import Sequence
@@ -9,92 +10,97 @@ from collections.abc import Sequence
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.recovery.policy import Responses
-from mission.recovery.quadrature import Samples
+from mission.recovery.policy import ReplanOutcomes
+from mission.recovery.quadrature import CostSamples, build_variant_factors
 from mission.recovery.states import ExecutionStates
 from mission.reliability.lifetimes import Lifetimes, to_failure_probability
 
-# So many products of a row and a draw are formed at a time, to keep memory small.
+# So many products of a row and a draw are formed at a time, to keep memory use small.
 _BLOCK = 500_000
-
-_TINY = 1e-300
 
 
 class FixedContinuation:
-    """The ways on that were found, each held to the end."""
+    """A fixed continuation has a row for each recovery motion that is followed with no replan."""
 
-    def __init__(self, lifetimes: Lifetimes, responses: Responses) -> None:
-        found = responses.possible
-        used, pending, age = responses.used[found], responses.pending[found], responses.age[found]
-        self._lifetimes, self.rows, self.size = lifetimes, len(used), len(used)
-        self._hazard_while_needed, self._hazard_after_use = (
-            lifetimes.compute_hazard_increase(used, age),
-            lifetimes.compute_hazard_increase(pending, age + used),
-        )
+    def __init__(self, lifetimes: Lifetimes, outcomes: ReplanOutcomes) -> None:
+        age, until_use, after_use = outcomes.age, outcomes.until_use, outcomes.after_use
+        self._lifetimes, self.rows, self.size = lifetimes, len(age), len(age)
+        self._hazard_while_needed = lifetimes.compute_hazard_increase(until_use, age)
+        self._hazard_after_use = lifetimes.compute_hazard_increase(after_use, age + until_use)
 
-    def scaled(self, factors: Floats) -> Floats:
-        """(rows, draws) failure probabilities with these (parts, draws) factors."""
+    def compute_costs(self) -> Floats:
+        """Return the (rows, variants) probabilities that the recovery motions fail in turn."""
+        lifetimes, factors = self._lifetimes, build_variant_factors(self._lifetimes.joint_count)
+        while_needed = lifetimes.sum_by_owner(self._hazard_while_needed)
+        after_use = lifetimes.sum_by_owner(self._hazard_after_use)
+        brake_hazard = lifetimes.compute_brake_hazard(factors * after_use[:, None])
+        hazard = (factors * while_needed[:, None] + brake_hazard).sum(axis=2)
+        hazard[:, -1] = while_needed[:, -1]  # Only shared parts are sure to be fatal to any plan.
+        return to_failure_probability(hazard)
+
+    def reweight(self, factors: Floats) -> Floats:
+        """Return (rows, draws) failure probabilities, for (parts, draws) factors on hazards."""
         lifetimes, hazard = self._lifetimes, self._hazard_while_needed @ factors
         if not lifetimes.brakes_hold:
-            owned = (lifetimes.owner == owner for owner in range(lifetimes.joint_count + 1))
-            later = np.stack(
-                [self._hazard_after_use[:, each] @ factors[each] for each in owned], axis=-1
-            )
-            hazard += lifetimes.compute_brake_hazard(later).sum(axis=-1)
+            groups = (lifetimes.owner == owner for owner in range(lifetimes.joint_count + 1))
+            after_use = [self._hazard_after_use[:, parts] @ factors[parts] for parts in groups]
+            hazard += lifetimes.compute_brake_hazard(np.stack(after_use, axis=-1)).sum(axis=-1)
         return to_failure_probability(hazard)
 
 
 class ReweightedIntegral:
-    """An integral, with one row for each situation.
+    """A reweighted integral has a row for each execution state, and can be redone at other rates.
 
-    The rows of `sequels`, one after another, are what `samples.sequel` counts.
+    `samples.continuation_row` counts through the rows of all `continuations`, one after another.
     """
 
     def __init__(
         self,
-        situations: ExecutionStates,
-        samples: Samples,
+        states: ExecutionStates,
+        samples: CostSamples,
         left: Integers,
-        value: Floats,
-        sequels: Sequence["FixedContinuation | ReweightedIntegral"],
+        contributions: Floats,
+        continuations: Sequence["Continuation"],
     ) -> None:
-        lifetimes = situations.problem.lifetimes
-        left, value = left[value > 0], value[value > 0]
-        which, joint = samples.which[left], samples.joint[left]
-        first, last = samples.place[left], samples.place[left + 1]
-        self.rows: int = len(situations)
-        self.size: int = max(len(samples.place), *(each.size for each in sequels), 1)
-        self._state_index, self._continuations = which, sequels
-        self._ends = samples.sequel[left], samples.sequel[left + 1]
-        self._brake_failure, self._owned = (
-            lifetimes.brake_failure_fraction[joint, None],
-            lifetimes.owner == joint[:, None],
-        )
-        self._hazard_before = situations.hazard_of_parts(which, situations.start[which], first)
-        self._hazard_within = situations.hazard_of_parts(which, first, last)
-        stated = self._products(np.ones((len(lifetimes.owner), 1)))
-        self._weight = value[:, None] / np.maximum(stated, _TINY)
+        lifetimes = states.problem.lifetimes
+        left, contributions = left[contributions > 0], contributions[contributions > 0]
+        index, joint = samples.state_index[left], samples.joint[left]
+        first, last = samples.task_progress[left], samples.task_progress[left + 1]
+        self.rows: int = len(states)
+        self.size: int = max(len(samples.joint), *(later.size for later in continuations), 1)
+        self._state_index, self._continuations = index, continuations
+        self._ends = samples.continuation_row[left], samples.continuation_row[left + 1]
+        self._brake_failure = lifetimes.brake_failure_fraction[joint, None]
+        self._owned = lifetimes.owner == joint[:, None]
+        self._hazard_before = states.compute_part_hazards(index, states.start[index], first)
+        self._hazard_within = states.compute_part_hazards(index, first, last)
+        at_stated_rates = self._estimate_intervals(np.ones((len(lifetimes.owner), 1)))
+        self._weight = contributions[:, None] / np.maximum(at_stated_rates, 1e-300)
 
     def __call__(self, factors: Floats) -> Floats:
-        """The `Response` of the first situation."""
+        """Return the first state's (draws,) failure probabilities for (draws, parts) factors."""
         step = max(_BLOCK // self.size, 1)
         blocks = (factors[first : first + step].T for first in range(0, len(factors), step))
-        return np.concatenate([self.scaled(block)[0] for block in blocks])
+        return np.concatenate([self.reweight(block)[0] for block in blocks])
 
-    def scaled(self, factors: Floats) -> Floats:
-        """(rows, draws) failure probabilities with these (parts, draws) factors."""
+    def reweight(self, factors: Floats) -> Floats:
+        """Return (rows, draws) failure probabilities, for (parts, draws) factors on hazards."""
         total = np.zeros((self.rows, factors.shape[1]))
         rows, firsts = np.unique(self._state_index, return_index=True)
         if len(rows):
-            total[rows] = np.add.reduceat(self._weight * self._products(factors), firsts)
+            total[rows] = np.add.reduceat(self._weight * self._estimate_intervals(factors), firsts)
         return np.minimum(total, 1.0)
 
-    def _products(self, factors: Floats) -> Floats:
-        """(intervals, draws) the chance of each times the mean of the costs at its ends."""
-        within = np.maximum(self._hazard_within @ factors, _TINY)
-        share = (self._hazard_within * self._owned) @ factors / within
-        chance = np.exp(-self._hazard_before @ factors) * share * to_failure_probability(within)
-        fatal = np.ones_like(factors[:1])  # the last row, where a sequel of -1 leads
-        costs = np.vstack((*(each.scaled(factors) for each in self._continuations), fatal))
+    def _estimate_intervals(self, factors: Floats) -> Floats:
+        """Return the (intervals, draws) probability of a first failure times its mean cost."""
+        within = np.maximum(self._hazard_within @ factors, 1e-300)
+        joint_fraction = (self._hazard_within * self._owned) @ factors / within
+        survival = np.exp(-self._hazard_before @ factors)
+        probability = survival * joint_fraction * to_failure_probability(within)
+        fatal = np.ones_like(factors[:1])  # A continuation row of -1 selects this last row.
+        costs = np.vstack((*(later.reweight(factors) for later in self._continuations), fatal))
         cost = (costs[self._ends[0]] + costs[self._ends[1]]) / 2
-        return chance * (self._brake_failure + (1 - self._brake_failure) * cost)
+        return probability * (self._brake_failure + (1 - self._brake_failure) * cost)
+
+
+Continuation = FixedContinuation | ReweightedIntegral

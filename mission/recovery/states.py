@@ -1,12 +1,10 @@
-"""Arms on their way, each with a plan that it follows until a joint fails.
+"""This module describes arms that follow a motion plan until a joint fails.
 
-A *place* in the task is the index of a phase plus the fraction of it that is done.
-
-The situations in which a task begins.
+*Task progress* is the index of a phase plus the fraction of it that is done.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,133 +12,133 @@ from mission.arrays import Floats, Integers
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 from mission.search.problem import Problem
 
-# The last place at which a joint can fail lies this far before the end.
-_BEFORE_THE_END = 1e-10
+# The last task progress at which a joint can fail lies this far before the end.
+_END_MARGIN = 1e-10
 
 
+@dataclass(eq=False)
 class ExecutionStates:
-    """Many at once. Methods take `which`, an array of their indices, and arrays like it.
+    """An execution state is an arm with its plan, locked joints and ages. This class holds many.
+
+    Methods take an array `state_index`, and task progress in arrays of the same shape.
 
     Attributes:
-        routes: The plan of each.
-        start: (situations,) the place from which each follows its plan.
-        locked: (situations,) the joints that have failed, as bits.
-        age: (situations, parts) ages at the start.
-        uses: (situations, joints + 1) in how many phases of the plan each joint moves.
-        needed_until: (situations, joints + 1) the place where each joint's last phase ends.
+        problem: The arm on its task.
+        plans: The motion plan of each state.
+        start: (states,) the task progress from which each state follows its plan.
+        locked: (states,) the joints that have failed, as bit masks.
+        start_age: (states, parts) the ages of the parts at `start`.
+        phases_in_use: (states, joints + 1) in how many phases each joint moves.
+        needed_until: (states, joints + 1) the task progress at which each joint's last use ends.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        routes: Sequence[MotionPlan],
-        start: Floats,
-        locked: Integers,
-        age: Floats,
-    ) -> None:
-        self.problem, self.routes = problem, routes
-        self.start, self.locked, self.age = start, locked, age
-        lifetimes, phases = problem.lifetimes, problem.phase_count
-        masks = np.zeros((len(routes), phases), np.int64)
-        for row, route in enumerate(routes):
-            masks[row, route.first_phase :] = route.masks
-        moving = (masks | 1 << lifetimes.joint_count)[..., None] >> np.arange(
-            lifetimes.joint_count + 1
-        ) & 1
-        self.uses = moving.sum(axis=1)
-        self.needed_until = (moving * np.arange(1, phases + 1)[:, None]).max(axis=1, initial=0)
-        self._pace = (
-            problem.ageing.select_increments(slice(None), masks)
-            * ~lifetimes.is_in_joints(locked)[:, None]
-        )
-        to_come = np.cumsum(self._pace[:, ::-1], axis=1)[:, ::-1]
-        self._to_come = np.concatenate((to_come, np.zeros_like(to_come[:, :1])), axis=1)
+    problem: Problem
+    plans: Sequence[MotionPlan]
+    start: Floats
+    locked: Integers
+    start_age: Floats
+
+    def __post_init__(self) -> None:
+        lifetimes, phase_count = self.problem.lifetimes, self.problem.phase_count
+        masks = np.zeros((len(self), phase_count), np.int64)
+        for row, plan in enumerate(self.plans):
+            masks[row, plan.first_phase :] = plan.masks
+        in_use = self._mark_in_use(masks)
+        self.phases_in_use = in_use.sum(axis=1)
+        self.needed_until = (in_use * np.arange(1, phase_count + 1)[:, None]).max(axis=1, initial=0)
+        working = ~lifetimes.is_in_joints(self.locked)[:, None]
+        self._rates = self.problem.ageing.select_increments(slice(None), masks) * working
+        remaining = np.cumsum(self._rates[:, ::-1], axis=1)[:, ::-1]
+        self._remaining = np.concatenate((remaining, np.zeros_like(remaining[:, :1])), axis=1)
 
     def __len__(self) -> int:
-        return len(self.routes)
+        return len(self.plans)
 
-    def split(self, place: Floats) -> tuple[Integers, Floats]:
-        """Places as phases and fractions. The end of a phase is the beginning of the next."""
-        place = np.minimum(place, self.problem.phase_count - _BEFORE_THE_END)
-        phase = place.astype(np.int64)
-        return phase, place - phase
+    def _mark_in_use(self, masks: Integers) -> Integers:
+        """Return (..., joints + 1) ones for the joints of `masks` and for the shared parts."""
+        joint_count = self.problem.lifetimes.joint_count
+        return (masks | 1 << joint_count)[..., None] >> np.arange(joint_count + 1) & 1
 
-    def pace(self, which: Integers, place: Floats) -> Floats:
-        """(..., parts) wear per phase."""
-        return self._pace[which, self.split(place)[0]]
+    def split_progress(self, task_progress: Floats) -> tuple[Integers, Floats]:
+        """Return task progress as phases and fractions. The end of a phase belongs to the next."""
+        task_progress = np.minimum(task_progress, self.problem.phase_count - _END_MARGIN)
+        phase = task_progress.astype(np.int64)
+        return phase, task_progress - phase
 
-    def wear(self, which: Integers, first: Floats, last: Floats) -> Floats:
-        """(..., parts) the wear between two places."""
-        begun, phase = self.split(first)[0], self.split(last)[0]
-        between = self._to_come[which, np.minimum(begun + 1, phase)] - self._to_come[which, phase]
-        head = np.minimum(last, begun + 1) - first
-        tail = np.where(phase > begun, last - phase, 0.0)
-        return (
-            between
-            + head[..., None] * self._pace[which, begun]
-            + tail[..., None] * self._pace[which, phase]
-        )
+    def get_ageing_rate(self, state_index: Integers, task_progress: Floats) -> Floats:
+        """Return the (..., parts) age that parts gain per unit of task progress."""
+        return self._rates[state_index, self.split_progress(task_progress)[0]]
 
-    def age_at(self, which: Integers, place: Floats) -> Floats:
-        """(..., parts) the ages at a place."""
-        return self.age[which] + self.wear(which, self.start[which], place)
+    def compute_age_increment(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
+        """Return the (..., parts) age gained from the task progress `first` to `last`."""
+        first_phase, last_phase = self.split_progress(first)[0], self.split_progress(last)[0]
+        whole_phases = self._remaining[state_index, np.minimum(first_phase + 1, last_phase)]
+        whole_phases = whole_phases - self._remaining[state_index, last_phase]
+        head = (np.minimum(last, first_phase + 1) - first)[..., None]
+        tail = np.where(last_phase > first_phase, last - last_phase, 0.0)[..., None]
+        increment = whole_phases + head * self._rates[state_index, first_phase]
+        return increment + tail * self._rates[state_index, last_phase]
 
-    def hazard(self, which: Integers, first: Floats, last: Floats) -> Floats:
-        """(..., joints + 1) the hazard of each working joint between two places, needed or not."""
-        return self.problem.lifetimes.sum_by_owner(self.hazard_of_parts(which, first, last))
+    def compute_age(self, state_index: Integers, task_progress: Floats) -> Floats:
+        """Return the (..., parts) ages of the parts at this task progress."""
+        increment = self.compute_age_increment(state_index, self.start[state_index], task_progress)
+        return self.start_age[state_index] + increment
 
-    def hazard_of_parts(self, which: Integers, first: Floats, last: Floats) -> Floats:
-        """(..., parts) the same for each part."""
+    def compute_part_hazards(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
+        """Return the (..., parts) cumulative hazards from the task progress `first` to `last`."""
         lifetimes = self.problem.lifetimes
-        wear = self.wear(which, first, last)
-        age = wear if lifetimes.has_constant_rates else self.age_at(which, first)
-        return lifetimes.compute_hazard_increase(wear, age)
+        increment = self.compute_age_increment(state_index, first, last)
+        if lifetimes.has_constant_rates:
+            return increment
+        return lifetimes.compute_hazard_increase(increment, self.compute_age(state_index, first))
 
-    def rest(self, which: Integers, place: Floats) -> tuple[Floats, Floats]:
-        """The (rows, parts) used and pending wear of the plans from a place to the end."""
-        owner = self.problem.lifetimes.owner
-        whole = self.wear(which, place, np.full(len(place), float(self.problem.phase_count)))
-        until = self.needed_until[which][:, owner]
-        pending = np.where(
-            until > place[:, None],
-            self._to_come[which[:, None], until, np.arange(len(owner))],
-            whole,
-        )
-        return np.maximum(whole - pending, 0.0), pending
+    def compute_joint_hazards(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
+        """Return the (..., joints + 1) cumulative hazards of the working joints, needed or not."""
+        part_hazards = self.compute_part_hazards(state_index, first, last)
+        return self.problem.lifetimes.sum_by_owner(part_hazards)
 
-    def postures(self, which: Integers, place: Floats) -> Floats:
-        """(rows, joints) where the arms stand at these places."""
-        phase, fraction = self.split(place)
-        order = np.lexsort((fraction, phase, which))
-        breaks = np.flatnonzero(np.diff(which[order]) | np.diff(phase[order])) + 1
-        q = np.empty((len(place), self.problem.tracking.joint_count))
+    def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
+        """Return the (rows, parts) age gained from `first` on, until and after the last use."""
+        owner, end = self.problem.lifetimes.owner, float(self.problem.phase_count)
+        remaining = self.compute_age_increment(state_index, first, np.full(len(first), end))
+        last_use = self.needed_until[state_index][:, owner]
+        after_use = self._remaining[state_index[:, None], last_use, np.arange(len(owner))]
+        after_use = np.where(last_use > first[:, None], after_use, remaining)
+        return np.maximum(remaining - after_use, 0.0), after_use
+
+    def sample_configurations(self, state_index: Integers, task_progress: Floats) -> Floats:
+        """Return the (rows, joints) configurations of the plans at this task progress [rad, m]."""
+        phase, fraction = self.split_progress(task_progress)
+        order = np.lexsort((fraction, phase, state_index))
+        breaks = np.flatnonzero(np.diff(state_index[order]) | np.diff(phase[order])) + 1
+        q = np.empty((len(task_progress), self.problem.tracking.joint_count))
         for rows in np.split(order, breaks) if len(order) else ():
-            route = self.routes[which[rows[0]]]
-            q[rows] = self.problem.tracking.sample(route, int(phase[rows[0]]), fraction[rows])
+            plan = self.plans[state_index[rows[0]]]
+            q[rows] = self.problem.tracking.sample(plan, int(phase[rows[0]]), fraction[rows])
         return q
 
 
-def setting_out(problem: Problem, routes: Sequence[MotionPlan], locked: int = 0) -> ExecutionStates:
-    """Arms at the start of these routes.
+def build_initial_states(
+    problem: Problem, plans: Sequence[MotionPlan], locked: int = 0
+) -> ExecutionStates:
+    """Return the execution states at the start of these plans, with the `locked` joints failed.
 
-    Where parts may have failed unseen before the task, that time becomes a wait before the first
-    phase. A joint that fails in it is locked in the start posture, and takes up one replan.
+    If parts may have failed undetected before the task, that time becomes a wait before the first
+    phase. A joint that fails in it is locked in the start configuration, and takes up one replan.
     """
     if problem.lifetimes.latent_age.any():
-        legs = problem.tracking.paths
-        course = TrackingProblem(
-            problem.tracking.arm, [replace(legs[0], waits=True, free=False, duration=0.0), *legs]
-        )
-        problem = replace(problem, tracking=course, ageing=problem.ageing.prepend_latent_phase())
-        routes = [_after_a_wait(route) for route in routes]
-    start = np.array([route.first_phase + route.start_fraction for route in routes])
-    age = np.tile(problem.lifetimes.survived_age, (len(routes), 1))
-    return ExecutionStates(problem, routes, start, np.full(len(routes), locked), age)
+        wait = replace(problem.tracking.paths[0], waits=True, free=False, duration=0.0)
+        tracking = TrackingProblem(problem.tracking.arm, [wait, *problem.tracking.paths])
+        problem = replace(problem, tracking=tracking, ageing=problem.ageing.prepend_latent_phase())
+        plans = [_prepend_wait(plan) for plan in plans]
+    start = np.array([plan.first_phase + plan.start_fraction for plan in plans])
+    age = np.tile(problem.lifetimes.survived_age, (len(plans), 1))
+    return ExecutionStates(problem, plans, start, np.full(len(plans), locked), age)
 
 
-def _after_a_wait(route: MotionPlan) -> MotionPlan:
-    masks, ways = np.insert(route.masks, 0, 0), np.insert(route.branches, 0, 0)
-    curves = {index + 1: curve for index, curve in route.curves.items()}
-    return MotionPlan(
-        0, 0.0, masks, ways, np.vstack((route.configurations[0], route.configurations)), curves
-    )
+def _prepend_wait(plan: MotionPlan) -> MotionPlan:
+    """Return the plan with an extra first phase in which no joint moves."""
+    masks, branches = np.insert(plan.masks, 0, 0), np.insert(plan.branches, 0, 0)
+    q = np.vstack((plan.configurations[0], plan.configurations))
+    curves = {index + 1: curve for index, curve in plan.curves.items()}
+    return MotionPlan(0, 0.0, masks, branches, q, curves)

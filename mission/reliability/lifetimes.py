@@ -1,8 +1,9 @@
-"""The lifetime laws of all parts of an arm, as arrays.
+"""This module holds the Weibull lifetime laws of all parts of an arm as arrays.
 
-Everything is a cumulative hazard H, which adds up over parts; the failure probability is
-1 - exp(-H). *Wear* is the age that a part gains. A series splits it in two: the wear *used* up to
-the end of the last phase that needs the part, and the wear *pending* since then.
+Age has no unit: 1 is the characteristic life. A part of age x has the cumulative hazard x ** shape,
+and cumulative hazards add up over parts. A series splits the age that a part gains in two: until
+the end of the last phase that needs the part (its *last use*), and after it. A failure after the
+last use ends the task only if the joint's brake fails too.
 """
 
 import functools
@@ -15,21 +16,23 @@ from mission.arm.arm import Arm
 from mission.arm.joint import Part
 from mission.arrays import Floats, Integers
 
-# A hazard that stands for certain failure, and that sums and products do not overflow from.
+# This cumulative hazard stands for certain failure. Its sums and products do not overflow.
 _CERTAIN = 1e100
 
 
 @dataclass(frozen=True, eq=False)
 class Lifetimes:
-    """One entry for each part: those of the joints in chain order, then the shared ones.
+    """A table holds the lifetime law of each part, in the order of `list_parts`.
 
     Attributes:
-        joints: How many the arm has.
-        owner: The index of the part's joint; `joints` for a shared part.
-        active, idle, shape: As in `Part`.
-        survived: The age that it is known to have survived to when the task starts.
-        unseen: The wear before the task in which it may have failed unnoticed.
-        slips: (joints + 1,) for each owner, the share of failures that end the task at any time.
+        joint_count: The number of joints of the arm.
+        owner: (parts,) the index of the part's joint, or `joint_count` for a shared part.
+        active, idle: (parts,) how fast it ages while its joint moves, and while it holds [1/s].
+        shape: (parts,) the Weibull shape, which is 1 for a constant failure rate.
+        survived_age: (parts,) the age at which the part was last known to work.
+        latent_age: (parts,) the age gained from then to the task's start, with failures undetected.
+        brake_failure_fraction: (joints + 1,) the fraction of each owner's failures that end the
+            task at any time, because no brake locks the joint. It is 1 for the shared parts.
     """
 
     joint_count: int
@@ -43,83 +46,84 @@ class Lifetimes:
 
     @classmethod
     def from_arm(cls, arm: Arm, unconditional: bool = False) -> "Lifetimes":
-        """With `unconditional`, parts are known to have worked only at their last maintenance."""
+        """Collect an arm's laws. With `unconditional`, all age since maintenance is latent."""
         groups = [*(joint.parts for joint in arm.joints), arm.shared]
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
         rows = [(part.active, part.idle, part.shape, part.age) for part in list_parts(arm)]
         active, idle, shape, age = np.array(rows, float).reshape(-1, 4).T
-        survived, unseen = (np.zeros_like(age), age) if unconditional else (age, np.zeros_like(age))
-        slips = np.array([*(joint.brake_slips for joint in arm.joints), 1.0])
-        return cls(len(arm.joints), owner, active, idle, shape, survived, unseen, slips)
+        survived, latent = (np.zeros_like(age), age) if unconditional else (age, np.zeros_like(age))
+        brake_failure = np.array([*(joint.brake_slips for joint in arm.joints), 1.0])
+        return cls(len(arm.joints), owner, active, idle, shape, survived, latent, brake_failure)
 
     @functools.cached_property
     def has_constant_rates(self) -> bool:
-        """Whether every part has a constant failure rate."""
+        """Return whether every part has a constant failure rate."""
         return bool((self.shape == 1).all())
 
     @functools.cached_property
     def brakes_hold(self) -> bool:
+        """Return whether every joint is sure to lock when it fails."""
         return not self.brake_failure_fraction[:-1].any()
 
     def is_in_joints(self, masks: ArrayLike) -> NDArray[np.bool_]:
-        """(..., parts) whether each part belongs to a joint of `masks`."""
+        """Return (..., parts) whether each part belongs to a joint of the bit masks `masks`."""
         return (np.asarray(masks, np.int64)[..., None] >> self.owner & 1).astype(bool)
 
     def is_needed(self, masks: ArrayLike) -> NDArray[np.bool_]:
-        """(..., parts) whether each part is at work while the joints of `masks` move."""
+        """Return (..., parts) whether each part is shared or belongs to a joint of `masks`."""
         return self.is_in_joints(np.asarray(masks, np.int64) | 1 << self.joint_count)
 
     def sum_by_owner(self, values: Floats) -> Floats:
-        """(..., parts) values summed to (..., joints + 1): each joint, then the shared parts."""
+        """Sum (..., parts) values to (..., joints + 1): for each joint, then the shared parts."""
         firsts = np.searchsorted(self.owner, np.arange(self.joint_count + 1))
         padded = np.concatenate((values, np.zeros((*values.shape[:-1], 1))), axis=-1)
         return np.add.reduceat(padded, firsts, axis=-1)
 
-    def compute_hazard_increase(self, wear: Floats, age: Floats) -> Floats:
-        """(..., parts) the hazard (age + wear) ** shape - age ** shape, to full precision."""
+    def compute_hazard_increase(self, increment: Floats, age: Floats) -> Floats:
+        """Return (..., parts) (age + increment) ** shape - age ** shape, without cancellation."""
         if self.has_constant_rates:
-            return wear
+            return increment
         with np.errstate(all="ignore"):
-            slight = age**self.shape * np.expm1(self.shape * np.log1p(wear / age))
-            plain = (age + wear) ** self.shape - age**self.shape
-        return np.where(wear > 0, np.fmin(np.where(wear < age, slight, plain), _CERTAIN), 0.0)
+            if_small = age**self.shape * np.expm1(self.shape * np.log1p(increment / age))
+            if_large = (age + increment) ** self.shape - age**self.shape
+        increase = np.where(increment < age, if_small, if_large)
+        return np.where(increment > 0, np.fmin(increase, _CERTAIN), 0.0)
 
     def compute_hazard_rate(self, age: Floats) -> Floats:
-        """(..., parts) the hazard per unit of wear at an age."""
+        """Return the (..., parts) derivative of the cumulative hazard with respect to age."""
         with np.errstate(all="ignore"):
             return np.fmin(self.shape * age ** (self.shape - 1), _CERTAIN)
 
-    def compute_brake_hazard(self, later: Floats) -> Floats:
-        """(..., joints + 1) what is fatal of the hazard of joints that are no longer needed."""
+    def compute_brake_hazard(self, hazard: Floats) -> Floats:
+        """Return the part of (..., joints + 1) cumulative hazards in which the brake fails too."""
         with np.errstate(divide="ignore"):
-            return np.fmin(-np.log1p(self.brake_failure_fraction * np.expm1(-later)), later)
+            return np.fmin(-np.log1p(self.brake_failure_fraction * np.expm1(-hazard)), hazard)
 
     def compute_cumulative_hazards(
-        self, used: Floats, pending: Floats, age: Floats, factors: Floats | None = None
+        self, until_use: Floats, after_use: Floats, age: Floats, factors: Floats | None = None
     ) -> Floats:
-        """(..., parts) the hazards of a series, for parts that are known to have reached `age`.
+        """Return the (..., parts) cumulative hazards of the failures that end a fixed plan.
 
-        `factors` (..., parts) scale the hazard of each part.
+        The parts work at `age`. They gain the age `until_use` until their last use, and `after_use`
+        after it. The (..., parts) `factors` scale the cumulative hazard of each part.
         """
-        needed = (
-            self.compute_hazard_increase(used, age)
-            if factors is None
-            else factors * self.compute_hazard_increase(used, age)
-        )
+        while_needed = self.compute_hazard_increase(until_use, age)
+        if factors is not None:
+            while_needed = factors * while_needed
         if self.brakes_hold:
-            return needed
-        later = self.compute_hazard_increase(pending, age + used) * (
-            1.0 if factors is None else factors
-        )
+            return while_needed
+        later = self.compute_hazard_increase(after_use, age + until_use)
+        later = later if factors is None else factors * later
         by_owner = self.sum_by_owner(later)
-        fatal = self.compute_brake_hazard(by_owner) / np.maximum(by_owner, 1e-300)
-        return needed + later * fatal[..., self.owner]
+        fatal_fraction = self.compute_brake_hazard(by_owner) / np.maximum(by_owner, 1e-300)
+        return while_needed + later * fatal_fraction[..., self.owner]
 
 
 def list_parts(arm: Arm) -> list[Part]:
-    """In the order of `Lifetimes`."""
+    """Return the parts of the joints in chain order, and then the shared parts."""
     return [*(part for joint in arm.joints for part in joint.parts), *arm.shared]
 
 
-def to_failure_probability(hazard: ArrayLike) -> Floats:
-    return np.asarray(-np.expm1(-np.asarray(hazard, float)))
+def to_failure_probability(cumulative_hazard: ArrayLike) -> Floats:
+    """Return 1 - exp(-H) for the cumulative hazard H, to full precision also where H is tiny."""
+    return np.asarray(-np.expm1(-np.asarray(cumulative_hazard, float)))

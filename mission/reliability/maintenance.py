@@ -1,4 +1,4 @@
-"""For how long a figure holds when one series is repeated without a pause."""
+"""This module counts how often a series can be repeated within a required failure probability."""
 
 import math
 from collections.abc import Callable
@@ -9,57 +9,48 @@ from mission.arrays import Floats, Integers
 from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import to_failure_probability
 
-# More tasks than this are as good as unlimited.
-_COUNTLESS = 2**62
+# More tasks than this count as unlimited.
+_MAX_COUNT = 2**62
 
 
-class Repeats:
-    """A series done again and again. Ages pile up, and only maintenance takes them back to zero."""
+def count_allowed_tasks(
+    ageing: Ageing, masks: Integers, required: float, unconditional: bool
+) -> tuple[float, float]:
+    """Count the repeats of the (phases,) joint sets that keep a `required` failure probability.
 
-    def __init__(self, wear: Ageing, masks: Integers) -> None:
-        self._lifetimes = wear.lifetimes
-        self._used, self._pending = wear.split_at_last_use(masks)
-        self._ever = wear.lifetimes.is_needed(np.bitwise_or.reduce(masks))
+    The first count is of tasks in a row from today's ages, for a failure in any of them. The second
+    starts at maintenance, which sets all ages to zero, and is for a failure in each single task.
+    With `unconditional`, such a task also counts failures since maintenance. Both may be infinite.
+    """
+    lifetimes = ageing.lifetimes
+    until_use, after_use = ageing.split_at_last_use(masks)
+    is_used = lifetimes.is_needed(np.bitwise_or.reduce(masks))
+    age_per_task, zero = until_use + after_use, np.zeros_like(until_use)
 
-    def tasks_within(self, required: float) -> float:
-        """The most tasks in a row, from today's ages, that fail with at most this probability."""
-        lifetimes = self._lifetimes
-        return _most(
-            lambda tasks: (
-                self._failure(lifetimes.survived_age, lifetimes.latent_age + self._before(tasks))
-                <= required
-            )
-        )
+    def is_met(survived_age: Floats, latent_age: Floats) -> bool:
+        increments = until_use + latent_age * is_used, after_use + latent_age * ~is_used
+        hazards = lifetimes.compute_cumulative_hazards(*increments, survived_age)
+        return float(to_failure_probability(hazards.sum())) <= required
 
-    def tasks_between_maintenance(self, required: float, unconditional: bool) -> float:
-        """The most tasks after maintenance of which each fails with at most this probability."""
+    def is_met_in_a_row(count: int) -> bool:
+        earlier_tasks = float(count - 1) * age_per_task
+        return is_met(lifetimes.survived_age, lifetimes.latent_age + earlier_tasks)
 
-        def holds(task: int) -> bool:
-            ages = self._before(task), np.zeros_like(self._used)
-            return self._failure(*(ages[::-1] if unconditional else ages)) <= required
+    def is_met_in_last_task(count: int) -> bool:
+        age = float(count - 1) * age_per_task
+        return is_met(zero, age) if unconditional else is_met(age, zero)
 
-        return _most(holds)
-
-    def _before(self, task: int) -> Floats:
-        return float(task - 1) * (self._used + self._pending)
-
-    def _failure(self, survived: Floats, unseen: Floats) -> float:
-        used, pending = self._used + unseen * self._ever, self._pending + unseen * ~self._ever
-        return float(
-            to_failure_probability(
-                self._lifetimes.compute_cumulative_hazards(used, pending, survived).sum()
-            )
-        )
+    return _find_max_count(is_met_in_a_row), _find_max_count(is_met_in_last_task)
 
 
-def _most(holds: Callable[[int], bool]) -> float:
-    """The count before the first at which a condition stops holding; infinite if it never does."""
+def _find_max_count(is_met: Callable[[int], bool]) -> float:
+    """Return the last count that meets a condition, by doubling and bisection, or infinity."""
     good, bad = 0, 1
-    while holds(bad):
-        if bad >= _COUNTLESS:
+    while is_met(bad):
+        if bad >= _MAX_COUNT:
             return math.inf
         good, bad = bad, 2 * bad
     while bad - good > 1:
         middle = (good + bad) // 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
+        good, bad = (middle, bad) if is_met(middle) else (good, middle)
     return good

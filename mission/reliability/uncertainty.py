@@ -1,8 +1,8 @@
-"""Rates that are known only within an error factor.
+"""This module propagates failure rates that are known only within an error factor.
 
-The hazard of such a part is lognormal. The stated figure is its median, and the error factor is
-its 95th percentile over that median. Parts err together if they have the same source or, within one
-arm, the same figures: an error in a data sheet is the same error wherever that sheet was used.
+The cumulative hazard of such a part is lognormal. The stated value is its median, and the error
+factor is its 95th percentile over that median. Parts err together if they have the same source or,
+within one arm, the same values: an error in a data sheet is the same wherever that sheet was used.
 """
 
 import functools
@@ -21,68 +21,68 @@ from mission.reliability.lifetimes import list_parts
 
 DRAWS = 4000
 
-# The probability that a rate is within its error factor, and that a figure is within its interval.
+# With this probability, a rate is within its error factor and a result is within its interval.
 COVERAGE = 0.9
+_TAIL = (1 - COVERAGE) / 2
 
 Interval = tuple[float, float]
 
-# From (draws, parts) factors on the hazards to (draws,) failure probabilities.
+# A response maps (draws, parts) factors on the cumulative hazards to failure probabilities.
 Response = Callable[[Floats], Floats]
-
-_TAIL = (1 - COVERAGE) / 2
 
 
 def has_uncertainty(arm: Arm) -> bool:
+    """Return whether any part of the arm has an error factor."""
     return any(part.error_factor > 1 for part in list_parts(arm))
 
 
 def with_error_factor(arm: Arm, error_factor: float) -> Arm:
-    """The arm with this error factor on every part that has none."""
+    """Return a copy of the arm with this error factor on every part that has none."""
     check_number(error_factor, "the error factor", 1, MAX_ERROR_FACTOR)
 
-    def doubted(parts: tuple[Part, ...]) -> tuple[Part, ...]:
-        return tuple(
-            part if part.error_factor > 1 else replace(part, error_factor=float(error_factor))
-            for part in parts
-        )
+    def fill_in(part: Part) -> Part:
+        return part if part.error_factor > 1 else replace(part, error_factor=float(error_factor))
 
-    joints = tuple(replace(joint, parts=doubted(joint.parts)) for joint in arm.joints)
-    return replace(arm, joints=joints, shared=doubted(arm.shared))
+    joints = tuple(replace(joint, parts=tuple(map(fill_in, joint.parts))) for joint in arm.joints)
+    return replace(arm, joints=joints, shared=tuple(map(fill_in, arm.shared)))
 
 
-def draw_hazard_factors(arm: Arm, among: int = 0) -> Floats:
-    """(draws, parts) factors on the hazards: a Latin hypercube, the same in every run.
-
-    Arms with different numbers `among` a comparison share only the errors of their sources.
-    """
-    unknowns: dict[object, int] = {}
-    columns = []
-    for part in list_parts(arm):
-        own = among, unknowns.setdefault(_figures(part), len(unknowns))
-        name = " ".join(part.source.casefold().split()) or own
-        columns.append(part.error_factor ** _exponents(repr(name)))
-    return np.column_stack(columns)
+def propagate_errors(arm: Arm, response: Response | None) -> Interval | None:
+    """Return the 90 % interval of a failure probability under the arm's error factors, if any."""
+    return compute_interval(response(draw_hazard_factors(arm))) if response else None
 
 
 def compute_interval(draws: Floats) -> Interval:
+    """Return the 5th and 95th percentiles of the draws, by Hazen's rule."""
     low, high = np.quantile(draws, (_TAIL, 1 - _TAIL), method="hazen").tolist()
     return low, high
 
 
-def _figures(part: Part) -> tuple[str, ...]:
-    """Rounded, so that the unit in which a rate was written does not matter."""
-    return (part.name, *(f"{each:.9e}" for each in (part.active, part.idle, part.shape)))
+def draw_hazard_factors(arm: Arm, arm_index: int = 0) -> Floats:
+    """Return (draws, parts) factors on the cumulative hazards, from a repeatable Latin hypercube.
+
+    In a comparison, arms with different `arm_index` share only the errors of named sources.
+    """
+    law_indices: dict[tuple[str, ...], int] = {}
+    columns = []
+    for part in list_parts(arm):
+        # The values are rounded, so that the unit in which a rate was written does not matter.
+        law = part.name, *(f"{value:.9e}" for value in (part.active, part.idle, part.shape))
+        law_index = law_indices.setdefault(law, len(law_indices))
+        source = " ".join(part.source.casefold().split()) or (arm_index, law_index)
+        columns.append(part.error_factor ** _shuffle_deviates(repr(source)))
+    return np.column_stack(columns)
 
 
 @functools.lru_cache(maxsize=64)
-def _exponents(unknown: str) -> Floats:
-    seed = int.from_bytes(hashlib.sha256(unknown.encode()).digest())
-    return freeze(np.random.default_rng(seed).permutation(_strata()))
+def _shuffle_deviates(source: str) -> Floats:
+    """Return the (draws,) normal deviates in a random order that depends only on `source`."""
+    seed = int.from_bytes(hashlib.sha256(source.encode()).digest())
+    return freeze(np.random.default_rng(seed).permutation(_stratify_normal()))
 
 
 @functools.cache
-def _strata() -> Floats:
-    """Normal deviates, one from each of equally likely strata, that are 1 at the upper tail."""
+def _stratify_normal() -> Floats:
+    """Return one normal deviate from each equally likely stratum. The 95th percentile is 1."""
     quantile = NormalDist().inv_cdf
-    middles = ((index + 0.5) / DRAWS for index in range(DRAWS))
-    return freeze([quantile(each) / quantile(1 - _TAIL) for each in middles])
+    return freeze([quantile((index + 0.5) / DRAWS) / quantile(1 - _TAIL) for index in range(DRAWS)])

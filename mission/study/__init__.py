@@ -1,1 +1,1 @@
-"""The questions that users ask, and the types of the answers."""
+"""This package holds the public studies of one arm on one task, such as `analyze` and `plan`."""

@@ -1,16 +1,20 @@
-"""How likely an arm is to finish a task."""
+"""This module finds how likely an arm is to finish a task with its best fixed plan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from mission.arm.arm import Arm
-from mission.recovery.states import setting_out
-from mission.recovery.tie_break import prefer_recovery
+from mission.arrays import Floats
+from mission.recovery.tie_break import break_tie_by_recovery
+from mission.reliability.maintenance import count_allowed_tasks
 from mission.search.best_series import SearchResult, search_from_best_start
 from mission.search.problem import Problem, Progress
-from mission.study.results.analysis import Analysis, analysis_of
-from mission.study.results.recovery import recovery_of, warn_of_fast_replans
-from mission.study.results.requirement import requirement_of
-from mission.study.setup import build_problem, check_options, start_batches, warn_of_speed
+from mission.search.start_configurations import sample_start_configurations
+from mission.study.results.analysis import Analysis, build_analysis
+from mission.study.results.requirement import Requirement
+from mission.study.setup import build_problem, check_options, resolve_configuration
+from mission.study.speed_limits import warn_of_speed_limits
+from mission.task.phase_path import build_start_paths
 from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
@@ -28,84 +32,76 @@ def analyze(
 ) -> Analysis:
     """Find the series of joint sets with which the arm is least likely to fail the task.
 
-    The series is the best fixed plan. Its figure with recovery is that of this one motion, and
-    `plan` often finds a motion with a much lower one. Compare arms by that.
+    The series is the best fixed plan. Its failure probability with recovery holds for this one
+    motion, and `plan` often finds a motion with a much lower one. Compare arms by `plan`.
 
     Args:
         arm: The arm.
         task: The task.
-        all_series: List every series, not only the best ten.
-        failures: After so many failures the arm replans; 0 leaves recovery out. By default 1.
-        effort: Scales the work that the search may do, from 0.1 to 1000.
-        unconditional: Also count failures since the last maintenance. By default the arm is known
-            to work at the start.
+        all_series: Whether to list every series, and not only the best ten.
+        failures: After how many failures the arm replans, by default 1. 0 leaves recovery out.
+        effort: A factor from 0.1 to 1000 on the work that the search may do.
+        unconditional: Whether failures since the last maintenance count too. By default the arm is
+            known to work at the start.
         require: A failure probability to check the fixed plan against.
-        progress: Is called now and then with what is being done and the share that is done.
+        progress: A function that is called now and then with the stage and the fraction done.
+
+    Returns:
+        The best series with their failure probabilities, or where the task is blocked.
+
+    Raises:
+        MissionError: An argument is out of range, or the task does not fit the arm.
     """
     problem = build_problem(arm, task, unconditional, progress)
     failures = 1 if failures is None else failures
     check_options(failures, effort, require)
-    found = searched(problem, task, effort, failures, all_series)
-    result = with_recovery(analysis_of(problem, task, found), problem, found, failures, effort)
-    warn_of_speeds(result, problem, found)
-    return against(require, result, problem, found, unconditional)
+    search_result = search_fixed_plans(problem, task, failures, effort, all_series)
+    result = build_analysis(problem, task, search_result, failures, effort)
+    warn_of_speed_limits(problem, result)
+    return replace(result, requirement=assess_requirement(problem, result, require, unconditional))
 
 
-def searched(
-    problem: Problem, task: Task, effort: float, failures: int, every: bool = False
+def search_fixed_plans(
+    problem: Problem, task: Task, failures: int, effort: float, all_series: bool = False
 ) -> SearchResult | None:
-    """Return the best series from the task's start; None if no configuration has its start pose.
+    """Return the best series from the task's start, or None if the start pose is out of reach.
 
-    If the arm is to survive `failures`, that breaks a tie between series.
+    If the arm is to survive any `failures`, recovery breaks a tie between series.
     """
 
-    def break_tie(found: SearchResult) -> SearchResult:
-        return prefer_recovery(problem, found) if failures else found
+    def break_tie(result: SearchResult) -> SearchResult:
+        return break_tie_by_recovery(problem, result) if failures else result
 
-    batches = start_batches(problem.tracking, task, effort)
-    found = search_from_best_start(problem, batches, effort, every, break_tie)
-    if found is None or isinstance(task.start, RawConfiguration):
-        return found
-    return replace(found, proven=False)  # the postures that have a pose were only sampled
-
-
-def with_recovery(
-    result: Analysis,
-    problem: Problem,
-    found: SearchResult | None,
-    failures: int,
-    effort: float,
-) -> Analysis:
-    """Return the result with the recovery of its best series, if it has one and that is wanted."""
-    if found is None or not (found.feasible and failures):
-        return result
-    situations = setting_out(problem, [found.motion], int(found.start_state.locked[0]))
-    fixed = result.failure_probability
-    return replace(result, recovery=recovery_of(situations, problem, fixed, failures, effort))
+    if isinstance(task.start, RawConfiguration):
+        start = resolve_configuration(problem.tracking.arm, task.start, "the start")
+        return search_from_best_start(problem, [start[None]], effort, all_series, break_tie)
+    batches = _sample_start_batches(problem, task, effort)
+    result = search_from_best_start(problem, batches, effort, all_series, break_tie)
+    return result and replace(result, proven=False)  # A sample of starts proves nothing.
 
 
-def warn_of_speeds(result: Analysis, problem: Problem, found: SearchResult | None) -> None:
-    """Warn if the motion of a result, or its replans, break speed limits that go unchecked."""
-    if found is None or not found.feasible:
-        return
-    warn_of_speed(problem.tracking, found.motion)
-    if result.recovery:
-        situations = setting_out(problem, [found.motion], int(found.start_state.locked[0]))
-        warn_of_fast_replans(situations, result.recovery, result.failure_probability)
+def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterator[Floats]:
+    """Yield batches of (starts, joints) configurations at the start pose, to be tried in turn."""
+    tracking = problem.tracking
+    near = None if task.near is None else resolve_configuration(tracking.arm, task.near, '"near"')
+    for start_path in build_start_paths(task, tracking.paths):
+        yield from sample_start_configurations(tracking, start_path, near, effort)
 
 
-def against(
-    require: float | None,
-    result: Analysis,
-    problem: Problem,
-    found: SearchResult | None,
-    unconditional: bool,
-) -> Analysis:
-    """The result with its requirement, if there is one."""
-    if require is None:
-        return result
-    route = found.motion if found and result.feasible else None
-    fixed = result.failure_probability
-    return replace(
-        result, requirement=requirement_of(float(require), problem, route, fixed, unconditional)
+def assess_requirement(
+    problem: Problem, result: Analysis, required: float | None, unconditional: bool
+) -> Requirement | None:
+    """Return whether, and for how long, the fixed plan keeps a required failure probability."""
+    if required is None:
+        return None
+    required = float(required)
+    if result._motion_plan is None or not result.feasible:
+        return Requirement(failure_probability=required, met=False, tasks=0, maintenance_interval=0)
+    masks = result._motion_plan.masks
+    in_a_row, per_interval = count_allowed_tasks(problem.ageing, masks, required, unconditional)
+    return Requirement(
+        failure_probability=required,
+        met=result.failure_probability <= required,
+        tasks=in_a_row,
+        maintenance_interval=per_interval * result.duration,
     )

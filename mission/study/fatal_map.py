@@ -1,4 +1,4 @@
-"""Which joints an arm cannot do without, for other planners to use as a cost."""
+"""This module tells other planners which joints an arm cannot do without, for use as a cost."""
 
 import threading
 from typing import Any
@@ -10,18 +10,18 @@ from mission.arm.arm import Arm
 from mission.arrays import Floats, Integers, as_finite_array
 from mission.errors import MissionError
 from mission.motion.kernel.tracker import MAX_START_ERROR
-from mission.recovery.policy import batch_size
+from mission.recovery.policy import choose_batch_size
 from mission.search.multi_start import find_replans, has_redundancy_ahead
 from mission.search.problem import StartStates
 from mission.study.setup import build_problem
 from mission.task.task import Task
 
-# A time [s] or a joint value [rad, m] this far outside its range is rounding.
+# A time [s] or a joint value [rad, m] this far outside its range is a rounding error.
 _ROUNDING = 1e-9
 
 
 class FatalMap:
-    """A map of the joints whose locking would end a task, by time and configuration.
+    """A fatal map gives the joints whose locking would end a task, by time and configuration.
 
     The map keeps the replans that earlier questions needed, so later ones are answered faster.
     Build it once, and ask for many configurations at a time.
@@ -59,62 +59,59 @@ class FatalMap:
         Raises:
             MissionError: The shapes do not fit, or a time lies outside the task.
         """
-        course, (times, rows) = self._problem.tracking, self._broadcast(t, q)
-        shape, times, rows = rows.shape, times.ravel(), rows.reshape(-1, rows.shape[-1])
-        phases = np.clip(
-            np.searchsorted(course.times, times, "right") - 1, 0, len(course.paths) - 1
-        )
-        fractions = np.clip((times - course.times[phases]) / course.durations[phases], 0, 1 - 1e-9)
+        tracking = self._problem.tracking
+        times, q = self._broadcast(as_finite_array(t, "t"), as_finite_array(q, "q"))
+        times, rows = times.ravel(), q.reshape(-1, tracking.joint_count)
+        phases = np.searchsorted(tracking.times[1:-1], times, "right")
+        fractions = (times - tracking.times[phases]) / tracking.durations[phases]
+        fractions = np.clip(fractions, 0, 1 - 1e-9)
         valid = self._is_valid(phases, fractions, rows)
         fatal = np.ones(rows.shape, bool)
         if valid.any():
-            fatal[valid] = self._decide(phases[valid], fractions[valid], rows[valid])
-        return fatal.reshape(shape)
+            fatal[valid] = self._find_fatal(phases[valid], fractions[valid], rows[valid])
+        return fatal.reshape(q.shape)
 
-    def _broadcast(self, t: ArrayLike, q: ArrayLike) -> tuple[Floats, Floats]:
-        course, times, rows = (
-            self._problem.tracking,
-            as_finite_array(t, "t"),
-            as_finite_array(q, "q"),
-        )
+    def _broadcast(self, t: Floats, q: Floats) -> tuple[Floats, Floats]:
+        """Check the times and configurations, and return them with one time for each row of `q`."""
+        joint_count, end = self._problem.tracking.joint_count, self._problem.tracking.times[-1]
         try:
-            shape = np.broadcast_shapes(times.shape, rows.shape[:-1])
+            shape = np.broadcast_shapes(t.shape, q.shape[:-1])
         except ValueError:
             shape = None
-        if shape is None or rows.shape[-1:] != (course.joint_count,):
+        if shape is None or q.shape[-1:] != (joint_count,):
             raise MissionError(
-                f"t has the shape {times.shape} and q has {rows.shape}. Give a row of "
-                f"{course.joint_count} joint values for each time, or many rows for one time."
+                f"t has the shape {t.shape} and q has {q.shape}. Give a row of "
+                f"{joint_count} joint values for each time, or many rows for one time."
             )
-        if ((times < -_ROUNDING) | (times > course.times[-1] + _ROUNDING)).any():
-            raise MissionError(
-                f"the times must lie from 0 to the task's end at {course.times[-1]:g} s."
-            )
-        return np.broadcast_to(times, shape), np.broadcast_to(rows, (*shape, course.joint_count))
+        if ((t < -_ROUNDING) | (t > end + _ROUNDING)).any():
+            raise MissionError(f"the times must lie from 0 to the task's end at {end:g} s.")
+        return np.broadcast_to(t, shape), np.broadcast_to(q, (*shape, joint_count))
 
     def _is_valid(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        course = self._problem.tracking
-        inside = (course.lower - _ROUNDING <= q) & (q <= course.upper + _ROUNDING)
+        """Return whether each row of `q` keeps the joint limits and has the tool on the path."""
+        tracking = self._problem.tracking
+        inside = (tracking.lower - _ROUNDING <= q) & (q <= tracking.upper + _ROUNDING)
         valid = np.asarray(inside.all(axis=1))
         for phase in np.unique(phases).tolist():
-            if not (course.paths[phase].free or course.paths[phase].waits):
-                own = phases == phase
-                valid[own] &= (
-                    course.compute_path_errors(phase, fractions[own], q[own]) <= MAX_START_ERROR
-                )
+            if not (tracking.paths[phase].free or tracking.paths[phase].waits):
+                rows = phases == phase
+                errors = tracking.compute_path_errors(phase, fractions[rows], q[rows])
+                valid[rows] &= errors <= MAX_START_ERROR
         return valid
 
-    def _decide(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        """Ask the shared tracks, and confirm a fatal loss by a replan where there is a choice."""
+    def _find_fatal(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
+        """Mark (rows, joints) losses that viability calls fatal and that no replan survives."""
         problem = self._problem
         with self._lock:
-            bits = problem.get_viability().find_fatal_joints(phases, fractions, q)
-        fatal = bits[:, None] >> np.arange(q.shape[1]) & 1 == 1
+            masks = problem.get_viability().find_fatal_joints(phases, fractions, q)
+        fatal = masks[:, None] >> np.arange(q.shape[1]) & 1 == 1
         rows, joints = np.nonzero(fatal)
-        doubtful = np.flatnonzero(has_redundancy_ahead(problem.tracking, phases[rows], 1 << joints))
-        for first in range(0, len(doubtful), size := batch_size(problem)):
-            row, joint = (column[doubtful[first : first + size]] for column in (rows, joints))
+        # Viability can miss a recovery motion only where the other joints are redundant.
+        unsure = has_redundancy_ahead(problem.tracking, phases[rows], 1 << joints)
+        rows, joints, size = rows[unsure], joints[unsure], choose_batch_size(problem)
+        for first in range(0, len(rows), size):
+            row, joint = rows[first : first + size], joints[first : first + size]
             age = np.tile(problem.lifetimes.survived_age, (len(row), 1))
-            outsets = StartStates(phases[row], fractions[row], 1 << joint, age, 0 * joint)
-            fatal[row, joint] = ~find_replans(problem, outsets, q[row]).feasible
+            starts = StartStates(phases[row], fractions[row], 1 << joint, age, np.zeros_like(joint))
+            fatal[row, joint] = ~find_replans(problem, starts, q[row]).feasible
         return np.asarray(fatal)

@@ -1,4 +1,4 @@
-"""The start and the motion with which an arm that replans is least likely to fail."""
+"""This module finds the start and the motion with which an arm that replans fails least often."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,57 +7,51 @@ import numpy as np
 
 from mission.arm.arm import Arm
 from mission.arrays import Floats
-from mission.errors import check_number
 from mission.motion.kernel.batch import ARRIVED
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
-from mission.recovery.tie_break import roughly_best
+from mission.recovery.tie_break import estimate_safest_plan
 from mission.reliability.lifetimes import to_failure_probability
 from mission.search.best_series import SearchResult
 from mission.search.farthest_points import thin_rows
-from mission.search.graph.best_motion import (
-    UNRESOLVED_ERROR,
-    BestMotion,
-    StartSampler,
-    find_best_motion,
-)
+from mission.search.graph import best_motion
 from mission.search.graph.costs import Costs
 from mission.search.graph.seeds import sample_configurations, sample_near
 from mission.search.graph.states import GlobalSearch, Grid
 from mission.search.problem import Problem, Progress, StartStates
-from mission.study.analyze import against, searched, warn_of_speeds, with_recovery
-from mission.study.results.analysis import Analysis, analysis_of
-from mission.study.setup import MAX_FAILURES, build_problem, check_options
+from mission.study.analyze import assess_requirement, search_fixed_plans
+from mission.study.results.analysis import Analysis, build_analysis
+from mission.study.setup import build_problem, check_options
+from mission.study.speed_limits import warn_of_speed_limits
 from mission.study.ties import TIE_TOLERANCE
 from mission.task.phase_path import build_start_paths
 from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
-# A motion that is worse than the search expects by this share has a fatal stretch that it missed.
-_SURPRISE = 0.012
+# If a motion is worse than predicted by this fraction, the search has missed a fatal stretch in it.
+_PREDICTION_MARGIN = 0.012
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Analysis):
-    """The `Analysis` of the best motion.
+    """A plan is the `Analysis` of the motion with the least failure probability with recovery.
 
     Attributes:
-        baseline_failure_probability: The with-recovery figure of the motion of `analyze`.
-        refinement_change: The share by which the search's last refinement moved the with-recovery
-            figure. A gain is negative.
-        search_error: An estimate of how far that figure may lie above the least possible, as a
-            share of it. A lead of one design over another within this is a tie.
+        baseline_failure_probability: That probability for the motion which `analyze` finds.
+        refinement_change: Its relative change in the search's last refinement. A gain is negative.
+        search_error: An estimate of how far it may lie above the least possible, as a fraction of
+            it. A lead of one design over another within this is a tie.
     """
 
     baseline_failure_probability: float
     refinement_change: float = 0.0
     search_error: float = 0.0
-    _baseline: Analysis  # what `analyze` returns for the same arguments
+    _baseline: Analysis  # This is what `analyze` returns for the same arguments.
 
     __repr__ = Analysis.__repr__
 
     def to_dict(self) -> dict[str, Any]:
-        own = "baseline_failure_probability", "refinement_change", "search_error"
-        return super().to_dict() | {name: getattr(self, name) for name in own}
+        keys = "baseline_failure_probability", "refinement_change", "search_error"
+        return super().to_dict() | {key: getattr(self, key) for key in keys}
 
 
 def plan(
@@ -74,135 +68,133 @@ def plan(
 
     The search covers all motions of all joints, and all start configurations if the task gives only
     a start pose. The motion is smooth within each phase, and keeps the arm's speed limits if any
-    motion can, whether or not the task checks them. So its with-recovery figure is above that of
-    `analyze` only if the motion of `analyze` is too fast.
+    motion can, whether or not the task checks them. So its failure probability with recovery is
+    above that of `analyze` only if the motion of `analyze` is too fast.
 
     Args:
-        arm, task, failures, effort, unconditional, require, progress: As in `analyze`, but
-            `failures` is at least 1.
+        arm: The arm.
+        task: The task.
+        failures: After how many failures the arm replans, at least 1.
+        effort: A factor from 0.1 to 1000 on the work that the search may do.
+        unconditional: Whether failures since the last maintenance count too.
+        require: A failure probability to check the motion against, as a fixed plan.
+        progress: A function that is called now and then with the stage and the fraction done.
 
     Returns:
-        The motion as the only series, with its figures.
+        The motion as the only series, with its failure probabilities.
 
     Raises:
         MissionError: An argument is out of range, or the task does not fit the arm.
     """
     problem = build_problem(arm, task, unconditional, progress)
-    check_number(failures, "the number of failures", 1, MAX_FAILURES, whole=True)
-    check_options(failures, effort, require)
-    result, found = plan_of(problem, task, failures, effort)
-    warn_of_speeds(result, problem, found)
-    return Plan(**vars(against(require, result, problem, found, unconditional)))
+    check_options(failures, effort, require, min_failures=1)
+    result = search_best_plan(problem, task, failures, effort)
+    warn_of_speed_limits(problem, result)
+    return replace(result, requirement=assess_requirement(problem, result, require, unconditional))
 
 
-def plan_of(
-    problem: Problem, task: Task, failures: int, effort: float
-) -> tuple[Plan, SearchResult | None]:
-    """Return the plan, and the result of the search that holds its motion."""
-    usual = searched(problem, task, effort, failures)
-    baseline = with_recovery(analysis_of(problem, task, usual), problem, usual, failures, effort)
-    if usual is None or not usual.feasible:
-        return Plan(**vars(baseline), baseline_failure_probability=1.0, _baseline=baseline), usual
-    course = problem.tracking
-    search = GlobalSearch(
-        course, course.with_speed_check, Costs(problem, problem.get_viability()), problem.progress
-    )
-    starts = _starts(search, task, usual.motion.configurations[0])
-    best = find_best_motion(search, starts, effort)
-    usual_too_fast = _is_too_fast(course, usual.motion)
-    if best is None and usual_too_fast:  # No motion keeps the speed limits.
-        best = find_best_motion(replace(search, checked_tracking=course), starts, effort)
-        usual_too_fast = False
-    found, result = usual, replace(baseline, series=baseline.series[:1])
+def search_best_plan(problem: Problem, task: Task, failures: int, effort: float) -> Plan:
+    """Run the global search, and return its motion unless the best fixed plan is as good."""
+    fixed = search_fixed_plans(problem, task, failures, effort)
+    baseline = build_analysis(problem, task, fixed, failures, effort)
+    if fixed is None or not fixed.feasible:
+        return Plan(**vars(baseline), baseline_failure_probability=1.0, _baseline=baseline)
+    tracking, costs = problem.tracking, Costs(problem, problem.get_viability())
+    search = GlobalSearch(tracking, tracking.with_speed_check, costs, problem.progress)
+    starts = _build_start_sampler(search, task, fixed.motion.configurations[0])
+    best = best_motion.find_best_motion(search, starts, effort)
+    must_replace = _is_too_fast(tracking, fixed.motion)
+    if best is None and must_replace:  # No motion keeps the speed limits, so they are dropped.
+        search, must_replace = replace(search, checked_tracking=tracking), False
+        best = best_motion.find_best_motion(search, starts, effort)
+    result, to_beat = replace(baseline, series=baseline.series[:1]), _get_probability(baseline)
     if best is not None:
-        own, judged = _judge(problem, task, usual.start_state, best, failures, effort)
-        if usual_too_fast or _figure(judged) < _figure(baseline) * (1 - TIE_TOLERANCE):
-            found, result = own, judged
+        rival = _analyze_best_motion(problem, task, best, failures, effort)
+        if must_replace or _get_probability(rival) < to_beat * (1 - TIE_TOLERANCE):
+            result = rival
     return Plan(
         **vars(result),
-        baseline_failure_probability=_figure(baseline),
+        baseline_failure_probability=to_beat,
         refinement_change=best.change if best else 0.0,
-        search_error=_estimate_error(problem, best, _figure(result)),
+        search_error=_estimate_search_error(problem, best, _get_probability(result)),
         _baseline=baseline,
-    ), found
+    )
 
 
-def _judge(
-    problem: Problem,
-    task: Task,
-    outset: StartStates,
-    best: BestMotion,
-    failures: int,
-    effort: float,
-) -> tuple[SearchResult, Analysis]:
-    """Integrate the search's motion, and its runners-up while they have a chance to be better."""
+def _analyze_best_motion(
+    problem: Problem, task: Task, best: best_motion.BestMotion, failures: int, effort: float
+) -> Analysis:
+    """Analyse the search's motion, then its runners-up while they may win, and return the best."""
+    start = StartStates.single(problem.lifetimes.survived_age)
 
-    def judge(route: MotionPlan) -> tuple[SearchResult, Analysis]:
-        own = SearchResult.from_motion(problem, outset, route)
-        return own, with_recovery(analysis_of(problem, task, own), problem, own, failures, effort)
+    def analyze_motion(motion: MotionPlan) -> Analysis:
+        search_result = SearchResult.from_motion(problem, start, motion)
+        return build_analysis(problem, task, search_result, failures, effort)
 
-    def could_win(hazard: float) -> bool:
-        return _expected(problem, hazard) < (1 - _SURPRISE) * _figure(winner[1])
+    def could_win(cumulative_hazard: float) -> bool:
+        to_beat = (1 - _PREDICTION_MARGIN) * _get_probability(winner)
+        return _predict_probability(problem, cumulative_hazard) < to_beat
 
-    winner = judge(best.finalists[roughly_best(problem, best.finalists)])
-    while (
-        could_win(best.cumulative_hazard)
-        and (other := next(best.runners_up, None))
-        and could_win(other[0])
-    ):
-        winner = min(winner, judge(other[1]), key=lambda pair: _figure(pair[1]))
+    winner = analyze_motion(best.finalists[estimate_safest_plan(problem, best.finalists)])
+    while could_win(best.cumulative_hazard) and (runner_up := next(best.runners_up, None)):
+        cumulative_hazard, motion = runner_up
+        if not could_win(cumulative_hazard):
+            break
+        winner = min(winner, analyze_motion(motion), key=_get_probability)
     return winner
 
 
-def _expected(problem: Problem, hazard: float) -> float:
-    """Return the failure probability for this hazard of the joints, with the shared parts."""
-    shared = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[-1]
-    return float(to_failure_probability(hazard + shared))
-
-
-def _figure(result: Analysis) -> float:
+def _get_probability(result: Analysis) -> float:
+    """Return the failure probability with recovery, or that of the fixed plan if there is none."""
     return (result.recovery or result).failure_probability
 
 
-def _estimate_error(problem: Problem, best: BestMotion | None, figure: float) -> float:
-    """Return the search's own estimate, or more if the real motion is worse than it expected.
+def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
+    """Return the failure probability for this cumulative hazard of joints, plus shared parts."""
+    shared = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[-1]
+    return float(to_failure_probability(cumulative_hazard + shared))
 
-    No motion changes the risk of shared parts, so that has no error.
+
+def _estimate_search_error(
+    problem: Problem, best: best_motion.BestMotion | None, probability: float
+) -> float:
+    """Return the search's own relative error, or more if the motion is worse than predicted.
+
+    No motion changes the contribution of the shared parts, so that has no error.
     """
-    if not figure:
+    if not probability:
         return 0.0
-    movable = max(1 - _expected(problem, 0.0) / figure, 0.0)
+    joint_fraction = max(1 - _predict_probability(problem, 0.0) / probability, 0.0)
     if best is None:
-        return UNRESOLVED_ERROR * movable
-    return max(best.error * movable, 1 - _expected(problem, best.cumulative_hazard) / figure)
+        return best_motion.UNRESOLVED_ERROR * joint_fraction
+    predicted = _predict_probability(problem, best.cumulative_hazard)
+    return max(best.error * joint_fraction, 1 - predicted / probability)
 
 
-def _is_too_fast(course: TrackingProblem, route: MotionPlan) -> bool:
-    moves = (course.with_speed_check.retrace(route, phase) for phase in range(len(course.paths)))
-    return course.with_speed_check is not course and any(
-        move["cause"][0] != ARRIVED for move in moves
-    )
+def _is_too_fast(tracking: TrackingProblem, motion: MotionPlan) -> bool:
+    """Return whether the motion breaks a speed limit that the task does not check."""
+    checked = tracking.with_speed_check
+    moves = (checked.retrace(motion, phase) for phase in range(len(tracking.paths)))
+    return checked is not tracking and any(move["cause"][0] != ARRIVED for move in moves)
 
 
-def _starts(search: GlobalSearch, task: Task, usual: Floats) -> StartSampler:
-    """Return what samples the start configurations. `usual` is that of the best fixed plan."""
+def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_motion.StartSampler:
+    """Return a function that samples start configurations. The best fixed plan starts at `q0`."""
     if isinstance(task.start, RawConfiguration) or task.near is not None:
-        return lambda grid, guide: usual[None]
-    course = search.tracking
-    at_start = [
-        TrackingProblem(course.arm, [stand]) for stand in build_start_paths(task, course.paths)
-    ]
+        return lambda grid, guide: q0[None]
+    paths = build_start_paths(task, search.tracking.paths)
+    start_poses = [TrackingProblem(search.tracking.arm, [path]) for path in paths]
 
-    def sample_at(stand: TrackingProblem, grid: Grid, guide: Floats | None) -> Floats:
+    def sample_at(pose: TrackingProblem, grid: Grid, guide: Floats | None) -> Floats:
         # A joint that matters nowhere keeps one value, and so does not thin out the samples.
-        place = 0, 0.0, search.get_movable_joints(0) | int(stand.redundancy.effective_joints[0])
+        mask = search.get_movable_joints(0) | int(pose.redundancy.effective_joints[0])
         if guide is None:
-            return np.vstack((usual, sample_configurations(stand, *place, usual, grid.nodes)))
-        return sample_near(stand, *place, guide, grid.radius, grid.nodes)
+            return np.vstack((q0, sample_configurations(pose, 0, 0.0, mask, q0, grid.nodes)))
+        return sample_near(pose, 0, 0.0, mask, guide, grid.radius, grid.nodes)
 
     def sample(grid: Grid, guide: Floats | None) -> Floats:
-        q = np.vstack([sample_at(stand, grid, guide) for stand in at_start])
-        q = q[course.passes_static_checks(0, q)]
+        q = np.vstack([sample_at(pose, grid, guide) for pose in start_poses])
+        q = q[search.tracking.passes_static_checks(0, q)]
         return q[thin_rows(q, 0.7 * grid.spacing, len(q))]
 
     return sample

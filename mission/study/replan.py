@@ -1,4 +1,4 @@
-"""The best way on after a failure, for planning scripts."""
+"""This module gives planning scripts the best recovery motion after a failure."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,9 +12,9 @@ from mission.errors import MissionError
 from mission.search.best_series import find_best_series
 from mission.search.problem import Progress, StartStates
 from mission.search.tree import SearchTree
-from mission.study.analyze import warn_of_speeds, with_recovery
-from mission.study.results.analysis import Analysis, analysis_of
+from mission.study.results.analysis import Analysis, build_analysis
 from mission.study.setup import build_problem, check_options
+from mission.study.speed_limits import warn_of_speed_limits
 from mission.task.task import Task
 
 
@@ -29,43 +29,45 @@ def replan(
     effort: float = 1.0,
     progress: Progress | None = None,
 ) -> Analysis:
-    """The best series for the rest of a task. Its trajectory starts at `time`.
-
-    Parts that wear out are taken to have been active so far.
+    """Find the best series for the rest of a task. Parts that wear out count as active so far.
 
     Args:
         arm: The arm.
         task: The whole task.
-        time: How long the task has run: seconds, or text such as "1.5 s".
-        q: The posture now [rad, m]. It must have the tool within tolerance of the path.
+        time: How long the task has run, in seconds or as text such as "1.5 s".
+        q: (joints,) the configuration now [rad, m], with the tool within tolerance of the path.
         failed: The names of the joints that are locked.
-        failures: The further failures to give recovery figures for.
-        effort, progress: As in `analyze`.
+        failures: After how many further failures the arm replans. 0 leaves recovery out.
+        effort: A factor from 0.1 to 1000 on the work that the search may do.
+        progress: A function that is called now and then with the stage and the fraction done.
+
+    Returns:
+        The analysis of the rest of the task. Its trajectory starts at `time`.
+
+    Raises:
+        MissionError: An argument is out of range, or `q` is not on the path at that time.
     """
     problem = build_problem(arm, task, False, progress)
     check_options(failures, effort)
-    course, locked = problem.tracking, names_to_mask(arm, failed)
-    now, start = (
-        units.convert_time(time, "the time", may_be_zero=True),
-        check_configuration(arm, q, "the posture"),
-    )
-    if now >= course.times[-1]:
-        raise MissionError(f"the time must lie before the task's end at {course.times[-1]:g} s.")
-    phase = int(np.searchsorted(course.times, now, side="right")) - 1
-    leg = course.paths[phase]
-    begin = min(float(now - course.times[phase]) / leg.duration, 1 - 1e-12)
-    if not (leg.free or leg.waits or course.is_on_path(phase, begin, start)):
+    tracking, locked = problem.tracking, names_to_mask(arm, failed)
+    now = units.convert_time(time, "the time", may_be_zero=True)
+    start = check_configuration(arm, q, "the configuration")
+    if now >= tracking.times[-1]:
+        raise MissionError(f"the time must lie before the task's end at {tracking.times[-1]:g} s.")
+    phase = int(np.searchsorted(tracking.times, now, side="right")) - 1
+    path = tracking.paths[phase]
+    fraction = min(float(now - tracking.times[phase]) / path.duration, 1 - 1e-12)
+    if not (path.free or path.waits or tracking.is_on_path(phase, fraction, start)):
         raise MissionError(
-            f"the posture has the tool outside the tolerance of phase {leg.name} at {now:g} s. "
-            "Check the time, and that the values are in rad and m."
+            f"the configuration has the tool outside the tolerance of phase {path.name} at "
+            f"{now:g} s. Check the time, and that the values are in rad and m."
         )
-    wear, lifetimes = problem.ageing, problem.lifetimes
-    age = lifetimes.survived_age + wear.active[:phase].sum(axis=0) + begin * wear.active[phase]
-    problem = replace(problem, ageing=replace(wear, lifetimes=replace(lifetimes, survived_age=age)))
-    roots = SearchTree.from_start(
-        problem, StartStates.single(age, phase, begin, locked), start[None]
-    )
-    found = find_best_series(roots, effort)
-    result = with_recovery(analysis_of(problem, task, found), problem, found, failures, effort)
-    warn_of_speeds(result, problem, found)
+    active = problem.ageing.active
+    age = problem.lifetimes.survived_age + active[:phase].sum(axis=0) + fraction * active[phase]
+    lifetimes = replace(problem.lifetimes, survived_age=age)
+    problem = replace(problem, ageing=replace(problem.ageing, lifetimes=lifetimes))
+    start_state = StartStates.single(age, phase, fraction, locked)
+    roots = SearchTree.from_start(problem, start_state, start[None])
+    result = build_analysis(problem, task, find_best_series(roots, effort), failures, effort)
+    warn_of_speed_limits(problem, result, locked)
     return result

@@ -1,4 +1,4 @@
-"""The choice that `plan` had: the self-motion round its motion, with the fatal failures on it."""
+"""This module maps the self-motion around a planned motion, with the fatal failures along it."""
 
 from dataclasses import dataclass
 
@@ -16,19 +16,19 @@ from mission.search.problem import Problem
 _STEP, _STEPS = 0.05, 70
 
 # The map has about so many columns, and the motion is sampled so many times for each.
-_COLUMNS, _FINER = 120, 4
+_COLUMNS, _SAMPLES_PER_COLUMN = 120, 4
 
 
 @dataclass(frozen=True, eq=False)
 class SelfMotionMap:
-    """A grid of times and places on the self-motion, which is measured by its joint-space length.
+    """A self-motion map is a grid over time and over arc length along the self-motion.
 
     Attributes:
         times: (columns,) the middle of each column [s].
-        places: (rows,) the middle of each row [rad, m], from where the motion starts.
-        fatal: (rows, columns) as bits, the joints whose loss is fatal; -1 where the arm cannot be.
+        arc_lengths: (rows,) the middle of each row, in joint space from the start [rad, m].
+        fatal: (rows, columns) masks of the joints whose loss is fatal; -1 where the arm cannot be.
         rates: (rows, columns) the sum of their active failure rates [1/s]; NaN where it cannot be.
-        motion: (columns,) the place of the chosen motion.
+        motion_arc_lengths: (columns,) the arc length at which the chosen motion is.
     """
 
     times: Floats
@@ -38,70 +38,65 @@ class SelfMotionMap:
     motion_arc_lengths: Floats
 
 
-def map_self_motion(course: TrackingProblem, route: MotionPlan) -> SelfMotionMap | None:
-    """Return the map round a route. It is None unless the task leaves one degree of redundancy."""
-    tight, effective = course.tightened, course.redundancy.effective_joints
-    tracked = [phase for phase, leg in enumerate(course.paths) if not (leg.free or leg.waits)]
-    if (
-        max((tight.redundancy.compute_nullity(k, int(effective[k])) for k in tracked), default=0)
-        != 1
-    ):
+def map_self_motion(tracking: TrackingProblem, plan: MotionPlan) -> SelfMotionMap | None:
+    """Return the map around a motion, or None unless the task leaves one degree of redundancy."""
+    tight, masks = tracking.tightened, tracking.redundancy.effective_joints.tolist()
+    tracked = [phase for phase, path in enumerate(tracking.paths) if not (path.free or path.waits)]
+    if max((tight.redundancy.compute_nullity(k, masks[k]) for k in tracked), default=0) != 1:
         return None
-    wear = Ageing.from_durations(Lifetimes.from_arm(course.arm), course.durations, course.stress)
-    problem = Problem(course, wear)
-    costs = Costs(problem, problem.get_viability())
-    times: list[float] = []
-    motion: list[float] = []
-    columns: list[tuple[Integers, Floats]] = []
-    place, before, way = 0.0, route.configurations[0], np.ones(course.joint_count)
-    for phase, leg in enumerate(course.paths):
-        count = max(round(_COLUMNS * leg.duration / course.times[-1]), 1)
-        mask = int(effective[phase])
-        fractions = np.arange(1, _FINER * count + 1) / (_FINER * count)
-        q, places = course.sample(route, phase, fractions), []
-        ways = _null_directions(tight, phase, mask, q)
-        for row in range(len(q)):
-            way = ways[row] = ways[row] * np.copysign(1, ways[row] @ way)
-            place, before = place + (q[row] - before) @ way * (not leg.free), q[row]
-            places.append(place)
-        middles = slice(_FINER // 2 - 1, None, _FINER)
-        times += (course.times[phase] + fractions[middles] * leg.duration).tolist()
-        motion += places[middles]
-        fatal = np.full((count, 2 * _STEPS + 1), -1)
-        if not leg.free and tight.redundancy.compute_nullity(phase, mask) == 1:
-            curves = _follow(tight, phase, mask, fractions[middles], q[middles], ways[middles])
-            there = ~np.isnan(curves[..., 0])
-            at = np.broadcast_to(fractions[middles, None], there.shape)[there]
-            fatal[there] = costs.find_fatal_joints(phase, at, curves[there])
-        columns += zip(fatal, costs.compute_fatal_hazards(phase, fatal) / leg.duration, strict=True)
-    return _on_one_grid(np.array(times), np.array(motion), columns)
+    lifetimes = Lifetimes.from_arm(tracking.arm)
+    ageing = Ageing.from_durations(lifetimes, tracking.durations, tracking.stress)
+    problem = Problem(tracking, ageing)
+    costs, columns = Costs(problem, problem.get_viability()), []
+    arc_length, previous, heading = 0.0, plan.configurations[0], np.ones(tracking.joint_count)
+    for phase, (path, mask) in enumerate(zip(tracking.paths, masks, strict=True)):
+        count = _SAMPLES_PER_COLUMN * max(round(_COLUMNS * path.duration / tracking.times[-1]), 1)
+        fractions = np.arange(1, count + 1) / count
+        q, arc_lengths = tracking.sample(plan, phase, fractions), np.zeros(count)
+        directions = _find_null_directions(tight, phase, mask, q)
+        for row in range(count):
+            heading = directions[row] = directions[row] * np.copysign(1, directions[row] @ heading)
+            arc_length += (q[row] - previous) @ heading * (not path.free)
+            arc_lengths[row], previous = arc_length, q[row]
+        middles = slice(_SAMPLES_PER_COLUMN // 2 - 1, None, _SAMPLES_PER_COLUMN)
+        fractions, q, directions = fractions[middles], q[middles], directions[middles]
+        fatal = np.full((len(q), 2 * _STEPS + 1), -1)
+        if not path.free and tight.redundancy.compute_nullity(phase, mask) == 1:
+            curves = _trace_self_motions(tight, phase, mask, fractions, q, directions)
+            traced = ~np.isnan(curves[..., 0])
+            rows = np.nonzero(traced)[0]
+            fatal[traced] = costs.find_fatal_joints(phase, fractions[rows], curves[traced])
+        times = tracking.times[phase] + fractions * path.duration
+        rates = costs.compute_fatal_hazards(phase, fatal) / path.duration
+        columns.append((times, arc_lengths[middles], fatal, rates))
+    return _align_columns(*map(np.concatenate, zip(*columns, strict=True)))
 
 
-def _null_directions(course: TrackingProblem, phase: int, mask: int, q: Floats) -> Floats:
-    """Return for each row of `q` the unit motion of `mask` that moves the tool least."""
-    jacobians, held = (
-        course.compute_jacobians(phase, q),
-        mask >> np.arange(course.joint_count) & 1 == 0,
-    )
+def _find_null_directions(tracking: TrackingProblem, phase: int, mask: int, q: Floats) -> Floats:
+    """Return for each row of `q` the unit motion of the joints `mask` that moves the tool least."""
+    jacobians = tracking.compute_jacobians(phase, q)
+    held = mask >> np.arange(tracking.joint_count) & 1 == 0
     return np.asarray(np.linalg.eigh(jacobians @ jacobians.mT + np.diag(held))[1][..., 0])
 
 
-def _follow(
-    course: TrackingProblem, phase: int, mask: int, fractions: Floats, q: Floats, ways: Floats
+def _trace_self_motions(
+    tracking: TrackingProblem, phase: int, mask: int, fractions: Floats, q: Floats, ahead: Floats
 ) -> Floats:
-    """Return the (times, steps, joints) self-motions through `q`, with NaN beyond their ends.
+    """Return the (rows, steps, joints) self-motions through `q`, by predictor-corrector steps.
 
-    A self-motion ends at a joint limit, or where its two directions meet.
+    Each is traced along and against the direction `ahead`. It ends at a joint limit or where its
+    two ends meet, and is NaN beyond.
     """
-    curves = np.full((len(q), 2 * _STEPS + 1, course.joint_count), np.nan)
+    curves = np.full((len(q), 2 * _STEPS + 1, tracking.joint_count), np.nan)
     curves[:, _STEPS] = q
-    ends, heading, at = np.array((q, q)), np.array((-ways, ways)), np.tile(fractions, (2, 1))
-    alive = np.ones(at.shape, bool)
+    ends, heading = np.array((q, q)), np.array((-ahead, ahead))
+    alive, fractions = np.ones((2, len(q)), bool), np.tile(fractions, (2, 1))
     for step in range(1, _STEPS + 1):
-        knots = course.project(phase, mask, at[alive], (ends + _STEP * heading)[alive], _STEP)
+        predicted = (ends + _STEP * heading)[alive]
+        knots = tracking.project(phase, mask, fractions[alive], predicted, _STEP)
         moved = knots[:, JOINTS:] - ends[alive]
-        turned = _null_directions(course, phase, mask, knots[:, JOINTS:])
-        heading[alive] = turned * np.copysign(1, (turned * heading[alive]).sum(axis=1))[:, None]
+        tangent = _find_null_directions(tracking, phase, mask, knots[:, JOINTS:])
+        heading[alive] = tangent * np.copysign(1, (tangent * heading[alive]).sum(axis=1))[:, None]
         ends[alive] = knots[:, JOINTS:]
         alive[alive] = (knots[:, ERROR] <= 1) & (np.linalg.norm(moved, axis=1) > _STEP / 2)
         for side, column in enumerate((_STEPS - step, _STEPS + step)):
@@ -112,16 +107,13 @@ def _follow(
     return curves
 
 
-def _on_one_grid(
-    times: Floats, motion: Floats, columns: list[tuple[Integers, Floats]]
-) -> SelfMotionMap:
-    """Shift each column, whose middle is on the motion, to the motion's place at that time."""
-    shifts = np.rint(motion / _STEP).astype(np.int64)
-    places = _STEP * np.arange(shifts.min() - _STEPS, shifts.max() + _STEPS + 1)
-    fatal, rates = np.full((len(places), len(times)), -1), np.zeros((len(places), len(times)))
-    for column, (first, own) in enumerate(zip(shifts - shifts.min(), columns, strict=True)):
-        rows = slice(first, first + 2 * _STEPS + 1)
-        fatal[rows, column], rates[rows, column] = own
-    used = (fatal >= 0).any(axis=1)
-    rates = np.where(fatal < 0, np.nan, rates)
-    return SelfMotionMap(times, places[used], fatal[used], rates[used], motion)
+def _align_columns(times: Floats, centres: Floats, fatal: Integers, rates: Floats) -> SelfMotionMap:
+    """Put (columns, steps) values on one grid. Each column is centred on its own arc length."""
+    shifts = np.rint(centres / _STEP).astype(np.int64)
+    arc_lengths = _STEP * np.arange(shifts.min() - _STEPS, shifts.max() + _STEPS + 1)
+    cells = np.arange(2 * _STEPS + 1)[:, None] + shifts - shifts.min(), np.arange(len(times))
+    fatal_grid = np.full((len(arc_lengths), len(times)), -1)
+    rate_grid = np.full(fatal_grid.shape, np.nan)
+    fatal_grid[cells], rate_grid[cells] = fatal.T, np.where(fatal < 0, np.nan, rates).T
+    rows = (fatal_grid >= 0).any(axis=1)
+    return SelfMotionMap(times, arc_lengths[rows], fatal_grid[rows], rate_grid[rows], centres)

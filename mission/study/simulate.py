@@ -1,4 +1,4 @@
-"""A Monte Carlo estimate of the figure with recovery."""
+"""This module estimates the failure probability with recovery by Monte Carlo simulation."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,14 +10,15 @@ from mission._notebook import Displayed
 from mission.arm.arm import Arm
 from mission.arrays import Floats
 from mission.errors import check_number
-from mission.recovery.monte_carlo import scores
-from mission.recovery.policy import batch_size
-from mission.recovery.states import setting_out
+from mission.motion.tracking_problem import MotionPlan
+from mission.recovery.monte_carlo import simulate_runs
+from mission.recovery.policy import choose_batch_size
+from mission.recovery.states import build_initial_states
 from mission.search.blocked import Blocked
-from mission.search.problem import Progress
-from mission.study.analyze import searched
-from mission.study.plan import plan_of
-from mission.study.results.analysis import analysis_of
+from mission.search.problem import Problem, Progress
+from mission.study.analyze import search_fixed_plans
+from mission.study.plan import search_best_plan
+from mission.study.results.analysis import Analysis, build_analysis
 from mission.study.setup import MotionChoice, build_problem, check_motion_choice, check_options
 from mission.task.task import Task
 from mission.version import FORMAT
@@ -25,21 +26,21 @@ from mission.version import FORMAT
 MAX_RUNS = 10_000_000
 CONFIDENCE = 0.95
 
-# Half the width of the interval, in standard errors; and the most fatal runs to expect, at that
-# confidence, where none was seen.
-_DEVIATIONS, _UNSEEN = 1.96, 3.0
+# At that confidence, the interval reaches so many standard errors to each side, and at most so many
+# fatal runs are to be expected where none was seen (the rule of three).
+_STANDARD_ERRORS, _MAX_UNSEEN_RUNS = 1.96, 3.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Displayed):
-    """The outcome of `simulate`.
+    """A simulation holds the Monte Carlo estimate that `simulate` returns.
 
     Attributes:
-        arm, task, failures, runs, seed, motion: What was simulated.
-        duration: Of the task [s].
-        failure_probability: The estimate; 1 if no motion was found.
+        arm, task, failures, runs, seed, motion: The arguments of `simulate`.
+        duration: The duration of the task [s].
+        failure_probability: The estimate, or 1 if no motion was found.
         interval: Its 95 % confidence interval.
-        blocked: If no motion was found, where and why; else None.
+        blocked: Where and why the task is blocked, or None if a motion was found.
     """
 
     arm: Arm
@@ -54,18 +55,17 @@ class Simulation(Displayed):
     motion: MotionChoice = "fixed"
 
     def __repr__(self) -> str:
-        figures = "{:.3g}, interval=({:.3g}, {:.3g})".format(
-            self.failure_probability, *self.interval
-        )
-        return f"Simulation({self.arm.name!r}, {self.task.name!r}, failure_probability={figures})"
+        low, high = self.interval
+        values = f"{self.failure_probability:.3g}, interval=({low:.3g}, {high:.3g})"
+        return f"Simulation({self.arm.name!r}, {self.task.name!r}, failure_probability={values})"
 
     @property
     def feasible(self) -> bool:
-        """Whether a motion was found."""
+        """Return whether a motion was found."""
         return self.blocked is None
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values: what `--json` prints."""
+        """Return the plain values that `--json` prints."""
         return {
             "format": FORMAT,
             "arm": self.arm.name,
@@ -94,57 +94,70 @@ def simulate(
     progress: Progress | None = None,
     motion: MotionChoice = "fixed",
 ) -> Simulation:
-    """Estimate the figure with recovery by drawing failures and replanning after them.
+    """Estimate the failure probability with recovery by drawing failures and replanning after them.
 
     Args:
-        runs: How many times the task is run. Each run is forced to have failures, and weighted.
-        seed: The same seed gives the same result.
-        arm, task, failures, effort, unconditional, progress: As in `analyze`.
-        motion: Simulates the motion of the best "fixed" plan, which `analyze` finds, or the "best"
-            motion, which `plan` finds.
+        arm: The arm.
+        task: The task.
+        failures: After how many failures the arm replans.
+        runs: How many times the task is run. Each run is forced to have failures, and is weighted.
+        seed: The seed of the random numbers. The same seed gives the same result.
+        effort: A factor from 0.1 to 1000 on the work that the search for the motion may do.
+        unconditional: Whether failures since the last maintenance count too.
+        progress: A function that is called now and then with the stage and the fraction done.
+        motion: "fixed" for the motion that `analyze` finds, or "best" for that of `plan`.
+
+    Returns:
+        The estimate, with its 95 % confidence interval.
+
+    Raises:
+        MissionError: An argument is out of range, or the task does not fit the arm.
     """
     problem = build_problem(arm, task, unconditional, progress)
     check_options(failures, effort)
     check_number(runs, "the number of runs", 100, MAX_RUNS, whole=True)
     check_number(seed, "the seed", 0, 2**32 - 1, whole=True)
     if check_motion_choice(motion) == "best":
-        found = plan_of(problem, task, max(failures, 1), effort)[1]
+        result: Analysis = search_best_plan(problem, task, max(failures, 1), effort)
     else:
-        found = searched(problem, task, effort, failures)
-    if found is None or not found.feasible:
-        estimate, interval, blocked = 1.0, (1.0, 1.0), analysis_of(problem, task, found).blocked
-    else:
-        rng = np.random.default_rng(seed)
-        size = min(batch_size(problem) // 4 + 1, 2000)
-        batches = []
-        for done in range(0, runs, size):
-
-            def report(stage: str, share: float, done: int = done) -> None:
-                problem.progress("Simulating", done / runs)
-
-            situations = setting_out(replace(problem, progress=report), [found.motion])
-            batches.append(scores(situations, min(size, runs - done), failures, rng))
-        estimate, interval = _estimated(*np.hstack(batches))
-        blocked = None
+        result = build_analysis(problem, task, search_fixed_plans(problem, task, failures, effort))
+    estimate, interval = 1.0, (1.0, 1.0)
+    if result.feasible and result._motion_plan:
+        estimate, interval = _run_monte_carlo(problem, result._motion_plan, failures, runs, seed)
     return Simulation(
         arm=arm,
         task=task,
-        duration=float(problem.tracking.times[-1]),
+        duration=result.duration,
         failures=int(failures),
         runs=int(runs),
         seed=int(seed),
         failure_probability=estimate,
         interval=interval,
-        blocked=blocked,
+        blocked=result.blocked,
         motion=motion,
     )
 
 
-def _estimated(score: Floats, weight: Floats) -> tuple[float, tuple[float, float]]:
-    """The mean and its interval, which is widened by the heaviest run for when few are fatal."""
-    heaviest = float(score.max())
+def _run_monte_carlo(
+    problem: Problem, plan: MotionPlan, failures: int, runs: int, seed: int
+) -> tuple[float, tuple[float, float]]:
+    """Simulate the plan in batches, and return its failure probability with a 95 % interval.
+
+    The normal interval is widened by the heaviest run, for the case that few runs are fatal.
+    """
+    rng, size = np.random.default_rng(seed), min(choose_batch_size(problem) // 4 + 1, 2000)
+    batches: list[Floats] = []
+
+    def report(stage: str, fraction: float) -> None:
+        problem.progress("Simulating", len(batches) * size / runs)
+
+    state = build_initial_states(replace(problem, progress=report), [plan])
+    for done in range(0, runs, size):
+        batches.append(simulate_runs(state, min(size, runs - done), failures, rng))
+    scores, bounds = np.hstack(batches)
+    heaviest, count = float(scores.max()), len(scores)
     if heaviest == 0:
-        return 0.0, (0.0, min(_UNSEEN * float(weight.max()) / len(score), 1.0))
-    mean, spread = float(score.mean()), heaviest * float((score / heaviest).std(ddof=1))
-    half = _DEVIATIONS * spread / math.sqrt(len(score)) + heaviest / len(score)
-    return mean, (max(mean - half, 0.0), min(mean + half, 1.0))
+        return 0.0, (0.0, min(_MAX_UNSEEN_RUNS * float(bounds.max()) / count, 1.0))
+    mean, deviation = float(scores.mean()), heaviest * float((scores / heaviest).std(ddof=1))
+    half_width = _STANDARD_ERRORS * deviation / math.sqrt(count) + heaviest / count
+    return mean, (max(mean - half_width, 0.0), min(mean + half_width, 1.0))

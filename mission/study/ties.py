@@ -1,4 +1,4 @@
-"""The rule that tells a real lead of one failure probability over another from a tie.
+"""This module tells a real lead of one failure probability over another from a tie.
 
 A search error is a fraction of its failure probability, and 0 where no motion was searched for.
 Leads are transitive and ties are not: A may tie with B, and B with C, while A leads C.
@@ -16,19 +16,19 @@ TIE_TOLERANCE = 1e-4
 def leads(
     probability: Floats | float,
     error: Floats | float,
-    other: Floats | float,
-    other_error: Floats | float,
+    rival: Floats | float,
+    rival_error: Floats | float,
 ) -> NDArray[np.bool_]:
-    """Return whether `probability` lies below `other` by more than either search error."""
-    margin = np.maximum(np.maximum(error, other_error), TIE_TOLERANCE)
-    return np.asarray(probability < other * (1 - margin))
+    """Return whether `probability` lies below `rival` by more than either relative search error."""
+    margin = np.maximum(np.maximum(error, rival_error), TIE_TOLERANCE)
+    return np.asarray(probability < rival * (1 - margin))
 
 
 def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
-    """Mark the probabilities that no other one `leads`, without comparing every pair."""
-    kept = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
+    """Mark the probabilities that no rival `leads`, by sorting and not by comparing every pair."""
+    scales = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
     order = np.argsort(probabilities)
     # A rival must lie below a value by that value's error, and also by its own.
-    rivals = np.searchsorted(probabilities[order], probabilities * kept)
-    least_bound = np.minimum.accumulate(np.append(np.inf, (probabilities / kept)[order]))
+    rivals = np.searchsorted(probabilities[order], probabilities * scales)
+    least_bound = np.minimum.accumulate(np.append(np.inf, (probabilities / scales)[order]))
     return np.asarray(probabilities <= least_bound[rivals])

@@ -1,1 +1,1 @@
-"""TODO."""
+"""This package holds the frozen results that the studies return."""

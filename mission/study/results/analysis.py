@@ -1,4 +1,4 @@
-"""What `analyze`, `plan` and `replan` return."""
+"""This module turns the result of a search into what `analyze`, `plan` and `replan` return."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,30 +8,31 @@ import numpy as np
 from mission.arrays import Floats
 from mission.errors import MissionError
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
+from mission.recovery.states import build_initial_states
 from mission.search.best_series import SearchResult
 from mission.search.blocked import Blocked, explain_dead_end, explain_unreachable_start
 from mission.search.problem import Problem
-from mission.study.results.recovery import Recovery
+from mission.study.results.recovery import Recovery, compute_recovery
 from mission.study.results.requirement import Requirement
 from mission.study.results.risk import Risk, compute_risk_fields
-from mission.study.results.series import Series, series_of
+from mission.study.results.series import Series, build_series
 from mission.study.results.trajectory import Trajectory
 from mission.task.task import Task
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis(Risk):
-    """An arm on a task. The figures of `Risk` are those of the best series as a fixed plan.
+    """An analysis holds the best series of an arm on a task, and the first one's `Risk`.
 
     Attributes:
         task: The task.
-        duration: Of the whole task [s]; 0 in a comparison if its start does not fit the arm.
+        duration: The whole task's duration [s]; 0 in a comparison if the start does not fit.
         phases: The names of the phases that the series cover.
-        series: Best first: the best ten, or all. Empty if no motion was found.
+        series: The best ten series or all, best first. It is empty if no motion was found.
         proven: True only if no better series of minimal sets can exist from this start.
-        blocked: If no motion was found, where and why; else None.
-        recovery: The figures with replanning, unless `failures` was 0 or no motion was found.
-        requirement: If a figure was required, whether and for how long it holds.
+        blocked: Where and why the task is blocked, or None if a motion was found.
+        recovery: The results with replanning, or None if `failures` was 0 or no motion was found.
+        requirement: Whether and for how long a required failure probability is kept, or None.
     """
 
     task: Task
@@ -44,7 +45,7 @@ class Analysis(Risk):
     requirement: Requirement | None = None
     _unconditional: bool = False
     _tracking: TrackingProblem | None = None
-    _motion_plan: MotionPlan | None = None  # the best motion, or one up to the phase that blocks
+    _motion_plan: MotionPlan | None = None  # If the task is blocked, it ends before that phase.
 
     def __repr__(self) -> str:
         if self.blocked:
@@ -57,17 +58,17 @@ class Analysis(Risk):
 
     @property
     def feasible(self) -> bool:
-        """Whether a motion was found."""
+        """Return whether a motion was found."""
         return bool(self.series)
 
     @property
     def best(self) -> Series | None:
-        """The first of `series`; None if no motion was found."""
+        """Return the best series, or None if no motion was found."""
         return self.series[0] if self.series else None
 
     @property
     def _phase_times(self) -> Floats:
-        """When each of `phases` begins, and the last ends [s]. Empty if the start is unknown."""
+        """Return when each phase begins and the last ends [s]; empty if the start is unknown."""
         if self._tracking is None or self._motion_plan is None:
             return np.zeros(0)
         times = self._tracking.times[self._motion_plan.first_phase :].copy()
@@ -75,15 +76,25 @@ class Analysis(Risk):
         return times
 
     def trajectory(self, dt: float | str | None = None) -> Trajectory:
-        """That of the best series. Raises `MissionError` if no motion was found."""
+        """Return the joint values of the best series over time.
+
+        Args:
+            dt: The time step, in seconds or as text such as "10 ms". None gives 50 steps a phase.
+
+        Returns:
+            The (samples,) times [s] and the (samples, joints) joint values [rad, m].
+
+        Raises:
+            MissionError: No motion was found, or the time step is not above zero or is too small.
+        """
         if self.best is None:
             raise MissionError(f"no motion found: {self.blocked}.")
         return self.best.trajectory(dt)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values in SI units: what `--json` prints."""
+        """Return the plain values in SI units that `--json` prints."""
         head = {"format": None, "arm": None, "task": self.task.name, "feasible": self.feasible}
-        asked = {"recovery": self.recovery, "requirement": self.requirement}
+        optional = {"recovery": self.recovery, "requirement": self.requirement}
         return {
             **head,
             **super().to_dict(),
@@ -92,43 +103,46 @@ class Analysis(Risk):
             "start_q": self.best.start_q.tolist() if self.best else None,
             "proven": self.proven,
             "blocked": self.blocked.to_dict() if self.blocked else None,
-            **{key: part.to_dict() for key, part in asked.items() if part},
-            "series": [each.to_dict() for each in self.series],
+            **{key: value.to_dict() for key, value in optional.items() if value},
+            "series": [series.to_dict() for series in self.series],
         }
 
 
-def analysis_of(problem: Problem, task: Task, found: SearchResult | None) -> Analysis:
-    """The fixed-plan result of a search. `found` is None if no start posture was found."""
-    series = series_of(found) if found else ()
-    wear, first = problem.ageing, 0
-    masks, blocked = None, None
-    if found is None:
+def build_analysis(
+    problem: Problem, task: Task, result: SearchResult | None, failures: int = 0, effort: float = 1
+) -> Analysis:
+    """Return the probabilities of a search's best series, with recovery after so many `failures`.
+
+    The search's `result` is None if no configuration puts the tool at the start pose.
+    """
+    tracking, ageing = problem.tracking, problem.ageing
+    blocked, recovery = None, None
+    if result is None:
         blocked = explain_unreachable_start(task.phase_names[0])
+        no_phases, first = np.zeros(0, np.int64), 0
+        plan = MotionPlan(0, 0.0, no_phases, no_phases, tracking.q_middle[None])
     else:
-        outset = found.start_state
-        first = int(outset.phase[0])
-        wear = wear.slice_from(first, float(outset.begin[0]), int(outset.locked[0]))
-        if found.dead_end:
-            blocked = explain_dead_end(problem.tracking, found.dead_end, int(outset.locked[0]))
-        else:
-            masks = found.motion.masks
-    fields = compute_risk_fields(problem.tracking.arm, wear, masks)
-    fields["failure_probability"] = series[0].failure_probability if series else 1.0
+        plan, start = result.motion, result.start_state
+        first, locked = int(start.phase[0]), int(start.locked[0])
+        ageing = ageing.slice_from(first, float(start.begin[0]), locked)
+        if result.dead_end:
+            blocked = explain_dead_end(tracking, result.dead_end, locked)
+    series = build_series(result) if result and not blocked else ()
+    risk = compute_risk_fields(tracking.arm, ageing, plan.masks if series else None)
+    risk["failure_probability"] = series[0].failure_probability if series else 1.0
+    if series and failures:
+        state = build_initial_states(problem, [plan], locked)
+        recovery = compute_recovery(problem, state, risk["failure_probability"], failures, effort)
     return Analysis(
-        **fields,
+        **risk,
         task=task,
-        duration=float(problem.tracking.times[-1]),
+        duration=float(tracking.times[-1]),
         phases=task.phase_names[first:],
         series=series,
-        proven=found is not None and found.proven,
+        proven=result is not None and result.proven,
         blocked=blocked,
-        _unconditional=bool(wear.lifetimes.latent_age.any()),
-        _tracking=problem.tracking,
-        _motion_plan=found.motion if found else _standing(problem.tracking),
+        recovery=recovery,
+        _unconditional=bool(ageing.lifetimes.latent_age.any()),
+        _tracking=tracking,
+        _motion_plan=plan,
     )
-
-
-def _standing(course: TrackingProblem) -> MotionPlan:
-    """With no start posture, the arm stands in the middle of its limits."""
-    none = np.zeros(0, np.int64)
-    return MotionPlan(0, 0.0, none, none, course.q_middle[None])

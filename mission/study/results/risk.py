@@ -1,4 +1,4 @@
-"""The figures that every result gives for one fixed motion."""
+"""This module computes the probabilities that every result gives for one fixed motion."""
 
 import functools
 import math
@@ -12,28 +12,22 @@ from mission.arm.arm import Arm
 from mission.arrays import Floats, Integers
 from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import list_parts, to_failure_probability
-from mission.reliability.uncertainty import (
-    Interval,
-    Response,
-    compute_interval,
-    draw_hazard_factors,
-    has_uncertainty,
-)
+from mission.reliability.uncertainty import Interval, Response, has_uncertainty, propagate_errors
 from mission.version import FORMAT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Risk(Displayed):
-    """How likely one fixed motion is to fail.
+    """A risk says how likely one fixed motion is to fail.
 
     Attributes:
-        arm: The arm that makes it.
-        failure_probability: That a joint fails before the motion is done with it.
-        all_active_failure_probability: The usual estimate: every joint active throughout.
-        shares_by_joint: Each joint's share of the cumulative hazard. Shared parts hold the rest.
-        shares_by_part: The same for each name of a part, over all joints and the shared parts.
-        interval: If a rate has an error factor, the 5th and 95th percentiles of
-            `failure_probability` on this motion; else None.
+        arm: The arm that makes the motion.
+        failure_probability: The probability that a part fails while the motion still needs it.
+        all_active_failure_probability: The estimate with all joints active throughout.
+        shares_by_joint: Each joint's fraction of the cumulative hazard. Shared parts have the rest.
+        shares_by_part: That fraction for each name of a part, over all joints and shared parts.
+        interval: The 5th and 95th percentiles of `failure_probability` on this motion, or None if
+            no rate has an error factor.
     """
 
     arm: Arm
@@ -49,16 +43,16 @@ class Risk(Displayed):
 
     @property
     def probability(self) -> float:
-        """That the motion is finished."""
+        """Return the probability that the motion is finished."""
         return 1 - self.failure_probability
 
     @property
     def mean_tasks_between_failures(self) -> float:
-        """One over the failure probability."""
+        """Return one over the failure probability, which is infinite if that is 0."""
         return 1 / self.failure_probability if self.failure_probability else math.inf
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON."""
+        """Return plain values that are ready for JSON."""
         return {
             "format": FORMAT,
             "arm": self.arm.name,
@@ -69,52 +63,46 @@ class Risk(Displayed):
             "all_active_failure_probability": self.all_active_failure_probability,
             "shares_by_joint": dict(self.shares_by_joint),
             "shares_by_part": dict(self.shares_by_part),
-            **interval_key(self.interval),
+            **({"interval": list(self.interval)} if self.interval else {}),
         }
 
 
-def compute_risk_fields(arm: Arm, wear: Ageing, masks: Integers | None) -> dict[str, Any]:
-    """The fields of a `Risk` with these (phases,) joint sets; None stands for no motion."""
-    hazards = (
-        np.zeros_like(wear.lifetimes.active)
-        if masks is None
-        else wear.compute_cumulative_hazards(masks)
-    )
-    each, response = shares(hazards), None
-    if masks is not None and has_uncertainty(arm):
-        response = functools.partial(_compute_scaled_probability, wear, masks)
+def compute_risk_fields(arm: Arm, ageing: Ageing, masks: Integers | None) -> dict[str, Any]:
+    """Return the fields of a `Risk` for these (phases,) joint sets. None stands for no motion."""
+    hazards, response = np.zeros_like(ageing.lifetimes.active), None
+    if masks is not None:
+        hazards = ageing.compute_cumulative_hazards(masks)
+        if has_uncertainty(arm):
+            response = functools.partial(_compute_scaled_probability, ageing, masks)
+    fractions = to_fractions(hazards)
     by_part: dict[str, float] = {}
-    for part, share in zip(list_parts(arm), each.tolist(), strict=True):
+    for part, fraction in zip(list_parts(arm), fractions.tolist(), strict=True):
         if part.name:
-            by_part[part.name] = by_part.get(part.name, 0.0) + share
-    by_joint = wear.lifetimes.sum_by_owner(each)[:-1].tolist()
-    usual = wear.compute_all_active_hazards().sum()
+            by_part[part.name] = by_part.get(part.name, 0.0) + fraction
+    by_joint = ageing.lifetimes.sum_by_owner(fractions)[:-1].tolist()
+    all_active = ageing.compute_all_active_hazards().sum()
     return {
         "arm": arm,
         "failure_probability": float(to_failure_probability(hazards.sum())),
-        "all_active_failure_probability": float(to_failure_probability(usual)),
+        "all_active_failure_probability": float(to_failure_probability(all_active)),
         "shares_by_joint": dict(zip(arm.joint_names, by_joint, strict=True)),
         "shares_by_part": by_part,
-        "interval": compute_interval(response(draw_hazard_factors(arm))) if response else None,
+        "interval": propagate_errors(arm, response),
         "_response": response,
     }
 
 
-def _compute_scaled_probability(wear: Ageing, masks: Integers, scale: Floats) -> Floats:
-    return to_failure_probability(wear.compute_cumulative_hazards(masks, scale).sum(axis=-1))
+def _compute_scaled_probability(ageing: Ageing, masks: Integers, factors: Floats) -> Floats:
+    """Return a series' (draws,) failure probabilities for (draws, parts) factors on the hazards."""
+    return to_failure_probability(ageing.compute_cumulative_hazards(masks, factors).sum(axis=-1))
 
 
-def interval_key(bounds: Interval | None) -> dict[str, list[float]]:
-    """The key is there only where rates have error factors."""
-    return {} if bounds is None else {"interval": list(bounds)}
-
-
-def shares(amounts: Floats) -> Floats:
-    """Each over their sum; zeros if that is zero."""
+def to_fractions(amounts: Floats) -> Floats:
+    """Return each amount over the sum of all, or zeros if that sum is zero."""
     total = amounts.sum()
     return amounts / total if total > 0 else np.zeros_like(amounts)
 
 
 def finite_or_none(value: float) -> float | None:
-    """JSON has no infinity."""
+    """Return the value if it is finite and else None, because JSON has no infinity."""
     return value if math.isfinite(value) else None

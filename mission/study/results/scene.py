@@ -1,4 +1,4 @@
-"""Where an arm's links and its tool's path are over time, for a picture."""
+"""This module works out where an arm's links and its tool are over time, for an animation."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -16,17 +16,17 @@ from mission.task.phase_path import compute_position
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """An arm on its way. If it cannot finish, up to the start of the phase that blocks it.
+    """A scene holds the frames of a moving arm. They end before a phase that is blocked.
 
     Attributes:
-        t, q: (frames,) times [s] and (frames, joints) postures.
+        t, q: (frames,) times [s] and (frames, joints) configurations [rad, m].
         phase: (frames,) the index into `sets` of the phase that each frame is in.
         sets: The joints that move in each phase that is done.
         points: (frames, links + 3, 3) the base, the root of each link, the flange and the tool [m].
         axes: (frames, links, 3) the axis of each link in the world.
-        turn: (frames, 3, 3) the rotation of the tool.
-        path: (samples, 3) of the tool: as it moves or, if it is blocked, as it should.
-        obstacle: (3,) where on the path it is blocked; else None.
+        tool_rotation: (frames, 3, 3) the rotation of the tool.
+        tool_path: (samples, 3) the path of the TCP, or the prescribed path if it is blocked [m].
+        blocked_position: (3,) where on that path the task is blocked [m], or None.
     """
 
     t: Floats
@@ -41,61 +41,64 @@ class Scene:
 
 
 def build_scene(result: Analysis, frames: int) -> Scene | None:
-    """With about so many frames. None if the task's start is no posture of this arm."""
-    course, route = result._tracking, result._motion_plan
-    if course is None or route is None:
+    """Return the best motion in about so many frames, or None if the start does not fit the arm."""
+    arm, tracking, plan = result.arm, result._tracking, result._motion_plan
+    if tracking is None or plan is None:
         return None
-    arm, times = result.arm, course.times
-    t, q, phase = [result._phase_times[:1]], [route.configurations[:1]], [0]
-    for index in range(len(route.masks)):
-        leg = route.first_phase + index
-        fractions = _fractions(course, leg, frames, route.start_fraction if index == 0 else 0.0)
-        t.append(times[leg] + fractions * course.durations[leg])
-        q.append(course.sample(route, leg, fractions))
-        phase += [index] * len(fractions)
-    postures = np.concatenate(q)
-    poses = np.array([compute_link_frames(arm, each) for each in postures])
+    times, rows, phases = [result._phase_times[:1]], [plan.configurations[:1]], [0]
+    for index in range(len(plan.masks)):
+        phase, begin = plan.first_phase + index, plan.start_fraction if index == 0 else 0.0
+        fractions = _choose_frame_fractions(tracking, phase, frames, begin)
+        times.append(tracking.times[phase] + fractions * tracking.durations[phase])
+        rows.append(tracking.sample(plan, phase, fractions))
+        phases += [index] * len(fractions)
+    t, q = np.concatenate(times), np.concatenate(rows)
+    poses = np.array([compute_link_frames(arm, row) for row in q])
     axes = np.einsum("flij,lj->fli", poses[:, 1:-2, :3, :3], [link.axis for link in arm.links])
-    path, obstacle = poses[:, -1, :3, 3], None
+    points, rotations = poses[..., :3, 3], poses[:, -1, :3, :3]
+    tool_path, blocked_position = points[:, -1], None
     if blocked := result.blocked:
-        path = _prescribed(course, frames)
-        obstacle = compute_position(course.paths[blocked.phase_index], blocked.fraction)
-    sets = tuple(mask_to_names(arm, mask) for mask in route.masks.tolist())
-    shape = poses[..., :3, 3], axes, poses[:, -1, :3, :3]
-    return Scene(np.concatenate(t), postures, np.array(phase), sets, *shape, path, obstacle)
+        tool_path = _sample_prescribed_path(tracking, frames)
+        blocked_position = compute_position(tracking.paths[blocked.phase_index], blocked.fraction)
+    sets = tuple(mask_to_names(arm, mask) for mask in plan.masks.tolist())
+    return Scene(t, q, np.array(phases), sets, points, axes, rotations, tool_path, blocked_position)
 
 
 def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
-    """(points, 3) lines that show these solids as wire frames. A floor has none."""
+    """Yield (points, 3) polylines [m] that show the obstacles as wireframes. A floor has none."""
     angles = np.linspace(0, math.tau, 25)
     circle = np.column_stack((np.cos(angles), np.sin(angles), 0 * angles))
     square = np.array([[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0], [1, 1, 0]])
     up = np.array([0, 0, 1])
 
-    def prism(rim: Floats, corners: Floats) -> list[Floats]:
-        return [rim - up, rim + up, *(np.array([each - up, each + up]) for each in corners)]
+    def build_prism(rim: Floats, corners: Floats) -> list[Floats]:
+        return [rim - up, rim + up, *(np.array([point - up, point + up]) for point in corners)]
 
     shapes = {
-        "box": prism(square, square[:4]),
-        "cylinder": prism(circle, circle[:-1:3]),
+        "box": build_prism(square, square[:4]),
+        "cylinder": build_prism(circle, circle[:-1:3]),
         "sphere": [np.roll(circle, axis, axis=1) for axis in range(3)],
     }
-    for solid in obstacles:
-        for line in shapes.get(solid.shape, ()):
-            yield (line * solid.half_size) @ solid.pose[:3, :3].T + solid.pose[:3, 3]
+    for obstacle in obstacles:
+        for line in shapes.get(obstacle.shape, ()):
+            yield (line * obstacle.half_size) @ obstacle.pose[:3, :3].T + obstacle.pose[:3, 3]
 
 
-def _fractions(course: TrackingProblem, leg: int, frames: int, begin: float = 0.0) -> Floats:
-    """Half of the frames go by time and half by phase, so that a long wait hides no move."""
-    share = (course.durations[leg] / course.times[-1] + 1 / len(course.paths)) / 2
-    fewest = 4 if len(course.paths) <= frames else 1
-    return np.linspace(begin, 1, max(round(frames * share), fewest) + 1)[1:]
+def _choose_frame_fractions(
+    tracking: TrackingProblem, phase: int, frames: int, begin: float = 0.0
+) -> Floats:
+    """Return the fractions of a phase, after `begin`, at which it gets its part of all `frames`."""
+    # Half of the frames go by time and half by phase, so that a long wait hides no move.
+    weight = (tracking.durations[phase] / tracking.times[-1] + 1 / len(tracking.paths)) / 2
+    fewest = 4 if len(tracking.paths) <= frames else 1
+    return np.linspace(begin, 1, max(round(frames * weight), fewest) + 1)[1:]
 
 
-def _prescribed(course: TrackingProblem, frames: int) -> Floats:
-    places = (
-        compute_position(leg, fraction)
-        for index, leg in enumerate(course.paths)
-        for fraction in _fractions(course, index, frames).tolist()
+def _sample_prescribed_path(tracking: TrackingProblem, count: int) -> Floats:
+    """Return about `count` positions [m] along the path that the task prescribes for the TCP."""
+    positions = (
+        compute_position(path, fraction)
+        for phase, path in enumerate(tracking.paths)
+        for fraction in _choose_frame_fractions(tracking, phase, count).tolist()
     )
-    return np.array([compute_position(course.paths[0], 0.0), *places])
+    return np.array([compute_position(tracking.paths[0], 0.0), *positions])

@@ -1,4 +1,4 @@
-"""A series as users get it."""
+"""This module gives users a series of joint sets, with its motion."""
 
 import functools
 import itertools
@@ -10,16 +10,16 @@ from mission.arrays import Floats, freeze
 from mission.reliability.lifetimes import to_failure_probability
 from mission.search.best_series import SearchResult
 from mission.search.motions import MotionTree
-from mission.study.results.trajectory import Trajectory, sampled
+from mission.study.results.trajectory import Trajectory, sample_trajectory
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Series:
-    """One joint set for each phase, and the motion that goes with them.
+    """A series has one joint set for each phase, and the motion that goes with them.
 
     Attributes:
-        sets: For each phase the names of the joints that move, in chain order.
-        failure_probability: That a joint fails before the series is done with it.
+        sets: For each phase, the names of the joints that move, in chain order.
+        failure_probability: The probability that a part fails while the series still needs it.
     """
 
     sets: tuple[tuple[str, ...], ...]
@@ -33,20 +33,27 @@ class Series:
 
     @property
     def start_q(self) -> Floats:
-        """(joints,) the posture in which it starts [rad, m]."""
+        """Return the (joints,) configuration in which the series starts [rad, m]."""
         return freeze(self._motion_plans[self._row].configurations[0])
 
     @property
     def end_q(self) -> Floats:
-        """(joints,) the posture in which it ends [rad, m]."""
+        """Return the (joints,) configuration in which the series ends [rad, m]."""
         return freeze(self._motion_plans.levels[-1].q[self._row])
 
     def trajectory(self, dt: float | str | None = None) -> Trajectory:
-        """The motion, at every multiple of `dt` (seconds, or "10 ms") and at each phase's end.
+        """Return the joint values at every multiple of `dt` and at the end of each phase.
 
-        Without `dt`, each phase has 50 equal steps.
+        Args:
+            dt: The time step, in seconds or as text such as "10 ms". None gives 50 steps a phase.
+
+        Returns:
+            The (samples,) times [s] and the (samples, joints) joint values [rad, m].
+
+        Raises:
+            MissionError: The time step is not above zero, or gives too many samples.
         """
-        return sampled(self._motion_plans.tracking, self._motion_plans[self._row], dt)
+        return sample_trajectory(self._motion_plans.tracking, self._motion_plans[self._row], dt)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -56,11 +63,10 @@ class Series:
         }
 
 
-def series_of(found: SearchResult) -> tuple[Series, ...]:
-    if not len(found.rows):
-        return ()
-    routes, rows = found.motions, found.rows[: found.reported]
-    names = functools.cache(functools.partial(mask_to_names, routes.tracking.arm))
-    sets = zip(*(map(names, phase.tolist()) for phase in routes.get_masks(rows).T), strict=True)
-    probabilities = to_failure_probability(found.cumulative_hazards[: found.reported]).tolist()
-    return tuple(map(Series, sets, probabilities, itertools.repeat(routes), rows.tolist()))
+def build_series(result: SearchResult) -> tuple[Series, ...]:
+    """Return the series that a successful search reports, best first."""
+    motions, rows = result.motions, result.rows[: result.reported]
+    names = functools.cache(functools.partial(mask_to_names, motions.tracking.arm))
+    sets = zip(*(map(names, phase.tolist()) for phase in motions.get_masks(rows).T), strict=True)
+    probabilities = to_failure_probability(result.cumulative_hazards[: result.reported]).tolist()
+    return tuple(map(Series, sets, probabilities, itertools.repeat(motions), rows.tolist()))

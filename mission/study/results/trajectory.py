@@ -1,4 +1,4 @@
-"""Joint values over time."""
+"""This module samples a motion as joint values over time."""
 
 import math
 from dataclasses import dataclass
@@ -20,11 +20,14 @@ _STEPS = 50
 
 @dataclass(frozen=True, eq=False, init=False)
 class Trajectory:
-    """A motion of an arm.
+    """A trajectory holds an arm's joint values `q` at the times `t`.
 
-    Attributes:
-        t: (samples,) rising times [s].
+    Args:
+        t: (samples,) two or more rising times [s].
         q: (samples, joints) joint values [rad, m], in chain order.
+
+    Raises:
+        MissionError: The shapes do not fit, a value is not finite, or the times do not rise.
     """
 
     t: Floats
@@ -52,7 +55,7 @@ class Trajectory:
         return f"Trajectory({len(self.t)} samples, {self.q.shape[1]} joints, {span})"
 
     def to_toolbox(self) -> Any:
-        """A Trajectory of roboticstoolbox. Speeds and accelerations are finite differences."""
+        """Return a roboticstoolbox Trajectory. Speeds and accelerations are finite differences."""
         from roboticstoolbox.tools.trajectory import Trajectory as ToolboxTrajectory
 
         speed = np.gradient(self.q, self.t, axis=0)
@@ -61,31 +64,30 @@ class Trajectory:
         return ToolboxTrajectory("mission", t, q, speed, acceleration, istime=True)
 
 
-def sampled(course: TrackingProblem, route: MotionPlan, dt: float | str | None) -> Trajectory:
-    """The route at every multiple of `dt` and at the ends of its phases."""
+def sample_trajectory(
+    tracking: TrackingProblem, plan: MotionPlan, dt: float | str | None
+) -> Trajectory:
+    """Return the plan's joint values at every multiple of `dt` [s] and at the end of each phase."""
     step = None if dt is None else units.convert_time(dt, "the time step")
-    if step is not None and course.times[-1] / step > MAX_SAMPLES:
+    if step is not None and tracking.times[-1] / step > MAX_SAMPLES:
         raise MissionError(
             f"a time step of {step:g} s gives more than {MAX_SAMPLES:,} samples. "
-            f"Choose one above {course.times[-1] / MAX_SAMPLES:.2g} s."
+            f"Choose one above {tracking.times[-1] / MAX_SAMPLES:.2g} s."
         )
-    times = [
-        np.interp(
-            [route.start_fraction], (0, 1), course.times[route.first_phase : route.first_phase + 2]
-        )
-    ]
-    postures = [route.configurations[:1]]
-    for phase in range(route.first_phase, len(course.paths)):
-        opens, closes = course.times[phase : phase + 2]
-        times.append(_times_after(times[-1][-1], closes, step))
-        fractions = np.append((times[-1][:-1] - opens) / (closes - opens), 1.0)
-        postures.append(course.sample(route, phase, fractions))
-    t, q = np.concatenate(times), np.concatenate(postures)
-    later = np.append(np.diff(t) > 0, True)  # a phase can be shorter than the clock's last digit
-    return Trajectory(t[later], q[later])
+    first_phase = tracking.times[plan.first_phase : plan.first_phase + 2]
+    times, rows = [np.interp([plan.start_fraction], (0, 1), first_phase)], [plan.configurations[:1]]
+    for phase in range(plan.first_phase, len(tracking.paths)):
+        start, end = tracking.times[phase : phase + 2]
+        times.append(_choose_sample_times(times[-1][-1], end, step))
+        fractions = np.append((times[-1][:-1] - start) / (end - start), 1.0)
+        rows.append(tracking.sample(plan, phase, fractions))
+    t, q = np.concatenate(times), np.concatenate(rows)
+    distinct = np.append(np.diff(t) > 0, True)  # A phase can be shorter than the last digit of t.
+    return Trajectory(t[distinct], q[distinct])
 
 
-def _times_after(first: float, last: float, step: float | None) -> Floats:
+def _choose_sample_times(first: float, last: float, step: float | None) -> Floats:
+    """Return the multiples of `step` between two times and then `last`, or else 50 even steps."""
     if step is None:
         return np.linspace(first, last, _STEPS + 1)[1:]
     ticks = np.arange(math.floor(first / step + 1e-6) + 1, math.ceil(last / step - 1e-6))
