@@ -1,11 +1,11 @@
-"""The policy's figures against closed forms, quadrature and simulation."""
+"""These tests check the recovery policy against closed forms, quadrature and simulation."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from robots import arm_of, model, planar, random_task, sliders, uneven_arm
 from scipy.integrate import quad
@@ -18,63 +18,66 @@ HOUR, ACTIVE, IDLE = 3600, 0.2, 0.05
 READY = [0.1, -0.4, 0.2, -2.1, 0.3, 1.9, 0.6]
 
 
-def standby(*strokes, scale=1.0):
-    """Sliders in a line, each of which can stand in for the others, and a lift of 1 m in 3 h."""
+def build_standby(*strokes, scale=1.0):
+    """Return sliders in a line that can stand in for each other, and a lift of 1 m in 3 h."""
     arm = arm_of(sliders(*strokes), active=f"{ACTIVE * scale}/h", idle=f"{IDLE * scale}/h")
     phases = [Phase("3 h", by=[0, 0, 1])]
     return arm, Task(phases, start=[0] * len(strokes), tolerance=Tolerance(position=1e-7))
 
 
-def changed(arm, slips=0.0, **law):
-    joints = (
-        replace(joint, brake_slips=slips, parts=tuple(replace(each, **law) for each in joint.parts))
-        for joint in arm.joints
-    )
+def with_law(arm, brake_failure=0.0, **law):
+    """Return the arm with this fraction of brake failures, and these changes to every part."""
+    joints = []
+    for joint in arm.joints:
+        parts = tuple(replace(part, **law) for part in joint.parts)
+        joints.append(replace(joint, brake_slips=brake_failure, parts=parts))
     return replace(arm, joints=tuple(joints))
 
 
-def warm_standby(units, replans, scale=1.0, slips=0.0):
-    """By the Markov chain of the number of failures. The last state is the failed task."""
+def solve_warm_standby(units, replans, scale=1.0, brake_failure=0.0):
+    """Return the failure probability by a Markov chain. Its last state is the failed task."""
     rates = np.zeros((units + 1, units + 1))
     for failed in range(units):
         spares = (units - failed - 1) * IDLE
         held = failed >= replans or failed == units - 1
-        rates[failed, -1] += slips * (ACTIVE + spares) + (1 - slips) * ACTIVE * held
-        rates[failed, failed + 1] += (1 - slips) * (spares + ACTIVE * (not held))
+        rates[failed, -1] += brake_failure * (ACTIVE + spares) + (1 - brake_failure) * ACTIVE * held
+        rates[failed, failed + 1] += (1 - brake_failure) * (spares + ACTIVE * (not held))
     rates *= scale
     return expm((rates - np.diag(rates.sum(axis=1))) * 3)[0, -1]
 
 
 @pytest.mark.parametrize(("units", "failures"), [(1, 1), (2, 1), (3, 1), (2, 2), (3, 2), (4, 3)])
 def test_warm_standby(units, failures):
-    recovery = mission.analyze(*standby(*[2] * units), failures=failures).recovery
-    expected = warm_standby(units, failures)
-    assert recovery.failure_probability == pytest.approx(expected, rel=1e-4)
-    assert recovery.lower_bound == pytest.approx(expected * (failures >= units), rel=1e-4)
+    recovery = mission.analyze(*build_standby(*[2] * units), failures=failures).recovery
+    expected = solve_warm_standby(units, failures)
+    assert recovery.failure_probability == pytest.approx(expected, rel=1e-4, abs=0)
+    assert recovery.lower_bound == pytest.approx(expected * (failures >= units), rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize("scale", [1e-9, 10, 1000])
 def test_warm_standby_at_tiny_and_huge_rates(scale):
-    recovery = mission.analyze(*standby(2, 2, scale=scale)).recovery
+    recovery = mission.analyze(*build_standby(2, 2, scale=scale)).recovery
     tiny = (ACTIVE + IDLE) * ACTIVE * (3 * scale) ** 2 / 2
-    expected = tiny if scale < 1 else warm_standby(2, 1, scale)
+    expected = tiny if scale < 1 else solve_warm_standby(2, 1, scale)
     assert recovery.failure_probability == pytest.approx(expected, rel=1e-4, abs=0)
 
 
 def test_a_short_spare_helps_only_late():
-    recovery = mission.analyze(*standby(2, 0.5)).recovery
+    recovery = mission.analyze(*build_standby(2, 0.5)).recovery
     early = ACTIVE / (ACTIVE + IDLE) * -math.expm1(-(ACTIVE + IDLE) * 1.5)
-    assert recovery.lower_bound == pytest.approx(early, rel=1e-4)
+    assert recovery.lower_bound == pytest.approx(early, rel=1e-4, abs=0)
     assert recovery.fatal_stretches == {"J1": ((0, pytest.approx(1.5 * HOUR, abs=1)),), "J2": ()}
     assert recovery.most_worth_improving == "J1"
-    assert sum(recovery.shares_by_joint.values()) == pytest.approx(1)
+    assert sum(recovery.shares_by_joint.values()) == pytest.approx(1, rel=1e-6, abs=0)
 
 
-def test_halving_is_the_figure_of_the_better_arm():
-    arm, task = standby(2, 0.5)
+def test_halving_gives_the_probability_of_the_better_arm():
+    arm, task = build_standby(2, 0.5)
     better = arm.with_rates(active=["0.1/h", "0.2/h"], idle=["0.025/h", "0.05/h"])
     expected = mission.analyze(better, task).recovery.failure_probability
-    assert mission.analyze(arm, task).recovery.if_halved["J1"] == pytest.approx(expected, rel=1e-4)
+    assert mission.analyze(arm, task).recovery.if_halved["J1"] == pytest.approx(
+        expected, rel=1e-4, abs=0
+    )
 
 
 def test_shares_by_phase_follow_the_time_that_each_takes():
@@ -86,21 +89,23 @@ def test_shares_by_phase_follow_the_time_that_each_takes():
 
 
 def test_a_brake_that_slips_is_fatal_even_on_a_spare():
-    arm, task = standby(2, 2, 2)
-    result = mission.analyze(changed(arm, slips=0.3), task, failures=2)
-    assert result.failure_probability == pytest.approx(warm_standby(3, 0, slips=0.3), rel=1e-12)
-    expected = warm_standby(3, 2, slips=0.3)
-    assert result.recovery.failure_probability == pytest.approx(expected, rel=1e-4)
+    arm, task = build_standby(2, 2, 2)
+    result = mission.analyze(with_law(arm, brake_failure=0.3), task, failures=2)
+    assert result.failure_probability == pytest.approx(
+        solve_warm_standby(3, 0, brake_failure=0.3), rel=1e-12, abs=0
+    )
+    expected = solve_warm_standby(3, 2, brake_failure=0.3)
+    assert result.recovery.failure_probability == pytest.approx(expected, rel=1e-4, abs=0)
 
 
 def test_a_shared_part_multiplies_in():
-    arm, task = standby(2, 2)
+    arm, task = build_standby(2, 2)
     controller = replace(arm.joints[0].parts[0], name="controller")
     recovery = mission.analyze(replace(arm, shared=(controller,)), task).recovery
     survives = math.exp(-3 * ACTIVE)
-    expected = 1 - survives * (1 - warm_standby(2, 1))
-    assert recovery.failure_probability == pytest.approx(expected, rel=1e-4)
-    assert recovery.lower_bound == pytest.approx(1 - survives, rel=1e-4)
+    expected = 1 - survives * (1 - solve_warm_standby(2, 1))
+    assert recovery.failure_probability == pytest.approx(expected, rel=1e-4, abs=0)
+    assert recovery.lower_bound == pytest.approx(1 - survives, rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize(("shape", "age"), [(2.5, 0), (2.5, 0.4), (0.5, 0), (0.7, 0.4)])
@@ -108,18 +113,18 @@ def test_a_shared_part_multiplies_in():
 def test_weibull_standby_against_quadrature(shape, age, unconditional):
     """The task is done if the first unit lasts, or if it fails and the second lasts the rest."""
 
-    def lasts(wear):
-        return math.exp(-((age + wear) ** shape) + (0 if unconditional else age**shape))
+    def lasts(increment):
+        return math.exp(-((age + increment) ** shape) + (0 if unconditional else age**shape))
 
     def takes_over(t):
         density = shape * ACTIVE * (age + ACTIVE * t) ** (shape - 1) * lasts(ACTIVE * t)
         return density * lasts(IDLE * t + ACTIVE * (3 - t))
 
     works = lasts(3 * ACTIVE) * (2 - lasts(0)) + quad(takes_over, 0, 3)[0]
-    arm, task = standby(2, 2)
-    result = mission.analyze(changed(arm, shape=shape, age=age), task, unconditional=unconditional)
-    assert result.failure_probability == pytest.approx(1 - lasts(3 * ACTIVE), rel=1e-12)
-    assert result.recovery.failure_probability == pytest.approx(1 - works, rel=1e-4)
+    arm, task = build_standby(2, 2)
+    result = mission.analyze(with_law(arm, shape=shape, age=age), task, unconditional=unconditional)
+    assert result.failure_probability == pytest.approx(1 - lasts(3 * ACTIVE), rel=1e-12, abs=0)
+    assert result.recovery.failure_probability == pytest.approx(1 - works, rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize("shape", [1.0, 2.5])
@@ -132,7 +137,7 @@ def test_simulation_agrees_with_integration(name, failures, shape):
     else:
         robot = planar(0.4, 0.3, 0.2, 0.1, limits=[-2, 2])
         task, _ = random_task(robot, 1, 2, "position", reach=0.6, start=[0.2, 0.8, 0.7, -0.5])
-    arm = changed(uneven_arm(robot, 1, scale=30), shape=shape, age=0.2)
+    arm = with_law(uneven_arm(robot, 1, scale=30), shape=shape, age=0.2)
     integrated = mission.analyze(arm, task, failures=failures).recovery.failure_probability
     low, high = mission.simulate(arm, task, failures=failures, runs=3000).interval
     assert low < integrated < high < 1.35 * low
@@ -140,22 +145,24 @@ def test_simulation_agrees_with_integration(name, failures, shape):
 
 @pytest.mark.parametrize("failures", [0, 1, 2])
 def test_simulation_stays_useful_at_real_rates(failures):
-    inputs = standby(2, 2, 2, scale=1e-6)
+    inputs = build_standby(2, 2, 2, scale=1e-6)
     result = mission.analyze(*inputs, failures=failures)
     low, high = mission.simulate(*inputs, failures=failures, runs=4000).interval
     assert low < (result.recovery or result).failure_probability < high < 1.2 * low
 
 
 def test_simulation_covers_brakes_and_failures_before_the_task():
-    arm, task = standby(2, 0.5, 2)
-    arm = changed(arm, slips=0.1, shape=1.5, age=0.3)
+    arm, task = build_standby(2, 0.5, 2)
+    arm = with_law(arm, brake_failure=0.1, shape=1.5, age=0.3)
     integrated = mission.analyze(arm, task, unconditional=True).recovery.failure_probability
     low, high = mission.simulate(arm, task, unconditional=True).interval
     assert low < integrated < high < 1.1 * low
 
 
 def test_the_seed_decides_a_simulation():
-    a, b, c = (mission.simulate(*standby(2, 2), runs=200, seed=n).to_dict() for n in (1, 1, 2))
+    a, b, c = (
+        mission.simulate(*build_standby(2, 2), runs=200, seed=n).to_dict() for n in (1, 1, 2)
+    )
     assert a == b and a["failure_probability"] != c["failure_probability"]
 
 
@@ -163,20 +170,20 @@ def test_the_seed_decides_a_simulation():
 @given(
     st.sampled_from([("Panda", "pose"), ("UR5", "pose"), ("Puma560", "axis")]), st.integers(0, 999)
 )
-def test_recovery_never_makes_the_figure_worse(kind, seed):
-    """Strictly better, or the cap at the fixed plan's figure could hide a fault."""
+def test_recovery_never_makes_the_failure_probability_worse(kind, seed):
+    """It must be strictly better, or the cap at the fixed plan's value could hide a fault."""
     robot = model(kind[0])
     result = mission.analyze(uneven_arm(robot, seed, 10), random_task(robot, seed, 2, kind[1])[0])
-    if result.feasible:
-        recovery = result.recovery
-        assert 0 < recovery.lower_bound <= recovery.failure_probability < result.failure_probability
+    assume(result.feasible)
+    recovery = result.recovery
+    assert 0 < recovery.lower_bound <= recovery.failure_probability < result.failure_probability
 
 
 def test_recovery_is_left_out_on_request():
-    assert "recovery" not in mission.analyze(*standby(2), failures=0).to_dict()
+    assert "recovery" not in mission.analyze(*build_standby(2), failures=0).to_dict()
 
 
 @pytest.mark.parametrize("failures", [-1, 1.5, True, 17])
 def test_a_bad_number_of_failures_is_refused(failures):
     with pytest.raises(MissionError, match="number of failures"):
-        mission.analyze(*standby(2), failures=failures)
+        mission.analyze(*build_standby(2), failures=failures)

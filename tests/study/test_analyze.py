@@ -1,4 +1,4 @@
-"""Series and their probabilities."""
+"""These tests check the series that `analyze` finds, and their probabilities as fixed plans."""
 
 import json
 import math
@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 import roboticstoolbox as rtb
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from robots import arm_of, fixed_plan, model, planar, random_task, sliders, uneven_arm
 from spatialmath import SE3, SO3
@@ -36,12 +36,12 @@ def paper():
 
 
 def test_the_papers_eight_series_come_from_the_kinematics(paper):
-    found = {
-        " ".join("".join(names).replace("J", "") for names in each.sets): each.failure_probability
-        for each in paper.series
-    }
-    assert sorted(found) == sorted(TABLE_1) and len(paper.series) == 8
-    for row, failure in found.items():
+    probabilities = {}
+    for series in paper.series:
+        row = " ".join("".join(names).replace("J", "") for names in series.sets)
+        probabilities[row] = series.failure_probability
+    assert sorted(probabilities) == sorted(TABLE_1) and len(paper.series) == 8
+    for row, failure in probabilities.items():
         assert round(1 - failure, 7) == (0.9999322 if row.endswith("2346") else 0.9999433)
     assert paper.proven
     assert round(1 - paper.all_active_failure_probability, 7) == 0.9998833
@@ -58,6 +58,7 @@ def test_each_probability_is_the_sum_by_hand(seed):
     robot = model("Puma560")
     arm, (task, _) = uneven_arm(robot, seed, 1), random_task(robot, seed, 3, "position")
     result = fixed_plan(arm, task)
+    assume(result.feasible)
     for rank, series in enumerate(result.series):
         hazards = dict.fromkeys(arm.joint_names, 0.0)
         for joint in arm.joints:
@@ -67,10 +68,10 @@ def test_each_probability_is_the_sum_by_hand(seed):
                     rate = part.active if joint.name in series.sets[index] else part.idle
                     hazards[joint.name] += rate * phase.duration
         total = sum(hazards.values())
-        assert series.failure_probability == pytest.approx(1 - math.exp(-total), rel=1e-10)
+        assert series.failure_probability == pytest.approx(-math.expm1(-total), rel=1e-10, abs=0)
         if rank == 0:
             shares = {name: hazard / total for name, hazard in hazards.items()}
-            assert result.shares_by_joint == pytest.approx(shares)
+            assert result.shares_by_joint == pytest.approx(shares, rel=1e-6, abs=0)
 
 
 def test_a_tiny_probability_keeps_its_digits():
@@ -83,7 +84,9 @@ def test_a_wait_counts_only_before_a_later_need():
     up = Phase(2, by=[0, 0, 0.1])
     result = fixed_plan(arm_of(sliders(1)), Task([up, Phase(600), up, Phase(900)], start=[0]))
     assert result.best.sets == (("J1",), (), ("J1",), ())
-    assert result.failure_probability == pytest.approx(-math.expm1(-(0.04 + 0.6) / 3600))
+    assert result.failure_probability == pytest.approx(
+        -math.expm1(-(0.04 + 0.6) / 3600), rel=1e-6, abs=0
+    )
 
 
 def test_a_task_that_cannot_fail_has_no_mean_in_json():
@@ -95,11 +98,8 @@ def test_a_task_that_cannot_fail_has_no_mean_in_json():
 def test_an_infeasible_task_has_probability_zero():
     task = Task([Phase(1), Phase(1, by=[0, 0, 2], name="up")], start=[0])
     result = fixed_plan(arm_of(sliders(1)), task).to_dict()
-    assert (result["feasible"], result["probability"], result["failure_probability"]) == (
-        False,
-        0,
-        1,
-    )
+    assert result["feasible"] is False
+    assert (result["probability"], result["failure_probability"]) == (0, 1)
     assert (result["series"], result["proven"]) == ([], False)
     assert result["blocked"] == {
         "phase": "up",
@@ -115,15 +115,17 @@ def test_an_infeasible_task_has_probability_zero():
 def test_base_placement_changes_no_answer(seed):
     moved = rtb.models.DH.Panda()
     moved.base = SE3(3, -2, 1) * SE3.RPY(np.random.default_rng(seed).uniform(-3, 3, 3))
-    here, there = (
+    original, shifted = (
         fixed_plan(uneven_arm(robot, seed), random_task(robot, seed, 2)[0])
         for robot in (model("Panda"), moved)
     )
-    assert here.failure_probability == pytest.approx(there.failure_probability, rel=1e-12)
+    assert shifted.failure_probability == pytest.approx(
+        original.failure_probability, rel=1e-12, abs=0
+    )
 
 
 @given(SEEDS, st.integers(0, 6))
-def test_a_lower_rate_never_makes_the_figure_worse(seed, better):
+def test_a_lower_rate_never_makes_the_failure_probability_worse(seed, better):
     task, _ = random_task(model("Panda"), seed, 2)
     rates = ["0.002/h" if joint == better else "0.01/h" for joint in range(7)]
     before, after = (
@@ -134,7 +136,7 @@ def test_a_lower_rate_never_makes_the_figure_worse(seed, better):
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("build_task", "message"),
     [
         (lambda: Task([Phase(1)], start=[0]), "has 1 value, but"),
         (lambda: Task([Phase(1)], start=[0, 2]), "outside its limits"),
@@ -148,6 +150,6 @@ def test_a_lower_rate_never_makes_the_figure_worse(seed, better):
         (lambda: "pipe-inspection", "load_task"),
     ],
 )
-def test_bad_tasks_from_code_are_refused(make, words):
-    with pytest.raises(MissionError, match=words):
-        fixed_plan(arm_of(planar(1, 1, limits=[-1, 1])), make())
+def test_bad_tasks_from_code_are_refused(build_task, message):
+    with pytest.raises(MissionError, match=message):
+        fixed_plan(arm_of(planar(1, 1, limits=[-1, 1])), build_task())
