@@ -1,49 +1,46 @@
-"""A beam search that widens and backs up where it dies out."""
+"""This module runs a beam search that backtracks and widens at a dead end."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from mission.search.graph.feasibility import has_no_configuration
+from mission.search.graph.feasibility import is_out_of_reach
 from mission.search.tree import BeamWidth, SearchTree
 
-# The tries at an obstacle, in order: so many times as wide, from so many phases back.
+# Each retry at a dead end makes the beam so many times as wide, from so many phases back.
 _RETRIES = ((4, 3), (16, 12))
 
 
 def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
-    """Grow the tree to the end of the task, or to the furthest level that has nodes."""
+    """Grow the tree by beam search to the end of the task, or to its last level that has nodes."""
     while not tree.finished:
         grown = tree.grow_beam(width, "Searching")
-        if len(grown.nodes) == 0 and tree.cuts and not _is_beyond_reach(tree):
-            tries = (_retry(tree, *retry) for retry in _retries(tree, width))
-            grown = next((tried for tried in tries if len(tried.nodes)), grown)
-        if len(grown.nodes) == 0:
-            return tree
-        tree = grown
+        next_tree = grown if len(grown.nodes) else _retry_wider(tree, width)
+        if next_tree is None:
+            break
+        tree = next_tree
     return tree
 
 
-def _is_beyond_reach(stuck: SearchTree) -> bool:
-    """Return whether no configuration at all is found for some point of the next phase."""
-    course, phase, locked = stuck.problem.tracking, stuck.depth, int(stuck.start_states.locked[0])
-    fractions = np.linspace(1, stuck.start_states.get_begin(phase)[0], 4, endpoint=False).tolist()
-    return any(
-        has_no_configuration(course, phase, at, locked, stuck.nodes.q[0]) for at in fractions
-    )
+def _retry_wider(stuck: SearchTree, width: BeamWidth) -> SearchTree | None:
+    """Backtrack and widen the beam to get one level past a dead end. Return None if that fails.
 
-
-def _retries(stuck: SearchTree, width: BeamWidth) -> Iterator[tuple[SearchTree, BeamWidth]]:
+    Nothing is tried if no node was cut, or if the path of the next phase goes out of reach.
+    """
+    phase, locked = stuck.depth, int(stuck.start_states.locked[0])
+    fractions = np.linspace(1, stuck.start_states.get_begin(phase)[0], 4, endpoint=False)
+    points = [(phase, fraction) for fraction in fractions.tolist()]
+    if not stuck.cuts or is_out_of_reach(stuck.problem.tracking, points, locked, stuck.nodes.q[0]):
+        return None
     for factor, levels in _RETRIES:
-        start = stuck.back(levels)
-        if start.cuts < stuck.cuts:
-            yield start, replace(width, postures=factor * width.postures, varied=True)
-
-
-def _retry(stuck: SearchTree, start: SearchTree, width: BeamWidth) -> SearchTree:
-    """Grow from `start` to one level past where the beam was stuck, or until no node is left."""
-    tree = start
-    while tree.depth <= stuck.depth and len(tree.nodes):
-        tree = tree.grow_beam(width, "Looking for a way round a dead end")
-    return tree
+        tree = stuck
+        for _ in range(levels):
+            tree = tree.previous or tree
+        if tree.cuts == stuck.cuts:
+            continue
+        wider = replace(width, configurations=factor * width.configurations, diverse=True)
+        while tree.depth <= phase and len(tree.nodes):
+            tree = tree.grow_beam(wider, "Looking for a way round a dead end")
+        if len(tree.nodes):
+            return tree
+    return None

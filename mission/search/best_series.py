@@ -1,4 +1,4 @@
-"""The best series of a task: exact while that is cheap, and from a beam beyond."""
+"""This module finds the best series of a task: exactly if that is cheap, else by beam search."""
 
 import functools
 import math
@@ -10,42 +10,40 @@ import numpy as np
 from mission.arrays import Floats, Integers
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 from mission.search.beam import run_beam_search
-from mission.search.branch_and_bound import branch_and_bound, list_all_series
+from mission.search.branch_and_bound import list_all_series, run_branch_and_bound
 from mission.search.graph.costs import Costs
 from mission.search.graph.feasibility import find_any_motion
-from mission.search.graph.forward_pass import DeadEnd
-from mission.search.graph.smoothing import outline
-from mission.search.graph.states import GlobalSearch
+from mission.search.graph.smoothing import build_rough_motion
+from mission.search.graph.states import DeadEnd, GlobalSearch
 from mission.search.motions import MotionTree
 from mission.search.problem import Problem, StartStates
 from mission.search.tree import BeamWidth, SearchTree
 
-# How many series are reported unless all are asked for.
-BEST_FEW = 10
+# So many series are reported, unless all are asked for.
+_REPORTED_SERIES = 10
 
-# At effort 1: the postures that a beam keeps, and the postures that a proof may measure.
-_WIDTH, _PROOF = 32, 5e6
+# At effort 1, a beam keeps so many configurations, and a proof may take so many evaluations.
+_BEAM_WIDTH, _PROOF_BUDGET = 32, 5e6
 
-# The beam narrows in proportion where a phase has more sets to try than this, and slowly where a
-# task has more phases.
+# The beam narrows in proportion beyond so many sets in a phase, and slowly beyond so many phases.
 _USUAL_SETS, _USUAL_PHASES = 100, 30
 
-# With less than this share of the usual effort for each set, the search is frugal.
-_FRUGAL_BELOW = 0.09
+# With less than this effort for each set, redundant sets are tried only where no smaller set works.
+_MIN_EFFORT_FOR_REDUNDANT_SETS = 0.09
 
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """What a search found.
+    """A search result holds the best series that were found, or else the dead end.
 
     Attributes:
-        outset: The situation from which it started.
-        routes: The motions that it found. If none does the task, they lead to the dead end.
-        rows: The series, best first, as rows of `routes`; none if the task cannot be done.
-        hazards: Their cumulative hazards as fixed plans.
-        reported: How many of them are reported. The others are kept to break ties.
+        start_state: The state from which the search started.
+        motions: The motions that it found. If none does the task, they lead to the dead end.
+        rows: The series, best first, as rows of `motions`; empty if no motion does the task.
+        cumulative_hazards: The cumulative hazard of each of those series as a fixed plan.
+        reported: The number of series to report. The others are kept to break ties.
         proven: Whether no better series of minimal sets can exist.
-        dead_end: If the task cannot be done, where the last way ends.
+        dead_end: The furthest point that any motion reached, if none does the task.
     """
 
     start_state: StartStates
@@ -58,108 +56,103 @@ class SearchResult:
 
     @classmethod
     def from_motion(
-        cls, problem: Problem, outset: StartStates, route: MotionPlan
+        cls, problem: Problem, start_state: StartStates, motion: MotionPlan
     ) -> "SearchResult":
         """Return the result that holds just this motion."""
-        wear = problem.ageing.slice_from(
-            route.first_phase, route.start_fraction, int(outset.locked[0])
-        )
-        hazards = wear.compute_cumulative_hazards(route.masks).sum(keepdims=True)
-        return cls(
-            outset, MotionTree.from_motion(problem.tracking, route), np.zeros(1, np.int64), hazards
-        )
+        locked = int(start_state.locked[0])
+        ageing = problem.ageing.slice_from(motion.first_phase, motion.start_fraction, locked)
+        cumulative_hazards = ageing.compute_cumulative_hazards(motion.masks).sum(keepdims=True)
+        motions = MotionTree.from_motion(problem.tracking, motion)
+        return cls(start_state, motions, np.zeros(1, np.int64), cumulative_hazards)
 
     @property
     def feasible(self) -> bool:
+        """Return whether a motion through the whole task was found."""
         return self.dead_end is None
 
     @functools.cached_property
     def motion(self) -> MotionPlan:
-        """The motion of the best series, or else one through the phases before the dead end."""
+        """Return the motion of the best series, or else one up to the phase of the dead end."""
         return self.motions[self.rows[0] if self.feasible else 0]
 
 
-# Puts first the series that is to win a tie.
-TieBreak = Callable[[SearchResult], SearchResult]
-
-
 def search_from_best_start(
-    problem: Problem, batches: Iterable[Floats], effort: float, every: bool, break_tie: TieBreak
+    problem: Problem,
+    batches: Iterable[Floats],
+    effort: float,
+    all_series: bool,
+    break_tie: Callable[[SearchResult], SearchResult],
 ) -> SearchResult | None:
-    """The series from the best start in the first batch of postures that has any.
+    """Return the series from the best start configuration in the first batch that can do the task.
 
-    If none has, the search that got furthest; None if there are no postures.
+    If no batch can, the result is the one that got furthest, or None if there is no batch.
+    `break_tie` moves the winner of a tie to the front of a result.
     """
-    outset = StartStates.single(problem.lifetimes.survived_age)
-    failed = []
-    for starts in batches:
-        roots = SearchTree.from_start(problem, outset, starts)
-        found = break_tie(find_best_series(roots, effort, every and len(starts) == 1))
-        if found.dead_end:
-            failed.append((found.dead_end.phase, found.dead_end.fraction, found))
-        elif len(starts) == 1 or found.motion.curves:
-            return found
-        else:
-            alone = find_best_series(
-                SearchTree.from_start(problem, outset, found.motion.configurations[:1]),
-                effort,
-                every,
-            )
-            good = alone.feasible and alone.cumulative_hazards[0] <= found.cumulative_hazards[0] * (
-                1 + 1e-12
-            )
-            return break_tie(alone) if good else replace(found, reported=1)
+    start_state, failed = StartStates.single(problem.lifetimes.survived_age), []
+    for q in batches:
+        roots = SearchTree.from_start(problem, start_state, q)
+        result = break_tie(find_best_series(roots, effort, all_series and len(q) == 1))
+        if result.dead_end:
+            failed.append((result.dead_end.phase, result.dead_end.fraction, result))
+            continue
+        if len(q) == 1 or result.motion.curves:
+            return result
+        # All reported series must have the same start, so the best start is searched again alone.
+        root = SearchTree.from_start(problem, start_state, result.motion.configurations[:1])
+        alone = find_best_series(root, effort, all_series)
+        bound = result.cumulative_hazards[0] * (1 + 1e-12)
+        is_as_good = alone.feasible and alone.cumulative_hazards[0] <= bound
+        return break_tie(alone) if is_as_good else replace(result, reported=1)
     return max(failed, key=lambda entry: entry[:2])[2] if failed else None
 
 
-def find_best_series(roots: SearchTree, effort: float = 1.0, every: bool = False) -> SearchResult:
-    """The best few series from these roots, or `every` one.
+def find_best_series(
+    roots: SearchTree, effort: float = 1.0, all_series: bool = False
+) -> SearchResult:
+    """Return the best few series of minimal sets that grow from these roots, or `all_series`.
 
     If minimal sets cannot do the task, the result is the one motion of the global search.
     """
-    problem = roots.problem
-    scale = effort * affordable_share(problem.tracking)
-    scale *= min(1.0, _USUAL_PHASES / problem.phase_count) ** 0.15
-    if not every and effort * affordable_share(problem.tracking) < _FRUGAL_BELOW:
-        roots = replace(roots, problem=replace(problem, skip_redundant_sets=True))
-    width = BeamWidth(max(round(_WIDTH * scale), math.ceil(2 * effort)), BEST_FEW)
-    budget = _PROOF * effort / len(roots.nodes)  # a sample of starts proves little
-    tree = list_all_series(roots) if every else _of_minimal_sets(roots, width, budget)
+    tree = list_all_series(roots) if all_series else _search_minimal_sets(roots, effort)
     if not tree.finished:
-        return _of_any_sets(problem, roots.start_states, roots.nodes.q, effort)
-    hazards = tree.hazards()
-    order = np.argsort(hazards, kind="stable")
-    reported, proven = len(order) if every else BEST_FEW, tree.sure and not tree.cuts
-    return SearchResult(tree.start_states, tree.routes(), order, hazards[order], reported, proven)
+        return _search_all_motions(roots, effort)
+    cumulative_hazards, motions = tree.compute_cumulative_hazards(), tree.collect_motions()
+    rows = np.argsort(cumulative_hazards, kind="stable")
+    count = len(rows) if all_series else _REPORTED_SERIES
+    proven = tree.is_exhaustive and not tree.cuts
+    return SearchResult(tree.start_states, motions, rows, cumulative_hazards[rows], count, proven)
 
 
-def _of_minimal_sets(roots: SearchTree, width: BeamWidth, budget: float) -> SearchTree:
-    """A beam, and then a proof if the beam shows the whole tree to be small."""
+def _search_minimal_sets(roots: SearchTree, effort: float) -> SearchTree:
+    """Run a beam search, and then branch and bound if the beam shows the whole tree to be small."""
+    problem, count = roots.problem, _REPORTED_SERIES
+    scale = effort * compute_width_factor(problem.tracking)
+    if scale < _MIN_EFFORT_FOR_REDUNDANT_SETS:
+        roots = replace(roots, problem=replace(problem, skip_redundant_sets=True))
+    scale *= min(1.0, _USUAL_PHASES / problem.phase_count) ** 0.15
+    width = BeamWidth(max(round(_BEAM_WIDTH * scale), math.ceil(2 * effort)), count)
     tree = run_beam_search(roots, width)
-    if not tree.cuts or tree.full_work > budget:
+    budget = _PROOF_BUDGET * effort / len(roots.nodes)  # A sample of starts proves little.
+    if not tree.cuts or tree.uncut_work > budget:
         return tree
-    hazards = np.sort(tree.hazards()) if tree.finished else np.zeros(0)
-    bound = hazards[width.keep - 1] if len(hazards) >= width.keep else math.inf
-    exact = branch_and_bound(roots, width.keep, bound, 2 * budget)
+    has_enough = tree.finished and len(tree.nodes) >= count
+    bound = np.sort(tree.compute_cumulative_hazards())[count - 1] if has_enough else math.inf
+    exact = run_branch_and_bound(roots, count, bound, 2 * budget)
     return exact if exact is not None and exact.depth >= tree.depth else tree
 
 
-def _of_any_sets(
-    problem: Problem, outset: StartStates, starts: Floats, effort: float
-) -> SearchResult:
-    """Search all motions of all working joints."""
-    course, place = problem.tracking, (int(outset.phase[0]), float(outset.begin[0]))
-    search = GlobalSearch(
-        course, course, Costs(problem), problem.progress, *place, int(outset.locked[0])
-    )
-    result = find_any_motion(search, starts, effort)
-    if isinstance(result, MotionPlan):
-        return SearchResult.from_motion(problem, outset, result)
-    routes = MotionTree.from_motion(course, outline(search, result.states[0].path()))
-    return SearchResult(outset, routes, np.zeros(0, np.int64), np.zeros(0), dead_end=result)
+def _search_all_motions(roots: SearchTree, effort: float) -> SearchResult:
+    """Run the global search over all working joints, and return its one motion or its dead end."""
+    problem, start, tracking = roots.problem, roots.start_states, roots.problem.tracking
+    search = GlobalSearch(tracking, tracking, Costs(problem), problem.progress, *start.get_row(0))
+    outcome = find_any_motion(search, roots.nodes.q, effort)
+    if isinstance(outcome, MotionPlan):
+        return SearchResult.from_motion(problem, start, outcome)
+    motions = MotionTree.from_motion(tracking, build_rough_motion(search, outcome.states[0]))
+    return SearchResult(start, motions, np.zeros(0, np.int64), np.zeros(0), dead_end=outcome)
 
 
-def affordable_share(course: TrackingProblem) -> float:
-    """The share of the usual postures to follow: below 1 where each has many sets to track."""
-    freedoms = max(leg.constraint.dof for leg in course.paths)
-    return min(1.0, _USUAL_SETS / math.comb(course.joint_count, min(freedoms, course.joint_count)))
+def compute_width_factor(tracking: TrackingProblem) -> float:
+    """Return the factor, at most 1, that narrows a search where there are many sets to track."""
+    dof = min(max(path.constraint.dof for path in tracking.paths), tracking.joint_count)
+    return min(1.0, _USUAL_SETS / math.comb(tracking.joint_count, dof))

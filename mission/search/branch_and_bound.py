@@ -1,7 +1,6 @@
-"""Searches that miss nothing: the best series by branch and bound, and the list of all."""
+"""This module has the exact searches: branch and bound, and the listing of all series."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,69 +11,74 @@ from mission.task.phase_path import requires_motion
 
 MAX_LISTED = 1_000_000
 
-# A listing this wide first estimates from a sample of this size whether it will fit.
-_WIDE, _SAMPLE = 100, 24
+# A listing with a level this wide first estimates, from samples of this size, whether it will fit.
+_WIDE_LEVEL, _SAMPLE_SIZE = 100, 24
 
 
-def branch_and_bound(tree: SearchTree, keep: int, bound: float, budget: float) -> SearchTree | None:
-    """A tree that holds the best `keep` series with a hazard up to `bound`.
+def run_branch_and_bound(
+    tree: SearchTree, count: int, bound: float, budget: float
+) -> SearchTree | None:
+    """Grow a tree that holds the best `count` series with a cumulative hazard up to `bound`.
 
-    Returns its last level that has nodes, or None if the work passes the `budget`.
+    Returns the tree to its last level that has nodes, or None if its work exceeds the `budget`.
     """
-    to_come = _least_to_come(tree)
+    remaining = _bound_remaining_hazards(tree)
     while not tree.finished:
         if tree.work > budget:
             return None
-        grown = tree.grown("Proving").merged(keep)
-        promising = grown.hazards() + to_come[grown.depth] <= bound * (1 + 1e-9)
+        grown = tree.grow("Proving").drop_dominated(count)
+        at_least = grown.compute_cumulative_hazards() + remaining[grown.depth]
+        promising = at_least <= bound * (1 + 1e-9)
         if not promising.any():
             break
-        tree = replace(grown, nodes=grown.nodes[promising])
+        tree = grown.select(promising)
     return tree
 
 
-def _least_to_come(tree: SearchTree) -> Floats:
-    """(phases + 1,) a true lower bound on the hazard that the phases from each one on add.
+def _bound_remaining_hazards(tree: SearchTree) -> Floats:
+    """Return (phases + 1,) lower bounds on the cumulative hazard from each phase to the end.
 
-    A phase that must move needs a joint, at best the most reliable. Parts that age count as 0.
+    A phase that must move needs a joint, at best the most reliable. Parts that wear out count as 0.
     """
-    lifetimes, legs = tree.problem.lifetimes, tree.problem.tracking.paths
-    hazards = lifetimes.sum_by_owner(tree.problem.ageing.active * (lifetimes.shape == 1))
-    each = hazards[:, -1] + hazards[:, :-1].min(axis=1) * [requires_motion(leg) for leg in legs]
-    each[tree.depth] = 0.0  # part of this one may be done already
-    return np.cumsum([0.0, *each[::-1]])[::-1]
+    lifetimes = tree.problem.lifetimes
+    by_owner = lifetimes.sum_by_owner(tree.problem.ageing.active * (lifetimes.shape == 1))
+    must_move = [requires_motion(path) for path in tree.problem.tracking.paths]
+    by_phase = by_owner[:, -1] + by_owner[:, :-1].min(axis=1) * must_move
+    by_phase[tree.depth] = 0.0  # Part of this phase may be done already.
+    return np.cumsum([0.0, *by_phase[::-1]])[::-1]
 
 
 def list_all_series(tree: SearchTree) -> SearchTree:
-    """The whole tree, down to its last level that has nodes."""
-    checked = False
+    """Grow the whole tree, to its last level that has nodes. Raise if a level is too large."""
+    estimated = False
     while not tree.finished:
-        if len(tree.nodes) > _WIDE and not checked:
-            checked = True
-            _refuse_beyond(_widest_level(tree), 2 * MAX_LISTED, "about ")
-        grown = tree.grown("Listing")
-        _refuse_beyond(len(grown.nodes), MAX_LISTED, "")
+        if len(tree.nodes) > _WIDE_LEVEL and not estimated:
+            estimated, size = True, _estimate_widest_level(tree)
+            if size > 2 * MAX_LISTED:
+                raise _build_size_error(f"about {round(size, 1 - int(math.log10(size))):,.0f}")
+        grown = tree.grow("Listing")
+        if len(grown.nodes) > MAX_LISTED:
+            raise _build_size_error(f"{len(grown.nodes):,}")
         if len(grown.nodes) == 0:
             break
         tree = grown
     return tree
 
 
-def _widest_level(tree: SearchTree) -> float:
-    """An estimate of the most nodes in any level to come, from an even sample of each."""
-    widest = tree.full_size
+def _estimate_widest_level(tree: SearchTree) -> float:
+    """Estimate the most nodes that any later level has, by growing an even sample of each level."""
+    widest = tree.uncut_size
     while not tree.finished and len(tree.nodes) and widest <= 2 * MAX_LISTED:
-        rows = np.linspace(0, len(tree.nodes) - 1, min(_SAMPLE, len(tree.nodes))).astype(np.int64)
-        tree = replace(tree, nodes=tree.nodes[rows]).grown("Counting")
-        widest = max(widest, tree.full_size)
+        rows = np.linspace(0, len(tree.nodes) - 1, min(_SAMPLE_SIZE, len(tree.nodes)))
+        tree = tree.select(rows.astype(np.int64)).grow("Counting")
+        widest = max(widest, tree.uncut_size)
     return widest
 
 
-def _refuse_beyond(count: float, most: int, roughly: str) -> None:
-    if count > most:
-        shown = round(count, 1 - int(math.log10(count))) if roughly else count
-        raise MissionError(
-            f"this task has too many series to list: one phase alone has {roughly}{shown:,.0f}, "
-            f"and the limit is {MAX_LISTED:,}. Ask for the best ten (leave out --all-series), "
-            "or list a shorter task."
-        )
+def _build_size_error(count: str) -> MissionError:
+    """Return the error for a task that has too many series to list."""
+    return MissionError(
+        f"this task has too many series to list: one phase alone has {count}, "
+        f"and the limit is {MAX_LISTED:,}. Ask for the best ten (leave out --all-series), "
+        "or list a shorter task."
+    )

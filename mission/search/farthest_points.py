@@ -1,4 +1,4 @@
-"""Choosing postures that are unlike each other, compiled."""
+"""This module chooses configurations that lie far apart from each other."""
 
 import numpy as np
 
@@ -8,49 +8,56 @@ from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, NUMBER
 
 
 @entry(MATRIX, INTEGERS, INTEGER)
-def sample_farthest_rows(q: Floats, group: Integers, width: int) -> Integers:
-    """(rows,) the turn, from 1, at which each row is chosen among its group; 0 if it is not.
+def sample_farthest_rows(q: Floats, group: Integers, count: int) -> Integers:
+    """Choose up to `count` rows of `q` in each contiguous group, by farthest-point sampling.
 
-    Groups are contiguous. The first quarter of `width` goes to a group's first rows, and each
-    further place to the row that is farthest from all chosen.
+    The first quarter of `count` goes to a group's first rows. Returns for each row the order in
+    which it was chosen, from 1, or 0 if it was not.
     """
-    turns, gap = np.zeros(len(q), np.int64), np.full(len(q), np.inf)
+    order, gap = np.zeros(len(q), np.int64), np.full(len(q), np.inf)
     first = 0
     while first < len(q):
         last = first
         while last < len(q) and group[last] == group[first]:
             last += 1
         pick = first
-        for turn in range(1, min(width, last - first) + 1):
-            turns[pick], farthest, following = turn, -1.0, first
+        for number in range(1, min(count, last - first) + 1):
+            order[pick], largest_gap, farthest = number, -1.0, first
             for row in range(first, last):
-                apart = 0.0
-                for k in range(q.shape[1]):
-                    apart += (q[row, k] - q[pick, k]) ** 2
-                gap[row] = min(gap[row], apart)
-                if turns[row] == 0 and gap[row] > farthest:
-                    farthest, following = gap[row], row
-            pick = first + turn if turn < width // 4 else following
+                squared_distance = 0.0
+                for joint in range(q.shape[1]):
+                    squared_distance += (q[row, joint] - q[pick, joint]) ** 2
+                gap[row] = min(gap[row], squared_distance)
+                if order[row] == 0 and gap[row] > largest_gap:
+                    largest_gap, farthest = gap[row], row
+            pick = first + number if number < count // 4 else farthest
         first = last
-    return turns
+    return order
 
 
 @entry(MATRIX, NUMBER, INTEGER)
-def thin_rows(q: Floats, spacing: float, most: int) -> Integers:
-    """Return the first `most` rows that lie further than `spacing` from every row kept before."""
-    kept, count = np.empty(most, np.int64), 0
+def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
+    """Return up to `max_count` row indices, skipping rows within `spacing` of one already kept."""
+    kept, count = np.empty(max_count, np.int64), 0
     for row in range(len(q)):
         crowded = False
-        for other in range(count):
-            room = spacing * spacing
+        for earlier in range(count):
+            margin = spacing * spacing
             for joint in range(q.shape[1]):
-                room -= (q[row, joint] - q[kept[other], joint]) ** 2
-                if room < 0:
+                margin -= (q[row, joint] - q[kept[earlier], joint]) ** 2
+                if margin < 0:
                     break
-            if room >= 0:
+            if margin >= 0:
                 crowded = True
                 break
-        if not crowded and count < most:
+        if not crowded and count < max_count:
             kept[count] = row
             count += 1
     return kept[:count]
+
+
+def find_covering_rows(q: Floats, max_count: int, spacing: float = 0.0) -> Integers:
+    """Return at most `max_count` row indices that cover all of `q`, preferring earlier rows."""
+    while len(rows := thin_rows(q, spacing, max_count + 1)) > max_count:
+        spacing = 1.25 * max(spacing, 0.01)
+    return rows

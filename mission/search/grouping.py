@@ -1,4 +1,4 @@
-"""Grouping and ranking the rows of arrays."""
+"""This module groups, ranks and joins the rows of arrays."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,9 +6,12 @@ from numpy.typing import ArrayLike
 from mission.arrays import Floats, Integers
 
 
-def distinct(*columns: ArrayLike) -> tuple[Integers, Integers]:
-    """The first row of each kind, and the kind of each row. Kinds are in order of appearance."""
-    table = np.ascontiguousarray(np.column_stack(columns) + 0.0)  # -0.0 becomes 0.0
+def group_equal_rows(*columns: ArrayLike) -> tuple[Integers, Integers]:
+    """Return the first row of each group of equal rows, and the group of each row.
+
+    The columns stand side by side in one table. Groups are numbered in order of appearance.
+    """
+    table = np.ascontiguousarray(np.column_stack(columns) + 0.0)  # This turns -0.0 into 0.0.
     keys = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
     order = np.argsort(keys, kind="stable")
     ordered = keys[order]
@@ -18,23 +21,23 @@ def distinct(*columns: ArrayLike) -> tuple[Integers, Integers]:
     return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[earliest]
 
 
-def coarse(q: Floats, grain: float = 1e-9) -> Floats:
-    """Postures as whole numbers that are equal where the postures differ only by rounding."""
-    return np.rint(q / grain)
+def quantize(q: Floats, step: float = 1e-9) -> Floats:
+    """Return joint values in whole steps [rad, m], so that rounding errors compare as equal."""
+    return np.rint(q / step)
 
 
-def ranks(scores: Floats | Integers, groups: Integers) -> Integers:
-    """The place of each row among those of its group, from 0 for the lowest score."""
+def rank_in_groups(scores: Floats | Integers, groups: Integers) -> Integers:
+    """Return the rank of each row within its group, from 0 for the lowest score."""
     order = np.lexsort((scores, groups))
     ordered = groups[order]
-    result = np.empty(len(order), np.int64)
-    result[order] = np.arange(len(order)) - np.searchsorted(ordered, ordered)
-    return result
+    ranks = np.empty(len(order), np.int64)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(ordered, ordered)
+    return ranks
 
 
-def matches(keys: Integers, ordered: Integers) -> tuple[Integers, Integers]:
-    """Every pair of indices (i, j) with keys[i] == ordered[j], for a sorted `ordered`."""
-    first = np.searchsorted(ordered, keys)
-    counts = np.searchsorted(ordered, keys, side="right") - first
+def find_matching_pairs(keys: Integers, sorted_keys: Integers) -> tuple[Integers, Integers]:
+    """Return the indices i and j of every pair with keys[i] == sorted_keys[j]."""
+    first = np.searchsorted(sorted_keys, keys)
+    counts = np.searchsorted(sorted_keys, keys, side="right") - first
     left = np.repeat(np.arange(len(keys)), counts)
     return left, np.arange(len(left)) + (first - np.cumsum(counts) + counts)[left]

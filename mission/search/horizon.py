@@ -1,19 +1,21 @@
-"""Replanning on long tasks, in time that is linear in their length.
+"""This module keeps the time for replanning linear in the length of a task.
 
 A replan is searched for a few phases only. From there the shared tracks of `Viability` say whether
 the task can be finished, and one replan that was searched much further says which joints move.
 """
 
-import functools
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.arrays import Floats, Integers
+from mission.arrays import Floats, Integers, concatenate_rows, take_rows
 from mission.search.nodes import Nodes
 from mission.search.problem import Problem, StartStates
 from mission.search.tree import BeamWidth, SearchTree
+
+# Every replan uses this narrow beam, and reports progress under this name.
+REPLAN_WIDTH, REPLAN_STAGE = BeamWidth(2, 1), "Replanning after failures"
 
 # A replan is searched for so many phases, or to the end if that is at most as many further.
 _PHASES_AHEAD = 8
@@ -26,69 +28,62 @@ _MAX_SEARCHED = 100
 
 
 class Horizon:
-    """Completes the replans after one more failure, on an arm whose `locked` joints have failed."""
+    """A horizon completes short replans after one more failure than that of the `locked` joints."""
 
     def __init__(self, problem: Problem, locked: int) -> None:
         self._problem, self._locked = problem, locked
-        self._rests: dict[int, tuple[Floats, Floats, NDArray[np.bool_]]] = {}
+        self._tails: dict[int, tuple[Floats, Floats, NDArray[np.bool_]]] = {}
 
-    def ends(self, phases: Integers) -> Integers:
-        """Return the phase before which the search stops, for replans that begin in these."""
-        last = self._problem.phase_count
-        ahead = _PHASES_AHEAD if last <= _LONG_TASK else _PHASES_AHEAD_IF_LONG
-        return np.where(phases + 2 * _PHASES_AHEAD < last, phases + ahead, last)
+    def find_stops(self, phases: Integers) -> Integers:
+        """Return the phase before which the search stops, for replans that start in `phases`."""
+        end = self._problem.phase_count
+        ahead = _PHASES_AHEAD if end <= _LONG_TASK else _PHASES_AHEAD_IF_LONG
+        return np.where(phases + 2 * _PHASES_AHEAD < end, phases + ahead, end)
 
-    def finish(self, outsets: StartStates, nodes: Nodes, phase: int) -> Nodes:
-        """Return those nodes at the beginning of `phase` that can finish, with the wear of that."""
-        locks, parts = outsets.locked[nodes.start_index], [nodes[np.zeros(0, np.int64)]]
+    def complete(self, start_states: StartStates, nodes: Nodes, phase: int) -> Nodes:
+        """Return the nodes at the start of `phase` that can finish, aged to the end of the task."""
+        locks, tables = start_states.locked[nodes.start_index], [take_rows(nodes, slice(0))]
+        viability = self._problem.get_viability(self._locked)
         for locked in np.unique(locks).tolist():
-            own, joint = nodes[locks == locked], (locked & ~self._locked).bit_length() - 1
-            own = own[
-                self._problem.get_viability(self._locked).can_survive(joint, phase, 0.0, own.q)
-            ]
-            if not len(own):
+            group = take_rows(nodes, locks == locked)
+            failed = 1 << (locked & ~self._locked).bit_length() - 1
+            group = take_rows(group, viability.find_fatal_joints(phase, 0.0, group.q, failed) == 0)
+            if not len(group):
                 continue
-            if locked not in self._rests:
-                self._rests[locked] = self._search_rest(
-                    outsets[own.start_index[:1]], own.q[0], phase
-                )
-            used, pending, needed = (column[phase] for column in self._rests[locked])
-            used = own.age_until_last_use + used + own.age_after_last_use * needed
-            parts.append(
-                replace(
-                    own,
-                    age_until_last_use=used,
-                    age_after_last_use=pending + own.age_after_last_use * ~needed,
-                )
-            )
-        return functools.reduce(Nodes.__add__, parts)
+            if locked not in self._tails:
+                start_state = take_rows(start_states, group.start_index[:1])
+                self._tails[locked] = self._search_tail(start_state, group.q[0], phase)
+            until, after, needed = (column[phase] for column in self._tails[locked])
+            until = group.age_until_last_use + until + group.age_after_last_use * needed
+            after = after + group.age_after_last_use * ~needed
+            tables.append(replace(group, age_until_last_use=until, age_after_last_use=after))
+        return concatenate_rows(tables)
 
-    def _search_rest(
-        self, outset: StartStates, q: Floats, phase: int
+    def _search_tail(
+        self, start_state: StartStates, q: Floats, phase: int
     ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """Return the (phases, parts) used and pending wear from each phase on, and what is needed.
+        """Search one long replan from `phase`, to stand in for the rest of all similar replans.
 
-        All working joints count as moving in the phases after one that the search cannot pass.
+        Returns three (phases, parts) arrays for the rest of the task from each phase: the age
+        gained until a part's last use, the age gained after it, and whether the part is used at
+        all. From a phase that the search cannot pass, all working joints count as moving.
         """
-        problem, lifetimes, locked = self._problem, self._problem.lifetimes, int(outset.locked[0])
-        outset = replace(outset, phase=np.array([phase]), begin=np.zeros(1))
-        tree = SearchTree.from_start(problem, outset, q[None])
-        end = min(phase + _MAX_SEARCHED, problem.phase_count)
+        problem, lifetimes = self._problem, self._problem.lifetimes
+        start_state = replace(start_state, phase=np.array([phase]), begin=np.zeros(1))
+        tree = SearchTree.from_start(problem, start_state, q[None])
+        end, locked = min(phase + _MAX_SEARCHED, problem.phase_count), int(start_state.locked[0])
         while tree.depth < end:
-            grown = tree.grow_beam(BeamWidth(2, 1), "Replanning after failures")
+            grown = tree.grow_beam(REPLAN_WIDTH, REPLAN_STAGE)
             if not len(grown.nodes):
                 break
             tree = grown
-        moves = np.array([not leg.waits for leg in problem.tracking.paths])
+        moves = np.array([not path.waits for path in problem.tracking.paths])
         masks = moves * (problem.tracking.all_joints & ~locked)
-        masks[phase : tree.depth] = found = tree.routes()[int(tree.hazards().argmin())].masks
-        if tree.depth == end and found.any():
-            masks[end:][moves[end:]] = np.resize(found[found != 0], moves[end:].sum())
+        searched = tree.collect_motions()[int(tree.compute_cumulative_hazards().argmin())].masks
+        masks[phase : tree.depth] = searched
+        if tree.depth == end and searched.any():
+            masks[end:][moves[end:]] = np.resize(searched[searched != 0], moves[end:].sum())
         needed = np.logical_or.accumulate(lifetimes.is_needed(masks)[::-1])[::-1]
-        wear = problem.ageing.select_increments(slice(None), masks) * ~lifetimes.is_in_joints(
-            locked
-        )
-        used, pending = (
-            np.cumsum((wear * counts)[::-1], axis=0)[::-1] for counts in (needed, ~needed)
-        )
-        return used, pending, needed
+        age = problem.ageing.select_increments(slice(None), masks) * ~lifetimes.is_in_joints(locked)
+        until, after = (np.cumsum((age * when)[::-1], axis=0)[::-1] for when in (needed, ~needed))
+        return until, after, needed

@@ -1,98 +1,94 @@
-"""The ways in which minimal sets do one phase from given postures."""
+"""This module finds the minimal joint sets that can do one phase from given configurations."""
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mission.arrays import Floats, Integers
+from mission.arrays import Floats, Integers, take_rows
 from mission.motion.threads import run_in_chunks
 from mission.motion.tracking_problem import TrackingProblem
 from mission.search.minimal_sets_kernel import BRANCH, END, MASK, ROW, find_minimal_sets
 
-# From this many joints, the sets of one posture can take long enough to delay Ctrl-C.
+# From this many joints, the sets of one configuration can take long enough to delay Ctrl-C.
 _MANY_JOINTS = 10
 
 
 class MoveStarts(NamedTuple):
-    """(rows, joints) postures, each with its fraction of the leg and its locked joints."""
+    """Moves start at (rows, joints) configurations, each with a fraction and a locked mask."""
 
     q: Floats
     begin: Floats
     locked: Integers
 
 
-class Moves(NamedTuple):
-    """Motions through a leg, sorted by the `row` of their start. The fields are as in `Route`."""
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """A move takes the joints of `mask` through one phase, from start `row` to the `end` [rad, m].
+
+    `branch` says how the move leaves a singular start. Each field has one row for each move.
+    """
 
     row: Integers
     mask: Integers
     branch: Integers
     end: Floats
 
-    def only(self, rows: NDArray[Any]) -> "Moves":
-        return Moves._make(column[rows] for column in self)
-
 
 class SearchCost(NamedTuple):
-    """What finding some moves took, in postures measured, and whether they are sure to be all."""
+    """A search cost counts evaluations of the kinematics, and says if no set can be missing."""
 
-    work: int
+    evaluations: int
     is_exhaustive: bool
 
 
 @functools.cache
-def _by_size(joints: int) -> Integers:
-    return np.argsort(np.bitwise_count(np.arange(1 << joints)), kind="stable")
+def _list_masks_by_size(joint_count: int) -> Integers:
+    """Return the masks of all joint sets, those with the fewest joints first."""
+    return np.argsort(np.bitwise_count(np.arange(1 << joint_count)), kind="stable")
 
 
 def find_minimal_moves(
-    course: TrackingProblem,
+    tracking: TrackingProblem,
     phase: int,
     starts: MoveStarts,
-    report: Callable[[float], None] = lambda share: None,
+    report: Callable[[float], None] = lambda fraction: None,
     skip_redundant_sets: bool = False,
     shortcuts: bool = True,
 ) -> tuple[Moves, SearchCost]:
-    """The moves of all minimal sets.
+    """Return the moves of all minimal joint sets through a phase, sorted by start, and their cost.
 
-    Args:
-        course, phase, starts: From where, on which leg.
-        report: Hears the share that is done.
-        frugal: Sets with more joints than the leg binds, which are dear to track, are tried only
-            from postures where no smaller set works.
-        shortcuts: As in `minimal_rows`.
+    A set is minimal if it can do the phase and none of its subsets can. `report` gets the fraction
+    of the work that is done. With `skip_redundant_sets`, sets with more joints than the phase
+    constrains, which are slow to track, are tried only where no smaller set works. Without
+    `shortcuts`, every set is tracked, which gives the same answer more slowly.
     """
-    leg, rows = course.paths[phase], len(starts.q)
-    if leg.waits:
-        still = np.zeros(rows, np.int64)
-        waiting = Moves(np.arange(rows), still, still, starts.q)
-        bearable = (
-            course.passes_static_checks(phase, starts.q) if course.checks.asked else waiting.row
-        )
-        return waiting.only(bearable), SearchCost(0, True)
+    path, count = tracking.paths[phase], len(starts.q)
+    dof = path.constraint.dof
+    if path.waits:
+        zeros = np.zeros(count, np.int64)
+        moves = Moves(np.arange(count), zeros, zeros, starts.q)
+        if tracking.checks.asked:
+            moves = take_rows(moves, tracking.passes_static_checks(phase, starts.q))
+        return moves, SearchCost(0, True)
 
-    def work(chunk: slice, stop: Integers) -> tuple[Floats, SearchCost]:
-        q, begin, locked = starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
-        sets, records = _by_size(course.joint_count), course.make_records(phase)
-        small = sets[np.bitwise_count(sets) <= leg.constraint.dof] if skip_redundant_sets else sets
-        found, sure = find_minimal_sets(*records, q, begin, locked, small, +shortcuts, stop)
-        if skip_redundant_sets and not len(found):
-            found, sure = find_minimal_sets(*records, q, begin, locked, sets, +shortcuts, stop)
-        found[:, ROW] += chunk.start
-        return found, SearchCost(int(records[0]["evaluations"][0]), sure)
+    def search_chunk(chunk: slice, stop: Integers) -> tuple[Floats, int, bool]:
+        masks, records = _list_masks_by_size(tracking.joint_count), tracking.make_records(phase)
+        inputs = *records, starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
+        small = masks[np.bitwise_count(masks) <= dof] if skip_redundant_sets else masks
+        table, decided = find_minimal_sets(*inputs, small, +shortcuts, stop)
+        if skip_redundant_sets and not len(table):
+            table, decided = find_minimal_sets(*inputs, masks, +shortcuts, stop)
+        table[:, ROW] += chunk.start
+        return table, int(records[0]["evaluations"][0]), decided
 
-    parts = run_in_chunks(
-        work, rows, skip_redundant_sets or course.joint_count >= _MANY_JOINTS, report
-    )
-    found = np.concatenate([part for part, _ in parts])
-    found = found[np.lexsort((found[:, MASK], found[:, ROW]))]
-    row, mask, way = found[:, [ROW, MASK, BRANCH]].T.astype(np.int64)
-    moves = Moves(row, mask, way, found[:, END:])
-    # The ends of a free leg come from a sample of seeds, and only the nearest is kept.
-    sure = not (leg.free or skip_redundant_sets) and all(
-        effort.is_exhaustive for _, effort in parts
-    )
-    return moves, SearchCost(sum(effort.work for _, effort in parts), sure)
+    is_slow = skip_redundant_sets or tracking.joint_count >= _MANY_JOINTS
+    tables, counts, decided = zip(*run_in_chunks(search_chunk, count, is_slow, report), strict=True)
+    table = np.concatenate(tables)
+    table = table[np.lexsort((table[:, MASK], table[:, ROW]))]
+    row, mask, branch = table[:, [ROW, MASK, BRANCH]].T.astype(np.int64)
+    # The ends of a free phase come from a sample of seeds, and only the nearest is kept.
+    is_exhaustive = not (path.free or skip_redundant_sets) and all(decided)
+    return Moves(row, mask, branch, table[:, END:]), SearchCost(sum(counts), is_exhaustive)

@@ -1,4 +1,4 @@
-"""The motions of many series, stored as a tree so that common beginnings stand once."""
+"""This module stores the motions of many series as a tree, so that they share common beginnings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 
 
 class MotionLevel(NamedTuple):
-    """The columns of `Nodes` that say how a level was reached."""
+    """A level keeps the columns of `Nodes` that are needed to rebuild the motion to each node."""
 
     parent: Integers
     mask: Integers
@@ -22,10 +22,10 @@ class MotionLevel(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MotionTree:
-    """Routes up to the beginning of phase `end`, one for each row of the last of `steps`.
+    """A motion tree has one motion for each row of its last level. Indexing returns that motion.
 
-    `begin` holds, for each of those rows, the fraction of its first leg at which it starts.
-    Only a single route can have `curves`, which are as in `MotionPlan`.
+    Motion i starts at fraction `begin[i]` of its first phase, and all stop before phase `end`. Only
+    a tree of one motion can have `curves`, for the phases whose motion the global search chose.
     """
 
     tracking: TrackingProblem
@@ -35,41 +35,31 @@ class MotionTree:
     curves: Mapping[int, JointCurve] = field(default_factory=dict)
 
     @classmethod
-    def from_motion(cls, course: TrackingProblem, route: MotionPlan) -> "MotionTree":
-        """Return the tree that holds just this route."""
-        parents = np.append(-1, np.zeros_like(route.masks))
-        columns = (
-            parents,
-            np.append(0, route.masks),
-            np.append(0, route.branches),
-            route.configurations,
-        )
-        steps = [
-            MotionLevel(*row) for row in zip(*(column[:, None] for column in columns), strict=True)
-        ]
-        return cls(
-            course,
-            steps,
-            np.array([route.start_fraction]),
-            route.first_phase + len(route.masks),
-            route.curves,
-        )
+    def from_motion(cls, tracking: TrackingProblem, motion: MotionPlan) -> "MotionTree":
+        """Return the tree that holds just this motion."""
+        parents = np.append(-1, np.zeros_like(motion.masks))
+        masks, branches = np.append(0, motion.masks), np.append(0, motion.branches)
+        columns = (column[:, None] for column in (parents, masks, branches, motion.configurations))
+        levels = [MotionLevel(*row) for row in zip(*columns, strict=True)]
+        end = motion.first_phase + len(motion.masks)
+        return cls(tracking, levels, np.array([motion.start_fraction]), end, motion.curves)
 
     def get_masks(self, rows: Integers) -> Integers:
-        """(rows, phases) the joint sets of routes that all start in the first step."""
+        """Return the (rows, phases) joint sets of motions that all start at the first level."""
         columns = []
-        for step in self.levels[:0:-1]:
-            columns.append(step.mask[rows])
-            rows = step.parent[rows]
+        for level in self.levels[:0:-1]:
+            columns.append(level.mask[rows])
+            rows = level.parent[rows]
         return np.column_stack(columns[::-1])
 
     def __getitem__(self, row: int) -> MotionPlan:
         begin, moves, q = float(self.begin[row]), [], []
-        for step in reversed(self.levels):
-            q.append(step.q[row])
-            if step.parent[row] < 0:
+        for level in reversed(self.levels):
+            q.append(level.q[row])
+            if level.parent[row] < 0:
                 break
-            moves.append((step.mask[row], step.branch[row]))
-            row = step.parent[row]
-        masks, ways = np.array(moves[::-1], np.int64).reshape(-1, 2).T
-        return MotionPlan(self.end - len(moves), begin, masks, ways, np.array(q[::-1]), self.curves)
+            moves.append((level.mask[row], level.branch[row]))
+            row = level.parent[row]
+        masks, branches = np.array(moves[::-1], np.int64).reshape(-1, 2).T
+        first_phase = self.end - len(moves)
+        return MotionPlan(first_phase, begin, masks, branches, np.array(q[::-1]), self.curves)

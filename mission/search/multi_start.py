@@ -1,199 +1,181 @@
-"""Many replans at once: a narrow search of minimal sets, and then the global search."""
+"""This module replans from many start states at once, by a narrow beam and by the global search."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mission.arrays import Floats, Integers
+from mission.arrays import Floats, Integers, concatenate_rows, take_rows
 from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 from mission.search.graph.costs import Costs
-from mission.search.graph.feasibility import QUICK, find_motion_on, has_no_configuration
-from mission.search.graph.forward_pass import DeadEnd, sweep
-from mission.search.graph.states import GlobalSearch, stack
-from mission.search.grouping import ranks
-from mission.search.horizon import Horizon
+from mission.search.graph.feasibility import QUICK_GRID, find_motion_on_grid, is_out_of_reach
+from mission.search.graph.forward_pass import run_forward_pass
+from mission.search.graph.states import DeadEnd, GlobalSearch, stack_q
+from mission.search.grouping import rank_in_groups
+from mission.search.horizon import REPLAN_STAGE, REPLAN_WIDTH, Horizon
 from mission.search.motions import MotionTree
-from mission.search.nodes import Nodes, hazards
+from mission.search.nodes import Nodes
 from mission.search.problem import Problem, StartStates, no_progress
-from mission.search.tree import BeamWidth, SearchTree
-
-_NARROW = BeamWidth(2, 1)
+from mission.search.tree import SearchTree
 
 # So many seeds of the inverse kinematics have to fail before a replan is given up unsearched.
-_SEEDS = 48
+_IK_SEEDS = 48
 
 
 @dataclass(frozen=True, eq=False)
 class Replans:
-    """The best series that was found from each outset.
+    """A replan is the best series that was found from a start state to the end of the task.
 
     Attributes:
-        found: (outsets,) whether there is one.
-        used, pending: (outsets, parts) its wear, as in `Nodes`.
-        source: For each outset, the routes and the row that hold its motion, if they were kept.
+        feasible: (starts,) whether a series was found.
+        age_until_last_use, age_after_last_use: (starts, parts) the ages that parts gain in it.
+        motions: For each start state, the tree and the row that hold its motion, if it was kept.
     """
 
     feasible: NDArray[np.bool_]
     age_until_last_use: Floats
     age_after_last_use: Floats
-    source: dict[int, tuple[MotionTree, int]]
+    motions: dict[int, tuple[MotionTree, int]]
 
-    def get_motion(self, outset: int) -> MotionPlan:
-        routes, row = self.source[outset]
-        return routes[row]
-
-    def add(self, problem: Problem, outsets: StartStates, nodes: Nodes) -> Integers:
-        """Note the best of each outset's finished series, and return their rows in `nodes`."""
-        best = np.flatnonzero(ranks(hazards(problem, outsets, nodes), nodes.start_index) == 0)
-        whose = nodes.start_index[best]
-        self.feasible[whose] = True
-        self.age_until_last_use[whose], self.age_after_last_use[whose] = (
-            nodes.age_until_last_use[best],
-            nodes.age_after_last_use[best],
-        )
-        return best
+    def get_motion(self, start_index: int) -> MotionPlan:
+        """Return the motion of the replan from one start state."""
+        tree, row = self.motions[start_index]
+        return tree[row]
 
 
 def find_replans(
     problem: Problem,
-    outsets: StartStates,
+    start_states: StartStates,
     q: Floats,
-    keep_routes: bool = False,
+    keep_motions: bool = False,
     thorough: bool = True,
     horizon: Horizon | None = None,
 ) -> Replans:
-    """Return the best series from each outset, where the arm stands at its row of `q`.
+    """Return the best series from each start state, where the arm stands at its row of `q`.
 
-    Args:
-        problem, outsets, q: What is searched.
-        keep_routes: Whether the motions are wanted too.
-        thorough: Whether the global search goes on where minimal sets find no way.
-        horizon: Completes replans that are far from the end. It gives no motions.
+    With `keep_motions`, the result holds the motions too. If `thorough`, the global search runs
+    where minimal sets find none. A `horizon` shortens long searches, but gives no motions.
     """
-    ways = Replans(
-        np.zeros(len(q), bool), np.zeros_like(outsets.age), np.zeros_like(outsets.age), {}
-    )
-    stops = _grow(problem, outsets, q, ways, keep_routes, horizon)
-    rows = np.flatnonzero(~ways.feasible & thorough)
-    rows = rows[has_redundancy_ahead(problem.tracking, outsets.phase[rows], outsets.locked[rows])]
+    ages = np.zeros_like(start_states.age), np.zeros_like(start_states.age)
+    replans, tracking = Replans(np.zeros(len(q), bool), *ages, {}), problem.tracking
+    replanner = _Replanner(problem, start_states, q, keep_motions, horizon, replans)
+    last_phases = replanner.search_minimal_sets()
+    rows = np.flatnonzero(~replans.feasible & thorough)
+    rows = rows[has_redundancy_ahead(tracking, start_states.phase[rows], start_states.locked[rows])]
     if not len(rows):
-        return ways
+        return replans
     costs = Costs(problem)
     for done, row in enumerate(rows.tolist()):
-        problem.progress("Replanning after failures", done / len(rows))
-        place = int(outsets.phase[row]), float(outsets.begin[row]), int(outsets.locked[row])
-        search = GlobalSearch(problem.tracking, problem.tracking, costs, no_progress, *place)
-        if not _leaves_reach(search, int(stops[row]), q[row]):
-            _search_globally(search, problem, outsets, row, q[row], ways, keep_routes, horizon)
-    return ways
+        problem.progress(REPLAN_STAGE, done / len(rows))
+        search = GlobalSearch(tracking, tracking, costs, no_progress, *start_states.get_row(row))
+        if not _leaves_reach(search, int(last_phases[row]), q[row]):
+            replanner.search_globally(search, row)
+    return replans
 
 
-def _grow(
-    problem: Problem,
-    outsets: StartStates,
-    q: Floats,
-    ways: Replans,
-    keep_routes: bool,
-    horizon: Horizon | None,
-) -> Integers:
-    """Pass over the phases, which each outset joins at its own. Return the last that each began."""
-    tree, stops, nothing = None, outsets.phase.copy(), np.zeros(outsets.age.shape[1])
-    ends = horizon.ends(stops) if horizon else np.full(len(q), problem.phase_count)
-    for phase in range(stops.min(initial=problem.phase_count), problem.phase_count):
-        joining = np.flatnonzero(outsets.phase == phase)
-        if len(joining):
-            roots = Nodes.roots(q[joining], joining, nothing)
-            tree = (
-                replace(tree, nodes=tree.nodes + roots)
-                if tree
-                else SearchTree(problem, outsets, roots, phase)
-            )
-        if tree is None:
-            continue
-        stops[tree.nodes.start_index] = phase
-        tree = tree.grow_beam(_NARROW, "Replanning after failures")
-        nodes, leaving = tree.nodes, ends[tree.nodes.start_index] == phase + 1
-        if horizon and not tree.finished and leaving.any():
-            ways.add(problem, outsets, horizon.finish(outsets, nodes[leaving], phase + 1))
-            nodes = nodes[~leaving]
-        tree = (
-            replace(tree, nodes=nodes, before=tree.before if keep_routes else None)
-            if len(nodes)
-            else None
-        )
-    if tree is not None:
-        best = ways.add(problem, outsets, tree.nodes).tolist()
-        if keep_routes:
-            routes = tree.routes()
-            ways.source.update((int(tree.nodes.start_index[row]), (routes, row)) for row in best)
-    return stops
+@dataclass(frozen=True, eq=False)
+class _Replanner:
+    """A replanner runs the two searches of `find_replans`, and writes the results to `replans`."""
+
+    problem: Problem
+    start_states: StartStates
+    q: Floats
+    keep_motions: bool
+    horizon: Horizon | None
+    replans: Replans
+
+    def search_minimal_sets(self) -> Integers:
+        """Run one beam search for all start states, and return the last phase that each began.
+
+        A start state joins the beam at its own phase, and leaves it at the horizon.
+        """
+        problem, first_phases, tree = self.problem, self.start_states.phase, None
+        last_phases, end = first_phases.copy(), problem.phase_count
+        stops = self.horizon.find_stops(first_phases) if self.horizon else np.full(len(self.q), end)
+        no_latent_age = np.zeros(self.start_states.age.shape[1])
+        for phase in range(first_phases.min(initial=end), end):
+            joining = np.flatnonzero(first_phases == phase)
+            if len(joining):
+                roots = Nodes.make_roots(self.q[joining], joining, no_latent_age)
+                if tree is None:
+                    tree = SearchTree(problem, self.start_states, roots, phase)
+                else:
+                    tree = replace(tree, nodes=concatenate_rows([tree.nodes, roots]))
+            if tree is None:
+                continue
+            last_phases[tree.nodes.start_index] = phase
+            tree = tree.grow_beam(REPLAN_WIDTH, REPLAN_STAGE)
+            leaving = stops[tree.nodes.start_index] == tree.depth
+            if not tree.finished and leaving.any():
+                self._record_best(take_rows(tree.nodes, leaving), tree.depth)
+                tree = tree.select(~leaving)
+            previous = tree.previous if self.keep_motions else None
+            tree = replace(tree, previous=previous) if len(tree.nodes) else None
+        if tree is not None:
+            best = self._record_best(tree.nodes, end).tolist()
+            if self.keep_motions:
+                motions, start_index = tree.collect_motions(), tree.nodes.start_index
+                self.replans.motions.update((int(start_index[row]), (motions, row)) for row in best)
+        return last_phases
+
+    def search_globally(self, search: GlobalSearch, row: int) -> None:
+        """Run a quick pass of the global search from start state `row`, and record its result."""
+        problem, q, end = self.problem, self.q[row, None], self.problem.phase_count
+        stop = int(self.horizon.find_stops(self.start_states.phase[row])) if self.horizon else end
+        # Only a smoothed motion has the accelerations that a torque check needs.
+        if self.keep_motions or ("torque" in problem.tracking.checks.asked and stop == end):
+            motion = find_motion_on_grid(search, QUICK_GRID, q)
+            if isinstance(motion, DeadEnd):
+                return
+            self.replans.motions[row] = MotionTree.from_motion(problem.tracking, motion), 0
+            series, q_end = [motion.masks], motion.configurations[-1:]
+        else:
+            ends = run_forward_pass(search, QUICK_GRID, q, "", stop=stop)
+            if isinstance(ends, DeadEnd):
+                return
+            series = [np.array([state.mask for state in last.trace_back()[1:]]) for last in ends]
+            q_end = stack_q(ends)
+        ageing = problem.ageing.slice_from(search.first_phase, search.begin, search.locked, stop)
+        until, after = map(np.array, zip(*map(ageing.split_at_last_use, series), strict=True))
+        nodes = Nodes.make_roots(q_end, np.full(len(q_end), row), until[0])
+        self._record_best(replace(nodes, age_until_last_use=until, age_after_last_use=after), stop)
+
+    def _record_best(self, nodes: Nodes, next_phase: int) -> Integers:
+        """Record the best node of each start state as its replan, and return their rows.
+
+        If `next_phase` lies before the end of the task, the horizon completes the nodes first.
+        """
+        if self.horizon and next_phase < self.problem.phase_count:
+            nodes = self.horizon.complete(self.start_states, nodes, next_phase)
+        scores = nodes.compute_cumulative_hazards(self.problem.lifetimes, self.start_states)
+        best = np.flatnonzero(rank_in_groups(scores, nodes.start_index) == 0)
+        start_index = nodes.start_index[best]
+        self.replans.feasible[start_index] = True
+        self.replans.age_until_last_use[start_index] = nodes.age_until_last_use[best]
+        self.replans.age_after_last_use[start_index] = nodes.age_after_last_use[best]
+        return best
 
 
 def has_redundancy_ahead(
-    course: TrackingProblem, phases: Integers, locked: Integers
+    tracking: TrackingProblem, phases: Integers, locked: Integers
 ) -> NDArray[np.bool_]:
-    """Return whether the working joints can do some phase from each of these on in several ways."""
-    choice, redundancy = np.zeros(len(phases), bool), course.redundancy
-    useful = course.useful_joints
-    for lock in np.unique(locked).tolist():
-        last = next(
-            (
-                phase
-                for phase in reversed(range(len(course.paths)))
-                if course.paths[phase].free
-                or redundancy.compute_nullity(phase, int(useful[phase]) & ~lock)
-            ),
-            -1,
-        )
-        choice |= (locked == lock) & (phases <= last)
-    return choice
+    """Return for each row whether its phase or a later one is free, or has self-motion.
+
+    The `locked` joints of the row do not move. If it is False, the arm has no choice of motion.
+    """
+    result, redundancy = np.zeros(len(phases), bool), tracking.redundancy
+    for mask in np.unique(locked).tolist():
+        for phase in reversed(range(len(tracking.paths))):
+            movable = int(tracking.useful_joints[phase]) & ~mask
+            if tracking.paths[phase].free or redundancy.compute_nullity(phase, movable):
+                result |= (locked == mask) & (phases <= phase)
+                break
+    return result
 
 
-def _leaves_reach(search: GlobalSearch, stop: int, q: Floats) -> bool:
-    """Return whether the path is out of reach in or soon after the phase that stopped the tree."""
-    course = search.tracking
-    places = [
-        (stop, at) for at in np.linspace(1, search.begin_in(stop), 4, endpoint=False).tolist()
-    ]
-    places += [(phase, 1.0) for phase in range(stop + 1, min(stop + 4, len(course.paths)))]
-    return any(has_no_configuration(course, *place, search.locked, q, _SEEDS) for place in places)
-
-
-def _search_globally(
-    search: GlobalSearch,
-    problem: Problem,
-    outsets: StartStates,
-    row: int,
-    q: Floats,
-    ways: Replans,
-    keep_routes: bool,
-    horizon: Horizon | None,
-) -> None:
-    """Add to `ways` what a quick pass of the global search finds from one outset."""
-    end = int(horizon.ends(outsets.phase[row])) if horizon else problem.phase_count
-    # Only a finished motion has the accelerations that a torque check needs.
-    if keep_routes or ("torque" in problem.tracking.checks.asked and end == problem.phase_count):
-        route = find_motion_on(search, QUICK, q[None])
-        if isinstance(route, DeadEnd):
-            return
-        ways.source[row] = MotionTree.from_motion(problem.tracking, route), 0
-        series, last = [route.masks], route.configurations[-1:]
-    else:
-        states = sweep(search, QUICK, q[None], "", end=end)
-        if isinstance(states, DeadEnd):
-            return
-        series = [np.array([step.mask for step in state.path()[1:]]) for state in states]
-        last = stack(states)
-    wear = problem.ageing.slice_from(search.first, search.begin, search.locked, end)
-    used, pending = map(np.array, zip(*map(wear.split_at_last_use, series), strict=True))
-    nodes = replace(
-        Nodes.roots(last, np.full(len(last), row), used[0]),
-        age_until_last_use=used,
-        age_after_last_use=pending,
-    )
-    ways.add(
-        problem,
-        outsets,
-        horizon.finish(outsets, nodes, end) if horizon and end < problem.phase_count else nodes,
-    )
+def _leaves_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
+    """Return whether the path goes out of reach in a phase, or at the end of the next three."""
+    fractions = np.linspace(1, search.get_begin(phase), 4, endpoint=False)
+    points = [(phase, fraction) for fraction in fractions.tolist()]
+    points += [(later, 1.0) for later in range(phase + 1, len(search.tracking.paths))[:3]]
+    return is_out_of_reach(search.tracking, points, search.locked, q, _IK_SEEDS)

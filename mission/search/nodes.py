@@ -1,29 +1,28 @@
-"""The nodes of the tree of series, a level at a time."""
+"""This module holds one level of the search tree as arrays, and expands it by one phase."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.search.grouping import coarse, distinct, matches
+from mission.reliability.lifetimes import Lifetimes
+from mission.search.grouping import find_matching_pairs, group_equal_rows, quantize
 from mission.search.minimal_sets import MoveStarts, SearchCost, find_minimal_moves
 from mission.search.problem import Problem, StartStates
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Partial series that have come to the end of the same phase.
+    """A node is a partial series. All nodes of one table are at the end of the same phase.
 
     Attributes:
-        outset: (nodes,) which of the search's outsets each grew from.
-        parent: (nodes,) its row in the level before; -1 for a root.
-        mask, way: The move that led here, as in `Route`.
-        q: (nodes, joints) the posture.
-        used: (nodes, parts) wear up to the end of the last phase that needed the part.
-        pending: (nodes, parts) wear since then, which counts only if it is needed again.
+        start_index: (nodes,) the start state from which the node grew.
+        parent: (nodes,) the row of its parent in the level before; -1 for a root.
+        mask, branch: (nodes,) the joints of its last move, and how that left a singular start.
+        q: (nodes, joints) its configuration [rad, m].
+        age_until_last_use: (nodes, parts) the age gained through the last phase that used a part.
+        age_after_last_use: (nodes, parts) the age gained since. It counts if the part is reused.
     """
 
     start_index: Integers
@@ -35,75 +34,63 @@ class Nodes:
     age_after_last_use: Floats
 
     @classmethod
-    def roots(cls, q: Floats, outset: Integers, unseen: Floats) -> "Nodes":
-        """Series that have yet to start, at (nodes, joints) postures."""
-        q, none = np.array(q, float), np.zeros(len(q), np.int64)
-        pending = np.tile(unseen, (len(q), 1))
-        used = np.zeros_like(pending)
-        return cls(outset, none - 1, none, none, q, used, pending)
+    def make_roots(cls, q: Floats, start_index: Integers, latent_age: Floats) -> "Nodes":
+        """Return a root at each row of `q`, whose parts may have failed in their `latent_age`."""
+        zeros, ages = np.zeros(len(q), np.int64), np.tile(latent_age, (len(q), 1))
+        q = np.array(q, float)
+        return cls(start_index, zeros - 1, zeros, zeros, q, np.zeros_like(ages), ages)
 
     def __len__(self) -> int:
         return len(self.q)
 
-    def __getitem__(self, rows: NDArray[Any]) -> "Nodes":
-        return Nodes(*(column[rows] for column in vars(self).values()))
-
-    def __add__(self, other: "Nodes") -> "Nodes":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Nodes(*(np.concatenate(pair) for pair in pairs))
-
-
-def hazards(problem: Problem, outsets: StartStates, nodes: Nodes, pending: bool = False) -> Floats:
-    """(nodes,) hazard so far; with `pending`, as if every joint will be needed again."""
-    lifetimes, age = problem.lifetimes, outsets.age[nodes.start_index]
-    if pending:
-        return lifetimes.compute_hazard_increase(
-            nodes.age_until_last_use + nodes.age_after_last_use, age
-        ).sum(axis=1)
-    return lifetimes.compute_cumulative_hazards(
-        nodes.age_until_last_use, nodes.age_after_last_use, age
-    ).sum(axis=1)
+    def compute_cumulative_hazards(
+        self, lifetimes: Lifetimes, start_states: StartStates, all_reused: bool = False
+    ) -> Floats:
+        """Return each node's cumulative hazard, if no joint is used again or else `all_reused`."""
+        until, after = self.age_until_last_use, self.age_after_last_use
+        start_age = start_states.age[self.start_index]
+        if all_reused:
+            return lifetimes.compute_hazard_increase(until + after, start_age).sum(axis=1)
+        return lifetimes.compute_cumulative_hazards(until, after, start_age).sum(axis=1)
 
 
-def children(
+def expand_nodes(
     problem: Problem,
-    outsets: StartStates,
+    start_states: StartStates,
     nodes: Nodes,
     phase: int,
-    report: Callable[[float], None] = lambda share: None,
+    report: Callable[[float], None],
 ) -> tuple[Nodes, SearchCost]:
-    """The nodes one phase on.
+    """Return the children of the nodes, one for each minimal move through a phase, and their cost.
 
-    Nodes that stand alike are tracked once, and their postures are made equal to the last digit.
+    Nodes at the same configuration are tracked once, and their `q` is made equal to the last digit.
     """
-    lifetimes = problem.lifetimes
-    begin, locked = outsets.get_begin(phase)[nodes.start_index], outsets.locked[nodes.start_index]
-    barred = locked | outsets.excluded_joints[nodes.start_index]
+    lifetimes, skip_redundant = problem.lifetimes, problem.skip_redundant_sets
+    begin = start_states.get_begin(phase)[nodes.start_index]
+    locked = start_states.locked[nodes.start_index]
+    barred = locked | start_states.excluded_joints[nodes.start_index]
     # The minimal sets without a joint are among those with it, so one search can serve any locks.
-    own_search = outsets.excluded_joints.any()
-    first, kind = distinct(coarse(nodes.q), begin, *((locked, barred) if own_search else ()))
+    lock_columns = (locked, barred) if start_states.excluded_joints.any() else ()
+    first, group = group_equal_rows(quantize(nodes.q), begin, *lock_columns)
     starts = MoveStarts(nodes.q[first], begin[first], barred[first])
-    np.bitwise_and.at(starts.locked, kind, barred)
-    nodes.q[:] = starts.q[kind]
-    moves, effort = find_minimal_moves(
-        problem.tracking, phase, starts, report, problem.skip_redundant_sets
-    )
-    parent, move = matches(kind, moves.row)
+    np.bitwise_and.at(starts.locked, group, barred)
+    nodes.q[:] = starts.q[group]
+    moves, cost = find_minimal_moves(problem.tracking, phase, starts, report, skip_redundant)
+    parent, move = find_matching_pairs(group, moves.row)
     allowed = moves.mask[move] & locked[parent] == 0
     parent, move = parent[allowed], move[allowed]
     mask = moves.mask[move]
     needed = lifetimes.is_needed(mask)
-    share = (1 - begin[parent, None]) * ~lifetimes.is_in_joints(locked[parent])
-    pending = nodes.age_after_last_use[parent] + share * problem.ageing.select_increments(
-        phase, mask
-    )
-    grown = Nodes(
+    exposure = (1 - begin[parent, None]) * ~lifetimes.is_in_joints(locked[parent])
+    age_increment = exposure * problem.ageing.select_increments(phase, mask)
+    uncounted_age = nodes.age_after_last_use[parent] + age_increment
+    children = Nodes(
         start_index=nodes.start_index[parent],
         parent=parent,
         mask=mask,
         branch=moves.branch[move],
         q=moves.end[move],
-        age_until_last_use=nodes.age_until_last_use[parent] + pending * needed,
-        age_after_last_use=pending * ~needed,
+        age_until_last_use=nodes.age_until_last_use[parent] + uncounted_age * needed,
+        age_after_last_use=uncounted_age * ~needed,
     )
-    return grown, effort
+    return children, cost

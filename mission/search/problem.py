@@ -1,4 +1,4 @@
-"""What a search is given."""
+"""This module holds the inputs of a search: the problem, and the states from which it starts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,17 +11,20 @@ from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
 from mission.search.viability import Viability
 
-# Hears what is being done, and the share of it that is done.
+# A progress callback gets the name of the present stage, and the fraction of it that is done.
 Progress = Callable[[str, float], None]
 
 
-def no_progress(stage: str, share: float) -> None:
-    """The `Progress` of a caller who gave none."""
+def no_progress(stage: str, fraction: float) -> None:
+    """Ignore a progress report. This stands in when the caller gives no progress callback."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """An arm on its legs, and how its parts fail. `frugal` is as in `minimal_moves`."""
+    """A problem holds the arm, the tool path of each phase, and how the parts age.
+
+    With `skip_redundant_sets`, redundant joint sets are tried only where no smaller set works.
+    """
 
     tracking: TrackingProblem
     ageing: Ageing
@@ -31,6 +34,7 @@ class Problem:
 
     @property
     def lifetimes(self) -> Lifetimes:
+        """Return the lifetime laws of the arm's parts."""
         return self.ageing.lifetimes
 
     @property
@@ -38,7 +42,7 @@ class Problem:
         return len(self.tracking.paths)
 
     def get_viability(self, locked: int = 0) -> Viability:
-        """Return what decides further failures after `locked`. Its users share its tracks."""
+        """Return the shared test of which failures are fatal once the `locked` joints failed."""
         if locked not in self._viabilities:
             self._viabilities[locked] = Viability(self.tracking, locked)
         return self._viabilities[locked]
@@ -46,14 +50,14 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class StartStates:
-    """Situations from each of which a best series is wanted. One search can serve many.
+    """A start state says where in the task a search starts. One search can serve many of them.
 
     Attributes:
-        phase: (outsets,) the leg in which each starts.
-        begin: (outsets,) the fraction of that leg.
-        locked: (outsets,) the joints that cannot move, as bits.
-        age: (outsets, parts) the age that each part is known to have survived to.
-        shunned: (outsets,) working joints that minimal sets are not to hold, to save time.
+        phase: (starts,) the index of the phase in which the search starts.
+        begin: (starts,) the fraction of that phase at which it starts.
+        locked: (starts,) the mask of the joints that cannot move.
+        age: (starts, parts) the age that each part is known to have survived to.
+        excluded_joints: (starts,) the mask of working joints that minimal sets omit, to save time.
     """
 
     phase: Integers
@@ -66,15 +70,14 @@ class StartStates:
     def single(
         cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0
     ) -> "StartStates":
-        place, none = (np.array([phase]), np.array([begin], float)), np.zeros(1, np.int64)
-        return cls(*place, np.array([locked]), age[None], none)
+        """Return a table of one start state, with these (parts,) ages and no excluded joints."""
+        columns = np.array([phase]), np.array([begin], float), np.array([locked])
+        return cls(*columns, age[None], np.zeros(1, np.int64))
 
-    def __len__(self) -> int:
-        return len(self.phase)
-
-    def __getitem__(self, rows: Integers | slice) -> "StartStates":
-        return StartStates(*(column[rows] for column in vars(self).values()))
+    def get_row(self, row: int) -> tuple[int, float, int]:
+        """Return the phase, the fraction and the locked joints of one start state."""
+        return int(self.phase[row]), float(self.begin[row]), int(self.locked[row])
 
     def get_begin(self, phase: int) -> Floats:
-        """(outsets,) the fraction from which each has to follow this leg."""
+        """Return the (starts,) fractions at which a phase is entered: 0 unless it is the first."""
         return np.where(self.phase == phase, self.begin, 0.0)

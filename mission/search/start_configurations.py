@@ -1,4 +1,4 @@
-"""The postures to try when a task gives its start as a tool pose."""
+"""This module samples the start configurations of a task that gives its start as a tool pose."""
 
 import math
 from collections.abc import Iterator
@@ -7,56 +7,57 @@ import numpy as np
 
 from mission.arrays import Floats
 from mission.motion.tracking_problem import TrackingProblem
-from mission.search.best_series import affordable_share
+from mission.search.best_series import compute_width_factor
 from mission.search.farthest_points import sample_farthest_rows
-from mission.search.graph.seeds import turn_further
-from mission.search.grouping import coarse, distinct
+from mission.search.graph.seeds import shift_by_full_turn
+from mission.search.grouping import group_equal_rows, quantize
 from mission.task.phase_path import PhasePath
 
-# At effort 1: the seeds of the inverse kinematics, the postures kept, and the fewest ever.
-_SEEDS, _POSTURES, _FEWEST = 400, 64, 8
+# These are the numbers of seeds and of solutions kept at effort 1, and the fewest ever kept.
+_IK_SEEDS, _USUAL_COUNT, _MIN_COUNT = 400, 64, 8
 
 # So many more are tried at a time when the one nearest to `near` leads nowhere.
 _NEXT_NEAREST = 8
 
 
 def sample_start_configurations(
-    course: TrackingProblem, stand: PhasePath, near: Floats | None, effort: float
+    tracking: TrackingProblem, path: PhasePath, near: Floats | None, effort: float
 ) -> Iterator[Floats]:
-    """Batches of (postures, joints) that put the tool where `stand` begins, the preferred first.
+    """Return (rows, joints) batches of configurations at the start of `path`, the preferred first.
 
-    Without `near` they are a spread over branches and self-motion, first with angles toward the
-    middle of their limits and then a turn further. With `near` the nearest comes first, alone.
+    Without `near` they are spread over branches and self-motion, first with angles toward the
+    middle of their limits and then a full turn away. With `near` the nearest comes first, alone.
     """
-    at_start = TrackingProblem(course.arm, [stand])
-    home = course.q_middle if near is None else near
-    seeds = round(_SEEDS * min(max(effort, 1), 25))
-    most = max(math.ceil(_POSTURES * effort * affordable_share(course)), _FEWEST)
-    found = [
-        at_start.solve_ik(0, 0.0, course.all_joints, home, seeds, homeward)
-        for homeward in ((False,) if near is None else (True, False))
+    at_start = TrackingProblem(tracking.arm, [path])
+    q_rest = tracking.q_middle if near is None else near
+    seeds = round(_IK_SEEDS * min(max(effort, 1), 25))
+    count = max(math.ceil(_USUAL_COUNT * effort * compute_width_factor(tracking)), _MIN_COUNT)
+    solutions = [
+        at_start.solve_ik(0, 0.0, tracking.all_joints, q_rest, seeds, near_start)
+        for near_start in ((False,) if near is None else (True, False))
     ]
-    postures = np.concatenate(found)
-    bearable = course.passes_static_checks(0, postures)
-    postures = _spread(postures[bearable] if bearable.any() else postures, home, most)
+    q = np.concatenate(solutions)
+    passes = tracking.passes_static_checks(0, q)
+    q = _choose_diverse(q[passes] if passes.any() else q, q_rest, count)
     if near is None:
-        postures = np.vstack((_spread(_aligned(at_start, home), home, most // 2), postures))
-    batches = [postures] if near is None else np.split(postures, [1, 1 + _NEXT_NEAREST])
-    batches.append(_spread(turn_further(course, postures), home, most))
+        aligned = _solve_with_a_joint_at_zero(at_start, q_rest)
+        q = np.vstack((_choose_diverse(aligned, q_rest, count // 2), q))
+    batches = [q] if near is None else np.split(q, [1, 1 + _NEXT_NEAREST])
+    batches.append(_choose_diverse(shift_by_full_turn(tracking, q), q_rest, count))
     return (batch for batch in batches if len(batch))
 
 
-def _aligned(at_start: TrackingProblem, home: Floats) -> Floats:
-    """Postures with a joint at zero. There axes line up, and small sets can do the most."""
-    found = [np.zeros((0, at_start.joint_count))]
+def _solve_with_a_joint_at_zero(at_start: TrackingProblem, q_rest: Floats) -> Floats:
+    """Return start configurations with a joint at 0. There axes align, and small sets do most."""
+    solutions = [np.zeros((0, at_start.joint_count))]
     for joint in np.flatnonzero((at_start.lower <= 0) & (at_start.upper >= 0)).tolist():
-        held = np.where(np.arange(at_start.joint_count) == joint, 0.0, home)
-        found.append(at_start.solve_ik(0, 0.0, at_start.all_joints ^ 1 << joint, held, 8, True))
-    return np.concatenate(found)
+        q = np.where(np.arange(at_start.joint_count) == joint, 0.0, q_rest)
+        solutions.append(at_start.solve_ik(0, 0.0, at_start.all_joints ^ 1 << joint, q, 8, True))
+    return np.concatenate(solutions)
 
 
-def _spread(postures: Floats, home: Floats, most: int) -> Floats:
-    """At most so many postures that are unlike each other, nearest to `home` first."""
-    postures = postures[np.argsort(np.linalg.norm(postures - home, axis=1), kind="stable")]
-    postures = postures[distinct(coarse(postures, 1e-3))[0]]
-    return postures[sample_farthest_rows(postures, np.zeros(len(postures), np.int64), most) > 0]
+def _choose_diverse(q: Floats, q_rest: Floats, count: int) -> Floats:
+    """Return at most `count` rows of `q` that lie far apart, the nearest to `q_rest` first."""
+    q = q[np.argsort(np.linalg.norm(q - q_rest, axis=1), kind="stable")]
+    q = q[group_equal_rows(quantize(q, 1e-3))[0]]
+    return q[sample_farthest_rows(q, np.zeros(len(q), np.int64), count) > 0]

@@ -1,125 +1,145 @@
-"""The tree of series, as far as a search has kept it."""
+"""This module grows the search tree of series one phase at a time, and prunes it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mission.arrays import Floats
+from mission.arrays import Floats, take_rows
+from mission.search.farthest_points import sample_farthest_rows
+from mission.search.grouping import group_equal_rows, quantize, rank_in_groups
 from mission.search.motions import MotionLevel, MotionTree
-from mission.search.nodes import Nodes, children, hazards
+from mission.search.nodes import Nodes, expand_nodes
 from mission.search.problem import Problem, StartStates
-from mission.search.pruning import merged, narrowed
 
-# Keeping track of a node costs about as much as measuring this many postures.
+# The bookkeeping for one node costs about as much as this many evaluations of the kinematics.
 _WORK_PER_NODE = 4
 
 
 @dataclass(frozen=True)
 class BeamWidth:
-    """How much of a level is kept: see `narrowed`."""
+    """A beam keeps so many `configurations` for each start state, and so many `series` in each.
 
-    postures: int
-    keep: int
-    varied: bool = False
+    A `diverse` beam mostly keeps configurations that lie far apart, and not only the best.
+    """
+
+    configurations: int
+    series: int
+    diverse: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SearchTree:
-    """The last level of a tree, which leads back to the others. Growing one leaves it as it is.
+    """A search tree is its last level, linked to those before. Its methods return new trees.
 
     Attributes:
-        nodes: The level.
+        nodes: The last level.
         depth: The index of the next phase.
-        before: The tree one level up; None at the roots.
-        cuts: How many levels lost nodes that might have led to a best series.
-        sure: Whether every minimal set of the nodes that were kept is known.
-        work: What the levels so far took, counted in postures measured.
-        full_size: An estimate of the nodes in this level had none been cut.
-        full_work: An estimate of the work had none been cut.
+        previous: The tree without its last level; None at the roots.
+        cuts: The number of levels that lost nodes which might have led to a best series.
+        is_exhaustive: Whether every minimal set of the nodes that were kept is known.
+        work: The cost of the levels so far, in evaluations of the kinematics.
+        uncut_size, uncut_work: Estimates of the last level's size and of the work, without cuts.
     """
 
     problem: Problem
     start_states: StartStates
     nodes: Nodes
     depth: int
-    before: "SearchTree | None" = None
+    previous: "SearchTree | None" = None
     cuts: int = 0
-    sure: bool = True
+    is_exhaustive: bool = True
     work: int = 0
-    full_size: float = 1.0
-    full_work: float = 0.0
-
-    def __repr__(self) -> str:
-        return f"Tree(depth={self.depth}, nodes={len(self.nodes)})"
+    uncut_size: float = 1.0
+    uncut_work: float = 0.0
 
     @classmethod
-    def from_start(cls, problem: Problem, outset: StartStates, starts: Floats) -> "SearchTree":
-        """The tree of one outset, with a root in each of the (roots, joints) postures."""
-        roots = Nodes.roots(starts, np.zeros(len(starts), np.int64), problem.lifetimes.latent_age)
-        return cls(problem, outset, roots, int(outset.phase[0]), full_size=len(roots))
+    def from_start(cls, problem: Problem, start_state: StartStates, q: Floats) -> "SearchTree":
+        """Return a tree of one start state, with a root at each (roots, joints) configuration."""
+        roots = Nodes.make_roots(q, np.zeros(len(q), np.int64), problem.lifetimes.latent_age)
+        return cls(problem, start_state, roots, int(start_state.phase[0]), uncut_size=len(roots))
 
     @property
     def finished(self) -> bool:
-        """Whether its nodes are whole series."""
+        """Return whether some series of the tree has reached the end of the task."""
         return self.depth == self.problem.phase_count and len(self.nodes) > 0
 
-    def hazards(self) -> Floats:
-        return hazards(self.problem, self.start_states, self.nodes)
+    def compute_cumulative_hazards(self, all_reused: bool = False) -> Floats:
+        """Return each node's cumulative hazard, if no joint is used again or else `all_reused`."""
+        lifetimes = self.problem.lifetimes
+        return self.nodes.compute_cumulative_hazards(lifetimes, self.start_states, all_reused)
 
-    def grown(self, stage: str) -> "SearchTree":
-        """The tree with all children of its last level. `stage` is what progress calls this."""
-        problem = self.problem
-        nodes, effort = children(
-            problem,
-            self.start_states,
-            self.nodes,
-            self.depth,
-            lambda share: problem.progress(stage, (self.depth + share) / problem.phase_count),
-        )
-        work = effort.work + _WORK_PER_NODE * len(nodes)
+    def select(self, rows: ArrayLike) -> "SearchTree":
+        """Return the tree with only these rows of its last level."""
+        return replace(self, nodes=take_rows(self.nodes, rows))
+
+    def grow(self, stage: str) -> "SearchTree":
+        """Add a level with the children of all nodes. Progress is reported under `stage`."""
+
+        def report(fraction: float) -> None:
+            self.problem.progress(stage, (self.depth + fraction) / self.problem.phase_count)
+
+        nodes, cost = expand_nodes(self.problem, self.start_states, self.nodes, self.depth, report)
+        work = cost.evaluations + _WORK_PER_NODE * len(nodes)
         return replace(
             self,
             nodes=nodes,
             depth=self.depth + 1,
-            before=self,
-            sure=self.sure and effort.is_exhaustive,
+            previous=self,
+            is_exhaustive=self.is_exhaustive and cost.is_exhaustive,
             work=self.work + work,
-            full_size=min(self.full_size * len(nodes) / len(self.nodes), 1e100),
-            full_work=self.full_work + work * self.full_size / len(self.nodes),
+            uncut_size=min(self.uncut_size * len(nodes) / len(self.nodes), 1e100),
+            uncut_work=self.uncut_work + work * self.uncut_size / len(self.nodes),
         )
 
-    def merged(self, keep: int) -> "SearchTree":
-        nodes = merged(self.problem, self.start_states, self.nodes, keep)
-        share = len(nodes) / max(len(self.nodes), 1)
-        return replace(self, nodes=nodes, full_size=self.full_size * share)
+    def drop_dominated(self, count: int) -> "SearchTree":
+        """Keep the best `count` of all nodes that have the same future. This loses no best series.
+
+        Such nodes agree in configuration and age after last use; if parts wear out, in all ages.
+        """
+        nodes = self.nodes
+        if len(nodes) <= count:
+            return self
+        ages = [] if self.problem.lifetimes.has_constant_rates else [nodes.age_until_last_use]
+        future = nodes.start_index, quantize(nodes.q), nodes.age_after_last_use, *ages
+        first, group = group_equal_rows(*future)
+        if len(first) == len(nodes):
+            return self
+        kept = take_rows(nodes, rank_in_groups(self.compute_cumulative_hazards(), group) < count)
+        return replace(self, nodes=kept, uncut_size=self.uncut_size * (len(kept) / len(nodes)))
 
     def grow_beam(self, width: BeamWidth, stage: str) -> "SearchTree":
-        """One step of a beam. The last level, of whole series, is not cut."""
-        tree = self.grown(stage).merged(width.keep)
-        if tree.finished:
+        """Take one step of a beam search: add a level, and cut it to `width` unless it is the last.
+
+        It is not yet known which joints will be used again. So the nodes that are best if all are,
+        and those that are best if none is, are chosen in turn.
+        """
+        tree = self.grow(stage).drop_dominated(width.series)
+        q, start_index, count = tree.nodes.q, tree.nodes.start_index, width.configurations
+        if tree.finished or len(q) <= min(count, width.series):
             return tree
-        nodes = narrowed(
-            self.problem, self.start_states, tree.nodes, width.postures, width.keep, width.varied
-        )
-        return replace(tree, nodes=nodes, cuts=tree.cuts + (len(nodes) < len(tree.nodes)))
+        rank_if_all = rank_in_groups(tree.compute_cumulative_hazards(all_reused=True), start_index)
+        rank_if_none = rank_in_groups(tree.compute_cumulative_hazards(), start_index)
+        priority = np.minimum(2 * rank_if_all, 2 * rank_if_none + 1)
+        _, configuration = group_equal_rows(start_index, quantize(q))
+        local_rank = rank_in_groups(priority, configuration)
+        best = np.flatnonzero(local_rank == 0)
+        best = best[np.lexsort((priority[best], start_index[best]))]
+        if width.diverse:
+            chosen = best[sample_farthest_rows(q[best], start_index[best], count) > 0]
+        else:
+            chosen = best[rank_in_groups(priority[best], start_index[best]) < count]
+        is_chosen = np.zeros(len(best), bool)
+        is_chosen[configuration[chosen]] = True
+        kept = take_rows(tree.nodes, is_chosen[configuration] & (local_rank < width.series))
+        return replace(tree, nodes=kept, cuts=tree.cuts + (len(kept) < len(q)))
 
-    def back(self, levels: int) -> "SearchTree":
-        """The tree so many levels up, or at its roots."""
-        tree = self
-        while levels > 0 and tree.before is not None:
-            tree, levels = tree.before, levels - 1
-        return tree
-
-    def routes(self) -> MotionTree:
-        """The motions that lead to the nodes of this level."""
-        levels, tree = [self.nodes], self
-        while tree.before is not None:
-            tree = tree.before
-            levels.append(tree.nodes)
-        steps = [MotionLevel(each.parent, each.mask, each.branch, each.q) for each in levels]
-        return MotionTree(
-            self.problem.tracking,
-            steps[::-1],
-            self.start_states.begin[self.nodes.start_index],
-            self.depth,
-        )
+    def collect_motions(self) -> MotionTree:
+        """Return the motions that lead from the roots to the nodes of the last level."""
+        tables, tree = [self.nodes], self
+        while tree.previous is not None:
+            tree = tree.previous
+            tables.append(tree.nodes)
+        levels = [MotionLevel(nodes.parent, nodes.mask, nodes.branch, nodes.q) for nodes in tables]
+        begin = self.start_states.begin[self.nodes.start_index]
+        return MotionTree(self.problem.tracking, levels[::-1], begin, self.depth)

@@ -1,1 +1,1 @@
-"""The global search: dynamic programming over layers of configurations along the task."""
+"""This package is the global search: dynamic programming over layers of configurations."""

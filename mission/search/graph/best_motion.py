@@ -1,9 +1,10 @@
-"""The best motion: the one with the least probability of a fatal failure."""
+"""This module finds the best motion: the one with the least probability of a fatal failure."""
 
 import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,71 +12,65 @@ from mission.arrays import Floats
 from mission.motion.kernel.chords import JOINTS
 from mission.motion.tracking_problem import MotionPlan
 from mission.search.farthest_points import thin_rows
-from mission.search.graph.forward_pass import DeadEnd, sweep
-from mission.search.graph.smoothing import realize
-from mission.search.graph.states import GlobalSearch, Grid, State
-from mission.search.graph.steering import count_layers
+from mission.search.graph.forward_pass import run_forward_pass
+from mission.search.graph.smoothing import build_smooth_motion
+from mission.search.graph.states import DeadEnd, GlobalSearch, Grid, State
 
-# Gives (starts, joints) configurations for a grid: anywhere, or round the start of a guide.
+# A sampler gives (starts, joints) configurations for a grid: anywhere, or near a given start.
 StartSampler = Callable[[Grid, Floats | None], Floats]
 
-# The passes at effort 1, for one degree of redundancy and for more.
-_ALONG_A_CURVE = (
+# These are the passes at effort 1, for up to one degree of redundancy and for more.
+_GRIDS_FOR_LOW_REDUNDANCY = (
     Grid(layers=16, nodes=200, spacing=0.1, sources=32),
     Grid(layers=32, nodes=26, spacing=0.03, sources=12, radius=0.6),
     Grid(layers=64, nodes=10, spacing=0.01, sources=8, radius=0.1),
 )
-_IN_A_VOLUME = (
+_GRIDS_FOR_HIGH_REDUNDANCY = (
     Grid(layers=12, nodes=160, spacing=0.1, sources=24),
     Grid(layers=16, nodes=60, spacing=0.05, sources=12, radius=1.0),
     Grid(layers=32, nodes=40, spacing=0.03, sources=8, radius=0.4),
     Grid(layers=64, nodes=20, spacing=0.01, sources=4, radius=0.12),
 )
 
-# Beyond so many phases the grids get coarser, down to this share of the effort. Beyond twice as
+# The passes above locate the ends of fatal intervals to about this much cost. Where that is over
+# this fraction of the whole cost, one more pass follows on a grid with many layers.
+_COST_RESOLUTION, _MAX_RELATIVE_RESOLUTION = 0.004, 0.012
+_DENSE_GRID = Grid(layers=256, nodes=10, spacing=0.004, sources=8, radius=0.06)
+
+# Beyond so many phases the grids get coarser, down to this fraction of the effort. Beyond twice as
 # many, the finest is left out.
 _USUAL_PHASES, _LONG_TASK_EFFORT = 8, 0.2
 
-# Paths are compared on this grid.
-_JUDGE = Grid(layers=512, nodes=0, spacing=0.0, sources=0)
+# The coarse grid cannot rank motions whose costs lie within this fraction of each other. At effort
+# 1, so many of them are refined, if they run this far apart [rad, m].
+_CLOSE_COST, _RIVALS, _RIVAL_DISTANCE = 0.08, 3, 0.8
 
-# The passes above place the ends of fatal stretches to about this much cost. Where that is over
-# this share of the whole, one more pass follows.
-_TIME_RESOLUTION, _MAX_BLUR = 0.004, 0.012
-_SHARP = Grid(layers=256, nodes=10, spacing=0.004, sources=8, radius=0.06)
+# A refinement is repeated, up to so many times, while it gains more than this fraction.
+_MAX_REPEATS, _MIN_GAIN = 3, 0.03
 
-# So many other paths are offered in case the real motion is worse than the search expects.
-_RUNNERS_UP = 2
+# At effort 1, a result has up to so many further finalists, or else so many runners-up.
+_FINALISTS, _RUNNERS_UP = 8, 2
 
-# The coarse grid cannot rank paths whose costs lie within this share of each other. At effort 1,
-# so many of them are refined, if they run this far apart [rad, m].
-_CLOSE_COST, _RIVALS, _APART = 0.08, 3, 0.8
-
-# A refinement is repeated, up to so many times, while it gains more than this share.
-_MAX_REPEATS, _GAIN = 3, 0.03
-
-# Where no first failure is fatal, so many paths are handed on to be judged by their replans.
-_FINALISTS = 8
-
-# These are the usual errors with no, one and more degrees of redundancy, as shares of the cost,
-# from effort 1 up. `tests/search_laws.py` measures them.
+# These are the usual relative errors of the cost with no, one and more degrees of redundancy, from
+# effort 1 up. `tests/support/search_laws.py` measures them.
 _USUAL_ERRORS = (0.001, 0.02, 0.05)
 
-# This is the error where the search's costs do not tell the best motions apart.
+# This is the relative error where the search's costs do not tell the best motions apart.
 UNRESOLVED_ERROR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class BestMotion:
-    """The result of the search.
+    """The best motion is the result of the global search, which real replans have yet to judge.
 
     Attributes:
-        routes: The motion. If it survives every first failure, others follow that do so too: the
+        finalists: The motion. If it survives every first failure, others follow that do so too: the
             search's costs cannot say which of them has the safest replans.
-        hazard: The cumulative hazard of the joints' fatal failures that the search expects of it.
-        change: The share by which the last refinement changed the cost; a gain is negative.
-        error: An estimate of how far the cost lies above the least possible, as a share of it.
-        runners_up: The next best motions with their hazards, which are made when asked for.
+        cumulative_hazard: The cumulative hazard of fatal joint failures that the search expects.
+        change: The relative change of the cost in the last refinement; a gain is negative.
+        error: An estimate of the fraction by which the cost lies above the least possible.
+        runners_up: The next best motions after their cumulative hazards, built on demand, in case
+            the motion is worse than expected. There are none if it survives every first failure.
     """
 
     finalists: list[MotionPlan]
@@ -86,175 +81,167 @@ class BestMotion:
 
 
 @dataclass(frozen=True, eq=False)
-class _Path:
-    """A path of states with its measured cost.
+class _Candidate:
+    """A candidate is the motion to the state `end`, with its `cost` measured on a fine grid.
 
-    Attributes:
-        grid, change: The last refinement that was tried on it, and what that changed the cost by.
-        beaten: The paths that it has beaten, which include those that it refines.
+    `grid` is that of the last refinement tried on it, and `change` is the relative change of cost
+    that this made. `beaten` holds the candidates that it has beaten, and those that it refines.
     """
 
-    states: list[State]
+    end: State
     cost: float
     grid: Grid | None = None
     change: float = 0.0
-    beaten: tuple["_Path", ...] = ()
+    beaten: tuple["_Candidate", ...] = ()
 
 
 def find_best_motion(
-    search: GlobalSearch, starts: StartSampler, effort: float
+    search: GlobalSearch, sampler: StartSampler, effort: float
 ) -> BestMotion | None:
-    """Search a coarse grid and refine its cheapest paths. Returns None if that finds no motion."""
-    thrift = max(min(_USUAL_PHASES / len(search.tracking.paths), 1) ** 0.7, _LONG_TASK_EFFORT)
+    """Search a coarse grid and refine its cheapest motions. Return None if no motion is found.
+
+    If no candidate passes the checks after smoothing, the search is repeated on cautious grids.
+    """
+    phase_count = len(search.tracking.paths)
+    nullity = max(map(search.compute_nullity, range(phase_count)))
+    scale = max(min(_USUAL_PHASES / phase_count, 1) ** 0.7, _LONG_TASK_EFFORT)
+    grids = _choose_grids(nullity, phase_count, effort, scale)
     for cautious in (False, True):
-        grids = _grids(search, effort, thrift)
         coarse, *finer = (replace(grid, cautious=cautious) for grid in grids)
-        ends = _sweep_everywhere(search, coarse, starts)
+        ends = _run_coarse_pass(search, coarse, sampler)
         if not ends:
             return None
-        rivals = _rivals(ends, _CLOSE_COST, _APART, math.ceil(_RIVALS * max(effort, 1) * thrift**2))
-        best = _refine_rivals(search, finer[0], starts, rivals)
+        rival_count = math.ceil(_RIVALS * max(effort, 1) * scale**2)
+        rivals = _choose_rivals(ends, _CLOSE_COST, _RIVAL_DISTANCE, rival_count)
+        best = _refine_rivals(search, finer[0], sampler, rivals)
         for grid in finer:
             for _ in range(_MAX_REPEATS):
-                if best.grid is not grid or best.change < -_GAIN:
-                    best = _refine(search, grid, starts, best)
-        survives_all = best.cost <= 1.001 * search.costs.of_survivable_failures()
-        blurred = best.cost * _MAX_BLUR < _TIME_RESOLUTION
-        if blurred and _highest_degree(search) and thrift == 1 and not survives_all:
-            best = _refine(search, replace(_SHARP, cautious=cautious), starts, best)
-        motions = _realize_in_order(search, best)
-        for hazard, route in motions:
-            routes = [route]
-            if survives_all:
-                routes += _find_other_survivors(search, ends, effort)
-            error = _estimate_error(search, best, survives_all, effort * thrift)
-            others = itertools.islice(motions, 0 if survives_all else _RUNNERS_UP)
-            return BestMotion(routes, hazard, best.change, error, others)
+                if best.grid is not grid or best.change < -_MIN_GAIN:
+                    best = _refine(search, grid, sampler, best)
+        survives_all = search.costs.survives_all_failures(best.cost)
+        is_unresolved = best.cost * _MAX_RELATIVE_RESOLUTION < _COST_RESOLUTION
+        if is_unresolved and nullity and scale == 1 and not survives_all:
+            best = _refine(search, replace(_DENSE_GRID, cautious=cautious), sampler, best)
+        motions = _smooth_in_order(search, best)
+        if (first := next(motions, None)) is None:
+            continue
+        cumulative_hazard, motion = first
+        finalists = [motion, *(_find_survivors(search, ends, effort) if survives_all else [])]
+        runners_up = itertools.islice(motions, 0 if survives_all else _RUNNERS_UP)
+        error = _estimate_error(best, nullity, survives_all, effort * scale)
+        return BestMotion(finalists, cumulative_hazard, best.change, error, runners_up)
     return None
 
 
-def _sweep_everywhere(search: GlobalSearch, grid: Grid, starts: StartSampler) -> list[State]:
-    """Return the ends of the coarse pass. It is made finer if it misses a narrow passage."""
-    finer = replace(grid, layers=2 * grid.layers, spacing=grid.spacing / 8, thorough=True)
-    for own in (grid, finer):
-        q = starts(own, None)
+def _choose_grids(nullity: int, phase_count: int, effort: float, scale: float) -> list[Grid]:
+    """Return the grids of the passes, coarsest first. `scale` reduces the effort on a long task."""
+    coarse, *finer = _GRIDS_FOR_HIGH_REDUNDANCY if nullity > 1 else _GRIDS_FOR_LOW_REDUNDANCY
+    if phase_count > 2 * _USUAL_PHASES:
+        finer.pop()
+    # A refinement with few nodes cannot leave its guide, so low effort saves less there.
+    factor = max(effort, effort**0.25) * scale
+    return [_scale_grid(coarse, effort * scale), *(_scale_grid(grid, factor) for grid in finer)]
+
+
+def _scale_grid(grid: Grid, factor: float) -> Grid:
+    """Return the grid with `factor` times as many nodes and sources, and a spacing to match."""
+    nodes, sources = math.ceil(grid.nodes * factor), math.ceil(grid.sources * factor)
+    return replace(grid, nodes=nodes, sources=sources, spacing=grid.spacing / math.sqrt(factor))
+
+
+def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) -> list[State]:
+    """Return the end states of an unguided pass. If it has none, retry on a finer grid."""
+    finer = replace(coarse, layers=2 * coarse.layers, spacing=coarse.spacing / 8, thorough=True)
+    for grid in (coarse, finer):
+        q = sampler(grid, None)
         if len(q) > 1:  # Every branch of the inverse kinematics is then in the layers.
-            own = replace(own, nodes=5 * own.nodes // 4, sources=5 * own.sources)
-        ends = sweep(search, own, q, "Searching for the best motion")
+            grid = replace(grid, nodes=5 * grid.nodes // 4, sources=5 * grid.sources)
+        ends = run_forward_pass(search, grid, q, "Searching for the best motion")
         if not isinstance(ends, DeadEnd):
             return ends
     return []
 
 
-def _rivals(ends: list[State], share: float, apart: float, most: int) -> list[State]:
-    """Return the cheapest end, and others that cost at most `share` more.
+def _choose_rivals(ends: list[State], margin: float, distance: float, count: int) -> list[State]:
+    """Return up to `count` end states that cost at most the fraction `margin` more than the first.
 
-    Their paths lie `apart` [rad, m] from each other, as a root mean square over the phases.
+    Their motions lie `distance` [rad, m] apart, as a root mean square over the phases.
     """
-    close = [end for end in ends if end.cost <= ends[0].cost * (1 + share)]
-    middles = np.array(
-        [[step.knots[len(step.knots) // 2, JOINTS:] for step in end.path()[1:]] for end in close]
-    )
-    rows = thin_rows(middles.reshape(len(close), -1), apart * math.sqrt(middles.shape[1]), most)
+    close = [end for end in ends if end.cost <= ends[0].cost * (1 + margin)]
+    chains = ([state.knots for state in end.trace_back()[1:]] for end in close)
+    middles = np.array([[knots[len(knots) // 2, JOINTS:] for knots in chain] for chain in chains])
+    rows = thin_rows(middles.reshape(len(close), -1), distance * math.sqrt(middles.shape[1]), count)
     return [close[row] for row in rows]
 
 
 def _refine_rivals(
-    search: GlobalSearch, grid: Grid, starts: StartSampler, ends: list[State]
-) -> _Path:
-    """Refine the paths to these ends while they have a chance to win, and return the cheapest."""
-    first, *others = sorted((_measured(search, end) for end in ends), key=lambda path: path.cost)
-    best = _refine(search, grid, starts, first)
-    for path in others:
-        if path.cost <= min(first.cost, 1.01 * best.cost) * (1 + _CLOSE_COST - 0.02):
-            best = _better(best, _refine(search, grid, starts, path))
+    search: GlobalSearch, grid: Grid, sampler: StartSampler, ends: list[State]
+) -> _Candidate:
+    """Refine the motions to these end states while they could still win. Return the cheapest."""
+    first, *rivals = sorted((_measure(search, end) for end in ends), key=attrgetter("cost"))
+    best = _refine(search, grid, sampler, first)
+    for rival in rivals:
+        if rival.cost <= min(first.cost, 1.01 * best.cost) * (1 + _CLOSE_COST - 0.02):
+            refined = _refine(search, grid, sampler, rival)
+            winner, loser = (refined, best) if refined.cost < best.cost else (best, refined)
+            best = replace(winner, beaten=(*winner.beaten, loser, *loser.beaten))
     return best
 
 
-def _refine(search: GlobalSearch, grid: Grid, starts: StartSampler, path: _Path) -> _Path:
-    """Return the cheapest path on a grid round this one, or this one if that is no cheaper."""
-    guide = path.states
-    ends = sweep(search, grid, starts(grid, guide[0].q), "Refining the motion", guide)
-    refined = None if isinstance(ends, DeadEnd) else _measured(search, ends[0])
-    if refined is None or refined.cost > 1.001 * path.cost:
-        beaten = path.beaten if refined is None else (*path.beaten, refined)
-        return replace(path, grid=grid, change=0.0, beaten=beaten)
-    change = refined.cost / path.cost - 1 if path.cost else 0.0
-    return replace(refined, grid=grid, change=change, beaten=(path, *path.beaten))
+def _refine(search: GlobalSearch, grid: Grid, sampler: StartSampler, old: _Candidate) -> _Candidate:
+    """Search a grid around a candidate. Return the cheapest motion there, unless that is worse."""
+    guides = old.end.trace_back()
+    ends = run_forward_pass(search, grid, sampler(grid, guides[0].q), "Refining the motion", guides)
+    new = None if isinstance(ends, DeadEnd) else _measure(search, ends[0])
+    if new is None or new.cost > 1.001 * old.cost:
+        beaten = old.beaten if new is None else (*old.beaten, new)
+        return replace(old, grid=grid, change=0.0, beaten=beaten)
+    change = new.cost / old.cost - 1 if old.cost else 0.0
+    return replace(new, grid=grid, change=change, beaten=(old, *old.beaten))
 
 
-def _better(first: _Path, second: _Path) -> _Path:
-    winner, loser = (second, first) if second.cost < first.cost else (first, second)
-    return replace(winner, beaten=(*winner.beaten, loser, *loser.beaten))
+def _measure(search: GlobalSearch, end: State) -> _Candidate:
+    """Return the motion to a state as a candidate, with its cost integrated on a fine grid."""
+    tracking, costs, (start, *states) = search.tracking, search.costs, end.trace_back()
+    layers, stride = (512, 8) if len(tracking.paths) <= _USUAL_PHASES else (128, 2)
+    total = float(costs.compute_latent_costs(start.q[None])[0])
+    for phase, state in enumerate(states):
+        fractions = np.linspace(0, 1, search.count_layers(phase, layers) + 1)
+        q = state.interpolate(fractions)
+        if not (tracking.paths[phase].free or tracking.paths[phase].waits):
+            q = tracking.project(phase, state.mask, fractions, q, 0.3)[:, JOINTS:]
+        total += float(costs.integrate(phase, state.mask, fractions, q[None], stride)[0])
+    return _Candidate(end, total)
 
 
-def _realize_in_order(search: GlobalSearch, best: _Path) -> Iterator[tuple[float, MotionPlan]]:
-    """Yield the hazard and the motion of a path and of those that it has beaten, cheapest first.
+def _smooth_in_order(search: GlobalSearch, best: _Candidate) -> Iterator[tuple[float, MotionPlan]]:
+    """Yield the cumulative hazard and smooth motion of `best`, then of those it beat, by cost.
 
-    A path is passed over if it has no valid motion, or costs the same as the one before.
+    A candidate is skipped if it has no valid motion, or costs the same as the one before.
     """
-    last = math.nan
-    for path in (best, *sorted(best.beaten, key=lambda own: own.cost)):
-        if math.isclose(path.cost, last, rel_tol=1e-4):
+    last_cost = math.nan
+    for candidate in (best, *sorted(best.beaten, key=attrgetter("cost"))):
+        if math.isclose(candidate.cost, last_cost, rel_tol=1e-4):
             continue
-        if isinstance(route := realize(search, path.states), MotionPlan):
-            last = path.cost
-            yield path.cost * search.costs.unit, route
+        if isinstance(motion := build_smooth_motion(search, candidate.end), MotionPlan):
+            last_cost = candidate.cost
+            yield candidate.cost * search.costs.unit, motion
 
 
-def _find_other_survivors(
-    search: GlobalSearch, ends: list[State], effort: float
-) -> list[MotionPlan]:
-    """Return motions to other ends of the coarse pass that survive every first failure."""
-    bound = 1.001 * search.costs.of_survivable_failures()
-    paths = (
-        _measured(search, end) for end in _rivals(ends, 0.3, 0.5, math.ceil(effort * _FINALISTS))
-    )
-    routes = (realize(search, path.states) for path in paths if path.cost <= bound)
-    return [route for route in routes if isinstance(route, MotionPlan)]
+def _find_survivors(search: GlobalSearch, ends: list[State], effort: float) -> Iterator[MotionPlan]:
+    """Yield motions to end states of the coarse pass that survive every first failure."""
+    for end in _choose_rivals(ends, 0.3, 0.5, math.ceil(effort * _FINALISTS)):
+        survives_all = search.costs.survives_all_failures(_measure(search, end).cost)
+        if survives_all and isinstance(motion := build_smooth_motion(search, end), MotionPlan):
+            yield motion
 
 
-def _estimate_error(search: GlobalSearch, path: _Path, survives_all: bool, effort: float) -> float:
-    """Return the last change, or the error that is usual for this redundancy if that is more."""
-    degree = _highest_degree(search)
-    if degree and survives_all:
+def _estimate_error(best: _Candidate, nullity: int, survives_all: bool, effort: float) -> float:
+    """Return the largest of the last change, the usual error and the resolution of the layers."""
+    if nullity and survives_all:
         return UNRESOLVED_ERROR
-    resolution = _TIME_RESOLUTION / (3 if path.grid and path.grid.layers == _SHARP.layers else 1)
-    blur = resolution / path.cost if degree and path.cost else 0.0
-    usual = _USUAL_ERRORS[min(degree, 2)] / math.sqrt(min(effort, 1.0))
-    return max(abs(path.change), usual, min(blur, UNRESOLVED_ERROR))
-
-
-def _highest_degree(search: GlobalSearch) -> int:
-    return max(map(search.degree, range(len(search.tracking.paths))))
-
-
-def _grids(search: GlobalSearch, effort: float, thrift: float) -> list[Grid]:
-    """Return the grids of the passes. `thrift` is the share of the effort that a long task gets."""
-    coarse, *finer = _IN_A_VOLUME if _highest_degree(search) > 1 else _ALONG_A_CURVE
-    if len(search.tracking.paths) > 2 * _USUAL_PHASES:
-        finer.pop()
-    # A refinement with few nodes cannot leave the path that it has, so low effort saves less there.
-    refining = max(effort, effort**0.25) * thrift
-    return [_scaled(coarse, effort * thrift), *(_scaled(grid, refining) for grid in finer)]
-
-
-def _scaled(grid: Grid, factor: float) -> Grid:
-    nodes, sources = math.ceil(grid.nodes * factor), math.ceil(grid.sources * factor)
-    return replace(grid, nodes=nodes, sources=sources, spacing=grid.spacing / math.sqrt(factor))
-
-
-def _measured(search: GlobalSearch, end: State) -> _Path:
-    """Return the path to a state, with its cost on a finer grid than paths are found on."""
-    path, coarser = end.path(), 1 if len(search.tracking.paths) <= _USUAL_PHASES else 4
-    total = float(search.costs.compute_latent_costs(path[0].q[None])[0])
-    for phase, state in enumerate(path[1:]):
-        leg = search.tracking.paths[phase]
-        fractions = np.linspace(0, 1, count_layers(search, _JUDGE, phase) // coarser + 1)
-        q = state.at(fractions)
-        if not (leg.free or leg.waits):
-            q = search.tracking.project(phase, state.mask, fractions, q, 0.3)[:, JOINTS:]
-        total += float(
-            search.costs.integrate(phase, state.mask, fractions, q[None], 8 // coarser)[0]
-        )
-    return _Path(path, total)
+    is_dense = best.grid and best.grid.layers == _DENSE_GRID.layers
+    resolution = _COST_RESOLUTION / (3 if is_dense else 1)
+    relative_resolution = resolution / best.cost if nullity and best.cost else 0.0
+    usual = _USUAL_ERRORS[min(nullity, 2)] / math.sqrt(min(effort, 1.0))
+    return max(abs(best.change), usual, min(relative_resolution, UNRESOLVED_ERROR))

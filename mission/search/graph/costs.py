@@ -1,4 +1,4 @@
-"""What a configuration costs: the failure rates of the joints whose loss there ends the task."""
+"""This module has the cost of a configuration: the failure rates of the joints that are fatal."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,74 +10,64 @@ from mission.search.graph.seeds import sample_configurations
 from mission.search.problem import Problem
 from mission.search.viability import Viability
 
-# A survivable failure costs at least this share of a fatal one. Of two motions with the same fatal
-# failures, the search therefore takes the one in which fewer joints move.
-MIN_SURVIVABLE_COST = 1e-4
+# A survivable failure costs at least this fraction of a fatal one. Of two motions with the same
+# fatal failures, the search therefore takes the one in which fewer joints move.
+_MIN_SURVIVABLE_COST = 1e-4
 
 # So many configurations show the range of each joint along the self-motion at the end of a phase.
 _RANGE_SAMPLES = 32
 
 
 class Costs:
-    """The cost of moving and of holding each joint, in units of the all-active hazard per phase.
+    """A cost is a cumulative hazard of joint failures, in which survivable ones count for little.
 
-    Parts that wear out are taken to have been active so far.
-
-    Args:
-        problem: The arm on its task.
-        viability: Says which failures are fatal. Without it all are, as in a fixed plan.
+    A joint is *fatal* where its failure would end the task. `viability` says where that is; without
+    it every failure is fatal, as in a fixed plan. A cost of 1 is the cumulative hazard `unit` of an
+    average phase with all joints active. Parts that wear out are taken to have been active so far.
     """
 
     def __init__(self, problem: Problem, viability: Viability | None = None) -> None:
-        wear, lifetimes = problem.ageing, problem.lifetimes
+        ageing, lifetimes = problem.ageing, problem.lifetimes
         self.viability, self._effective = viability, problem.tracking.redundancy.effective_joints
-        age = (
-            lifetimes.survived_age
-            + lifetimes.latent_age
-            + np.cumsum(wear.active, axis=0)
-            - wear.active
-        )
-        active, idle, unseen = (
-            lifetimes.sum_by_owner(lifetimes.compute_hazard_increase(gained, since))[..., :-1]
-            for gained, since in (
-                (wear.active, age),
-                (wear.idle, age),
-                (lifetimes.latent_age, 0 * age[0]),
-            )
-        )
-        hazards = active.sum(axis=1)
-        self.unit = float(hazards.mean()) or 1.0
-        self._active, self._idle, self._unseen = (x / self.unit for x in (active, idle, unseen))
+
+        def by_joint(increment: Floats, age: Floats) -> Floats:
+            increase = lifetimes.compute_hazard_increase(increment, age)
+            return lifetimes.sum_by_owner(increase)[..., :-1]
+
+        start_age = lifetimes.survived_age + lifetimes.latent_age
+        age = start_age + np.cumsum(ageing.active, axis=0) - ageing.active
+        active = by_joint(ageing.active, age)
+        by_phase = active.sum(axis=1)
+        self.unit = float(by_phase.mean()) or 1.0
+        self._active, self._idle = active / self.unit, by_joint(ageing.idle, age) / self.unit
+        self._latent = by_joint(lifetimes.latent_age, 0 * age[0]) / self.unit
         # After a survivable failure, any further one may end the task.
-        later = np.maximum(
-            to_failure_probability(np.cumsum(hazards[::-1])[::-1]), MIN_SURVIVABLE_COST
-        )
-        slips = lifetimes.brake_failure_fraction[:-1]
-        self._survivable = slips + (1 - slips) * later[:, None]
+        further = to_failure_probability(np.cumsum(by_phase[::-1])[::-1])[:, None]
+        brakes = lifetimes.brake_failure_fraction[:-1]
+        self._survivable = brakes + (1 - brakes) * np.maximum(further, _MIN_SURVIVABLE_COST)
         self._joints = np.arange(lifetimes.joint_count)
         self._viable_ranges = _bound_locked_values(problem.tracking) if viability else np.zeros(0)
 
-    def worth_holding(self, phase: int) -> int:
-        """Return as bits the joints that fail less often while they are held."""
+    def find_joints_worth_holding(self, phase: int) -> int:
+        """Return the mask of the joints that fail less often in a phase if they are held still."""
         return int((self._idle[phase] < 0.999 * self._active[phase]) @ (1 << self._joints))
 
     def find_fatal_joints(
         self, phase: int, fractions: ArrayLike, q: Floats, among: Integers | int = -1
     ) -> Integers:
-        """Return as (rows,) bits those joints of `among` whose loss is fatal at each row of `q`."""
+        """Return for each row of `q` the mask of those joints of `among` whose failure is fatal."""
         if self.viability is None:
             return np.full(len(q), self._effective[phase]) & among
         low, high = self._viable_ranges
-        hopeless = ((q < low[phase]) | (q > high[phase])) @ (1 << self._joints) & among
-        return np.asarray(
-            self.viability.find_fatal_joints(phase, fractions, q, among & ~hopeless) | hopeless
-        )
+        outside = ((q < low[phase]) | (q > high[phase])) @ (1 << self._joints) & among
+        fatal = self.viability.find_fatal_joints(phase, fractions, q, among & ~outside)
+        return np.asarray(fatal | outside)
 
-    def rates(self, phase: int, masks: ArrayLike, fatal: Integers) -> Floats:
-        """Return the cost of a phase in which `masks` move and the loss of `fatal` is fatal."""
+    def compute_rates(self, phase: int, masks: ArrayLike, fatal: Integers) -> Floats:
+        """Return the cost per whole phase, given the masks of moving joints and of fatal ones."""
         moving = np.asarray(masks)[..., None] >> self._joints & 1
         rates = np.where(moving, self._active[phase], self._idle[phase])
-        return np.asarray((rates * self._weights(phase, fatal)).sum(axis=-1))
+        return np.asarray((rates * self._compute_weights(phase, fatal)).sum(axis=-1))
 
     def compute_fatal_hazards(self, phase: int, fatal: Integers) -> Floats:
         """Return the cumulative hazard of the joints of `fatal`, if they move for a whole phase."""
@@ -86,59 +76,60 @@ class Costs:
     def integrate(
         self, phase: int, masks: ArrayLike, fractions: Floats, q: Floats, stride: int = 1
     ) -> Floats:
-        """Return the costs of (motions, fractions, joints) motions, by the trapezoidal rule.
+        """Return the costs of (motions, fractions, joints) motions in a phase, by trapezoidal rule.
 
-        Every `stride`-th fraction is looked at, a power of two, and changes are then bisected.
+        Fatal joints are found at every `stride`-th fraction, a power of two. Changes are bisected.
         """
         last, fatal = len(fractions) - 1, np.zeros(q.shape[:2], np.int64)
 
-        def ask(columns: Integers, among: Integers | int) -> Integers:
-            places = np.tile(fractions[columns], len(q))
-            rows = q[:, columns].reshape(-1, q.shape[2])
-            return self.find_fatal_joints(phase, places, rows, among).reshape(len(q), -1)
+        def find_fatal_at(columns: Integers, among: Integers | int) -> Integers:
+            points = np.tile(fractions[columns], len(q)), q[:, columns].reshape(-1, q.shape[2])
+            return self.find_fatal_joints(phase, *points, among).reshape(len(q), -1)
 
         columns = np.append(np.arange(0, last, stride), last)
-        fatal[:, columns] = ask(columns, -1)
+        fatal[:, columns] = find_fatal_at(columns, -1)
         while (stride := stride // 2) > 0:
             columns = np.arange(stride, last, 2 * stride)
             before, after = fatal[:, columns - stride], fatal[:, np.minimum(columns + stride, last)]
-            fatal[:, columns] = before & after | ask(columns, (before ^ after).ravel())
-        rates = self.rates(phase, np.asarray(masks)[..., None], fatal)
+            fatal[:, columns] = before & after | find_fatal_at(columns, (before ^ after).ravel())
+        rates = self.compute_rates(phase, np.asarray(masks)[..., None], fatal)
         return np.asarray(np.trapezoid(rates, fractions, axis=1))
 
     def compute_latent_costs(self, q: Floats) -> Floats:
-        """Return the cost of the failures that may have come unseen, for (rows, joints) starts."""
-        if not self._unseen.any():
+        """Return the cost of unnoticed failures before the task, for (rows, joints) starts."""
+        if not self._latent.any():
             return np.zeros(len(q))
-        return np.asarray(self._weights(0, self.find_fatal_joints(0, 0.0, q)) @ self._unseen)
+        weights = self._compute_weights(0, self.find_fatal_joints(0, 0.0, q))
+        return np.asarray(weights @ self._latent)
 
     def of_survivable_failures(self) -> float:
         """Return the most that a motion through the whole task can cost if no failure is fatal."""
-        return float((self._active * self._survivable).sum() + self._unseen @ self._survivable[0])
+        return float((self._active * self._survivable).sum() + self._latent @ self._survivable[0])
 
-    def _weights(self, phase: int, fatal: Integers) -> Floats:
+    def survives_all_failures(self, cost: float) -> bool:
+        """Return whether a whole motion costs so little that no first failure seems to be fatal."""
+        return cost <= 1.001 * self.of_survivable_failures()
+
+    def _compute_weights(self, phase: int, fatal: Integers) -> Floats:
+        """Return the (..., joints) probabilities that the task is lost if each joint fails."""
         return np.where(fatal[..., None] >> self._joints & 1, 1.0, self._survivable[phase])
 
 
-def _bound_locked_values(course: TrackingProblem) -> Floats:
+def _bound_locked_values(tracking: TrackingProblem) -> Floats:
     """Return the (2, phases, joints) least and greatest values at which a joint may lock.
 
     Outside them, no self-motion at the end of some later phase has that value. This is the bounding
-    box of Lewis and Maciejewski. It spares the tracks that fail, which are the dearest.
+    box of Lewis and Maciejewski. It saves the tracks that fail, which are the slowest.
     """
-    bounds = np.full((2, len(course.paths), course.joint_count), np.inf)
-    effective, limited = (
-        course.redundancy.effective_joints,
-        np.isfinite(course.upper - course.lower),
-    )
-    for phase, leg in enumerate(course.paths):
-        if leg.waits or course.redundancy.compute_nullity(phase, int(effective[phase])) != 1:
+    bounds = np.full((2, len(tracking.paths), tracking.joint_count), np.inf)
+    redundancy, is_limited = tracking.redundancy, np.isfinite(tracking.upper - tracking.lower)
+    for phase, effective in enumerate(redundancy.effective_joints.tolist()):
+        if redundancy.compute_nullity(phase, effective) != 1:
             continue
-        q = sample_configurations(
-            course, phase, 1.0, course.all_joints, course.q_middle, _RANGE_SAMPLES
-        )
+        mask, q_rest = tracking.all_joints, tracking.q_middle
+        q = sample_configurations(tracking, phase, 1.0, mask, q_rest, _RANGE_SAMPLES)
         if len(q) >= _RANGE_SAMPLES // 2:
-            margin = np.where(limited, 0.02 + 0.1 * np.ptp(q, axis=0), np.inf)
+            margin = np.where(is_limited, 0.02 + 0.1 * np.ptp(q, axis=0), np.inf)
             bounds[:, phase] = margin - q.min(axis=0), margin + q.max(axis=0)
     negated_low, high = np.minimum.accumulate(bounds[:, ::-1], axis=1)[:, ::-1]
     return np.array((-negated_low, high))

@@ -1,4 +1,4 @@
-"""Dense samples of the configurations that put the tool at one place of the path."""
+"""This module samples the configurations that put the tool at one point of its path."""
 
 import math
 
@@ -14,20 +14,19 @@ _SEEDS_PER_SAMPLE = 5
 
 
 def sample_configurations(
-    course: TrackingProblem, phase: int, fraction: float, mask: int, home: Floats, count: int
+    tracking: TrackingProblem, phase: int, fraction: float, mask: int, q_rest: Floats, count: int
 ) -> Floats:
-    """Return (samples, joints) configurations on all branches and along the self-motion.
+    """Return (samples, joints) IK solutions at a point, on all branches and along the self-motion.
 
-    There are at least about `count`, and some may be alike. Joints outside `mask` stay at `home`.
+    There are at least about `count`, and some may be alike. Joints outside `mask` stay at `q_rest`.
     """
-    found = course.solve_ik(
-        phase, fraction, mask, home, _SEEDS_PER_SAMPLE * count, near_start=False
-    )
-    return np.vstack((found, turn_further(course, found, mask)))
+    seeds = _SEEDS_PER_SAMPLE * count
+    q = tracking.solve_ik(phase, fraction, mask, q_rest, seeds, near_start=False)
+    return np.vstack((q, shift_by_full_turn(tracking, q, mask)))
 
 
 def sample_near(
-    course: TrackingProblem,
+    tracking: TrackingProblem,
     phase: int,
     fraction: float,
     mask: int,
@@ -35,23 +34,20 @@ def sample_near(
     radius: float,
     count: int,
 ) -> Floats:
-    """Return `centre`, and then such configurations within about `radius` [rad, m] of it."""
-    offsets = np.random.default_rng(0).standard_normal(
-        (_SEEDS_PER_SAMPLE * count, course.joint_count)
-    )
-    moving = mask >> np.arange(course.joint_count) & 1
-    knots = course.project(
-        phase, mask, fraction, centre + radius / 2 * offsets * moving, 3 * radius
-    )
+    """Return `centre`, and then IK solutions at a point that lie within `radius` [rad, m] of it."""
+    shape = _SEEDS_PER_SAMPLE * count, tracking.joint_count
+    moving = mask >> np.arange(tracking.joint_count) & 1
+    guesses = centre + radius / 2 * np.random.default_rng(0).standard_normal(shape) * moving
+    knots = tracking.project(phase, mask, fraction, guesses, 3 * radius)
     q = knots[knots[:, ERROR] <= MAX_KNOT_ERROR / 100, JOINTS:]
     return np.vstack((centre, q[np.linalg.norm(q - centre, axis=1) <= radius]))
 
 
-def turn_further(course: TrackingProblem, q: Floats, mask: int = -1) -> Floats:
-    """Return the configurations with one joint of `mask` a whole turn away, within its limits."""
-    turns = np.array(find_periodic_joints(course.arm)) & (
-        mask >> np.arange(course.joint_count) & 1 == 1
-    )
-    shifts = math.tau * np.eye(course.joint_count)[turns & np.isfinite(course.upper - course.lower)]
-    shifted = (q[:, None] + np.vstack((shifts, -shifts))).reshape(-1, course.joint_count)
-    return shifted[((course.lower <= shifted) & (shifted <= course.upper)).all(axis=1)]
+def shift_by_full_turn(tracking: TrackingProblem, q: Floats, mask: int = -1) -> Floats:
+    """Return all copies of rows of `q` with one joint of `mask` 360° away and within its limits."""
+    lower, upper, joint_count = tracking.lower, tracking.upper, tracking.joint_count
+    moving = mask >> np.arange(joint_count) & 1 == 1
+    shiftable = np.array(find_periodic_joints(tracking.arm)) & moving & np.isfinite(upper - lower)
+    shifts = math.tau * np.eye(joint_count)[shiftable]
+    shifted = (q[:, None] + np.vstack((shifts, -shifts))).reshape(-1, joint_count)
+    return shifted[((lower <= shifted) & (shifted <= upper)).all(axis=1)]

@@ -1,4 +1,4 @@
-"""What the global search works on, and the states that it keeps between two phases."""
+"""This module holds the inputs of the global search, and the states it keeps between phases."""
 
 import math
 from collections.abc import Sequence
@@ -6,58 +6,73 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mission.arrays import Floats, Integers
+from mission.arrays import Floats
 from mission.motion.kernel.chords import FRACTION, JOINTS
 from mission.motion.tracking_problem import TrackingProblem
-from mission.search.farthest_points import thin_rows
+from mission.search.farthest_points import find_covering_rows
 from mission.search.graph.costs import Costs
 from mission.search.problem import Progress
+from mission.task.phase_path import count_equivalent_moves
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class State:
-    """A configuration at the end of a phase, with the cheapest way to it that is known.
+    """A state is a configuration at the end of a phase, with the cheapest known motion to it.
 
     Attributes:
         q: (joints,) the configuration [rad, m].
-        cost: That of the whole way.
-        before: The state at the beginning of the phase; None at the start of the search.
-        mask, way: The joints that move in the phase, and their way out, as in `Route`.
-        knots: The motion through the phase, as in `chords`.
-        steered: Whether the search chose the knots. Else they are samples of a tracked motion.
+        cost: The cost of the whole motion from the start of the search.
+        parent: The state at the start of the phase; None at the start of the search.
+        mask, branch: The joints that move in the phase, and how they leave a singular start.
+        knots: The motion through the phase, as rows of a fraction, a pose error and joint values.
+        steered: Whether the search chose the knots. Otherwise they are samples of a given move.
     """
 
     q: Floats
     cost: float
-    before: "State | None" = None
+    parent: "State | None" = None
     mask: int = 0
-    way: int = 0
+    branch: int = 0
     knots: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     steered: bool = False
 
-    def path(self) -> list["State"]:
+    def trace_back(self) -> list["State"]:
         """Return the states from the start of the search to this one."""
         states = [self]
-        while states[-1].before is not None:
-            states.append(states[-1].before)
+        while states[-1].parent is not None:
+            states.append(states[-1].parent)
         return states[::-1]
 
-    def at(self, fractions: Floats) -> Floats:
-        """Return the (fractions, joints) configurations on the chords between the knots."""
+    def interpolate(self, fractions: Floats) -> Floats:
+        """Return (fractions, joints) configurations, by linear interpolation between the knots."""
         known = self.knots[:, FRACTION]
         return np.column_stack([np.interp(fractions, known, q) for q in self.knots.T[JOINTS:]])
 
 
+@dataclass(frozen=True, eq=False)
+class DeadEnd:
+    """A dead end is the last layer of a pass that did not reach the end of the task.
+
+    The layer lies at a `fraction` of a `phase`, and has the (nodes, joints) configurations `q`.
+    `states` are the states at the start of that phase, cheapest first.
+    """
+
+    phase: int
+    fraction: float
+    q: Floats
+    states: list[State]
+
+
 @dataclass(frozen=True)
 class Grid:
-    """How finely one pass of the search samples the motions.
+    """A grid says how finely one pass of the search samples the motions.
 
     Attributes:
-        layers: The number in a phase of ordinary length.
+        layers: The number of layers in a phase of ordinary length.
         nodes: About so many configurations are kept in a layer.
         spacing: The least distance [rad, m] between them.
         sources: So many motions of each minimal set are kept in a phase.
-        radius: How far [rad, m] a refinement looks from the motion that it refines.
+        radius: How far [rad, m] a refinement looks from its *guide*, the motion that it refines.
         cautious: Whether self-motion is slow and keeps a little further from obstacles.
         thorough: Whether an arm without self-motion is steered even where the tracker gets through.
             It may then leave a singularity on the other branch.
@@ -74,63 +89,60 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class GlobalSearch:
-    """What stays the same in all passes of one search.
+    """A global search holds what stays the same in all its passes.
 
     Attributes:
-        course: The arm on its task.
-        limited: The same with the checks that the motion has to pass, which may add speed.
-        costs: What the search minimizes.
-        progress: Hears how far a pass has come.
-        first, begin: The phase in which the motion starts, and the fraction of it.
-        locked: The joints that have failed, as bits.
+        tracking: The arm on its task.
+        checked_tracking: The arm on its task with all checks to pass, which may add that of speed.
+        costs: The cost function that the search minimizes.
+        progress: The callback for the progress of a pass.
+        first_phase, begin: The phase in which the motion starts, and the fraction of it.
+        locked: The mask of the joints that have failed.
     """
 
     tracking: TrackingProblem
     checked_tracking: TrackingProblem
     costs: Costs
     progress: Progress
-    first: int = 0
+    first_phase: int = 0
     begin: float = 0.0
     locked: int = 0
 
-    def begin_in(self, phase: int) -> float:
-        """Return the fraction from which the motion has to follow a phase."""
-        return self.begin if phase == self.first else 0.0
+    def get_begin(self, phase: int) -> float:
+        """Return the fraction at which the motion enters a phase: 0 unless it is the first."""
+        return self.begin if phase == self.first_phase else 0.0
 
     def get_movable_joints(self, phase: int) -> int:
-        """Return as bits the working joints that it can be of use to move in a phase."""
+        """Return the mask of the working joints whose motion can matter in a phase."""
         return int(self.tracking.useful_joints[phase]) & ~self.locked
 
-    def degree(self, phase: int) -> int:
-        """Return the dimension of the self-motion in a phase."""
+    def compute_nullity(self, phase: int) -> int:
+        """Return the dimension of the self-motion that the working joints have in a phase."""
         return self.tracking.redundancy.compute_nullity(phase, self.get_movable_joints(phase))
 
+    def count_layers(self, phase: int, usual_count: int) -> int:
+        """Return the number of layers in a phase: `usual_count`, or a multiple on a long path."""
+        return usual_count * math.ceil(count_equivalent_moves(self.tracking.paths[phase]) / 2)
 
-def stack(states: Sequence[State]) -> Floats:
-    """Return the (states, joints) configurations of some states."""
+
+def stack_q(states: Sequence[State]) -> Floats:
+    """Return the configurations of these states as one (states, joints) array."""
     return np.array([state.q for state in states])
 
 
-def as_knots(fractions: Floats, q: Floats) -> Floats:
+def make_knots(fractions: Floats, q: Floats) -> Floats:
     """Return (..., fractions, joints) configurations as knots with no pose error."""
     knots = np.zeros((*q.shape[:-1], JOINTS + q.shape[-1]))
     knots[..., FRACTION], knots[..., JOINTS:] = fractions, q
     return knots
 
 
-def thin(states: Sequence[State], spacing: float, most: int) -> list[State]:
-    """Return at most `most` states, cheapest first, each the cheapest within some distance.
+def thin_states(states: Sequence[State], max_count: int, spacing: float = 0.0) -> list[State]:
+    """Return at most `max_count` states, cheapest first, each the cheapest in its neighbourhood.
 
-    That distance is `spacing`, or as much more as it takes to keep a state in every region.
+    They lie `spacing` [rad, m] apart, or as much more as it takes to keep one in every region.
     """
     states = sorted(states, key=lambda state: state.cost)
     if len(states) <= 1:
         return states
-    return [states[row] for row in spread_out(stack(states), spacing, most)]
-
-
-def spread_out(q: Floats, spacing: float, most: int) -> Integers:
-    """Return the rows of `q` that `thin` keeps, if earlier rows are the cheaper ones."""
-    while len(rows := thin_rows(q, spacing, most + 1)) > most:
-        spacing = 1.25 * max(spacing, 0.01)
-    return rows
+    return [states[row] for row in find_covering_rows(stack_q(states), max_count, spacing)]
