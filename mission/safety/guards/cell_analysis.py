@@ -1,43 +1,36 @@
-"""How often an arm strikes a worker, with the entries that its own failures cause."""
+"""This module finds how often the arm of a cell strikes a worker (Sato 1990, chapter 6).
+
+A strike needs a guard's failure, then an entry, then a motion. Each way in which the guards can
+fail is a cut, and the expected counts of the cuts are summed. The arm's failures add entries.
+"""
 
 import itertools
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
-from mission import units
 from mission._notebook import Displayed
 from mission.arm.arm import Arm
 from mission.errors import MissionError, check_number, warn
 from mission.safety.fault_tree.curves import list_trial_intervals
-from mission.safety.fault_tree.tree import FaultTree
-from mission.safety.guards.cell import (
-    REFERENCE_PERIOD,
-    Cell,
-    Guard,
-    RecurringEvent,
-    build_strike_tree,
-    compute_strikes_by_cut,
-)
-from mission.study.setup import MotionChoice, check_motion_choice
+from mission.safety.fault_tree.solver.quantify import TreeSolver
+from mission.safety.fault_tree.tree import FaultTree, Gate
+from mission.safety.guards.cell import REFERENCE_PERIOD, Cell, Guard, RecurringEvent
+from mission.search.problem import Progress
+from mission.study.setup import MotionChoice, build_tracking_problem, check_motion_choice
 from mission.task.task import Task
-from mission.units import HOUR
+from mission.units import HOUR, convert_time
 from mission.version import FORMAT
-
-if TYPE_CHECKING:
-    from mission.search.problem import Progress
-
-NO_FAILURES, FIXED_PLAN, RECOVERY = "no_failures", "fixed_plan", "recovery"
 
 
 @dataclass(frozen=True)
 class CellCase:
-    """One way to count the arm's failures.
+    """A case gives the strikes under one assumption about the arm's failures.
 
     Attributes:
-        case: "no_failures", "fixed_plan" or "recovery".
-        failure_probability: Of one task.
-        failure_entries_per_hour: The entries that those failures add.
-        strikes: Expected in 10,000 h, with each guard that the cell has figures for.
+        case: The assumption, which is "no_failures", "fixed_plan" or "recovery".
+        failure_probability: The probability that the arm fails one task.
+        failure_entries_per_hour: The entries into the cell that those failures add.
+        strikes: The expected strikes in 10,000 h with each of the cell's guards.
     """
 
     case: str
@@ -48,18 +41,19 @@ class CellCase:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CellAnalysis(Displayed):
-    """
+    """A cell analysis says how often the arm strikes a worker. `analyze_cell` returns it.
+
     Attributes:
         cell: The cell, with the arm, the task and the motions that were used.
-        guard: "manual-stop", "interlock" or "both".
-        strikes_per_10000_hours: Expected with that guard, in the last of `cases`. None if no
-            motion was found for the task.
-        cuts: The same by what fails, the greatest first.
-        cases: Without the arm's failures; and, given an arm, with a fixed plan and with recovery.
+        guard: The chosen guard, which is "manual-stop", "interlock" or "both".
+        strikes_per_10000_hours: The expected strikes with that guard, in the last of `cases`.
+            It is None if no motion was found for the task.
+        cuts: Those strikes by cut (a way in which the guards fail), the greatest first.
+        cases: The case without the arm's failures and, given an arm, with a fixed plan and
+            with recovery.
         tree: The cuts as a fault tree.
-        blocked: If no motion was found, where and why.
-        motion: "best" or "fixed": the motion that the case with recovery is for. It is None if
-            there is no such case.
+        blocked: Where and why no motion was found, or None.
+        motion: The motion, "best" or "fixed", of the case with recovery, or None without that case.
         search_error: How far the search for the best motion may be off, as a fraction of the
             failure probability with recovery. It is None if there was no such search.
     """
@@ -81,10 +75,11 @@ class CellAnalysis(Displayed):
 
     @property
     def feasible(self) -> bool:
+        """Return False if the cell has a task for which no motion was found."""
         return self.blocked is None
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values in SI units, unless a key names another: what `--json` prints."""
+        """Return what `--json` prints. Values are in SI units, unless a key names another."""
         cell, motion = self.cell, self.cell.motion
         return {
             "format": FORMAT,
@@ -98,7 +93,7 @@ class CellAnalysis(Displayed):
             "motions_per_hour": motion.rate * HOUR if motion else None,
             "motion_duration": motion.duration if motion else None,
             "cuts": [{"cut": name, "strikes": count} for name, count in self.cuts.items()],
-            "cases": [{**vars(each), "strikes": dict(each.strikes)} for each in self.cases],
+            "cases": [asdict(case) for case in self.cases],
             "motion": self.motion,
             "search_error": self.search_error,
         }
@@ -115,81 +110,94 @@ def analyze_cell(
     fail_safe_ratio: float | None = None,
     failures: int = 1,
     effort: float = 1.0,
-    progress: "Progress | None" = None,
+    progress: Progress | None = None,
     motion: MotionChoice = "best",
 ) -> CellAnalysis:
-    """Find how many strikes to expect in 10,000 hours.
+    """Find how many times the arm of a cell is expected to strike a worker in 10,000 hours.
 
     Args:
-        cell: The cell. The other arguments replace what it has.
-        arm: With a task: each task that the arm fails brings a worker in.
-        task: Its runs of moving phases are the arm's motions.
-        guard: "manual-stop", "interlock" or "both". By default all that the cell has.
-        cycle: The time from one start of the task to the next. By default it repeats at once.
-        inspection: The time between inspections of the interlock.
-        fail_safe_ratio: Safe failures of its electronics for each dangerous one.
-        failures: After so many failures the arm replans; 0 leaves recovery out.
-        effort: Scales the work that the search may do.
-        progress: Is called now and then with what is being done and the share that is done.
-        motion: The case with recovery is for the "best" motion, which `plan` finds, or for that
-            of the best "fixed" plan, which `analyze` finds.
+        cell: The cell from `load_cell`. The other arguments replace what it has.
+        arm: The arm, which needs a task. Each task that it fails brings a worker in.
+        task: The task. Each run of its moving phases is one motion of the arm.
+        guard: "manual-stop", "interlock" or "both". The default is all that the cell has.
+        cycle: The time [s, or text] between starts of the task. By default it repeats at once.
+        inspection: The time [s, or text] between inspections of the interlock.
+        fail_safe_ratio: The safe failures of the interlock's electronics for each dangerous one.
+        failures: The number of failures after which the arm still replans. 0 leaves recovery out.
+        effort: A factor on the work that the search may do.
+        progress: A function that is called now and then with the stage and the fraction done.
+        motion: The motion of the case with recovery: "best" from `plan`, or "fixed" from `analyze`.
+
+    Returns:
+        The strikes for each guard and case. If no motion is found, `feasible` is False.
+
+    Raises:
+        MissionError: An argument is invalid, or the cell lacks the guard or the arm's motions.
     """
     if not isinstance(cell, Cell):
         raise MissionError(f"expected what load_cell returns, not {cell!r}.")
     check_motion_choice(motion)
-    cycle = cell.cycle if cycle is None else units.convert_time(cycle, "the cycle")
-    cell = replace(cell, arm=arm or cell.arm, task=task or cell.task, cycle=cycle)
-    cell, chosen = _with_interlock(cell, inspection, fail_safe_ratio), cell.chosen(guard)
-    chances, search_error = {NO_FAILURES: 0.0}, None
-    if cell.arm and cell.task:
+    cycle = cell.cycle if cycle is None else convert_time(cycle, "the cycle")
+    arm, task = arm or cell.arm, task or cell.task
+    cell = replace(cell, arm=arm, task=task, cycle=cycle)
+    cell = _change_interlock(cell, inspection, fail_safe_ratio)
+    guard = cell.chosen(guard)
+    probabilities, search_error = {"no_failures": 0.0}, None
+    if arm and task:
         from mission.design.task_mix import TaskMix, get_best_fixed_plan, get_search_error
 
-        cell = _with_motions(cell, cell.arm, cell.task)
-        assert cell.arm and cell.task
-        duty = TaskMix.from_options(
-            [cell.task], [1.0], failures, effort, unconditional=False, motion=motion
+        cell = _derive_motions(cell, arm, task)
+        mix = TaskMix.from_options(
+            [task], [1.0], failures, effort, unconditional=False, motion=motion
         )
-        result = duty.solve(cell.arm, cell.task, progress)
+        result = mix.solve(arm, task, progress)
         if not result.feasible:
-            return CellAnalysis(cell=cell, guard=chosen, blocked=str(result.blocked))
-        chances[FIXED_PLAN] = get_best_fixed_plan(result).failure_probability
+            return CellAnalysis(cell=cell, guard=guard, blocked=str(result.blocked))
+        probabilities["fixed_plan"] = get_best_fixed_plan(result).failure_probability
         search_error = get_search_error(result)
         if result.recovery:
-            chances[RECOVERY] = result.recovery.failure_probability
-    elif cell.arm or cell.task or cell.cycle:
+            probabilities["recovery"] = result.recovery.failure_probability
+    elif arm or task or cycle:
         raise MissionError("an arm and a task go together, and a cycle needs both. Give both.")
-    _warn_of_short_runs(cell)
-    cases = tuple(_case(cell, *each) for each in chances.items())
-    tree = _tree(cell, chosen, cases[-1].failure_probability)
+    longest_stay = max(cell.entry.duration, (cell.stay_after_failure or 0) if arm else 0)
+    if cell.interlock and (cell.interlock.inspection or REFERENCE_PERIOD) < 100 * longest_stay:
+        warn(
+            "the cell is taken to be empty after each inspection, which lowers the strikes at so "
+            'short an interval. For a self-check that runs meanwhile, shorten "duration" instead.'
+        )
+    cases = []
+    for name, probability in probabilities.items():
+        entries_per_hour = probability / cell.cycle * HOUR if cell.cycle else 0.0
+        cases.append(CellCase(name, probability, entries_per_hour, _sum_strikes(cell, probability)))
+    tree = _build_strike_tree(cell, guard, cases[-1].failure_probability)
     return CellAnalysis(
         cell=cell,
-        guard=chosen,
-        strikes_per_10000_hours=cases[-1].strikes[chosen],
-        cuts=dict(sorted(compute_strikes_by_cut(tree).items(), key=lambda item: -item[1])),
-        cases=cases,
+        guard=guard,
+        strikes_per_10000_hours=cases[-1].strikes[guard],
+        cuts=dict(sorted(_compute_strikes_by_cut(tree).items(), key=lambda cut: -cut[1])),
+        cases=tuple(cases),
         tree=tree,
-        motion=motion if RECOVERY in chances else None,
+        motion=motion if "recovery" in probabilities else None,
         search_error=search_error,
     )
 
 
 def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[float, float]]]:
-    """For each guard, the strikes at several intervals [s] between inspections."""
-    if not (result.cell.interlock and result.cases):
+    """Return for each guard a curve of (inspection interval [s], strikes in 10,000 h) to plot."""
+    cell = result.cell
+    if not (cell.interlock and result.cases):
         return {}
-    intervals = list_trial_intervals(result.cell.interlock.inspection or REFERENCE_PERIOD / 16)
-    chance = result.cases[-1].failure_probability
-    cases = [_case(_with_interlock(result.cell, each, None), "", chance) for each in intervals]
-    return {
-        guard: [(each, case.strikes[guard]) for each, case in zip(intervals, cases, strict=True)]
-        for guard in result.cell.guards
-    }
+    probability = result.cases[-1].failure_probability
+    intervals = list_trial_intervals(cell.interlock.inspection or REFERENCE_PERIOD / 16)
+    strikes = {t: _sum_strikes(_change_interlock(cell, t, None), probability) for t in intervals}
+    return {guard: [(t, strikes[t][guard]) for t in intervals] for guard in cell.guards}
 
 
-def _with_interlock(cell: Cell, inspection: float | str | None, ratio: float | None) -> Cell:
+def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float | None) -> Cell:
+    """Return the cell with a new inspection interval and fail-safe ratio. None keeps a value."""
     changes: dict[str, Any] = {}
     if inspection is not None:
-        changes["inspection"] = units.convert_time(inspection, "the inspection interval")
+        changes["inspection"] = convert_time(inspection, "the inspection interval")
     if ratio is not None:
         check_number(ratio, "the fail-safe ratio", 0, 1e15)
         changes["fail_safe_ratio"] = ratio
@@ -198,58 +206,79 @@ def _with_interlock(cell: Cell, inspection: float | str | None, ratio: float | N
     return replace(cell, interlock=cell.interlock and replace(cell.interlock, **changes))
 
 
-def _warn_of_short_runs(cell: Cell) -> None:
-    stay = max(cell.entry.duration, (cell.stay_after_failure or 0) if cell.arm else 0)
-    if cell.interlock and (cell.interlock.inspection or REFERENCE_PERIOD) < 100 * stay:
-        warn(
-            "the cell is taken to be empty after each inspection, which lowers the strikes at so "
-            'short an interval. For a self-check that runs meanwhile, shorten "duration" instead.'
-        )
-
-
-def _with_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
-    """A motion runs from one standstill to the next."""
-    from mission.study.setup import build_tracking_problem
-
-    course = build_tracking_problem(arm, task)
-    length, moving = float(course.durations.sum()), [not leg.waits for leg in course.paths]
-    cycle = cell.cycle or length
-    if cycle < length * (1 - 1e-9):
-        raise MissionError(f"the cycle of {cycle:g} s is shorter than the task's {length:g} s.")
+def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
+    """Return the cell with the task's cycle and motions. A motion ends at a standstill."""
+    tracking = build_tracking_problem(arm, task)
+    duration, moving = float(tracking.durations.sum()), [not path.waits for path in tracking.paths]
+    cycle = cell.cycle or duration
+    if cycle < duration * (1 - 1e-9):
+        raise MissionError(f"the cycle of {cycle:g} s is shorter than the task's {duration:g} s.")
     if not any(moving):
         raise MissionError(f'the task "{task.name}" only waits, so the arm strikes no one.')
-    states = [*moving, False] if cycle > length * (1 + 1e-9) else moving
-    starts = sum(now and not before for before, now in itertools.pairwise([states[-1], *states]))
-    if not starts:
+    states = [*moving, False] if cycle > duration * (1 + 1e-9) else moving
+    count = sum(now and not before for before, now in itertools.pairwise([states[-1], *states]))
+    if not count:
+        count = 1
         warn(
             "the arm never stands still, so each start of the task counts as a motion. If it waits "
             'between tasks, give the time from start to start, as in --cycle "3 min".'
         )
-    motions = max(starts, 1)
-    motion = RecurringEvent(motions / cycle, float(course.durations[moving].sum()) / motions)
+    motion = RecurringEvent(count / cycle, float(tracking.durations[moving].sum()) / count)
     return replace(cell, motion=motion, cycle=cycle)
 
 
-def _tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
+def _list_entries(cell: Cell, failure_probability: float) -> dict[str, RecurringEvent]:
+    """Return the worker's entries by cause: the ordinary ones, and one after each failed task."""
+    if not (cell.cycle and failure_probability):
+        return {"entry": cell.entry}
+    rate, stay = failure_probability / cell.cycle, cell.stay_after_failure or cell.entry.duration
+    if rate * stay >= 1:
+        problem = f"the arm fails every {1 / rate:.3g} s, before a stay of {stay:g} s is over."
+        raise MissionError(f"{problem} Check its failure rates and the cycle.")
+    return {"entry": cell.entry, "entry after a failure": RecurringEvent(rate, stay)}
+
+
+def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
+    """Return the fault tree of a strike: an OR of one priority-AND gate for each cut.
+
+    Its mission time is one run of the cell, which starts afresh after each inspection.
+    """
     if cell.motion is None:
         problem = 'the arm\'s motions are missing. Add "motion", or give an arm and a task.'
         raise MissionError(problem, cell.place)
-    entries = {"entry": cell.entry}
-    if cell.cycle and failure_probability:
-        added = RecurringEvent(
-            failure_probability / cell.cycle, cell.stay_after_failure or cell.entry.duration
-        )
-        if added.rate * added.duration >= 1:
-            raise MissionError(
-                f"the arm fails every {1 / added.rate:.3g} s, before a stay of "
-                f"{added.duration:g} s is over. Check its failure rates and the cycle."
-            )
-        entries["entry after a failure"] = added
-    return build_strike_tree(cell, guard, cell.motion, entries)
+    entries = _list_entries(cell, failure_probability)
+    lapses = {"": 1.0}  # These are the ways past the manual stop, with their fractions of entries.
+    if guard != "interlock" and (stop := cell.manual_stop):
+        too_early = (1 - stop.forgotten) * stop.not_awaited
+        lapses = {"stop forgotten": stop.forgotten, "standstill not awaited": too_early}
+    interlock = cell.interlock if guard != "manual-stop" else None
+    events, cuts = {"motion": cell.motion.event()}, []
+    for (cause, entry), (lapse, fraction) in itertools.product(entries.items(), lapses.items()):
+        name = f"{cause}, {lapse}" if lapse else cause
+        events[name] = entry.event(fraction)
+        if interlock:
+            dead, stuck = "electronics dead", f"{name}, relay stuck"
+            events[dead] = interlock.failures.event(1 / (1 + interlock.fail_safe_ratio))
+            events[stuck] = entry.event(fraction * interlock.relay)
+            cuts += [[dead, name, "motion"], [stuck, "motion"]]
+        else:
+            cuts.append([name, "motion"])
+    gates = {", then ".join(cut): Gate("priority-and", cut) for cut in cuts}
+    top = Gate("or", list(gates), label="The arm strikes a worker")
+    run_time = (interlock.inspection if interlock else None) or REFERENCE_PERIOD
+    return FaultTree("struck", {"struck": top, **gates}, events, name=cell.name, time=run_time)
 
 
-def _case(cell: Cell, case: str, failure_probability: float) -> CellCase:
-    trees = {guard: _tree(cell, guard, failure_probability) for guard in cell.guards}
-    strikes = {guard: sum(compute_strikes_by_cut(tree).values()) for guard, tree in trees.items()}
-    entries = failure_probability / cell.cycle * HOUR if cell.cycle else 0.0
-    return CellCase(case, failure_probability, entries, strikes)
+def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
+    """Return the expected count of each cut of a strike tree, in runs that add up to 10,000 h."""
+    strikes, run_time = {}, tree.time or REFERENCE_PERIOD
+    for name in tree.gates[tree.top].inputs:
+        solver = TreeSolver(FaultTree(name, {name: tree.gates[name]}, tree.events), run_time)
+        strikes[name] = float(solver.integrate_to_horizon()[1]) * REFERENCE_PERIOD / run_time
+    return strikes
+
+
+def _sum_strikes(cell: Cell, failure_probability: float) -> dict[Guard, float]:
+    """Return the strikes in 10,000 h with each guard, given the failure probability of a task."""
+    trees = {guard: _build_strike_tree(cell, guard, failure_probability) for guard in cell.guards}
+    return {guard: sum(_compute_strikes_by_cut(tree).values()) for guard, tree in trees.items()}

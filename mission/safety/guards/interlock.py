@@ -1,11 +1,11 @@
-"""The accident rate of a redundant, self-checked safety system.
+"""This module finds the accident rate of an interlock: a redundant, self-checked safety system.
 
-The model is that of Umezaki, Ikeda, Saito and Sugimoto (2002), with a common cause added.
+The model is that of Umezaki, Ikeda, Saito and Sugimoto (2002), with common-cause failures added.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,25 +13,26 @@ import numpy as np
 from mission._notebook import Displayed
 from mission.arrays import Floats
 from mission.errors import MissionError, warn
+from mission.safety.guards.unavailability import approximate_unavailability
 from mission.safety.quadrature import integrate_from_zero
 from mission.units import HOUR
 from mission.version import FORMAT
 
 MAX_CHANNELS = 16
 
-# Tolerable accidents per hour, by the worst harm.
+# These are the tolerable accidents per hour, by the worst harm.
 TARGETS = {"death": 1e-11, "serious": 1e-9, "slight": 1e-7}
 
 
 @dataclass(frozen=True)
 class Subsystem:
-    """A part in one or more copies, which is down when all have failed dangerously.
+    """A subsystem has one or more copies of a part, and is down when all have failed dangerously.
 
     Attributes:
-        rate: Of the dangerous failures of one copy [1/s].
-        check: The time [s] between the checks that put every copy right.
+        rate: The rate [1/s] of dangerous failures of one copy.
+        check: The time [s] between the checks that repair every copy.
         count: The number of copies.
-        common_cause: The share of a copy's dangerous failures that take all copies at once.
+        common_cause: The fraction of a copy's dangerous failures that hit all copies (beta factor).
     """
 
     rate: float
@@ -40,46 +41,50 @@ class Subsystem:
     common_cause: float = 0.0
 
     def down(self) -> tuple[float, float]:
-        """The mean share of time that it is down by separate failures, and by a common one."""
-        alone, together = self._exposures()
+        """Return the mean unavailability from independent failures, and from a common cause.
 
-        def shares(_: object, time: Floats) -> Floats:
-            separate = (-np.expm1(-alone * time)) ** self.count * np.exp(-together * time)
-            return np.array([separate, -np.expm1(-together * time)])
+        Each is the probability of being down, averaged over a check interval by Gauss-Legendre.
+        """
+        independent, common = self._compute_expected_failures()
 
-        separate, common = integrate_from_zero(shares, np.ones(1), alone + together)[:, 0].tolist()
-        return separate, common
+        def probabilities(_: object, time: Floats) -> Floats:
+            all_failed = (-np.expm1(-independent * time)) ** self.count
+            return np.array([all_failed * np.exp(-common * time), -np.expm1(-common * time)])
+
+        means = integrate_from_zero(probabilities, np.ones(1), independent + common)
+        return float(means[0, 0]), float(means[1, 0])
 
     def roughly_down(self) -> tuple[float, float]:
-        """The same to first order: x^N / (N + 1), where x is the rate times the check interval."""
-        alone, together = self._exposures()
-        return min(alone, 1e15) ** self.count / (self.count + 1), together / 2
+        """Return the mean unavailability, independent and common-cause, to first order."""
+        independent, common = self._compute_expected_failures()
+        return approximate_unavailability(independent, self.count), common / 2
 
-    def _exposures(self) -> tuple[float, float]:
-        common = self.common_cause if self.count > 1 else 0.0
-        return (1 - common) * self.rate * self.check, common * self.rate * self.check
+    def _compute_expected_failures(self) -> tuple[float, float]:
+        """Return a copy's expected independent and common-cause failures in a check interval."""
+        beta = self.common_cause if self.count > 1 else 0.0
+        return (1 - beta) * self.rate * self.check, beta * self.rate * self.check
 
 
 @dataclass(frozen=True)
 class Demand:
-    """Something that the system must answer, at a rate [1/s]. One channel uses no voter."""
+    """A demand is an event, such as an entry, that the system must answer `rate` times a second."""
 
     name: str
     rate: float
     channel: Subsystem
-    voter: Subsystem | None = None
+    voter: Subsystem | None = None  # A single channel uses no voter.
 
 
 @dataclass(frozen=True)
 class Interlock:
-    """
+    """An interlock answers each demand through redundant channels, a voter and a shared gate.
+
     Attributes:
-        name: For reports.
-        demands: What it must answer, and with which parts.
-        gate: The last element, which every demand needs.
+        demands: The events that it must answer, each with its channels and voter.
+        gate: The final element, which every demand needs.
         target: The tolerable accident rate [1/s].
-        avoidance_failure: The share of unanswered demands that end in an accident.
-        life: The service life [s], which no check interval passes.
+        avoidance_failure: The fraction of unanswered demands that end in an accident.
+        life: The service life [s]. No check interval is longer.
     """
 
     name: str
@@ -90,39 +95,43 @@ class Interlock:
     life: float = math.inf
 
     def with_channels(self, **changes: Any) -> "Interlock":
-        """The same system with the channels of every demand changed."""
-        demands = (replace(each, channel=replace(each.channel, **changes)) for each in self.demands)
+        """Return a copy with new values, such as `count=2`, for the channels of every demand."""
+        demands = (replace(old, channel=replace(old.channel, **changes)) for old in self.demands)
         return replace(self, demands=tuple(demands))
 
     def rates(
         self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down
     ) -> Iterator[tuple[str | None, str, float]]:
-        """The demand, the part, and the accidents [1/s] for which that part is to blame."""
-        for each in self.demands:
-            exposure, several = self.avoidance_failure * each.rate, each.channel.count > 1
-            separate, common = down(each.channel)
-            yield each.name, "channels", exposure * separate
-            if several and each.channel.common_cause:
-                yield each.name, "common cause", exposure * common
-            if several and each.voter:
-                yield each.name, "voter", exposure * down(each.voter)[0]
+        """Yield (demand, part, accident rate [1/s]) for each part. `down` gives unavailability."""
+        for demand in self.demands:
+            unguarded_rate = self.avoidance_failure * demand.rate
+            independent, common = down(demand.channel)
+            yield demand.name, "channels", unguarded_rate * independent
+            if demand.channel.count > 1 and demand.channel.common_cause:
+                yield demand.name, "common cause", unguarded_rate * common
+            if demand.channel.count > 1 and demand.voter:
+                yield demand.name, "voter", unguarded_rate * down(demand.voter)[0]
         if self.gate:
-            exposure = self.avoidance_failure * sum(each.rate for each in self.demands)
-            yield None, "gate", exposure * down(self.gate)[0]
+            yield None, "gate", self._compute_unguarded_rate() * down(self.gate)[0]
 
     def rate(self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down) -> float:
-        """Accidents [1/s]."""
+        """Return the accident rate [1/s] of all parts. `down` gives a part's unavailability."""
         return math.fsum(rate for *_, rate in self.rates(down))
 
     def meets_target(self) -> bool:
+        """Return True if the accident rate is no higher than the target."""
         return self.rate() <= self.target
+
+    def _compute_unguarded_rate(self) -> float:
+        """Return the accident rate [1/s] if no demand were answered."""
+        return self.avoidance_failure * sum(demand.rate for demand in self.demands)
 
 
 @dataclass(frozen=True)
 class PartContribution:
-    """What one part adds to the accident rate. The gate belongs to no one demand."""
+    """A contribution is the accident rate that one part causes, and its `share` of the total."""
 
-    demand: str | None
+    demand: str | None  # It is None for the gate, which serves all demands.
     part: str
     accident_rate_per_hour: float
     share: float
@@ -130,17 +139,18 @@ class PartContribution:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class InterlockAnalysis(Displayed):
-    """
+    """An interlock analysis gives a system's accident rate. `analyze_interlock` returns it.
+
     Attributes:
         interlock: The system.
-        accident_rate_per_hour: From the exact mean time that each part is down.
-        approximate_rate_per_hour: From the first-order formula, which is never lower.
+        accident_rate_per_hour: The rate from the exact mean unavailability of each part.
+        approximate_rate_per_hour: The rate from the first-order formula, which is never lower.
         target_per_hour: The tolerable rate.
-        meets_target: Whether the exact rate is within it.
-        shares: Of each part, the greatest first.
+        meets_target: Whether the exact rate is within the target.
+        shares: The contribution of each part, the greatest first.
         longest_check: The longest check interval [s], the same for all channels, that meets the
-            target. It is infinite if any does, and None if none does.
-        fewest_channels: The fewest channels, the same for all demands, that meet it; or None.
+            target. It is the service life (by default infinite) if any does, and None if none does.
+        fewest_channels: The fewest channels, the same for all demands, that meet it, or None.
     """
 
     interlock: Interlock
@@ -153,72 +163,81 @@ class InterlockAnalysis(Displayed):
     fewest_channels: int | None
 
     def __repr__(self) -> str:
-        figures = f"{self.accident_rate_per_hour:.3g}/h, meets_target={self.meets_target}"
-        return f"InterlockAnalysis({self.interlock.name!r}, {figures})"
+        verdict = f"{self.accident_rate_per_hour:.3g}/h, meets_target={self.meets_target}"
+        return f"InterlockAnalysis({self.interlock.name!r}, {verdict})"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values in SI units, unless a key names another: what `--json` prints."""
+        """Return what `--json` prints. Values are in SI units, unless a key names another."""
         return {
             "format": FORMAT,
             **vars(self),
             "interlock": self.interlock.name,
-            "shares": [dict(vars(each)) for each in self.shares],
+            "shares": [asdict(contribution) for contribution in self.shares],
             "longest_check": "inf" if self.longest_check == math.inf else self.longest_check,
         }
 
 
 def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
-    """Find a safety system's accident rate, and what it would take to meet its target."""
+    """Find a safety system's accident rate, and what it would take to meet its target.
+
+    Args:
+        interlock: The system from `load_interlock`.
+
+    Returns:
+        The accidents per hour, and the check interval [s] and channel count that meet the target.
+
+    Raises:
+        MissionError: The argument is no interlock.
+    """
     if not isinstance(interlock, Interlock):
         raise MissionError(f"expected what load_interlock returns, not {interlock!r}.")
     total = interlock.rate()
-    if total > interlock.avoidance_failure * sum(each.rate for each in interlock.demands) * 1.001:
+    if total > interlock._compute_unguarded_rate() * 1.001:
         warn(
             "the parts are down so much that the sum over them gives more accidents than demands. "
             "Take it as an upper bound."
         )
-    parts = sorted(interlock.rates(), key=lambda each: -each[2])
     counts = range(1, MAX_CHANNELS + 1)
-    enough = (count for count in counts if interlock.with_channels(count=count).meets_target())
+    sufficient = (count for count in counts if interlock.with_channels(count=count).meets_target())
     return InterlockAnalysis(
         interlock=interlock,
         accident_rate_per_hour=total * HOUR,
         approximate_rate_per_hour=interlock.rate(Subsystem.roughly_down) * HOUR,
         target_per_hour=float(f"{interlock.target * HOUR:.15g}"),
-        meets_target=interlock.meets_target(),
+        meets_target=total <= interlock.target,
         shares=tuple(
             PartContribution(demand, part, rate * HOUR, rate / total if total else 0.0)
-            for demand, part, rate in parts
+            for demand, part, rate in sorted(interlock.rates(), key=lambda row: -row[2])
         ),
-        longest_check=_longest_check(interlock),
-        fewest_channels=next(enough, None),
+        longest_check=_find_longest_check(interlock),
+        fewest_channels=next(sufficient, None),
     )
 
 
-def _longest_check(interlock: Interlock) -> float | None:
-    def meets(check: float) -> bool:
-        return interlock.with_channels(check=check).meets_target()
-
+def _find_longest_check(interlock: Interlock) -> float | None:
+    """Return the longest check interval [s] that meets the target, or None, by log bisection."""
     low, high = 1e-12, min(interlock.life, 1e24)
-    if meets(high):
+    if interlock.with_channels(check=high).meets_target():
         return interlock.life
-    if not meets(low):
+    if not interlock.with_channels(check=low).meets_target():
         return None
     while high > low * (1 + 1e-10):
         middle = math.sqrt(low * high)
-        low, high = (middle, high) if meets(middle) else (low, middle)
+        meets_target = interlock.with_channels(check=middle).meets_target()
+        low, high = (middle, high) if meets_target else (low, middle)
     return low
 
 
 def compute_rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[float, float]]]:
-    """For several numbers of channels, the accidents per hour at many check intervals [s]."""
+    """Return for several channel counts a curve of (check interval [s], accidents per hour)."""
     interlock = result.interlock
-    own = [each.channel.check for each in interlock.demands]
+    channels = [demand.channel for demand in interlock.demands]
+    checks = [channel.check for channel in channels]
     if result.longest_check and result.longest_check < math.inf:
-        own.append(result.longest_check)
-    checks = np.geomspace(min(own) / 1e3, min(max(own) * 1e3, interlock.life), 41).tolist()
-    counts = {1, 2, 3, result.fewest_channels or 1, *(e.channel.count for e in interlock.demands)}
+        checks.append(result.longest_check)
+    grid = np.geomspace(min(checks) / 1e3, min(max(checks) * 1e3, interlock.life), 41).tolist()
+    counts = {1, 2, 3, result.fewest_channels or 1, *(channel.count for channel in channels)}
     return {
-        count: [(t, interlock.with_channels(count=count, check=t).rate() * HOUR) for t in checks]
+        count: [(t, interlock.with_channels(count=count, check=t).rate() * HOUR) for t in grid]
         for count in sorted(counts)
     }

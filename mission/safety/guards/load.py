@@ -5,7 +5,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from mission import units
 from mission.errors import MissionError, SourceLocation, suggest_name, warn
 from mission.formats.document import Document
 from mission.formats.schema_base import Schema
@@ -13,14 +12,25 @@ from mission.formats.section import Section
 from mission.safety.guards.cell import SATOS_CELL, AutomaticStop, Cell, ManualStop, RecurringEvent
 from mission.safety.guards.interlock import MAX_CHANNELS, TARGETS, Demand, Interlock, Subsystem
 from mission.safety.guards.schema import CellSchema, InterlockSchema
+from mission.units import HOUR, parse_duration
 
 MAX_DEMANDS = 100
 
 
 def load_interlock(source: str | os.PathLike[str]) -> Interlock:
-    """Read a safety system from a YAML or JSON file."""
+    """Read a redundant, self-checked safety system from a file.
+
+    Args:
+        source: The path of a YAML or JSON file.
+
+    Returns:
+        The system in SI units, for `analyze_interlock`.
+
+    Raises:
+        MissionError: The file cannot be read, or has a wrong key or value.
+    """
     top = _read_file(source, InterlockSchema)
-    life = top.read_optional("life", units.parse_duration) or math.inf
+    life = top.read_optional("life", parse_duration) or math.inf
     common_cause = top.read_fraction("common_cause")
     demands: dict[str, Demand] = {}
     for number, section in enumerate(top.list_sections("demands", MAX_DEMANDS), 1):
@@ -41,6 +51,7 @@ def load_interlock(source: str | os.PathLike[str]) -> Interlock:
 
 
 def _read_file(path: str | os.PathLike[str], schema: type[Schema]) -> Section:
+    """Return the top section of a file that matches `schema`, with defaults filled in."""
     if not isinstance(path, str | os.PathLike):
         raise MissionError(f"expected the path of a file, not {path!r}.")
     document = Document(Path(path))
@@ -48,10 +59,11 @@ def _read_file(path: str | os.PathLike[str], schema: type[Schema]) -> Section:
 
 
 def _read_target(top: Section) -> float:
+    """Return the tolerable accident rate [1/s], which the file gives as a rate or a harm."""
     raw = top.entries["target"]
     word = raw.strip().casefold()
     if word in TARGETS:
-        return TARGETS[word] / units.HOUR
+        return TARGETS[word] / HOUR
     if not any(map(str.isdigit, word)):
         problem = f'the target "{raw}" is no rate and no harm. {suggest_name(word, TARGETS)}'
         raise MissionError(problem, top.locate("target"))
@@ -59,6 +71,7 @@ def _read_target(top: Section) -> float:
 
 
 def _read_demand(section: Section, name: str, life: float, common_cause: float) -> Demand:
+    """Read one demand. `common_cause` applies to its channels unless they give their own."""
     channel = section.get_section("channel")
     count = channel.read_integer("count", 1, MAX_CHANNELS)
     common_cause = channel.read_fraction("common_cause", common_cause)
@@ -71,8 +84,9 @@ def _read_demand(section: Section, name: str, life: float, common_cause: float) 
 
 
 def _read_subsystem(section: Section, life: float) -> Subsystem:
+    """Read a channel, voter or gate. Its check interval is at most the service `life` [s]."""
     rate = section.read_rate("rate") * section.read_fraction("dangerous")
-    check = min(section.read_optional("check", units.parse_duration) or life, life)
+    check = min(section.read_optional("check", parse_duration) or life, life)
     if check == math.inf:
         raise MissionError(
             f'"{section.owner}" has no "check". Add its interval or, if it is never checked, give '
@@ -83,7 +97,17 @@ def _read_subsystem(section: Section, life: float) -> Subsystem:
 
 
 def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
-    """Read a cell from a YAML or JSON file. Without one, it is the cell of Sato's thesis."""
+    """Read a robot cell from a file, with the arm and the task that it names.
+
+    Args:
+        source: The path of a YAML or JSON file. None gives the machining cell of Sato's thesis.
+
+    Returns:
+        The cell in SI units, for `analyze_cell`.
+
+    Raises:
+        MissionError: A file cannot be read, or has a wrong key or value.
+    """
     if source is None:
         return SATOS_CELL
     top = _read_file(source, CellSchema)
@@ -95,16 +119,15 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
         raise MissionError(problem, top.locate("arm" if "arm" in top else "task"))
     if "task" in top and "motion" in top:
         raise MissionError('the task gives the motions. Remove "motion".', top.locate("motion"))
+    entry = top.get_section("entry")
     cell = Cell(
         top.entries["name"] or Path(source).stem,
-        _read_recurring_event(top.get_section("entry")),
+        _read_recurring_event(entry),
         _read_recurring_event(top.get_section("motion")) if "motion" in top else None,
         _read_manual_stop(top.get_section("manual_stop")) if "manual_stop" in top else None,
         _read_automatic_stop(top.get_section("interlock")) if "interlock" in top else None,
-        cycle=top.read_optional("cycle", units.parse_duration),
-        stay_after_failure=top.get_section("entry").read_optional(
-            "after_failure", units.parse_duration
-        ),
+        cycle=top.read_optional("cycle", parse_duration),
+        stay_after_failure=entry.read_optional("after_failure", parse_duration),
         place=SourceLocation(str(source)),
     )
     if "arm" not in top:
@@ -112,8 +135,8 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
     from mission.files.arm.load import load_arm
     from mission.files.task.load import load_task
 
-    arm = top.read("arm", lambda raw: load_arm(_resolve_source(top, "arm")))
-    task = top.read("task", lambda raw: load_task(_resolve_source(top, "task")))
+    arm = top.read("arm", lambda _: load_arm(_resolve_source(top, "arm")))
+    task = top.read("task", lambda _: load_task(_resolve_source(top, "task")))
     return replace(cell, arm=arm, task=task)
 
 
@@ -124,14 +147,13 @@ def _resolve_source(top: Section, key: str) -> Path | str:
 
 
 def _read_recurring_event(section: Section) -> RecurringEvent:
-    rate, duration = section.read_rate("rate"), section.read("duration", units.parse_duration)
+    """Read an event's rate and duration, and raise if one occurrence overlaps the next."""
+    rate, duration = section.read_rate("rate"), section.read("duration", parse_duration)
     if rate * duration > 1 + 1e-9 or duration < 1e-3:
-        raise MissionError(
-            f'"{section.owner}" cannot come at {section.entries["rate"]} and last '
-            f"{section.entries['duration']}. Each must last at least 1 ms and be over before the "
-            "next.",
-            section.locate(),
-        )
+        raw = section.entries
+        problem = f'"{section.owner}" cannot occur at {raw["rate"]} and last {raw["duration"]}.'
+        hint = "Each must last at least 1 ms and be over before the next."
+        raise MissionError(f"{problem} {hint}", section.locate())
     return RecurringEvent(rate, duration)
 
 
@@ -143,6 +165,6 @@ def _read_automatic_stop(section: Section) -> AutomaticStop:
     return AutomaticStop(
         _read_recurring_event(section),
         section.read_number("fail_safe_ratio", 0, 1e15),
-        section.read_optional("inspection", units.parse_duration),
+        section.read_optional("inspection", parse_duration),
         section.read_fraction("relay"),
     )

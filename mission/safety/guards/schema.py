@@ -1,4 +1,4 @@
-"""These schemas give the keys of interlock and cell files."""
+"""This module lists the keys of interlock files and cell files."""
 
 from typing import Annotated
 

@@ -1,18 +1,17 @@
-"""A cell's actions and controls as its designer declares them."""
+"""This module describes the actions in a cell and their controls, as the designer declares them."""
 
 from dataclasses import dataclass
 
-# The kinds in which an element does something, as against failing or ceasing to (definition 2-1).
-ACTIVE = ("energy", "information", "agent", "blocked-supply", "presence")
+# In every kind of action but these, an element actively does something (definition 2-1).
 FAILURE, CEASING, STAND_IN = "failure", "ceasing", "stand-in"
 
 
 @dataclass(frozen=True)
 class Action:
-    """What one element does to another.
+    """An action is what one element of a cell, the `source`, does to another, the `target`.
 
-    With no `induced_by` it may start by itself, or follow any action on its source. With it, it
-    follows only those actions; if there are none, it only starts by itself.
+    If `induced_by` is None, it may start by itself or follow any action on its source. Otherwise it
+    follows only the actions named there or, if there are none, only starts by itself.
     """
 
     name: str
@@ -26,7 +25,7 @@ class Action:
 
 @dataclass(frozen=True)
 class ControlLink:
-    """An element of a control's own chain, and how it acts on the next, if that is settled."""
+    """A link is one element of a control. `kind` is how it acts on the next, if that is decided."""
 
     element: str
     kind: str | None = None
@@ -34,7 +33,7 @@ class ControlLink:
 
 @dataclass(frozen=True)
 class Control:
-    """What breaks an action, by driving some state in one direction or several."""
+    """A control breaks an action. It `drives` a state, such as speed, `toward` some directions."""
 
     name: str
     breaks: Action
@@ -42,14 +41,10 @@ class Control:
     chain: tuple[ControlLink, ...]
     drives: str
     toward: tuple[str, ...]
-    follows: str | None = None  # a changing quantity on which the direction depends
-    actuator: str | None = None  # what the chain's last link sets going
+    follows: str | None = None  # The direction depends on this changing quantity.
+    actuator: str | None = None  # The last link sets this element going.
 
     @property
-    def elements(self) -> list[str]:
-        return [link.element for link in self.chain] + ([self.actuator] if self.actuator else [])
-
-    @property
-    def two_way(self) -> bool:
-        """Definition 3-23. It then holds for every link of the chain (property 3-15)."""
+    def is_two_way(self) -> bool:
+        """Return True if all links must act in both directions (definition 3-23, property 3-15)."""
         return self.follows is not None or len(self.toward) > 1

@@ -1,4 +1,4 @@
-"""The chains of a cell and the verdicts on its controls."""
+"""This module holds the result of `find_hazards`: the chains, and the verdicts on the controls."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -11,22 +11,26 @@ from mission.version import FORMAT
 
 @dataclass(frozen=True)
 class Reason:
+    """A reason names a rule of Sato's thesis, such as "3-7", and says how it applies."""
+
     rule: str
     text: str
 
 
 @dataclass(frozen=True)
 class CheckedLink:
+    """A checked link says whether one element of a control can do its job by ceasing to act."""
+
     element: str
     kind: str | None
     can_cease: bool
 
     @property
     def covered_by(self) -> str:
-        """What can keep a fault here from undoing the control (rules 3-3 to 3-6).
+        """Return what can keep a fault in this link from defeating the control (rules 3-3 to 3-6).
 
-        A link that should cease fails by acting, which can be blocked. An active one fails by not
-        acting, which needs a stand-in.
+        A link that should cease fails by acting, which fail-safe design can block. An active link
+        fails by not acting, which needs a stand-in.
         """
         return "fail-safe design" if self.can_cease else STAND_IN
 
@@ -36,62 +40,63 @@ class CheckedLink:
 
 @dataclass(frozen=True)
 class CheckedControl:
-    """A control with `faults` cannot work as it is declared, and breaks no chain."""
+    """A checked control is a verdict. One with `faults` cannot work, and breaks no chain."""
 
     name: str
     breaks: str
     principle: str
     can_be_fail_safe: bool
     faults: tuple[Reason, ...]
-    reasons: tuple[Reason, ...] = field(repr=False)
+    reasons: tuple[Reason, ...] = field(repr=False)  # They say why it can be fail-safe, or not.
     links: tuple[CheckedLink, ...] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "name": self.name,
-            "breaks": self.breaks,
-            "principle": self.principle,
-            "can_be_fail_safe": self.can_be_fail_safe,
-            "faults": [asdict(each) for each in self.faults],
-            "reasons": [asdict(each) for each in self.reasons],
-            "links": [each.to_dict() for each in self.links],
+            **vars(self),
+            "faults": [asdict(fault) for fault in self.faults],
+            "reasons": [asdict(reason) for reason in self.reasons],
+            "links": [link.to_dict() for link in self.links],
         }
 
 
 @dataclass(frozen=True, repr=False)
 class Chain:
+    """A chain is a hazard: a series of actions, each inducing the next, that ends in harm."""
+
     number: int
     actions: tuple[Action, ...]
-    types: dict[str, int]  # as seen from each element that acts in it
-    broken_by: tuple[str, ...]
+    types: dict[str, int]  # This is its type as seen from each element that acts in it.
+    broken_by: tuple[str, ...]  # These controls work, and break one of its actions.
 
     def __repr__(self) -> str:
         return f"<Chain {self.number}, type {self.type}: {self}>"
 
     def __str__(self) -> str:
-        links = (f"{each.source} -{each.kind}-> " for each in self.actions)
+        links = (f"{action.source} -{action.kind}-> " for action in self.actions)
         return "".join(links) + self.actions[-1].target
 
     @property
     def origin(self) -> str:
-        """The first element in the chain, other than the one harmed."""
+        """Return the first element in the chain, other than the victim."""
         return next(iter(self.types))
 
     @property
     def type(self) -> int:
+        """Return 1 if the origin harms, 2 if it acts on the victim, 3 if on what harms, else 4."""
         return self.types[self.origin]
 
     @property
     def harm(self) -> str:
+        """Return the harm in which the chain ends."""
         return self.actions[-1].harm or ""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "number": self.number,
             "harm": self.harm,
-            "actions": [each.name for each in self.actions],
-            "elements": [*(each.source for each in self.actions), self.actions[-1].target],
-            "kinds": [each.kind for each in self.actions],
+            "actions": [action.name for action in self.actions],
+            "elements": [*(action.source for action in self.actions), self.actions[-1].target],
+            "kinds": [action.kind for action in self.actions],
             "origin": self.origin,
             "type": self.type,
             "types": dict(self.types),
@@ -101,12 +106,12 @@ class Chain:
 
 @dataclass(frozen=True, repr=False)
 class HazardStudy:
-    """The chains of actions that end in harm, and the verdicts on the controls that break them."""
+    """A hazard study lists the chains of actions that end in harm, and judges their controls."""
 
     name: str
     chains: tuple[Chain, ...]
     controls: tuple[CheckedControl, ...]
-    longest: int | None = None
+    longest: int | None = None  # Chains were followed back by so many links at most.
     source: Path | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
@@ -115,18 +120,20 @@ class HazardStudy:
 
     @property
     def unbroken(self) -> tuple[Chain, ...]:
-        return tuple(each for each in self.chains if not each.broken_by)
+        """Return the chains that no working control breaks."""
+        return tuple(chain for chain in self.chains if not chain.broken_by)
 
     @property
     def faulty(self) -> tuple[CheckedControl, ...]:
-        return tuple(each for each in self.controls if each.faults)
+        """Return the controls that cannot work as they are declared."""
+        return tuple(control for control in self.controls if control.faults)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "name": self.name,
             "longest": self.longest,
-            "unbroken": [each.number for each in self.unbroken],
-            "chains": [each.to_dict() for each in self.chains],
-            "controls": [each.to_dict() for each in self.controls],
+            "unbroken": [chain.number for chain in self.unbroken],
+            "chains": [chain.to_dict() for chain in self.chains],
+            "controls": [control.to_dict() for control in self.controls],
         }

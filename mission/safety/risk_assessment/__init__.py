@@ -1,1 +1,1 @@
-"""TODO."""
+"""This package rates hazards in the four forms of Umezaki, Hamajima and Shimizu."""

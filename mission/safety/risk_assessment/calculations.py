@@ -1,6 +1,6 @@
-"""Harm in figures: its rate as predicted (appendix 1) and as recorded (appendix 2).
+"""This module has an assessment's calculations: harm rate, lost days and stopping distances.
 
-Whether a machine stops in time for work near the danger point.
+They follow appendices 1 and 2 and equations 11 and 12 of Umezaki, Hamajima and Shimizu.
 """
 
 import math
@@ -8,36 +8,36 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from mission.safety.guards.unavailability import approximate_unavailability
 from mission.units import HOUR, YEAR
-
-DAYS_FOR_A_DEATH = 7500
-WORKING_SHARE = 300 / 365
 
 
 @dataclass(frozen=True)
 class HarmRate:
-    """U = W β H (K (ληt)^N / (N + 1) + 1 - K). What is unknown has its worst value.
+    """The predicted rate of harm is W β H (K (ληt)^N / (N + 1) + 1 - K).
 
-    The paper prints the term in 1 - K without β, which would add a pure number to a rate.
+    The defaults are the worst values. The paper prints the term in 1 - K without β, which would
+    add a pure number to a rate.
     """
 
-    event_rate: float  # β [1/s], of hazardous events during the work
-    exposure: float = 1.0  # W, the share of all time spent at the work
-    harm_share: float = 1.0  # H, the share of events that end in harm
-    coverage: float = 0.0  # K, the share that the protective measure deals with
-    channels: int = 0  # N
-    channel_hazard: float = 0.0  # ληt, a channel's dangerous failures in one check interval
-    target: float | None = None  # [1/s]
+    event_rate: float  # β is the rate [1/s] of hazardous events during the work.
+    exposure: float = 1.0  # W is the fraction of all time that is spent at the work.
+    harm_share: float = 1.0  # H is the fraction of events that end in harm.
+    coverage: float = 0.0  # K is the fraction of events that the protective measure deals with.
+    channels: int = 0  # N is the number of redundant channels.
+    channel_hazard: float = 0.0  # ληt is a channel's cumulative hazard over one check interval.
+    target: float | None = None  # The rate must be below this one [1/s].
 
     @property
     def rate(self) -> float:
-        """[1/s]. The channels are down all of the time at worst, where the formula passes 1."""
-        down = min(1.0, min(self.channel_hazard, 2.0) ** self.channels / (self.channels + 1))
-        unguarded = self.coverage * down + (1 - self.coverage)
+        """Return the rate of harm [1/s]. At worst, the channels count as down all of the time."""
+        unavailability = min(1.0, approximate_unavailability(self.channel_hazard, self.channels))
+        unguarded = self.coverage * unavailability + (1 - self.coverage)
         return self.exposure * self.event_rate * self.harm_share * unguarded
 
     @property
     def meets_target(self) -> bool | None:
+        """Return whether the rate is strictly below the target, or None if there is no target."""
         return None if self.target is None else self.rate < self.target * (1 - 1e-12)
 
     def to_dict(self) -> dict[str, Any]:
@@ -50,53 +50,49 @@ class HarmRate:
 
 @dataclass(frozen=True)
 class AccidentRecord:
-    """The accidents at one kind of machine."""
+    """An accident record counts the past accidents at one kind of machine over a `period` [s]."""
 
     name: str
-    period: float | None  # [s]
+    period: float | None
     deaths: float
     disabilities: float
-    disability_days: float  # working days lost by each, on average
+    disability_days: float  # A disability costs so many working days, on average.
     absences: float
-    absence_days: float  # calendar days off for each, on average
+    absence_days: float  # An absence lasts so many calendar days, on average.
 
     @property
     def lost_days(self) -> float:
-        return (
-            self.deaths * DAYS_FOR_A_DEATH
-            + self.disabilities * self.disability_days
-            + self.absences * self.absence_days * WORKING_SHARE
-        )
+        """Return the lost working days. A death counts 7,500, and a calendar day 300/365."""
+        absent = self.absences * self.absence_days * (300 / 365)
+        return self.deaths * 7500 + self.disabilities * self.disability_days + absent
 
     @property
     def lost_days_per_year(self) -> float | None:
+        """Return the working days lost in a year, or None if the period is unknown."""
         return self.lost_days * YEAR / self.period if self.period else None
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "lost_days": self.lost_days,
-            "lost_days_per_year": self.lost_days_per_year,
-        }
+        yearly = self.lost_days_per_year
+        return {"name": self.name, "lost_days": self.lost_days, "lost_days_per_year": yearly}
 
 
 @dataclass(frozen=True)
 class Approach:
-    """Something that moves towards harm while the machine stops."""
+    """An approach is the motion of the machine, or of a hand, while the machine is stopping."""
 
-    time: float  # [s] from the demand to standstill
-    speeds: tuple[float, ...]  # [m/s] one that holds throughout, or several at even steps
-    room: float  # [m]
+    time: float  # This time [s] runs from the demand to standstill.
+    speeds: tuple[float, ...]  # There is one constant speed [m/s], or several at even steps.
+    room: float  # This is the margin [m] that the motion must stay within.
 
     @property
     def travel(self) -> float:
-        """The integral of the speed [m], which is taken as linear between its values."""
+        """Return the distance [m] covered until standstill, by the trapezoidal rule."""
         means = [(a + b) / 2 for a, b in pairwise(self.speeds)] or self.speeds
         return self.time * math.fsum(means) / len(means)
 
     @property
     def holds(self) -> bool:
-        """The inequality is strict, and rounding must not make it hold."""
+        """Return True if the travel is less than the margin, by more than a rounding error."""
         return self.travel < self.room - 1e-12
 
     def to_dict(self) -> dict[str, Any]:
@@ -105,7 +101,7 @@ class Approach:
 
 @dataclass(frozen=True)
 class Stopping:
-    """The two conditions, of which one is enough.
+    """A stop has two conditions for work near the danger point, and one of them is enough.
 
     The machine stops with the least safe gap left: ∫ v_M dt < c = z0 - d - h (equation 11).
     Or it stops before the hand arrives: ∫ v_H dt < e (equation 12).
@@ -116,11 +112,9 @@ class Stopping:
 
     @property
     def holds(self) -> bool:
-        return any(each.holds for each in (self.machine, self.hand) if each)
+        """Return True if the machine stops in time, by either condition."""
+        return any(approach.holds for approach in (self.machine, self.hand) if approach)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "holds": self.holds,
-            "machine": self.machine and self.machine.to_dict(),
-            "hand": self.hand and self.hand.to_dict(),
-        }
+        machine, hand = (approach and approach.to_dict() for approach in (self.machine, self.hand))
+        return {"holds": self.holds, "machine": machine, "hand": hand}

@@ -1,4 +1,4 @@
-"""The rows and columns of the forms, which the workbook and the page share."""
+"""This module lays out the forms. Released workbooks are read by these labels, so they stay."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ LIMITS = {
     "failure_behaviour": "Behaviour when safety-related parts fail",
 }
 
-# The rows of form 1, each with the way to its value from the top of the assessment.
+# These are the rows of form 1, each with the key path of its value in the assessment.
 ITEMS = {
     "Name of the assessment": "name",
     "Description": "description",
@@ -58,21 +58,24 @@ _SCORES = dict.fromkeys(map(str, range(1, 21)), "")
 
 @dataclass(frozen=True)
 class FormColumn:
-    """`key` is the way to an entry from its hazard or record, or else the name of a result."""
+    """A column shows the entry at the path `key` in a hazard or record, or a computed `result`."""
 
     heading: str
     key: str
-    width: int  # characters
+    width: int  # The width is in characters.
     choices: Mapping[str, str] | None = None
     result: bool = False
 
     @property
     def may_link(self) -> bool:
+        """Return True if a cell of this column may name a linked file in place of a code."""
         return self.key in ("probability", "protective.effect")
 
 
 @dataclass(frozen=True)
 class Form:
+    """A form is one table of the assessment, and one sheet of its workbook."""
+
     name: str
     title: str
     columns: tuple[FormColumn, ...]
@@ -80,21 +83,17 @@ class Form:
 
     @property
     def tag(self) -> str:
-        """What an assessor's own column says it belongs to."""
+        """Return the form's short name, such as "3", by which an added column refers to it."""
         return self.name.lower().removeprefix("form ")
 
     @property
     def required(self) -> bool:
-        """True of the four forms, and false of the calculations."""
+        """Return True for forms 1 to 4, and False for the optional sheets of calculations."""
         return self.tag.isdigit()
 
 
-def _result(heading: str, key: str, width: int = 10) -> FormColumn:
-    return FormColumn(heading, key, width, result=True)
-
-
 _HAZARD = FormColumn("Hazard", "name", 12)
-_WORK = _result("Machine, task, people, harm", "work", 14)
+_WORK = FormColumn("Machine, task, people, harm", "work", 14, result=True)
 
 FORM_1 = Form(
     "Form 1",
@@ -127,16 +126,16 @@ FORM_3 = Form(
         FormColumn("Severity", "severity", 8, matrix.SEVERITIES),
         FormColumn("Probability", "probability", 10, matrix.PROBABILITIES),
         FormColumn("Initial score", "score", 6, _SCORES),
-        _result("Initial rating", "initial", 7),
+        FormColumn("Initial rating", "initial", 7, result=True),
         FormColumn("Work frequency", "frequency", 10, matrix.FREQUENCIES),
-        _result("Rating before measures", "usual", 9),
+        FormColumn("Rating before measures", "usual", 9, result=True),
         FormColumn("Category", "protective.category", 9, matrix.CATEGORIES),
         FormColumn("Inherently safe design", "protective.design", 15),
         FormColumn("Guards and devices", "protective.safeguards", 15),
         FormColumn("Safety-related controls", "protective.control_system", 15),
         FormColumn("Effect", "protective.effect", 7, matrix.PROTECTIVE_EFFECTS),
         FormColumn("Score after", "protective.score", 6, _SCORES),
-        _result("Rating after", "protected"),
+        FormColumn("Rating after", "protected", 10, result=True),
         FormColumn("Information for use", "protective.information", 12),
     ),
     "For a further measure, name the hazard again in a later row. An empty score is the highest.",
@@ -148,12 +147,12 @@ FORM_4 = Form(
         _HAZARD,
         _WORK,
         FormColumn("Residual risk", "residual_risk", 28),
-        _result("Rating before", "residual"),
+        FormColumn("Rating before", "residual", 10, result=True),
         FormColumn("Administrative measure", "administrative.measure", 22),
         FormColumn("Effect", "administrative.effect", 8, matrix.ADMINISTRATIVE_EFFECTS),
-        _result("Final rating", "final", 9),
+        FormColumn("Final rating", "final", 9, result=True),
         FormColumn("Remarks", "remarks", 18),
-        _result("Findings and notes", "findings", 24),
+        FormColumn("Findings and notes", "findings", 24, result=True),
     ),
     "An administrative measure relies on attention, so it takes off 3 points at most.",
 )
@@ -167,11 +166,11 @@ STOPPING = Form(
         FormColumn("Opening", "stopping.opening", 11),
         FormColumn("Least safe gap", "stopping.gap", 11),
         FormColumn("Workpiece", "stopping.workpiece", 11),
-        _result("Machine: travel and room", "machine", 22),
+        FormColumn("Machine: travel and room", "machine", 22, result=True),
         FormColumn("Hand speed", "stopping.hand_speed", 14),
         FormColumn("Separation", "stopping.separation", 11),
-        _result("Hand: travel and room", "hand", 22),
-        _result("Stops in time", "holds", 9),
+        FormColumn("Hand: travel and room", "hand", 22, result=True),
+        FormColumn("Stops in time", "holds", 9, result=True),
     ),
     "One condition is enough. The machine's room is the opening less the gap and the workpiece. "
     'Write units: "0.2 s", "10 mm/s", or "10 mm/s; 0 mm/s" if it slows.',
@@ -190,8 +189,8 @@ HARM_RATE = Form(
         FormColumn("Dangerous share", "harm_rate.channel.dangerous", 12),
         FormColumn("Check interval", "harm_rate.channel.check", 11),
         FormColumn("Target", "harm_rate.target", 11),
-        _result("Harm rate", "rate", 12),
-        _result("Meets target", "meets", 9),
+        FormColumn("Harm rate", "rate", 12, result=True),
+        FormColumn("Meets target", "meets", 9, result=True),
     ),
     'Write units: "0.1/h", "8 h". Exposure, coverage and shares are from 0 to 1.',
 )
@@ -206,8 +205,8 @@ LOST_DAYS = Form(
         FormColumn("Working days for each", "disability_days", 13),
         FormColumn("Absences", "absences", 11),
         FormColumn("Calendar days for each", "absence_days", 14),
-        _result("Lost working days", "lost", 13),
-        _result("Lost in a year", "yearly", 13),
+        FormColumn("Lost working days", "lost", 13, result=True),
+        FormColumn("Lost in a year", "yearly", 13, result=True),
     ),
     'A death counts 7,500 days. Write the period with its unit: "5 years".',
 )

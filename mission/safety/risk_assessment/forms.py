@@ -1,5 +1,6 @@
-"""The forms, filled with an assessment's entries and results."""
+"""This module fills the forms with an assessment's entries and results, for a workbook or page."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,118 +12,118 @@ from mission.safety.risk_assessment.hazard import AssessmentEntries
 from mission.safety.risk_assessment.result import FINDINGS, RatedHazard, RatingStep, RiskAssessment
 from mission.units import HOUR
 
-# Between a linked file and its time, where one cell holds both.
-OVER = " over "
-
 
 @dataclass(frozen=True)
 class FormCell:
+    """A cell of a form has a text, and may have the colour of a risk class."""
+
     text: str = ""
     risk_class: str | None = None
 
 
-Row = dict[str, FormCell]
+FormRow = dict[str, FormCell]  # The keys are those of the columns.
+
+_VERDICTS = {True: FormCell("yes", "I"), False: FormCell("no", "III"), None: FormCell()}
 
 
 def fill_forms(result: RiskAssessment) -> Iterator[tuple[Form, list[list[FormCell]]]]:
-    """Each form, with the assessor's own columns after the usual ones, and its rows."""
-    for usual in form_layout.FORMS:
-        rows = list(_rows(usual, result))
-        own = dict.fromkeys(key for row in rows for key in row if key.startswith("other."))
-        added = (FormColumn(key.removeprefix("other."), key, 16) for key in own)
-        form = replace(usual, columns=(*usual.columns, *added))
+    """Yield each form, with the assessor's own columns after the standard ones, and its rows."""
+    for standard in form_layout.FORMS:
+        rows = list(_build_rows(standard, result))
+        own_keys = dict.fromkeys(key for row in rows for key in row if key.startswith("other."))
+        own_columns = (FormColumn(key.removeprefix("other."), key, 16) for key in own_keys)
+        form = replace(standard, columns=(*standard.columns, *own_columns))
         yield form, [[row.get(column.key, FormCell()) for column in form.columns] for row in rows]
 
 
-def _rows(form: Form, result: RiskAssessment) -> Iterator[Row]:
+def _build_rows(form: Form, result: RiskAssessment) -> Iterator[FormRow]:
+    """Yield the filled rows of one form, which lists items, accident records or hazards."""
     if form is form_layout.FORM_1:
         for label, key in form_layout.ITEMS.items():
-            yield {"item": FormCell(label), "text": FormCell(_entry(result.entries, key))}
-        for each in result.entries.get("other", ()):
-            yield _entered(form, each)
+            yield {"item": FormCell(label), "text": FormCell(_format_entry(result.entries, key))}
+        yield from (_fill_inputs(form, item) for item in result.entries.get("other", ()))
     elif form is form_layout.LOST_DAYS:
-        for record, entries in zip(
-            result.accidents, result.entries.get("accidents", ()), strict=True
-        ):
-            days = {"lost": record.lost_days, "yearly": record.lost_days_per_year}
-            shown = {
-                key: FormCell(f"{size:,.1f}") for key, size in days.items() if size is not None
-            }
-            yield _entered(form, entries) | shown
+        records = zip(result.accidents, result.entries.get("accidents", ()), strict=True)
+        for record, entries in records:
+            row = _fill_inputs(form, entries) | {"lost": FormCell(f"{record.lost_days:,.1f}")}
+            if record.lost_days_per_year is not None:
+                row["yearly"] = FormCell(f"{record.lost_days_per_year:,.1f}")
+            yield row
     else:
         for rated in result.hazards:
-            yield from _rows_of_hazard(form, rated)
+            yield from _build_hazard_rows(form, rated)
 
 
-def _rows_of_hazard(form: Form, rated: RatedHazard) -> Iterator[Row]:
+def _build_hazard_rows(form: Form, rated: RatedHazard) -> Iterator[FormRow]:
+    """Yield a hazard's row in a form, if it has one. Form 3 adds a row for each further measure."""
     hazard, entries = rated.hazard, rated.hazard.entries
     if form is form_layout.STOPPING and (stopping := hazard.stopping):
-        yield _entered(form, entries) | {
+        yield _fill_inputs(form, entries) | {
             "machine": FormCell(format_distances(stopping.machine)),
             "hand": FormCell(format_distances(stopping.hand)),
-            "holds": _verdict(stopping.holds),
+            "holds": _VERDICTS[stopping.holds],
         }
     elif form is form_layout.HARM_RATE and (harm := hazard.harm_rate):
-        shown = {
-            "rate": FormCell(f"{harm.rate * HOUR:.2e}/h"),
-            "meets": _verdict(harm.meets_target),
-        }
-        yield _entered(form, entries) | shown
+        rate = FormCell(f"{harm.rate * HOUR:.2e}/h")
+        yield _fill_inputs(form, entries) | {"rate": rate, "meets": _VERDICTS[harm.meets_target]}
     elif form.required:
         first, *further = entries.get("protective") or [{}]
-        after = [_rated(step) for step in rated.steps if step.step == "protective"]
-        after += [FormCell()] * (1 + len(further))
-        row = _entered(form, {**entries, "protective": first}) | _results(rated)
-        yield row | {"protected": after[0]}
-        for measure, cell in zip(further * (form is form_layout.FORM_3), after[1:], strict=False):
-            yield _entered(form, {"name": rated.name, "protective": measure}) | {"protected": cell}
+        ratings = (_format_step(step) for step in rated.steps if step.step == "protective")
+        row = _fill_inputs(form, {**entries, "protective": first}) | _fill_results(rated)
+        yield row | {"protected": next(ratings, FormCell())}
+        for measure in further if form is form_layout.FORM_3 else ():
+            row = _fill_inputs(form, {"name": rated.name, "protective": measure})
+            yield row | {"protected": next(ratings, FormCell())}
 
 
-def _results(rated: RatedHazard) -> Row:
+def _fill_results(rated: RatedHazard) -> FormRow:
+    """Return a hazard's computed cells in forms 3 and 4: its summary, ratings and findings."""
     work = (rated.hazard.entries.get(key) for key in ("machine", "task", "people", "harm"))
-    findings = [f"OPEN: it {FINDINGS[each]}." for each in rated.findings]
-    row = {
-        "work": FormCell("\n".join(filter(None, work))),
-        "findings": FormCell("\n".join((*findings, *rated.notes))),
-    }
+    lines = [*(f"OPEN: it {FINDINGS[finding]}." for finding in rated.findings), *rated.notes]
+    row = {"work": FormCell("\n".join(filter(None, work))), "findings": FormCell("\n".join(lines))}
     if rated.final:
-        row["initial"], row["usual"] = map(_rated, rated.steps[:2])
-        row["residual"] = _rated([s for s in rated.steps if s.step != "administrative"][-1])
+        steps = [step for step in rated.steps if step.step != "administrative"]
+        row["initial"], row["usual"], row["residual"] = map(_format_step, (*steps[:2], steps[-1]))
         row["final"] = FormCell(str(rated.final), rated.final.risk_class)
     return row
 
 
-def _rated(step: RatingStep) -> FormCell:
+def _format_step(step: RatingStep) -> FormCell:
+    """Return a cell with the rating after a step and, below it, the position in the matrix."""
     text = step.with_score().replace(" at ", "\nat ")
     return FormCell(f"{text}\n{step.rating.position}", step.rating.risk_class)
 
 
-def _verdict(holds: bool | None) -> FormCell:
-    return FormCell() if holds is None else FormCell("yes", "I") if holds else FormCell("no", "III")
-
-
 def format_distances(approach: Approach | None) -> str:
-    """As in "2 mm < 5 mm"."""
+    """Return the travel during a stop compared with its margin, such as "2 mm < 5 mm"."""
     if approach is None:
         return ""
-    travel, room = (f"{round(1e3 * each, 6):,.6g} mm" for each in (approach.travel, approach.room))
-    return f"{travel} {'<' if approach.holds else '>='} {room}"
+    travel, margin = (round(1e3 * distance, 6) for distance in (approach.travel, approach.room))
+    return f"{travel:,.6g} mm {'<' if approach.holds else '>='} {margin:,.6g} mm"
 
 
-def _entered(form: Form, entries: AssessmentEntries) -> Row:
-    row = {
-        each.key: FormCell(_entry(entries, each.key)) for each in form.columns if not each.result
-    }
-    for each in entries.get("other", ()):
-        if each.get("form") == form.tag:
-            row[f"other.{each['item']}"] = FormCell(each.get("text", ""))
+def _fill_inputs(form: Form, entries: AssessmentEntries) -> FormRow:
+    """Return the cells of a row that the assessor filled in, including any added columns."""
+    keys = (column.key for column in form.columns if not column.result)
+    row = {key: FormCell(_format_entry(entries, key)) for key in keys}
+    for own in entries.get("other", ()):
+        if own.get("form") == form.tag:
+            row[f"other.{own['item']}"] = FormCell(own.get("text", ""))
     return row
 
 
-def _entry(entries: AssessmentEntries, key: str) -> str:
+def _format_entry(entries: AssessmentEntries, dotted_key: str) -> str:
+    """Return the entry at a key path such as "stopping.time" as the text of one cell."""
     value: Any = entries
-    for step in key.split("."):
-        value = value.get(step, {})
-    if isinstance(value, dict):  # nothing, or a link
-        return OVER.join(value[each] for each in ("file", "time") if each in value)
+    for key in dotted_key.split("."):
+        value = value.get(key, {})
+    if isinstance(value, dict):  # The entry is absent, or it links to a file.
+        return " over ".join(value[key] for key in ("file", "time") if key in value)
     return "; ".join(value) if isinstance(value, list) else value
+
+
+def convert_if_number(text: str) -> str | float:
+    """Return the number that `text` spells, if it reads back as the same text, or else the text."""
+    if re.fullmatch(r"[0-9]{1,15}(\.[0-9]{1,15})?", text) and f"{float(text):.15g}" == text:
+        return float(text) if "." in text else int(text)
+    return text

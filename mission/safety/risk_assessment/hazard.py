@@ -1,4 +1,4 @@
-"""A hazard as its assessor states it."""
+"""This module describes a hazard and its measures as the assessor states them, before rating."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,25 +8,22 @@ from mission.errors import SourceLocation
 from mission.safety.risk_assessment.calculations import HarmRate, Stopping
 from mission.units import HOUR
 
-MAX_HAZARDS = 2000
-MAX_MEASURES = 10  # for each hazard
-
-# Part of an assessment as plain mappings, lists and text, with the keys of its YAML file.
+# Entries are a part of an assessment as plain mappings, lists and text, with its YAML keys.
 AssessmentEntries = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A rate computed from another file, and the assessor's thresholds for it."""
+    """Evidence is a `rate` [1/s] that was computed from a linked interlock, tree or cell file."""
 
     file: str
-    rate: float  # [1/s]
-    thresholds: tuple[float, ...]  # [1/s] at which P1, P2 and P3 begin
+    rate: float
+    thresholds: tuple[float, ...]  # P1, P2 and P3 begin at these rates [1/s].
 
     @property
     def probability(self) -> int:
-        """A rate on a threshold has the worse class, whichever way it was rounded."""
-        return sum(self.rate >= each * (1 - 1e-12) for each in self.thresholds)
+        """Return the probability class, 0 to 3. A rate on a threshold gets the worse class."""
+        return sum(self.rate >= threshold * (1 - 1e-12) for threshold in self.thresholds)
 
     def __str__(self) -> str:
         return f"{self.file} gives {self.rate * HOUR:.2e}/h, which is P{self.probability}"
@@ -37,7 +34,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class ChosenScore:
-    """The score that the assessor chose in a cell."""
+    """The assessor chose this score within a cell of the matrix, at the source location `place`."""
 
     score: int
     place: SourceLocation | None = None
@@ -45,7 +42,7 @@ class ChosenScore:
 
 @dataclass(frozen=True)
 class Measure:
-    """A protective measure. It moves the rating by so many cells, or to a computed class."""
+    """A protective measure moves the rating by `effect` cells, or to a computed class."""
 
     category: int
     effect: int | Evidence
@@ -54,6 +51,8 @@ class Measure:
 
 @dataclass(frozen=True)
 class Hazard:
+    """A hazard is a source of harm. Each integer is the digit of a code, such as 3 for S3."""
+
     name: str
     severity: int | None = None
     probability: int | Evidence | None = None

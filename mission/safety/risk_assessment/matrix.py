@@ -1,4 +1,4 @@
-"""The risk matrix, its scales, and the moves across it."""
+"""This module has the risk matrix, its scales, and the moves of a rating across it."""
 
 from dataclasses import dataclass, replace
 
@@ -45,7 +45,7 @@ ADMINISTRATIVE_EFFECTS = {
     "B3": "Large: 3 points off",
 }
 
-# The lowest and highest score of each cell, by severity and then by probability.
+# These are the lowest and highest score of each cell, by severity and then by probability.
 CELLS = (
     ((1, 5), (1, 5), (3, 7), (6, 10)),
     ((4, 9), (8, 10), (10, 13), (13, 15)),
@@ -55,11 +55,12 @@ CELLS = (
 
 
 def classify_score(score: int) -> str:
+    """Return the risk class, "I", "II" or "III", of a score from 1 to 20."""
     return "I" if score <= 7 else "II" if score <= 17 else "III"
 
 
 def format_cell_label(severity: int, probability: int) -> str:
-    """As in "II(11-16)", or "II/III(15-19)" for a cell that spans two classes."""
+    """Return the classes and scores of a matrix cell, such as "II(11-16)" or "II/III(15-19)"."""
     ends = CELLS[severity][probability]
     classes, scores = dict.fromkeys(map(classify_score, ends)), dict.fromkeys(map(str, ends))
     return f"{'/'.join(classes)}({'-'.join(scores)})"
@@ -67,7 +68,7 @@ def format_cell_label(severity: int, probability: int) -> str:
 
 @dataclass(frozen=True)
 class Rating:
-    """A cell of the matrix and a score. Only an administrative measure takes it below the cell."""
+    """A rating is a cell and a score in it. An administrative measure may take the score below."""
 
     severity: int
     probability: int
@@ -75,6 +76,7 @@ class Rating:
 
     @classmethod
     def top_of(cls, severity: int, probability: int) -> "Rating":
+        """Return the rating with the highest score of a cell. Both grades are from 0 to 3."""
         return cls(severity, probability, CELLS[severity][probability][1])
 
     def __str__(self) -> str:
@@ -82,27 +84,31 @@ class Rating:
 
     @property
     def risk_class(self) -> str:
+        """Return the class of the score: "I" (low), "II" or "III" (forbidden as a rule)."""
         return classify_score(self.score)
 
     @property
     def cell(self) -> tuple[int, int]:
+        """Return the lowest and highest score of the rating's cell."""
         return CELLS[self.severity][self.probability]
 
     @property
     def position(self) -> str:
+        """Return the cell's severity and probability codes, such as "S3 P2"."""
         return f"S{self.severity} P{self.probability}"
 
     def less_often(self, points: int) -> "Rating":
-        """In the nearest cell to the left that holds the lower score, or at the row's lowest."""
+        """Take `points` off for rare work, down to the row's lowest score, and move left to fit."""
         row = CELLS[self.severity]
         score = max(self.score - points, row[0][0])
-        column = max(each for each in range(self.probability + 1) if row[each][0] <= score)
+        column = max(n for n in range(self.probability + 1) if row[n][0] <= score)
         return Rating(self.severity, column, score)
 
     def moved(self, up: int = 0, left: int = 0) -> "Rating":
-        """At the top of another cell, but no higher than now: a measure never adds to the risk."""
+        """Return the top of the cell so many rows up and columns left, but never a higher score."""
         top = Rating.top_of(max(self.severity - up, 0), max(self.probability - left, 0))
         return replace(top, score=min(top.score, self.score))
 
     def lowered(self, points: int) -> "Rating":
+        """Return the rating in the same cell with `points` off its score, down to 1."""
         return replace(self, score=max(self.score - points, 1))

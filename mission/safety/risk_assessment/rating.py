@@ -1,4 +1,4 @@
-"""A hazard's path across the matrix, and what is left open at its end."""
+"""This module follows a hazard across the risk matrix, and finds what is left open at the end."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,83 +10,86 @@ from mission.safety.risk_assessment.result import RatedHazard, RatingStep
 
 
 def rate_hazard(hazard: Hazard) -> RatedHazard:
-    steps = tuple(_steps(hazard))
-    findings, notes = tuple(_findings(hazard, steps)), tuple(dict.fromkeys(_notes(hazard, steps)))
-    return RatedHazard(hazard, steps, findings, notes)
+    """Return the hazard with its rating after each step, its open findings and its notes."""
+    steps = tuple(_compute_steps(hazard))
+    notes = tuple(dict.fromkeys(_list_notes(hazard, steps))) if steps else ()
+    return RatedHazard(hazard, steps, tuple(_list_findings(hazard, steps)), notes)
 
 
-def _steps(hazard: Hazard) -> Iterator[RatingStep]:
+def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
+    """Yield the initial rating, then that after the work frequency and after each measure."""
     if hazard.severity is None or hazard.probability is None:
         return
     if isinstance(hazard.probability, Evidence):
         evidence, column = hazard.probability, hazard.probability.probability
     else:
         evidence, column = None, hazard.probability
-    rating = _picked(Rating.top_of(hazard.severity, column), hazard.pick, hazard)
+    rating = _apply_chosen_score(Rating.top_of(hazard.severity, column), hazard.pick, hazard)
     yield RatingStep("initial", rating, evidence)
     rating = rating.less_often(hazard.frequency)
     yield RatingStep("frequency", rating)
     for measure in hazard.protective:
-        if not _void(measure, hazard):
-            rating = _picked(_protected(rating, measure), measure.pick, hazard)
+        if not _relies_on_late_stop(measure, hazard):
+            rating = _apply_chosen_score(_apply_measure(rating, measure), measure.pick, hazard)
         evidence = measure.effect if isinstance(measure.effect, Evidence) else None
         yield RatingStep("protective", rating, evidence)
     if hazard.administrative is not None:
         yield RatingStep("administrative", rating.lowered(hazard.administrative))
 
 
-def _protected(rating: Rating, measure: Measure) -> Rating:
-    if not isinstance(measure.effect, Evidence):
-        cells = measure.effect
-        return rating.moved(left=cells) if measure.category else rating.moved(up=cells)
-    column = measure.effect.probability
-    if column > rating.probability:  # the computed rate belies the earlier judgement
-        return Rating.top_of(rating.severity, column)
-    return rating.moved(left=rating.probability - column)
+def _apply_measure(rating: Rating, measure: Measure) -> Rating:
+    """Return the rating after a protective measure. A computed class counts even if it is worse."""
+    effect = measure.effect
+    if not isinstance(effect, Evidence):
+        return rating.moved(left=effect) if measure.category else rating.moved(up=effect)
+    if effect.probability > rating.probability:
+        return Rating.top_of(rating.severity, effect.probability)
+    return rating.moved(left=rating.probability - effect.probability)
 
 
 def _has_effect(measure: Measure, before: Rating) -> bool:
+    """Return True if a measure's effect is above A0, or its computed class is P0 or improves."""
     if isinstance(measure.effect, Evidence):
         return measure.effect.probability < max(before.probability, 1)
     return measure.effect > 0
 
 
-def _void(measure: Measure, hazard: Hazard) -> bool:
-    """Whether the measure relies on a stop that comes too late."""
+def _relies_on_late_stop(measure: Measure, hazard: Hazard) -> bool:
+    """Return True if the measure needs a stop (category 2 or 3), and the machine stops too late."""
     return measure.category >= 2 and hazard.stopping is not None and not hazard.stopping.holds
 
 
-def _picked(highest: Rating, pick: ChosenScore | None, hazard: Hazard) -> Rating:
-    if pick is None:
+def _apply_chosen_score(highest: Rating, chosen: ChosenScore | None, hazard: Hazard) -> Rating:
+    """Return the rating with the assessor's score. It must be in the cell, up to `highest`."""
+    if chosen is None:
         return highest
     low, high = highest.cell
-    if not low <= pick.score <= highest.score:
-        if highest.score < pick.score <= high:
-            fault = f"is above the {highest.score} that it had before this measure"
-        else:
-            fault = f"is not in its cell, {highest.position}"
-        allowed = f"{low} to {highest.score}" if low < highest.score else f"{low}"
-        raise MissionError(
-            f'the score {pick.score} of "{hazard.name}" {fault}. Pick {allowed}, or leave it out.',
-            pick.place,
-        )
-    return replace(highest, score=pick.score)
+    if low <= chosen.score <= highest.score:
+        return replace(highest, score=chosen.score)
+    if highest.score < chosen.score <= high:
+        fault = f"is above the {highest.score} that it had before this measure"
+    else:
+        fault = f"is not in its cell, {highest.position}"
+    allowed = f"{low} to {highest.score}" if low < highest.score else f"{low}"
+    problem = f'the score {chosen.score} of "{hazard.name}" {fault}.'
+    raise MissionError(f"{problem} Pick {allowed}, or leave it out.", chosen.place)
 
 
-def _findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
+def _list_findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
+    """Yield each reason why the hazard stays open, as a key of `FINDINGS`."""
     if not steps:
         yield "unrated"
     else:
         if steps[-1].rating.risk_class == "III":
             yield "class-iii"
-        protected = any(
-            _has_effect(each, step.rating) and not _void(each, hazard)
-            for each, step in zip(hazard.protective, steps[1:], strict=False)
+        is_protected = any(
+            _has_effect(measure, before.rating) and not _relies_on_late_stop(measure, hazard)
+            for measure, before in zip(hazard.protective, steps[1:], strict=False)
         )
-        before = steps[1].rating.risk_class
-        if before != "I" and not protected and not hazard.administrative:
+        class_before = steps[1].rating.risk_class
+        if class_before != "I" and not is_protected and not hazard.administrative:
             yield "no-measure"
-        elif before == "III" and not protected:
+        elif class_before == "III" and not is_protected:
             yield "no-protective-measure"
     if hazard.stopping and not hazard.stopping.holds:
         yield "stops-too-late"
@@ -94,18 +97,17 @@ def _findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
         yield "misses-target"
 
 
-def _notes(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
-    if not steps:
-        return
+def _list_notes(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
+    """Yield sentences that explain a rated hazard's steps, or ask the assessor to check one."""
     yield from (f"{step.evidence}." for step in steps if step.evidence)
-    initial, usual = steps[0].rating, steps[1].rating
-    if initial.score - usual.score < hazard.frequency:
-        yield f"Work frequency stops at {usual.score}, the lowest score of S{usual.severity}."
-    judged = any(each.category and each.effect in (1, 2, 3) for each in hazard.protective)
+    initial, lowered = steps[0].rating, steps[1].rating
+    if initial.score - lowered.score < hazard.frequency:
+        yield f"Work frequency stops at {lowered.score}, the lowest score of S{lowered.severity}."
+    judged = any(measure.category and measure.effect in (1, 2, 3) for measure in hazard.protective)
     if steps[0].evidence and (hazard.frequency or judged):
         yield "Check that this file does not already count the work frequency or the measures."
     for measure, before, after in zip(hazard.protective, steps[1:], steps[2:], strict=False):
-        if _void(measure, hazard):
+        if _relies_on_late_stop(measure, hazard):
             yield "Measures of category 2 and 3 get no credit while the stop comes too late."
         elif after.rating.probability > before.rating.probability:
             yield f"The computed class is worse than the {before.rating.position} before it."

@@ -1,4 +1,4 @@
-"""A rated assessment."""
+"""This module holds the result of `assess_risk`: each hazard's ratings and findings."""
 
 import copy
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ STEPS = {
     "administrative": "Administrative",
 }
 
-# What keeps a hazard open. The keys are in the JSON; the text follows the hazard's name.
+# A finding keeps a hazard open. The keys are in the JSON; the text follows the hazard's name.
 FINDINGS = {
     "unrated": "is not rated: it needs a severity and a probability",
     "class-iii": "stays in class III",
@@ -32,19 +32,20 @@ FINDINGS = {
 
 @dataclass(frozen=True)
 class RatingStep:
-    """The rating after one step of the assessment."""
+    """A rating step holds a hazard's rating after one step of the assessment."""
 
     step: Literal["initial", "frequency", "protective", "administrative"]
     rating: Rating
     evidence: Evidence | None = None
 
     def __str__(self) -> str:
-        """A protective measure leads to a cell, and the other steps to a score."""
+        """Return the range of the cell after a protective measure, and the score otherwise."""
         if self.step == "protective":
             return format_cell_label(self.rating.severity, self.rating.probability)
         return str(self.rating)
 
     def with_score(self) -> str:
+        """Return the label with the score added to a range, such as "II(11-16) at 15"."""
         return f"{self} at {self.rating.score}" if "-" in str(self) else str(self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -62,8 +63,10 @@ class RatingStep:
 
 @dataclass(frozen=True, repr=False)
 class RatedHazard:
+    """A rated hazard has its rating after each step, and the `findings` that keep it open."""
+
     hazard: Hazard
-    steps: tuple[RatingStep, ...]  # none if it is not rated; only the measures that it has
+    steps: tuple[RatingStep, ...]  # An unrated hazard has none. An absent measure has no step.
     findings: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -77,6 +80,7 @@ class RatedHazard:
 
     @property
     def final(self) -> Rating | None:
+        """Return the rating after the last step, or None if the hazard is unrated."""
         return self.steps[-1].rating if self.steps else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -96,13 +100,13 @@ class RatedHazard:
 
 @dataclass(frozen=True, repr=False)
 class RiskAssessment(Displayed):
-    """Each hazard's rating at each step, what is left open, and the forms as they were filled."""
+    """A risk assessment has the rated hazards, the accident records, and its raw `entries`."""
 
     name: str
     hazards: tuple[RatedHazard, ...]
     accidents: tuple[AccidentRecord, ...]
     entries: AssessmentEntries = field(compare=False)
-    source: Path | None = field(default=None, compare=False)  # linked files lie relative to it
+    source: Path | None = field(default=None, compare=False)  # Links are relative to this file.
 
     def __repr__(self) -> str:
         count = format_count(len(self.hazards), "hazard")
@@ -110,15 +114,15 @@ class RiskAssessment(Displayed):
 
     @property
     def open(self) -> tuple[RatedHazard, ...]:
-        """The hazards that have a finding."""
-        return tuple(each for each in self.hazards if each.findings)
+        """Return the hazards that have a finding, and so need more work."""
+        return tuple(hazard for hazard in self.hazards if hazard.findings)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "name": self.name,
-            "open": [each.name for each in self.open],
-            "hazards": [each.to_dict() for each in self.hazards],
-            "accidents": [each.to_dict() for each in self.accidents],
+            "open": [hazard.name for hazard in self.open],
+            "hazards": [hazard.to_dict() for hazard in self.hazards],
+            "accidents": [record.to_dict() for record in self.accidents],
             "entries": copy.deepcopy(dict(self.entries)),
         }

@@ -1,100 +1,67 @@
-"""The interlock, tree and cell files from which an assessment takes probability classes.
+"""This module computes the rates of the interlock, tree and cell files that an assessment names."""
 
-The one rate that an interlock, tree or cell file gives to an assessment.
-"""
-
-import os
 from pathlib import Path
-from typing import Any
 
-from mission import units
 from mission.errors import MissionError
 from mission.formats.section import Section
 from mission.formats.text import read_text
 from mission.formats.yaml import parse_yaml
 from mission.safety.risk_assessment.hazard import Evidence
-from mission.units import HOUR
+from mission.units import HOUR, parse_duration
 
 
 class LinkedFiles:
-    """Computes each linked file once."""
+    """This class turns the links of one assessment into rates, and computes each file only once."""
 
     def __init__(self, top: Section) -> None:
-        self._thresholds = (
-            _thresholds(top.get_section("thresholds")) if "thresholds" in top else None
-        )
+        self._thresholds = _read_thresholds(top) if "thresholds" in top else None
         self._rates: dict[tuple[str, float | None], float] = {}
 
-    def evidence(self, link: Section) -> Evidence:
+    def read_evidence(self, link: Section) -> Evidence:
+        """Return the rate of the file that a link names, with the thresholds that classify it."""
         if self._thresholds is None:
-            raise link.make_error(
-                "file",
-                "needs the rates at which P1, P2 and P3 begin. State yours in form 1, or as in "
-                '"thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}".',
-            )
-        file = link.entries["file"]
-        time = link.read_optional("time", units.parse_duration)
+            fault = "needs the rates at which P1, P2 and P3 begin. State yours in form 1, or as in"
+            example = "thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}"
+            raise link.make_error("file", f'{fault} "{example}".')
+        file, time = link.entries["file"], link.read_optional("time", parse_duration)
         if (file, time) not in self._rates:
             path = link.document.resolve_path(file, *link.key_path, "file")
             with link.document.locate_errors(link.key_path):
-                self._rates[file, time] = rate_of(path, time)
+                self._rates[file, time] = _compute_file_rate(path, time)
         return Evidence(file, self._rates[file, time], self._thresholds)
 
 
-def _thresholds(section: Section) -> tuple[float, ...]:
+def _read_thresholds(top: Section) -> tuple[float, ...]:
+    """Return the rates [1/s] at which the classes P1, P2 and P3 begin. They must rise."""
+    section = top.get_section("thresholds")
     rates = {key: section.read_rate(key) for key in ("p1", "p2", "p3")}
     for (key, rate), below in zip(rates.items(), (0, *rates.values()), strict=False):
         if rate <= below:
-            raise section.make_error(
-                key, "is too low. The thresholds must rise from above 0: P1, P2, P3."
-            )
+            fault = "is too low. The thresholds must rise from above 0: P1, P2, P3."
+            raise section.make_error(key, fault)
     return tuple(rates.values())
 
 
-def _portable(file: str) -> Path:
-    return Path(file.replace("\\", "/"))
-
-
-def relocate(hazard: dict[str, Any], old: Path, new: Path) -> None:
-    """Mend the links in a hazard's entries, which move from one folder to another."""
-    old, new = old.resolve(), new.resolve()
-    effects = (each["effect"] for each in hazard.get("protective", ()))
-    for link in (hazard.get("probability"), *effects):
-        if isinstance(link, dict) and old != new and not _portable(link["file"]).is_absolute():
-            target = (old / _portable(link["file"])).resolve()
-            same_drive = target.anchor == new.anchor
-            link["file"] = Path(os.path.relpath(target, new) if same_drive else target).as_posix()
-
-
-def rate_of(path: Path, time: float | None) -> float:
-    """The mean rate of accidents, top events or strikes [1/s]. `time` [s] is a tree's."""
+def _compute_file_rate(path: Path, time: float | None) -> float:
+    """Return a file's mean rate [1/s] of accidents, strikes or (over `time` [s]) top events."""
     if path.suffix.casefold() not in (".yaml", ".yml", ".json"):
-        return _of_tree(path, time)
+        return _compute_tree_rate(path, time)
     top = parse_yaml(read_text(path), str(path))
     keys = {key.strip().casefold() for key in top} if isinstance(top, dict) else set()
     if "events" in keys:
-        return _of_tree(path, time)
+        return _compute_tree_rate(path, time)
     if "demands" not in keys and "entry" not in keys:
-        raise MissionError(
-            f'{path.name} is no interlock, tree or cell file: it has no "demands", "events" or '
-            '"entry". Link to another.'
-        )
+        fault = 'is no interlock, tree or cell file: it has no "demands", "events" or "entry".'
+        raise MissionError(f"{path.name} {fault} Link to another.")
     if time is not None:
         raise MissionError(f"{path.name} is no tree, and only a tree takes a time. Remove it.")
-    return _of_interlock(path) if "demands" in keys else _of_cell(path)
-
-
-def _of_interlock(path: Path) -> float:
-    from mission.safety.guards.interlock import analyze_interlock
-    from mission.safety.guards.load import load_interlock
-
-    return analyze_interlock(load_interlock(path)).accident_rate_per_hour / HOUR
-
-
-def _of_cell(path: Path) -> float:
     from mission.safety.guards.cell import REFERENCE_PERIOD
+    from mission.safety.guards.interlock import analyze_interlock
+    from mission.safety.guards.load import load_cell, load_interlock
+
+    if "demands" in keys:
+        return analyze_interlock(load_interlock(path)).accident_rate_per_hour / HOUR
     from mission.safety.guards.cell_analysis import analyze_cell
-    from mission.safety.guards.load import load_cell
 
     result = analyze_cell(load_cell(path))
     if result.strikes_per_10000_hours is None:
@@ -102,7 +69,8 @@ def _of_cell(path: Path) -> float:
     return result.strikes_per_10000_hours / REFERENCE_PERIOD
 
 
-def _of_tree(path: Path, time: float | None) -> float:
+def _compute_tree_rate(path: Path, time: float | None) -> float:
+    """Return the mean rate [1/s] of a tree's top event over `time` [s], by default its own time."""
     from mission.safety.fault_tree.analysis import analyze_tree
     from mission.safety.fault_tree.files.load import load_tree
 
@@ -114,16 +82,12 @@ def _of_tree(path: Path, time: float | None) -> float:
             f'in a workbook, "{path.name} over 1000 h".'
         )
     count = analyze_tree(tree, time, cut_sets=0).expected_count
-    # The count is of onsets after time 0, so a top that holds by then would pass for a rare one.
+    # Only onsets after time 0 are counted, so a top event that is true at once would look rare.
     at_start = analyze_tree(tree, 0, cut_sets=0).probability or 0.0
     if count is None or at_start > count:
-        raise MissionError(
-            f"the tree {path.name} gives a probability, not a rate. Make the demand an event "
-            "with a rate, which every cut set needs."
-        )
+        hint = "Make the demand an event with a rate, which every cut set needs."
+        raise MissionError(f"the tree {path.name} gives a probability, not a rate. {hint}")
     if not count:
-        raise MissionError(
-            f"the top of the tree {path.name} never comes about, which would pass for P0. "
-            "Check its orders, house events and rates."
-        )
+        problem = f"the top event of the tree {path.name} never occurs, which would count as P0."
+        raise MissionError(f"{problem} Check its orders, house events and rates.")
     return (at_start + count) / time

@@ -1,89 +1,74 @@
-"""From a document with the keys of an assessment to its rated hazards.
-
-Reading the stopping distances, harm rates and accident records of an assessment.
-"""
+"""This module reads the values of an assessment from a document, checks them and rates them."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mission import units
 from mission.errors import MissionError, suggest_name
 from mission.formats.document import Document, KeyPath
 from mission.formats.names import NameIndex
 from mission.formats.section import Section
-from mission.safety.risk_assessment import form_layout, matrix
+from mission.safety.risk_assessment import matrix
 from mission.safety.risk_assessment.calculations import AccidentRecord, Approach, HarmRate, Stopping
 from mission.safety.risk_assessment.files.linked_files import LinkedFiles
 from mission.safety.risk_assessment.files.schema import AssessmentSchema
-from mission.safety.risk_assessment.hazard import (
-    MAX_HAZARDS,
-    MAX_MEASURES,
-    ChosenScore,
-    Evidence,
-    Hazard,
-    Measure,
-)
+from mission.safety.risk_assessment.form_layout import FORMS, ITEMS, LOST_DAYS
+from mission.safety.risk_assessment.hazard import ChosenScore, Evidence, Hazard, Measure
 from mission.safety.risk_assessment.rating import rate_hazard
 from mission.safety.risk_assessment.result import RiskAssessment
 from mission.spelling import casefold_label
+from mission.units import HOUR, parse_duration
 
-MAX_CHARACTERS = 32_000  # a spreadsheet's cell holds little more
+MAX_HAZARDS = 2000
+MAX_MEASURES = 10  # This limit is for one hazard.
+MAX_CHANNELS = 20
+MAX_CHARACTERS = 32_000  # A spreadsheet's cell holds little more.
 MAX_OWN_COLUMNS = 30
 
 
-def assessed(document: Document, path: Path) -> RiskAssessment:
+def read_assessment(document: Document, path: Path) -> RiskAssessment:
+    """Return the rated assessment in a document, which was parsed from the file at `path`."""
     if "actions" in document.data:
         problem = 'has actions to follow, not hazards to rate. Use "mission safety hazards".'
         raise MissionError(problem, document.locate("actions"))
-    written = document.validate(AssessmentSchema).model_dump(
-        exclude={"format"}, exclude_defaults=True
-    )
-    _check_lengths(document, written, ())
-    top = Section(document, {"name": path.stem} | {key: v for key, v in written.items() if v})
-    hazards, records = (
-        top.list_sections("hazards", MAX_HAZARDS),
-        top.list_sections("accidents", MAX_HAZARDS),
-    )
-    for noun, named in (("hazard", hazards), ("record", records)):
+    raw = document.validate(AssessmentSchema).model_dump(exclude={"format"}, exclude_defaults=True)
+    _check_text_lengths(document, raw, ())
+    top = Section(document, {"name": path.stem} | {key: raw[key] for key in raw if raw[key]})
+    hazards = top.list_sections("hazards", MAX_HAZARDS)
+    records = top.list_sections("accidents", MAX_HAZARDS)
+    for noun, sections in (("hazard", hazards), ("record", records)):
         names: NameIndex[None] = NameIndex(noun)
-        for each in named:
-            names.add(each.entries["name"], None, each.locate("name"))
+        for section in sections:
+            names.add(section.entries["name"], None, section.locate("name"))
     _check_own_items(top, [*hazards, *records])
     links = LinkedFiles(top)
-    return RiskAssessment(
-        name=top.entries["name"],
-        hazards=tuple(rate_hazard(_hazard(each, links)) for each in hazards),
-        accidents=tuple(map(accident_record, records)),
-        entries=top.entries,
-        source=path,
-    )
+    rated = tuple(rate_hazard(_read_hazard(section, links)) for section in hazards)
+    accidents = tuple(map(_read_accident_record, records))
+    return RiskAssessment(top.entries["name"], rated, accidents, top.entries, path)
 
 
-def _hazard(section: Section, links: LinkedFiles) -> Hazard:
+def _read_hazard(section: Section, links: LinkedFiles) -> Hazard:
+    """Read one hazard with its grades, measures and calculations. Only its name is required."""
     section.require_with("score", "severity", "probability")
     severity = _read_code(section, "severity", matrix.SEVERITIES) if "severity" in section else None
     administrative = probability = stopping = harm_rate = None
     if "probability" in section:
-        probability = _graded(section, "probability", matrix.PROBABILITIES, links)
+        probability = _read_code_or_link(section, "probability", matrix.PROBABILITIES, links)
     if "administrative" in section:
         scale = matrix.ADMINISTRATIVE_EFFECTS
         administrative = _read_code(section.get_section("administrative"), "effect", scale)
     if "stopping" in section:
-        stopping = read_stopping(section.get_section("stopping"))
+        stopping = _read_stopping(section.get_section("stopping"))
     if "harm_rate" in section:
-        harm_rate = read_harm_rate(section.get_section("harm_rate"))
+        harm_rate = _read_harm_rate(section.get_section("harm_rate"))
+    measures = section.list_sections("protective", MAX_MEASURES)
     return Hazard(
         name=section.entries["name"],
         severity=severity,
         probability=probability,
-        pick=_pick(section),
-        frequency=_read_code(section, "frequency", matrix.FREQUENCIES)
-        if "frequency" in section
-        else 0,
-        protective=tuple(
-            _measure(each, links) for each in section.list_sections("protective", MAX_MEASURES)
-        ),
+        pick=_read_chosen_score(section),
+        frequency=_read_code(section, "frequency", matrix.FREQUENCIES),
+        protective=tuple(_read_measure(measure, links) for measure in measures),
         administrative=administrative,
         stopping=stopping,
         harm_rate=harm_rate,
@@ -91,28 +76,30 @@ def _hazard(section: Section, links: LinkedFiles) -> Hazard:
     )
 
 
-def _measure(section: Section, links: LinkedFiles) -> Measure:
+def _read_measure(section: Section, links: LinkedFiles) -> Measure:
+    """Read a protective measure. Its effect may come from a linked file, except in category 0."""
     category = _read_code(section, "category", matrix.CATEGORIES)
     if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
         raise section.make_error("effect", fault)
-    effect = _graded(section, "effect", matrix.PROTECTIVE_EFFECTS, links)
-    return Measure(category, effect, _pick(section))
+    effect = _read_code_or_link(section, "effect", matrix.PROTECTIVE_EFFECTS, links)
+    return Measure(category, effect, _read_chosen_score(section))
 
 
-def _graded(
+def _read_code_or_link(
     section: Section, key: str, scale: Mapping[str, str], links: LinkedFiles
 ) -> int | Evidence:
+    """Return the digit of a code such as P2 or, if the key links to a file, that file's rate."""
     if isinstance(section.entries[key], dict):
-        return links.evidence(section.get_section(key))
+        return links.read_evidence(section.get_section(key))
     if section.entries[key].endswith((".YAML", ".YML", ".JSON", ".XML")):
         raise section.make_error(key, 'names a file. Write it as "{file: interlock.yaml}".')
     return _read_code(section, key, scale)
 
 
 def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
-    """Return the digit in a code of `scale`, such as S3 or 2a."""
-    raw = section.entries[key]
+    """Return the digit in a code of `scale`, such as S3 or 2a. The default is its first code."""
+    raw = section.entries.get(key, next(iter(scale)))
     if raw not in scale:
         is_grade = raw.isdigit() or (raw[:1].isalpha() and raw[1:].isdigit())
         hint = suggest_name("" if is_grade else raw, scale)  # A wrong grade is no misspelling.
@@ -120,115 +107,99 @@ def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
     return int(next(filter(str.isdigit, raw)))
 
 
-def _pick(section: Section) -> ChosenScore | None:
-    return (
-        ChosenScore(section.read_integer("score", 1, 20), section.locate("score"))
-        if "score" in section
-        else None
-    )
+def _read_chosen_score(section: Section) -> ChosenScore | None:
+    """Return the score from 1 to 20 that the assessor chose, or None if none is given."""
+    if "score" not in section:
+        return None
+    return ChosenScore(section.read_integer("score", 1, 20), section.locate("score"))
 
 
-def _check_lengths(document: Document, value: Any, where: KeyPath) -> None:
-    if isinstance(value, str):
-        if len(value) > MAX_CHARACTERS:
-            problem = f"this text is longer than the limit of {MAX_CHARACTERS:,} characters."
-            raise MissionError(problem, document.locate(*where))
-    elif value:
-        for step, each in value.items() if isinstance(value, dict) else enumerate(value):
-            _check_lengths(document, each, (*where, step))
-
-
-def _check_own_items(top: Section, owners: list[Section]) -> None:
-    """The assessor's own rows and columns must each have a place to themselves in the forms."""
-    for each in top.list_sections("other", MAX_HAZARDS):
-        if casefold_label(each.entries["item"]) in (
-            "",
-            *map(casefold_label, form_layout.ITEMS),
-        ):
-            raise each.make_error("item", "is empty, or form 1 already has it. Rename it.")
-    usual = {(f.tag, casefold_label(c.heading)) for f in form_layout.FORMS for c in f.columns}
-    columns = set()
-    for owner in owners:
-        is_record, filled = owner.key_path[0] == "accidents", set()
-        for each in owner.list_sections("other", MAX_OWN_COLUMNS):
-            form, item = each.entries["form"], each.entries["item"]
-            has_row = form.isdigit() or form.replace(" ", "_") in owner
-            if not (form == form_layout.LOST_DAYS.tag if is_record else has_row):
-                raise each.make_error("form", f'is "{form}", where it has no row. Choose another.')
-            if not item or (form, casefold_label(item)) in usual or (form, item) in filled:
-                raise each.make_error("item", "is empty, or that form already has it. Rename it.")
-            filled.add((form, item))
-            columns.add((form, item))
-            if len(columns) > MAX_OWN_COLUMNS:
-                raise each.make_error(
-                    "item", f"passes the limit of {MAX_OWN_COLUMNS} added columns."
-                )
-
-
-MAX_CHANNELS = 20
-
-
-def read_stopping(section: Section) -> Stopping:
+def _read_stopping(section: Section) -> Stopping:
+    """Read the stopping-distance condition of the machine, of the hand, or both."""
     section.require_with("machine_speed", "opening", "gap")
     section.require_with("hand_speed", "separation")
     section.require_with("separation", "hand_speed")
     for key in ("opening", "gap", "workpiece"):
         section.require_with(key, "machine_speed")
-    time, machine, hand = section.read("time", units.parse_duration), None, None
+    time, machine, hand = section.read("time", parse_duration), None, None
     if "machine_speed" in section:
-        room = (
-            section.read_length("opening")
-            - section.read_length("gap")
-            - section.read_length("workpiece")
-        )
-        machine = Approach(time, section.read_sizes("machine_speed", "speed"), room)
+        opening, gap, workpiece = map(section.read_length, ("opening", "gap", "workpiece"))
+        speeds = section.read_sizes("machine_speed", "speed")
+        machine = Approach(time, speeds, opening - gap - workpiece)
     if "hand_speed" in section:
-        hand = Approach(
-            time, section.read_sizes("hand_speed", "speed"), section.read_length("separation")
-        )
+        speeds = section.read_sizes("hand_speed", "speed")
+        hand = Approach(time, speeds, section.read_length("separation"))
     if not (machine or hand):
-        raise section.make_error(
-            "time", 'needs a "machine_speed" or a "hand_speed". Add one, or both.'
-        )
+        fault = 'needs a "machine_speed" or a "hand_speed". Add one, or both.'
+        raise section.make_error("time", fault)
     return Stopping(machine, hand)
 
 
-def read_harm_rate(section: Section) -> HarmRate:
+def _read_harm_rate(section: Section) -> HarmRate:
+    """Read the inputs of a predicted rate of harm. An absent one takes its worst value."""
     section.require_with("coverage", "channel")
     section.require_with("channel", "coverage")
-    count, hazard = 0, 0.0
+    count, failures = 0, 0.0
     if "channel" in section:
         channel = section.get_section("channel")
         count = channel.read_integer("count", 1, MAX_CHANNELS)
-        interval = channel.read("check", units.parse_duration)
-        hazard = channel.read_rate("rate") * channel.read_fraction("dangerous", 1.0) * interval
+        interval = channel.read("check", parse_duration)
+        failures = channel.read_rate("rate") * channel.read_fraction("dangerous", 1.0) * interval
     return HarmRate(
         event_rate=section.read_rate("event_rate"),
         exposure=section.read_fraction("exposure", 1.0),
         harm_share=section.read_fraction("harm_share", 1.0),
         coverage=section.read_fraction("coverage", 0.0),
         channels=count,
-        channel_hazard=hazard,
+        channel_hazard=failures,
         target=section.read_rate("target") if "target" in section else None,
     )
 
 
-def accident_record(section: Section) -> AccidentRecord:
+def _read_accident_record(section: Section) -> AccidentRecord:
+    """Read a record of past accidents. Disabilities and absences each need their lost days."""
     for count, days in (("disabilities", "disability_days"), ("absences", "absence_days")):
         section.require_with(days, count)
         if section.read_number(count):
             section.require_with(count, days)
-    period = section.read_optional("period", units.parse_duration)
-    if period is not None and period < units.HOUR:
-        raise section.make_error(
-            "period", 'is under an hour. Write the span of the record: "5 years".'
-        )
-    return AccidentRecord(
-        name=section.entries["name"],
-        period=period,
-        deaths=section.read_number("deaths"),
-        disabilities=section.read_number("disabilities"),
-        disability_days=section.read_number("disability_days"),
-        absences=section.read_number("absences"),
-        absence_days=section.read_number("absence_days"),
-    )
+    period = section.read_optional("period", parse_duration)
+    if period is not None and period < HOUR:
+        fault = 'is under an hour. Write the span of the record: "5 years".'
+        raise section.make_error("period", fault)
+    keys = ("deaths", "disabilities", "disability_days", "absences", "absence_days")
+    numbers = {key: section.read_number(key) for key in keys}
+    return AccidentRecord(section.entries["name"], period, **numbers)
+
+
+def _check_text_lengths(document: Document, value: Any, key_path: KeyPath) -> None:
+    """Raise MissionError if any text inside `value` is too long for a spreadsheet's cell."""
+    if isinstance(value, str):
+        if len(value) > MAX_CHARACTERS:
+            problem = f"this text is longer than the limit of {MAX_CHARACTERS:,} characters."
+            raise MissionError(problem, document.locate(*key_path))
+    elif value:
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            _check_text_lengths(document, inner, (*key_path, key))
+
+
+def _check_own_items(top: Section, owners: list[Section]) -> None:
+    """Raise MissionError if a row or column that the assessor adds has no free spot in a form."""
+    for own in top.list_sections("other", MAX_HAZARDS):
+        if casefold_label(own.entries["item"]) in ("", *map(casefold_label, ITEMS)):
+            raise own.make_error("item", "is empty, or form 1 already has it. Rename it.")
+    taken = {(form.tag, casefold_label(col.heading)) for form in FORMS for col in form.columns}
+    columns = set()
+    for owner in owners:
+        is_record, filled = owner.key_path[0] == "accidents", set()
+        for own in owner.list_sections("other", MAX_OWN_COLUMNS):
+            tag, item = own.entries["form"], own.entries["item"]
+            has_row = tag.isdigit() or tag.replace(" ", "_") in owner
+            if not (tag == LOST_DAYS.tag if is_record else has_row):
+                raise own.make_error("form", f'is "{tag}", where it has no row. Choose another.')
+            if not item or (tag, casefold_label(item)) in taken or (tag, item) in filled:
+                raise own.make_error("item", "is empty, or that form already has it. Rename it.")
+            filled.add((tag, item))
+            columns.add((tag, item))
+            if len(columns) > MAX_OWN_COLUMNS:
+                fault = f"passes the limit of {MAX_OWN_COLUMNS} added columns."
+                raise own.make_error("item", fault)

@@ -1,4 +1,4 @@
-"""The keys of a risk assessment. Its workbook is read into the same keys."""
+"""This module lists the keys of a risk assessment. A workbook is read into the same keys."""
 
 from typing import Annotated, Any, Literal
 
@@ -10,17 +10,17 @@ from mission.safety.risk_assessment.form_layout import LIMITS
 from mission.spelling import normalize_symbols
 
 
-def _upper(value: Any) -> Any:
+def _uppercase_text(value: Any) -> Any:
     return normalize_symbols(value).upper() if isinstance(value, str) else value
 
 
-def _listed(value: object) -> object:
-    """One measure may be written without a list around it, as the administrative one is."""
+def _wrap_in_list(value: object) -> object:
+    """Return a single mapping as a list of one, so that one measure needs no list around it."""
     return [value] if isinstance(value, dict) else value
 
 
-# Such as S3 or F2. The reader checks it against its scale.
-Code = Annotated[str, BeforeValidator(_upper)]
+# A code is a grade such as S3 or F2. The reader checks it against its scale.
+Code = Annotated[str, BeforeValidator(_uppercase_text)]
 Speeds = Quantity | Annotated[list[Quantity], Field(min_length=1)]
 
 LimitSchema: Any = create_model(
@@ -31,14 +31,14 @@ LimitSchema: Any = create_model(
 
 
 class ItemSchema(Schema):
-    """A row of the assessor's own in form 1."""
+    """This is a row that the assessor adds to form 1."""
 
     item: Name
     text: FreeText = ""
 
 
 class ColumnSchema(ItemSchema):
-    """An entry in a column of the assessor's own."""
+    """This is an entry in a column that the assessor adds."""
 
     form: Annotated[Literal["2", "3", "4", "stopping", "harm rate", "lost days"], Lowercase]
 
@@ -110,7 +110,7 @@ class HazardSchema(Schema):
     probability: Code | LinkedSchema | None = None
     score: Quantity | None = None
     frequency: Code | None = None
-    protective: Annotated[list[MeasureSchema], BeforeValidator(_listed)] = []
+    protective: Annotated[list[MeasureSchema], BeforeValidator(_wrap_in_list)] = []
     residual_risk: FreeText = ""
     administrative: AdministrativeSchema | None = None
     remarks: FreeText = ""

@@ -1,4 +1,4 @@
-"""A workbook as a document with the keys of the YAML file, and errors that name the cell."""
+"""This module reads a workbook into the keys of the YAML file, with errors that name the cell."""
 
 import re
 from pathlib import Path
@@ -8,127 +8,127 @@ from mission.errors import MissionError, SourceLocation, warn
 from mission.formats.document import Document, KeyPath, SchemaT
 from mission.formats.names import NameIndex
 from mission.formats.yaml import LocatedDict
-from mission.safety.risk_assessment import form_layout
-from mission.safety.risk_assessment.files.xlsx_sheets import InputCell, tables
-from mission.safety.risk_assessment.form_layout import Form
-from mission.safety.risk_assessment.forms import OVER
+from mission.safety.risk_assessment.files.xlsx_sheets import InputCell, read_forms
+from mission.safety.risk_assessment.form_layout import FORM_1, FORM_2, ITEMS, LOST_DAYS, Form
 from mission.spelling import casefold_label, casefold_name
 
-_LINK = re.compile(rf"(?P<file>.+?\.[a-z]\w*)(?:{OVER}(?P<time>.+))?", re.IGNORECASE)
-_ITEMS = {casefold_label(label): tuple(key.split(".")) for label, key in form_layout.ITEMS.items()}
+_LINK = re.compile(r"(?P<file>.+?\.[a-z]\w*)(?: over (?P<time>.+))?", re.IGNORECASE)
+_ITEM_PATHS = {casefold_label(label): tuple(key.split(".")) for label, key in ITEMS.items()}
 
 
 class WorkbookDocument(Document):
+    """This document holds the entries of a workbook, and remembers the cell of each one."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(path, LocatedDict())
         self._cells: dict[KeyPath, InputCell] = {}
         self._hazards: NameIndex[int] = NameIndex("hazard in form 2 named")
-        self._asked: InputCell | None = None
-        for form, sheet, rows in tables(path):
-            if form is form_layout.FORM_2 and not rows:
-                raise MissionError("lists no hazard. Fill in a row for each.", sheet)
+        self._last_located: InputCell | None = None
+        for form, location, rows in read_forms(path):
+            if form is FORM_2 and not rows:
+                raise MissionError("lists no hazard. Fill in a row for each.", location)
             for row in rows:
-                if form is form_layout.FORM_1:
-                    self._read_item(row)
+                if form is FORM_1:
+                    self._read_form_1_row(row)
                 else:
-                    self._read_row(form, row)
+                    self._read_named_row(form, row)
 
-    def locate(self, *where: str | int) -> SourceLocation:
-        """The cell of a value, or else the first of those that would hold it or its parts."""
-        for length in range(len(where), 0, -1):
-            for way, entry in self._nearest(where[:length]):
-                self._asked = entry if way[: len(where)] == where else None
-                return entry.place
+    def locate(self, *key_path: str | int) -> SourceLocation:
+        """Return the cell of a value, or else the first cell of its parts or of its parent."""
+        for length in range(len(key_path), 0, -1):
+            prefix = key_path[:length]
+            for path in [prefix] if prefix in self._cells else self._cells:
+                if path[:length] == prefix:
+                    is_inside = path[: len(key_path)] == key_path
+                    self._last_located = self._cells[path] if is_inside else None
+                    return self._cells[path].location
         return SourceLocation(self.file)
 
-    def _nearest(self, where: KeyPath) -> list[tuple[KeyPath, InputCell]]:
-        if where in self._cells:
-            return [(where, self._cells[where])]
-        return [each for each in self._cells.items() if each[0][: len(where)] == where]
-
     def validate(self, schema: type[SchemaT]) -> SchemaT:
+        """Return the entries checked against `schema`. Report a missing key as an empty cell."""
         try:
             return super().validate(schema)
         except MissionError as error:
-            if self._asked is None or self._asked.text:
+            cell = self._last_located
+            if cell is None or cell.text:
                 raise
-            problem = f'"{self._asked.column.heading}" is empty, and what is beside it needs it.'
+            problem = f'"{cell.column.heading}" is empty, and what is beside it needs it.'
             raise MissionError(f"{problem} Fill it in.", error.place) from None
 
-    def _read_item(self, row: list[InputCell]) -> None:
-        cells = {each.column.key: each for each in row}
-        item, text = cells["item"], cells["text"]
-        for each in row:
-            if each.column.key == "other" and each.text:
-                warn('is not read. Put it under "Entry", or in a row of its own.', each.place)
-        if usual := _ITEMS.get(casefold_label(item.text)):
-            self._set(usual, text)
-        elif item.text or text.text:
-            where = self._append(("other",))
-            self._set((*where, "item"), item)
-            self._set((*where, "text"), text)
+    def _read_form_1_row(self, row: list[InputCell]) -> None:
+        """Store a row of form 1 under its item's key or, if the assessor added it, in "other"."""
+        cells = {cell.column.key: cell for cell in row}
+        item, entry = cells["item"], cells["text"]
+        for cell in row:
+            if cell.column.key == "other" and cell.text:
+                warn('is not read. Put it under "Entry", or in a row of its own.', cell.location)
+        if standard_path := _ITEM_PATHS.get(casefold_label(item.text)):
+            self._store(standard_path, entry)
+        elif item.text or entry.text:
+            key_path = self._append_mapping((), "other")
+            self._store((*key_path, "item"), item)
+            self._store((*key_path, "text"), entry)
 
-    def _read_row(self, form: Form, row: list[InputCell]) -> None:
-        name = next(each for each in row if each.column.key == "name")
+    def _read_named_row(self, form: Form, row: list[InputCell]) -> None:
+        """Store a row under the hazard or accident record that it names, which may be a new one."""
+        name = next(cell for cell in row if cell.column.key == "name")
         if not name.text:
-            raise MissionError(f'"{name.column.heading}" is empty. Give its name.', name.place)
-        if form is form_layout.FORM_2 or form is form_layout.LOST_DAYS:
-            owner = self._append(("hazards" if form is form_layout.FORM_2 else "accidents",))
-            self._set((*owner, "name"), name)
-            if form is form_layout.FORM_2:
-                self._hazards.add(name.text, int(owner[1]), name.place)
+            raise MissionError(f'"{name.column.heading}" is empty. Give its name.', name.location)
+        if form is FORM_2 or form is LOST_DAYS:
+            owner = self._append_mapping((), "hazards" if form is FORM_2 else "accidents")
+            self._store((*owner, "name"), name)
+            if form is FORM_2:
+                self._hazards.add(name.text, int(owner[1]), name.location)
         else:
-            owner = "hazards", self._hazards.find(name.text, name.place)
-        is_measure = any(each.text for each in row if each.column.key.startswith("protective."))
-        measure = self._append((*owner, "protective")) if is_measure else None
-        for entry in row:
-            first, *rest = entry.column.key.split(".")
-            if first == "protective":
-                if measure:
-                    self._set((*measure, *rest), entry)
-            elif first == "other":
-                self._add_own(owner, form, entry)
-            elif first != "name":
-                self._set((*owner, first, *rest), entry)
+            owner = "hazards", self._hazards.find(name.text, name.location)
+        has_measure = any(cell.text for cell in row if cell.column.key.startswith("protective."))
+        measure = self._append_mapping(owner, "protective") if has_measure else None
+        for cell in row:
+            first, *rest = cell.column.key.split(".")
+            if first == "protective" and measure:
+                self._store((*measure, *rest), cell)
+            elif first == "other" and cell.text:
+                self._store_own_column(owner, form, cell)
+            elif first not in ("protective", "other", "name"):
+                self._store((*owner, first, *rest), cell)
 
-    def _add_own(self, owner: KeyPath, form: Form, entry: InputCell) -> None:
-        if not entry.text:
-            return
-        item = {"form": form.tag, "item": entry.column.heading}
-        for earlier in self._holder(owner).get("other", ()):
+    def _store_own_column(self, owner: KeyPath, form: Form, cell: InputCell) -> None:
+        """Store a cell of a column that the assessor added. An owner's further rows add lines."""
+        item = {"form": form.tag, "item": cell.column.heading}
+        for earlier in self._ensure_mapping(owner).get("other", ()):
             if earlier.items() >= item.items():
-                earlier["text"] += f"\n{entry.text}"
+                earlier["text"] += f"\n{cell.text}"
                 return
-        where = self._append((*owner, "other"))
-        self._holder(where).update(item)
-        self._set((*where, "text"), entry)
+        key_path = self._append_mapping(owner, "other")
+        self._ensure_mapping(key_path).update(item)
+        self._store((*key_path, "text"), cell)
 
-    def _holder(self, where: KeyPath) -> Any:
+    def _ensure_mapping(self, key_path: KeyPath) -> Any:
+        """Return the mapping at a key path, and create it and its parents if they are absent."""
         value: Any = self.data
-        for step in where:
-            value = value[step] if isinstance(step, int) else value.setdefault(step, {})
+        for key in key_path:
+            value = value[key] if isinstance(key, int) else value.setdefault(key, {})
         return value
 
-    def _append(self, where: KeyPath) -> KeyPath:
-        items = self._holder(where[:-1]).setdefault(where[-1], [])
+    def _append_mapping(self, owner: KeyPath, key: str) -> KeyPath:
+        """Add an empty mapping to the owner's list `key`, and return the mapping's key path."""
+        items = self._ensure_mapping(owner).setdefault(key, [])
         items.append({})
-        return (*where, len(items) - 1)
+        return (*owner, key, len(items) - 1)
 
-    def _set(self, where: KeyPath, entry: InputCell) -> None:
-        earlier = self._cells.setdefault(where, entry)
-        if not entry.text:
+    def _store(self, key_path: KeyPath, cell: InputCell) -> None:
+        """Store a cell's text, link or speeds at a key path. Raise if another cell disagrees."""
+        earlier = self._cells.setdefault(key_path, cell)
+        if not cell.text:
             return
-        if earlier.text and casefold_name(earlier.text) != casefold_name(entry.text):
-            cell = earlier.place.file.rpartition(", ")[2]
-            problem = f"differs from {cell}, which holds the same item. Put it in one cell."
-            raise MissionError(problem, entry.place)
-        self._cells[where] = entry
-        self._holder(where[:-1])[where[-1]] = _value(entry)
-
-
-def _value(entry: InputCell) -> Any:
-    if entry.column.may_link and (link := _LINK.fullmatch(entry.text)):
-        return {key: text for key, text in link.groupdict().items() if text}
-    if entry.column.key.endswith("_speed") and ";" in entry.text:
-        return [each.strip() for each in entry.text.split(";")]
-    return entry.text
+        if earlier.text and casefold_name(earlier.text) != casefold_name(cell.text):
+            address = earlier.location.file.rpartition(", ")[2]
+            problem = f"differs from {address}, which holds the same item. Put it in one cell."
+            raise MissionError(problem, cell.location)
+        value: Any = cell.text
+        if cell.column.may_link and (link := _LINK.fullmatch(cell.text)):
+            value = {key: text for key, text in link.groupdict().items() if text}
+        elif cell.column.key.endswith("_speed") and ";" in cell.text:
+            value = [speed.strip() for speed in cell.text.split(";")]
+        self._cells[key_path] = cell
+        self._ensure_mapping(key_path[:-1])[key_path[-1]] = value

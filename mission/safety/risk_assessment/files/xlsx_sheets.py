@@ -1,4 +1,4 @@
-"""Finding the forms in a workbook, and their cells as text."""
+"""This module finds the forms in a workbook that people have edited, and reads their cells."""
 
 import datetime
 import difflib
@@ -14,179 +14,161 @@ from mission.spelling import casefold_label, normalize_text
 
 MAX_UNPACKED = 64 * 2**20
 MAX_CELLS = 500_000
+HIDDEN_HEADINGS = ("As rated", "Out of date")  # These columns notice edits, and are not read.
 
-# The headings of the hidden columns that notice edits.
-WATCHING = ("As rated", "Out of date")
-
-_ROWS_TO_HEADINGS = 30
-
-
-@dataclass(frozen=True)
-class UnreadableCell:
-    """A cell without a value that could be read."""
-
-    problem: str
+# A grid has the cells that are not empty, by row and then by column, counted from 1. An unreadable
+# cell holds its error, which is raised only if a form needs that cell.
+Grid = dict[int, dict[int, str | MissionError]]
 
 
 @dataclass(frozen=True)
 class InputCell:
+    """An input cell holds the text that the assessor typed in one column of a form."""
+
     column: FormColumn
     text: str
-    place: SourceLocation
+    location: SourceLocation
 
 
-# Cells that are not empty, by row and then by column, counted from 1.
-Grid = dict[int, dict[int, str | UnreadableCell]]
-
-
-def tables(path: Path) -> Iterator[tuple[Form, SourceLocation, list[list[InputCell]]]]:
-    """Each form that the workbook has, and the entries of its rows that are not empty."""
-    grids = _grids(path)
+def read_forms(path: Path) -> Iterator[tuple[Form, SourceLocation, list[list[InputCell]]]]:
+    """Yield each form of a workbook, the location of its sheet, and its rows that are not empty."""
+    grids = _read_grids(path)
     for form in FORMS:
-        title = _sheet_of(form, grids, SourceLocation(str(path)))
+        title = _find_sheet(form, grids, SourceLocation(str(path)))
         if title is not None:
-            if form is FORM_1 and _heading_row(form, grids[title]) is None:
-                grids[title] = _headed(grids[title])
-            sheet = _Sheet(f'{path}, sheet "{title}"', grids[title])
-            yield form, SourceLocation(sheet.name), list(sheet.rows(form))
+            if form is FORM_1 and _find_heading_row(form, grids[title]) is None:
+                grids[title] = _restore_form_1_headings(grids[title])
+            sheet = SourceLocation(f'{path}, sheet "{title}"')
+            yield form, sheet, list(_read_rows(form, grids[title], sheet))
 
 
-def _grids(path: Path) -> dict[str, Grid]:
-    with open_workbook(path, formulas=True, max_bytes=MAX_UNPACKED) as book:
-        formulas = {where for where, cell in _cells(book, path) if cell.data_type == "f"}
-    with open_workbook(path, max_bytes=MAX_UNPACKED) as book:
-        grids: dict[str, Grid] = {sheet.title: {} for sheet in book.worksheets}
-        for (title, row, column), cell in _cells(book, path):
-            if text := _text(cell, (title, row, column) in formulas):
+def _read_grids(path: Path) -> dict[str, Grid]:
+    """Return the cells of every sheet by the sheet's title. A formula reads as its saved value."""
+    with open_workbook(path, formulas=True, max_bytes=MAX_UNPACKED) as workbook:
+        formulas = {key for key, cell in _list_cells(workbook, path) if cell.data_type == "f"}
+    with open_workbook(path, max_bytes=MAX_UNPACKED) as workbook:
+        grids: dict[str, Grid] = {sheet.title: {} for sheet in workbook.worksheets}
+        for (title, row, column), cell in _list_cells(workbook, path):
+            if text := _convert_to_text(cell, (title, row, column) in formulas):
                 grids[title].setdefault(row, {})[column] = text
     return grids
 
 
-def _cells(book: Any, path: Path) -> Iterator[tuple[tuple[str, int, int], Any]]:
+def _list_cells(workbook: Any, path: Path) -> Iterator[tuple[tuple[str, int, int], Any]]:
+    """Yield ((sheet title, row, column), cell) for all cells, and raise if there are too many."""
     count = 0
-    for sheet in book.worksheets:
+    for sheet in workbook.worksheets:
         for row in sheet.iter_rows():
             if (count := count + len(row)) > MAX_CELLS:
                 problem = f"has more than the limit of {MAX_CELLS:,} cells. Remove other sheets."
                 raise MissionError(problem, SourceLocation(str(path)))
             for cell in row:
-                if hasattr(cell, "row"):  # gaps in a row are filled with cells that have none
+                if hasattr(cell, "row"):  # The cells that fill gaps in a row have no position.
                     yield (sheet.title, cell.row, cell.column), cell
 
 
-def _text(cell: Any, is_formula: bool) -> str | UnreadableCell:
+def _convert_to_text(cell: Any, is_formula: bool) -> str | MissionError:
+    """Return a cell's value as text, or else the error that says why it has no usable value."""
     value = cell.value
     if cell.data_type == "e":
-        return UnreadableCell(
-            f"holds the error {value}. Correct it; to type text, put ' before it."
-        )
+        return MissionError(f"holds the error {value}. Correct it; to type text, put ' before it.")
     if value is None:
         unsaved = "holds a formula with no saved value. Save the workbook in a spreadsheet program."
-        return UnreadableCell(unsaved) if is_formula and cell.data_type == "n" else ""
+        return MissionError(unsaved) if is_formula and cell.data_type == "n" else ""
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
         return f"{value:.15g}"
-    return normalize_text(
-        str(value).replace("_x000D_\n", "\n")
-    )  # how Excel saves a carriage return
+    return normalize_text(str(value).replace("_x000D_\n", "\n"))  # Excel saves CR in this way.
 
 
-def _sheet_of(form: Form, grids: dict[str, Grid], place: SourceLocation) -> str | None:
-    """By its name or, if it was renamed, by its headings."""
-    named = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
-    found = named or [title for title, grid in grids.items() if _heading_row(form, grid)]
-    if len(found) > 1:
-        problem = f'"{found[0]}" and "{found[1]}" both look like {form.name}.'
-        raise MissionError(f'{problem} Name the right one "{form.name}".', place)
-    if form.required and not found:
-        raise MissionError(
-            f'has no sheet "{form.name}". Start from a workbook that '
-            '"mission safety risk risk.yaml --forms risk.xlsx" wrote.',
-            place,
-        )
-    return found[0] if found else None
+def _find_sheet(form: Form, grids: dict[str, Grid], location: SourceLocation) -> str | None:
+    """Return the title of a form's sheet, found by name or by headings. None means it is absent."""
+    titles = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
+    titles = titles or [title for title, grid in grids.items() if _find_heading_row(form, grid)]
+    if len(titles) > 1:
+        problem = f'"{titles[0]}" and "{titles[1]}" both look like {form.name}.'
+        raise MissionError(f'{problem} Name the right one "{form.name}".', location)
+    if form.required and not titles:
+        hint = 'Start from a workbook that "mission safety risk risk.yaml --forms risk.xlsx" wrote.'
+        raise MissionError(f'has no sheet "{form.name}". {hint}', location)
+    return titles[0] if titles else None
 
 
-def _heading_row(form: Form, grid: Grid) -> int | None:
-    """The first row with most of the form's headings for entries."""
-    wanted = {casefold_label(each.heading) for each in form.columns if not each.result}
-    for row in list(grid)[:_ROWS_TO_HEADINGS]:
-        found = {casefold_label(each) for each in grid[row].values() if isinstance(each, str)}
-        if 2 * len(found & wanted) > len(wanted):
+def _find_heading_row(form: Form, grid: Grid) -> int | None:
+    """Return the first of the top 30 filled rows that has most of the form's input headings."""
+    wanted = {casefold_label(column.heading) for column in form.columns if not column.result}
+    for row in list(grid)[:30]:
+        labels = {casefold_label(text) for text in grid[row].values() if isinstance(text, str)}
+        if 2 * len(labels & wanted) > len(wanted):
             return row
     return None
 
 
-def _headed(grid: Grid) -> Grid:
-    """Form 1 is known by its items, so it can do without its headings."""
-    known = set(map(casefold_label, ITEMS))
-    for row, cells in grid.items():
-        for n, text in cells.items():
-            if isinstance(text, str) and casefold_label(text) in known:
-                headings: dict[int, str | UnreadableCell] = {
-                    n + step: each.heading for step, each in enumerate(FORM_1.columns)
-                }
-                return {row - 1: headings} | {r: each for r, each in grid.items() if r >= row}
+def _restore_form_1_headings(grid: Grid) -> Grid:
+    """Return the grid from its first known item of form 1, with the headings put above that."""
+    items = set(map(casefold_label, ITEMS))
+    for top, cells in grid.items():
+        for left, text in cells.items():
+            if isinstance(text, str) and casefold_label(text) in items:
+                headings = enumerate((column.heading for column in FORM_1.columns), left)
+                return {top - 1: dict(headings), **{row: grid[row] for row in grid if row >= top}}
     return grid
 
 
-@dataclass(frozen=True)
-class _Sheet:
-    name: str
-    grid: Grid
+def _locate_cell(sheet: SourceLocation, row: int, column: int) -> SourceLocation:
+    """Return the location of a cell for messages, such as 'risk.xlsx, sheet "Form 3", cell C5'."""
+    from openpyxl.utils import get_column_letter
 
-    def _place(self, row: int, column: int) -> SourceLocation:
-        from openpyxl.utils import get_column_letter
+    return SourceLocation(f"{sheet}, cell {get_column_letter(column)}{row}")
 
-        return SourceLocation(f"{self.name}, cell {get_column_letter(column)}{row}")
 
-    def _text(self, row: int, column: int) -> str:
-        text = self.grid[row].get(column, "")
-        if isinstance(text, UnreadableCell):
-            raise MissionError(text.problem, self._place(row, column))
-        return text
+def _get_text(grid: Grid, sheet: SourceLocation, row: int, column: int) -> str:
+    """Return the text of a cell, or raise its error if the cell is unreadable."""
+    text = grid[row].get(column, "")
+    if isinstance(text, MissionError):
+        raise MissionError(text.problem, _locate_cell(sheet, row, column))
+    return text
 
-    def rows(self, form: Form) -> Iterator[list[InputCell]]:
-        top = _heading_row(form, self.grid)
-        if top is None:
-            listed = ", ".join(f'"{each.heading}"' for each in form.columns if not each.result)
-            raise MissionError(
-                f"has no row of headings. Restore {listed}.", SourceLocation(self.name)
-            )
-        columns, headings = self._columns(form, top), self.grid[top]
-        for row in (each for each in self.grid if each > top):
-            if all(headings.get(n) == text for n, text in self.grid[row].items()):
-                continue  # the headings again
-            for n in sorted(self.grid[row].keys() - headings.keys()):
-                warn("is under no heading, so it is not read.", self._place(row, n))
-            entries = [
-                InputCell(column, self._text(row, n), self._place(row, n))
+
+def _read_rows(form: Form, grid: Grid, sheet: SourceLocation) -> Iterator[list[InputCell]]:
+    """Yield the input cells of each filled row below the headings, and warn of stray cells."""
+    top = _find_heading_row(form, grid)
+    if top is None:
+        wanted = ", ".join(f'"{column.heading}"' for column in form.columns if not column.result)
+        raise MissionError(f"has no row of headings. Restore {wanted}.", sheet)
+    columns = _find_columns(form, grid, sheet, top)
+    for row, texts in grid.items():
+        if row > top and not texts.items() <= grid[top].items():  # Headings may be repeated.
+            for n in sorted(texts.keys() - grid[top].keys()):
+                warn("is under no heading, so it is not read.", _locate_cell(sheet, row, n))
+            cells = [
+                InputCell(column, _get_text(grid, sheet, row, n), _locate_cell(sheet, row, n))
                 for n, column in columns.items()
             ]
-            if any(each.text for each in entries):
-                yield entries
+            if any(cell.text for cell in cells):
+                yield cells
 
-    def _columns(self, form: Form, top: int) -> dict[int, FormColumn]:
-        """The columns that hold entries, with the assessor's own."""
-        usual = {casefold_label(each.heading): each for each in form.columns}
-        found: dict[int, FormColumn] = {}
-        for n in self.grid[top]:
-            heading = " ".join(self._text(top, n).split())
-            column = usual.get(casefold_label(heading), FormColumn(heading, "other", 0))
-            if column in found.values():
-                problem = f'the heading "{heading}" is given twice. Rename one.'
-                raise MissionError(problem, self._place(top, n))
-            if not column.result and casefold_label(heading) not in map(casefold_label, WATCHING):
-                found[n] = column
-        own = {each.heading: n for n, each in found.items() if each.key == "other"}
-        for column in form.columns:
-            if not column.result and column not in found.values():
-                problem = f'the column "{column.heading}" is missing.'
-                if near := difflib.get_close_matches(column.heading, own, n=1):
-                    problem += f' If it is "{near[0]}", restore its heading.'
-                    raise MissionError(problem, self._place(top, own[near[0]]))
-                raise MissionError(
-                    f"{problem} Put it back; it may be hidden.", SourceLocation(self.name)
-                )
-        return found
+
+def _find_columns(form: Form, grid: Grid, sheet: SourceLocation, top: int) -> dict[int, FormColumn]:
+    """Return the input columns by number, as row `top` names them. Raise if one is missing."""
+    standard = {casefold_label(column.heading): column for column in form.columns}
+    hidden = set(map(casefold_label, HIDDEN_HEADINGS))
+    inputs: dict[int, FormColumn] = {}
+    for n in grid[top]:
+        heading = " ".join(_get_text(grid, sheet, top, n).split())
+        column = standard.get(casefold_label(heading), FormColumn(heading, "other", 0))
+        if column in inputs.values():
+            problem = f'the heading "{heading}" is given twice. Rename one.'
+            raise MissionError(problem, _locate_cell(sheet, top, n))
+        if not column.result and casefold_label(heading) not in hidden:
+            inputs[n] = column
+    own = {column.heading: n for n, column in inputs.items() if column.key == "other"}
+    for column in form.columns:
+        if not column.result and column not in inputs.values():
+            problem = f'the column "{column.heading}" is missing.'
+            if near := difflib.get_close_matches(column.heading, own, n=1):
+                problem += f' If it is "{near[0]}", restore its heading.'
+                raise MissionError(problem, _locate_cell(sheet, top, own[near[0]]))
+            raise MissionError(f"{problem} Put it back; it may be hidden.", sheet)
+    return inputs
