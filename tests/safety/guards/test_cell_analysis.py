@@ -1,4 +1,4 @@
-"""The machining cell against the figures of Sato's chapter 6."""
+"""These tests check the machining cell against the values in chapter 6 of Sato's thesis."""
 
 import json
 from dataclasses import replace
@@ -33,10 +33,12 @@ PIPE = ("--arm", "inspection-7", "--task", "pipe-inspection")
         ("both", 1e5, 100, 8.3281e-8),
     ],
 )
-def test_the_strikes_of_the_thesis(guard, ratio, hours, strikes):
+def test_the_strikes_match_the_thesis(guard, ratio, hours, strikes):
     result = analyze_cell(load_cell(), guard=guard, fail_safe_ratio=ratio, inspection=f"{hours} h")
     assert float(f"{result.strikes_per_10000_hours:.5g}") == strikes
-    assert sum(result.cuts.values()) == pytest.approx(result.strikes_per_10000_hours)
+    assert sum(result.cuts.values()) == pytest.approx(
+        result.strikes_per_10000_hours, rel=1e-12, abs=0
+    )
 
 
 def test_inspections_so_frequent_that_they_cut_stays_short_draw_a_warning():
@@ -44,7 +46,7 @@ def test_inspections_so_frequent_that_they_cut_stays_short_draw_a_warning():
         analyze_cell(load_cell(), inspection="1 min")
 
 
-def test_the_sample_of_format_1():
+def test_the_sample_of_format_1_keeps_its_strikes():
     assert f"{analyze_cell(load_cell(SAMPLE)).strikes_per_10000_hours:.4e}" == "8.3281e-08"
 
 
@@ -55,16 +57,16 @@ def test_an_arm_gives_the_motions_and_adds_entries():
     result = analyze_cell(load_cell(SAMPLE), arm, task, **options)
     moving = sum(phase.duration for phase in task.phases)
     assert result.cell.motion == RecurringEvent(1 / 180, moving)
-    chances = [0, analysis.failure_probability, analysis.recovery.failure_probability]
-    assert [case.failure_probability for case in result.cases] == chances
-    for case, chance in zip(result.cases, chances, strict=True):
-        inside = (0.01 * 12 + 20 * chance * 120) / 3600  # the share of time
+    probabilities = [0, analysis.failure_probability, analysis.recovery.failure_probability]
+    assert [case.failure_probability for case in result.cases] == probabilities
+    for case, probability in zip(result.cases, probabilities, strict=True):
+        inside = (0.01 * 12 + 20 * probability * 120) / 3600  # This is a fraction of the time.
         expected = 1e4 * 20 * inside * (1 - 0.997**2)
-        assert case.strikes["manual-stop"] == pytest.approx(expected, rel=1e-4)
+        assert case.strikes["manual-stop"] == pytest.approx(expected, rel=1e-4, abs=0)
     assert result.strikes_per_10000_hours == result.cases[-1].strikes["manual-stop"]
 
 
-def test_waits_part_the_motions():
+def test_waits_separate_the_motions():
     arm, task = mission.load_arm("inspection-7"), mission.load_task("pipe-inspection")
     first, *rest = task.phases
     phases = [first, mission.Phase("20 s"), *rest, mission.Phase("10 s")]
@@ -73,16 +75,19 @@ def test_waits_part_the_motions():
     )
     motion = analyze_cell(load_cell(), arm, paused, failures=0).cell.motion
     moving = sum(phase.duration for phase in task.phases)
-    assert (motion.rate, motion.duration) == pytest.approx((2 / (30 + moving), moving / 2))
+    expected = (2 / (30 + moving), moving / 2)
+    assert (motion.rate, motion.duration) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 def test_an_arm_that_never_stands_still_is_the_limit_of_one_that_hardly_does():
-    busy, nearly = (replace(load_cell(), motion=RecurringEvent(0.1, each)) for each in (10, 9.9999))
+    busy, nearly = (
+        replace(load_cell(), motion=RecurringEvent(0.1, duration)) for duration in (10, 9.9999)
+    )
     strikes = [analyze_cell(cell).strikes_per_10000_hours for cell in (busy, nearly)]
-    assert strikes[0] == pytest.approx(strikes[1], rel=1e-6)
+    assert strikes[0] == pytest.approx(strikes[1], rel=1e-6, abs=0)
 
 
-def test_the_command(write, command):
+def test_the_command_prints_the_released_json_keys(write, command):
     name = write("cell.yaml", WITHOUT_MOTION + "arm: inspection-7\ntask: pipe-inspection\n")
     run = command("safety", "cell", name, "--failures", 0, "--json")
     result = json.loads(run.out)
@@ -97,7 +102,7 @@ def test_the_command(write, command):
     assert "never stands still" in run.err
 
 
-def test_a_task_that_the_arm_cannot_do(write, command):
+def test_a_task_that_the_arm_cannot_do_exits_with_1(write, command):
     phases = "phases: [{duration: 1 s, by: {xyz: [9 m, 0, 0]}}]"
     task = write("far.yaml", f"start: {{q: [0, 40 deg, -80 deg, -85 deg, 0, 35 deg, 0]}}\n{phases}")
     run = command("safety", "cell", *PIPE[:3], task, "--cycle", "1 min", "--report", "cell.html")
@@ -120,7 +125,7 @@ def test_a_task_that_the_arm_cannot_do(write, command):
     ],
     ids=range(9),
 )
-def test_bad_input(write, command, text, flags, message):
+def test_bad_input_is_named(write, command, text, flags, message):
     run = command("safety", "cell", write("cell.yaml", text), *flags)
     assert (run.code, run.out) == (2, "")
     assert message in run.err

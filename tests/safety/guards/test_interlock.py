@@ -1,4 +1,4 @@
-"""Safety systems against Table 2 of Umezaki and others, and against closed forms."""
+"""These tests check interlocks against Table 2 of Umezaki and others, and closed forms."""
 
 import json
 import math
@@ -12,16 +12,16 @@ from mission import MissionWarning
 from mission.safety.guards.interlock import Subsystem, analyze_interlock
 from mission.safety.guards.load import load_interlock
 
-SURE = "{rate: 1e-3/h, dangerous: 1e-3, check: 1e-5 h}"
+RELIABLE = "{rate: 1e-3/h, dangerous: 1e-3, check: 1e-5 h}"
 
 
 def table_2(count=3, dangerous=1, hours=0.5, more=""):
     channel = f"{{count: {count}, rate: 1e-3/h, dangerous: {dangerous}, check: {hours} h}}"
     demands = "".join(
-        f"  - name: {name}\n    rate: {rate}/h\n    channel: {channel}\n    voter: {SURE}\n"
+        f"  - name: {name}\n    rate: {rate}/h\n    channel: {channel}\n    voter: {RELIABLE}\n"
         for name, rate in (("entry", 0.1), ("runaway", 1e-3))
     )
-    return f"target: 1e-11/h\navoidance_failure: 1\ngate: {SURE}\ndemands:\n{demands}{more}"
+    return f"target: 1e-11/h\navoidance_failure: 1\ngate: {RELIABLE}\ndemands:\n{demands}{more}"
 
 
 @pytest.fixture
@@ -50,14 +50,14 @@ def test_the_exact_means_of_table_2(analysis, dangerous, hours, rates):
 
 def test_the_approximation_gives_the_printed_row(analysis):
     rates = [analysis(table_2(count, 0.1, 1000)).approximate_rate_per_hour for count in (1, 2, 3)]
-    assert rates == pytest.approx([5.0e-3, 3.3e-4, 2.5e-5], rel=0.025)
+    assert rates == pytest.approx([5.0e-3, 3.3e-4, 2.5e-5], rel=0.025, abs=0)
 
 
 @pytest.mark.parametrize("count", [1, 2, 5, 16])
-@pytest.mark.parametrize("exposure", ["1e-12", "1e-3", "1", "40", "1e9"])
-def test_the_mean_is_the_binomial_sum(count, exposure):
+@pytest.mark.parametrize("expected_failures", ["1e-12", "1e-3", "1", "40", "1e9"])
+def test_the_mean_unavailability_is_the_binomial_sum(count, expected_failures):
     with localcontext(prec=300):
-        x = Decimal(exposure)
+        x = Decimal(expected_failures)
         terms = (
             math.comb(count, k) * (-1) ** k * (1 - (-k * x).exp()) / (k * x)
             for k in range(1, count + 1)
@@ -66,14 +66,19 @@ def test_the_mean_is_the_binomial_sum(count, exposure):
     assert Subsystem(float(x), 1, count).down() == pytest.approx((mean, 0), rel=1e-10, abs=0)
 
 
+def test_the_approximation_may_pass_1_but_never_overflows():
+    assert Subsystem(3, 1, 2).roughly_down() == (3, 0)
+    assert Subsystem(1e12, 1e100, 16).roughly_down() == (1e15**16 / 17, 0)
+
+
 def test_a_common_cause_takes_all_channels_at_once(analysis):
     down, _ = quad(lambda t: 1 - math.exp(-0.1 * t) * (1 - (1 - math.exp(-0.9 * t)) ** 3), 0, 1)
-    assert sum(Subsystem(1, 1, 3, 0.1).down()) == pytest.approx(down)
+    assert sum(Subsystem(1, 1, 3, 0.1).down()) == pytest.approx(down, rel=1e-6, abs=0)
     result = analysis(table_2(more="common_cause: 2 %"))
     assert (result.shares[0].demand, result.shares[0].part) == ("entry", "common cause")
-    assert result.accident_rate_per_hour == pytest.approx(0.101 * 0.02 * 5e-4 / 2, rel=1e-4)
+    assert result.accident_rate_per_hour == pytest.approx(0.101 * 0.02 * 5e-4 / 2, rel=1e-4, abs=0)
     assert result.fewest_channels is None
-    assert sum(each.share for each in result.shares) == pytest.approx(1)
+    assert sum(part.share for part in result.shares) == pytest.approx(1, rel=1e-6, abs=0)
 
 
 def test_the_longest_check_and_the_fewest_channels_just_meet_the_target(analysis):
@@ -97,17 +102,17 @@ def test_a_target_by_harm(analysis, harm, rate):
 def test_what_is_unknown_takes_its_worst_value(analysis):
     demands = "demands: [{rate: 0.1/h, channel: {rate: 1e-3/h}}]"
     result = analysis(f"life: 1000 h\ngate: {{rate: 0/h}}\n{demands}")
-    assert result.accident_rate_per_hour == pytest.approx(0.1 / math.e)
+    assert result.accident_rate_per_hour == pytest.approx(0.1 / math.e, rel=1e-6, abs=0)
     assert result.target_per_hour == 1e-11
 
 
-def test_the_sample_of_format_1():
+def test_the_sample_of_format_1_keeps_its_rate():
     result = analyze_interlock(load_interlock(SAMPLES / "interlock.yaml"))
     rate = 0.5 * (0.1 * (2.5e-5**2 / 3 + 1e-11) + 1e-6 * 8.76e-5 / 2)
     assert result.accident_rate_per_hour == pytest.approx(rate, rel=1e-4, abs=0)
 
 
-def test_the_command(write, command):
+def test_the_command_prints_the_released_json_keys_and_a_verdict(write, command):
     run = command("safety", "interlock", write("i.yaml", table_2()), "--json")
     assert run.code == 0
     assert " ".join(json.loads(run.out)) == (
@@ -143,14 +148,14 @@ def test_the_command(write, command):
         ("1e-11/h", "deaths", 'Did you mean "death"?'),
     ],
 )
-def test_bad_input(write, command, old, new, message):
+def test_bad_input_is_named(write, command, old, new, message):
     run = command("safety", "interlock", write("i.yaml", table_2().replace(old, new)))
     assert (run.code, run.out) == (2, "")
     assert message in run.err
 
 
 def test_a_missing_voter_or_gate_draws_a_warning(write, command):
-    text = "".join(line for line in table_2().splitlines(True) if SURE not in line)
+    text = "".join(line for line in table_2().splitlines(True) if RELIABLE not in line)
     run = command("safety", "interlock", write("i.yaml", text))
     assert 'has no "voter"' in run.err and 'there is no "gate"' in run.err
 

@@ -1,4 +1,4 @@
-"""Chains of actions, their types, and the rules for controls."""
+"""These tests check chains of actions, their types, and the rules for controls."""
 
 import json
 from itertools import pairwise, permutations
@@ -26,27 +26,27 @@ STOP |= {"drives": "speed", "toward": "down"}
 
 
 @pytest.fixture
-def judged(write):
-    """Controls, each given by how it differs from a plain stop."""
+def judge(write):
+    """Return a function that studies a cell whose controls are changes to a plain stop."""
 
-    def judged(*changes):
-        controls = [{"name": f"c{n}", **STOP, **each} for n, each in enumerate(changes)]
+    def judge(*changes):
+        controls = [{"name": f"c{n}", **STOP, **change} for n, change in enumerate(changes)]
         return find_hazards(write("cell.yaml", f"{CELL}controls: {json.dumps(controls)}"))
 
-    return judged
+    return judge
 
 
-def ending(kind, element="logic"):
+def one_link(kind, element="logic"):
     return {"chain": [{"element": element, "kind": kind}]}
 
 
-def rules(reasons):
-    return " ".join(each.rule for each in reasons)
+def list_rules(reasons):
+    return " ".join(reason.rule for reason in reasons)
 
 
-def test_the_mobile_robot():
+def test_the_mobile_robot_gets_the_verdicts_of_the_thesis():
     result = find_hazards(ROOT / "examples/mobile-robot/hazards.yaml")
-    assert {each.name: each.can_be_fail_safe for each in result.controls} == {
+    assert {control.name: control.can_be_fail_safe for control in result.controls} == {
         "plain braking": True,
         "anti-skid braking": False,
         "balancing": False,
@@ -57,8 +57,8 @@ def test_the_mobile_robot():
     assert not result.faulty + result.unbroken
 
 
-def test_the_machining_cell():
-    assert [(str(each), each.broken_by) for each in find_hazards(MACHINING).chains] == [
+def test_the_machining_cell_has_two_broken_chains():
+    assert [(str(chain), chain.broken_by) for chain in find_hazards(MACHINING).chains] == [
         ("worker -presence-> robot -energy-> worker", ("fence", "waiting for standstill")),
         (
             "machine -information-> robot -presence-> power supply "
@@ -73,7 +73,7 @@ def test_the_keys_of_the_json(command):
     result = json.loads(run.out)
     (chain,), (control,) = result["chains"], result["controls"]
     parts = (result, chain, control, control["reasons"][0], control["links"][0])
-    assert [" ".join(each) for each in parts] == [
+    assert [" ".join(part) for part in parts] == [
         "format name longest unbroken chains controls",
         "number harm actions elements kinds origin type types broken_by",
         "name breaks principle can_be_fail_safe faults reasons links",
@@ -85,10 +85,10 @@ def test_the_keys_of_the_json(command):
 
 @pytest.mark.parametrize(
     ("elements", "expected"),
-    # The robot's chains in the thesis's tables 2-1 and 2-2, and its equation 2-1.
+    # These are the robot's chains in the thesis's tables 2-1 and 2-2, and its equation 2-1.
     {"RH": 1, "HRH": 1, "RHRH": 1, "SHSRH": 1, "RHPH": 2, "RHPHH": 2, "RPH": 3, "RPQH": 4}.items(),
 )
-def test_the_types(elements, expected):
+def test_the_types_match_the_thesis(elements, expected):
     chain = tuple(Action("", a, "energy", b) for a, b in pairwise(elements))
     assert classify_chain(chain)["R"] == expected
 
@@ -111,8 +111,8 @@ def test_the_chains_are_those_of_brute_force(data):
             for a, b in pairwise(chain)
         )
     }
-    found = find_chains_to_harm(actions)
-    assert (len(found), set(found)) == (len(expected), expected)
+    chains = find_chains_to_harm(actions)
+    assert (len(chains), set(chains)) == (len(expected), expected)
     assert set(find_chains_to_harm(actions, 2)) >= {chain[-2:] for chain in expected}
 
 
@@ -133,29 +133,29 @@ def test_too_many_chains_are_refused_or_cut_short(write, command):
     [
         ({"breaks": "lets go"}, "3-1", ""),
         ({"principle": "stand-in"}, "3-1", "3-2"),
-        (ending("stand-in"), "3-2", ""),
-        ({"breaks": "lets go", "principle": "stand-in", **ending("ceasing")}, "3-2", "3-2"),
-        ({"toward": ["up", "down"], **ending("ceasing")}, "3-7", "3-7"),
+        (one_link("stand-in"), "3-2", ""),
+        ({"breaks": "lets go", "principle": "stand-in", **one_link("ceasing")}, "3-2", "3-2"),
+        ({"toward": ["up", "down"], **one_link("ceasing")}, "3-7", "3-7"),
         ({"breaks": "lets go", "principle": "Stand in"}, "", "3-2"),
         ({"toward": ["up", "down"]}, "", "3-7"),
         ({"follows": "the distance"}, "", "3-8 3-7"),
-        (ending("information"), "", "3-10"),
+        (one_link("information"), "", "3-10"),
     ],
 )
-def test_what_cannot_be_fail_safe(change, faults, reasons, judged):
-    result = judged(change)
+def test_what_cannot_be_fail_safe(change, faults, reasons, judge):
+    result = judge(change)
     (control,) = result.controls
     assert not control.can_be_fail_safe
-    assert (rules(control.faults), rules(control.reasons)) == (faults, reasons)
+    assert (list_rules(control.faults), list_rules(control.reasons)) == (faults, reasons)
     assert bool(result.chains[-1].broken_by) == (not faults)
 
 
 @pytest.mark.parametrize(
     "change",
-    [{}, {"principle": "path"}, {"principle": "both"}, ending("ceasing"), {"toward": ["a", "A"]}],
+    [{}, {"principle": "path"}, {"principle": "both"}, one_link("ceasing"), {"toward": ["a", "A"]}],
 )
-def test_what_can_be_fail_safe(change, judged):
-    assert judged(change).controls[0].can_be_fail_safe
+def test_what_can_be_fail_safe(change, judge):
+    assert judge(change).controls[0].can_be_fail_safe
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,7 @@ def test_what_can_be_fail_safe(change, judged):
         ({}, {"toward": "Down"}, [True, True]),
         ({}, {"toward": "up", "drives": "heat"}, [True, True]),
         ({}, {"toward": "up", "chain": ["spare"]}, [True, True]),
-        ({}, {"toward": "up", **ending("energy")}, [True, False]),
+        ({}, {"toward": "up", **one_link("energy")}, [True, False]),
         (
             {"actuator": "brake"},
             {"toward": "up", "chain": ["spare"], "actuator": "brake"},
@@ -173,20 +173,20 @@ def test_what_can_be_fail_safe(change, judged):
         ),
     ],
 )
-def test_opposed_hazards_need_separate_controllers(first, second, verdicts, judged):
-    assert [each.can_be_fail_safe for each in judged(first, second).controls] == verdicts
+def test_opposed_hazards_need_separate_controllers(first, second, verdicts, judge):
+    assert [control.can_be_fail_safe for control in judge(first, second).controls] == verdicts
 
 
-def test_one_element_cannot_cease_both_ways(judged, command):
-    result = judged(ending("ceasing"), {"toward": "up", **ending("ceasing")})
-    assert [rules(each.faults) for each in result.controls] == ["3-9", "3-9"]
+def test_one_element_cannot_cease_both_ways(judge, command):
+    result = judge(one_link("ceasing"), {"toward": "up", **one_link("ceasing")})
+    assert [list_rules(control.faults) for control in result.controls] == ["3-9", "3-9"]
     run = command("safety", "hazards", "cell.yaml")
     assert (run.code, "2 controls cannot work" in run.out) == (1, True)
 
 
-def test_a_control_upstream_leaves_what_starts_by_itself(judged, command):
-    result = judged({"breaks": "lets go", "principle": "stand-in"})
-    assert [str(each) for each in result.unbroken] == ["arm -energy-> worker"]
+def test_a_control_upstream_leaves_what_starts_by_itself(judge, command):
+    result = judge({"breaks": "lets go", "principle": "stand-in"})
+    assert [str(chain) for chain in result.unbroken] == ["arm -energy-> worker"]
     run = command("safety", "hazards", "cell.yaml")
     assert (run.code, run.out.count("NO CONTROL")) == (1, 1)
 
@@ -195,7 +195,7 @@ def test_a_control_upstream_leaves_what_starts_by_itself(judged, command):
 def test_form_2_is_started_and_never_replaces_a_file(name, command):
     assert command("safety", "hazards", MACHINING, "--forms", name).code == 0
     started = assess_risk(name)
-    assert [each.findings for each in started.hazards] == [("unrated",)] * 2
+    assert [hazard.findings for hazard in started.hazards] == [("unrated",)] * 2
     first = started.entries["hazards"][0]
     assert [first[key] for key in ("source", "people", "harm")] == [
         "robot",
@@ -223,9 +223,9 @@ def test_bad_input_is_named(old, new, words, write):
     assert words in str(error.value)
 
 
-def test_two_directions_in_one_text_are_not_taken_for_one(judged):
+def test_two_directions_in_one_text_are_not_taken_for_one(judge):
     with pytest.raises(MissionError, match="as a list"):
-        judged({"toward": "up and down"})
+        judge({"toward": "up and down"})
 
 
 def test_an_action_that_leads_nowhere_is_pointed_out(write):

@@ -1,4 +1,4 @@
-"""The forms as a workbook, as YAML and as a page: nothing is lost, and text stays text."""
+"""These tests check that workbooks, YAML forms and pages lose nothing, and text stays text."""
 
 import datetime
 import json
@@ -36,7 +36,7 @@ AWKWARD = [
 ]
 
 
-def awkward(write):
+def write_awkward(write):
     hazards = [
         {"name": text, "situation": text, "severity": "S3", "probability": "P2", "remarks": text}
         for text in AWKWARD
@@ -45,17 +45,17 @@ def awkward(write):
 
 
 @pytest.fixture
-def book(write):
+def workbook(write):
     save_forms(assess_risk(SAMPLE), "risk.xlsx")
     return openpyxl.load_workbook("risk.xlsx")
 
 
-def cell(sheet, heading, row=5):
-    return sheet.cell(row, [each.value for each in sheet[4]].index(heading) + 1)
+def get_cell(sheet, heading, row=5):
+    return sheet.cell(row, [header.value for header in sheet[4]].index(heading) + 1)
 
 
-def reread(book):
-    book.save("edited.xlsx")
+def reread(workbook):
+    workbook.save("edited.xlsx")
     return assess_risk("edited.xlsx")
 
 
@@ -63,7 +63,7 @@ def test_a_stored_workbook_reads_as_its_yaml():
     assert assess_risk(SAMPLE.with_suffix(".xlsx")).to_dict() == assess_risk(SAMPLE).to_dict()
 
 
-@pytest.mark.parametrize("make", [lambda write: SAMPLE, awkward], ids=["sample", "awkward"])
+@pytest.mark.parametrize("make", [lambda write: SAMPLE, write_awkward], ids=["sample", "awkward"])
 def test_yaml_to_workbook_to_yaml(make, write, command):
     first = command("safety", "risk", make(write), "--forms", "a.xlsx", "--json")
     second = command("safety", "risk", "a.xlsx", "--forms", "b.yaml", "--json")
@@ -83,17 +83,17 @@ def test_any_text_comes_back(tmp_path_factory, text):
 
 
 def test_text_stays_text_in_libreoffice(write, office):
-    first = assess_risk(awkward(write))
+    first = assess_risk(write_awkward(write))
     save_forms(first, "a.xlsx")
     saved = office("a.xlsx", "xlsx")
     assert assess_risk(saved).to_dict() == first.to_dict()
     sheet = openpyxl.load_workbook(saved)["Form 2"]
-    assert {each.data_type for row in sheet.rows for each in row if each.value} == {"s"}
+    assert {entry.data_type for row in sheet.rows for entry in row if entry.value} == {"s"}
     sheet = openpyxl.load_workbook(saved, data_only=True)["Form 4"]
-    assert {cell(sheet, "Out of date", 5 + n).value for n in range(len(AWKWARD))} == {0}
+    assert {get_cell(sheet, "Out of date", 5 + n).value for n in range(len(AWKWARD))} == {0}
 
 
-def test_an_edit_in_libreoffices_own_format_loses_nothing(book, office):
+def test_an_edit_in_libreoffices_own_format_loses_nothing(workbook, office):
     flat = office("risk.xlsx", "fods")
     text = flat.read_text("utf-8").replace(">Pinching<", ">=SUM(A1) is text<")
     flat.write_text(text.replace("<text:p>B1<", "<text:p>B3<", 1), "utf-8")
@@ -107,49 +107,56 @@ def test_an_edit_in_libreoffices_own_format_loses_nothing(book, office):
     assert openpyxl.load_workbook(saved)["Form 3"].data_validations.count >= 8
 
 
-def test_an_edit_marks_the_results_that_it_outdates(book, office):
-    cell(book["Form 3"], "Effect", 6).value = "A2"
-    cell(book["Form 4"], "Remarks", 6).value = '=UPPER("computed")'
+def test_an_edit_marks_the_results_that_it_outdates(workbook, office):
+    get_cell(workbook["Form 3"], "Effect", 6).value = "A2"
+    get_cell(workbook["Form 4"], "Remarks", 6).value = '=UPPER("computed")'
     with pytest.raises(MissionError, match="no saved value"):
-        reread(book)
+        reread(workbook)
     saved = office("edited.xlsx", "xlsx")
     shown = openpyxl.load_workbook(saved, data_only=True)
-    assert [cell(shown["Form 3"], "Out of date", row).value for row in (5, 6, 7)] == [1, 1, 0]
-    assert [cell(shown["Form 4"], "Out of date", row).value for row in (5, 6)] == [1, 0]
+    assert [get_cell(shown["Form 3"], "Out of date", row).value for row in (5, 6, 7)] == [1, 1, 0]
+    assert [get_cell(shown["Form 4"], "Out of date", row).value for row in (5, 6)] == [1, 0]
     for name in ("Stopping", "Harm rate", "Lost days"):
-        assert cell(shown[name], "Out of date").value == 0
+        assert get_cell(shown[name], "Out of date").value == 0
     assert assess_risk(saved).entries["hazards"][1]["remarks"] == "COMPUTED"
 
 
-def test_each_form_prints_on_one_page(book, office):
+def test_each_form_prints_on_one_page(workbook, office):
     pages = re.findall(rb"/Type\s*/Page\b", office("risk.xlsx", "pdf").read_bytes())
-    assert len(pages) == len(book.sheetnames)
+    assert len(pages) == len(workbook.sheetnames)
 
 
-def test_lists_colours_and_headings(book):
-    assert book.sheetnames[:4] == ["Form 1", "Form 2", "Form 3", "Form 4"]
-    sheet = book["Form 3"]
+def test_lists_colours_and_headings(workbook):
+    assert workbook.sheetnames[:4] == ["Form 1", "Form 2", "Form 3", "Form 4"]
+    sheet = workbook["Form 3"]
     for heading, choices in (("Severity", "S0,S1,S2,S3"), ("Work frequency", "F0,F2,F3,F4")):
-        where, rules = cell(sheet, heading, 40).coordinate, sheet.data_validations.dataValidation
-        assert [each.formula1 for each in rules if where in each.sqref] == [f'"{choices}"']
-    assert max(len(each.prompt or "") for each in rules) <= 255  # Excel takes no more
+        address, rules = (
+            get_cell(sheet, heading, 40).coordinate,
+            sheet.data_validations.dataValidation,
+        )
+        assert [rule.formula1 for rule in rules if address in rule.sqref] == [f'"{choices}"']
+    assert max(len(rule.prompt or "") for rule in rules) <= 255  # Excel takes no more.
     rated = [("Initial rating", 5), ("Rating after", 5), ("Initial rating", 7)]
-    assert len({cell(sheet, *each).fill.start_color.rgb for each in rated}) == 3
+    assert len({get_cell(sheet, *address).fill.start_color.rgb for address in rated}) == 3
     assert sheet.print_title_rows == "$4:$4"
 
 
-def test_what_an_assessor_adds_and_moves_is_kept(book):
-    book["Form 1"]["A4"] = "Punkt"
-    book["Form 1"]["B8"] = datetime.date(2027, 2, 3)
-    book["Form 1"]["A36"], book["Form 1"]["B36"] = "Approved", 2027
-    book["Form 2"]["A9"], book["Form 2"]["K4"], book["Form 2"]["K9"] = "noise", "Due", "May"
+def test_what_an_assessor_adds_and_moves_is_kept(workbook):
+    workbook["Form 1"]["A4"] = "Punkt"
+    workbook["Form 1"]["B8"] = datetime.date(2027, 2, 3)
+    workbook["Form 1"]["A36"], workbook["Form 1"]["B36"] = "Approved", 2027
+    workbook["Form 2"]["A9"], workbook["Form 2"]["K4"], workbook["Form 2"]["K9"] = (
+        "noise",
+        "Due",
+        "May",
+    )
     for heading, value in (("Hazard", " Noise"), ("Severity", "s1"), ("Probability", "P2 ")):
-        cell(book["Form 3"], heading, 20).value = value
-    book["Form 3"].insert_rows(1, 2)
-    book["Form 3"].insert_cols(1)
-    book["Stopping"].title = "Nachlauf"
-    book.create_sheet("Notes", 0)["A1"] = "#REF!"
-    result = reread(book)
+        get_cell(workbook["Form 3"], heading, 20).value = value
+    workbook["Form 3"].insert_rows(1, 2)
+    workbook["Form 3"].insert_cols(1)
+    workbook["Stopping"].title = "Nachlauf"
+    workbook.create_sheet("Notes", 0)["A1"] = "#REF!"
+    result = reread(workbook)
     assert result.hazards[0].to_dict() == assess_risk(SAMPLE).hazards[0].to_dict()
     assert str(result.hazards[2].final) == "II(13)"
     assert result.entries["date"] == "2027-02-03"
@@ -160,7 +167,7 @@ def test_what_an_assessor_adds_and_moves_is_kept(book):
 
 
 @pytest.mark.parametrize(
-    ("sheet", "where", "value", "words"),
+    ("sheet", "address", "value", "words"),
     [
         ("Form 3", "C5", "S5", 'cell C5: "severity" of "die setting" cannot be "S5"'),
         ("Form 3", "C6", "S1", "cell C6: differs from cell C5"),
@@ -177,37 +184,37 @@ def test_what_an_assessor_adds_and_moves_is_kept(book):
         ("Harm rate", "G5", None, 'cell G5: "Channel failure rate" is empty'),
     ],
 )
-def test_a_bad_cell_is_named(sheet, where, value, words, book):
-    book[sheet][where] = value
+def test_a_bad_cell_is_named(sheet, address, value, words, workbook):
+    workbook[sheet][address] = value
     with pytest.raises(MissionError, match=f'edited.xlsx, sheet "{sheet}"') as error:
-        reread(book)
+        reread(workbook)
     assert words in str(error.value)
 
 
-def test_what_is_not_read_is_said(book):
-    book["Form 2"]["M5"] = "a stray note"
+def test_a_stray_cell_and_a_missing_sheet_are_reported(workbook):
+    workbook["Form 2"]["M5"] = "a stray note"
     with pytest.warns(MissionWarning, match="cell M5"):
-        reread(book)
-    del book["Form 2"]
+        reread(workbook)
+    del workbook["Form 2"]
     with pytest.raises(MissionError, match='no sheet "Form 2"'):
-        reread(book)
+        reread(workbook)
 
 
 @pytest.mark.parametrize(
     "arguments", ["--forms risk.xlsx", "--report risk.xlsx", "--forms a.csv", "--forms no/a.xlsx"]
 )
-def test_the_input_is_never_replaced(arguments, book, command):
+def test_the_input_is_never_replaced(arguments, workbook, command):
     before = Path("risk.xlsx").read_bytes()
     assert command("safety", "risk", "risk.xlsx", *arguments.split()).code == 2
     assert Path("risk.xlsx").read_bytes() == before
 
 
-def test_the_page(write, command, visit):
+def test_the_page_shows_the_ratings_and_escapes_text(write, command, visit):
     command("safety", "risk", SAMPLE, "--report", "sample.html")
     page = visit("sample.html")
     assert "none stays in class III" in page.inner_text("#verdict")
     assert page.locator("#ratings .rating").all_inner_texts()[:2] == ["III(18)", "II(15)"]
-    assert [page.locator(f"#hazard-1 {each}").count() for each in ("circle", "line")] == [5, 3]
-    assert sum(each.startswith("Form ") for each in page.locator("h2").all_inner_texts()) == 4
-    assert command("safety", "risk", awkward(write), "--report", "awkward.html").code == 1
+    assert [page.locator(f"#hazard-1 {shape}").count() for shape in ("circle", "line")] == [5, 3]
+    assert sum(title.startswith("Form ") for title in page.locator("h2").all_inner_texts()) == 4
+    assert command("safety", "risk", write_awkward(write), "--report", "awkward.html").code == 1
     assert f"{AWKWARD[-1]} stays in class III" in visit("awkward.html").inner_text("#findings")

@@ -1,4 +1,4 @@
-"""Rating hazards: the matrix, the findings, the calculations and bad input."""
+"""These tests check the risk matrix, the findings, the calculations and bad input."""
 
 import json
 import math
@@ -16,7 +16,7 @@ from mission.safety.risk_assessment.rating import rate_hazard
 PRESS_LINE = ROOT / "examples/press-line/risk.yaml"
 SAMPLE = ROOT / "tests/samples/format-1/risk.yaml"
 
-# The paper's figure 4, by severity and probability.
+# This is the paper's figure 4, by severity and probability.
 MATRIX = [
     [range(1, 6), range(1, 6), range(3, 8), range(6, 11)],
     [range(4, 10), range(8, 11), range(10, 14), range(13, 16)],
@@ -27,29 +27,32 @@ WORST = "severity: S3, probability: P3"
 
 
 @pytest.fixture
-def rated(write):
-    return lambda keys: assess_risk(write("risk.yaml", f"hazards:\n- {{name: h, {keys}}}")).hazards[
-        0
-    ]
+def rate(write):
+    """Return a function that rates one hazard with the given YAML keys."""
+
+    def rate(keys):
+        return assess_risk(write("risk.yaml", f"hazards:\n- {{name: h, {keys}}}")).hazards[0]
+
+    return rate
 
 
-def test_the_press_line(command):
+def test_the_press_line_gets_the_ratings_of_the_paper(command):
     run = command("safety", "risk", PRESS_LINE, "--json")
     steps = json.loads(run.out)["hazards"][0]["steps"]
-    assert [each["rating"] for each in steps] == ["III(20)", "III(18)", "II(11-16)", "II(12)"]
-    assert [each["probability"] for each in steps] == ["P3", "P2", "P0", "P0"]
+    assert [step["rating"] for step in steps] == ["III(20)", "III(18)", "II(11-16)", "II(12)"]
+    assert [step["probability"] for step in steps] == ["P3", "P2", "P0", "P0"]
     assert run.code == 0
 
 
 def test_the_keys_of_the_json(command):
     result = json.loads(command("safety", "risk", SAMPLE, "--json").out)
     hazard = result["hazards"][0]
-    assert [" ".join(each) for each in (result, hazard, hazard["steps"][0])] == [
+    assert [" ".join(part) for part in (result, hazard, hazard["steps"][0])] == [
         "format name open hazards accidents entries",
         "name rating class score steps findings notes stopping harm_rate",
         "step rating class score severity probability cell evidence",
     ]
-    assert [each["score"] for each in hazard["steps"]] == [18, 15, 14, 10, 9]
+    assert [step["score"] for step in hazard["steps"]] == [18, 15, 14, 10, 9]
     assert hazard["stopping"] == {
         "holds": True,
         "machine": {"travel": pytest.approx(0.0015), "room": pytest.approx(0.005), "holds": True},
@@ -67,31 +70,31 @@ def test_the_keys_of_the_json(command):
 def test_every_path_keeps_to_the_matrix():
     for s, p, f, category, a, b in product(*[range(4)] * 2, (0, 2, 3, 4), *[range(4)] * 3):
         hazard = Hazard("h", s, p, None, f, (Measure(category, a),), b)
-        first, usual, protected, final = (step.rating for step in rate_hazard(hazard).steps)
+        first, lowered, protected, final = (step.rating for step in rate_hazard(hazard).steps)
         assert first.score == MATRIX[s][p][-1]
-        assert usual.score == first.score - f
+        assert lowered.score == first.score - f
         column = p
-        while usual.score not in MATRIX[s][column]:
+        while lowered.score not in MATRIX[s][column]:
             column -= 1
-        assert (usual.severity, usual.probability) == (s, column)
+        assert (lowered.severity, lowered.probability) == (s, column)
         row, column = (s, max(column - a, 0)) if category else (max(s - a, 0), column)
         assert (protected.severity, protected.probability) == (row, column)
-        assert protected.score == max(n for n in MATRIX[row][column] if n <= usual.score)
+        assert protected.score == max(n for n in MATRIX[row][column] if n <= lowered.score)
         assert final.score == max(protected.score - b, 1)
         assert final.risk_class == (["I"] * 7 + ["II"] * 10 + ["III"] * 3)[final.score - 1]
 
 
-def test_rare_work_cannot_take_a_death_below_its_row(rated):
-    hazard = rated("severity: S3, probability: P0, score: 11, frequency: F4")
+def test_rare_work_cannot_take_a_death_below_its_row(rate):
+    hazard = rate("severity: S3, probability: P0, score: 11, frequency: F4")
     assert str(hazard.final) == "II(11)"
     assert "lowest score of S3" in hazard.notes[0]
 
 
-def test_a_cell_of_two_classes_is_judged_by_the_score(rated):
+def test_a_cell_of_two_classes_is_judged_by_the_score(rate):
     guard = f"{WORST}, protective: [{{category: 1, effect: A2"
-    assert rated(guard + "}]").steps[2].with_score() == "II/III(15-19) at 19"
-    assert rated(guard + "}]").findings == ("class-iii",)
-    assert rated(guard + ", score: 17}]").findings == ()
+    assert rate(guard + "}]").steps[2].with_score() == "II/III(15-19) at 19"
+    assert rate(guard + "}]").findings == ("class-iii",)
+    assert rate(guard + ", score: 17}]").findings == ()
 
 
 @pytest.mark.parametrize(
@@ -112,8 +115,8 @@ def test_a_cell_of_two_classes_is_judged_by_the_score(rated):
         ),
     ],
 )
-def test_what_is_left_open(keys, findings, rated, command):
-    assert rated(keys).findings == tuple(findings.split())
+def test_what_is_left_open(keys, findings, rate, command):
+    assert rate(keys).findings == tuple(findings.split())
     run = command("safety", "risk", "risk.yaml")
     assert run.code == bool(findings) == ("1 of 1 hazard is open" in run.out)
 
@@ -129,28 +132,28 @@ def test_what_is_left_open(keys, findings, rated, command):
         ("hand_speed: 2 m/s, separation: 21 cm, machine_speed: 1 m/s, opening: 0, gap: 0", True),
     ],
 )
-def test_a_late_stop_voids_its_measure(keys, holds, rated):
+def test_a_late_stop_gives_its_measure_no_credit(keys, holds, rate):
     measure = "protective: [{category: 3, effect: A3, score: 12}]"
-    hazard = rated(f"{WORST}, {measure}, stopping: {{time: 100 ms, {keys}}}")
+    hazard = rate(f"{WORST}, {measure}, stopping: {{time: 100 ms, {keys}}}")
     assert hazard.final.score == (12 if holds else 20)
     assert ("stops-too-late" in hazard.findings) != holds
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])
-def test_the_harm_rate_is_the_mean_over_a_check_interval(count, rated):
+def test_the_harm_rate_is_the_mean_over_a_check_interval(count, rate):
     channel = f"{{count: {count}, rate: 1e-5/h, dangerous: 10 %, check: 100 h}}"
     keys = f"event_rate: 2/h, exposure: 0.25, harm_share: 0.1, channel: {channel}"
     down = quad(lambda t: (-math.expm1(-1e-6 * t)) ** count, 0, 100, epsabs=0)[0] / 100
     for coverage in (1, 0.9):
-        found = rated(f"harm_rate: {{{keys}, coverage: {coverage}}}").to_dict()["harm_rate"]
+        harm_rate = rate(f"harm_rate: {{{keys}, coverage: {coverage}}}").to_dict()["harm_rate"]
         expected = 2 * 0.25 * 0.1 * (coverage * down + (1 - coverage))
-        assert found["rate_per_hour"] == pytest.approx(expected, rel=2e-4, abs=0)
+        assert harm_rate["rate_per_hour"] == pytest.approx(expected, rel=2e-4, abs=0)
 
 
-def test_no_channel_is_worse_than_none(rated):
+def test_channels_are_never_down_more_than_all_of_the_time(rate):
     keys = "event_rate: 3/h, coverage: 1, channel: {count: 20, rate: 1e6/h, check: 1e30 h}"
-    found = rated(f"harm_rate: {{{keys}}}").to_dict()["harm_rate"]
-    assert found["rate_per_hour"] == pytest.approx(3)
+    harm_rate = rate(f"harm_rate: {{{keys}}}").to_dict()["harm_rate"]
+    assert harm_rate["rate_per_hour"] == pytest.approx(3, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -181,9 +184,9 @@ def test_no_channel_is_worse_than_none(rated):
         pytest.param("remarks: " + "x" * 32_001, "limit of 32,000", id="long"),
     ],
 )
-def test_bad_input_is_named(keys, words, rated):
+def test_bad_input_is_named(keys, words, rate):
     with pytest.raises(MissionError, match="line 2") as error:
-        rated(keys)
+        rate(keys)
     assert words in str(error.value)
 
 

@@ -1,4 +1,4 @@
-"""Probability classes that come from interlock, tree and cell files."""
+"""These tests check probability classes that come from interlock, tree and cell files."""
 
 import json
 import math
@@ -23,13 +23,15 @@ manual_stop: {forgotten: 0.003, not_awaited: 0.003}
 
 
 @pytest.fixture
-def linked(write):
-    def linked(model, keys):
+def assess(write):
+    """Return a function that assesses one hazard, with a model beside it in model.yaml."""
+
+    def assess(model, keys):
         write("model.yaml", model)
         text = f"{THRESHOLDS}hazards: [{{name: h, severity: S3, {keys}}}]"
         return assess_risk(write("risk.yaml", text))
 
-    return linked
+    return assess
 
 
 def test_an_interlock_rates_a_measure(command):
@@ -45,8 +47,8 @@ def test_an_interlock_rates_a_measure(command):
     [(TREE, ", time: 1e6 h", -math.expm1(-0.03) / 1e6, "P1"), (CELL, "", 0.039940 / 1e4, "P2")],
     ids=["tree", "cell"],
 )
-def test_a_file_gives_the_initial_class(model, time, rate, probability, linked):
-    step = linked(model, f"probability: {{file: model.yaml{time}}}").hazards[0].steps[0].to_dict()
+def test_a_file_gives_the_initial_class(model, time, rate, probability, assess):
+    step = assess(model, f"probability: {{file: model.yaml{time}}}").hazards[0].steps[0].to_dict()
     assert step["evidence"]["rate_per_hour"] == pytest.approx(rate, rel=1e-4, abs=0)
     assert step["probability"] == probability
 
@@ -55,23 +57,24 @@ def test_a_tree_may_be_in_open_psa(write):
     keys = "{name: h, severity: S3, probability: {file: tree.xml, time: 1e6 h}}"
     save_tree(load_tree(write("tree.yaml", TREE)), "tree.xml")
     (hazard,) = assess_risk(write("risk.yaml", f"{THRESHOLDS}hazards: [{keys}]")).hazards
-    assert hazard.steps[0].evidence.rate * 3600e6 == pytest.approx(-math.expm1(-0.03))
+    count = hazard.steps[0].evidence.rate * 3600e6
+    assert count == pytest.approx(-math.expm1(-0.03), rel=1e-6, abs=0)
 
 
-def test_a_computed_class_overrules_a_kinder_judgement(linked):
+def test_a_computed_class_overrules_a_more_optimistic_judgement(assess):
     measure = "protective: [{category: 2, effect: {file: model.yaml}}]"
-    (hazard,) = linked(CELL, f"probability: P0, {measure}").hazards
+    (hazard,) = assess(CELL, f"probability: P0, {measure}").hazards
     assert (hazard.final.position, hazard.findings) == ("S3 P2", ("class-iii", "no-measure"))
 
 
-def test_counting_twice_is_pointed_out(linked):
-    (hazard,) = linked(CELL, "probability: {file: model.yaml}, frequency: F2").hazards
+def test_counting_twice_is_pointed_out(assess):
+    (hazard,) = assess(CELL, "probability: {file: model.yaml}, frequency: F2").hazards
     assert "already count" in hazard.notes[-1]
 
 
 @pytest.mark.parametrize("name", ["forms.xlsx", "forms.yaml"])
-def test_a_link_holds_in_another_folder(name, linked):
-    first = linked(TREE, "probability: {file: model.yaml, time: 100 h}")
+def test_a_link_holds_in_another_folder(name, assess):
+    first = assess(TREE, "probability: {file: model.yaml, time: 100 h}")
     Path("out").mkdir()
     save_forms(first, f"out/{name}")
     again = assess_risk(f"out/{name}")
@@ -91,16 +94,16 @@ def test_a_link_holds_in_another_folder(name, linked):
     ],
     ids=["timeless", "standing", "impossible", "timed cell", "absent", "itself"],
 )
-def test_a_bad_link_is_named(model, link, words, linked):
+def test_a_bad_link_is_named(model, link, words, assess):
     with pytest.raises(MissionError, match=f"risk.yaml, line 2: .*{words}"):
-        linked(model, f"probability: {{file: {link}}}")
+        assess(model, f"probability: {{file: {link}}}")
 
 
-def test_one_measure_needs_no_list(linked):
+def test_one_measure_needs_no_list(assess):
     measure = "{category: 2, effect: {file: model.yaml}}"
     alone, listed = (
-        linked(CELL, f"probability: P3, protective: {each}") for each in (measure, f"[{measure}]")
+        assess(CELL, f"probability: P3, protective: {raw}") for raw in (measure, f"[{measure}]")
     )
     assert alone.to_dict() == listed.to_dict()
     with pytest.raises(MissionError, match="line 2: the score 3"):
-        linked(CELL, "probability: P3, protective: {category: 2, effect: A1, score: 3}")
+        assess(CELL, "probability: P3, protective: {category: 2, effect: A1, score: 3}")
