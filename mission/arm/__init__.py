@@ -1,1 +1,1 @@
-"""An arm as a chain of constant transforms and joint axes, whatever it was made from."""
+"""This package models an arm as a chain of transforms and joint axes, whatever its source."""

@@ -1,4 +1,4 @@
-"""The arm."""
+"""This module defines the arm, its forward kinematics and the checks on a configuration."""
 
 from __future__ import annotations
 
@@ -18,30 +18,29 @@ from mission.errors import MissionError, SourceLocation, format_count, suggest_n
 from mission.transforms import as_rigid_transform
 
 MAX_JOINTS = 16
-MAX_LINKS = 24  # with those of mimic joints
+MAX_LINKS = 24  # This includes the links of mimic joints.
 
-Each = float | str | Sequence[float | str] | None
+PerJoint = float | str | Sequence[float | str] | None
 
-# A posture this near a limit [rad or m] is on it: the two may have been written in other units.
-_ROUNDING = 1e-9
+# A value this near a limit [rad or m] is on it: the two may have been written in different units.
+_LIMIT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Arm:
-    """A serial arm with failure rates. Get one from `load_arm` or `Arm.from_toolbox`.
+    """An arm is a serial robot with failure rates. Get one from `load_arm` or `Arm.from_toolbox`.
 
     Attributes:
-        name: What results call it.
-        joints: From the base to the tool.
-        links: What they move, in the same order.
-        base: (4, 4) pose of the arm in the world.
-        flange: (4, 4) transform from the last link to the frame that carries the tool.
-        tool: (4, 4) transform from that frame to the tool point.
-        tool_body: The tool's mass, in that frame.
-        tool_radius: Of a tube round the tool [m]; None for that of the last link.
-        gravity: In the world [m/s^2].
-        shared: Parts that every phase needs, such as the controller.
-        description: A line for people, shown with results.
+        name: The name that results show.
+        joints, links: The joints from the base to the tool, and the links that they move.
+        base: The (4, 4) pose of the arm in the world.
+        flange: The (4, 4) transform from the last link to the flange, which carries the tool.
+        tool: The (4, 4) transform from the flange to the tool centre point (TCP).
+        tool_body: The mass and inertia of the tool, in the flange frame.
+        tool_radius: The radius [m] of a capsule around the tool; None means that of the last link.
+        gravity: The acceleration of gravity in the world frame [m/s^2].
+        shared: The parts that every phase needs, such as the controller.
+        description: A line of free text that is shown with results.
     """
 
     name: str
@@ -69,9 +68,8 @@ class Arm:
             if names.count(name) > 1:
                 raise MissionError(f'two joints are named "{name}". Give each its own name.')
         for frame in ("base", "flange", "tool"):
-            object.__setattr__(
-                self, frame, as_rigid_transform(getattr(self, frame), f"the arm's {frame}")
-            )
+            pose = as_rigid_transform(getattr(self, frame), f"the arm's {frame}")
+            object.__setattr__(self, frame, pose)
 
     def __repr__(self) -> str:
         return f"Arm({self.name!r}, joints={self.joint_names})"
@@ -87,15 +85,16 @@ class Arm:
         tip: str | None = None,
         error_factor: float = 1.0,
     ) -> Arm:
-        """An arm with the geometry, limits, base and tool of a roboticstoolbox robot.
+        """Return an arm with the geometry, limits, base and tool of a roboticstoolbox robot.
 
         Args:
             robot: A DHRobot, Robot, Robot2 or ETS. Its joints are named J1, J2, ...
-            active: Failure rate of a moving joint with its unit, like "5e-6/h"; or one per joint.
-            idle: The same for a joint that holds still.
-            name: Replaces the robot's name.
-            tip: The link or gripper that carries the tool, where the robot has several ends.
-            error_factor: The rates are right within this factor, 9 times in 10.
+            active, idle, error_factor: The failure rates and their uncertainty; see `with_rates`.
+            name: A name to use in place of the robot's own.
+            tip: The link or gripper that carries the tool, if the robot has several ends.
+
+        Raises:
+            MissionError: The robot is of another type, or its tip or a rate is not valid.
         """
         linkage = build_toolbox_linkage(robot, tip)
         arm = assemble_arm(name or getattr(robot, "name", "") or "arm", linkage)
@@ -104,76 +103,89 @@ class Arm:
     def with_rates(
         self, *, active: str | Sequence[str], idle: str | Sequence[str], error_factor: float = 1.0
     ) -> Arm:
-        """The same arm with other failure rates, given as in `from_toolbox`."""
-        rates = zip(self._rates(active, "active"), self._rates(idle, "idle"), strict=True)
+        """Return a copy of the arm in which each joint has these constant failure rates.
+
+        Args:
+            active: The rate of a moving joint with its unit, such as "5e-6/h"; or one per joint.
+            idle: The rate of a joint that holds still, in the same form.
+            error_factor: The true rates lie within this factor of these with probability 0.9.
+
+        Raises:
+            MissionError: A rate has no unit, or their number is not that of the joints.
+        """
+        rates = []
+        for noun, raw in (("active rate", active), ("idle rate", idle)):
+            with units.name_errors(f"the {noun}"):
+                rates.append([units.parse_rate(rate) for rate in self._broadcast(raw, noun)])
         joints = (
-            replace(joint, parts=(Part(*pair, error_factor=error_factor),))
-            for joint, pair in zip(self.joints, rates, strict=True)
+            replace(joint, parts=(Part(active_rate, idle_rate, error_factor=error_factor),))
+            for joint, active_rate, idle_rate in zip(self.joints, *rates, strict=True)
         )
         return replace(self, joints=tuple(joints))
 
-    def with_limits(self, *, speed: Each = None, torque: Each = None, radius: Each = None) -> Arm:
-        """The same arm with data for a task's checks: one value for all joints, or one for each.
+    def with_limits(
+        self, *, speed: PerJoint = None, torque: PerJoint = None, radius: PerJoint = None
+    ) -> Arm:
+        """Return a copy of the arm with the data that the checks of a task need.
 
-        Values are numbers in SI, or text such as "150 deg/s". What is left out stays.
+        Give one value for all joints or one per joint, as numbers in SI or as text such as
+        "150 deg/s". What is left out stays as it is.
 
         Args:
-            speed: The highest speed of a joint.
-            torque: Its highest torque or, if it is prismatic, force.
-            radius: Of a tube round the link that it moves.
+            speed: The speed limit of a joint [rad/s or m/s].
+            torque: The torque limit of a joint [N m], or the force limit [N] if it is prismatic.
+            radius: The radius [m] of a capsule around the link that the joint moves.
+
+        Raises:
+            MissionError: A value is not valid, or their number is not that of the joints.
         """
         joints, links = list(self.joints), list(self.links)
-        for key, given in (("speed", speed), ("torque", torque)):
-            for k, value in enumerate(() if given is None else self._each(given, f"{key} limit")):
-                subject = f"the {key} limit of {joints[k].name}"
-                size = units.convert_argument(value, joints[k].unit_kind(key), subject)  # type: ignore[arg-type]
-                joints[k] = replace(joints[k], **{key: size})  # type: ignore[arg-type]
+        limits: dict[Any, PerJoint] = {"speed": speed, "torque": torque}
+        for key, raw in limits.items():
+            for k, value in enumerate(() if raw is None else self._broadcast(raw, f"{key} limit")):
+                field_name = f"the {key} limit of {joints[k].name}"
+                limit: Any = units.convert_argument(value, joints[k].unit_kind(key), field_name)
+                joints[k] = replace(joints[k], **{key: limit})
         if radius is not None:
-            radii = [
-                units.convert_argument(each, "length", "a radius")
-                for each in self._each(radius, "size")
-            ]
+            sizes = self._broadcast(radius, "size")
+            radii = [units.convert_argument(size, "length", "a radius") for size in sizes]
             links = [replace(link, radius=radii[link.driver], capsules=None) for link in links]
         return replace(self, joints=tuple(joints), links=tuple(links))
 
     @property
     def joint_names(self) -> tuple[str, ...]:
+        """Return the names of the joints, from the base to the tool."""
         return tuple(joint.name for joint in self.joints)
 
     def tool_pose(self, q: ArrayLike) -> Floats:
-        """The (4, 4) pose of the tool in the world at posture `q` [rad, m]."""
-        return compute_link_frames(self, joint_values(self, q, "the posture"))[-1]
+        """Return the (4, 4) world pose of the TCP at the (joints,) configuration `q` [rad, m]."""
+        return compute_link_frames(self, _as_configuration(self, q, "the configuration"))[-1]
 
-    def _each(self, given: Any, noun: str) -> list[Any]:
-        each = [given] * len(self.joints) if np.ndim(given) == 0 else list(given)
-        if len(each) != len(self.joints):
+    def _broadcast(self, raw: Any, noun: str) -> list[Any]:
+        """Return one value per joint, from a single value or a list. Errors call a value `noun`."""
+        values = [raw] * len(self.joints) if np.ndim(raw) == 0 else list(raw)
+        if len(values) != len(self.joints):
             raise MissionError(
-                f"{format_count(len(each), noun)} for {format_count(len(self.joints), 'joint')}. "
+                f"{format_count(len(values), noun)} for {format_count(len(self.joints), 'joint')}. "
                 "Give one for all joints, or one for each."
             )
-        return each
-
-    def _rates(self, given: str | Sequence[str], kind: str) -> list[float]:
-        try:
-            return [units.parse_rate(value) for value in self._each(given, f"{kind} rate")]
-        except units.UnitError as error:
-            raise error.name_field(f"the {kind} rate") from None
+        return values
 
 
 def check_joint_count(count: int) -> None:
+    """Raise MissionError unless an arm may have this many joints."""
     if not 1 <= count <= MAX_JOINTS:
-        mend = (
-            "Leave out those that do not move the tool." if count else 'List them under "joints".'
-        )
-        raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MAX_JOINTS}. {mend}")
+        hint = "Leave out those that do not move the tool" if count else 'List them under "joints"'
+        raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MAX_JOINTS}. {hint}.")
 
 
 def assemble_arm(name: str, linkage: Linkage, description: str = "") -> Arm:
+    """Return an arm with the joints, links, frames and gravity of a linkage."""
     return Arm(name=name, description=description, **vars(linkage))
 
 
 def compute_link_frames(arm: Arm, q: Floats) -> Floats:
-    """(frames, 4, 4) poses in the world: the base, each moving link, the flange and the tool."""
+    """Return the (links + 3, 4, 4) world poses at `q` of the base, links, flange and TCP."""
     frames = [arm.base]
     for link in arm.links:
         frames.append(frames[-1] @ link.origin @ link.motion(q[link.driver]))
@@ -181,53 +193,53 @@ def compute_link_frames(arm: Arm, q: Floats) -> Floats:
     return np.array([*frames, flange, flange @ arm.tool])
 
 
-def joint_values(
-    arm: Arm, q: ArrayLike, subject: str, place: SourceLocation | None = None
+def _as_configuration(
+    arm: Arm, q: ArrayLike, field_name: str, location: SourceLocation | None = None
 ) -> Floats:
-    """`q` as one finite number for each joint."""
-    values = as_finite_array(q, subject)
+    """Return `q` as an array, or raise MissionError unless it has one finite number per joint."""
+    values = as_finite_array(q, field_name)
     if values.shape != (len(arm.joints),):
         raise MissionError(
-            f"{subject} has {format_count(values.size, 'value')}, but {arm.name} has "
-            f"{format_count(len(arm.joints), 'joint')}. Give a flat list with one value for each of "
-            f"{', '.join(arm.joint_names)}.",
-            place,
+            f"{field_name} has {format_count(values.size, 'value')}, but {arm.name} has "
+            f"{format_count(len(arm.joints), 'joint')}. Give a flat list with one value for each "
+            f"of {', '.join(arm.joint_names)}.",
+            location,
         )
     return values
 
 
 def check_configuration(
-    arm: Arm, q: ArrayLike, subject: str, place: SourceLocation | None = None
+    arm: Arm, q: ArrayLike, field_name: str, location: SourceLocation | None = None
 ) -> Floats:
-    """`q` as a posture inside the arm's limits."""
-    values = joint_values(arm, q, subject, place)
+    """Return `q` [rad, m] clipped to the joint limits; raise if it is more than rounding beyond."""
+    values = _as_configuration(arm, q, field_name, location)
     for joint, value in zip(arm.joints, values, strict=True):
         lower, upper = joint.limits
-        if not lower - _ROUNDING <= value <= upper + _ROUNDING:
+        if not lower - _LIMIT_TOLERANCE <= value <= upper + _LIMIT_TOLERANCE:
             raise MissionError(
-                f"{subject} puts {joint.name} at {joint.spelled(value)}, outside its limits. "
+                f"{field_name} puts {joint.name} at {joint.spelled(value)}, outside its limits. "
                 f"Choose a value from {joint.spelled(lower)} to {joint.spelled(upper)}.",
-                place,
+                location,
             )
     return np.clip(values, *get_joint_limits(arm))
 
 
 def get_joint_limits(arm: Arm) -> tuple[Floats, Floats]:
-    """The lower and the upper limits, each (joints,)."""
+    """Return the lower and the upper joint limits [rad, m], each of shape (joints,)."""
     lower, upper = np.array([joint.limits for joint in arm.joints]).T
     return lower, upper
 
 
 def find_periodic_joints(arm: Arm) -> list[bool]:
-    """For each joint, whether a whole turn of it leaves every link where it was."""
-    whole = [joint.type == "revolute" for joint in arm.joints]
+    """Return for each joint whether one full revolution of it leaves every link where it was."""
+    is_periodic = [joint.type == "revolute" for joint in arm.joints]
     for link in arm.links:
-        whole[link.driver] &= not link.slides and link.ratio % 1 == 0
-    return whole
+        is_periodic[link.driver] &= not link.slides and link.ratio % 1 == 0
+    return is_periodic
 
 
 def names_to_mask(arm: Arm, names: str | Iterable[str]) -> int:
-    """A set of joints as bits: joint k of the chain is bit k."""
+    """Return the named joints as a bit mask, in which joint k of the chain is bit k."""
     mask = 0
     for name in [names] if isinstance(names, str) else names:
         if name not in arm.joint_names:
@@ -238,5 +250,5 @@ def names_to_mask(arm: Arm, names: str | Iterable[str]) -> int:
 
 
 def mask_to_names(arm: Arm, mask: int) -> tuple[str, ...]:
-    """The names of a set of joints, in chain order."""
+    """Return the names of the joints in a bit mask, from the base to the tool."""
     return tuple(joint.name for bit, joint in enumerate(arm.joints) if mask >> bit & 1)

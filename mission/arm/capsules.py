@@ -1,4 +1,4 @@
-"""The capsules that stand for an arm when its clearance is checked."""
+"""This module builds the capsules that represent an arm in the clearance check."""
 
 from typing import NamedTuple
 
@@ -8,72 +8,65 @@ from mission.arm.arm import Arm, compute_link_frames
 from mission.arm.link import Link
 from mission.arrays import Floats
 
-_TINY = 1e-6
+_EPSILON = 1e-6
 
 
 class CollisionCapsule(NamedTuple):
-    """A capsule. The links that carry its two ends differ where a prismatic joint stretches it.
+    """A collision capsule is a capsule whose two ends may move with different links."""
 
-    Attributes:
-        link: The index of the link that it belongs to.
-        carriers: For each end the index of a link, or -1 for the base.
-        ends: (2, 3) each in the frame of its carrier [m].
-        radius: [m]
-        level: Whether it keeps its height, as the turret of an arm on a floor does.
-    """
-
-    link: int
-    carriers: tuple[int, int]
-    ends: Floats
-    radius: float
-    keeps_height: bool
+    link: int  # This is the index of the link that it belongs to.
+    carriers: tuple[int, int]  # Each end moves with this link, or with the base for -1.
+    ends: Floats  # (2, 3) [m], each in the frame of its carrier
+    radius: float  # [m]
+    keeps_height: bool  # No joint can change its height, as with the turret of an upright arm.
 
 
 def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
-    """Those of the links and the tool. What only spins about the first axis is left out."""
-    found: list[CollisionCapsule] = []
-    last, level = len(arm.links) - 1, True
+    """Return the capsules of the links and the tool, except those that only spin about axis 1.
+
+    A link without capsules of its own gets a tube. If it is prismatic, it also gets a capsule that
+    stretches along its stroke.
+    """
+    capsules = []
+    last, keeps_height = len(arm.links) - 1, True
     frames = compute_link_frames(arm, np.zeros(len(arm.joints)))
     for index, link in enumerate(arm.links):
-        upright = abs(frames[index + 1][2, :3] @ link.axis)
-        own, radius = (index, index), link.radius or 0.0
+        radius = link.radius or 0.0
         if link.capsules is None and link.slides:
             ends = np.array([link.origin[:3, 3], np.zeros(3)])
-            found.append(
-                CollisionCapsule(index, (index - 1, index), ends, radius, level and index == 0)
-            )
-        level &= upright < _TINY if link.slides else upright > 1 - _TINY
+            capsules.append(CollisionCapsule(index, (index - 1, index), ends, radius, index == 0))
+        axis_z = abs(frames[index + 1][2, :3] @ link.axis)
+        keeps_height &= axis_z < _EPSILON if link.slides else axis_z > 1 - _EPSILON
         if link.capsules is None:
-            found += [
-                CollisionCapsule(k, own, ends, radius, level) for k, ends in _tube(arm, index)
-            ]
+            shapes = [(owner, ends, radius) for owner, ends in _build_tube(arm, index)]
         else:
-            found += [
-                CollisionCapsule(index, own, each.ends, each.radius, level)
-                for each in link.capsules
-            ]
+            shapes = [(index, capsule.ends, capsule.radius) for capsule in link.capsules]
+        for owner, ends, radius in shapes:
+            capsules.append(CollisionCapsule(owner, (index, index), ends, radius, keeps_height))
     ends = np.array([arm.flange[:3, 3], (arm.flange @ arm.tool)[:3, 3]])
     radius = (arm.links[-1].radius or 0.0) if arm.tool_radius is None else arm.tool_radius
     if np.ptp(ends, axis=0).any() or arm.tool_radius is not None:
-        found.append(CollisionCapsule(last, (last, last), ends, radius, False))
-    return [limb for limb in found if not _only_spins(arm.links[0], limb)]
+        capsules.append(CollisionCapsule(last, (last, last), ends, radius, False))
+    return [capsule for capsule in capsules if not _only_spins(capsule, arm.links[0])]
 
 
-def _tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
-    """From a link's root straight to the next axis, and along that to the next link's root.
+def _build_tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
+    """Return the segments from a link's origin to the next axis, and along that to the next link.
 
-    Each piece comes with its link. One along the last axis is the stub that carries the tool.
+    Each is the index of the link that it belongs to, and its (2, 3) ends [m] in the frame of link
+    `index`. A segment along the last axis carries the tool, so it belongs to the last link.
     """
     last = len(arm.links) - 1
     if index == last:
         return [(last, np.array([np.zeros(3), arm.flange[:3, 3]]))]
-    after = arm.links[index + 1]
-    end, axis = after.origin[:3, 3], after.origin[:3, :3] @ after.axis
+    next_link = arm.links[index + 1]
+    end, axis = next_link.origin[:3, 3], next_link.origin[:3, :3] @ next_link.axis
     corners = np.array([np.zeros(3), end - (end @ axis) * axis, end])
-    pieces = [(index, corners[:2]), (last if index + 1 == last else index, corners[1:])]
-    return [each for each in pieces if np.ptp(each[1], axis=0).max() > _TINY] or pieces[:1]
+    tube = [(index, corners[:2]), (last if index + 1 == last else index, corners[1:])]
+    return [(k, ends) for k, ends in tube if np.ptp(ends, axis=0).max() > _EPSILON] or tube[:1]
 
 
-def _only_spins(first: Link, limb: CollisionCapsule) -> bool:
-    on_axis = np.abs(np.cross(limb.ends, first.axis)).max() < _TINY
-    return limb.link == 0 and not first.slides and bool(on_axis)
+def _only_spins(capsule: CollisionCapsule, first_link: Link) -> bool:
+    """Return whether a capsule of the first link lies on that link's axis of rotation."""
+    on_axis = np.abs(np.cross(capsule.ends, first_link.axis)).max() < _EPSILON
+    return capsule.link == 0 and not first_link.slides and bool(on_axis)

@@ -1,4 +1,4 @@
-"""Denavit-Hartenberg tables as chains."""
+"""This module converts a Denavit-Hartenberg (DH) table to a linkage."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from mission.transforms import build_transform, rotation_from_axis
 
 @dataclass(frozen=True)
 class DhRow:
-    """One row of a DH table [m, rad].
+    """A DH row holds the parameters of one joint or one fixed transform [m, rad].
 
     The joint's value, negated if `flip`, adds to `theta` if it is revolute and else to `d`.
     """
@@ -28,20 +28,21 @@ class DhRow:
 
 
 def build_dh_linkage(rows: Sequence[DhRow], modified: bool) -> Linkage:
-    """The chain of a table. Each row is a screw along z and one along x; `modified` has x first."""
+    """Return the linkage of a DH table in the standard convention, or in Craig's if `modified`."""
     joints: list[Joint] = []
     links = []
-    carried = IDENTITY
+    offset = IDENTITY  # This is the fixed transform since the last joint.
     for row in rows:
+        # Each row is a screw motion along z and one along x. The modified convention has x first.
         along_z = build_transform((0, 0, row.d), rotation_from_axis((0, 0, 1), row.theta))
         along_x = build_transform((row.a, 0, 0), rotation_from_axis((1, 0, 0), row.alpha))
         before, after = (along_x @ along_z, IDENTITY) if modified else (along_z, along_x)
         if row.type == "fixed":
-            carried = carried @ before @ after
+            offset = offset @ before @ after
             continue
-        axis, slides = (0.0, 0.0, -1.0 if row.flip else 1.0), row.type == "prismatic"
-        origin = freeze(carried @ before)
-        links.append(Link(row.name, len(joints), slides, origin, axis, source_frame=after))
+        axis, is_prismatic = (0.0, 0.0, -1.0 if row.flip else 1.0), row.type == "prismatic"
+        origin = freeze(offset @ before)
+        links.append(Link(row.name, len(joints), is_prismatic, origin, axis, source_frame=after))
         joints.append(Joint(row.name, row.type, row.limits))
-        carried = after
-    return Linkage(tuple(joints), tuple(links), flange=carried)
+        offset = after
+    return Linkage(tuple(joints), tuple(links), flange=offset)

@@ -1,4 +1,4 @@
-"""Robots of roboticstoolbox as chains."""
+"""This module converts a robot of roboticstoolbox to a linkage."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,38 +14,41 @@ from mission.transforms import as_rigid_transform
 
 
 def build_toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
-    """The chain of a DHRobot, Robot, Robot2 or ETS, with joints named J1, J2, ..."""
+    """Return the linkage of a DHRobot, Robot, Robot2 or ETS, with joints named J1, J2, ..."""
     import roboticstoolbox as rtb
 
     if isinstance(robot, rtb.ETS):
-        return _from_elements(robot)
+        return _convert_ets(robot)
     if isinstance(robot, rtb.DHRobot):
         if tip is not None:
             raise MissionError("a DH robot has one end only. Leave the tip out.")
-        rows = [_row(link, f"J{number}") for number, link in enumerate(robot.links, 1)]
+        rows = [_convert_dh_link(link, f"J{number}") for number, link in enumerate(robot.links, 1)]
         linkage = build_dh_linkage(rows, modified=bool(robot.mdh))
-        linkage = _with_dynamics(linkage, robot.links, [_body(link) for link in robot.links])
+        linkage = _add_dynamics(linkage, robot.links, list(map(_convert_body, robot.links)))
     elif isinstance(robot, rtb.Robot | rtb.Robot2):
-        end = _end(robot, tip)
-        linkage = _from_elements(robot.ets(end=end))
+        end = _find_end_link(robot, tip)
+        linkage = _convert_ets(robot.ets(end=end))
         if isinstance(robot, rtb.Robot):
             moving = [link for link in robot.get_path(end=end)[0] if link.isjoint]
             if len(moving) == len(linkage.joints):
-                linkage = _with_dynamics(linkage, moving, _carried(robot, moving))
+                linkage = _add_dynamics(linkage, moving, _lump_bodies(robot, moving))
     else:
         raise MissionError(f"expected a robot of roboticstoolbox, not a {type(robot).__name__}.")
     x, y, z = np.ravel(robot.gravity).tolist()
-    return replace(linkage, base=_spatial(robot.base), tool=_spatial(robot.tool), gravity=(x, y, z))
+    base, tool = _convert_pose(robot.base), _convert_pose(robot.tool)
+    return replace(linkage, base=base, tool=tool, gravity=(x, y, z))
 
 
-def _row(link: Any, name: str) -> DhRow:
+def _convert_dh_link(link: Any, name: str) -> DhRow:
+    """Return the DH row of a toolbox link, with the joint's offset as its `theta` or its `d`."""
     kind: JointType = "revolute" if link.isrevolute else "prismatic"
     theta, d = (link.offset, link.d) if link.isrevolute else (link.theta, link.offset)
-    return DhRow(name, kind, theta, d, link.a, link.alpha, bool(link.isflip), _limits(link.qlim))
+    limits = _convert_limits(link.qlim)
+    return DhRow(name, kind, theta, d, link.a, link.alpha, bool(link.isflip), limits)
 
 
-def _end(robot: Any, tip: str | None) -> Any:
-    """What to hand to `robot.ets` as the end. The toolbox would take the first of several."""
+def _find_end_link(robot: Any, tip: str | None) -> Any:
+    """Return the `end` for `robot.ets`. Refuse several ends: the toolbox would take the first."""
     grippers = {gripper.name: gripper for gripper in robot.grippers}
     if tip is None:
         ends = list(grippers) or [link.name for link in robot.ee_links if robot.ets(end=link).n]
@@ -60,75 +63,80 @@ def _end(robot: Any, tip: str | None) -> Any:
     return links[tip]
 
 
-def _from_elements(elements: Any) -> Linkage:
+def _convert_ets(elements: Any) -> Linkage:
+    """Return the linkage of an elementary transform sequence (ETS)."""
     joints: list[Joint] = []
     links = []
-    carried = np.eye(4)
+    offset = np.eye(4)
     for element in elements:
         if not element.isjoint:
-            carried = carried @ _spatial(element.A())
+            offset = offset @ _convert_pose(element.A())
             continue
         # Moving a joint by one unit shows its type and its axis, flip included.
-        moved = _spatial(element.A(1.0))
-        turn = np.array([moved[2, 1], moved[0, 2], moved[1, 0]])
-        kind: JointType = "revolute" if turn.any() else "prismatic"
-        x, y, z = np.sign(turn if turn.any() else moved[:3, 3]).tolist()
-        name = f"J{len(joints) + 1}"
-        links.append(Link(name, len(joints), kind == "prismatic", freeze(carried), (x, y, z)))
-        joints.append(Joint(name, kind, _limits(element.qlim)))
-        carried = np.eye(4)
+        moved = _convert_pose(element.A(1.0))
+        sines = np.array([moved[2, 1], moved[0, 2], moved[1, 0]])
+        name, is_prismatic = f"J{len(joints) + 1}", not sines.any()
+        x, y, z = np.sign(moved[:3, 3] if is_prismatic else sines).tolist()
+        links.append(Link(name, len(joints), is_prismatic, freeze(offset), (x, y, z)))
+        limits = _convert_limits(element.qlim)
+        joints.append(Joint(name, "prismatic" if is_prismatic else "revolute", limits))
+        offset = np.eye(4)
     indices = [element.jindex for element in elements if element.isjoint]
     if None not in indices and len(set(indices)) < len(indices):
         raise MissionError("two joints of this robot share one coordinate. Give each its own.")
-    return Linkage(tuple(joints), tuple(links), flange=carried)
+    return Linkage(tuple(joints), tuple(links), flange=offset)
 
 
-def _with_dynamics(linkage: Linkage, sources: list[Any], bodies: list[Body | None]) -> Linkage:
-    """The toolbox has zeros for what is not known, so a robot with no mass at all has no bodies."""
-    joints = tuple(
-        replace(joint, speed=source.qdlim or None, torque=source.tlim or None, drive=_drive(source))
-        for joint, source in zip(linkage.joints, sources, strict=True)
-    )
-    known = any(body and body.mass for body in bodies)
-    links = tuple(
-        replace(link, body=body.placed(link.source_frame) if known and body else None)
-        for link, body in zip(linkage.links, bodies, strict=True)
-    )
-    return replace(linkage, joints=joints, links=links)
+def _add_dynamics(chain: Linkage, sources: list[Any], bodies: list[Body | None]) -> Linkage:
+    """Return the linkage with these bodies, and the drives and limits of the toolbox's links.
+
+    The toolbox has zeros for unknown values, so a robot with no mass at all gets no bodies.
+    """
+    has_mass = any(body and body.mass for body in bodies)
+    joints, links = [], []
+    for joint, link, source, body in zip(chain.joints, chain.links, sources, bodies, strict=True):
+        speed, torque = source.qdlim or None, source.tlim or None
+        joints.append(replace(joint, speed=speed, torque=torque, drive=_convert_drive(source)))
+        placed_body = body.placed(link.source_frame) if has_mass and body else None
+        links.append(replace(link, body=placed_body))
+    return replace(chain, joints=tuple(joints), links=tuple(links))
 
 
-def _drive(link: Any) -> Drive:
+def _convert_drive(link: Any) -> Drive:
+    """Return the motor inertia and friction of a toolbox link, reflected through its gear."""
     gear = abs(float(link.G or 0))
-    forward, backward = (gear * float(part) for part in link.Tc)
+    forward, backward = (gear * float(friction) for friction in link.Tc)
     return Drive(gear**2 * float(link.Jm or 0), gear**2 * float(link.B or 0), forward, backward)
 
 
-def _body(link: Any) -> Body:
+def _convert_body(link: Any) -> Body:
+    """Return the mass, centre of mass and inertia of a toolbox link."""
     return Body(float(link.m or 0), freeze(np.ravel(link.r)), freeze(link.I))
 
 
-def _carried(robot: Any, moving: list[Any]) -> list[Body | None]:
-    """For each moving link, itself and all that hangs on it, with other joints at zero."""
+def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
+    """Return for each moving link one body of all that it carries, with side joints at zero."""
     bodies: dict[int, list[Body]] = {id(link): [] for link in moving}
-    hands = [link for gripper in robot.grippers for link in gripper.links]
-    for link in {id(each): each for each in (*robot.links, *hands)}.values():
+    gripper_links = [link for gripper in robot.grippers for link in gripper.links]
+    for link in {id(link): link for link in (*robot.links, *gripper_links)}.values():
         carrier, pose = link, np.eye(4)
         while carrier is not None and id(carrier) not in bodies:
-            carrier, pose = carrier.parent, _spatial(carrier.A(0.0)) @ pose
+            carrier, pose = carrier.parent, _convert_pose(carrier.A(0.0)) @ pose
         if carrier is not None:
-            bodies[id(carrier)].append(_body(link).placed(pose))
-    return [merge_bodies(each) for each in bodies.values()]
+            bodies[id(carrier)].append(_convert_body(link).placed(pose))
+    return [merge_bodies(group) for group in bodies.values()]
 
 
-def _limits(qlim: Any) -> tuple[float, float]:
+def _convert_limits(qlim: Any) -> tuple[float, float]:
+    """Return the joint limits of a toolbox `qlim`, which are infinite if it gives none."""
     if qlim is None or np.isnan(qlim).any():
         return UNLIMITED
     lower, upper = np.ravel(qlim).tolist()
     return float(lower), float(upper)
 
 
-def _spatial(pose: Any) -> Floats:
-    """A planar or spatial transform of the toolbox as a (4, 4) matrix."""
+def _convert_pose(pose: Any) -> Floats:
+    """Return a planar or spatial toolbox pose as a (4, 4) matrix, and None as the identity."""
     matrix = np.eye(4) if pose is None else np.asarray(getattr(pose, "A", pose))
     if matrix.shape == (3, 3):
         planar, matrix = matrix, np.eye(4)

@@ -1,7 +1,4 @@
-"""One joint: how far and how hard it can move, and how often it fails.
-
-Something that can fail, and its lifetime law.
-"""
+"""This module defines a joint, with its limits, its drive and the parts that can fail."""
 
 import math
 from dataclasses import dataclass, field
@@ -15,19 +12,17 @@ MAX_ERROR_FACTOR = 1000
 
 @dataclass(frozen=True)
 class Part:
-    """A part that has survived to age x with probability exp(-x ** shape).
+    """A part is a component with a Weibull lifetime: it survives to age x with exp(-x ** shape).
 
-    Age has no unit: 1 is the characteristic life. With shape 1 the speeds of ageing are the
-    failure rates.
+    Age has no unit: 1 is the characteristic life. With shape 1 the ageing rates are failure rates.
 
     Attributes:
-        active: How fast it ages while its joint moves [1/s].
-        idle: How fast it ages while its joint holds still [1/s].
-        shape: The Weibull shape.
-        age: Its age when the task starts.
-        name: Empty for a joint that is not divided into parts.
-        error_factor: Its hazard is within this factor of the stated one with probability 0.9.
-        source: Where its figures come from. Parts with one source err together, in any arm.
+        active, idle: The ageing rates [1/s] while its joint moves, and while it holds still.
+        shape: The Weibull shape parameter.
+        age: The age at the start of the task.
+        name: The name of the part. It is empty if the joint is not divided into parts.
+        error_factor: The true hazard is within this factor of the stated one with probability 0.9.
+        source: The origin of the data. Parts with the same source share one error, in any arm.
     """
 
     active: float
@@ -50,7 +45,7 @@ JointType = Literal["revolute", "prismatic"]
 
 UNLIMITED = (-math.inf, math.inf)
 
-_KINDS: dict[str, tuple[QuantityKind, QuantityKind]] = {
+_UNIT_KINDS: dict[str, tuple[QuantityKind, QuantityKind]] = {
     "value": ("length", "angle"),
     "speed": ("speed", "angular speed"),
     "torque": ("force", "torque"),
@@ -58,7 +53,7 @@ _KINDS: dict[str, tuple[QuantityKind, QuantityKind]] = {
 
 
 class Drive(NamedTuple):
-    """What a joint's motor and gear add to its torque, all as seen from the link, in SI."""
+    """A drive is the inertia, viscous and Coulomb friction of a motor, at the link side in SI."""
 
     inertia: float = 0.0
     viscous_friction: float = 0.0
@@ -68,16 +63,17 @@ class Drive(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """A joint of an arm.
+    """A joint is one actuated degree of freedom of an arm.
 
     Attributes:
-        name: Unique in its arm.
+        name: A name that is unique in the arm.
         type: "revolute" or "prismatic".
-        limits: Lowest and highest value [rad or m]; infinite where there is no limit.
-        speed: Its highest speed [rad/s or m/s]; None if that is not known.
-        torque: Its highest torque [N m] or force [N]; None if that is not known.
-        parts: The joint fails when one of these does.
-        brake_slips: The share of its failures in which it does not lock. Those end any task.
+        limits: The lowest and highest position [rad or m]; infinite where there is no limit.
+        speed: The speed limit [rad/s or m/s]; None if it is unknown.
+        torque: The torque limit [N m] or force limit [N]; None if it is unknown.
+        drive: The inertia and friction of the motor and gear.
+        parts: The components in series: the joint fails when one of them does.
+        brake_slips: The fraction of its failures in which the brake fails too. Those end any task.
     """
 
     name: str
@@ -97,14 +93,14 @@ class Joint:
             if getattr(self, key) is not None and not getattr(self, key) > 0:
                 raise MissionError(f"the {key} limit of {self.name} must be above zero.")
         if not 0 <= self.brake_slips <= 1:
-            raise MissionError('"brake_slips" is a share of the failures, from 0 to 1.')
+            raise MissionError('"brake_slips" is a fraction of the failures, from 0 to 1.')
 
     def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
-        """The kind of unit that its value, its speed or its torque has."""
-        slides, turns = _KINDS[quantity]
-        return slides if self.type == "prismatic" else turns
+        """Return the physical kind, such as "angle" or "force", of a quantity of this joint."""
+        linear, angular = _UNIT_KINDS[quantity]
+        return linear if self.type == "prismatic" else angular
 
     def spelled(self, value: float) -> str:
-        """A value of this joint as people read it."""
+        """Format a position of this joint [rad or m] as text in degrees or metres."""
         size, unit = (value, "m") if self.type == "prismatic" else (math.degrees(value), "deg")
         return f"{round(size, 9) + 0.0:.6g} {unit}"

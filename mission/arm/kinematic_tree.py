@@ -1,4 +1,4 @@
-"""A tree of links and joints, as URDF describes one, and the chain from a root to a tip of it."""
+"""This module extracts the serial chain from a root to a tip of a URDF kinematic tree."""
 
 import math
 from collections.abc import Container, Iterator
@@ -11,13 +11,13 @@ from mission.arm.link import EARTH_GRAVITY, Body, Capsule, Link, Linkage, merge_
 from mission.arrays import Floats, Vector, freeze
 from mission.errors import MissionError, SourceLocation, format_count, suggest_name, warn
 
-# ROS-Industrial's name for the frame that carries the tool.
-_USUAL_TIP = "tool0"
+# This is ROS-Industrial's name for the frame that carries the tool.
+_DEFAULT_TIP = "tool0"
 
 
 @dataclass(frozen=True, eq=False)
 class TreeLink:
-    """What is known of a link, in its frame. `capsules` is None if it has a mesh."""
+    """A tree link holds a URDF link's mass and shapes. `capsules` is None if it has a mesh."""
 
     body: Body | None = None
     capsules: tuple[Capsule, ...] | None = ()
@@ -25,7 +25,7 @@ class TreeLink:
 
 @dataclass(frozen=True, eq=False)
 class TreeJoint:
-    """A joint of the tree. With `mimic`, its value is that joint's times `ratio` plus `offset`."""
+    """A tree joint is a URDF joint. With `mimic`, it is at `ratio` * that joint + `offset`."""
 
     name: str
     type: str
@@ -41,8 +41,8 @@ class TreeJoint:
     ratio: float = 1.0
     offset: float = 0.0
 
-    def pose(self, value: float) -> Floats:
-        """The (4, 4) pose of the child in the parent's frame."""
+    def compute_pose(self, value: float) -> Floats:
+        """Return the (4, 4) pose of the child in the parent's frame at `value` [rad or m]."""
         if self.type not in ("revolute", "prismatic"):
             return self.origin
         link = Link(self.name, 0, self.type == "prismatic", self.origin, self.axis)
@@ -50,163 +50,166 @@ class TreeJoint:
 
     @property
     def resting_pose(self) -> Floats:
-        """The same with the joint as near to zero as its limits let it be."""
+        """Return the (4, 4) pose of the child with the joint as near zero as its limits allow."""
         lower, upper = self.limits or UNLIMITED
-        return self.pose(min(max(0.0, lower), upper))
+        return self.compute_pose(min(max(0.0, lower), upper))
 
 
-def _leaders_in_order(moving: list[TreeJoint], leaders: list[TreeJoint]) -> list[TreeJoint]:
-    """A joint stands where it is in the chain or, if it is beside it, where its first mimic is."""
-    pairs = zip(leaders, moving, strict=True)
-    return list(dict.fromkeys(one for one, edge in pairs if one is edge or one not in moving))
+# A joint is at ratio * leader + offset. A coupling is that (leader, ratio, offset).
+_Coupling = tuple[TreeJoint, float, float]
 
 
 class KinematicTree:
-    """Links by name, and the joints between them."""
+    """A kinematic tree holds named links and the joints between them, and has no closed loop."""
 
-    def __init__(self, solids: dict[str, TreeLink], edges: list[TreeJoint]) -> None:
-        self.solids, self.edges = solids, {edge.name: edge for edge in edges}
-        self.above: dict[str, TreeJoint] = {}
-        self.below: dict[str, list[TreeJoint]] = {name: [] for name in solids}
-        for edge in edges:
-            for name in (edge.parent, edge.child):
-                if name not in solids:
-                    hint = suggest_name(name, solids)
-                    raise MissionError(f'there is no link "{name}". {hint}', edge.location)
-            if edge.child in self.above:
+    def __init__(self, links: dict[str, TreeLink], joints: list[TreeJoint]) -> None:
+        self.links, self.joints = links, {joint.name: joint for joint in joints}
+        self.above: dict[str, TreeJoint] = {}  # Each link has at most one joint above it.
+        self.below: dict[str, list[TreeJoint]] = {name: [] for name in links}
+        for joint in joints:
+            for name in (joint.parent, joint.child):
+                if name not in links:
+                    hint = suggest_name(name, links)
+                    raise MissionError(f'there is no link "{name}". {hint}', joint.location)
+            if earlier := self.above.get(joint.child):
                 raise MissionError(
-                    f'the link "{edge.child}" is the child of both "{edge.name}" and '
-                    f'"{self.above[edge.child].name}". Open the loop, and use <mimic> to close it.',
-                    edge.location,
+                    f'the link "{joint.child}" is the child of both "{joint.name}" and '
+                    f'"{earlier.name}". Open the loop, and use <mimic> to close it.',
+                    joint.location,
                 )
-            self.above[edge.child] = edge
-            self.below[edge.parent].append(edge)
-        self.roots = [name for name in solids if name not in self.above]
-        reached = {edge.name for root in self.roots for edge in self._descent(root)}
-        for edge in edges:
-            if edge.name not in reached:
-                raise MissionError(
-                    f'"{edge.name}" hangs on a ring of joints. Open it.', edge.location
-                )
+            self.above[joint.child] = joint
+            self.below[joint.parent].append(joint)
+        self.roots = [name for name in links if name not in self.above]
+        reached = {joint.name for root in self.roots for joint in self._walk_below(root)}
+        for joint in joints:
+            if joint.name not in reached:
+                problem = f'"{joint.name}" hangs on a ring of joints. Open it.'
+                raise MissionError(problem, joint.location)
 
     def build_linkage(self, root: str | None, tip: str | None) -> Linkage:
-        """The chain, with the frame of `root` as the world. Gravity is along -z of the top link."""
-        root = None if root is None else self._named(root)
-        tip = self._only_tip(root) if tip is None else self._named(tip)
-        carried, path = self._path(root, tip)
-        moving = [edge for edge in path if edge.type != "fixed"]
-        if not moving:
-            raise MissionError(f'no joint moves the link "{tip}". Choose a tip further out.')
-        drives = {edge.name: self._drive(edge) for edge in moving}
-        order = _leaders_in_order(moving, [drives[edge.name][0] for edge in moving])
-        links = []
-        for edge in path:
-            if edge.type == "fixed":
-                carried = carried @ edge.origin
-                continue
-            leader, ratio, offset = drives[edge.name]
-            origin, slides = freeze(carried @ edge.pose(offset)), edge.type == "prismatic"
-            solid = self._lumped(edge.child, drives)
-            link = Link(edge.name, order.index(leader), slides, origin, edge.axis, ratio)
-            links.append(replace(link, body=solid.body, capsules=solid.capsules))
-            carried = np.eye(4)
-        joints = tuple(self._joint(leader, drives) for leader in order)
-        return Linkage(joints, tuple(links), flange=carried, gravity=self._gravity(root))
+        """Return the chain from link `root`, whose frame becomes the world, to link `tip`.
 
-    def _gravity(self, link: str | None) -> Vector:
-        """In the frame of a link, with the joints above it nearest to zero."""
-        turn = np.eye(3)
+        By default the root is the top link, and the tip is the tree's only end or "tool0".
+        """
+        root = None if root is None else self._find_link(root)
+        tip = self._find_default_tip(root) if tip is None else self._find_link(tip)
+        transform, chain = self._find_chain(root, tip)
+        couplings = {
+            joint.name: self._resolve_mimic(joint) for joint in chain if joint.type != "fixed"
+        }
+        if not couplings:
+            raise MissionError(f'no joint moves the link "{tip}". Choose a tip further out.')
+        # A leader keeps its position in the chain. One on a side branch takes its first mimic's.
+        leaders: list[TreeJoint] = []
+        for name, (leader, _, _) in couplings.items():
+            if leader not in leaders and (leader.name == name or leader.name not in couplings):
+                leaders.append(leader)
+        links = []
+        for joint in chain:
+            if joint.type == "fixed":
+                transform = transform @ joint.origin
+                continue
+            leader, ratio, offset = couplings[joint.name]
+            origin, driver = freeze(transform @ joint.compute_pose(offset)), leaders.index(leader)
+            lumped = self._lump_branches(joint.child, couplings)
+            link = Link(joint.name, driver, joint.type == "prismatic", origin, joint.axis, ratio)
+            links.append(replace(link, body=lumped.body, capsules=lumped.capsules))
+            transform = np.eye(4)
+        joints = tuple(self._build_joint(leader, couplings) for leader in leaders)
+        return Linkage(joints, tuple(links), flange=transform, gravity=self._compute_gravity(root))
+
+    def _compute_gravity(self, link: str | None) -> Vector:
+        """Return gravity, which is along -z of the top link, in a link's frame at rest [m/s^2]."""
+        axes = np.eye(3)
         while link in self.above:
-            link, turn = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ turn
-        x, y, z = (turn.T @ EARTH_GRAVITY).tolist()
+            link, axes = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ axes
+        x, y, z = (axes.T @ EARTH_GRAVITY).tolist()
         return x, y, z
 
-    def _named(self, name: str) -> str:
-        alike = [each for each in self.solids if each.casefold() == name.strip().casefold()]
-        if name not in self.solids and len(alike) != 1:
-            raise MissionError(f'there is no link "{name}". {suggest_name(name, self.solids)}')
-        return name if name in self.solids else alike[0]
+    def _find_link(self, name: str) -> str:
+        """Return the exact name of a link, ignoring letter case if that leaves only one match."""
+        matches = [link for link in self.links if link.casefold() == name.strip().casefold()]
+        if name not in self.links and len(matches) != 1:
+            raise MissionError(f'there is no link "{name}". {suggest_name(name, self.links)}')
+        return name if name in self.links else matches[0]
 
-    def _descent(self, link: str, stops: Container[str] = ()) -> Iterator[TreeJoint]:
-        """The joints below a link, each after the one above it, but for those named in `stops`."""
-        waiting = self.below[link][::-1]
-        while waiting:
-            edge = waiting.pop()
-            if edge.name not in stops:
-                yield edge
-                waiting += self.below[edge.child][::-1]
+    def _walk_below(self, link: str, stops: Container[str] = ()) -> Iterator[TreeJoint]:
+        """Yield the joints below a link depth first, skipping those in `stops` and all beyond."""
+        stack = self.below[link][::-1]
+        while stack:
+            joint = stack.pop()
+            if joint.name not in stops:
+                yield joint
+                stack += self.below[joint.child][::-1]
 
-    def _mount(self, link: str) -> tuple[str, Floats]:
-        """The highest link that is fixed to this one, and this one's pose in its frame."""
+    def _find_mount(self, link: str) -> tuple[str, Floats]:
+        """Return the highest link that is fixed to `link`, and the (4, 4) pose of `link` in it."""
         pose = np.eye(4)
         while link in self.above and self.above[link].type == "fixed":
             link, pose = self.above[link].parent, self.above[link].origin @ pose
         return link, pose
 
-    def _path(self, root: str | None, tip: str) -> tuple[Floats, list[TreeJoint]]:
-        """The joints down to the tip, and the pose in the root's frame of where they begin."""
-        top, pose = (None, np.eye(4)) if root is None else self._mount(root)
-        path, link = [], tip
+    def _find_chain(self, root: str | None, tip: str) -> tuple[Floats, list[TreeJoint]]:
+        """Return the chain's (4, 4) start pose in the root's frame, and its joints up to `tip`."""
+        top, pose = (None, np.eye(4)) if root is None else self._find_mount(root)
+        chain, link = [], tip
         while link != top and link in self.above:
-            path.append(self.above[link])
-            link = path[-1].parent
+            chain.append(self.above[link])
+            link = chain[-1].parent
         if top not in (None, link):
             raise MissionError(f'the tip "{tip}" does not hang on the root "{root}". Check both.')
-        return freeze(np.linalg.inv(pose)), path[::-1]
+        return freeze(np.linalg.inv(pose)), chain[::-1]
 
-    def _only_tip(self, root: str | None) -> str:
-        tops = self.roots if root is None else [self._mount(root)[0]]
-        depth = dict.fromkeys(tops, 0)
-        for edge in (edge for top in tops for edge in self._descent(top)):
-            depth[edge.child] = depth[edge.parent] + (edge.type != "fixed")
-        ends = [link for link, joints in depth.items() if joints and not self.below[link]]
+    def _find_default_tip(self, root: str | None) -> str:
+        """Return the only end link that moves, or "tool0" if all joints move it, or else raise."""
+        tops = self.roots if root is None else [self._find_mount(root)[0]]
+        joints = [joint for top in tops for joint in self._walk_below(top)]
+        depths = dict.fromkeys(tops, 0)  # A link's depth is the number of moving joints above it.
+        for joint in joints:
+            depths[joint.child] = depths[joint.parent] + (joint.type != "fixed")
+        ends = [link for link, depth in depths.items() if depth and not self.below[link]]
         if not ends:
             raise MissionError("the robot has no joint that moves.")
         if len(ends) == 1:
             return ends[0]
-        moving = sum(self.above[link].type != "fixed" for link in depth if link not in tops)
-        if _USUAL_TIP in ends and depth[_USUAL_TIP] == moving:
-            return _USUAL_TIP
-        forks = [link for link, joints in depth.items() if joints and len(self.below[link]) > 1]
-        groups: dict[int, list[str]] = {}
-        for link in sorted({*ends, *forks}, key=lambda link: (-depth[link], link)):
-            groups.setdefault(depth[link], []).append(link)
-        listed = "; ".join(
-            f"with {format_count(joints, 'joint')}, {', '.join(links[:20])}"
-            for joints, links in list(groups.items())[:3]
+        if _DEFAULT_TIP in ends and depths[_DEFAULT_TIP] == sum(j.type != "fixed" for j in joints):
+            return _DEFAULT_TIP
+        forks = [link for link, depth in depths.items() if depth and len(self.below[link]) > 1]
+        by_depth: dict[int, list[str]] = {}
+        for link in sorted({*ends, *forks}, key=lambda link: (-depths[link], link)):
+            by_depth.setdefault(depths[link], []).append(link)
+        choices = "; ".join(
+            f"with {format_count(depth, 'joint')}, {', '.join(links[:20])}"
+            for depth, links in list(by_depth.items())[:3]
         )
-        raise MissionError(
-            f'the robot has several ends. Name the link that carries the tool, with --tip or "tip":'
-            f" {listed}."
-        )
+        hint = f'Name the link that carries the tool, with --tip or "tip": {choices}.'
+        raise MissionError(f"the robot has several ends. {hint}")
 
-    def _drive(self, edge: TreeJoint) -> tuple[TreeJoint, float, float]:
-        """The joint that this one follows in the end, with the ratio and the offset."""
+    def _resolve_mimic(self, joint: TreeJoint) -> _Coupling:
+        """Return the independent joint that moves `joint`, with the mimic ratio and offset."""
         ratio, offset = 1.0, 0.0
-        for _ in self.edges:
-            if edge.type not in ("revolute", "prismatic"):
+        for _ in self.joints:
+            if joint.type not in ("revolute", "prismatic"):
                 raise MissionError(
-                    f'the joint "{edge.name}" is {edge.type}, so it cannot move the tool. Choose a '
-                    "root beyond it, or write it as revolute and prismatic joints.",
-                    edge.location,
+                    f'the joint "{joint.name}" is {joint.type}, so it cannot move the tool. Choose '
+                    "a root beyond it, or write it as revolute and prismatic joints.",
+                    joint.location,
                 )
-            if edge.mimic is None:
-                return edge, ratio, offset
-            if edge.mimic not in self.edges:
-                hint = suggest_name(edge.mimic, self.edges)
-                raise MissionError(
-                    f'there is no joint "{edge.mimic}" to mimic. {hint}', edge.location
-                )
-            ratio, offset = ratio * edge.ratio, offset + ratio * edge.offset
-            edge = self.edges[edge.mimic]
-        raise MissionError(f'"{edge.name}" mimics itself. Let one joint lead.', edge.location)
+            if (name := joint.mimic) is None:
+                return joint, ratio, offset
+            if name not in self.joints:
+                hint = suggest_name(name, self.joints)
+                raise MissionError(f'there is no joint "{name}" to mimic. {hint}', joint.location)
+            ratio, offset = ratio * joint.ratio, offset + ratio * joint.offset
+            joint = self.joints[name]
+        raise MissionError(f'"{joint.name}" mimics itself. Let one joint lead.', joint.location)
 
-    def _joint(self, leader: TreeJoint, drives: dict[str, tuple[TreeJoint, float, float]]) -> Joint:
-        """A joint with its own limits, narrowed by those of the chain's joints that mimic it."""
+    def _build_joint(self, leader: TreeJoint, couplings: dict[str, _Coupling]) -> Joint:
+        """Return the arm's joint for `leader`, with its limits narrowed by those of its mimics."""
         if leader.limits is None:
             raise MissionError(
                 f'the joint "{leader.name}" has no range. Give it <limit lower="..." upper="...">'
-                ' or, if it turns without end, type="continuous".',
+                ' or, if it rotates without end, type="continuous".',
                 leader.location,
             )
         (lower, upper), speed = leader.limits, leader.speed
@@ -215,28 +218,28 @@ class KinematicTree:
             raise MissionError(problem, leader.location)
         if lower == upper:
             warn(f'the limits of "{leader.name}" are equal, so it cannot move.', leader.location)
-        for name, (followed, ratio, offset) in drives.items():
-            edge = self.edges[name]
-            if followed is not leader or edge is leader or ratio == 0:
+        for name, (followed, ratio, offset) in couplings.items():
+            mimic = self.joints[name]
+            if followed is not leader or mimic is leader or ratio == 0:
                 continue
-            if edge.speed:
-                speed = min(speed or math.inf, edge.speed / abs(ratio))
-            low, high = sorted((limit - offset) / ratio for limit in edge.limits or UNLIMITED)
+            if mimic.speed:
+                speed = min(speed or math.inf, mimic.speed / abs(ratio))
+            low, high = sorted((limit - offset) / ratio for limit in mimic.limits or UNLIMITED)
             if max(lower, low) < min(upper, high):
                 lower, upper = max(lower, low), min(upper, high)
             else:
-                problem = f'the limits of "{name}" leave "{leader.name}" no room and are ignored.'
-                warn(problem, edge.location)
-        kind: JointType = "prismatic" if leader.type == "prismatic" else "revolute"
-        return Joint(leader.name, kind, (lower, upper), speed, leader.torque)
+                problem = f'the limits of "{name}" leave "{leader.name}" no range and are ignored.'
+                warn(problem, mimic.location)
+        joint_type: JointType = "prismatic" if leader.type == "prismatic" else "revolute"
+        return Joint(leader.name, joint_type, (lower, upper), speed, leader.torque)
 
-    def _lumped(self, link: str, chain: Container[str]) -> TreeLink:
-        """A link with all that hangs on it beside the chain. Those joints stand nearest to zero."""
+    def _lump_branches(self, link: str, chain: Container[str]) -> TreeLink:
+        """Return a link merged with all its side branches off the chain, which are at rest."""
         poses = {link: np.eye(4)}
-        for edge in self._descent(link, chain):
-            poses[edge.child] = poses[edge.parent] @ edge.resting_pose
-        solids = [(self.solids[name], pose) for name, pose in poses.items()]
-        body = merge_bodies(solid.body.placed(pose) for solid, pose in solids if solid.body)
-        capsules = [each.placed(pose) for solid, pose in solids for each in solid.capsules or ()]
-        whole = capsules and all(solid.capsules is not None for solid, _ in solids)
-        return TreeLink(body, tuple(capsules) if whole else None)
+        for joint in self._walk_below(link, chain):
+            poses[joint.child] = poses[joint.parent] @ joint.resting_pose
+        members = [(self.links[name], pose) for name, pose in poses.items()]
+        body = merge_bodies(member.body.placed(pose) for member, pose in members if member.body)
+        capsules = [c.placed(pose) for member, pose in members for c in member.capsules or ()]
+        has_shape = capsules and all(member.capsules is not None for member, _ in members)
+        return TreeLink(body, tuple(capsules) if has_shape else None)

@@ -1,7 +1,4 @@
-"""The moving links of a chain, which are all that an arm keeps of its source.
-
-Rigid bodies: their mass, and the room that they take.
-"""
+"""This module defines the links of a serial chain, with their mass and their collision shapes."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,10 +10,13 @@ from mission.arrays import Floats, Vector, freeze
 from mission.errors import MissionError
 from mission.transforms import build_transform, rotation_from_axis
 
+IDENTITY = freeze(np.eye(4))
+EARTH_GRAVITY: Vector = (0.0, 0.0, -9.81)
+
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A mass [kg], its centre (3,) [m], and its (3, 3) inertia about that centre [kg m^2]."""
+    """A body has a mass [kg], a (3,) centre of mass [m] and a (3, 3) inertia there [kg m^2]."""
 
     mass: float
     center: Floats
@@ -27,66 +27,62 @@ class Body:
             raise MissionError(f"a mass is zero or more, not {self.mass:g} kg.")
 
     def placed(self, pose: Floats) -> "Body":
-        """The body in another frame, in which its own has this (4, 4) pose."""
-        turn = pose[:3, :3]
-        return Body(self.mass, turn @ self.center + pose[:3, 3], turn @ self.inertia @ turn.T)
+        """Return the body expressed in a frame in which its present frame has this (4, 4) pose."""
+        axes = pose[:3, :3]
+        return Body(self.mass, axes @ self.center + pose[:3, 3], axes @ self.inertia @ axes.T)
 
 
 def build_point_mass(mass: float, center: Floats | None = None) -> Body:
+    """Return a body whose whole mass [kg] is at `center` [m], by default the origin."""
     return Body(mass, freeze(np.zeros(3) if center is None else center), freeze(np.zeros((3, 3))))
 
 
 def build_inertia_matrix(entries: Sequence[float]) -> Floats:
-    """The matrix with the entries xx, yy, zz and, if they are given, xy, yz, xz."""
+    """Return the symmetric (3, 3) inertia matrix from xx, yy, zz and optionally xy, yz, xz."""
     xx, yy, zz, xy, yz, xz = [*entries, 0.0, 0.0, 0.0][:6]
     return freeze([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def merge_bodies(bodies: Iterable[Body | None]) -> Body | None:
-    """Bodies in one frame as one; None if there are none."""
-    given = [body for body in bodies if body is not None]
-    if not given:
+    """Return the sum of bodies in one frame (parallel axis theorem), or None if there are none."""
+    known = [body for body in bodies if body is not None]
+    if not known:
         return None
-    mass = sum(body.mass for body in given)
-    center = sum((body.mass * body.center for body in given), np.zeros(3)) / (mass or 1.0)
+    mass = sum(body.mass for body in known)
+    center = sum((body.mass * body.center for body in known), np.zeros(3)) / (mass or 1.0)
     inertia = np.zeros((3, 3))
-    for body in given:
-        away = body.center - center
-        inertia += body.inertia + body.mass * (away @ away * np.eye(3) - np.outer(away, away))
+    for body in known:
+        lever = body.center - center
+        inertia += body.inertia + body.mass * (lever @ lever * np.eye(3) - np.outer(lever, lever))
     return Body(mass, freeze(center), freeze(inertia))
 
 
 @dataclass(frozen=True, eq=False)
 class Capsule:
-    """All points within `radius` [m] of the line between two (2, 3) `ends` [m]."""
+    """A capsule is all points within `radius` [m] of the segment between its (2, 3) `ends` [m]."""
 
     ends: Floats
     radius: float
 
     def placed(self, pose: Floats) -> "Capsule":
+        """Return the capsule expressed in a frame in which its own frame has this (4, 4) pose."""
         return Capsule(freeze(self.ends @ pose[:3, :3].T + pose[:3, 3]), self.radius)
-
-
-IDENTITY = freeze(np.eye(4))
-
-EARTH_GRAVITY: Vector = (0.0, 0.0, -9.81)
 
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A link and how it moves. A joint drives one, and one more for each joint that mimics it.
+    """A link is a moving body of the chain. A joint drives one, and one more per mimic joint.
 
     Attributes:
-        name: That of the joint, or the mimic joint, at its root.
+        name: The name of the joint, or the mimic joint, at its origin.
         driver: The index of the arm's joint that moves it.
-        slides: Whether it slides along its axis; else it turns about it.
-        origin: (4, 4) transform from the link before it to its own frame, at a value of zero.
-        axis: Unit vector in its own frame.
-        ratio: How far it moves for each unit that the driver moves.
-        source_frame: (4, 4) pose, in its own frame, of the frame that its source gives it.
-        body: Its mass, in its own frame, if that is known.
-        capsules: The room that it takes, in its own frame, if that is known.
-        radius: Without capsules, the radius [m] of a tube from its root to the next link's.
+        slides: Whether it is prismatic. If not, it rotates about its axis.
+        origin: The (4, 4) transform from the previous link to this one, with the joint at zero.
+        axis: The joint axis, as a unit vector in the link frame.
+        ratio: How far it moves for each unit that its driver moves.
+        source_frame: The (4, 4) pose, in the link frame, of its frame in the DH table or URDF.
+        body, capsules: Its mass and its collision shapes in the link frame, if they are known.
+        radius: Without capsules, the radius [m] of a tube from its origin to the next link's.
     """
 
     name: str
@@ -101,18 +97,15 @@ class Link:
     radius: float | None = None
 
     def motion(self, value: float) -> Floats:
-        """The (4, 4) transform that the link adds when its driver is at `value` [rad or m]."""
+        """Return the (4, 4) displacement of the link when its joint is at `value` [rad or m]."""
         if self.slides:
-            return build_transform([self.ratio * value * part for part in self.axis])
+            return build_transform([self.ratio * value * component for component in self.axis])
         return build_transform(rotation=rotation_from_axis(self.axis, self.ratio * value))
 
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
-    """What a source of arms yields: joints that have no rates yet, links and (4, 4) end frames.
-
-    `flange` leads from the last link to the frame that carries the tool.
-    """
+    """A linkage is an arm without a name or failure rates. `Arm` describes its fields."""
 
     joints: tuple[Joint, ...]
     links: tuple[Link, ...]

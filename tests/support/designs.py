@@ -1,4 +1,4 @@
-"""Seeded arms and tasks as plain values, and changes to them whose effect a law bounds."""
+"""This module makes seeded arms and tasks, and changes to them with a known effect."""
 
 import json
 import math
@@ -54,14 +54,14 @@ _TO_SI = np.array([1, 1, *[math.pi / 180] * 4])
 
 @dataclass(frozen=True)
 class Design:
-    """An arm, with a table as above in SI, and a task through `poses`. Rates are per hour."""
+    """A design is an arm, as a table like those above in SI, and a task through `poses`."""
 
     table: np.ndarray
-    rates: np.ndarray  # (joints, 2): active and idle
+    rates: np.ndarray  # (joints, 2) active and idle [1/h]
     constrain: str
     poses: list
     durations: list
-    start: np.ndarray | None  # None leaves the start configuration to the search
+    start: np.ndarray | None  # None leaves the start configuration to the search.
     base: SE3
     effort: float = 1.0
     metric: bool = True
@@ -79,7 +79,7 @@ class Design:
         length, angle = (1, 1) if self.metric else (1000, 180 / math.pi)
         units = {"length": "m", "angle": "rad"} if self.metric else {"length": "mm", "angle": "deg"}
 
-        def written(pose):
+        def format_pose(pose):
             return {"xyz": (length * pose.t).tolist(), "rpy": (angle * pose.rpy()).tolist()}
 
         joints = [
@@ -88,11 +88,11 @@ class Design:
             | {"failure": {"active": f"{active}/h", "idle": f"{idle}/h"}}
             for d, a, alpha, low, high, speed, active, idle in np.hstack((self.table, self.rates))
         ]
-        arm = {"convention": "standard", "joints": joints, "base": written(self.base)}
-        given = None if self.start is None else {"q": (angle * self.start).tolist()}
+        arm = {"convention": "standard", "joints": joints, "base": format_pose(self.base)}
+        start = None if self.start is None else {"q": (angle * self.start).tolist()}
         moves = zip(self.durations, self.poses[1:], strict=True)
-        phases = [{"duration": f"{seconds} s", "to": written(pose)} for seconds, pose in moves]
-        task = {"constrain": self.constrain, "start": given or written(self.poses[0])}
+        phases = [{"duration": f"{seconds} s", "to": format_pose(pose)} for seconds, pose in moves]
+        task = {"constrain": self.constrain, "start": start or format_pose(self.poses[0])}
         with tempfile.TemporaryDirectory() as folder:
             paths = Path(folder, "arm.json"), Path(folder, "task.json")
             for path, content in zip(paths, (arm, task | keys | {"phases": phases}), strict=True):

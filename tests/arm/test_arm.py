@@ -1,4 +1,4 @@
-"""Every source of an arm gives the chain that the toolbox has."""
+"""Every source of an arm gives the same kinematics as the toolbox."""
 
 import numpy as np
 import pytest
@@ -16,20 +16,23 @@ FAILURE = "failure: {active: 0.01/h, idle: 0.001/h}\n"
 
 def assert_same_poses(arm, pose_at, atol=1e-12):
     for q in np.random.default_rng(0).uniform(-1, 1, (10, len(arm.joints))):
-        np.testing.assert_allclose(arm.tool_pose(q), pose_at(q).A, atol=atol)
+        np.testing.assert_allclose(arm.tool_pose(q), pose_at(q).A, rtol=0, atol=atol)
 
 
-def degrees(arm):
+def limits_in_degrees(arm):
     return np.degrees([joint.limits for joint in arm.joints])
 
 
 @given(st.integers(0, 10**6), st.booleans())
 def test_a_dh_file_means_what_the_toolbox_means(tmp_path_factory, seed, modified):
     rng, links, lines = np.random.default_rng(seed), [], []
-    for slides in rng.random(4) < 0.4:
+    for is_prismatic in rng.random(4) < 0.4:
         row = dict(zip(("a", "alpha", "offset"), rng.uniform(-1, 1, 3).tolist(), strict=True))
-        row |= {"theta" if slides else "d": float(rng.random()), "flip": bool(rng.random() < 0.5)}
-        kind = "Prismatic" if slides else "Revolute"
+        row |= {
+            "theta" if is_prismatic else "d": float(rng.random()),
+            "flip": bool(rng.random() < 0.5),
+        }
+        kind = "Prismatic" if is_prismatic else "Revolute"
         links.append(getattr(rtb, kind + ("MDH" if modified else "DH"))(**row))
         lines.append(f"  - {row | {'type': kind}}\n")
     base, tool = SE3(1, 2, 3) * SE3.RPY(0.1, 0.2, 0.3), SE3(0, 0, 0.1) * SE3.RPY(0.4, 0, 0)
@@ -48,8 +51,8 @@ def test_a_dh_file_means_what_the_toolbox_means(tmp_path_factory, seed, modified
     "name", ["ETS.Panda", "ETS.Puma560", "ETS.XYPanda", "URDF.Panda", "URDF.LBR"]
 )
 def test_robots_of_links_keep_their_kinematics(name):
-    family, each = name.split(".")
-    robot = getattr(getattr(rtb.models, family), each)()
+    family, model_name = name.split(".")
+    robot = getattr(getattr(rtb.models, family), model_name)()
     assert_same_poses(arm_of(robot), robot.fkine)
 
 
@@ -69,7 +72,7 @@ def test_dh_and_link_forms_of_one_arm_give_the_same_series():
     task, _ = random_task(model("Panda"), 1, 2)
     chain = rtb.Robot(model("Panda").ets())
     dh, links = (
-        fixed_plan(arm_of(each), task, all_series=True) for each in (model("Panda"), chain)
+        fixed_plan(arm_of(robot), task, all_series=True) for robot in (model("Panda"), chain)
     )
     assert dh.series and sorted(s.sets for s in dh.series) == sorted(s.sets for s in links.series)
 
@@ -83,20 +86,20 @@ def test_a_toolbox_model_by_name_with_overrides(write):
     text = "toolbox: panda\njoints: [{name: J4, limits: [-90 deg, -10 deg]}]\n" + FAILURE
     arm = mission.load_arm(write("arm.yaml", text))
     assert_same_poses(arm, model("Panda").fkine)
-    np.testing.assert_allclose(degrees(arm)[2:4], [[-166, 166], [-90, -10]], atol=0.01)
+    np.testing.assert_allclose(limits_in_degrees(arm)[2:4], [[-166, 166], [-90, -10]], atol=0.01)
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("LWR4", "limits of a Panda"), ("UR5", "no joint limits")]
+    ("name", "message"), [("LWR4", "limits of a Panda"), ("UR5", "no joint limits")]
 )
-def test_toolbox_models_with_doubtful_limits_warn(write, name, words):
-    with pytest.warns(MissionWarning, match=words):
+def test_toolbox_models_with_suspect_limits_warn(write, name, message):
+    with pytest.warns(MissionWarning, match=message):
         mission.load_arm(write("arm.yaml", f"toolbox: {name}\n{FAILURE}"))
 
 
-@pytest.mark.parametrize(("name", "words"), [("Pnda", 'mean "Panda"'), ("URDF.UR5", "network")])
-def test_unknown_and_downloaded_models_are_refused(write, name, words):
-    with pytest.raises(MissionError, match=f"line 1: .*{words}"):
+@pytest.mark.parametrize(("name", "message"), [("Pnda", 'mean "Panda"'), ("URDF.UR5", "network")])
+def test_unknown_and_downloaded_models_are_refused(write, name, message):
+    with pytest.raises(MissionError, match=f"line 1: .*{message}"):
         mission.load_arm(write("arm.yaml", f"toolbox: {name}\n{FAILURE}"))
 
 
@@ -104,17 +107,19 @@ def test_unknown_and_downloaded_models_are_refused(write, name, words):
     ("name", "make", "atol"),
     [
         ("panda", rtb.models.URDF.Panda, 1e-9),
-        ("iiwa14", rtb.models.URDF.LBR, 1e-3),  # that model has two offsets of 0.44 mm
+        ("iiwa14", rtb.models.URDF.LBR, 1e-3),  # That model has two offsets of 0.44 mm.
         ("puma560", rtb.models.DH.Puma560, 1e-9),
     ],
 )
-def test_shipped_arms_match_independent_models(name, make, atol):
+def test_built_in_arms_match_independent_models(name, make, atol):
     arm, robot = mission.load_arm(name), make()
     assert_same_poses(arm, robot.fkine, atol)
-    np.testing.assert_allclose(degrees(arm), np.degrees(robot.qlim.T[: len(arm.joints)]), atol=0.02)
+    np.testing.assert_allclose(
+        limits_in_degrees(arm), np.degrees(robot.qlim.T[: len(arm.joints)]), atol=0.02
+    )
 
 
-def test_shipped_arms_whose_toolbox_models_lack_the_makers_limits():
+def test_built_in_arms_whose_toolbox_models_lack_the_makers_limits():
     # The toolbox's UR5 has 89.459 mm where the maker has 89.159 mm.
     assert_same_poses(mission.load_arm("ur5"), lambda q: SE3(0, 0, -3e-4) * model("UR5").fkine(q))
     assert_same_poses(mission.load_arm("cobra600"), model("Cobra600").fkine)
