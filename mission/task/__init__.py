@@ -1,1 +1,1 @@
-"""A task as phases, and the tool path that they make."""
+"""This package models a task as phases, and turns each phase into a tool path."""

@@ -1,51 +1,58 @@
-"""What a task asks of a motion besides following the path.
-
-Things that the arm has to keep clear of.
-"""
+"""This module defines the speed, torque and clearance checks, with obstacles and payloads."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from mission import units
 from mission.arrays import Floats, Vector, as_finite_array, freeze
 from mission.errors import MissionError, suggest_name
-from mission.task.pose import partial_pose
+from mission.task.pose import parse_pose
 from mission.transforms import build_transform
 
-Shape = Literal["box", "sphere", "cylinder", "floor"]
+CHECKS = ("speed", "torque", "clearance")
+MAX_OBSTACLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """A solid in the world. Get one from `box`, `sphere`, `cylinder` or `floor`.
+    """An obstacle is a solid in the world. Get one from `box`, `sphere`, `cylinder` or `floor`.
 
-    Sizes are numbers [m] or text such as "50 mm", and `at` is the centre: an SE3 or a point [m].
-    The last link and the tool may touch a `workpiece`; the other links may not.
+    It has a (4, 4) `pose`, and a `half_size` [m] along its own axes. Those calls take:
+
+    Args:
+        size, radius, length: Lengths as numbers [m], or as text such as "50 mm".
+        at: The pose of the centre, as an SE3 or a point [m].
+        name: The name that results show.
+        workpiece: Whether the last link and the tool may touch it. The other links never may.
+
+    Raises:
+        MissionError: A length is negative or lacks its unit, or `at` has no position.
     """
 
     name: str
-    shape: Shape
+    shape: Literal["box", "sphere", "cylinder", "floor"]
     pose: Floats
     half_size: Vector
     workpiece: bool = False
 
     @classmethod
-    def box(cls, size: Any, at: Any, *, name: str = "box", workpiece: bool = False) -> "Obstacle":
-        """A box with these three edge lengths."""
+    def box(cls, size: Any, at: Any, *, name: str = "box", workpiece: bool = False) -> Self:
+        """Return a box centred `at` a pose. `size` is its three edge lengths [m]."""
         if np.shape(size) != (3,):
             raise MissionError("the size of a box is three lengths.")
         x, y, z = (units.convert_argument(edge, "length", "an edge of a box") / 2 for edge in size)
-        return cls(name, "box", _pose(at), (x, y, z), workpiece)
+        return cls(name, "box", _parse_center(at), (x, y, z), workpiece)
 
     @classmethod
     def sphere(
         cls, radius: float | str, at: Any, *, name: str = "sphere", workpiece: bool = False
-    ) -> "Obstacle":
+    ) -> Self:
+        """Return a sphere with this radius [m], centred `at` a point."""
         size = units.convert_argument(radius, "length", "the radius")
-        return cls(name, "sphere", _pose(at), (size, size, size), workpiece)
+        return cls(name, "sphere", _parse_center(at), (size, size, size), workpiece)
 
     @classmethod
     def cylinder(
@@ -56,33 +63,29 @@ class Obstacle:
         *,
         name: str = "cylinder",
         workpiece: bool = False,
-    ) -> "Obstacle":
-        """A cylinder along its own z."""
+    ) -> Self:
+        """Return a cylinder [m] centred `at` a pose, with its axis along the z of that pose."""
         size = units.convert_argument(radius, "length", "the radius")
-        half = units.convert_argument(length, "length", "the length") / 2
-        return cls(name, "cylinder", _pose(at), (size, size, half), workpiece)
+        half_length = units.convert_argument(length, "length", "the length") / 2
+        return cls(name, "cylinder", _parse_center(at), (size, size, half_length), workpiece)
 
     @classmethod
-    def floor(cls, height: float = 0.0) -> "Obstacle":
-        """Everything below this z [m] of the world."""
-        return cls("floor", "floor", _pose([0.0, 0.0, height]), (0.0, 0.0, 0.0))
+    def floor(cls, height: float = 0.0) -> Self:
+        """Return the half-space below this world z [m]."""
+        return cls("floor", "floor", _parse_center([0.0, 0.0, height]), (0.0, 0.0, 0.0))
 
 
-def _pose(at: Any) -> Floats:
-    pose = partial_pose(at, '"at"')
+def _parse_center(at: Any) -> Floats:
+    """Return the (4, 4) pose of an obstacle's centre from an SE3 or a point [m]."""
+    pose = parse_pose(at, '"at"')
     if pose.position is None:
         raise MissionError('"at" needs a position. Give an SE3 or a point.')
     return freeze(build_transform(pose.position, pose.rotation))
 
 
-CHECKS = ("speed", "torque", "clearance")
-
-MAX_OBSTACLES = 1000
-
-
 @dataclass(frozen=True, eq=False)
 class Checks:
-    """The checks that are `asked` for, and the `margin` [m] to keep from the `obstacles`."""
+    """A task's checks are the `asked` names, with the `margin` [m] to keep from the `obstacles`."""
 
     asked: tuple[str, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
@@ -91,7 +94,7 @@ class Checks:
 
 @dataclass(frozen=True, eq=False)
 class Payload:
-    """A point mass [kg] at a (3,) place in the tool's frame [m]."""
+    """A payload is a point mass [kg] at a (3,) position in the TCP frame [m]."""
 
     mass: float
     center: Floats
@@ -101,28 +104,29 @@ NO_PAYLOAD = Payload(0.0, freeze(np.zeros(3)))
 
 
 def parse_checks(check: str | Iterable[str], obstacles: Iterable[Obstacle], margin: Any) -> Checks:
-    written = check.replace(",", " ").split() if isinstance(check, str) else check
-    names = [str(name).strip().casefold() for name in written]
+    """Validate the arguments `check`, `obstacles` and `margin` of a task, and return its checks."""
+    raw_names = check.replace(",", " ").split() if isinstance(check, str) else check
+    names = [str(name).strip().casefold() for name in raw_names]
     for name in names:
         if name not in CHECKS:
             raise MissionError(f'there is no check "{name}". {suggest_name(name, CHECKS)}')
-    solids = (obstacles,) if isinstance(obstacles, Obstacle) else tuple(obstacles)
-    if not all(isinstance(each, Obstacle) for each in solids):
+    obstacles = (obstacles,) if isinstance(obstacles, Obstacle) else tuple(obstacles)
+    if not all(isinstance(obstacle, Obstacle) for obstacle in obstacles):
         raise MissionError("every obstacle must be a mission.Obstacle.")
-    if len(solids) > MAX_OBSTACLES:
+    if len(obstacles) > MAX_OBSTACLES:
         raise MissionError(f"a task may have {MAX_OBSTACLES:,} obstacles. Join small ones.")
-    if "clearance" in names and not solids:
+    if "clearance" in names and not obstacles:
         raise MissionError('the clearance check needs something to clear. Add "obstacles".')
     asked = tuple(name for name in CHECKS if name in names)
-    return Checks(asked, solids, units.convert_argument(margin, "length", "the margin"))
+    return Checks(asked, obstacles, units.convert_argument(margin, "length", "the margin"))
 
 
-def parse_payload(given: Any) -> Payload | None:
-    """From a mass, or a pair of a mass and its place."""
-    if given is None or isinstance(given, Payload):
-        return given
-    mass, center = given if isinstance(given, tuple) and len(given) == 2 else (given, np.zeros(3))
-    place = as_finite_array(center, "the centre of the payload")
-    if place.shape != (3,):
+def parse_payload(raw: Any) -> Payload | None:
+    """Return a payload from a mass [kg], or from a pair of a mass and its position [m]."""
+    if raw is None or isinstance(raw, Payload):
+        return raw
+    mass, center = raw if isinstance(raw, tuple) and len(raw) == 2 else (raw, np.zeros(3))
+    center = as_finite_array(center, "the centre of the payload")
+    if center.shape != (3,):
         raise MissionError("the centre of the payload must be a point [x, y, z] in m.")
-    return Payload(units.convert_argument(mass, "mass", "the payload"), place)
+    return Payload(units.convert_argument(mass, "mass", "the payload"), center)

@@ -1,4 +1,4 @@
-"""Which parts of the tool's pose a phase prescribes, and how closely."""
+"""This module defines which parts of the tool pose a phase constrains, and how closely."""
 
 import math
 from collections.abc import Sequence
@@ -10,17 +10,17 @@ from mission.errors import MissionError, suggest_name
 RawConstraint = str | Sequence[str]
 
 _DIRECTIONS = ("x", "y", "z", "rx", "ry", "rz")
-_WORDS = {"pose": _DIRECTIONS, "position": _DIRECTIONS[:3], "axis": (*_DIRECTIONS[:3], "axis")}
+_PRESETS = {"pose": _DIRECTIONS, "position": _DIRECTIONS[:3], "axis": (*_DIRECTIONS[:3], "axis")}
 
 # Double precision cannot tell a smaller error [m or rad] from rounding along a chain of joints.
-_FINEST = 1e-9
+_MIN_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """The world axes along and about which the tool is bound.
+    """A constraint marks the world axes `along` and `about` which the tool must follow the path.
 
-    With `axis`, the direction of the tool's z is bound in place of any turn about a world axis.
+    With `axis`, the direction of the tool's z axis is constrained in place of any world rotation.
     """
 
     along: tuple[bool, ...]
@@ -29,22 +29,22 @@ class Constraint:
 
     @property
     def orientation_dof(self) -> int:
-        """How many degrees of freedom of the orientation are bound."""
+        """Return the number of constrained rotational degrees of freedom, from 0 to 3."""
         return 2 if self.axis else sum(self.about)
 
     @property
     def dof(self) -> int:
-        """How many degrees of freedom are bound."""
+        """Return the number of constrained degrees of freedom, up to 6."""
         return sum(self.along) + self.orientation_dof
 
     def to_text(self) -> str:
-        """As a task would write it."""
+        """Return the constraint as a task would write it, such as "pose" or "x, y, rz"."""
         flags = zip(_DIRECTIONS, self.along + self.about, strict=True)
-        words = (word for word in _WORDS if parse_constraint(word) == self)
-        return next(words, ", ".join(name for name, bound in flags if bound))
+        presets = (preset for preset in _PRESETS if parse_constraint(preset) == self)
+        return next(presets, ", ".join(name for name, is_constrained in flags if is_constrained))
 
     def __or__(self, other: "Constraint") -> "Constraint":
-        """A constraint that binds at least what both do."""
+        """Return a constraint that includes both."""
         along = tuple(a or b for a, b in zip(self.along, other.along, strict=True))
         about = tuple(a or b for a, b in zip(self.about, other.about, strict=True))
         axis = self.axis or other.axis
@@ -54,37 +54,40 @@ class Constraint:
 
 
 def parse_constraint(constrain: RawConstraint) -> Constraint:
-    """The meaning of "pose", "position", "axis" or a list from x, y, z, rx, ry, rz."""
+    """Return the constraint for "pose", "position", "axis" or a list from x, y, z, rx, ry, rz."""
     if isinstance(constrain, str):
-        word = constrain.strip().casefold()
-        if word not in _WORDS:
-            raise MissionError(
-                f'cannot constrain "{constrain}". {suggest_name(word, _WORDS)} '
-                "A list such as [x, y, rz] works too."
-            )
-        bound = _WORDS[word]
+        preset = constrain.strip().casefold()
+        if preset not in _PRESETS:
+            hint = f"{suggest_name(preset, _PRESETS)} A list such as [x, y, rz] works too."
+            raise MissionError(f'cannot constrain "{constrain}". {hint}')
+        names = _PRESETS[preset]
     else:
-        bound = tuple(str(part).strip().casefold() for part in constrain)
-        if not bound:
-            raise MissionError(f"nothing is constrained. List some of {', '.join(_DIRECTIONS)}.")
-        for part in bound:
-            if part not in _DIRECTIONS:
-                raise MissionError(
-                    f'cannot constrain "{part}". Choose from {", ".join(_DIRECTIONS)}.'
-                )
-    flags = tuple(direction in bound for direction in _DIRECTIONS)
-    return Constraint(flags[:3], flags[3:], "axis" in bound)
+        names = tuple(str(name).strip().casefold() for name in constrain)
+        choices = ", ".join(_DIRECTIONS)
+        if not names:
+            raise MissionError(f"nothing is constrained. List some of {choices}.")
+        for name in names:
+            if name not in _DIRECTIONS:
+                raise MissionError(f'cannot constrain "{name}". Choose from {choices}.')
+    flags = tuple(direction in names for direction in _DIRECTIONS)
+    return Constraint(flags[:3], flags[3:], "axis" in names)
+
+
+POSE = parse_constraint("pose")
 
 
 @dataclass(frozen=True, init=False)
 class Tolerance:
-    """How far the tool may be from the path.
+    """A tolerance says how far the tool may be from the path.
+
+    What a phase leaves out comes from its task. What a task leaves out is 0.5 mm and 0.25 deg.
 
     Args:
         position: A distance [m], or text such as "0.1 mm".
         orientation: An angle [rad], or text such as "0.5 deg".
 
-    What a phase leaves out comes from its task; what a task leaves out is 0.5 mm and 0.25 deg.
+    Raises:
+        MissionError: A value is below 1e-9 m or rad, or is text without a unit.
     """
 
     position: float | None
@@ -93,27 +96,25 @@ class Tolerance:
     def __init__(
         self, *, position: float | str | None = None, orientation: float | str | None = None
     ) -> None:
-        for name, value in (("position", position), ("orientation", orientation)):
-            size = None
-            if value is not None:
-                bare = units.DefaultUnits() if isinstance(value, str) else units.SI
-                try:
-                    size = units.parse_coordinate(
-                        value, "length" if name == "position" else "angle", bare
-                    )
-                except units.UnitError as error:
-                    raise error.name_field(f"the {name} tolerance") from None
-                if size < _FINEST:
-                    raise MissionError(
-                        f"the {name} tolerance must be above zero: at least {_FINEST:g} m or rad."
-                    )
-            object.__setattr__(self, name, size)
+        object.__setattr__(self, "position", _parse_tolerance(position, "position"))
+        object.__setattr__(self, "orientation", _parse_tolerance(orientation, "orientation"))
 
 
-def resolve_tolerances(*given: Tolerance | None) -> tuple[float, float]:
-    """The position [m] and orientation [rad] tolerance; the first that gives one counts."""
-    stated = [tolerance for tolerance in given if tolerance is not None]
+def _parse_tolerance(raw: float | str | None, name: str) -> float | None:
+    """Return the "position" tolerance [m] or the "orientation" tolerance [rad], or None."""
+    if raw is None:
+        return None
+    defaults = units.DefaultUnits() if isinstance(raw, str) else units.SI
+    with units.name_errors(f"the {name} tolerance"):
+        size = units.parse_coordinate(raw, "length" if name == "position" else "angle", defaults)
+        if size < _MIN_TOLERANCE:
+            raise units.UnitError(f"must be above zero: at least {_MIN_TOLERANCE:g} m or rad.")
+    return size
+
+
+def resolve_tolerances(*tolerances: Tolerance | None) -> tuple[float, float]:
+    """Return the first stated position [m] and orientation [rad] tolerance, or the defaults."""
     return (
-        next((each.position for each in stated if each.position), 0.5e-3),
-        next((each.orientation for each in stated if each.orientation), math.radians(0.25)),
+        next((t.position for t in tolerances if t and t.position), 0.5e-3),
+        next((t.orientation for t in tolerances if t and t.orientation), math.radians(0.25)),
     )

@@ -1,63 +1,68 @@
-"""Leaving out the points of a path that their neighbours can stand in for.
+"""This module drops the points of a path that linear interpolation can replace.
 
-Tracking costs time for each point. Errors are measured at equal times, so the pace is kept too.
+Tracking costs time for each point. Errors are measured at equal times, so the timing is kept too.
 """
 
 import numpy as np
 
 from mission.arrays import Floats, Integers
 
-# Points are always left out where that moves the path by less than this share of the tolerance,
-# capped [m, rad].
-_FINE_SHARE, _FINE_CAPS = 0.01, (5e-6, 5e-5)
+# The fine pass may move the path by this fraction of the tolerances, up to these caps [m, rad].
+_FINE_FRACTION, _FINE_CAPS = 0.01, (5e-6, 5e-5)
 
-# If more points remain, as of rounded or measured data, these shares are tried in turn.
-_MANY, _COARSE_SHARES = 2000, (0.03, 0.1, 0.3)
+# While more points than this remain, as with noisy data, these larger fractions are tried in order.
+_MANY_POINTS, _COARSE_FRACTIONS = 2000, (0.03, 0.1, 0.3)
 
 
-def thinned(
-    at: Floats, positions: Floats, attitudes: Floats, tolerances: tuple[float, float]
+def decimate(
+    times: Floats, positions: Floats, orientations: Floats, tolerances: Floats
 ) -> tuple[Integers, float]:
-    """The rows to keep, and the share of the tolerances that a coarse thinning has used up.
+    """Return the rows of a path to keep, and the fraction of the tolerances [m, rad] that is spent.
 
-    `attitudes` are unit quaternions or directions, one for each of the rising times `at`.
+    `orientations` are (n, 4) unit quaternions or (n, 3) directions, at (n,) rising `times`. Only a
+    coarse pass spends tolerance, and it is used only if it drops over half of the points.
     """
-    fine = np.minimum(_FINE_SHARE * np.array(tolerances), _FINE_CAPS)
-    rows, used = _halved(at, _scaled(positions, attitudes, fine), exact=False), 0.0
-    kept = np.arange(len(rows))
-    for share in _COARSE_SHARES:
-        if len(kept) > _MANY:
-            values = _scaled(positions[rows], attitudes[rows], share * np.array(tolerances))
-            kept, used = _halved(at[rows], values, exact=True), share
-    return (rows[kept], used) if 2 * len(kept) < len(rows) else (rows, 0.0)
+    allowed = np.minimum(_FINE_FRACTION * tolerances, _FINE_CAPS)
+    rows = _drop_rows(times, _scale(positions, orientations, allowed), exact=False)
+    kept, spent = np.arange(len(rows)), 0.0
+    for fraction in _COARSE_FRACTIONS:
+        if len(kept) > _MANY_POINTS:
+            poses = _scale(positions[rows], orientations[rows], fraction * tolerances)
+            kept, spent = _drop_rows(times[rows], poses, exact=True), fraction
+    return (rows[kept], spent) if 2 * len(kept) < len(rows) else (rows, 0.0)
 
 
-def _scaled(positions: Floats, attitudes: Floats, allowed: Floats) -> Floats:
-    """In units of the allowed error. A quaternion moves by half the angle."""
-    return np.hstack((positions / allowed[0], attitudes * (attitudes.shape[1] - 2) / allowed[1]))
+def _scale(positions: Floats, orientations: Floats, allowed: Floats) -> Floats:
+    """Return rows of position and orientation in units of the allowed errors [m, rad]."""
+    to_angle = orientations.shape[1] - 2  # A quaternion moves by half the angle.
+    return np.hstack((positions / allowed[0], orientations * to_angle / allowed[1]))
 
 
-def _halved(at: Floats, values: Floats, exact: bool) -> Integers:
-    """Each pass tries to drop every other row. Unless `exact`, errors of passes are added up."""
-    kept, errors, idle, parity = np.arange(len(at)), np.zeros(len(at)), 0, 0
-    while idle < 2 and len(kept) > 2:
+def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
+    """Return the rows that remain when every second one is dropped, pass by pass, up to error 1.
+
+    With `exact` the error is measured at all the original rows. Else a sum over passes bounds it.
+    """
+    kept, errors, idle_passes, parity = np.arange(len(times)), np.zeros(len(times)), 0, 0
+    while idle_passes < 2 and len(kept) > 2:
         middle = np.arange(1 + parity, len(kept) - 1, 2)
-        before, here, after = kept[middle - 1], kept[middle], kept[middle + 1]
+        left, rows, right = kept[middle - 1], kept[middle], kept[middle + 1]
         if exact and len(middle):
-            rows = np.arange(before[0], after[-1])
-            ends = (np.repeat(each, after - before) for each in (before, after))
-            error = np.maximum.reduceat(_off(at, values, rows, *ends), before - before[0])
+            ends = (np.repeat(end, right - left) for end in (left, right))
+            deviations = _measure_error(times, poses, np.arange(left[0], right[-1]), *ends)
+            error = np.maximum.reduceat(deviations, left - left[0])
         else:
-            error = _off(at, values, here, before, after) + np.maximum(errors[before], errors[here])
+            earlier_error = np.maximum(errors[left], errors[rows])
+            error = _measure_error(times, poses, rows, left, right) + earlier_error
         drop = error <= 1
-        errors[before[drop]] = error[drop]
-        idle = idle + 1 if drop.sum() <= len(kept) // 50 else 0
+        errors[left[drop]] = error[drop]
+        idle_passes = idle_passes + 1 if drop.sum() <= len(kept) // 50 else 0
         kept, parity = np.delete(kept, middle[drop]), 1 - parity
     return kept
 
 
-def _off(at: Floats, values: Floats, rows: Integers, before: Integers, after: Integers) -> Floats:
-    """How far these rows lie from the lines between two others."""
-    share = ((at[rows] - at[before]) / (at[after] - at[before]))[:, None]
-    off = values[rows] - (1 - share) * values[before] - share * values[after]
-    return np.maximum(np.linalg.norm(off[:, :3], axis=1), np.linalg.norm(off[:, 3:], axis=1))
+def _measure_error(t: Floats, poses: Floats, rows: Integers, a: Integers, b: Integers) -> Floats:
+    """Return how far the scaled poses in `rows` lie from interpolating rows `a` and `b` in time."""
+    fraction = ((t[rows] - t[a]) / (t[b] - t[a]))[:, None]
+    error = poses[rows] - (1 - fraction) * poses[a] - fraction * poses[b]
+    return np.maximum(np.linalg.norm(error[:, :3], axis=1), np.linalg.norm(error[:, 3:], axis=1))

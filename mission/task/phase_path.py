@@ -1,4 +1,8 @@
-"""The tool path of a task: one leg for each phase, each starting where the last was to end."""
+"""This module turns the phases of a task into the paths that the tracker follows.
+
+Each path begins as the tool standing still where the previous one ends. `_add_move` then gives it a
+line or an arc, or `_add_polyline` gives it the segments through its waypoints.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,242 +11,179 @@ from typing import Any
 
 import numpy as np
 
+from mission import transforms
 from mission.arrays import Floats, Vector, freeze
-from mission.errors import MissionError
+from mission.errors import MissionError, warn
 from mission.task.checks import NO_PAYLOAD, Checks, Payload
-from mission.task.constraint import Constraint, parse_constraint, resolve_tolerances
-from mission.task.polyline import NEAR_HALF_TURN, UNPACED, Outset, paced, polyline, unpaced
+from mission.task.constraint import POSE, Constraint, parse_constraint, resolve_tolerances
+from mission.task.decimation import decimate
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, Task
-from mission.transforms import axis_angle_from_matrix, compute_step_angles, matrix_from_quaternion
+from mission.task.waypoints import Waypoints
 
-_NONE = freeze(np.zeros(3))
+_ZERO = freeze(np.zeros(3))
+
+# A rotation above this [rad] is a half turn: rounding, as in 3.1416, must not choose its direction.
+_HALF_TURN = math.pi - 2e-3
+
+# Rotation counts as travel at this radius [m] when a duration is spread over waypoints. With a
+# speed, a rotation at less than a tenth of this radius is a rotation on the spot.
+_ROTATION_RADIUS = 0.01
+
+_ON_THE_SPOT = 'a rotation on the spot, which "speed" gives no time. Add "turn_speed: 30 deg/s".'
 
 
 @dataclass(frozen=True, eq=False)
 class PhasePath:
-    """The path of one phase in the world [m, rad, s]. At a fraction s of it, the tool is at
+    """A phase path is the tool path of one phase in the world [m, rad, s].
+
+    At a fraction s of its duration, the TCP is at
 
         position + s * shift + (cos(s * sweep) - 1) * radial + sin(s * sweep) * tangent
 
-    and is turned from `rotation` by s * `turn` about `turn_axis`. A leg with `vertices`, as in
-    `Polyline`, follows those; its `shift` is that from the first to the last.
+    and the tool is rotated from `rotation` by the angle s * `turn` about `turn_axis`. A path with
+    `vertices` follows that polyline instead. Its `shift` leads from the first vertex to the last.
     """
 
     name: str
-    duration: float
     stress: float
     waits: bool
-    free: bool
+    free: bool  # Only the end pose is required.
     constraint: Constraint
     position_tolerance: float
     orientation_tolerance: float
     checks: Checks
     payload: Payload
-    travel: float
     position: Floats
     rotation: Floats
-    shift: Floats
-    radial: Floats = field(default_factory=lambda: _NONE)
-    tangent: Floats = field(default_factory=lambda: _NONE)
+    duration: float = 0.0
+    travel: float = 0.0  # This is the arc length.
+    shift: Floats = field(default_factory=lambda: _ZERO)
+    radial: Floats = field(default_factory=lambda: _ZERO)
+    tangent: Floats = field(default_factory=lambda: _ZERO)
     sweep: float = 0.0
     turn_axis: Vector = (0.0, 0.0, 1.0)
     turn: float = 0.0
-    vertices: Floats | None = None
+    vertices: Floats | None = None  # (n, 8) rising fraction s, position and quaternion
 
 
 def build_phase_paths(task: Task, start: Floats, phases: range | None = None) -> list[PhasePath]:
-    """The legs of a task, or of some `phases` of it, from the (4, 4) tool pose `start`."""
+    """Return the path of each phase, or only of `phases`, from the (4, 4) tool pose `start`."""
     position, rotation = start[:3, 3], start[:3, :3]
-    names = task.phase_names
-    oriented = phases is not None or not _lacks_orientation(task)
-    legs = []
+    names, default = task.phase_names, parse_constraint(task.constrain)
+    has_orientation = phases is not None or not _lacks_start_orientation(task)
+    paths = []
     for index in range(len(names)) if phases is None else phases:
         phase = task.phases[index]
-        subject = f'phase "{phase.name}"' if phase.name else f"phase {index + 1}"
-        bound, free = _bound(task, phase, subject), phase.path == "free"
-        given = phase.to is not None and phase.to.rotation is not None
-        if bound.orientation_dof and not (oriented or phase.waits or (free and given)):
+        label = f'phase "{phase.name}"' if phase.name else f"phase {index + 1}"
+        constraint, is_free = _resolve_constraint(phase, default, label), phase.path == "free"
+        sets_orientation = phase.to is not None and phase.to.rotation is not None
+        needs_orientation = constraint.orientation_dof and not phase.waits
+        if needs_orientation and not (has_orientation or (is_free and sets_orientation)):
             raise MissionError(
-                f'{subject} prescribes an orientation, but the start gives none. Add "rpy" to '
+                f'{label} prescribes an orientation, but the start gives none. Add "rpy" to '
                 'the start, or write "constrain: position".',
                 phase._location,
             )
-        oriented |= given
-        limits = resolve_tolerances(phase.tolerance, task.tolerance)
-        outset = Outset(subject, position, rotation, bound, *limits)
-        shape, position, rotation = (_along_points if phase.points else _in_one_move)(phase, outset)
-        terms: dict[str, Any] = {
-            "name": names[index],
-            "stress": phase.stress,
-            "waits": phase.waits,
-            "free": free,
-            "constraint": bound,
-            "position_tolerance": outset.position_tolerance,
-            "orientation_tolerance": outset.orientation_tolerance,
-            "checks": task.checks,
-            "payload": phase.payload or task.payload or NO_PAYLOAD,
-        }
-        legs.append(PhasePath(**terms | shape))
-    return legs
-
-
-def _bound(task: Task, phase: Phase, subject: str) -> Constraint:
-    """What the phase prescribes. Points with directions leave the spin about those free."""
-    bound = parse_constraint(phase.constrain or task.constrain)
-    if (
-        phase.points is None
-        or phase.points.directions is None
-        or bound.axis
-        or not bound.orientation_dof
-    ):
-        return bound
-    if phase.constrain is None and bound == parse_constraint("pose"):
-        return parse_constraint("axis")
-    problem = f'{subject} has tool directions only. Write "constrain: axis", or give orientations.'
-    raise MissionError(problem, phase._location)
-
-
-def _in_one_move(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:
-    """The fields of a leg that give its shape and its time, and the pose in which it ends."""
-    position, rotation = outset.position, outset.rotation
-    end_position, end_rotation = _end(phase, position, rotation)
-    turn_axis, turn = axis_angle_from_matrix(end_rotation @ rotation.T)
-    half = phase.path != "free" and turn > math.pi - NEAR_HALF_TURN
-    if half and _way_matters(outset.bound, turn_axis, rotation):
-        raise MissionError(
-            f"{outset.subject} turns the tool by half a turn, which has no single shortest way. "
-            "Split it into two phases, with a pose on the way round that you want.",
-            phase._location,
+        has_orientation |= sets_orientation
+        tolerances = resolve_tolerances(phase.tolerance, task.tolerance)
+        path = PhasePath(
+            names[index],
+            phase.stress,
+            phase.waits,
+            is_free,
+            constraint,
+            *tolerances,
+            task.checks,
+            phase.payload or task.payload or NO_PAYLOAD,
+            position,
+            rotation,
         )
-    shift, radial, tangent, sweep = end_position - position, _NONE, _NONE, 0.0
-    if phase.through is not None:
-        arc = _arc(position, phase.through, end_position)
-        if arc is None:
-            raise MissionError(
-                f"the arc of {outset.subject} has its start, its middle point and its end on one "
-                'line. Move "through" off that line; write a full circle as two arcs.',
-                phase._location,
-            )
-        shift, (radial, tangent, sweep) = _NONE, arc
-    travel = math.hypot(*shift) + sweep * math.hypot(*radial)
-    duration = phase.duration or _time_at_speed(phase, outset, travel, turn)
-    shape = {"position": position, "rotation": rotation, "shift": shift, "travel": travel}
-    shape |= {"radial": radial, "tangent": tangent, "sweep": sweep, "duration": duration}
-    return shape | {"turn_axis": turn_axis, "turn": turn}, end_position, end_rotation
+        if phase.points:
+            path, position, rotation = _add_polyline(path, phase, phase.points, label)
+        else:
+            path, position, rotation = _add_move(path, phase, label)
+        paths.append(path)
+    return paths
 
 
-def _time_at_speed(phase: Phase, outset: Outset, travel: float, turn: float) -> float:
-    length, angle = np.array(travel), np.array(turn)
-    if outset.bound.orientation_dof and unpaced(phase, outset, length, angle):
-        raise MissionError(f"{outset.subject} is {UNPACED}", phase._location)
-    duration = float(paced(phase, length, angle))
-    if duration == 0 or (travel < 1e-9 and not phase.turn_speed):
-        problem = f'{outset.subject} goes nowhere, so a speed gives it no time. Give a "duration".'
-        raise MissionError(problem, phase._location)
-    return duration
-
-
-def _along_points(phase: Phase, outset: Outset) -> tuple[dict[str, Any], Floats, Floats]:
-    assert phase.points is not None
-    line = polyline(phase, phase.points, outset)
-    first, last = line.vertices[[0, -1]]
-    travel = float(np.linalg.norm(np.diff(line.vertices[:, 1:4], axis=0), axis=1).sum())
-    shape = {
-        "position": first[1:4],
-        "rotation": matrix_from_quaternion(first[4:]),
-        "shift": (last - first)[1:4],
-    }
-    return shape | vars(line) | {"travel": travel}, last[1:4], matrix_from_quaternion(last[4:])
-
-
-def build_start_paths(task: Task, legs: Sequence[PhasePath]) -> list[PhasePath]:
-    """Legs that begin with what a start pose prescribes: at least, and for later phases' sake."""
-    found: list[PhasePath] = []
-    for each in (legs, tighten_paths(legs)):
-        leg = next((leg for leg in each if not leg.waits), each[0])
-        bound = leg.constraint | parse_constraint(task.constrain)
-        if _lacks_orientation(task):
-            bound = Constraint(bound.along, (False, False, False))
-        if not found or bound != found[0].constraint:
-            found.append(replace(leg, constraint=bound))
-    return found
-
-
-def _lacks_orientation(task: Task) -> bool:
+def _lacks_start_orientation(task: Task) -> bool:
+    """Return whether the task starts from a position alone."""
     return isinstance(task.start, PartialPose) and task.start.rotation is None
 
 
-def compute_position(leg: PhasePath, fraction: float) -> Floats:
-    """(3,) where the leg wants the tool."""
-    if leg.vertices is not None:
-        return np.array([np.interp(fraction, leg.vertices[:, 0], x) for x in leg.vertices.T[1:4]])
-    angle = fraction * leg.sweep
-    arc = (math.cos(angle) - 1) * leg.radial + math.sin(angle) * leg.tangent
-    return leg.position + fraction * leg.shift + arc
+def _resolve_constraint(phase: Phase, default: Constraint, label: str) -> Constraint:
+    """Return the phase's constraint, or else `default`.
 
-
-def count_equivalent_moves(leg: PhasePath) -> int:
-    """How many plain moves, of up to 0.3 m or 1 rad each, the leg is worth; 32 at most."""
-    if leg.vertices is None:
-        return 1
-    turn = 2 * compute_step_angles(leg.vertices[:, 4:]).sum() * bool(leg.constraint.orientation_dof)
-    return min(max(math.ceil(max(leg.travel / 0.3, turn)), 1), 32)
-
-
-def requires_motion(leg: PhasePath) -> bool:
-    """Whether the leg's ends are too far apart for a tool that stands still."""
-    shift = compute_position(leg, 1.0) - leg.position
-    apart = math.hypot(*shift * leg.constraint.along)
-    return not leg.free and apart > 2.1 * leg.position_tolerance
-
-
-def tighten_paths(legs: Sequence[PhasePath]) -> list[PhasePath]:
-    """The legs, each also held to what later ones bind, so that those start on their path.
-
-    A leg that needs no change is returned as it is.
+    If the waypoints have only directions, a default of "pose" becomes "axis".
     """
-    result = []
-    after: PhasePath | None = None
-    for leg in reversed(legs):
-        if after is not None and not leg.waits:
-            wanted = {
-                "constraint": leg.constraint | after.constraint,
-                "position_tolerance": min(leg.position_tolerance, after.position_tolerance),
-                "orientation_tolerance": min(
-                    leg.orientation_tolerance, after.orientation_tolerance
-                ),
-            }
-            if any(getattr(leg, name) != value for name, value in wanted.items()):
-                leg = replace(leg, **wanted)  # type: ignore[arg-type]
-        if not leg.waits:
-            after = None if leg.free else leg
-        result.append(leg)
-    return result[::-1]
+    constraint = parse_constraint(phase.constrain) if phase.constrain else default
+    has_directions = phase.points is not None and phase.points.directions is not None
+    if not has_directions or constraint.axis or not constraint.orientation_dof:
+        return constraint
+    if phase.constrain is None and constraint == POSE:
+        return parse_constraint("axis")
+    problem = f'{label} has tool directions only. Write "constrain: axis", or give orientations.'
+    raise MissionError(problem, phase._location)
 
 
-def _end(phase: Phase, position: Floats, rotation: Floats) -> tuple[Floats, Floats]:
+def _add_move(path: PhasePath, phase: Phase, label: str) -> tuple[PhasePath, Floats, Floats]:
+    """Return `path` with the phase's line, arc or wait, and its end position and rotation."""
     to, by = phase.to or PartialPose(), phase.by or PartialPose()
-    if to.position is not None:
-        position = to.position
-    if to.rotation is not None:
-        rotation = to.rotation
+    end_position = path.position if to.position is None else to.position
+    end_rotation = path.rotation if to.rotation is None else to.rotation
     if by.position is not None:
-        position = position + by.position
+        end_position = end_position + by.position
     if by.rotation is not None:
-        rotation = by.rotation @ rotation
-    return position, rotation
+        end_rotation = by.rotation @ end_rotation
+    axis, angle = transforms.axis_angle_from_matrix(end_rotation @ path.rotation.T)
+    if not path.free and angle > _HALF_TURN and _constrains_rotation(path, axis):
+        raise MissionError(
+            f"{label} rotates the tool by half a turn, which has no single shortest way. "
+            "Split it into two phases, with a pose on the way round that you want.",
+            phase._location,
+        )
+    shift, radial, tangent, sweep = end_position - path.position, _ZERO, _ZERO, 0.0
+    if phase.through is not None:
+        if (arc := _fit_arc(path.position, phase.through, end_position)) is None:
+            raise MissionError(
+                f"the arc of {label} has its start, its middle point and its end on one "
+                'line. Move "through" off that line; write a full circle as two arcs.',
+                phase._location,
+            )
+        shift, (radial, tangent, sweep) = _ZERO, arc
+    travel = math.hypot(*shift) + sweep * math.hypot(*radial)
+    if not (duration := phase.duration):
+        time, is_untimed = _time_at_speed(path, phase, travel, angle)
+        if is_untimed and path.constraint.orientation_dof:
+            raise MissionError(f"{label} is {_ON_THE_SPOT}", phase._location)
+        if time == 0 or (travel < 1e-9 and not phase.turn_speed):
+            problem = f'{label} goes nowhere, so a speed gives it no time. Give a "duration".'
+            raise MissionError(problem, phase._location)
+        duration = float(time)
+    path = replace(
+        path,
+        duration=duration,
+        travel=travel,
+        shift=shift,
+        radial=radial,
+        tangent=tangent,
+        sweep=sweep,
+        turn_axis=axis,
+        turn=angle,
+    )
+    return path, end_position, end_rotation
 
 
-def _way_matters(bound: Constraint, turn_axis: Vector, rotation: Floats) -> bool:
-    """Whether the two ways round a half turn differ in anything that is bound."""
-    if bound.axis:
-        return bool(abs(rotation[:, 2] @ turn_axis) < 1 - 1e-8)
-    return any(held and abs(part) > 1e-4 for held, part in zip(bound.about, turn_axis, strict=True))
+def _constrains_rotation(path: PhasePath, axis: Vector) -> bool:
+    """Return whether a rotation about this world axis changes anything that the path constrains."""
+    if path.constraint.axis:
+        return bool(abs(path.rotation[:, 2] @ axis) < 1 - 1e-8)
+    return any(path.constraint.about[k] and abs(axis[k]) > 1e-4 for k in range(3))
 
 
-def _arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Floats, float] | None:
-    """The radial and tangent vectors at the start, and the sweep; None for points on a line."""
+def _fit_arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Floats, float] | None:
+    """Return `radial`, `tangent` and `sweep` of the arc through three points; None if collinear."""
     a, b = through - start, end - start
     normal = np.cross(a, b)
     area = float(np.linalg.norm(normal))
@@ -252,3 +193,187 @@ def _arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Floats, f
     tangent = np.cross(normal / area, radial)
     to_end = radial + b
     return radial, tangent, math.atan2(to_end @ tangent, to_end @ radial) % math.tau
+
+
+def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> tuple[Any, Any]:
+    """Return the times [s] of moves [m, rad] at the phase's speeds, and which ones it cannot time.
+
+    A rotation on the spot cannot be timed without a `turn_speed`. Moves are numbers or arrays.
+    """
+    times = np.maximum(lengths / (phase.speed or math.inf), angles / (phase.turn_speed or math.inf))
+    on_the_spot = (angles > path.orientation_tolerance) & (lengths < _ROTATION_RADIUS / 10 * angles)
+    return times, on_the_spot & (phase.turn_speed is None)
+
+
+def _add_polyline(
+    path: PhasePath, phase: Phase, points: Waypoints, label: str
+) -> tuple[PhasePath, Floats, Floats]:
+    """Return `path` with a timed polyline through the waypoints, and its end position and rotation.
+
+    If the tool is not at the first waypoint, a segment leads there. The polyline is decimated, and
+    the tolerances shrink by what that spends.
+    """
+    start = np.array(transforms.quaternion_from_matrix(path.rotation))
+    positions = np.vstack((path.position, points.positions))
+    if points.directions is not None:
+        orientations = np.vstack((path.rotation[:, 2], points.directions))
+    elif points.rotations is not None:
+        orientations = transforms.align_signs(np.vstack((start, points.rotations)))
+    else:
+        orientations = np.broadcast_to(start, (len(positions), 4))
+    angles = _measure_rotations(path, phase, points, label, orientations)
+    gap = float(np.linalg.norm((positions[1] - positions[0]) * path.constraint.along))
+    if gap > path.position_tolerance or angles[0] > path.orientation_tolerance:
+        _report_lead_in(phase, points, label, gap, angles[0])
+    elif len(points) > 1:
+        positions, orientations, angles = positions[1:], orientations[1:], angles[1:]
+    spans = _time_segments(path, phase, points, label, _measure_lengths(positions), angles)
+    duration = phase.duration or float(spans.sum())
+    if duration <= 0:
+        problem = f'the path of {label} has no length. Give the phase a "duration".'
+        raise MissionError(problem, phase._location)
+    times = np.append(0.0, np.cumsum(spans if spans.any() else np.ones_like(spans)))
+    rows = np.flatnonzero(np.diff(times, prepend=-1.0) > 1e-13 * times[-1])
+    rows[-1] = len(times) - 1
+    times, positions, orientations = times[rows] / times[-1], positions[rows], orientations[rows]
+    tolerances = np.array([path.position_tolerance, path.orientation_tolerance])
+    kept, spent = decimate(times, positions, orientations, tolerances)
+    rotations = orientations[kept]
+    if points.directions is not None:
+        rotations = transforms.parallel_transport(start, rotations)
+    # The kernel reads the vertices by address, so they must be contiguous.
+    vertices = np.ascontiguousarray(np.column_stack((times[kept], positions[kept], rotations)))
+    first, last = vertices[[0, -1]]
+    path = replace(
+        path,
+        position_tolerance=(1 - spent) * path.position_tolerance,
+        orientation_tolerance=(1 - spent) * path.orientation_tolerance,
+        position=first[1:4],
+        rotation=transforms.matrix_from_quaternion(first[4:]),
+        duration=duration,
+        travel=float(_measure_lengths(vertices[:, 1:4]).sum()),
+        shift=(last - first)[1:4],
+        vertices=vertices,
+    )
+    return path, last[1:4], transforms.matrix_from_quaternion(last[4:])
+
+
+def _measure_lengths(positions: Floats) -> Floats:
+    """Return the (n - 1,) distances between consecutive (n, 3) positions."""
+    return np.linalg.norm(np.diff(positions, axis=0), axis=1)
+
+
+def _measure_rotations(
+    path: PhasePath, phase: Phase, points: Waypoints, label: str, orientations: Floats
+) -> Floats:
+    """Return the constrained rotation [rad] on the way to each waypoint; refuse a half turn."""
+    has_directions = points.directions is not None
+    full_angles = transforms.compute_step_angles(orientations) * (1 if has_directions else 2)
+    angles = full_angles * bool(path.constraint.orientation_dof)
+    if path.constraint.axis and not has_directions:
+        angles = transforms.compute_step_angles(transforms.compute_z_axes(orientations))
+    is_half_turn = (full_angles > _HALF_TURN) & ((angles > 1e-4) | has_directions)
+    if is_half_turn.any():
+        row = int(is_half_turn.argmax())
+        raise MissionError(
+            f"{label} rotates the tool by half a turn on the way to point {row + 1:,}, "
+            "which has no single shortest way. Check that the tool points the right way there, or "
+            "add a point on the way round.",
+            points.place(row) or phase._location,
+        )
+    return angles
+
+
+def _report_lead_in(phase: Phase, points: Waypoints, label: str, gap: float, angle: float) -> None:
+    """Report a gap [m, rad] to the first waypoint: raise if timed, or warn if from a path file."""
+    offset = f"{1000 * gap:.4g} mm and {math.degrees(angle):.3g} deg"
+    problem = f"the path of {label} begins {offset} from where the tool is"
+    hint = 'Put a phase before it with "to: next" or, if it is the first, leave "start" out.'
+    if points.times is not None:
+        problem += ", and its times leave none to get there"
+        raise MissionError(f"{problem}. {hint}", phase._location)
+    if points.place(0):
+        warn(f"{problem}. A straight move there counts as part of it. {hint}", phase._location)
+
+
+def _time_segments(
+    path: PhasePath, phase: Phase, points: Waypoints, label: str, lengths: Floats, angles: Floats
+) -> Floats:
+    """Return the time [s] of each segment, or relative times if the phase has its own duration."""
+    if points.times is not None:
+        spans = np.diff(points.times) if len(points) > 1 else np.zeros(1)
+        moves = (lengths > path.position_tolerance) | (angles > path.orientation_tolerance)
+        is_untimed, hint = (spans == 0) & moves, "in no time. Give the times more digits."
+    elif phase.duration:
+        return np.maximum(lengths, _ROTATION_RADIUS * angles)
+    else:
+        spans, is_untimed = _time_at_speed(path, phase, lengths, angles)
+        hint = f"by {_ON_THE_SPOT}"
+    if is_untimed.any():
+        row = int(is_untimed.argmax()) + len(points) - len(spans)
+        problem = f"{label} gets to point {row + 1:,} {hint}"
+        raise MissionError(problem, points.place(row) or phase._location)
+    return spans
+
+
+def tighten_paths(paths: Sequence[PhasePath]) -> list[PhasePath]:
+    """Return the paths, each with the constraints and finer tolerances of the later ones added.
+
+    Then every phase starts on its own path. A free phase passes nothing back, waits are skipped,
+    and a path that needs no change is returned as the same object.
+    """
+    tightened = []
+    later: PhasePath | None = None
+    for path in reversed(paths):
+        if later is not None and not path.waits:
+            tighter: dict[str, Any] = {"constraint": path.constraint | later.constraint}
+            for name in ("position_tolerance", "orientation_tolerance"):
+                tighter[name] = min(getattr(path, name), getattr(later, name))
+            if any(getattr(path, name) != value for name, value in tighter.items()):
+                path = replace(path, **tighter)
+        if not path.waits:
+            later = None if path.free else path
+        tightened.append(path)
+    return tightened[::-1]
+
+
+def build_start_paths(task: Task, paths: Sequence[PhasePath]) -> list[PhasePath]:
+    """Return one or two paths whose start a start configuration must reach, to solve IK against.
+
+    The first is the first move, with the task's constraint added. The second also has the
+    constraints of later phases, and is left out if those add nothing.
+    """
+    start_paths: list[PhasePath] = []
+    for variant in (paths, tighten_paths(paths)):
+        first_move = next((path for path in variant if not path.waits), variant[0])
+        constraint = first_move.constraint | parse_constraint(task.constrain)
+        if _lacks_start_orientation(task):
+            constraint = Constraint(constraint.along, (False, False, False))
+        if not start_paths or constraint != start_paths[0].constraint:
+            start_paths.append(replace(first_move, constraint=constraint))
+    return start_paths
+
+
+def compute_position(path: PhasePath, fraction: float) -> Floats:
+    """Return the (3,) target position [m] of the TCP at a fraction of the path's duration."""
+    if path.vertices is not None:
+        return np.array([np.interp(fraction, path.vertices[:, 0], x) for x in path.vertices.T[1:4]])
+    angle = fraction * path.sweep
+    arc = (math.cos(angle) - 1) * path.radial + math.sin(angle) * path.tangent
+    return path.position + fraction * path.shift + arc
+
+
+def count_equivalent_moves(path: PhasePath) -> int:
+    """Return 1 for a line or arc, and for a polyline its length in 0.3 m or 1 rad, from 1 to 32."""
+    if path.vertices is None:
+        return 1
+    angle = 2 * transforms.compute_step_angles(path.vertices[:, 4:]).sum()
+    moves = max(path.travel / 0.3, angle if path.constraint.orientation_dof else 0)
+    return min(max(math.ceil(moves), 1), 32)
+
+
+def requires_motion(path: PhasePath) -> bool:
+    """Return whether a tracked path's ends are too far apart for a tool that stands still."""
+    shift = compute_position(path, 1.0) - path.position
+    distance = math.hypot(*shift * path.constraint.along)
+    return not path.free and distance > 2.1 * path.position_tolerance

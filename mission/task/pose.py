@@ -1,4 +1,4 @@
-"""Poses and postures as a task gives them: in part, or before the arm is known."""
+"""This module defines the partial poses and the raw configurations that a task can give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,84 +7,76 @@ from typing import Any
 from mission import units
 from mission.arrays import Floats, as_finite_array
 from mission.errors import MissionError, SourceLocation, warn
-from mission.transforms import as_rigid_transform
+from mission.transforms import as_rigid_transform, build_transform
 
 
 @dataclass(frozen=True, eq=False)
 class PartialPose:
-    """A position (3,) [m], a rotation (3, 3), or both."""
+    """A partial pose is a (3,) position [m], a (3, 3) rotation matrix, or both."""
 
     position: Floats | None = None
     rotation: Floats | None = None
 
     def placed(self, frame: Floats) -> "PartialPose":
-        """The pose in the world, if it was given in a frame with this (4, 4) pose."""
-        turn = frame[:3, :3]
-        position = None if self.position is None else turn @ self.position + frame[:3, 3]
-        return PartialPose(position, None if self.rotation is None else turn @ self.rotation)
+        """Return this pose in the world, if it was given in a frame with this (4, 4) pose."""
+        axes = frame[:3, :3]
+        position = None if self.position is None else axes @ self.position + frame[:3, 3]
+        return PartialPose(position, None if self.rotation is None else axes @ self.rotation)
 
     def turned(self, axes: Floats) -> "PartialPose":
-        """The shift and turn in the world's axes, if they were given in these (3, 3) ones."""
-        position = None if self.position is None else axes @ self.position
-        return PartialPose(
-            position, None if self.rotation is None else axes @ self.rotation @ axes.T
-        )
+        """Return this displacement in the world's axes, if it was given in these (3, 3) axes."""
+        rotation = None if self.rotation is None else axes @ self.rotation @ axes.T
+        return PartialPose(None if self.position is None else axes @ self.position, rotation)
 
 
-def partial_pose(given: Any, subject: str) -> PartialPose:
-    """An SE3 or (4, 4) matrix as both parts, an SO3 or (3, 3) matrix or a point as one."""
-    if isinstance(given, PartialPose):
-        return given
-    array = as_finite_array(getattr(given, "A", given), subject)
+def parse_pose(raw: Any, field_name: str) -> PartialPose:
+    """Return a partial pose from an SE3 or (4, 4) matrix, an SO3 or (3, 3) matrix, or a point."""
+    if isinstance(raw, PartialPose):
+        return raw
+    array = as_finite_array(getattr(raw, "A", raw), field_name)
     if array.shape == (3,):
         return PartialPose(position=array)
     if array.shape == (3, 3):
-        padded = [[*row, 0.0] for row in array.tolist()] + [[0.0, 0.0, 0.0, 1.0]]
-        return PartialPose(rotation=as_rigid_transform(padded, subject)[:3, :3])
+        matrix = as_rigid_transform(build_transform(rotation=array), field_name)
+        return PartialPose(rotation=matrix[:3, :3])
     if array.shape == (4, 4):
-        matrix = as_rigid_transform(array, subject)
+        matrix = as_rigid_transform(array, field_name)
         return PartialPose(matrix[:3, 3], matrix[:3, :3])
-    raise MissionError(f"{subject} must be one SE3, one SO3, or a point [x, y, z] in m.")
+    raise MissionError(f"{field_name} must be one SE3, one SO3, or a point [x, y, z] in m.")
 
 
 @dataclass(frozen=True)
 class RawConfiguration:
-    """Joint values as written. Whether each is an angle or a length depends on the arm."""
+    """A raw configuration is joint values as written, since only the arm tells angles from lengths.
+
+    `bare` holds the default units for values without one, and `place` is the source location.
+    """
 
     values: tuple[str | float, ...]
     bare: units.DefaultUnits = units.SI
     place: SourceLocation | None = field(default=None, compare=False)
 
     def in_si(self, prismatic: Sequence[bool], subject: str) -> list[float]:
-        """The values [rad, m] for an arm whose joints are `prismatic` or not."""
+        """Return the values [rad, m], given which joints are prismatic. Errors name `subject`."""
         if len(prismatic) != len(self.values):
-            return [0.0] * len(self.values)  # the count is what is wrong, and the caller says so
-        sizes = []
-        for number, (value, slides) in enumerate(zip(self.values, prismatic, strict=True), 1):
+            return [0.0] * len(self.values)  # The caller reports the wrong count.
+        q = []
+        for number, (raw, is_length) in enumerate(zip(self.values, prismatic, strict=True), 1):
             try:
-                sizes.append(
-                    units.parse_coordinate(value, "length" if slides else "angle", self.bare)
-                )
+                q.append(units.parse_coordinate(raw, "length" if is_length else "angle", self.bare))
             except units.UnitError as error:
                 raise error.name_field(f"value {number} of {subject}", self.place) from None
-        angles = [value for value, slides in zip(self.values, prismatic, strict=True) if not slides]
-        if self.place and (doubt := units.find_suspect_angle(angles, self.bare)):
-            warn(doubt[1], self.place)
-        return sizes
+        angles = [raw for k, raw in enumerate(self.values) if not prismatic[k]]
+        if self.place and (suspect := units.find_suspect_angle(angles, self.bare)):
+            warn(suspect[1], self.place)
+        return q
 
 
-def written_posture(given: Any, subject: str) -> RawConfiguration:
-    if isinstance(given, RawConfiguration):
-        return given
-    array = as_finite_array(given, subject)
+def parse_configuration(raw: Any, field_name: str) -> RawConfiguration:
+    """Return a raw configuration from a flat list of joint values [rad, m]."""
+    if isinstance(raw, RawConfiguration):
+        return raw
+    array = as_finite_array(raw, field_name)
     if array.ndim != 1:
-        raise MissionError(f"{subject} must be a flat list with one value for each joint.")
+        raise MissionError(f"{field_name} must be a flat list with one value for each joint.")
     return RawConfiguration(tuple(array.tolist()))
-
-
-def written_start(given: Any) -> RawConfiguration | PartialPose:
-    """A task's start: an SE3 or a (4, 4) matrix is a pose, and a flat list is a posture."""
-    if isinstance(given, RawConfiguration | PartialPose):
-        return given
-    is_pose = as_finite_array(getattr(given, "A", given), "the start").shape == (4, 4)
-    return (partial_pose if is_pose else written_posture)(given, "the start")

@@ -1,50 +1,45 @@
-"""Tasks and their phases."""
+"""This module defines a task and its phases, and validates their arguments."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from mission import units
-from mission.arrays import Floats
+from mission.arrays import Floats, as_finite_array
 from mission.errors import MissionError, SourceLocation, check_number, suggest_name
 from mission.task.checks import Checks, Obstacle, Payload, parse_checks, parse_payload
-from mission.task.constraint import RawConstraint, Tolerance, parse_constraint
-from mission.task.pose import (
-    PartialPose,
-    RawConfiguration,
-    partial_pose,
-    written_posture,
-    written_start,
-)
-from mission.task.waypoints import Waypoints, points_of
+from mission.task.constraint import POSE, RawConstraint, Tolerance, parse_constraint
+from mission.task.pose import PartialPose, RawConfiguration, parse_configuration, parse_pose
+from mission.task.waypoints import Waypoints, parse_waypoints
 
 MAX_PHASES = 10_000
 
-Path = Literal["tracked", "free"]
+PathKind = Literal["tracked", "free"]
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Phase:
-    """One move of the tool at a steady pace, or a wait if it has no `to`, `by` or `points`.
+    """A phase is one move of the tool, or a wait if it has no `to`, `by` or `points`.
 
     Args:
-        duration: Seconds, or text such as "2 min". Or else give `speed` or `times`.
-        to: Where the tool ends, in the world: an SE3, a point [m] or an SO3. What is left out
-            stays as it was.
-        by: A shift along and a turn about the world's axes, in the same forms. The turn is about
-            the tool point.
+        duration: The time [s], or text such as "2 min". Or else give `speed` or `times`.
+        to: The end pose in the world: an SE3, a point [m] or an SO3. What it leaves out stays.
+        by: A displacement along and about the world's axes, in the same forms. It rotates the tool
+            about the tool centre point (TCP). Both `to` and `by` move at constant speed.
         through: A point [m] that makes the move a circular arc.
-        points: A path to follow from where the tool is, straight from point to point: an SE3
-            with many poses, rows of x, y, z [m], or rows with the direction of the tool's z too.
-        times: When the tool is at each of the points [s]. It must begin at the first.
-        speed: Of the tool point, in m/s or as text such as "10 mm/s".
-        turn_speed: With `speed`, the fastest that the tool turns, in rad/s or as text.
+        points: Waypoints to follow in straight segments, from where the tool is: an SE3 with n
+            poses, (n, 3) positions [m], or (n, 6) positions and directions of the tool's z axis.
+        times: The (n,) times [s] at the waypoints. The tool must then start at the first one.
+        speed: The speed of the TCP [m/s], or text such as "10 mm/s".
+        turn_speed: With `speed`, the highest angular speed of the tool [rad/s], or text.
         path: "free" requires only the end pose; the joints then move straight in joint space.
-        name: What results call it; by default its number, from 1.
-        constrain: Replaces the task's for this phase.
-        tolerance: Replaces the parts of the task's that it gives.
-        stress: How many times as fast the joints age in it, as under load or heat.
-        payload: Replaces the task's for this phase.
+        name: The name that results show; by default the number of the phase, from 1.
+        constrain, payload: These replace the task's in this phase.
+        tolerance: The values that it gives replace the task's in this phase.
+        stress: A factor on the ageing rates of the joints, for load or heat.
+
+    Raises:
+        MissionError: A value is not valid, the timing is missing, or two arguments conflict.
     """
 
     duration: float | None
@@ -54,7 +49,7 @@ class Phase:
     points: Waypoints | None
     speed: float | None
     turn_speed: float | None
-    path: Path
+    path: PathKind
     name: str | None
     constrain: RawConstraint | None
     tolerance: Tolerance | None
@@ -73,7 +68,7 @@ class Phase:
         times: Any = None,
         speed: float | str | None = None,
         turn_speed: float | str | None = None,
-        path: Path = "tracked",
+        path: PathKind = "tracked",
         name: str | None = None,
         constrain: RawConstraint | None = None,
         tolerance: Tolerance | None = None,
@@ -84,33 +79,32 @@ class Phase:
         check_number(stress, "the stress", 0, 1e6)
         if to is not None and by is not None:
             raise MissionError('a phase has both "to" and "by". Keep one, or make two phases.')
+        seconds = None if duration is None else units.convert_time(duration, "a phase's duration")
         vars(self).update(
-            duration=None
-            if duration is None
-            else units.convert_time(duration, "a phase's duration"),
-            points=None if points is None else points_of(points, times),
-            speed=_speed(speed, "speed"),
-            turn_speed=_speed(turn_speed, "angular speed"),
+            duration=seconds,
+            points=None if points is None else parse_waypoints(points, times),
+            speed=_parse_speed(speed, "speed"),
+            turn_speed=_parse_speed(turn_speed, "angular speed"),
             payload=parse_payload(payload),
-            to=None if to is None else partial_pose(to, '"to"'),
-            by=None if by is None else partial_pose(by, '"by"'),
-            through=None if through is None else partial_pose(through, '"through"').position,
+            to=None if to is None else parse_pose(to, '"to"'),
+            by=None if by is None else parse_pose(by, '"by"'),
+            through=None if through is None else parse_pose(through, '"through"').position,
             path=path,
             name=None if name is None else str(name),
-            constrain=None if constrain is None else _checked(constrain),
-            tolerance=_tolerance(tolerance),
+            constrain=None if constrain is None else _check_constraint(constrain),
+            tolerance=_check_tolerance(tolerance),
             stress=float(stress),
             _location=_location,
         )
-        if path not in get_args(Path):
-            hint = suggest_name(str(path), get_args(Path))
+        if path not in get_args(PathKind):
+            hint = suggest_name(str(path), get_args(PathKind))
             raise MissionError(f'a path cannot be "{path}". {hint}')
         end = self.to or self.by
         if points is not None and (end or through is not None or path == "free"):
             raise MissionError('a phase with points has no "to", "by" or arc, and is not free.')
         if times is not None and points is None:
             raise MissionError('"times" go with "points". Give a "duration".')
-        self._check_pace()
+        self._check_timing()
         if through is not None and (self.through is None or end is None or end.position is None):
             raise MissionError('an arc needs a point to pass through and, in "to" or "by", an end.')
         if path == "free" and (end is None or through is not None):
@@ -118,42 +112,41 @@ class Phase:
 
     @property
     def waits(self) -> bool:
+        """Return whether the phase is a wait, with no `to`, `by` or `points`."""
         return self.to is None and self.by is None and self.points is None
 
-    def _check_pace(self) -> None:
-        timed = self.points is not None and self.points.times is not None
-        paces = {
-            "a duration": self.duration,
-            "a speed": self.speed or self.turn_speed,
-            "times": timed,
-        }
-        given = [name for name, value in paces.items() if value]
-        if len(given) > 1:
-            raise MissionError(f"a phase has both {given[0]} and {given[1]}. Keep one.")
-        if not given or (self.waits and not self.duration):
+    def _check_timing(self) -> None:
+        """Raise MissionError unless just one of a duration, a speed and times is given."""
+        has_times = self.points is not None and self.points.times is not None
+        speed = self.speed or self.turn_speed
+        timings = {"a duration": self.duration, "a speed": speed, "times": has_times}
+        stated = [name for name, value in timings.items() if value]
+        if len(stated) > 1:
+            raise MissionError(f"a phase has both {stated[0]} and {stated[1]}. Keep one.")
+        if not stated or (self.waits and not self.duration):
             raise MissionError('a phase lacks its "duration". Add one or, to a move, a "speed".')
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Task:
-    """What the tool has to do, phase by phase.
+    """A task is what the tool has to do, phase by phase.
 
     Args:
-        phases: In order.
-        start: The arm's first posture [rad, m]; or the tool's first pose as an SE3, which fits any
-            arm and leaves the posture to the search. By default the first phase's first point.
-        near: With a pose as the start, the arm takes the nearest posture to this that works.
-        name: What results call it.
-        constrain: "pose"; "position"; "axis", which leaves the spin about the tool's z free; or
-            a list from x, y, z, rx, ry, rz, in world axes.
+        phases: The phases, in order.
+        start: The arm's (joints,) first configuration [rad, m]; or the tool's first pose as an SE3,
+            which leaves the configuration to the search. By default it is the first waypoint.
+        near: With a start pose, the arm starts in the feasible configuration nearest to this one.
+        name, description: The name that results show, and a line of free text.
+        constrain: "pose"; "position"; "axis", which leaves the roll about the tool's z axis free;
+            or a list from x, y, z, rx, ry, rz, in world axes.
         tolerance: How far the tool may be from the path.
-        check: Any of "speed", "torque" and "clearance", for every joint set to pass.
-        payload: A mass in kg or as text, at the tool point; or a pair of that and its place in the
-            tool's frame [m].
-        obstacles: What the links must keep clear of.
-        margin: By how much, in m or as text.
-        weight: Its share of the duty, against other tasks' weights, when arms are compared.
-        description: A line for people.
+        check: Any of "speed", "torque" and "clearance". Every joint set must pass them.
+        payload: A mass [kg, or text] at the TCP; or (mass, position in the TCP frame [m]).
+        obstacles, margin: What the links must keep clear of, and by how much [m, or text].
+        weight: How often it is run relative to the other tasks of a task mix.
+
+    Raises:
+        MissionError: A value is not valid, or there is no start and no first waypoint.
     """
 
     phases: tuple[Phase, ...]
@@ -189,65 +182,70 @@ class Task:
         if not all(isinstance(phase, Phase) for phase in phases):
             raise MissionError("every phase of a task must be a mission.Phase.")
         if start is None:
-            start, constrain = _implied_start(phases, constrain)
+            points = next((phase.points for phase in phases if not phase.waits), None)
+            if points is None:
+                hint = "Add one, or begin with a path of points."
+                raise MissionError(f'the task lacks its "start". {hint}')
+            start = points.first_pose()
+            if points.directions is not None and parse_constraint(constrain) == POSE:
+                constrain = "axis"  # A direction gives no roll that the tool could be held to.
         vars(self).update(
             phases=phases,
             checks=parse_checks(check, obstacles, margin),
             payload=parse_payload(payload),
-            start=written_start(start),
-            near=None if near is None else written_posture(near, '"near"'),
+            start=_parse_start(start),
+            near=None if near is None else parse_configuration(near, '"near"'),
             name=str(name),
-            constrain=_checked(constrain),
-            tolerance=_tolerance(tolerance),
+            constrain=_check_constraint(constrain),
+            tolerance=_check_tolerance(tolerance),
             weight=float(weight),
             description=description,
         )
         if near is not None and isinstance(self.start, RawConfiguration):
-            raise MissionError('"near" goes with a start pose, not with a posture. Remove it.')
+            raise MissionError('"near" goes with a start pose, not with joint values. Remove it.')
 
     def __repr__(self) -> str:
         return f"Task({self.name!r}, phases={len(self.phases)})"
 
     @property
     def phase_names(self) -> tuple[str, ...]:
+        """Return the name of each phase, or its number from 1 if it has none."""
         return tuple(phase.name or str(number) for number, phase in enumerate(self.phases, 1))
 
 
-def check_phase_count(count: int, place: SourceLocation | None = None) -> None:
+def check_phase_count(count: int, location: SourceLocation | None = None) -> None:
+    """Raise MissionError unless a task may have this many phases."""
     if not 1 <= count <= MAX_PHASES:
-        mend = "Split it into several tasks." if count else 'Add one, such as "{duration: 1 s}".'
-        raise MissionError(
-            f"the task has {count:,} phases; it may have 1 to {MAX_PHASES:,}. {mend}", place
-        )
+        hint = "Split it into several tasks." if count else 'Add one, such as "{duration: 1 s}".'
+        problem = f"the task has {count:,} phases; it may have 1 to {MAX_PHASES:,}. {hint}"
+        raise MissionError(problem, location)
 
 
-def _implied_start(
-    phases: tuple[Phase, ...], constrain: RawConstraint
-) -> tuple[PartialPose, RawConstraint]:
-    """The first point. If it has a direction only, no spin of the tool is known to hold it to."""
-    points = next((phase.points for phase in phases if not phase.waits), None)
-    if points is None:
-        raise MissionError('the task lacks its "start". Add one, or begin with a path of points.')
-    spin_unknown = points.directions is not None and parse_constraint(
-        constrain
-    ) == parse_constraint("pose")
-    return points.first_pose(), "axis" if spin_unknown else constrain
+def _parse_start(raw: Any) -> RawConfiguration | PartialPose:
+    """Return a task's start: a pose for an SE3 or a (4, 4) matrix, and else a configuration."""
+    if isinstance(raw, RawConfiguration | PartialPose):
+        return raw
+    is_pose = as_finite_array(getattr(raw, "A", raw), "the start").shape == (4, 4)
+    return (parse_pose if is_pose else parse_configuration)(raw, "the start")
 
 
-def _speed(given: float | str | None, kind: units.QuantityKind) -> float | None:
-    size = None if given is None else units.convert_argument(given, kind, "a phase's speed")
-    if size == 0:
+def _parse_speed(raw: float | str | None, kind: units.QuantityKind) -> float | None:
+    """Return a linear [m/s] or angular [rad/s] speed above zero, or None if none is given."""
+    speed = None if raw is None else units.convert_argument(raw, kind, "a phase's speed")
+    if speed == 0:
         raise MissionError("a phase's speed must be above zero.")
-    return size
+    return speed
 
 
-def _checked(constrain: RawConstraint) -> RawConstraint:
-    fixed = constrain if isinstance(constrain, str) else tuple(constrain)
-    parse_constraint(fixed)
-    return fixed
+def _check_constraint(constrain: RawConstraint) -> RawConstraint:
+    """Return the argument `constrain` as text or a tuple, or raise if it is not valid."""
+    constrain = constrain if isinstance(constrain, str) else tuple(constrain)
+    parse_constraint(constrain)
+    return constrain
 
 
-def _tolerance(given: object) -> Tolerance | None:
-    if given is None or isinstance(given, Tolerance):
-        return given
+def _check_tolerance(tolerance: object) -> Tolerance | None:
+    """Return the argument unchanged, or raise if it is neither a Tolerance nor None."""
+    if tolerance is None or isinstance(tolerance, Tolerance):
+        return tolerance
     raise MissionError('give a tolerance as mission.Tolerance(position="0.1 mm").')

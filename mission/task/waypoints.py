@@ -1,4 +1,4 @@
-"""The points of a tool path, as a task gives them."""
+"""This module defines and validates the waypoints of a tool path."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,24 +9,16 @@ from mission import transforms
 from mission.arrays import Floats, Integers, as_finite_array, freeze
 from mission.errors import MissionError, SourceLocation
 from mission.task.pose import PartialPose
-from mission.transforms import quaternion_from_matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Waypoints:
-    """Points in the world, with at most one of `rotations` and `directions`.
+    """Waypoints are tool poses in the world, with at most one of `rotations` and `directions`."""
 
-    Attributes:
-        positions: (n, 3) [m].
-        rotations: (n, 4) unit quaternions w, x, y, z.
-        directions: (n, 3) unit vectors along the tool's z.
-        times: (n,) that never fall [s].
-    """
-
-    positions: Floats
-    rotations: Floats | None = None
-    directions: Floats | None = None
-    times: Floats | None = None
+    positions: Floats  # (n, 3) [m]
+    rotations: Floats | None = None  # (n, 4) unit quaternions w, x, y, z
+    directions: Floats | None = None  # (n, 3) unit vectors along the tool's z axis
+    times: Floats | None = None  # (n,) non-decreasing [s]
     _file: str | None = field(default=None, repr=False)
     _lines: Integers | None = field(default=None, repr=False)
 
@@ -34,93 +26,86 @@ class Waypoints:
         return len(self.positions)
 
     def __repr__(self) -> str:
-        return f"Points({len(self):,})"
+        return f"Waypoints({len(self):,})"
 
     def __getitem__(self, rows: slice) -> "Waypoints":
-        arrays: dict[str, Any] = {
-            name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)
-        }
-        return replace(self, **{name: each[rows] for name, each in arrays.items()})
+        arrays = [name for name, value in vars(self).items() if isinstance(value, np.ndarray)]
+        return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
     def place(self, row: int) -> SourceLocation | None:
-        """Where a point stands in its path file."""
+        """Return the file and line of a waypoint, or None if it came from no path file."""
         if self._file is None or self._lines is None:
             return None
         return SourceLocation(self._file, int(self._lines[row]))
 
     def placed(self, frame: Floats) -> "Waypoints":
-        """The points of a work frame with this (4, 4) pose."""
-        turn = frame[:3, :3]
-        points = replace(self, positions=self.positions @ turn.T + frame[:3, 3])
-        if self.rotations is not None:
-            rotations = transforms.multiply_quaternions(
-                np.array(quaternion_from_matrix(turn)), self.rotations
-            )
-            return replace(points, rotations=rotations)
-        return (
-            points
-            if self.directions is None
-            else replace(points, directions=self.directions @ turn.T)
-        )
+        """Return the waypoints in the world, given the (4, 4) pose of their work frame."""
+        axes, rotations, directions = frame[:3, :3], self.rotations, self.directions
+        if rotations is not None:
+            quaternion = np.array(transforms.quaternion_from_matrix(axes))
+            rotations = transforms.multiply_quaternions(quaternion, rotations)
+        elif directions is not None:
+            directions = directions @ axes.T
+        positions = self.positions @ axes.T + frame[:3, 3]
+        return replace(self, positions=positions, rotations=rotations, directions=directions)
 
     def first_pose(self) -> PartialPose:
-        """Where the path begins. Of a direction, the spin about it is arbitrary."""
+        """Return the pose of the first waypoint. The roll about a mere direction is arbitrary."""
         first = None if self.rotations is None else self.rotations[0]
         if self.directions is not None:
             first = transforms.parallel_transport(np.array([0.0, 1, 0, 0]), self.directions[:1])[0]
-        return PartialPose(
-            self.positions[0], None if first is None else transforms.matrix_from_quaternion(first)
-        )
+        rotation = None if first is None else transforms.matrix_from_quaternion(first)
+        return PartialPose(self.positions[0], rotation)
 
 
-def points_of(given: Any, times: Any) -> Waypoints:
-    """Points from poses, from (n, 3) positions, or from (n, 6) positions and directions."""
-    if isinstance(given, Waypoints):
-        return given
-    if hasattr(given, "A"):
-        given = given.data
-    elif isinstance(given, list | tuple):
-        given = [getattr(each, "A", each) for each in given]
-    array = as_finite_array(given, '"points"')
-    if len(array.shape) < 2 or not len(array) or array.shape[1:] not in ((3,), (6,), (4, 4)):
+def parse_waypoints(raw: Any, times: Any) -> Waypoints:
+    """Return waypoints from poses, (n, 3) positions [m], or (n, 6) positions and directions."""
+    if isinstance(raw, Waypoints):
+        return raw
+    if hasattr(raw, "A"):
+        raw = raw.data
+    elif isinstance(raw, list | tuple):
+        raw = [getattr(pose, "A", pose) for pose in raw]
+    array = as_finite_array(raw, '"points"')
+    if array.shape[1:] not in ((3,), (6,), (4, 4)) or not len(array):
         raise MissionError(
             '"points" must be poses (SE3), or rows of x, y, z in m, or rows with the direction of '
             "the tool's z after those."
         )
-    clock = None if times is None else as_finite_array(times, '"times"')
-    if clock is not None and clock.shape != (len(array),):
+    times = None if times is None else as_finite_array(times, '"times"')
+    if times is not None and times.shape != (len(array),):
         raise MissionError(f'"times" needs one value for each of the {len(array):,} points.')
     if array.ndim == 3:
-        return normalize_waypoints(
-            Waypoints(array[:, :3, 3], times=clock), matrices=array[:, :3, :3]
-        )
-    return normalize_waypoints(
-        Waypoints(array[:, :3], None, array[:, 3:] if array.shape[1] > 3 else None, clock)
-    )
+        return normalize_waypoints(Waypoints(array[:, :3, 3], times=times), array[:, :3, :3])
+    directions = array[:, 3:] if array.shape[1] > 3 else None
+    return normalize_waypoints(Waypoints(array[:, :3], None, directions, times))
 
 
 def normalize_waypoints(points: Waypoints, matrices: Floats | None = None) -> Waypoints:
-    """The points with their rounding evened out, and with rotations from (n, 3, 3) `matrices`."""
+    """Validate waypoints, and return them with unit directions or unit quaternions.
 
-    def refuse(bad: Any, problem: str) -> None:
-        if bad.any():
-            row = int(bad.argmax())
+    If they have neither, their rotations come from the (n, 3, 3) `matrices`, which may be rounded.
+    """
+
+    def refuse(is_bad: Any, problem: str) -> None:
+        if is_bad.any():
+            row = int(is_bad.argmax())
             raise MissionError(f"point {row + 1:,} {problem}", points.place(row))
 
     refuse(np.abs(points.positions).max(axis=1) > 1e6, "is over a million m away. Check its unit.")
     if points.times is not None:
-        falls = np.diff(points.times, prepend=-np.inf) < 0
-        refuse(falls, "comes earlier than the one before it. Sort the points by time.")
+        is_early = np.diff(points.times, prepend=-np.inf) < 0
+        refuse(is_early, "comes earlier than the one before it. Sort the points by time.")
     if points.rotations is not None:
-        odd = np.abs(np.linalg.norm(points.rotations, axis=1) - 1) > 0.01
-        refuse(odd, "has a quaternion whose length is not 1. Check which columns hold it.")
+        is_bad = np.abs(np.linalg.norm(points.rotations, axis=1) - 1) > 0.01
+        refuse(is_bad, "has a quaternion whose length is not 1. Check which columns hold it.")
         return replace(points, rotations=freeze(transforms.normalize_vectors(points.rotations)))
     if points.directions is not None:
         refuse(np.linalg.norm(points.directions, axis=1) < 1e-9, "has no direction. Give it one.")
         return replace(points, directions=freeze(transforms.normalize_vectors(points.directions)))
     if matrices is not None:
         skew = np.abs(matrices.transpose(0, 2, 1) @ matrices - np.eye(3)).max(axis=(1, 2))
-        odd = (skew > 3e-3) | (np.linalg.det(matrices) < 0)
-        refuse(odd, "has a matrix that is no rotation. Give it to three places or more.")
+        is_bad = (skew > 3e-3) | (np.linalg.det(matrices) < 0)
+        refuse(is_bad, "has a matrix that is no rotation. Give it to three places or more.")
         return replace(points, rotations=freeze(transforms.quaternions_from_matrices(matrices)))
     return points

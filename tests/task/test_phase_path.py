@@ -1,4 +1,4 @@
-"""Phases that follow points."""
+"""A phase with waypoints becomes a polyline that stays within the tolerance of them."""
 
 import pickle
 
@@ -25,7 +25,7 @@ def test_points_along_a_line_give_the_sets_of_the_line(seed):
     line, dots = (
         mission.minimal_sets(arm_of(panda), t, 0, task.start.values) for t in (task, dotted)
     )
-    assert line and [each.joints for each in line] == [each.joints for each in dots]
+    assert line and [s.joints for s in line] == [s.joints for s in dots]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -33,15 +33,17 @@ def test_a_path_with_corners_does_what_its_segments_do_as_phases(seed):
     panda = model("Panda")
     task, poses = random_task(panda, seed, phases=4, reach=0.15)
     times = np.cumsum([0, *(phase.duration for phase in task.phases)])
-    one = Task([Phase(points=poses, times=times)], start=task.start)
+    polyline = Task([Phase(points=poses, times=times)], start=task.start)
     whole, parts = (
-        mission.analyze(arm_of(panda), t, all_series=True, failures=0) for t in (one, task)
+        mission.analyze(arm_of(panda), t, all_series=True, failures=0) for t in (polyline, task)
     )
-    steady = {each.sets[0]: each for each in parts.series if len(set(each.sets)) == 1}
-    found = {each.sets[0]: each for each in whole.series}
-    assert steady and steady.keys() <= found.keys()
-    for joints, series in steady.items():
-        assert found[joints].trajectory(0.25).q == pytest.approx(
+    one_set_series = {
+        series.sets[0]: series for series in parts.series if len(set(series.sets)) == 1
+    }
+    polyline_series = {series.sets[0]: series for series in whole.series}
+    assert one_set_series and one_set_series.keys() <= polyline_series.keys()
+    for joints, series in one_set_series.items():
+        assert polyline_series[joints].trajectory(0.25).q == pytest.approx(
             series.trajectory(0.25).q, abs=1e-5
         )
 
@@ -52,8 +54,8 @@ def test_one_stray_point_among_many_decides(seed, height):
     points[:, 0] = np.linspace(0, 1, len(points))
     points[np.random.default_rng(seed).integers(1, len(points) - 1), 2] = height
     task = Task([Phase(points=points, speed=0.1)], start=[0, 0, 0])
-    (found,) = mission.minimal_sets(GANTRY, task, 0, [0, 0, 0])
-    assert found.joints == (("J1",) if height < 5e-4 else ("J1", "J3"))
+    (joint_set,) = mission.minimal_sets(GANTRY, task, 0, [0, 0, 0])
+    assert joint_set.joints == (("J1",) if height < 5e-4 else ("J1", "J3"))
 
 
 def test_a_dense_path_is_kept_to_a_hundredth_of_the_tolerance_and_survives_pickling():
@@ -77,7 +79,7 @@ def test_a_noisy_path_is_still_kept_within_the_tolerance():
         assert np.linalg.norm(result.trajectory(t[1]).q - points, axis=1).max() < 5e-4
 
 
-def test_a_direction_leaves_the_spin_free():
+def test_a_direction_leaves_the_roll_free():
     ur5, s = model("UR5"), np.linspace(0, 1, 30)
     tilts = np.column_stack((0.5 * np.sin(3 * s), 0.4 * s, -np.ones(30)))
     points = np.column_stack((0.4 + 0.1 * s, 0.2 * s, 0.3 + 0 * s, tilts))
@@ -90,9 +92,9 @@ def test_a_direction_leaves_the_spin_free():
 
 
 @pytest.mark.parametrize("shift", [0, 1e-6])
-def test_a_speed_gives_a_turn_on_the_spot_no_time(shift):
+def test_a_speed_gives_a_rotation_on_the_spot_no_time(shift):
     arm, move = arm_of(rtb.ET.tx() * rtb.ET.Rz()), SE3(shift, 0, 0) * SE3.Rz(1)
-    with pytest.raises(mission.MissionError, match=r"turn on the spot.*turn_speed"):
+    with pytest.raises(mission.MissionError, match=r"rotation on the spot.*turn_speed"):
         mission.analyze(arm, Task([Phase(by=move, speed=0.1)], start=[0, 0]))
     task = Task([Phase(by=move, speed=0.1, turn_speed=0.5)], start=[0, 0])
     assert mission.analyze(arm, task).duration == pytest.approx(2)
