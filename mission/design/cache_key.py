@@ -1,4 +1,4 @@
-"""Hashes of inputs and of the code, under which finished points are kept."""
+"""This module hashes inputs and source code into the keys of stored sweep points."""
 
 import dataclasses
 import functools
@@ -12,33 +12,34 @@ import numpy as np
 from mission.errors import SourceLocation
 from mission.version import __version__
 
-# The folders whose code has no part in a figure.
-_BYSTANDERS = {"cli", "files", "formats", "report", "safety"}
+# These folders only read inputs or show results. An edit to any other code changes every key.
+_IGNORED_FOLDERS = {"cli", "files", "formats", "report", "safety"}
 
-# The fields that only say where a value was written.
-_WHENCE = {"_file", "_lines"}
-
-
-def fingerprint(*values: object) -> str:
-    """The same in every process for equal values, wherever they were read from."""
-    return hashlib.sha256(b"".join(_pieces(values))).hexdigest()
+# These fields only say where a value was written.
+_LOCATION_FIELDS = {"_file", "_lines"}
 
 
-def release() -> str:
-    """The version, and a hash of the code for the time between two versions."""
-    return f"{__version__} ({_code()[:12]})"
+def hash_values(*values: object) -> str:
+    """Return a SHA-256 digest that is equal for equal values, in any process and from any file."""
+    return hashlib.sha256(b"".join(_encode(values))).hexdigest()
 
 
 @functools.cache
-def _code() -> str:
+def _hash_source() -> str:
+    """Return a digest of all the source code that can affect a failure probability."""
     package = Path(__file__).parent.parent
     sources = sorted(package.rglob("*.py"), key=Path.as_posix)
-    paths = [path for path in sources if path.relative_to(package).parts[0] not in _BYSTANDERS]
-    return fingerprint([path.read_text("utf-8") for path in paths])
+    paths = [path for path in sources if path.relative_to(package).parts[0] not in _IGNORED_FOLDERS]
+    return hash_values([path.read_text("utf-8") for path in paths])
 
 
-def _pieces(value: object) -> Iterator[bytes]:
-    """Each says where it ends, so that no two values give the same bytes."""
+def identify_release() -> str:
+    """Return the version and a hash of the source code, which also changes between versions."""
+    return f"{__version__} ({_hash_source()[:12]})"
+
+
+def _encode(value: object) -> Iterator[bytes]:
+    """Yield a value as self-delimiting bytes, so that no two different values give the same."""
     if value is None or isinstance(value, SourceLocation):
         yield b"-"
     elif isinstance(value, str):
@@ -47,19 +48,15 @@ def _pieces(value: object) -> Iterator[bytes]:
         yield f"{float(value) + 0.0!r};".encode()
     elif isinstance(value, np.ndarray):
         yield f"{value.shape}".encode() + (value.astype("<f8") + 0.0).tobytes()
-    else:
+    elif isinstance(value, tuple | list):
         yield b"["
-        for member in _members(value):
-            yield from _pieces(member)
+        for member in value:
+            yield from _encode(member)
         yield b"]"
-
-
-def _members(value: object) -> list[object]:
-    if dataclasses.is_dataclass(value):
-        names = (each.name for each in dataclasses.fields(value) if each.name not in _WHENCE)
-        return [type(value).__name__, *(getattr(value, name) for name in names)]
-    if isinstance(value, Mapping):
-        return [*sorted(value.items())]
-    if isinstance(value, tuple | list):
-        return list(value)
-    raise TypeError(f"a {type(value).__name__} has no fingerprint")
+    elif isinstance(value, Mapping):
+        yield from _encode(sorted(value.items()))
+    elif dataclasses.is_dataclass(value):
+        names = (f.name for f in dataclasses.fields(value) if f.name not in _LOCATION_FIELDS)
+        yield from _encode([type(value).__name__, *(getattr(value, name) for name in names)])
+    else:
+        raise TypeError(f"a {type(value).__name__} cannot be hashed")

@@ -1,4 +1,4 @@
-"""Ranking arms on a mix of tasks."""
+"""This module analyses several arms on a mix of tasks, and ranks them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mission.arm.arm import Arm
 from mission.arrays import Floats
 from mission.design.comparison import Comparison, RankedArm
-from mission.design.task_mix import MixResult, TaskMix, misfit
+from mission.design.task_mix import MixResult, TaskMix, find_start_error
 from mission.design.warning_log import WarningLog
 from mission.errors import MissionError, warn
 from mission.reliability.uncertainty import has_uncertainty
@@ -20,84 +20,81 @@ from mission.study.ties import leads
 from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 
-Row = Sequence[Analysis | None]
-
 
 def compare_arms(
     arms: Sequence[Arm],
-    duty: TaskMix,
+    task_mix: TaskMix,
     errors: Sequence[MissionError] = (),
     progress: Progress | None = None,
 ) -> Comparison:
-    """`errors` are those of the files that could not be read."""
-    found, rows = list(errors), []
+    """Analyse every arm on every task, and rank the arms. `errors` are those of unread files."""
+    errors, progress = list(errors), progress or no_progress
     with WarningLog() as log:
-        for index, task in enumerate(duty.tasks):
-
-            def heard(stage: str, share: float, index: int = index) -> None:
-                (progress or no_progress)(stage, (index + share) / len(duty.tasks))
-
-            rows.append(_on_task(arms, task, duty, found, log, heard))
-    # Arms are ranked only on tasks for which each has an answer.
-    weights = [weight * all(row) for weight, row in zip(duty.weights, rows, strict=True)]
+        indices = range(len(task_mix.tasks))
+        by_task = [_solve_task(arms, task_mix, index, errors, log, progress) for index in indices]
+    # Arms are ranked only on the tasks for which every arm has a result.
+    weights = [weight * all(row) for weight, row in zip(task_mix.weights, by_task, strict=True)]
     if not any(weights):
-        raise warn_of_all_but_last(found)
-    if tuple(weights) != duty.weights:
-        duty = replace(duty, weights=tuple(weight / sum(weights) for weight in weights))
-    standings, holds = _ranked(arms, list(zip(*rows, strict=True)), duty)
-    return Comparison(arms=standings, ranking_holds=holds, errors=tuple(found), _task_mix=duty)
+        raise warn_of_all_but_last(errors)
+    if tuple(weights) != task_mix.weights:
+        task_mix = replace(task_mix, weights=tuple(weight / sum(weights) for weight in weights))
+    ranking, holds = _rank_arms(arms, list(zip(*by_task, strict=True)), task_mix.weights)
+    return Comparison(arms=ranking, ranking_holds=holds, errors=tuple(errors), _task_mix=task_mix)
 
 
 def warn_of_all_but_last(errors: Sequence[MissionError]) -> MissionError:
-    """The last of the errors that leave nothing to work on. The others are warned of."""
+    """Issue all errors but the last as warnings, and return the last for the caller to raise."""
     for error in errors[:-1]:
         warn(error.problem, error.place)
     return errors[-1]
 
 
-def _on_task(
+def _solve_task(
     arms: Sequence[Arm],
-    task: Task,
-    duty: TaskMix,
+    task_mix: TaskMix,
+    task_index: int,
     errors: list[MissionError],
     log: WarningLog,
     progress: Progress,
-) -> Row:
-    """The result of each arm. What is wrong with the task is added to `errors`."""
-    misfits = [misfit(arm, task) for arm in arms]
-    if all(misfits):
-        errors += [each for each in misfits[:1] if each]
+) -> Sequence[Analysis | None]:
+    """Return each arm's result on one task, or None for bad input, which is added to `errors`."""
+    task = task_mix.tasks[task_index]
+    start_errors = [find_start_error(arm, task) for arm in arms]
+    if all(start_errors):
+        errors += filter(None, start_errors[:1])
         return [None] * len(arms)
-    _warn_of_other_paths(arms, task, misfits)
-    row: list[Analysis | None] = []
+    _warn_of_unequal_starts(arms, task, start_errors)
+    results: list[Analysis | None] = []
     for index, arm in enumerate(arms):
 
-        def heard(_: str, share: float, index: int = index) -> None:
-            progress(f"Arm {index + 1} of {len(arms)}", (index + share) / len(arms))
+        def report(_: str, fraction: float, index: int = index) -> None:
+            tasks_done = task_index + (index + fraction) / len(arms)
+            progress(f"Arm {index + 1} of {len(arms)}", tasks_done / len(task_mix.tasks))
 
         try:
             with log.record(f"{arm.name} on {task.name}"):
-                row.append(duty.solve_or_block(arm, task, heard))
+                results.append(task_mix.solve_or_block(arm, task, report))
         except MissionError as error:
-            row.append(None)
+            results.append(None)
             if error.place is None:
                 error = MissionError(f"{arm.name} on {task.name}: {error}")
             if str(error) not in map(str, errors):
                 errors.append(error)
-    return row
+    return results
 
 
-def _warn_of_other_paths(
-    arms: Sequence[Arm], task: Task, misfits: Sequence[MissionError | None]
+def _warn_of_unequal_starts(
+    arms: Sequence[Arm], task: Task, start_errors: Sequence[MissionError | None]
 ) -> None:
+    """Warn if the task's start configuration does not give every arm the same tool pose."""
     if not isinstance(task.start, RawConfiguration):
         return
     poses = [
         arm.tool_pose(task.start.in_si([j.type == "prismatic" for j in arm.joints], "the start"))
-        for arm, fault in zip(arms, misfits, strict=True)
-        if not fault
+        for arm, error in zip(arms, start_errors, strict=True)
+        if not error
     ]
-    if any(misfits) or np.ptp(poses, axis=0).max() > 1e-3:
+    if any(start_errors) or np.ptp(poses, axis=0).max() > 1e-3:
         warn(
             f"{task.name} starts from joint values, which do not put every arm's tool in the same "
             'place. For a fair comparison, give its start as a tool pose, with "xyz" and "rpy".',
@@ -105,62 +102,64 @@ def _warn_of_other_paths(
         )
 
 
-def _ranked(
-    arms: Sequence[Arm], rows: Sequence[Row], duty: TaskMix
+def _rank_arms(
+    arms: Sequence[Arm], by_arm: Sequence[tuple[Analysis | None, ...]], weights: Sequence[float]
 ) -> tuple[tuple[RankedArm, ...], float | None]:
-    """Return the standings, best first, and how often that order holds.
+    """Return the arms, best first, and how often that order holds if rates are uncertain.
 
     An arm's rank is one more than the number of arms that lead it. So a real lead always gives a
     better rank, even along a chain of ties. Within a rank the smaller probability comes first, and
     equal arms keep the order in which they came.
     """
-    mixes = [MixResult(row, duty.weights) for row in rows]
-    figures = [mix.figures() for mix in mixes]
-    missed = np.array([float(f"{mix.missed:.9e}") for mix in mixes])
-    deciding = np.array([mean.deciding if mean else 1.0 for mean in figures])
-    errors = np.array([(mean.search_error or 0.0) if mean else 0.0 for mean in figures])
-    stated = _Scores(missed[:, None], deciding[:, None], errors[:, None])
+    mixes = [MixResult(results, weights) for results in by_arm]
+    means = [mix.compute_probabilities() for mix in mixes]
+    stated = _Scores(
+        missed=np.array([[float(f"{mix.missed:.9e}")] for mix in mixes]),
+        probability=np.array([[mean.deciding if mean else 1.0] for mean in means]),
+        search_error=np.array([[(mean.search_error or 0.0) if mean else 0.0] for mean in means]),
+    )
     ranks = stated.rank()
     order = np.lexsort((stated._replace(search_error=0 * stated.search_error).rank(), ranks))
-    firsts: Sequence[float | None] = [None] * len(arms)
+    first_probabilities: Sequence[float | None] = [None] * len(arms)
     holds = None
     if any(map(has_uncertainty, arms)):
-        draws = np.array([mix.draws(among) for among, mix in enumerate(mixes)])
+        draws = np.array([mix.draw_ranking_probability(k) for k, mix in enumerate(mixes)])
         drawn = stated._replace(probability=draws)
-        beaten = (drawn.lead(drawn.select(arm)).any(axis=0) for arm in range(len(arms)))
-        firsts = [float((~lost).mean()) for lost in beaten]
-        overtaken = drawn.select(order[1:]).lead(drawn.select(order[:-1]))
+        beaten = (drawn.leads(drawn.select(arm)).any(axis=0) for arm in range(len(arms)))
+        first_probabilities = [float((~is_beaten).mean()) for is_beaten in beaten]
+        overtaken = drawn.select(order[1:]).leads(drawn.select(order[:-1]))
         holds = float((~overtaken.any(axis=0)).mean())
-    standings = (
+    ranking = (
         RankedArm(
             arm=arms[index],
             rank=ranks[index],
-            results=tuple(rows[index]),
-            missed=mixes[index].missed if figures[index] else 1.0,
-            figures=figures[index],
-            shares_by_joint=mixes[index].shares_by_joint(),
-            chance_of_first=firsts[index],
+            results=by_arm[index],
+            missed=mixes[index].missed if means[index] else 1.0,
+            figures=means[index],
+            shares_by_joint=mixes[index].compute_contributions(),
+            chance_of_first=first_probabilities[index],
         )
         for index in order.tolist()
     )
-    return tuple(standings), holds
+    return tuple(ranking), holds
 
 
 class _Scores(NamedTuple):
-    """The values that arms are ranked by, with a row for each arm."""
+    """Scores are the values that arms are ranked by, with a row for each arm."""
 
     missed: Floats  # (arms, 1)
     probability: Floats  # (arms, 1) at the stated rates, or (arms, draws)
     search_error: Floats  # (arms, 1)
 
     def select(self, arms: int | NDArray[np.intp]) -> "_Scores":
+        """Return the scores of the arms with these indices."""
         return _Scores(self.missed[arms], self.probability[arms], self.search_error[arms])
 
     def rank(self) -> list[int]:
         """Return for each arm one more than the number of arms that lead it."""
-        return [1 + int(self.lead(self.select(arm)).sum()) for arm in range(len(self.missed))]
+        return [1 + int(self.leads(self.select(arm)).sum()) for arm in range(len(self.missed))]
 
-    def lead(self, other: "_Scores") -> NDArray[np.bool_]:
-        """Return whether each arm misses less of the duty, or as much and fails less often."""
-        safer = leads(self.probability, self.search_error, other.probability, other.search_error)
-        return (self.missed < other.missed) | (self.missed == other.missed) & safer
+    def leads(self, rival: "_Scores") -> NDArray[np.bool_]:
+        """Return whether each arm misses less than `rival`, or as much and fails less often."""
+        safer = leads(self.probability, self.search_error, rival.probability, rival.search_error)
+        return (self.missed < rival.missed) | (self.missed == rival.missed) & safer

@@ -1,4 +1,4 @@
-"""What `compare` returns."""
+"""This module defines the result of `compare`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,17 +20,16 @@ from mission.version import FORMAT
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RankedArm:
-    """How one arm does in a comparison.
+    """A ranked arm holds the results of one arm in a comparison.
 
     Attributes:
-        arm: The arm.
         rank: One more than the number of arms that lead it by more than the search error.
         results: One for each task of the comparison; None where bad input stopped the analysis.
             Each describes the motion that is ranked, so it is a `Plan` for the best motion.
-        missed: The share of the duty that it cannot do.
-        figures: The weighted means over the tasks that it can do; None if there are none.
-        shares_by_joint: Of the figure that it is ranked by.
-        chance_of_first: If a rate has an error factor, how often no arm comes before it.
+        missed: The fraction of the task mix that it cannot do.
+        figures: Its mean failure probabilities over the tasks that it can do, if there are any.
+        shares_by_joint: Each joint's contribution, as a fraction of the ranking probability.
+        chance_of_first: If a rate has an error factor, the probability that no arm leads it.
     """
 
     arm: Arm
@@ -42,17 +41,17 @@ class RankedArm:
     chance_of_first: float | None
 
     def __repr__(self) -> str:
-        figure = f"{self.figures.deciding:.3g}" if self.figures else None
-        return f"Standing({self.arm.name!r}, rank={self.rank}, {figure}, missed={self.missed:.3g})"
+        risk = f"{self.figures.deciding:.3g}" if self.figures else None
+        return f"RankedArm({self.arm.name!r}, rank={self.rank}, {risk}, missed={self.missed:.3g})"
 
     @property
     def feasible(self) -> bool:
-        """Whether it can do every task that has a weight."""
+        """Return whether the arm can do every task that has a weight."""
         return self.missed == 0
 
     @property
     def weakest_joint(self) -> str | None:
-        """The joint with the largest share of the risk; of equals, that nearest the base."""
+        """Return the joint that contributes most to the risk; of equals, that nearest the base."""
         return next(iter(find_weakest_joints(self.shares_by_joint)), None)
 
     def to_dict(self, failures: int) -> dict[str, Any]:
@@ -66,49 +65,45 @@ class RankedArm:
                 chance_of_first=self.chance_of_first,
                 weakest_joint=self.weakest_joint,
                 shares_by_joint=dict(self.shares_by_joint),
-                results=[_entry(result, failures) for result in self.results if result],
+                results=[_summarize_task(result, failures) for result in self.results if result],
             ),
         }
 
 
-def compute_overall_probabilities(standing: RankedArm, failures: int) -> FailureProbabilities:
-    """The figures over all tasks. One that cannot be done fails with probability 1."""
-    figures, missed = standing.figures, standing.missed
-    if figures is None:
-        return FailureProbabilities(
-            failure_probability=1.0, recovery_failure_probability=1.0 if failures else None
-        )
+def compute_overall_probabilities(ranked: RankedArm, failures: int) -> FailureProbabilities:
+    """Return the arm's probabilities over all tasks, where one that it cannot do counts as 1."""
+    means, missed = ranked.figures, ranked.missed
+    if means is None:
+        recovery = 1.0 if failures else None
+        return FailureProbabilities(failure_probability=1.0, recovery_failure_probability=recovery)
     if not missed:
-        return figures
-    done, error = (1 - missed) * figures.deciding, figures.search_error
+        return means
+    risk, error = (1 - missed) * means.deciding, means.search_error
     return FailureProbabilities(
-        failure_probability=missed + (1 - missed) * figures.failure_probability,
-        recovery_failure_probability=missed + done if failures else None,
-        search_error=None if error is None else error * done / (missed + done),
+        failure_probability=missed + (1 - missed) * means.failure_probability,
+        recovery_failure_probability=missed + risk if failures else None,
+        search_error=None if error is None else error * risk / (missed + risk),
     )
 
 
-def _entry(result: Analysis, failures: int) -> dict[str, Any]:
-    return {
-        "task": result.task.name,
-        "feasible": result.feasible,
-        **get_probabilities(result, failures)._to_dict_with(
-            weakest_joint=next(
-                iter(find_weakest_joints(get_ranked_result(result).shares_by_joint)), None
-            ),
-            blocked=result.blocked.to_dict() if result.blocked else None,
-        ),
-    }
+def _summarize_task(result: Analysis, failures: int) -> dict[str, Any]:
+    """Return the JSON entry for one arm on one task."""
+    weakest_joints = find_weakest_joints(get_ranked_result(result).shares_by_joint)
+    details = get_probabilities(result, failures)._to_dict_with(
+        weakest_joint=next(iter(weakest_joints), None),
+        blocked=result.blocked.to_dict() if result.blocked else None,
+    )
+    return {"task": result.task.name, "feasible": result.feasible, **details}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison(Displayed):
-    """Arms against tasks.
+    """A comparison ranks arms by their failure probability on a mix of tasks.
 
     Attributes:
-        arms: A `RankedArm` for each, best first.
-        ranking_holds: If a rate has an error factor, how often the arms come in this order.
-        errors: What was wrong with the files and tasks that the ranking leaves out.
+        arms: A `RankedArm` for each arm, best first.
+        ranking_holds: If a rate has an error factor, the probability that this order holds.
+        errors: The errors of the files and tasks that the ranking leaves out.
     """
 
     arms: tuple[RankedArm, ...]
@@ -117,36 +112,37 @@ class Comparison(Displayed):
     _task_mix: TaskMix
 
     def __repr__(self) -> str:
-        order = ", ".join(f"{each.rank}. {each.arm.name}" for each in self.arms)
+        order = ", ".join(f"{ranked.rank}. {ranked.arm.name}" for ranked in self.arms)
         return f"Comparison({order}; tasks={len(self.tasks)}, errors={len(self.errors)})"
 
     @property
     def tasks(self) -> tuple[Task, ...]:
+        """Return the tasks, in the order of each arm's `results`."""
         return self._task_mix.tasks
 
     @property
     def weights(self) -> tuple[float, ...]:
-        """The share of each task in the duty. They add up to 1."""
+        """Return each task's fraction of the task mix. They add up to 1."""
         return self._task_mix.weights
 
     @property
     def failures(self) -> int:
-        """After so many the arms replan."""
+        """Return the number of joint failures after which the arms still replan."""
         return self._task_mix.failures
 
     @property
     def best(self) -> RankedArm | None:
-        """The first of `arms`; None if no arm can do the whole duty."""
+        """Return the first of `arms`, or None if no arm can do the whole task mix."""
         return self.arms[0] if self.arms[0].feasible else None
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values: what `--json` prints."""
+        """Return the comparison as the plain values that `--json` prints."""
         return {
             "format": FORMAT,
             "best": self.best.arm.name if self.best else None,
             "ranking_holds": self.ranking_holds,
             **self._task_mix.to_dict(),
-            "arms": [each.to_dict(self.failures) for each in self.arms],
+            "arms": [ranked.to_dict(self.failures) for ranked in self.arms],
             "errors": [
                 {
                     "file": error.place.file if error.place else None,

@@ -1,4 +1,4 @@
-"""The values that a sweep tries: ranges and lists, on a grid or in a seeded sample."""
+"""This module parses the ranges and lists of a sweep, and generates its grid or sample."""
 
 import contextlib
 import itertools
@@ -21,22 +21,20 @@ ParameterKind = Literal["length", "angle", "rate", "factor", "number"]
 
 _SI_UNITS = {"length": "m", "angle": "rad", "rate": "1/s", "factor": "", "number": ""}
 
-# The values of a range on a grid, unless it says how many.
-_STEPS = 5
+_DEFAULT_STEPS = 5  # A range has this many values on a grid, unless it says how many.
 
 _RANGE = re.compile(r"(?P<low>.*?[^.])\.\.(?!\.)(?P<high>[^:]+)(?::\s*(?P<steps>\d{1,9})\s*)?")
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """Something that a sweep varies.
+    """A parameter is a quantity that a sweep varies.
 
     Attributes:
-        name: As it was given.
-        values: Those of a grid, in SI.
-        unit: The unit in which they were written, and `scale` its size in SI.
+        values: The values of a grid, in SI.
+        unit, scale: The unit in which the values were written, and its size in SI.
         continuous: Whether a sample takes anything from the first value to the last.
-        geometric: Whether it is spaced by ratios, as ranges of rates are.
+        geometric: Whether the values are spaced by equal ratios, as ranges of rates are.
     """
 
     name: str
@@ -48,132 +46,120 @@ class Parameter:
     geometric: bool = False
 
     def spelled(self, value: float) -> str:
+        """Format a value in SI as text in the parameter's own unit."""
         space = "" if self.unit.startswith("/") else " "
         return f"{value / self.scale:.5g}{space}{self.unit}".rstrip()
 
     def position(self, values: Floats) -> Floats:
-        """Where values lie in the range, from 0 to 1."""
+        """Return where values lie in the range, from 0 to 1; on a log scale if it is geometric."""
         ends = np.array([min(self.values), max(self.values)], float)
         if self.geometric:
             values, ends = np.log(values), np.log(ends)
         return (values - ends[0]) / (ends[1] - ends[0] or 1.0)
 
     def sampled(self, share: float) -> float:
-        """The value for a share from 0 to 1."""
+        """Return the value [SI] at a fraction from 0 to 1 of the range or the list."""
         if not self.continuous:
             return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
-        return _between(self.values[0], self.values[-1], share, self.geometric)
+        return _interpolate(self.values[0], self.values[-1], share, self.geometric)
 
     def to_dict(self) -> dict[str, Any]:
         return {"name": self.name, "unit": _SI_UNITS[self.kind]}
 
 
-def parse_parameter(name: str, given: Any, kind: ParameterKind | None) -> Parameter:
-    """From text, such as "0.3..0.5 m:9" or "10, 20 deg", or from a sequence of values.
+def parse_parameter(name: str, raw: Any, kind: ParameterKind | None) -> Parameter:
+    """Return a parameter from text, such as "0.3..0.5 m:9" or "10, 20 deg", or from a sequence.
 
-    Without a `kind`, the unit tells it.
+    Without a `kind`, the unit decides it.
     """
-    match = _RANGE.fullmatch(given) if isinstance(given, str) else None
-    if match:
-        written = [match["low"], match["high"]]
+    is_text = isinstance(raw, str)
+    if match := _RANGE.fullmatch(raw) if is_text else None:
+        entries = [match["low"], match["high"]]
     else:
-        written = (
-            given.split(",") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
-        )
-    if not written or (isinstance(given, str) and not match and re.search(r"\.\.|:", given)):
+        entries = raw.split(",") if is_text else list(np.ravel(np.array(raw, object)))
+    if not entries or (is_text and not match and re.search(r"\.\.|:", raw)):
         raise MissionError(f'{name} needs a range, as in "0.3..0.5 m:9", or a list: "0.3, 0.5 m".')
-    *before, last = map(_unit, written)
-    unit = next(filter(None, (last, *before)), "")
-    kind = kind or _kind_of(unit)
+    *earlier_units, last_unit = map(_extract_unit, entries)
+    unit = next(filter(None, (last_unit, *earlier_units)), "")
+    kind = kind or _infer_kind(unit)
     # "pi/4" is in radians, but says nothing of the values before it.
-    shared = "" if any(before) or re.search(r"(pi|π)[^a-z]*$", str(written[-1]).lower()) else last
-    try:
-        values = [_in_si(each, shared, kind) for each in written]
+    ends_in_pi = re.search(r"(pi|π)[^a-z]*$", str(entries[-1]).lower())
+    shared_unit = "" if any(earlier_units) or ends_in_pi else last_unit
+    with units.name_errors(f"a value of {name}"):
+        values = [_convert_to_si(entry, shared_unit, kind) for entry in entries]
         unit = unit or ("/h" if kind == "rate" else _SI_UNITS[kind])
-        scale = _in_si("1", unit, kind)
-    except units.UnitError as error:
-        raise error.name_field(f"a value of {name}") from None
+        scale = _convert_to_si("1", unit, kind)
     if not match:
         return Parameter(name, kind, tuple(dict.fromkeys(values)), unit, scale)
-    (low, high), steps = sorted(values), int(match["steps"] or _STEPS)
+    (low, high), steps = sorted(values), int(match["steps"] or _DEFAULT_STEPS)
     check_number(steps, f"the number of values of {name}", 2, MAX_POINTS, whole=True)
     geometric = kind in ("rate", "factor") and low > 0
-    spaced = (_between(low, high, step / (steps - 1), geometric) for step in range(steps))
-    return Parameter(name, kind, tuple(dict.fromkeys(spaced)), unit, scale, True, geometric)
+    grid = (_interpolate(low, high, step / (steps - 1), geometric) for step in range(steps))
+    return Parameter(name, kind, tuple(dict.fromkeys(grid)), unit, scale, True, geometric)
 
 
 def generate_points(
     parameters: Sequence[Parameter], samples: int | None, seed: int
 ) -> tuple[int, Iterator[tuple[float, ...]]]:
-    """How many points there are, and their values. A larger sample begins with the smaller."""
+    """Return the number of points, and their values: the whole grid, or a seeded sample.
+
+    The sample is a Kronecker sequence, so a larger one begins with the smaller. Its d steps are the
+    inverse powers of the root of x ** (d + 1) = x + 1. SciPy has other low-discrepancy sequences,
+    but importing them takes as long as a small sweep.
+    """
     check_number(seed, "the seed", 0, 2**63, whole=True)
     if samples is None:
         if seed:
             warn("a seed does nothing on a grid. Give a number of samples too.")
-        count = math.prod(len(each.values) for each in parameters)
+        count = math.prod(len(parameter.values) for parameter in parameters)
         if count > MAX_POINTS:
-            raise MissionError(
-                f"the grid has {count:,} points; the limit is {MAX_POINTS:,}. "
-                "Take fewer values, or a sample."
-            )
-        return count, itertools.product(*(each.values for each in parameters))
+            problem = f"the grid has {count:,} points; the limit is {MAX_POINTS:,}."
+            raise MissionError(f"{problem} Take fewer values, or a sample.")
+        return count, itertools.product(*(parameter.values for parameter in parameters))
     check_number(samples, "the number of samples", 1, MAX_POINTS, whole=True)
-    rows = (row.tolist() for row in _spread(len(parameters), samples, seed))
+    root, dimensions = 2.0, len(parameters)
+    for _ in range(64):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    start = np.random.default_rng(seed).random(dimensions)
+    steps = (root ** -np.arange(1, dimensions + 1)).round(12)
+    rows = (((start + index * steps) % 1).tolist() for index in range(samples))
     return samples, (tuple(map(Parameter.sampled, parameters, row)) for row in rows)
 
 
-def _spread(dimensions: int, count: int, seed: int) -> Iterator[Floats]:
-    """Evenly spread points of the unit cube: a Kronecker sequence from a seeded start.
-
-    Its steps are the inverse powers of the root of x ** (dimensions + 1) = x + 1. SciPy has other
-    such sequences, but importing them takes as long as a small sweep.
-    """
-    root = 2.0
-    for _ in range(64):
-        root = (1 + root) ** (1 / (dimensions + 1))
-    start, steps = (
-        np.random.default_rng(seed).random(dimensions),
-        root ** -np.arange(1, dimensions + 1),
-    )
-    return ((start + index * steps.round(12)) % 1 for index in range(count))
-
-
-def _between(low: float, high: float, share: float, geometric: bool) -> float:
-    """Rounded, so that a finer grid has the very points of a coarser one."""
+def _interpolate(low: float, high: float, fraction: float, geometric: bool) -> float:
+    """Return a value between two, rounded so that a finer grid repeats a coarser one exactly."""
     if geometric:
-        return float(f"{low * (high / low) ** share:.12g}")
+        return float(f"{low * (high / low) ** fraction:.12g}")
     size = max(abs(low), abs(high)) or 1.0
-    return round(low + (high - low) * share, 12 - math.ceil(math.log10(size))) + 0.0
+    return round(low + (high - low) * fraction, 12 - math.ceil(math.log10(size))) + 0.0
 
 
-def _unit(written: object) -> str:
+def _extract_unit(raw: object) -> str:
+    """Return the unit written after a number, or "" if there is none."""
     try:
-        return units.split_unit(written)[1].replace("fit", "FIT")
-    except units.UnitError:  # "MTBF 40000 h", or a fault that reading the value will name
+        return units.split_unit(raw)[1].replace("fit", "FIT")
+    except units.UnitError:  # This is "MTBF 40000 h", or an error that reading the value reports.
         return ""
 
 
-def _kind_of(unit: str) -> ParameterKind:
+def _infer_kind(unit: str) -> ParameterKind:
+    """Return whether a unit is that of a "length", an "angle" or a "rate"; or else "number"."""
     for kind in ("length", "angle", "rate"):
         with contextlib.suppress(units.UnitError):
-            if unit and _in_si("1", unit, kind):
+            if unit and _convert_to_si("1", unit, kind):
                 return kind
     return "number"
 
 
-def _in_si(written: Any, unit: str, kind: ParameterKind) -> float:
-    """Numbers are in SI. Text without a unit has `unit`, which was written once for all."""
-    if isinstance(written, str):
-        written = written.strip()
+def _convert_to_si(raw: Any, default_unit: str, kind: ParameterKind) -> float:
+    """Return a value in SI. A number is in SI already; text without a unit has `default_unit`."""
+    if isinstance(raw, str):
+        raw = raw.strip()
         with contextlib.suppress(units.UnitError):
-            written = f"{written} {unit}".strip() if not units.split_unit(written)[1] else written
+            raw = raw if units.split_unit(raw)[1] else f"{raw} {default_unit}".strip()
     if kind == "rate":
-        return units.parse_rate(written)
+        return units.parse_rate(raw)
     if kind in ("length", "angle"):
-        size = (
-            units.parse_quantity(written, kind)
-            if isinstance(written, str)
-            else units.parse_number(written)
-        )
+        size = units.parse_quantity(raw, kind) if isinstance(raw, str) else units.parse_number(raw)
         return units.parse_coordinate(size, kind, units.SI)
-    return int(written) if isinstance(written, Integral) else units.parse_number(written)
+    return int(raw) if isinstance(raw, Integral) else units.parse_number(raw)

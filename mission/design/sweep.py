@@ -1,8 +1,8 @@
-"""Trying many designs of an arm, and finding the best."""
+"""This module analyses many designs of an arm, and finds the best one."""
 
-import contextlib
 import functools
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ import numpy as np
 
 from mission.arm.arm import Arm
 from mission.design import workers
-from mission.design.cache_key import fingerprint, release
+from mission.design.cache_key import hash_values, identify_release
 from mission.design.parameters import Parameter, generate_points
 from mission.design.sweep_result import Point, PointTable, Sweep
-from mission.design.task_mix import MixResult, TaskMix, find_weakest_joints, misfit
+from mission.design.task_mix import MixResult, TaskMix, find_start_error, find_weakest_joints
 from mission.errors import MissionError, MissionWarning, check_number
 from mission.motion.threads import get_thread_count
 from mission.search.problem import Progress, no_progress
@@ -24,20 +24,15 @@ from mission.study.ties import leads
 
 MAX_WORKERS = 1024
 
-# Of more points that tie for the best, an even sample is looked at.
+# If more points tie for best, only an evenly spaced sample of this many is considered.
 _MAX_TIES = 2000
 
-# The fields of a `Point` but its values, as JSON has them. "invalid" marks bad input.
+# An outcome is the fields of a `Point` as JSON, without its values. "invalid" marks bad input.
 Outcome = dict[str, Any]
-
-# The index of a point, its values, and the key under which it is kept.
-Label = tuple[int, dict[str, float], str]
-
-Job = tuple[Label, Callable[[], Outcome]]
 
 
 class OutcomeStore(Protocol):
-    """Finished points by their keys. A dict is one."""
+    """An outcome store keeps finished points by their cache keys. A dict is one."""
 
     def get(self, key: str, /) -> Outcome | None: ...
 
@@ -46,112 +41,114 @@ class OutcomeStore(Protocol):
 
 @dataclass(frozen=True)
 class DesignSpace:
-    """The arms of a sweep: `build` makes one from values by name. `given` has none varied."""
+    """A design space is the arms of a sweep. `build` makes one from parameter values by name."""
 
     parameters: tuple[Parameter, ...]
     build: Callable[[Mapping[str, float]], Arm]
-    original: Arm | None
+    original: Arm | None  # This is the arm with nothing varied.
     samples: int | None
     seed: int
 
 
 def run_sweep(
     designs: DesignSpace,
-    duty: TaskMix,
+    task_mix: TaskMix,
     store: OutcomeStore,
     cores: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Each point is put into the store as soon as it is done, and those in it are not redone."""
+    """Analyse every design on the task mix, on local `cores` or at a Dask `scheduler`.
+
+    Each point is stored as soon as it is done, and points in the store are not computed again.
+    """
     if cores is not None:
         check_number(cores, "the number of workers", 1, MAX_WORKERS, whole=True)
         if scheduler is not None:
             raise MissionError("a scheduler has its own workers. Give workers or a scheduler.")
-    for task, weight in zip(duty.tasks, duty.weights, strict=True):
-        if designs.original and weight:  # no design has data that this arm lacks
+    for task, weight in zip(task_mix.tasks, task_mix.weights, strict=True):
+        if designs.original and weight:  # No design has data that the original arm lacks.
             check_arm_data(designs.original, task)
-    run = _Run(designs, duty, store, progress or no_progress)
-    with contextlib.ExitStack() as stack:
-        for label, outcome in _finished(run, stack, cores or get_thread_count(), scheduler):
-            store[label[2]] = outcome
-            run.note(*label[:2], outcome)
-    result = run.result()
+    run = _SweepRun(designs, task_mix, store, progress or no_progress)
+    if scheduler is None:
+        _run_locally(run.generate_jobs(), cores or get_thread_count())
+    else:
+        with workers.connect_to_cluster(scheduler) as pool:
+            pool.run(run.generate_jobs())
+    result = run.build_result()
     arm = result.best_arm
-    if arm and (duty.motion == "best" or any(joint.speed for joint in arm.joints)):
-        result._best_results  # noqa: B018  (gives the warnings of the best design, as of its speeds)
+    if arm and (task_mix.motion == "best" or any(joint.speed for joint in arm.joints)):
+        result._best_results  # noqa: B018  (This issues the best design's warnings, as on speed.)
     return result
 
 
-def _finished(
-    run: "_Run", stack: contextlib.ExitStack, cores: int, scheduler: str | None
-) -> Iterator[tuple[Label, Outcome]]:
-    jobs = run.jobs()
-    if scheduler is not None:
-        yield from stack.enter_context(workers.cluster(scheduler)).finished(jobs)
+def _run_locally(jobs: Iterator[workers.Job], cores: int) -> None:
+    """Run the jobs in up to `cores` worker processes, or in this process if one would do."""
+    first_jobs = list(itertools.islice(jobs, cores + 1)) if cores > 1 else []
+    if len(first_jobs) < 2:
+        _run_in_process(itertools.chain(first_jobs, jobs))
         return
-    first = list(itertools.islice(jobs, cores + 1)) if cores > 1 else []
-    if len(first) < 2:
-        yield from _here(itertools.chain(first, jobs))
-        return
-    pool = stack.enter_context(workers.processes(len(first) - 1))
-    for _ in first[1:]:
-        pool.executor.submit(_ready)
-    # While they start, one point is done here, so that the kernel is not compiled by every worker.
-    yield from _here(first[:1])
-    yield from pool.finished(itertools.chain(first[1:], jobs))
+    with workers.start_processes(len(first_jobs) - 1) as pool:
+        for _ in first_jobs[1:]:
+            pool.executor.submit(_warm_up)
+        # One job runs here while they start, so that not every worker compiles the kernel.
+        _run_in_process(first_jobs[:1])
+        pool.run(itertools.chain(first_jobs[1:], jobs))
 
 
-def _here(jobs: Iterable[Job]) -> Iterator[tuple[Label, Outcome]]:
-    for label, job in jobs:
-        with warnings.catch_warnings(action="ignore", category=MissionWarning):  # as workers do
-            outcome = job()
-        yield label, outcome
+def _run_in_process(jobs: Iterable[workers.Job]) -> None:
+    """Run the jobs one by one in this process, and drop their warnings as a worker does."""
+    for compute, deliver in jobs:
+        with warnings.catch_warnings(action="ignore", category=MissionWarning):
+            outcome = compute()
+        deliver(outcome)
 
 
-def _ready() -> None:
-    """To run this, a worker imports all that a point needs."""
+def _warm_up() -> None:
+    """Do nothing. To call this, a worker must import every module that a point needs."""
 
 
-class _Run:
-    """The points of a sweep as they come in. The arm as given is one more, after the last."""
+class _SweepRun:
+    """A sweep run collects the points as they finish. The original arm is one more, at the end."""
 
     def __init__(
-        self, designs: DesignSpace, duty: TaskMix, store: OutcomeStore, progress: Progress
+        self, designs: DesignSpace, task_mix: TaskMix, store: OutcomeStore, progress: Progress
     ) -> None:
-        self._designs, self._duty, self._store, self._progress = designs, duty, store, progress
-        self._count, self._values = generate_points(
-            designs.parameters, designs.samples, designs.seed
-        )
+        self._designs, self._mix, self._store, self._progress = designs, task_mix, store, progress
+        self._count, self._rows = generate_points(designs.parameters, designs.samples, designs.seed)
         self._points = PointTable(designs.parameters, self._count)
         self._as_given: Point | None = None
         self._done = self._reused = self._invalid = 0
         self._first_arm: Arm | None = None
 
-    def jobs(self) -> Iterator[Job]:
-        """What is still to be computed. The other points are noted on the way."""
-        names, given = [each.name for each in self._designs.parameters], self._designs.original
-        code = release()
-        setting = fingerprint(code, self._duty)
-        rows = (dict(zip(names, row, strict=True)) for row in self._values)
-        for index, values in enumerate(itertools.chain(rows, [{}] if given else [])):
+    def generate_jobs(self) -> Iterator[workers.Job]:
+        """Yield a job for each point to compute, and record stored and invalid points at once."""
+        names = [parameter.name for parameter in self._designs.parameters]
+        release, original = identify_release(), self._designs.original
+        mix_key = hash_values(release, self._mix)
+        points = (dict(zip(names, row, strict=True)) for row in self._rows)
+        for index, values in enumerate(itertools.chain(points, [{}] if original else [])):
             try:
-                arm = given if given and not values else self._designs.build(values)
+                arm = original if original and not values else self._designs.build(values)
             except MissionError as error:
-                self.note(index, values, _refused(self._duty, error.problem, invalid=True))
+                self._record(index, values, _reject_design(self._mix, error.problem, invalid=True))
                 continue
             if self._first_arm is None:
                 self._first_arm = arm
-                for task in self._duty.tasks:
-                    misfit(arm, task)  # warns of doubtful units in a start posture
-            key = fingerprint(setting, arm)
+                for task in self._mix.tasks:
+                    find_start_error(arm, task)  # This warns of suspect units in the start.
+            key = hash_values(mix_key, arm)
             if (outcome := self._store.get(key)) is None:
-                yield (index, values, key), functools.partial(outcome_of, arm, self._duty, code)
+                compute = functools.partial(compute_outcome, arm, self._mix, release)
+                yield compute, functools.partial(self._record, index, values, key=key)
             else:
                 self._reused += index < self._count
-                self.note(index, values, outcome)
+                self._record(index, values, outcome)
 
-    def note(self, index: int, values: dict[str, float], outcome: Outcome) -> None:
+    def _record(self, index: int, values: dict[str, Any], outcome: Outcome, key: str = "") -> None:
+        """Add a point to the table and report progress. With a `key`, store its outcome first."""
+        if key:
+            self._store[key] = outcome
         fields: Outcome = {k: tuple(v) if isinstance(v, list) else v for k, v in outcome.items()}
         invalid = fields.pop("invalid", False)
         point = Point(values=values, **fields)
@@ -162,11 +159,12 @@ class _Run:
             self._done, self._invalid = self._done + 1, self._invalid + invalid
             self._progress(f"{self._done:,} of {self._count:,} points", self._done / self._count)
 
-    def result(self) -> Sweep:
+    def build_result(self) -> Sweep:
+        """Return the finished sweep, or raise MissionError if every point was bad input."""
         designs, points = self._designs, self._points
         if self._invalid == self._count or self._first_arm is None:
             raise MissionError(f"{points[0].reason}.")
-        best = _best(points, designs.parameters)
+        best = _choose_best_point(points, designs.parameters)
         return Sweep(
             points=points,
             best=best,
@@ -176,43 +174,42 @@ class _Run:
             reused=self._reused,
             _first_arm=self._first_arm,
             _parameters=designs.parameters,
-            _task_mix=self._duty,
+            _task_mix=self._mix,
         )
 
 
-def outcome_of(arm: Arm, duty: TaskMix, code: str) -> Outcome:
-    """One point, in whichever process. It stops at the first task that the arm cannot do."""
-    if release() != code:
-        raise MissionError(
-            f"a worker has mission {release()}, and this sweep has {code}. "
-            "Install the same on every machine."
-        )
+def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
+    """Analyse one design, up to the first task that it cannot do. Refuse another `release`."""
+    if identify_release() != release:
+        problem = f"a worker has mission {identify_release()}, and this sweep has {release}."
+        raise MissionError(f"{problem} Install the same on every machine.")
     results = []
-    for task, weight in zip(duty.tasks, duty.weights, strict=True):
-        subject = f"{task.name}: " * (len(duty.tasks) > 1)
+    for task, weight in zip(task_mix.tasks, task_mix.weights, strict=True):
         try:
-            result = duty.solve_or_block(arm, task) if weight else None
+            result = task_mix.solve_or_block(arm, task) if weight else None
         except MissionError as error:
-            return _refused(duty, f"{task.name}: {error.problem}", invalid=True)
+            return _reject_design(task_mix, f"{task.name}: {error.problem}", invalid=True)
         if result and result.blocked:
-            return _refused(duty, f"{subject}{result.blocked}", bool(misfit(arm, task)))
+            reason = f"{task.name}: " * (len(task_mix.tasks) > 1) + str(result.blocked)
+            return _reject_design(task_mix, reason, invalid=bool(find_start_error(arm, task)))
         results.append(result)
-    mix = MixResult(results, duty.weights)
-    figures, joints = mix.figures(), find_weakest_joints(mix.shares_by_joint())
-    assert figures is not None
-    return figures.to_dict() | {"weakest_joint": next(iter(joints), None)}
+    mix = MixResult(results, task_mix.weights)
+    means, joints = mix.compute_probabilities(), find_weakest_joints(mix.compute_contributions())
+    assert means is not None
+    return means.to_dict() | {"weakest_joint": next(iter(joints), None)}
 
 
-def _refused(duty: TaskMix, reason: str, invalid: bool) -> Outcome:
+def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
+    """Return the outcome of a design that cannot do the mix, or is bad input if `invalid`."""
     return {
         "failure_probability": 1.0,
-        "recovery_failure_probability": 1.0 if duty.failures else None,
+        "recovery_failure_probability": 1.0 if task_mix.failures else None,
         "reason": reason.rstrip("."),
         "invalid": invalid,
     }
 
 
-def _best(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
+def _choose_best_point(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
     """Return the point, of those that tie for best, that lies furthest from any worse one.
 
     It must also lie within the search error of the least probability. So a point that ties only
@@ -227,9 +224,9 @@ def _best(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
     rows = rows[~leads(probabilities[least], errors[least], probabilities[rows], 0.0)]
     if len(rows) == 1:
         return points[rows[0]]
-    columns = (np.fromiter((each.values[p.name] for each in points), float) for p in parameters)
-    places = np.column_stack(list(map(Parameter.position, parameters, columns)))
-    rows, worse = rows[:: -(-len(rows) // _MAX_TIES)], places[~tied]
-    room = np.array([np.linalg.norm(worse - at, axis=1).min(initial=1e9) for at in places[rows]])
-    off_centre = np.linalg.norm(places[rows] - places[tied].mean(axis=0), axis=1)
-    return points[rows[np.lexsort((off_centre.round(9), -room.round(9)))[0]]]
+    columns = (np.fromiter((point.values[p.name] for point in points), float) for p in parameters)
+    scaled = np.column_stack(list(map(Parameter.position, parameters, columns)))
+    rows, worse = rows[:: math.ceil(len(rows) / _MAX_TIES)], scaled[~tied]
+    margins = np.array([np.linalg.norm(worse - x, axis=1).min(initial=1e9) for x in scaled[rows]])
+    off_centre = np.linalg.norm(scaled[rows] - scaled[tied].mean(axis=0), axis=1)
+    return points[rows[np.lexsort((off_centre.round(9), -margins.round(9)))[0]]]

@@ -1,7 +1,4 @@
-"""What `sweep` returns.
-
-The points of a sweep, kept as columns so that a million of them stay small.
-"""
+"""This module defines the result of `sweep`."""
 
 import functools
 import math
@@ -26,12 +23,12 @@ from mission.version import FORMAT
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Point(FailureProbabilities):
-    """One design of a sweep. If it cannot do the whole duty, its figures are 1.
+    """A point is one design of a sweep. If it cannot do every task, its probabilities are 1.
 
     Attributes:
-        values: Those of the parameters, in SI, by name.
-        weakest_joint: The joint with the largest share of the risk.
-        reason: Why it cannot do the duty; else None.
+        values: The value of each parameter in SI, by name.
+        weakest_joint: The joint that contributes most to the risk.
+        reason: Why the design cannot do the task mix; None if it can.
     """
 
     values: dict[str, float]
@@ -40,25 +37,25 @@ class Point(FailureProbabilities):
 
     @property
     def feasible(self) -> bool:
+        """Return whether the design can do every task that has a weight."""
         return self.reason is None
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "values": dict(self.values),
-            "feasible": self.feasible,
-            **self._to_dict_with(weakest_joint=self.weakest_joint, reason=self.reason),
-        }
+        details = self._to_dict_with(weakest_joint=self.weakest_joint, reason=self.reason)
+        return {"values": dict(self.values), "feasible": self.feasible, **details}
 
 
 class PointTable(Sequence[Point]):
-    """A sequence whose items are made as they are asked for."""
+    """A point table stores points as columns, so that a million of them stay small."""
 
     def __init__(self, parameters: Sequence[Parameter], count: int) -> None:
-        self._names = [each.name for each in parameters]
-        self._is_integer = [all(isinstance(v, int) for v in each.values) for each in parameters]
+        self._names = [parameter.name for parameter in parameters]
+        self._is_integer = [all(isinstance(v, int) for v in p.values) for p in parameters]
         self._values = np.empty((count, len(parameters)))
-        self._probabilities = np.empty((count, 7))  # NaN stands for None
-        self._texts = np.empty((count, 2), object)
+        self._probabilities = np.empty(
+            (count, 7)
+        )  # The columns are `_to_row` and the search error.
+        self._texts = np.empty((count, 2), object)  # The columns are weakest joint and reason.
 
     def __repr__(self) -> str:
         return f"<{len(self):,} points>"
@@ -77,12 +74,12 @@ class PointTable(Sequence[Point]):
 
     def __getitem__(self, index: int | slice) -> Point | tuple[Point, ...]:
         if isinstance(index, slice):
-            return tuple(self[each] for each in range(len(self))[index])
+            return tuple(self[row] for row in range(len(self))[index])
         columns = zip(self._names, self._values[index].tolist(), self._is_integer, strict=True)
         fixed, recovery, *bounds, search_error = self._probabilities[index].tolist()
-        low, high, recovery_low, recovery_high = bounds
+        low, high, recovery_low, recovery_high = bounds  # NaN stands for None.
         return Point(
-            values={name: int(value) if whole else value for name, value, whole in columns},
+            values={name: int(value) if is_int else value for name, value, is_int in columns},
             failure_probability=fixed,
             recovery_failure_probability=None if math.isnan(recovery) else recovery,
             interval=None if math.isnan(low) else (low, high),
@@ -93,7 +90,7 @@ class PointTable(Sequence[Point]):
         )
 
     def _find_tied(self) -> NDArray[np.bool_]:
-        """Mark the points that tie for best: they can do the duty, and no other leads them."""
+        """Return a mask of the points that tie for best: the feasible ones that no other leads."""
         feasible = np.fromiter((reason is None for reason in self._texts[:, 1]), bool)
         probabilities, errors = self._get_ranking_columns()
         tied = np.zeros(len(self), bool)
@@ -106,25 +103,25 @@ class PointTable(Sequence[Point]):
         return np.where(np.isnan(recovery), fixed, recovery), np.nan_to_num(errors)
 
     def _put(self, index: int, point: Point) -> None:
+        """Write a point into row `index`."""
         self._values[index] = [point.values[name] for name in self._names]
         self._probabilities[index] = np.array([*point._to_row(), point.search_error], float)
-        self._texts[index] = [
-            each and sys.intern(each) for each in (point.weakest_joint, point.reason)
-        ]
+        texts = point.weakest_joint, point.reason
+        self._texts[index] = [text and sys.intern(text) for text in texts]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep(Displayed):
-    """Designs of one arm on a mix of tasks.
+    """A sweep holds the failure probabilities of many designs of one arm on a mix of tasks.
 
     Attributes:
-        points: In the order of the grid, with the last parameter changing fastest, or the sample.
-        best: The point that is least likely to fail; of those that tie, that furthest from any
-            worse. None if none can do the duty.
+        points: The designs, in the order of the sample or the grid (last parameter fastest).
+        best: The point that is least likely to fail; of those that tie, the one furthest from any
+            worse point. It is None if no design can do the task mix.
         best_arm: The arm of that point.
-        as_given: The figures of the arm with nothing varied; None if a function made the arms.
-        seed: That of a sample; None for a grid.
-        reused: How many points were taken from the store.
+        as_given: The point for the arm with nothing varied; None if a function made the arms.
+        seed: The seed of a sample; None for a grid.
+        reused: The number of points that were taken from the store.
     """
 
     points: PointTable
@@ -143,33 +140,33 @@ class Sweep(Displayed):
 
     @property
     def tied(self) -> tuple[int, ...]:
-        """These indices of `points` tie for best: no point leads them beyond the search error."""
+        """Return the indices of the `points` that no other leads by more than the search error."""
         return tuple(self.points._find_tied().nonzero()[0].tolist())
 
     @functools.cached_property
     def _best_results(self) -> tuple[Analysis, ...]:
-        """Analyse the best design again, for its motions and warnings. Points keep neither."""
-        arm, duty, results = self.best_arm, self._task_mix, []
-        if duty.motion == "fixed":
-            duty = replace(duty, failures=0)  # recovery does not change this motion
+        """Return a new analysis of the best design per task, for its motions and its warnings."""
+        arm, task_mix, results = self.best_arm, self._task_mix, []
+        if task_mix.motion == "fixed":
+            task_mix = replace(task_mix, failures=0)  # Recovery does not change this motion.
         with WarningLog() as log:
-            for task, weight in zip(duty.tasks, duty.weights, strict=True):
+            for task, weight in zip(task_mix.tasks, task_mix.weights, strict=True):
                 if arm and weight:
                     with log.record(f"the best design of {arm.name} on {task.name}"):
-                        results.append(duty.solve_or_block(arm, task))
+                        results.append(task_mix.solve_or_block(arm, task))
         return tuple(results)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values in SI units: what `--json` prints."""
+        """Return the sweep as the plain values, in SI, that `--json` prints."""
         return {
             "format": FORMAT,
             "arm": self._first_arm.name,
             **self._task_mix.to_dict(),
-            "parameters": [each.to_dict() for each in self._parameters],
+            "parameters": [parameter.to_dict() for parameter in self._parameters],
             "seed": self.seed,
             "best": self.best and self.best.to_dict(),
             "as_given": self.as_given and self.as_given.to_dict(),
-            "points": [each.to_dict() for each in self.points],
+            "points": [point.to_dict() for point in self.points],
             "motion": self._task_mix.motion,
             "tied": list(self.tied),
         }

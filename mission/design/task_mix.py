@@ -1,4 +1,4 @@
-"""One arm on a weighted mix of tasks. `compare` and `sweep` both rank by this."""
+"""This module scores one arm on a weighted mix of tasks, for both `compare` and `sweep`."""
 
 import math
 from collections.abc import Mapping, Sequence, Sized
@@ -10,28 +10,18 @@ import numpy as np
 from mission.arm.arm import Arm
 from mission.arrays import Floats
 from mission.errors import MissionError, check_number, suggest_name
+from mission.reliability import uncertainty
 from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import Lifetimes
-from mission.reliability.uncertainty import (
-    DRAWS,
-    Interval,
-    compute_interval,
-    draw_hazard_factors,
-    has_uncertainty,
-)
+from mission.reliability.uncertainty import Interval
 from mission.search.blocked import Blocked
 from mission.search.problem import Progress
+from mission.study import setup
 from mission.study.analyze import analyze
 from mission.study.plan import Plan, plan
 from mission.study.results.analysis import Analysis
 from mission.study.results.recovery import Recovery
 from mission.study.results.risk import compute_risk_fields
-from mission.study.setup import (
-    MotionChoice,
-    check_motion_choice,
-    check_options,
-    resolve_configuration,
-)
 from mission.study.ties import TIE_TOLERANCE
 from mission.task.pose import RawConfiguration
 from mission.task.task import Task
@@ -41,7 +31,7 @@ Weights = Mapping[str, float] | Sequence[float] | None
 
 @dataclass(frozen=True)
 class TaskMix:
-    """Tasks, their shares of the runs, and the options with which each is analysed.
+    """A task mix holds tasks, their fractions of the runs, and the options for analysing them.
 
     Without recovery there is only the fixed plan, so `motion` is "fixed" if `failures` is 0.
     """
@@ -51,7 +41,7 @@ class TaskMix:
     failures: int
     effort: float
     unconditional: bool
-    motion: MotionChoice = "fixed"
+    motion: setup.MotionChoice = "fixed"
 
     @classmethod
     def from_options(
@@ -61,36 +51,30 @@ class TaskMix:
         failures: int | None,
         effort: float,
         unconditional: bool,
-        motion: MotionChoice,
+        motion: setup.MotionChoice,
     ) -> "TaskMix":
+        """Validate the user's options and return the mix. By default `failures` is 1."""
         failures = 1 if failures is None else failures
-        check_options(failures, effort)
-        check_motion_choice(motion)
-        options = int(failures), float(effort), bool(unconditional)
-        return cls(tuple(tasks), _shares(tasks, weights), *options, motion if failures else "fixed")
+        setup.check_options(failures, effort)
+        setup.check_motion_choice(motion)
+        options = int(failures), float(effort), bool(unconditional), motion if failures else "fixed"
+        return cls(tuple(tasks), _normalize_weights(tasks, weights), *options)
 
     def solve_or_block(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
-        """Call `solve`, but let a start configuration that the arm cannot take block the task."""
-        if fault := misfit(arm, task):
-            blocked = Blocked(task.phase_names[0], 0, 0.0, "start", None, fault.problem.rstrip("."))
-            known = compute_risk_fields(
-                arm, Ageing.from_durations(Lifetimes.from_arm(arm), np.zeros(1)), None
-            )
-            known |= {"failure_probability": 1.0, "task": task, "phases": task.phase_names}
-            return Analysis(**known, duration=0.0, series=(), proven=False, blocked=blocked)
+        """Call `solve`, but return a blocked result if the task's start does not fit the arm."""
+        if error := find_start_error(arm, task):
+            blocked = Blocked(task.phase_names[0], 0, 0.0, "start", None, error.problem.rstrip("."))
+            no_ageing = Ageing.from_durations(Lifetimes.from_arm(arm), np.zeros(1))
+            fields = compute_risk_fields(arm, no_ageing, None)
+            fields |= {"failure_probability": 1.0, "task": task, "phases": task.phase_names}
+            return Analysis(**fields, duration=0.0, series=(), proven=False, blocked=blocked)
         return self.solve(arm, task, progress)
 
     def solve(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
         """Return the result of `plan` for the best motion, or else that of `analyze`."""
         study = plan if self.motion == "best" else analyze
-        return study(
-            arm,
-            task,
-            failures=self.failures,
-            effort=self.effort,
-            unconditional=self.unconditional,
-            progress=progress,
-        )
+        options: dict[str, Any] = {"effort": self.effort, "unconditional": self.unconditional}
+        return study(arm, task, failures=self.failures, progress=progress, **options)
 
     def to_dict(self) -> dict[str, Any]:
         pairs = zip(self.tasks, self.weights, strict=True)
@@ -98,19 +82,20 @@ class TaskMix:
         return {"failures": self.failures, "tasks": tasks}
 
 
-def misfit(arm: Arm, task: Task) -> MissionError | None:
-    """Why a posture that the task gives is none of this arm's."""
+def find_start_error(arm: Arm, task: Task) -> MissionError | None:
+    """Return the error if the arm cannot take the task's `start` or `near` configuration."""
     try:
         if isinstance(task.start, RawConfiguration):
-            resolve_configuration(arm, task.start, "the start")
+            setup.resolve_configuration(arm, task.start, "the start")
         if task.near is not None:
-            resolve_configuration(arm, task.near, '"near"')
+            setup.resolve_configuration(arm, task.near, '"near"')
     except MissionError as error:
         return error
     return None
 
 
-def _shares(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
+def _normalize_weights(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
+    """Return one weight per task, scaled to sum to 1. A task without one here keeps its own."""
     names = [task.name for task in tasks]
     if weights is None or isinstance(weights, Mapping):
         for name in weights or ():
@@ -130,11 +115,11 @@ def _shares(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class FailureProbabilities:
-    """How likely one run of a task from a mix is to fail.
+    """These are the probabilities that one run of a task, drawn from a task mix, fails.
 
     Attributes:
-        failure_probability: With the best fixed plan.
-        recovery_failure_probability: With recovery; None if `failures` was 0.
+        failure_probability: The probability with the best fixed plan.
+        recovery_failure_probability: The probability with recovery; None if `failures` was 0.
         interval, recovery_interval: Their 5th and 95th percentiles, if a rate has an error factor.
         search_error: How far the search for the best motion may be off, as a fraction of the
             probability with recovery. It is None if there was no such search.
@@ -148,15 +133,14 @@ class FailureProbabilities:
 
     @property
     def deciding(self) -> float:
-        """The figure to rank by: that with recovery, if there is one."""
+        """Return the ranking probability: that with recovery, or else that of the fixed plan."""
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
     def _to_row(self) -> list[float | None]:
         """Return the two probabilities, and then the ends of their intervals."""
-        bounds = (each or (None, None) for each in (self.interval, self.recovery_interval))
-        figures = self.failure_probability, self.recovery_failure_probability
-        return [*figures, *(bound for pair in bounds for bound in pair)]
+        bounds = *(self.interval or (None, None)), *(self.recovery_interval or (None, None))
+        return [self.failure_probability, self.recovery_failure_probability, *bounds]
 
     def to_dict(self) -> dict[str, Any]:
         return self._to_dict_with()
@@ -174,20 +158,19 @@ class FailureProbabilities:
 
 
 def get_probabilities(result: Analysis, failures: int) -> FailureProbabilities:
-    fixed, recovery = get_best_fixed_plan(result), result.recovery
+    """Return the failure probabilities of one task. With `failures` 0 there is no recovery."""
+    fixed_plan, ranked = get_best_fixed_plan(result), get_ranked_result(result)
     return FailureProbabilities(
-        failure_probability=fixed.failure_probability,
-        recovery_failure_probability=get_ranked_result(result).failure_probability
-        if failures
-        else None,
-        interval=fixed.interval,
-        recovery_interval=recovery.interval if recovery else None,
+        failure_probability=fixed_plan.failure_probability,
+        recovery_failure_probability=ranked.failure_probability if failures else None,
+        interval=fixed_plan.interval,
+        recovery_interval=ranked.interval if result.recovery else None,
         search_error=get_search_error(result),
     )
 
 
 def get_best_fixed_plan(result: Analysis) -> Analysis:
-    """Return the result of `analyze`."""
+    """Return the analysis of the best fixed plan: the baseline of a `Plan`, or else `result`."""
     return result._baseline if isinstance(result, Plan) else result
 
 
@@ -197,82 +180,77 @@ def get_search_error(result: Analysis) -> float | None:
 
 
 def get_ranked_result(result: Analysis) -> Analysis | Recovery:
+    """Return the part of a result that arms are ranked by: its recovery, or else itself."""
     return result.recovery or result
 
 
-class MixResult:
-    """The results of one arm, over those tasks with a weight that it can do.
+def find_weakest_joints(contributions: Mapping[str, float]) -> tuple[str, ...]:
+    """Return the joints that tie for the largest contribution to the risk; none if all are 0."""
+    threshold = max(contributions.values(), default=0.0) * (1 - TIE_TOLERANCE)
+    return tuple(name for name, contribution in contributions.items() if contribution > threshold)
 
-    Attributes:
-        missed: The share of the duty that it cannot do.
+
+class MixResult:
+    """A mix result averages the results of one arm over the weighted tasks that it can do.
+
+    `missed` is the fraction of the task mix that the arm cannot do.
     """
 
     def __init__(self, results: Sequence[Analysis | None], weights: Sequence[float]) -> None:
-        pairs = [(each, w) for each, w in zip(results, weights, strict=True) if each and w > 0]
-        self._done = [each for each, _ in pairs if each.feasible]
-        self._weights = np.array([weight for each, weight in pairs if each.feasible])
+        pairs = [(r, w) for r, w in zip(results, weights, strict=True) if r and w > 0]
+        self.missed = math.fsum(weight for result, weight in pairs if not result.feasible)
+        self._results = [result for result, _ in pairs if result.feasible]
+        self._ranked = [get_ranked_result(result) for result in self._results]
+        self._weights = np.array([weight for result, weight in pairs if result.feasible])
         self._weights /= self._weights.sum()
-        self.missed = math.fsum(weight for each, weight in pairs if not each.feasible)
+        self._is_uncertain = any(uncertainty.has_uncertainty(r.arm) for r in self._results[:1])
+        risks = self._weights * [ranked.failure_probability for ranked in self._ranked]
+        self._task_risks = risks / (risks.sum() or 1.0)  # These fractions sum to 1.
 
-    def figures(self) -> FailureProbabilities | None:
-        """None if it can do no task."""
-        if not self._done:
+    def compute_probabilities(self) -> FailureProbabilities | None:
+        """Return the mean failure probabilities, or None if the arm can do no task."""
+        if not self._results:
             return None
-        fixed, last = (
-            list(map(get_best_fixed_plan, self._done)),
-            list(map(get_ranked_result, self._done)),
-        )
-        recovers, doubted = self._done[0].recovery is not None, has_uncertainty(fixed[0].arm)
+        fixed_plans = [get_best_fixed_plan(result) for result in self._results]
+        recovers = self._results[0].recovery is not None
+        # A search can only miss a better motion, so the errors have one sign and do not cancel.
+        errors = [get_search_error(result) for result in self._results]
         return FailureProbabilities(
-            failure_probability=self._mean(fixed),
-            recovery_failure_probability=self._mean(last) if recovers else None,
-            interval=self._interval(fixed) if doubted else None,
-            recovery_interval=self._interval(last) if doubted and recovers else None,
-            search_error=self._search_error(),
+            failure_probability=self._average(fixed_plans),
+            recovery_failure_probability=self._average(self._ranked) if recovers else None,
+            interval=self._compute_interval(fixed_plans),
+            recovery_interval=self._compute_interval(self._ranked) if recovers else None,
+            search_error=None if None in errors else float(self._task_risks @ np.array(errors)),
         )
 
-    def draws(self, among: int) -> Floats:
-        """(draws,) the deciding figure, with the rates drawn as `factors` does for `among`."""
-        return self._draws([get_ranked_result(each) for each in self._done], among)
+    def compute_contributions(self) -> dict[str, float]:
+        """Return each joint's fraction of the ranking probability; {} if no task can be done."""
+        names = self._results[0].arm.joint_names if self._results else ()
+        by_task = {name: [r.shares_by_joint[name] for r in self._ranked] for name in names}
+        return {name: float(self._task_risks @ by_task[name]) for name in names}
 
-    def shares_by_joint(self) -> dict[str, float]:
-        """Of the deciding figure. Empty if it can do no task."""
-        parts = [get_ranked_result(each) for each in self._done]
-        risks = self._risk_fractions()
-        names = self._done[0].arm.joint_names if parts else ()
-        return {name: float(risks @ [p.shares_by_joint[name] for p in parts]) for name in names}
+    def draw_ranking_probability(self, arm_index: int) -> Floats:
+        """Return the (draws,) ranking probability, with the uncertain rates drawn for this arm."""
+        return self._draw_average(self._ranked, arm_index)
 
-    def _risk_fractions(self) -> Floats:
-        """Return the fraction of the deciding probability that each task contributes."""
-        risks = self._weights * [
-            get_ranked_result(result).failure_probability for result in self._done
-        ]
-        return np.asarray(risks / (risks.sum() or 1.0))
+    def _average(self, results: Sequence[Analysis | Recovery]) -> float:
+        """Return the weighted mean of the failure probabilities of one result per task."""
+        return min(float(self._weights @ [result.failure_probability for result in results]), 1.0)
 
-    def _search_error(self) -> float | None:
-        """Return the mean of the tasks' search errors, weighted by their contributions.
+    def _compute_interval(self, results: Sequence[Analysis | Recovery]) -> Interval | None:
+        """Return the 90 % interval of the weighted mean, or None if no rate is uncertain."""
+        if not self._is_uncertain:
+            return None
+        if len(results) == 1:
+            return results[0].interval
+        return uncertainty.compute_interval(self._draw_average(results, 0))
 
-        A search can only miss a better motion, so the errors have one sign and do not cancel.
+    def _draw_average(self, results: Sequence[Analysis | Recovery], arm_index: int) -> Floats:
+        """Return the (draws,) weighted mean failure probability under the uncertain rates.
+
+        Arms with different indices draw independently, except for rates from one source.
         """
-        errors = [get_search_error(result) for result in self._done]
-        return None if None in errors else float(self._risk_fractions() @ np.array(errors))
-
-    def _mean(self, parts: Sequence[Analysis | Recovery]) -> float:
-        return min(float(self._weights @ [each.failure_probability for each in parts]), 1.0)
-
-    def _interval(self, parts: Sequence[Analysis | Recovery]) -> Interval | None:
-        return parts[0].interval if len(parts) == 1 else compute_interval(self._draws(parts, 0))
-
-    def _draws(self, parts: Sequence[Analysis | Recovery], among: int) -> Floats:
-        if not (parts and has_uncertainty(self._done[0].arm)):
-            return np.full(DRAWS, self._mean(parts))
-        scale = draw_hazard_factors(self._done[0].arm, among)
-        return self._weights @ np.array([each._response(scale) for each in parts if each._response])
-
-
-def find_weakest_joints(shares_by_joint: Mapping[str, float]) -> tuple[str, ...]:
-    """The joints with the largest share of the risk, in chain order; none if no joint has any."""
-    most = max(shares_by_joint.values(), default=0.0)
-    return tuple(
-        name for name, share in shares_by_joint.items() if share > most * (1 - TIE_TOLERANCE)
-    )
+        if not self._is_uncertain:
+            return np.full(uncertainty.DRAWS, self._average(results))
+        factors = uncertainty.draw_hazard_factors(self._results[0].arm, arm_index)
+        return self._weights @ np.array([r._response(factors) for r in results if r._response])

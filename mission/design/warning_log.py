@@ -1,56 +1,50 @@
-"""The warnings of many analyses, named by arm and task and limited in number."""
+"""This module collects the warnings of many analyses, names their subjects and limits them."""
 
 import collections
 import contextlib
 import warnings
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from mission.errors import MissionWarning
 
-# So many warnings of one kind are given in full. Of the rest, so many subjects are named.
+# This many warnings of one kind are given in full, and a warning names this many subjects.
 _MAX_IN_FULL, _MAX_NAMED = 3, 20
 
-
-class _Kind(NamedTuple):
-    """Warnings are of one kind if they come from the same call, in the same position."""
-
-    category: type[Warning]
-    file: str
-    line: int
-    position: int
+# Warnings are of one kind if they share the category, the file and line, and their number there.
+_WarningKind = tuple[type[Warning], str, int, int]
 
 
 class WarningLog:
     """A log holds warnings back until its `with` block ends, and then issues them by kind."""
 
     def __init__(self) -> None:
-        self._subjects: dict[_Kind, dict[str, list[str]]] = {}  # by kind, and then by message
+        self._subjects: dict[_WarningKind, dict[str, list[str]]] = {}  # by kind, then by message
 
     def __enter__(self) -> "WarningLog":
         return self
 
     def __exit__(self, *_: object) -> None:
-        for kind, subjects in self._subjects.items():
-            messages = [f"{_join(names)}: {message}" for message, names in subjects.items()]
+        for (category, *_call), subjects in self._subjects.items():
+            messages = [f"{_join_names(names)}: {text}" for text, names in subjects.items()]
             if rest := [name for names in [*subjects.values()][_MAX_IN_FULL:] for name in names]:
-                messages[_MAX_IN_FULL - 1] += f" A similar warning holds for {_join(rest)}."
+                messages[_MAX_IN_FULL - 1] += f" A similar warning holds for {_join_names(rest)}."
             for message in messages[:_MAX_IN_FULL]:
-                warnings.warn(message, kind.category, stacklevel=2)
+                warnings.warn(message, category, stacklevel=2)
 
     @contextlib.contextmanager
     def record(self, subject: str) -> Iterator[None]:
         """Log the warnings of the block as being about `subject`, such as "panda on weld"."""
         with warnings.catch_warnings(record=True, action="always", category=MissionWarning) as log:
             yield
-        positions: collections.Counter[tuple[str, int]] = collections.Counter()
+        counts: collections.Counter[tuple[str, int]] = collections.Counter()
         for message, warning in {str(entry.message): entry for entry in log or ()}.items():
             call = warning.filename, warning.lineno
-            positions[call] += 1
-            kind = _Kind(warning.category, *call, positions[call])
+            counts[call] += 1
+            kind = warning.category, *call, counts[call]
             self._subjects.setdefault(kind, {}).setdefault(message, []).append(subject)
 
 
-def _join(subjects: list[str]) -> str:
+def _join_names(subjects: list[str]) -> str:
+    """Return the first subjects, separated by commas, and the number of any others."""
     more = len(subjects) - _MAX_NAMED
     return ", ".join(subjects[:_MAX_NAMED]) + (f" and {more:,} more" if more > 0 else "")

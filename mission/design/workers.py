@@ -1,4 +1,4 @@
-"""Where the points of a sweep are computed: in processes on this machine, or on a Dask cluster."""
+"""This module runs the jobs of a sweep in processes on this machine, or on a Dask cluster."""
 
 import contextlib
 import logging
@@ -8,27 +8,17 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    Future,
-    wait,
-)
+from concurrent import futures
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from mission.errors import MissionError, warn
 
-K = TypeVar("K")
-T = TypeVar("T")
+# A job is a function for a worker to call, and one that receives its result in this process.
+Job = tuple[Callable[[], Any], Callable[[Any], None]]
 
-# Seconds in which a scheduler has to answer.
-_PATIENCE = 10.0
-
-# The jobs handed out for each worker, so that none waits for its next one.
-_AHEAD = 4
+_CONNECT_TIMEOUT = 10.0  # [s]
+_JOBS_PER_WORKER = 4  # These are submitted ahead, so that no worker waits for its next job.
 
 # Each process takes one core.
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")}
@@ -37,83 +27,100 @@ _RESUME = "Finished points are kept; run the sweep again to go on."
 
 
 @dataclass(frozen=True)
-class Workers:
-    """An executor, and a function that says how many jobs it works on at once."""
+class WorkerPool:
+    """A worker pool is an executor, with a function that counts the jobs it can run at once."""
 
-    executor: Executor
-    size: Callable[[], int]
+    executor: futures.Executor
+    count_workers: Callable[[], int]
 
-    def finished(self, jobs: Iterable[tuple[K, Callable[[], T]]]) -> Iterator[tuple[K, T]]:
-        """Each job's label and result as it comes. Jobs are taken only as there is room."""
-        running: dict[Future[T], K] = {}
-        room, counted = 0, -float("inf")
-        for label, job in jobs:
-            running[self.executor.submit(job)] = label
-            if time.monotonic() > counted + 5:  # a cluster may grow
-                room, counted = _AHEAD * max(self.size(), 2), time.monotonic()
-            yield from _taken(running, wait_for_one=len(running) >= room)
+    def run(self, jobs: Iterable[Job]) -> None:
+        """Run the jobs and deliver each result as it arrives. Take jobs only a few ahead."""
+        running: dict[futures.Future[Any], Callable[[Any], None]] = {}
+        capacity, counted_at = 0, -float("inf")
+
+        def deliver_finished(timeout: float | None) -> None:
+            done = futures.wait(running, timeout, futures.FIRST_COMPLETED).done
+            # Results come before any failure, so that none is lost to it.
+            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+                running.pop(future)(future.result())
+
+        for compute, deliver in jobs:
+            running[self.executor.submit(compute)] = deliver
+            if time.monotonic() > counted_at + 5:  # A cluster may grow.
+                capacity = _JOBS_PER_WORKER * max(self.count_workers(), 2)
+                counted_at = time.monotonic()
+            deliver_finished(None if len(running) >= capacity else 0)
         while running:
-            yield from _taken(running, wait_for_one=True)
-
-
-def _taken(running: dict[Future[T], K], wait_for_one: bool) -> Iterator[tuple[K, T]]:
-    """Those that are done. Results come before any failure, so that none is lost to it."""
-    done = wait(running, None if wait_for_one else 0, FIRST_COMPLETED).done
-    for future in sorted(done, key=lambda each: each.cancelled() or each.exception() is not None):
-        yield running.pop(future), future.result()
+            deliver_finished(None)
 
 
 @contextlib.contextmanager
-def processes(count: int) -> Iterator[Workers]:
-    """So many processes of this machine. They end with this one, however it ends."""
+def start_processes(count: int) -> Iterator[WorkerPool]:
+    """Yield a pool of `count` local processes. They end with this process, however it ends."""
     from loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(
-        count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+        count, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
-        yield Workers(executor, lambda: count)
-    except BrokenExecutor:
+        yield WorkerPool(executor, lambda: count)
+    except futures.BrokenExecutor:
         raise MissionError(f"a worker was killed, perhaps for lack of memory. {_RESUME}") from None
     finally:
         executor.shutdown(kill_workers=True)
 
 
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C and warnings to the parent, and do not outlive it."""
+def _prepare_worker(parent_pid: int) -> None:
+    """Make this worker leave Ctrl-C and warnings to its parent, and exit when the parent ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
-    present = os.getppid() if os.name == "nt" else parent
+    expected_pid = os.getppid() if os.name == "nt" else parent_pid
 
-    def watch() -> None:
-        while os.getppid() == present:
+    def exit_with_parent() -> None:
+        while os.getppid() == expected_pid:
             time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 @contextlib.contextmanager
-def cluster(address: str) -> Iterator[Workers]:
-    """The workers of a Dask scheduler. Dask hands the jobs of one that dies to another."""
+def connect_to_cluster(address: str) -> Iterator[WorkerPool]:
+    """Yield the workers of a Dask scheduler. Dask hands the jobs of one that dies to another."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise MissionError(
-            'a scheduler needs Dask. Install mission with its "cluster" extra.'
-        ) from None
+        problem = 'a scheduler needs Dask. Install mission with its "cluster" extra.'
+        raise MissionError(problem) from None
     from distributed.client import ClosedClientError
     from distributed.comm import CommClosedError
 
-    with _hushed(logging.getLogger("distributed.client")), _connected(Client, address) as client:
+    hint = 'Give the address that "dask scheduler" prints, such as tcp://127.0.0.1:8786.'
+    if not isinstance(address, str) or not address.strip():
+        raise MissionError(f"{address!r} is no address of a scheduler. {hint}")
+
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    with contextlib.ExitStack() as stack:
+        # Dask logs a traceback for a lost connection, which the errors below report in one line.
+        logger = logging.getLogger("distributed.client")
+        logger.addFilter(has_no_traceback)
+        stack.callback(logger.removeFilter, has_no_traceback)
+        try:
+            client = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
+        except (OSError, ValueError, RuntimeError):
+            raise MissionError(f"no Dask scheduler answers at {address}. {hint}") from None
+        stack.enter_context(client)
         if not client.nthreads():
             warn(f"the scheduler at {address} has no workers yet. Waiting for one.")
         try:
-            yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
+            executor = client.get_executor(pure=False)
+            yield WorkerPool(executor, lambda: sum(client.nthreads().values()))
         except KilledWorker:
             problem = f"workers keep dying on one point. See their logs. {_RESUME}"
             raise MissionError(problem) from None
-        except (CancelledError, ClosedClientError, CommClosedError):
+        except (futures.CancelledError, ClosedClientError, CommClosedError):
             raise MissionError(f"the scheduler at {address} dropped the sweep. {_RESUME}") from None
         except (ModuleNotFoundError, RuntimeError) as error:
             if "mission" not in f"{error} {error.__cause__}" and "deserializ" not in str(error):
@@ -122,27 +129,3 @@ def cluster(address: str) -> Iterator[Workers]:
                 f"the cluster at {address} cannot read the sweep. Install this release of mission "
                 "for the scheduler and for every worker."
             ) from None
-
-
-@contextlib.contextmanager
-def _hushed(logger: logging.Logger) -> Iterator[None]:
-    """Dask logs a traceback for a lost connection, which `cluster` says in a line."""
-
-    def has_no_traceback(record: logging.LogRecord) -> bool:
-        return not record.exc_info
-
-    logger.addFilter(has_no_traceback)
-    try:
-        yield
-    finally:
-        logger.removeFilter(has_no_traceback)
-
-
-def _connected(client: Any, address: str) -> Any:
-    mend = 'Give the address that "dask scheduler" prints, such as tcp://127.0.0.1:8786.'
-    if not isinstance(address, str) or not address.strip():
-        raise MissionError(f"{address!r} is no address of a scheduler. {mend}")
-    try:
-        return client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise MissionError(f"no Dask scheduler answers at {address}. {mend}") from None

@@ -1,4 +1,4 @@
-"""Rankings against closed forms, and the command that prints and saves them."""
+"""Rankings agree with closed forms, and the command prints and saves them."""
 
 import csv
 import json
@@ -16,7 +16,7 @@ from mission import MissionError, MissionWarning
 
 @pytest.fixture
 def cell(write):
-    """A frail long slider, a sturdy short one and a pair; a low task, and a high, longer one."""
+    """Return a frail long slider, a sturdy short one and a pair. Write a low and a high task."""
     write("long.json", slider("long", 2e-6))
     write("short.json", slider("short", 1e-9, [1]))
     write("pair.json", slider("pair", 1e-4, [2, 2]))
@@ -30,27 +30,29 @@ def flags(arms):
     return [word for arm in arms for word in ("--arm", arm)]
 
 
-def test_arms_are_ranked_by_their_weighted_figure_with_recovery(cell):
+def test_arms_are_ranked_by_their_weighted_probability_with_recovery(cell):
     result = mission.compare(cell, "tasks")
     pair, long, short = result.arms
-    assert [(each.rank, each.arm.name) for each in result.arms] == [
+    assert [(ranked.rank, ranked.arm.name) for ranked in result.arms] == [
         (1, "pair"),
         (2, "long"),
         (3, "short"),
     ]
     assert result.weights == (0.75, 0.25) and result.best is pair and result.ranking_holds is None
     both = 0.75 * fails(1e-4) ** 2 + 0.25 * fails(1e-4, 2) ** 2
-    assert pair.figures.recovery_failure_probability == pytest.approx(both, rel=2e-3)
-    one = 0.75 * fails(2e-6) + 0.25 * fails(2e-6, 2)
-    assert long.figures.failure_probability == pytest.approx(one) and long.weakest_joint == "J1"
+    assert pair.figures.recovery_failure_probability == pytest.approx(both, rel=2e-3, abs=0)
+    single = 0.75 * fails(2e-6) + 0.25 * fails(2e-6, 2)
+    assert long.figures.failure_probability == pytest.approx(single, rel=1e-6, abs=0)
+    assert long.weakest_joint == "J1"
     assert (short.feasible, short.missed) == (False, 0.25)
     assert short.results[1].blocked.cause == "upper-limit"
-    assert short.to_dict(1)["failure_probability"] == pytest.approx(0.25 + 0.75e-9, rel=1e-12)
+    overall = short.to_dict(1)["failure_probability"]
+    assert overall == pytest.approx(0.25 + 0.75e-9, rel=1e-12, abs=0)
 
 
-def test_a_fixed_plan_gives_the_spare_no_credit(cell):
+def test_a_fixed_plan_gives_the_redundant_joint_no_credit(cell):
     result = mission.compare(cell, "tasks", failures=0)
-    assert [each.arm.name for each in result.arms] == ["long", "pair", "short"]
+    assert [ranked.arm.name for ranked in result.arms] == ["long", "pair", "short"]
     assert result.best.figures.recovery_failure_probability is None
 
 
@@ -59,7 +61,7 @@ def test_a_task_without_weight_does_not_count(cell, weights):
     assert mission.compare(cell, "tasks", weights=weights).best.arm.name == "short"
 
 
-def test_the_weakest_joint_is_that_of_the_whole_duty(write):
+def test_the_weakest_joint_is_that_of_the_whole_task_mix(write):
     arm = """
 units: {length: m, angle: deg}
 joints: [{name: z, type: prismatic, alpha: -90}, {name: y, type: prismatic}]
@@ -67,17 +69,17 @@ failure: {active: 1e-6/h, idle: 0/h}
 """
     across = [{"duration": "3 h", "by": {"xyz": [0, 1, 0]}}]
     tasks = write("up.json", lift("up")), write("across.json", lift("across", phases=across))
-    for weight, joint, share in ((1, "y", 3 / 4), (9, "z", 9 / 12)):
+    for weight, joint, contribution in ((1, "y", 3 / 4), (9, "z", 9 / 12)):
         best = mission.compare(write("arm.yaml", arm), tasks, weights={"up": weight}).best
         assert best.weakest_joint == joint
-        assert best.shares_by_joint[joint] == pytest.approx(share, rel=1e-4)
+        assert best.shares_by_joint[joint] == pytest.approx(contribution, rel=1e-4, abs=0)
 
 
 def test_equal_arms_tie_and_get_names_of_their_own(write):
     arm, task = mission.load_arm(write("a.json", slider())), write("lift.json", lift())
     result = mission.compare([arm, arm, "a.json", "./a.json"], task)
-    assert [each.arm.name for each in result.arms] == ["one (1)", "one (2)", "one (a.json)"]
-    assert [each.rank for each in result.arms] == [1, 1, 1]
+    assert [ranked.arm.name for ranked in result.arms] == ["one (1)", "one (2)", "one (a.json)"]
+    assert [ranked.rank for ranked in result.arms] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(("ratio", "first", "second"), [(2, 3, 3), (5, 10, 2), (1.5, 1, 3)])
@@ -93,11 +95,11 @@ def test_how_often_the_ranking_holds(write, ratio, first, second):
     spread = math.hypot(math.log(first), math.log(second)) / NormalDist().inv_cdf(0.95)
     holds = NormalDist(0, spread).cdf(math.log(ratio))
     assert result.ranking_holds == pytest.approx(holds, abs=0.02)
-    assert [each.chance_of_first for each in result.arms] == pytest.approx(
+    assert [ranked.chance_of_first for ranked in result.arms] == pytest.approx(
         [holds, 1 - holds], abs=0.02
     )
     expected = [2e-6 * ratio * factor for factor in (1 / second, second)]
-    assert result.arms[1].figures.interval == pytest.approx(expected, rel=1e-3)
+    assert result.arms[1].figures.interval == pytest.approx(expected, rel=1e-3, abs=0)
 
 
 def test_rates_from_one_source_keep_their_order(write):
@@ -119,9 +121,10 @@ def test_bad_files_lose_no_other_result(cell, write, command):
     assert run.code == 2 and Path("out.csv").exists()
     for arm, before in zip(result["arms"], clean["arms"], strict=True):
         assert arm["results"] == before["results"]
-        assert arm["failure_probability"] == pytest.approx(before["failure_probability"], rel=1e-12)
+        expected = pytest.approx(before["failure_probability"], rel=1e-12, abs=0)
+        assert arm["failure_probability"] == expected
     files = ["absent.yaml", "tasks/bad.yaml", "tasks/binary.json", "tasks/unbound.json"]
-    assert [each["file"] for each in result["errors"]] == files
+    assert [error["file"] for error in result["errors"]] == files
     assert "tasks/bad.yaml, line 10: " in run.err
 
 
@@ -136,11 +139,12 @@ def test_a_folder_of_arms_takes_urdf_files_once(cell, write, command):
     write("arms/table.json", slider("table"))
     rates = "--active", "1e-6/h", "--idle", "0/h", "--tip", "b"
     run = command("compare", "--arm", "arms", "tasks/low.json", *rates, "--json")
-    figures = {each["arm"]: each["failure_probability"] for each in json.loads(run.out)["arms"]}
-    assert figures == pytest.approx(dict.fromkeys(("bare", "table", "wrapped"), fails(1e-6)))
+    probabilities = {row["arm"]: row["failure_probability"] for row in json.loads(run.out)["arms"]}
+    expected = dict.fromkeys(("bare", "table", "wrapped"), fails(1e-6))
+    assert probabilities == pytest.approx(expected, rel=1e-6, abs=0)
 
 
-def test_a_start_posture_of_another_arm_is_a_reason(cell, write):
+def test_a_start_configuration_of_another_arm_is_a_reason(cell, write):
     with pytest.warns(MissionWarning, match="fair comparison"):
         result = mission.compare(cell[1:], write("q.json", lift(start={"q": [0, 0]})))
     assert "has 2 values, but long has 1 joint" in result.arms[1].results[0].blocked.reason
@@ -154,16 +158,17 @@ def test_the_terminal_says_which_and_why(cell, command):
     assert "The whole ranking holds in >99 % of draws" in run.out
     assert "short on high: phase up, 67 % along: J1 reaches its upper limit." in run.out
     run = command("compare", "--arm", "short.json", "tasks")
-    assert run.code == 1 and "No arm can do every task. short can do 75 % of the duty." in run.out
+    assert run.code == 1
+    assert "No arm can do every task. short can do 75 % of the task mix." in run.out
 
 
-def test_every_output_has_the_same_figures_and_keeps_names_text(cell, write, command):
+def test_every_output_has_the_same_values_and_keeps_names_text(cell, write, command):
     write("long.json", slider("=1+1", 2e-6, error_factor=3))
     outputs = "--json", "--csv", "out.csv", "--xlsx", "out.xlsx"
     result = json.loads(command("compare", *flags(cell), "tasks", *outputs).out)
     assert result == mission.compare(cell, "tasks").to_dict()
     arm = result["arms"][1]
-    assert [" ".join(each) for each in (result, arm, arm["results"][0])] == [
+    assert [" ".join(keys) for keys in (result, arm, arm["results"][0])] == [
         "format best ranking_holds failures tasks arms errors motion",
         "arm rank feasible missed failure_probability recovery_failure_probability interval "
         "recovery_interval feasible_tasks chance_of_first weakest_joint shares_by_joint results "
@@ -171,14 +176,15 @@ def test_every_output_has_the_same_figures_and_keeps_names_text(cell, write, com
         "task feasible failure_probability recovery_failure_probability interval "
         "recovery_interval weakest_joint blocked search_error",
     ]
-    figures = [each["failure_probability"] for arm in result["arms"] for each in arm["results"]]
+    expected = [task["failure_probability"] for arm in result["arms"] for task in arm["results"]]
     rows = list(csv.DictReader(Path("out.csv").read_text().splitlines()))
-    assert [float(row["failure_probability"]) for row in rows] == figures
+    assert [float(row["failure_probability"]) for row in rows] == expected
     assert rows[2]["arm"] == "'=1+1" and "upper limit" in rows[-1]["reason"]
-    book = openpyxl.load_workbook("out.xlsx")
-    header, *cells = book["Results"].values
-    assert list(header) == list(rows[0]) and [row[5] for row in cells] == pytest.approx(figures)
-    assert (book["Ranking"]["B3"].value, book["Ranking"]["B3"].data_type) == ("=1+1", "s")
+    workbook = openpyxl.load_workbook("out.xlsx")
+    header, *cells = workbook["Results"].values
+    assert list(header) == list(rows[0])
+    assert [row[5] for row in cells] == pytest.approx(expected, rel=1e-6, abs=0)
+    assert (workbook["Ranking"]["B3"].value, workbook["Ranking"]["B3"].data_type) == ("=1+1", "s")
 
 
 @pytest.mark.parametrize(

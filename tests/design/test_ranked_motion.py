@@ -51,10 +51,10 @@ def test_each_command_agrees_with_analyze_and_plan(expected, command, flags, mot
     arm = run(f"compare --arm {ARM} {TASK}")["arms"][0]
     point = run(f"sweep {ARM} {TASK} --vary rates=1 --workers 1")["best"]
     cell = run(f"safety cell --arm {ARM} --task {TASK} --cycle 3min")
-    wanted = pytest.approx(expected[motion], rel=1e-9, abs=0)
+    probabilities = pytest.approx(expected[motion], rel=1e-9, abs=0)
     for row in (arm, arm["results"][0], point):
-        assert (row["failure_probability"], row["recovery_failure_probability"]) == wanted
-    assert tuple(case["failure_probability"] for case in cell["cases"][1:]) == wanted
+        assert (row["failure_probability"], row["recovery_failure_probability"]) == probabilities
+    assert tuple(case["failure_probability"] for case in cell["cases"][1:]) == probabilities
     assert {row["search_error"] is None for row in (arm, point, cell)} == {motion == "fixed"}
 
 

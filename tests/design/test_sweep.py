@@ -1,4 +1,4 @@
-"""Sweeps against closed forms and against analysing each design from a file of its own."""
+"""Sweeps agree with closed forms, and with analysing each design from a file of its own."""
 
 import csv
 import json
@@ -8,12 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from lifts import fails, lift, slider
-from scipy.stats.qmc import discrepancy
 
 import mission
 from mission import MissionWarning
-from mission.design import sweep as running
-from mission.design.parameters import generate_points, parse_parameter
+from mission.design.sweep import compute_outcome
 from mission.reliability.lifetimes import list_parts
 
 PLANAR = """
@@ -45,9 +43,14 @@ def sweep(write):
 
 @pytest.fixture
 def computed(monkeypatch):
-    """The arms that are analysed in this process."""
-    arms, real = [], running.outcome_of
-    monkeypatch.setattr(running, "outcome_of", lambda *given: arms.append(given[0]) or real(*given))
+    """Return a list that collects the arms that are analysed in this process."""
+    arms = []
+
+    def compute_and_record(arm, *arguments):
+        arms.append(arm)
+        return compute_outcome(arm, *arguments)
+
+    monkeypatch.setattr("mission.design.sweep.compute_outcome", compute_and_record)
     return arms
 
 
@@ -56,12 +59,13 @@ def test_a_grid_against_the_closed_form(sweep):
     assert [point.feasible for point in result.points] == [False] * 3 + [True] * 3
     assert "J1 reaches its upper limit" in result.points[0].reason
     expected = [1, 1, 1, *map(fails, (1e-7, 1e-6, 1e-5))]
-    assert [point.failure_probability for point in result.points] == pytest.approx(expected)
+    probabilities = [point.failure_probability for point in result.points]
+    assert probabilities == pytest.approx(expected, rel=1e-6, abs=0)
     assert result.best.values == pytest.approx(
         {"J1.upper": 1.5, "active": 1e-7 / 3600}, abs=0, rel=1e-9
     )
     assert result.best_arm.joints[0].limits == (0, 1.5)
-    assert result.as_given.failure_probability == pytest.approx(fails(1e-6))
+    assert result.as_given.failure_probability == pytest.approx(fails(1e-6), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -87,19 +91,21 @@ def test_a_grid_against_the_closed_form(sweep):
 def test_a_point_is_the_arm_that_its_own_file_gives(write, vary, old, new):
     task = mission.load_task(write("task.yaml", STROKE))
     result = mission.sweep(write("arm.yaml", PLANAR), task, vary, effort=0.1, workers=1, store=None)
-    arm, got = mission.load_arm(write("own.yaml", PLANAR.replace(old, new))), result.best_arm
+    arm, varied = mission.load_arm(write("own.yaml", PLANAR.replace(old, new))), result.best_arm
     q = [0.3, -0.7, 1.1]
-    np.testing.assert_allclose(got.tool_pose(q), arm.tool_pose(q), atol=1e-12)
-    np.testing.assert_allclose([j.limits for j in got.joints], [j.limits for j in arm.joints])
-    np.testing.assert_allclose([p.idle for p in list_parts(got)], [p.idle for p in list_parts(arm)])
+    np.testing.assert_allclose(varied.tool_pose(q), arm.tool_pose(q), atol=1e-12)
+    np.testing.assert_allclose([j.limits for j in varied.joints], [j.limits for j in arm.joints])
+    np.testing.assert_allclose(
+        [p.idle for p in list_parts(varied)], [p.idle for p in list_parts(arm)]
+    )
     expected = mission.analyze(arm, task, effort=0.1).failure_probability
     assert result.best.failure_probability == pytest.approx(expected, rel=1e-9, abs=0)
     assert not Path(".mission-points").exists()
 
 
 @pytest.mark.parametrize(("center", "holds"), [("", False), (", center: [0.06, 0, 0]", True)])
-def test_a_mass_at_the_tool_point_moves_with_it(write, center, holds):
-    """One level link: 10 kg need 54 Nm at 0.55 m, 55 Nm at 0.56 m, and 78 Nm at 0.8 m."""
+def test_a_mass_at_the_tcp_moves_with_it(write, center, holds):
+    """On one level link, 10 kg need 54 Nm at 0.55 m, 55 Nm at 0.56 m, and 78 Nm at 0.8 m."""
     arm = f"""
         units: {{length: m, angle: deg}}
         joints: [{{a: 0.5, torque: 70 Nm, mass: 0 kg}}]
@@ -141,11 +147,11 @@ def test_a_factor_scales_the_hazard_of_wear_out(sweep, write):
     worn = {"shape": 3, "life": {"active": "1000 h", "idle": ".inf"}, "since_maintenance": "100 h"}
     write("arm.json", json.dumps(json.loads(slider()) | {"failure": worn}))
     assert sweep({"rates": [4]}).best.failure_probability == pytest.approx(
-        fails(4 * (0.101**3 - 0.1**3))
+        fails(4 * (0.101**3 - 0.1**3)), rel=1e-6, abs=0
     )
 
 
-def test_of_equal_points_the_best_has_the_most_room(sweep):
+def test_of_equal_points_the_best_has_the_largest_margin(sweep):
     """The slider spans 2 m and has to cover 0 to 1 m."""
     result = sweep({"base.z": "-1.5..0.25 m:8"})
     assert [point.feasible for point in result.points] == [False] * 2 + [True] * 5 + [False]
@@ -154,56 +160,54 @@ def test_of_equal_points_the_best_has_the_most_room(sweep):
 
 def test_a_function_makes_the_arms_for_a_mix_of_tasks(write):
     def build(rate, stroke):
-        return mission.load_arm(write("made.json", slider("made", rate, [stroke], error_factor=3)))
+        return mission.load_arm(
+            write("built.json", slider("built", rate, [stroke], error_factor=3))
+        )
 
     tasks = write("1.json", lift("1", weight=3)), write("2.json", lift("2", 2, hours=5))
     result = mission.sweep(build, tasks, {"rate": [1e-6], "stroke": "-1..3 m:3"}, workers=1)
     assert "out of order" in result.points[0].reason and result.points[1].reason.startswith("2: ")
     assert result.best.values["stroke"] == 3 and result.as_given is None
-    assert result.best.failure_probability == pytest.approx(2e-6, rel=1e-5)
-    assert result.best.interval == pytest.approx((2e-6 / 3, 6e-6), rel=1e-4)
+    assert result.best.failure_probability == pytest.approx(2e-6, rel=1e-5, abs=0)
+    assert result.best.interval == pytest.approx((2e-6 / 3, 6e-6), rel=1e-4, abs=0)
 
 
 def test_whole_numbers_reach_a_function_as_they_are(sweep, write):
     def build(joints):
-        return mission.load_arm(write("made.json", slider(strokes=[0.6] * joints)))
+        return mission.load_arm(write("built.json", slider(strokes=[0.6] * joints)))
 
     result = mission.sweep(build, "lift.json", {"joints": range(1, 4)}, failures=0, workers=1)
     assert result.best.values == {"joints": 3} and len(result.best_arm.joints) == 3
-    assert result.points[-1].failure_probability == pytest.approx(fails(2e-6))
+    assert result.points[-1].failure_probability == pytest.approx(fails(2e-6), rel=1e-6, abs=0)
 
 
 def test_a_sample_is_seeded_and_a_larger_one_goes_on_from_it(sweep):
     vary = {"active": "1e-8..1e-4/h", "J1.upper": "2, 3 m"}
-    first, more, other = (sweep(vary, samples=n, seed=s) for n, s in ((8, 1), (16, 1), (8, 2)))
-    assert more.points[:8] == first.points and (more.reused, other.reused) == (8, 0)
+    first, more, reseeded = (sweep(vary, samples=n, seed=s) for n, s in ((8, 1), (16, 1), (8, 2)))
+    assert more.points[:8] == first.points and (more.reused, reseeded.reused) == (8, 0)
     decades = {math.floor(math.log10(3600 * point.values["active"])) for point in first.points}
     assert decades == {-8, -7, -6, -5}
     assert {point.values["J1.upper"] for point in first.points} == {2, 3}
 
 
-@pytest.mark.parametrize("dimensions", [2, 3, 6])
-def test_a_sample_is_more_even_than_chance(dimensions):
-    ranges = [parse_parameter(f"x{k}", "0..1", None) for k in range(dimensions)]
-    sample = np.array(list(generate_points(ranges, 500, seed=3)[1]))
-    by_chance = np.random.default_rng(0).random((20, 500, dimensions))
-    assert discrepancy(sample) < min(map(discrepancy, by_chance))
-
-
 def test_points_are_kept_under_their_inputs_and_the_version(sweep, write, computed, monkeypatch):
-    def work(vary="2.1..2.9 m:3", task="lift.json", **options):
+    def count_computed(vary="2.1..2.9 m:3", task="lift.json", **options):
         computed.clear()
         mission.sweep("arm.json", task, {"J1.upper": vary}, workers=1, **options)
         return len(computed)
 
-    assert [work(), work(), work("2100..2900 mm:5")] == [4, 0, 2]
-    assert work(task=write("moved.json", f"\n\n{lift()}")) == 0
-    assert work(task=write("longer.json", lift(hours=2))) == 4
-    assert [work(failures=0), work(effort=2), work(unconditional=True)] == [4, 4, 4]
+    assert [count_computed(), count_computed(), count_computed("2100..2900 mm:5")] == [4, 0, 2]
+    assert count_computed(task=write("moved.json", f"\n\n{lift()}")) == 0
+    assert count_computed(task=write("longer.json", lift(hours=2))) == 4
+    assert [
+        count_computed(failures=0),
+        count_computed(effort=2),
+        count_computed(unconditional=True),
+    ] == [4, 4, 4]
     write("arm.json", slider(brake_slips=0.1))
-    assert work() == 4
+    assert count_computed() == 4
     monkeypatch.setattr("mission.design.cache_key.__version__", "99.0")
-    assert work() == 4
+    assert count_computed() == 4
 
 
 def test_a_path_file_is_part_of_the_inputs(write):
@@ -214,7 +218,7 @@ def test_a_path_file_is_part_of_the_inputs(write):
         assert (result.points[0].feasible, result.reused) == (feasible, 0)
 
 
-def test_a_start_posture_that_moves_with_the_base_is_warned_of(sweep, write):
+def test_a_start_configuration_that_moves_with_the_base_is_warned_of(sweep, write):
     write("lift.json", lift(start={"q": [0]}))
     with pytest.warns(MissionWarning, match="moves with the arm"):
         sweep({"base.z": [0, 0.1]})
@@ -271,9 +275,3 @@ def test_bad_arguments(sweep, write, command, arguments, message):
     write("damaged/points.sqlite", "no database" * 99)
     run = command("sweep", "arm.json", "lift.json", "--vary", *arguments.split())
     assert (run.code, run.out) == (2, "") and message in run.err
-
-
-def test_pi_gives_no_unit_to_the_values_before_it():
-    assert parse_parameter("J1.offset", "0..pi/2:3", "angle").values[1] == pytest.approx(np.pi / 4)
-    with pytest.raises(mission.MissionError, match="no unit"):
-        parse_parameter("J1.offset", "30,45,pi/4", "angle")

@@ -45,7 +45,7 @@ def read_page():
 
 
 def ranks(result):
-    return [(standing.arm.name, standing.rank) for standing in result.arms]
+    return [(ranked.arm.name, ranked.rank) for ranked in result.arms]
 
 
 @given(st.lists(st.tuples(st.floats(0.9, 1), st.sampled_from([0, 0.01, 0.05, 2])), max_size=9))
@@ -69,16 +69,16 @@ def test_the_fixed_plans_motion_has_no_search_error(arms, errors):
     assert ranks(result) == [("a", 1), ("b", 2), ("c", 3)]
 
 
-def test_the_error_of_a_mix_goes_by_each_tasks_share_of_the_risk(arms, errors, write):
+def test_the_error_of_a_mix_goes_by_each_tasks_contribution_to_the_risk(arms, errors, write):
     errors.update(lift=0.04, long=0.0)
     result = mission.compare("a.json", ["lift.json", write("long.json", lift("long", hours=3))])
-    assert result.best.figures.search_error == pytest.approx(0.01, rel=1e-3)
+    assert result.best.figures.search_error == pytest.approx(0.01, rel=1e-3, abs=0)
 
 
 def test_arms_that_tie_both_come_first_under_one_uncertain_rate(errors, write):
     arms = [write(f"{k}.json", slider(str(k), k * 1e-8, source="maker")) for k in (100, 101, 110)]
     result = mission.compare(arms, "lift.json", error_factor=3)
-    assert [standing.chance_of_first for standing in result.arms] == [1, 1, 0]
+    assert [ranked.chance_of_first for ranked in result.arms] == [1, 1, 0]
 
 
 def test_every_output_of_compare_shows_the_tie(arms, errors, command):
@@ -89,7 +89,9 @@ def test_every_output_of_compare_shows_the_tie(arms, errors, command):
         assert "a and b tie: 1.5 % apart, search error 2 %." in text
     header, *rows = openpyxl.load_workbook("out.xlsx")["Ranking"].values
     assert header[-2:] == ("search_error", "motion")
-    assert [(row[0], *row[-2:]) for row in rows] == [(1, pytest.approx(0.02), "best")] * 2
+    assert [(row[0], *row[-2:]) for row in rows] == [
+        (1, pytest.approx(0.02, rel=1e-6, abs=0), "best")
+    ] * 2
 
 
 def test_every_output_of_a_sweep_shows_the_ties(arms, errors, command):
