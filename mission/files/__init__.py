@@ -1,1 +1,1 @@
-"""All reading and writing of files."""
+"""This package reads arms, tasks and trajectories from files, and runs studies on files."""

@@ -1,7 +1,4 @@
-"""The arms and tasks that come with the package, and finding a file by path or by name.
-
-The commented files that a new study starts from.
-"""
+"""This module finds built-in arms and tasks by name, and writes the files of `mission init`."""
 
 import os
 from pathlib import Path
@@ -14,7 +11,7 @@ Folder = Literal["models", "tasks"]
 
 
 def find_built_in_files(folder: Folder) -> dict[str, Path]:
-    """The files by name. They are inside an installed package, and beside a checked-out one."""
+    """Return the built-in files by name, from the installed package or else the checkout."""
     package = Path(__file__).parent.parent
     inside = package / "shipped" / folder
     files = (inside if inside.is_dir() else package.parent / folder).glob("*.yaml")
@@ -22,28 +19,26 @@ def find_built_in_files(folder: Folder) -> dict[str, Path]:
 
 
 def locate_file(source: str | os.PathLike[str], folder: Folder) -> Path:
-    """The file at this path if there is one, else the shipped file of this name."""
+    """Return the file at the path `source` if there is one, else the built-in file of that name."""
     noun = "arm" if folder == "models" else "task"
     if not isinstance(source, str | os.PathLike) or source == "":
         raise MissionError(f"expected the path or name of the {noun}, not {source!r}.")
-    path, names = Path(source), find_built_in_files(folder)
-    # Unlike Path's, these two never raise.
-    exists, is_folder = os.path.exists(path), os.path.isdir(path)  # noqa: PTH110, PTH112
-    if exists and not is_folder:
+    path, files = Path(source), find_built_in_files(folder)
+    is_folder = os.path.isdir(path)  # noqa: PTH112  (Unlike Path's methods, these never raise.)
+    if os.path.exists(path) and not is_folder:  # noqa: PTH110
         return path
-    if str(source).casefold() in names:
-        return names[str(source).casefold()]
+    if built_in := files.get(str(source).casefold()):
+        return built_in
     if is_folder:
         raise MissionError(f"is a folder. Name the {noun} file in it.", SourceLocation(str(source)))
     if len(path.parts) > 1 or path.suffix:
         raise MissionError("there is no such file. Check the path.", SourceLocation(str(source)))
-    raise MissionError(
-        f'there is no file and no shipped {noun} "{source}". {suggest_name(str(source), names)}'
-    )
+    hint = suggest_name(str(source), files)
+    raise MissionError(f'there is no file and no built-in {noun} "{source}". {hint}')
 
 
 def write_starter_files(folder: Path) -> list[Path]:
-    """Write arm.yaml and task.yaml into a folder that has neither."""
+    """Write an example arm.yaml and task.yaml into a folder that has neither, and return them."""
     paths = [folder / "arm.yaml", folder / "task.yaml"]
     try:
         for path in paths:

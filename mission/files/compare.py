@@ -1,4 +1,4 @@
-"""`mission.compare`, which takes files and folders as well as arms and tasks."""
+"""This module has `mission.compare`, which takes files and folders as well as arms and tasks."""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -32,41 +32,41 @@ def compare(
 ) -> Comparison:
     """Rank arms by how likely they are to fail a task drawn from a mix.
 
-    A bad file goes into the result's `errors` and stops nothing else. `MissionError` is raised only
-    if no arm or no task is left, or if a list of weights has lost one of its tasks.
+    A bad file goes into the result's `errors` and stops nothing else.
 
     Args:
-        arms: Each an `Arm`, a file, a folder of files, or the name of a shipped arm.
-        tasks: Likewise.
+        arms: One or more of these: an `Arm`, a file, a folder of files, or a built-in name.
+        tasks: One or more of these: a `Task`, a file, a folder of files, or a built-in name.
         weights: How often each task is run: by name, or one for each. They replace the tasks' own.
-        error_factor: For every rate that has none of its own.
-        failures, effort, unconditional, progress: As in `analyze`.
+        error_factor: The error factor of every failure rate that has none of its own.
+        failures, effort, unconditional, progress: These mean the same as in `analyze`.
         motion: The probability with recovery is that of the "best" motion, which `plan` finds, or
             that of the best "fixed" plan's motion, which `analyze` finds.
+
+    Returns:
+        The ranking, with the failure probability of each arm on each task and on the mix.
+
+    Raises:
+        MissionError: An argument is invalid, no arm or no task can be read, or `weights` is a
+            list and one of the tasks cannot be read.
     """
     errors: list[MissionError] = []
-    read_arms = load_all(Arm, arms, _load_arm, errors)
-    bad_arms = len(errors)
-    read_tasks = load_all(Task, tasks, load_task, errors)
-    if not (read_arms and read_tasks):
+    all_arms = load_all(Arm, arms, _load_arm, errors)
+    arm_error_count = len(errors)
+    all_tasks = load_all(Task, tasks, load_task, errors)
+    if not (all_arms and all_tasks):
         raise warn_of_all_but_last(errors)
     if error_factor is not None:
-        read_arms = [with_error_factor(arm, error_factor) for arm in read_arms]
-    if weights is not None and len(errors) > bad_arms:
-        if not isinstance(weights, Mapping):  # the later ones would slip to other tasks
-            mend = "To go on without it, give the weights by name."
-            raise MissionError(f"{errors[-1].problem} {mend}", errors[-1].place)
-        weights = _of_those_read(weights, read_tasks, errors)
-    duty = TaskMix.from_options(read_tasks, weights, failures, effort, unconditional, motion)
-    return compare_arms(read_arms, duty, errors, progress)
-
-
-def _of_those_read(
-    weights: Mapping[str, float], tasks: list[Task], errors: list[MissionError]
-) -> Mapping[str, float]:
-    """A name that no task has may be that of a bad file, so it must not stop the run."""
-    names = {task.name for task in tasks}
-    files = {Path(error.place.file).stem for error in errors if error.place}
-    for name in sorted(weights.keys() - names - files):
-        warn(f'there is a weight for "{name}", but no task of that name was read.')
-    return {name: weight for name, weight in weights.items() if name in names}
+        all_arms = [with_error_factor(arm, error_factor) for arm in all_arms]
+    if weights is not None and len(errors) > arm_error_count:
+        if not isinstance(weights, Mapping):  # The later weights would shift to other tasks.
+            hint = "To go on without it, give the weights by name."
+            raise MissionError(f"{errors[-1].problem} {hint}", errors[-1].place)
+        # A name that no task has may be that of a bad file, so it must not stop the run.
+        names = {task.name for task in all_tasks}
+        bad_files = {Path(error.place.file).stem for error in errors if error.place}
+        for name in sorted(weights.keys() - names - bad_files):
+            warn(f'there is a weight for "{name}", but no task of that name was read.')
+        weights = {name: weight for name, weight in weights.items() if name in names}
+    task_mix = TaskMix.from_options(all_tasks, weights, failures, effort, unconditional, motion)
+    return compare_arms(all_arms, task_mix, errors, progress)

@@ -1,4 +1,4 @@
-"""The kinds of input file: how to tell them apart, what they hold, and their JSON Schemas."""
+"""This module detects which kind of input a file holds."""
 
 import contextlib
 from pathlib import Path
@@ -14,7 +14,7 @@ from mission.formats.xlsx import open_workbook
 from mission.formats.yaml import parse_yaml
 
 # A file is of the first kind of which it has a top-level key.
-_KINDS = {
+_KEYS_BY_KIND = {
     "task": {"phases"},
     "arm": ARM_KEYS,
     "tree": {"events", "gates"},
@@ -26,13 +26,12 @@ _KINDS = {
 
 
 def detect_file_kind(source: str) -> tuple[str, Path]:
-    """The kind of a file or a shipped name, and its path."""
-    path = locate_file(
-        source, "tasks" if source.casefold() in find_built_in_files("tasks") else "models"
-    )
+    """Return the kind, such as "arm" or "task", and the path of a file or a built-in name."""
+    is_built_in_task = source.casefold() in find_built_in_files("tasks")
+    path = locate_file(source, "tasks" if is_built_in_task else "models")
     suffix = path.suffix.casefold()
     if suffix in TABLE_SUFFIXES:
-        return _kind_of_table(path), path
+        return _detect_table_kind(path), path
     text = read_text(path)
     if suffix == ".dft" or "<opsa-mef" in text:
         return "tree", path
@@ -40,8 +39,8 @@ def detect_file_kind(source: str) -> tuple[str, Path]:
         return "arm", path
     data = parse_yaml(text, str(path))
     keys = {key.strip().casefold() for key in data} if isinstance(data, dict) else set()
-    for kind, telling in _KINDS.items():
-        if telling & keys:
+    for kind, kind_keys in _KEYS_BY_KIND.items():
+        if kind_keys & keys:
             return kind, path
     raise MissionError(
         'is of no known kind. An arm has "joints", "dh", "urdf" or "toolbox"; a task has "phases".',
@@ -49,11 +48,12 @@ def detect_file_kind(source: str) -> tuple[str, Path]:
     )
 
 
-def _kind_of_table(path: Path) -> str:
-    with contextlib.suppress(MissionError):  # the reader says what is wrong with it
+def _detect_table_kind(path: Path) -> str:
+    """Return "risk" for risk assessment forms, "arm" for a DH table, and otherwise "path"."""
+    with contextlib.suppress(MissionError):  # The reader of the table reports what is wrong.
         if path.suffix.casefold().startswith(".xls"):
-            with open_workbook(path) as book:
-                if any(name.startswith("Form 2") for name in book.sheetnames):
+            with open_workbook(path) as workbook:
+                if any(name.startswith("Form 2") for name in workbook.sheetnames):
                     return "risk"
         if is_dh_table(path):
             return "arm"

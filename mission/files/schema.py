@@ -1,35 +1,49 @@
-"""The keys of arm and task files.
-
-The keys that say how things fail.
-"""
+"""This module lists the keys of arm and task files. `mission schema` prints its docstrings."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mission.formats.schema_base import (
-    FileSchema,
-    Lowercase,
-    Pair,
-    PoseSchema,
-    Quantity,
-    Schema,
-    Triple,
-    UnitSchema,
-)
+from mission.formats.schema_base import Lowercase, Quantity, Schema, Triple
+
+
+class UnitSchema(Schema):
+    length: str | None = None
+    angle: str | None = None
+
+
+class BodyUnitSchema(UnitSchema):
+    """These units apply to the numbers of the file that have no unit of their own."""
+
+    mass: str | None = None
+    inertia: str | None = None
+
+
+class FileSchema(Schema):
+    format: Quantity | None = None
+    name: str | None = None
+    description: str = ""
+    units: BodyUnitSchema = BodyUnitSchema.model_construct()
+
+
+class PoseSchema(Schema):
+    xyz: Triple | None = None
+    rpy: Triple | None = None
 
 
 class TimeSchema(Schema):
+    """One time counts while the joint moves (active), and one while it holds still (idle)."""
+
     active: Quantity
     idle: Quantity
 
 
-class DoubtSchema(Schema):
+class UncertaintySchema(Schema):
     error_factor: Quantity | None = None
     source: str | None = None
 
 
-class LawSchema(DoubtSchema):
+class LawSchema(UncertaintySchema):
     active: Quantity | None = None
     idle: Quantity | None = None
     shape: Quantity | None = None
@@ -46,7 +60,9 @@ class FailureSchema(LawSchema):
     brake_slips: Quantity | None = None
 
 
-class SharedSchema(DoubtSchema):
+class SharedSchema(UncertaintySchema):
+    """A shared part, such as the controller, must work in every phase."""
+
     name: str
     rate: Quantity | None = None
     shape: Quantity | None = None
@@ -71,11 +87,6 @@ class TableSchema(Schema):
     columns: list[str] | None = None
 
 
-class BodyUnitSchema(UnitSchema):
-    mass: str | None = None
-    inertia: str | None = None
-
-
 class ToolSchema(PoseSchema, BodySchema):
     radius: Quantity | None = None
 
@@ -89,7 +100,7 @@ class JointSchema(BodySchema):
     alpha: Quantity | None = None
     offset: Quantity | None = None
     flip: bool | None = None
-    limits: Pair | None = None
+    limits: Annotated[list[Quantity], Field(min_length=2, max_length=2)] | None = None
     speed: Quantity | None = None
     torque: Quantity | None = None
     radius: Quantity | None = None
@@ -99,7 +110,6 @@ class JointSchema(BodySchema):
 
 class ArmSchema(FileSchema):
     convention: Annotated[Literal["standard", "modified"], Lowercase] | None = None
-    units: BodyUnitSchema = BodyUnitSchema.model_construct()
     dh: str | TableSchema | None = None
     urdf: str | None = None
     xacro_args: dict[str, str] = {}
@@ -184,7 +194,6 @@ class PhaseSchema(Schema):
 class TaskSchema(FileSchema):
     constrain: str | list[str] = "pose"
     tolerance: ToleranceSchema | None = None
-    units: BodyUnitSchema = BodyUnitSchema.model_construct()
     frame: PoseSchema | None = None
     check: str | list[str] = []
     payload: Quantity | PayloadSchema | None = None

@@ -1,4 +1,4 @@
-"""The finished points of sweeps, on disk. Each is safe from a kill as soon as it is written."""
+"""This module keeps the finished points of sweeps on disk, where they survive a killed run."""
 
 import contextlib
 import json
@@ -9,30 +9,38 @@ from typing import Any
 
 from mission.errors import MissionError, SourceLocation, format_count, warn
 
-# Seconds to wait for another sweep that is writing to the same store.
-_PATIENCE = 60
+# A sweep waits this long [s] for another one that is writing to the same store.
+_TIMEOUT = 60
 
 # This is SQLite's `user_version` of a store whose keys tell the motions apart. Older ones have 0.
 _STORE_VERSION = 1
 
 
 class PointStore:
-    def __init__(self, database: sqlite3.Connection) -> None:
+    """A point store keeps each point's outcome as JSON in SQLite, or nothing without a database."""
+
+    def __init__(self, database: sqlite3.Connection | None) -> None:
         self._database = database
 
     def get(self, key: str) -> dict[str, Any] | None:
-        row = self._database.execute("SELECT outcome FROM points WHERE key = ?", (key,)).fetchone()
-        with contextlib.suppress(ValueError):  # a damaged entry is computed again
-            return row and json.loads(row[0])
+        """Return the stored outcome, or None if it is absent or damaged and has to be computed."""
+        query = "SELECT outcome FROM points WHERE key = ?"
+        row = self._database and self._database.execute(query, (key,)).fetchone()
+        with contextlib.suppress(ValueError):
+            return json.loads(row[0]) if row else None
         return None
 
     def __setitem__(self, key: str, outcome: dict[str, Any]) -> None:
-        self._database.execute("REPLACE INTO points VALUES (?, ?)", (key, json.dumps(outcome)))
+        if self._database:
+            self._database.execute("REPLACE INTO points VALUES (?, ?)", (key, json.dumps(outcome)))
 
 
 @contextlib.contextmanager
-def point_store(folder: Path) -> Iterator[PointStore]:
-    """The store in a folder, which is made if need be. Sweeps may share one, also at one time."""
+def open_point_store(folder: Path | None) -> Iterator[PointStore]:
+    """Open or create the store in a folder, which running sweeps may share. None keeps nothing."""
+    if folder is None:
+        yield PointStore(None)
+        return
     path = folder / "points.sqlite"
     try:
         if not folder.is_dir():
@@ -42,21 +50,21 @@ def point_store(folder: Path) -> Iterator[PointStore]:
         problem = f"cannot hold the finished points: {error.strerror}. Choose another store."
         raise MissionError(problem, SourceLocation(str(folder))) from None
     try:
-        with contextlib.closing(sqlite3.connect(path, _PATIENCE, isolation_level=None)) as database:
-            with contextlib.suppress(sqlite3.OperationalError):  # slower without, and as safe
+        with contextlib.closing(sqlite3.connect(path, _TIMEOUT, isolation_level=None)) as database:
+            with contextlib.suppress(sqlite3.OperationalError):  # WAL only makes it faster.
                 database.execute("PRAGMA journal_mode = WAL")
             database.executescript(
                 "PRAGMA synchronous = NORMAL; PRAGMA cache_size = -200;"
                 "CREATE TABLE IF NOT EXISTS points (key TEXT PRIMARY KEY, outcome TEXT)"
             )
-            _upgrade(database, folder)
+            _upgrade_store(database, folder)
             yield PointStore(database)
     except sqlite3.Error as error:
         problem = f"cannot hold the finished points: {error}. Choose another store, or delete this."
         raise MissionError(problem, SourceLocation(str(path))) from None
 
 
-def _upgrade(database: sqlite3.Connection, folder: Path) -> None:
+def _upgrade_store(database: sqlite3.Connection, folder: Path) -> None:
     """Mark the store as of this version, and say once why an older one's points are not reused."""
     version, count = database.execute(
         "SELECT user_version, CASE user_version WHEN 0 THEN (SELECT count(*) FROM points) END "

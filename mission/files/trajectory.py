@@ -1,12 +1,10 @@
-"""Joint trajectories in CSV, TSV and xlsx files."""
+"""This module reads and writes joint trajectories in CSV, TSV and xlsx files."""
 
 import contextlib
-import csv
 import functools
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,23 +12,23 @@ import numpy as np
 from mission.arm.arm import Arm, check_configuration, get_joint_limits
 from mission.errors import MissionError, SourceLocation, format_count, warn
 from mission.files.task.path_table import INDEX_NAMES, TIME_NAMES
-from mission.formats.output import escape_formula, write_atomically
-from mission.formats.tables.header import SKIP
-from mission.formats.tables.numbers import FallbackUnits, read_numbers
+from mission.formats.tables.header import SKIP, Column
+from mission.formats.tables.numbers import FallbackUnits, RoleKinds, read_numbers
 from mission.formats.tables.table import Table
+from mission.formats.tables.write import write_csv
 from mission.spelling import casefold_label
 from mission.study.results.trajectory import Trajectory
 from mission.study.setup import check_arm
-from mission.units import QuantityKind, UnitError, get_unit_scale
+from mission.units import UnitError, get_unit_scale
 
-_NUMBERED = re.compile(
+_NUMBERED_JOINT = re.compile(
     r"(?:q|j|a|joint|axis|theta|θ|pos|(?:field|joint)?positions?|actualq|関節)(\d+)(?:pos|position)?"
 )
 
 # A ROS message lists the names of its joints, in any order, in one column or in several.
-_NAMES = re.compile(r"(?:field)?(?:joint)?names?(\d*)")
+_NAME_LIST = re.compile(r"(?:field)?(?:joint)?names?(\d*)")
 
-# A value this far beyond a limit [rad or m] is on it, written with fewer digits.
+# A value up to this far beyond a limit [rad or m] is the limit, written with fewer digits.
 _ROUNDING = 1e-4
 
 
@@ -42,38 +40,42 @@ def load_trajectory(
     columns: str | Sequence[str] | None = None,
     sheet: str | None = None,
 ) -> Trajectory:
-    """Read a table with a column for the time and one for each joint of the arm.
+    """Read a joint trajectory from a table with a column for the time and one for each joint.
 
     Args:
         source: A CSV, TSV or xlsx file.
-        arm: Columns have the names of its joints, or are numbered like "q1" or "J1".
-        units: For columns whose header has none, such as "s, deg".
+        arm: The arm. Columns have the names of its joints, or are numbered like "q1" or "J1".
+        units: The units of columns whose header has none, such as "s, deg".
         columns: The names of the columns in order, where the file lacks them; "skip" for others.
-        sheet: Of a workbook that has several.
+        sheet: The sheet to read, if a workbook has several.
+
+    Returns:
+        The times (samples,) [s] and the joint values (samples, joints) [rad or m].
+
+    Raises:
+        MissionError: The table is invalid, its times do not rise, or a joint passes its limits.
     """
     check_arm(arm)
     names = columns.split(",") if isinstance(columns, str) else columns
-    table = Table(Path(source), functools.partial(_role, arm), names, sheet)
-    guessed, listing = not table.named, _listing(table)
-    roles = _listed_joints(table, arm, listing) if listing else _assign_joints(table, arm)
-    kinds: dict[str, QuantityKind | None] = {"time": "time"}
-    kinds |= {role: joint.unit_kind("value") for role, joint in zip(roles, arm.joints, strict=True)}
-    given = FallbackUnits(_by_kind(units), {}, 'give it to "mission evaluate" as "--units {unit}"')
-    numbers = read_numbers(table, kinds, given, list(listing))
-    for row in list(numbers.labels)[1:2]:
+    table = Table(Path(source), functools.partial(_find_role, arm), names, sheet)
+    listed = _read_listed_names(table)
+    roles = _match_listed_joints(table, arm, listed) if listed else _match_joint_columns(table, arm)
+    joint_kinds = (joint.unit_kind("value") for joint in arm.joints)
+    kinds: RoleKinds = {"time": "time", **dict(zip(roles, joint_kinds, strict=True))}
+    hint = 'give it to "mission evaluate" as "--units {unit}"'
+    numbers = read_numbers(table, kinds, FallbackUnits(_index_units(units), {}, hint), list(listed))
+    if len(numbers.labels) > 1:
         problem = "the names of the joints change here. Keep the messages of one arm only."
-        raise table.make_error(problem, int(numbers.lines[row]))
-    t, q = numbers.by_role["time"], np.column_stack([numbers.by_role[role] for role in roles])
-    new = np.append(True, (np.diff(t) != 0) | np.diff(q, axis=0).any(axis=1))
-    t, q, lines = t[new], q[new], numbers.lines[new]
+        raise table.make_error(problem, int(numbers.lines[list(numbers.labels)[1]]))
+    t, q = numbers.by_role["time"], numbers.stack(roles)
+    is_new = np.append(True, (np.diff(t) != 0) | np.diff(q, axis=0).any(axis=1))
+    t, q, lines = t[is_new], q[is_new], numbers.lines[is_new]
     if len(t) < 2:
         raise table.make_error("has one sample. A trajectory needs two or more.")
-    if (np.diff(t) <= 0).any():
-        line = int(lines[np.argmax(np.diff(t) <= 0) + 1])
-        raise table.make_error(
-            "the time does not rise here. Sort the rows, or give more digits.", line
-        )
-    if guessed and (np.diff(q[:, -1]) > 0).all():
+    if (stalls := np.diff(t) <= 0).any():
+        problem = "the time does not rise here. Sort the rows, or give more digits."
+        raise table.make_error(problem, int(lines[stalls.argmax() + 1]))
+    if not table.is_named and (np.diff(q[:, -1]) > 0).all():
         warn("the first column is read as the time, though the last rises too.", table.location)
     lower, upper = get_joint_limits(arm)
     for row in np.flatnonzero(((q < lower - _ROUNDING) | (q > upper + _ROUNDING)).any(axis=1))[:1]:
@@ -81,100 +83,91 @@ def load_trajectory(
     return Trajectory(t, np.clip(q, lower, upper))
 
 
-def _role(arm: Arm, name: str) -> str | None:
-    """Joints have "joint NAME", numbered columns "q0" and so on, and lists of names "names0"."""
+def _find_role(arm: Arm, name: str) -> str | None:
+    """Return a column's role: "time", "joint NAME", a numbered "q0", or "names0" for ROS names."""
     for joint in arm.joint_names:
         if re.fullmatch(f"(?:.*jointstates)?{casefold_label(joint)}(?:pos|position)?", name):
             return f"joint {joint}"
-    if listed := _NAMES.fullmatch(name):
+    if listed := _NAME_LIST.fullmatch(name):
         return f"names{listed[1]}"
-    if numbered := _NUMBERED.fullmatch(name):
+    if numbered := _NUMBERED_JOINT.fullmatch(name):
         return f"q{int(numbered[1])}"
-    timed = re.fullmatch(TIME_NAMES, name)
-    return "time" if timed else SKIP if re.fullmatch(INDEX_NAMES, name) else None
+    is_time = re.fullmatch(TIME_NAMES, name)
+    return "time" if is_time else SKIP if re.fullmatch(INDEX_NAMES, name) else None
 
 
-def _listing(table: Table) -> dict[str, list[str]]:
-    """By the role of a column, the names in its first row; empty unless they go with numbers."""
-    cells = zip(table.columns, table.first_rows[0][1], strict=False)
-    listing = {
+def _read_listed_names(table: Table) -> dict[str, list[str]]:
+    """Return by role the joint names in a ROS log's first row, if each has a numbered column."""
+    listed = {
         str(column.role): re.findall(r"[\w/.-]+", cell)
-        for column, cell in cells
-        if _NAMES.fullmatch(column.role or "")
+        for column, cell in zip(table.columns, table.first_rows[0][1], strict=False)
+        if _NAME_LIST.fullmatch(column.role or "")
     }
-    return listing if sum(map(len, listing.values())) == len(_numbered(table)) > 1 else {}
+    return listed if sum(map(len, listed.values())) == len(_list_numbered_roles(table)) > 1 else {}
 
 
-def _numbered(table: Table) -> list[str]:
-    return [str(each.role) for each in table.columns if re.fullmatch(r"q\d+", each.role or "")]
+def _list_numbered_roles(table: Table) -> list[str]:
+    """Return the roles "q0", "q1" and so on that a table has, in the order of its columns."""
+    return [role for column in table.columns if re.fullmatch(r"q\d+", role := column.role or "")]
 
 
-def _listed_joints(table: Table, arm: Arm, listing: dict[str, list[str]]) -> list[str]:
-    """The role of the column of each joint, by its place among the listed names."""
-    listed = [casefold_label(name) for names in listing.values() for name in names]
-    missing = [name for name in arm.joint_names if casefold_label(name) not in listed]
+def _match_listed_joints(table: Table, arm: Arm, listed: dict[str, list[str]]) -> list[str]:
+    """Return the role of each joint's column, from its position among a ROS log's names."""
+    labels = [casefold_label(name) for names in listed.values() for name in names]
+    missing = [name for name in arm.joint_names if casefold_label(name) not in labels]
     if missing or table.find_column("time") is None:
         raise table.make_error(
             f'lists its joints by name, but has no "{(*missing, "time")[0]}". '
             f'Name the columns in order with --columns, with "{SKIP}" for others.'
         )
-    return [_numbered(table)[listed.index(casefold_label(name))] for name in arm.joint_names]
+    roles = _list_numbered_roles(table)
+    return [roles[labels.index(casefold_label(name))] for name in arm.joint_names]
 
 
-def _assign_joints(table: Table, arm: Arm) -> list[str]:
-    """The role of the column of each joint."""
+def _match_joint_columns(table: Table, arm: Arm) -> list[str]:
+    """Return the role of each joint's column: by name, by number or, without a header, by order."""
     names, count = arm.joint_names, len(arm.joints)
-    named = [f"joint {name}" for name in names]
-    if not table.named and len(table.columns) == count + 1:
-        labelled = zip(table.columns, ("time", *names), ("time", *named), strict=True)
-        table.columns = [replace(each, title=name, role=role) for each, name, role in labelled]
-    roles = [column.role or "" for column in table.columns]
-    if "time" in roles and set(named) <= set(roles):
+    named_roles = [f"joint {name}" for name in names]
+    if not table.is_named and len(table.columns) == count + 1:
+        table.columns = [Column("time", "time"), *map(Column, names, named_roles)]
+    roles = [column.role for column in table.columns]
+    if {"time", *named_roles}.issubset(roles):
         if "q0" in roles and f"q{count}" not in roles and casefold_label(names[0]) == "j1":
-            raise table.make_error(
-                f"counts joints from 0, and {arm.name} from 1. Rename its columns."
-            )
-        return named
-    # Numbers stand for places in the chain only if the arm's own numbers, if any, do too.
-    own = [int(found[-1]) for name in names if (found := re.findall(r"\d+", name))]
-    in_order = len(own) < count or own == sorted(own)
+            problem = f"counts joints from 0, and {arm.name} from 1. Rename its columns."
+            raise table.make_error(problem)
+        return named_roles
+    # Numbers stand for positions in the chain only if the arm's own numbers, if any, do too.
+    numbers = [int(digits[-1]) for name in names if (digits := re.findall(r"\d+", name))]
+    is_in_order = len(numbers) < count or numbers == sorted(numbers)
     for first in (0, 1):
-        wanted = [f"q{first + k}" for k in range(count)]
-        if "time" in roles and in_order and set(_numbered(table)) == set(wanted):
-            return wanted
+        numbered = [f"q{first + k}" for k in range(count)]
+        if "time" in roles and is_in_order and set(_list_numbered_roles(table)) == set(numbered):
+            return numbered
     raise table.make_error(
         f"a trajectory of {arm.name} needs the columns time, {', '.join(names)}. Name the "
-        f'{format_count(len(roles), "column")} in the header, or in order with --columns, with "{SKIP}" '
-        "for others."
+        f"{format_count(len(roles), 'column')} in the header, or in order with --columns, with "
+        f'"{SKIP}" for others.'
     )
 
 
-def _by_kind(given: str | Sequence[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for unit in given.replace(",", " ").split() if isinstance(given, str) else given:
-        before = len(found)
+def _index_units(units: str | Sequence[str]) -> dict[str, str]:
+    """Return units such as "s, deg" by their kind: "time", "angle" or "length"."""
+    by_kind: dict[str, str] = {}
+    for unit in units.replace(",", " ").split() if isinstance(units, str) else units:
+        count = len(by_kind)
         for kind in ("time", "angle", "length"):
             with contextlib.suppress(UnitError):
                 get_unit_scale(unit, kind)
-                found.setdefault(kind, unit)
-        if len(found) == before:
-            raise MissionError(
-                f'"{unit}" cannot be used here. Give one unit each of time, angle and length, '
-                'as in "s, deg, mm".'
-            )
-    return found
+                by_kind.setdefault(kind, unit)
+        if len(by_kind) == count:
+            hint = 'Give one unit each of time, angle and length, as in "s, deg, mm".'
+            raise MissionError(f'"{unit}" cannot be used here. {hint}')
+    return by_kind
 
 
 def write_trajectory(path: Path, arm: Arm, trajectory: Trajectory) -> None:
-    """A CSV file with the time and each joint, and their units in the header."""
-    units = ("m" if joint.type == "prismatic" else "rad" for joint in arm.joints)
-    header = [
-        escape_formula(f"{name} [{unit}]")
-        for name, unit in zip(arm.joint_names, units, strict=True)
-    ]
-    # Without a byte-order mark, spreadsheets misread names that are not ASCII.
-    with write_atomically(path, "utf-8" if "".join(header).isascii() else "utf-8-sig") as file:
-        rows = csv.writer(file, lineterminator="\n")
-        rows.writerow(["time [s]", *header])
-        for time, q in zip(trajectory.t, trajectory.q, strict=True):
-            rows.writerow([f"{time:.15g}", *q.tolist()])
+    """Write a CSV file with a column for the time [s] and one for each joint [rad or m]."""
+    units = {"prismatic": "m", "revolute": "rad"}
+    header = ["time [s]", *(f"{joint.name} [{units[joint.type]}]" for joint in arm.joints)]
+    samples = zip(trajectory.t, trajectory.q, strict=True)
+    write_csv(path, [header], ([f"{time:.15g}", *q.tolist()] for time, q in samples))

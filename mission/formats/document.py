@@ -1,9 +1,9 @@
-"""A parsed file checked against its schema, with errors that name the line."""
+"""This module validates a parsed file against its schema, with errors that name the line."""
 
 import contextlib
 import re
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,14 +18,13 @@ from mission.version import FORMAT
 
 SchemaT = TypeVar("SchemaT", bound=Schema)
 
-# The way from the top of a file to a value: keys and list indices.
+# A key path is the keys and list indices that lead from the top of a file to a value.
 KeyPath = tuple[str | int, ...]
 
+# If a value may have several types, pydantic adds the name of one to the key path of an error.
+_TYPE_NAME = re.compile(r"str|bool|\w+Schema|[\w-]+\[.*\]")
 
-# What pydantic adds to the way to a value that has several forms: the name of a type.
-_FORM = re.compile(r"str|bool|\w+Schema|[\w-]+\[.*\]")
-
-_EXPECTED = {
+_TYPE_MESSAGES = {
     "string_type": "must be one value, not a list or a mapping",
     "list_type": "must be a list, such as [1, 2, 3]",
     "model_type": "must be a mapping of keys to values, such as {key: value}",
@@ -35,10 +34,10 @@ _EXPECTED = {
 
 
 class Document:
-    """The contents of one YAML or JSON file, with its keys in lower case."""
+    """A document holds the `data` of one YAML or JSON file, with its keys in lower case."""
 
     def __init__(self, path: Path, implied: LocatedDict | None = None) -> None:
-        """Read a file or, for one of another kind, take the contents that it implies."""
+        """Read the file, or take the `implied` data for a file that is not YAML or JSON."""
         self.file = str(path)
         if implied is not None:
             self.data: LocatedDict = implied
@@ -46,106 +45,97 @@ class Document:
         data = parse_yaml(read_text(path), self.file)
         if not isinstance(data, LocatedDict):
             fault = "is empty" if data is None else 'has no "key: value" lines'
-            raise MissionError(
-                f'{fault}. "mission init" writes examples.', SourceLocation(self.file, 1)
-            )
+            problem = f'{fault}. "mission init" writes examples.'
+            raise MissionError(problem, SourceLocation(self.file, 1))
         self.data = self._tidied(data, {})
         if str(self.data.get("format", 1)) not in ("1", "1.0"):
-            raise MissionError(
-                f"has format {self.data['format']}, and this release reads format "
-                f"{FORMAT}. Upgrade mission, or correct the number.",
-                self.locate("format"),
-            )
+            problem = f"has format {self.data['format']}, and this release reads format {FORMAT}."
+            hint = "Upgrade mission, or correct the number."
+            raise MissionError(f"{problem} {hint}", self.locate("format"))
 
-    def locate(self, *where: str | int) -> SourceLocation:
-        """The line of a value or, if it is absent, of the nearest thing that would hold it."""
+    def locate(self, *key_path: str | int) -> SourceLocation:
+        """Return the file and line of a value or, if it is absent, of its nearest parent."""
         value: Any = self.data
         line = next(iter(self.data.lines.values()), None)
-        for step in where:
+        for key in key_path:
             try:
-                inner = value[step]
-                line = value.lines.get(step, line) if isinstance(step, str) else value.lines[step]
+                child = value[key]
+                line = value.lines.get(key, line) if isinstance(key, str) else value.lines[key]
             except (AttributeError, LookupError, TypeError):
                 break
-            value = inner
+            value = child
         return line if isinstance(line, SourceLocation) else SourceLocation(self.file, line)
 
-    def resolve_path(self, written: str, *where: str | int) -> Path:
-        """A file that this one names: relative to it, and as Windows would find it too."""
-        plain = written.strip().replace("\\", "/")
-        if plain.startswith("//") or "://" in plain:
-            problem = f'"{written}" is no file on this computer. Copy it here and give its path.'
-            raise MissionError(problem, self.locate(*where))
+    def resolve_path(self, raw: str, *key_path: str | int) -> Path:
+        """Return the existing file that `raw` names, relative to the folder of this document.
+
+        As on Windows, letter case is ignored and a backslash works. Errors point to `key_path`.
+        """
+        relative = raw.strip().replace("\\", "/")
+        if relative.startswith("//") or "://" in relative:
+            problem = f'"{raw}" is no file on this computer. Copy it here and give its path.'
+            raise MissionError(problem, self.locate(*key_path))
         path = Path(self.file).parent
         with contextlib.suppress(OSError, ValueError):
-            for part in Path(plain).parts:
-                others = () if (path / part).exists() else sorted(path.iterdir())
-                alike = (each for each in others if each.name.casefold() == part.casefold())
-                path = next(alike, path / part)
+            for part in Path(relative).parts:
+                children = () if (path / part).exists() else sorted(path.iterdir())
+                matches = (child for child in children if child.name.casefold() == part.casefold())
+                path = next(matches, path / part)
             if path.is_file():
                 return path
-        problem = f'there is no file "{written}". Give its path from the folder of this file.'
-        raise MissionError(problem, self.locate(*where))
+        problem = f'there is no file "{raw}". Give its path from the folder of this file.'
+        raise MissionError(problem, self.locate(*key_path))
 
     @contextlib.contextmanager
-    def locate_errors(self, where: KeyPath, subject: str = "") -> Iterator[None]:
-        """Give errors from inside the block this place, and errors about units this subject."""
+    def locate_errors(self, key_path: KeyPath, field_name: str = "") -> Iterator[None]:
+        """Add the line of `key_path` to errors from the block, and `field_name` to a UnitError."""
         try:
             yield
         except UnitError as error:
-            raise error.name_field(subject, self.locate(*where)) from None
+            raise error.name_field(field_name, self.locate(*key_path)) from None
         except MissionError as error:
-            raise MissionError(error.problem, error.place or self.locate(*where)) from None
+            raise MissionError(error.problem, error.place or self.locate(*key_path)) from None
 
     def validate(self, schema: type[SchemaT]) -> SchemaT:
+        """Return the data as an instance of `schema`, or raise MissionError for the main fault."""
         try:
             return schema.model_validate(self.data)
         except ValidationError as error:
-            faults = error.errors(include_url=False)
-        # A misspelt key also leaves the right one missing, and the spelling is the cause.
-        # Of the forms that a value may take, the one that got furthest is the one that was meant.
-        fault = min(
-            faults,
-            key=lambda each: (
-                each["type"] != "extra_forbidden",
-                each["type"].endswith("_type") and bool(_FORM.fullmatch(str(each["loc"][-1]))),
-                each["loc"][-1] == "str",
-            ),
-        )
-        where = tuple(step for step in fault["loc"] if not _FORM.fullmatch(str(step)))
-        raise MissionError(_worded(dict(fault), where, schema), self.locate(*where))
+            fault = min(error.errors(include_url=False), key=_rank_fault)
+        key_path = tuple(key for key in fault["loc"] if not _TYPE_NAME.fullmatch(str(key)))
+        raise MissionError(_format_fault(fault, key_path, schema), self.locate(*key_path))
 
     def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
-        """A copy with keys in lower case. A key with nothing after it is refused."""
+        """Return a copy with keys in lower case. Raise MissionError if a key has no value.
+
+        `seen` holds finished copies, which aliases share. `verbatim` keeps one mapping's keys.
+        """
         if not isinstance(value, LocatedDict | LocatedList):
             return value
         if id(value) in seen:
             return seen[id(value)]
-        tidy: Any = type(value)()
+        copied: Any = type(value)()
         if isinstance(value, LocatedList):
-            tidy.lines = value.lines
-            tidy += [self._tidied(each, seen) for each in value]
+            copied.lines = value.lines
+            copied += [self._tidied(item, seen) for item in value]
         else:
-            for written, each in value.items():
-                key = "_".join(written.casefold().replace("-", " ").split())
-                line: Any = value.lines[written]
-                if verbatim:
-                    key = written
-                if key in tidy:
-                    raise MissionError(
-                        format_duplicate_key(written, tidy.lines[key]),
-                        SourceLocation(self.file, line),
-                    )
-                if each is None and key not in ("name", "description", "limits"):
-                    raise MissionError(_no_value(written), SourceLocation(self.file, line))
-                if each is not None:
-                    tidy[key] = self._tidied(each, seen, verbatim=key == "xacro_args")
-                    tidy.lines[key] = line
-        seen[id(value)] = tidy
-        return tidy
+            for raw, item in value.items():
+                key = raw if verbatim else "_".join(raw.casefold().replace("-", " ").split())
+                line: Any = value.lines[raw]
+                if key in copied:
+                    problem = format_duplicate_key(raw, copied.lines[key])
+                    raise MissionError(problem, SourceLocation(self.file, line))
+                if item is not None:
+                    copied[key] = self._tidied(item, seen, verbatim=key == "xacro_args")
+                    copied.lines[key] = line
+                elif key not in ("name", "description", "limits"):
+                    raise MissionError(_format_empty_key(raw), SourceLocation(self.file, line))
+        seen[id(value)] = copied
+        return copied
 
 
-def _no_value(key: str) -> str:
+def _format_empty_key(key: str) -> str:
+    """Return the message for a key without a value, which often comes from a typing error."""
     if key[:1].isdigit():
         return f'a comma stands before "{key}". Write decimals with a point, as in 0.5.'
     if ":" in key:
@@ -153,45 +143,48 @@ def _no_value(key: str) -> str:
     return f'the key "{key}" has no value. Give it one, indent what belongs to it, or remove it.'
 
 
-def _worded(fault: dict[str, Any], where: KeyPath, schema: type[Schema]) -> str:
-    kind, last = fault["type"], where[-1]
+def _rank_fault(fault: Mapping[str, Any]) -> tuple[bool, bool, bool]:
+    """Return a sort key that puts first the validation error that most likely is the cause."""
+    # A misspelt key also leaves the right one missing, and the spelling is the cause.
+    # Of the types that a value may have, the one that got furthest is the one that was meant.
+    kind, last = fault["type"], str(fault["loc"][-1])
+    is_other_type = kind.endswith("_type") and bool(_TYPE_NAME.fullmatch(last))
+    return kind != "extra_forbidden", is_other_type, last == "str"
+
+
+def _format_fault(fault: Mapping[str, Any], key_path: KeyPath, schema: type[Schema]) -> str:
+    """Return the message for one of pydantic's validation errors."""
+    kind, raw, last, name = fault["type"], fault["input"], key_path[-1], _name_value(key_path)
     if kind == "extra_forbidden":
-        return f'unknown key "{last}". {suggest_name(str(last), _keys_at(schema, where[:-1]))}'
+        for key in key_path[:-1]:
+            if isinstance(key, str):
+                schema = next(_find_schemas(schema.model_fields[key].annotation))
+        return f'unknown key "{last}". {suggest_name(str(last), schema.model_fields)}'
     if kind == "missing":
-        return f'{_named(where[:-1])} lacks the key "{last}". Add it.'
-    if kind in ("too_short", "too_long"):
-        wanted = fault["ctx"].get("min_length") or fault["ctx"]["max_length"]
-        if wanted == 1:
-            return f"{_named(where)} is empty. Fill it in or remove it."
-        return (
-            f"{_named(where)} needs {wanted} values and has {len(fault['input'])}. "
-            "Put commas between values, and points in decimals."
-        )
+        return f'{_name_value(key_path[:-1])} lacks the key "{last}". Add it.'
     if kind == "literal_error":
-        valid = fault["ctx"]["expected"].split("'")[1::2]
-        given = str(fault["input"])
-        return f'{_named(where)} cannot be "{given}". {suggest_name(given, valid)}'
-    if fault["input"] is None:
-        return f"{_named(where)} is empty. Fill it in or remove it."
-    return f"{_named(where)} {_EXPECTED.get(kind, 'is wrong: ' + fault['msg'])}."
+        choices = fault["ctx"]["expected"].split("'")[1::2]
+        return f'{name} cannot be "{raw}". {suggest_name(str(raw), choices)}'
+    if raw is None or (kind == "too_short" and fault["ctx"]["min_length"] == 1):
+        return f"{name} is empty. Fill it in or remove it."
+    if kind in ("too_short", "too_long"):
+        length = fault["ctx"].get("min_length") or fault["ctx"]["max_length"]
+        hint = "Put commas between values, and points in decimals."
+        return f"{name} needs {length} values and has {len(raw)}. {hint}"
+    return f"{name} {_TYPE_MESSAGES.get(kind, 'is wrong: ' + fault['msg'])}."
 
 
-def _named(where: KeyPath) -> str:
-    if not where:
+def _name_value(key_path: KeyPath) -> str:
+    """Return what a message calls the value at a key path, such as 'item 2 of "phases"'."""
+    if not key_path:
         return "the file"
-    last = where[-1]
-    return f"item {last + 1} of {_named(where[:-1])}" if isinstance(last, int) else f'"{last}"'
+    key = key_path[-1]
+    return f"item {key + 1} of {_name_value(key_path[:-1])}" if isinstance(key, int) else f'"{key}"'
 
 
-def _keys_at(schema: type[Schema], where: KeyPath) -> list[str]:
-    for step in where:
-        if isinstance(step, str):
-            schema = next(_schemas_in(schema.model_fields[step].annotation))
-    return list(schema.model_fields)
-
-
-def _schemas_in(annotation: Any) -> Iterator[type[Schema]]:
+def _find_schemas(annotation: Any) -> Iterator[type[Schema]]:
+    """Yield the schema classes that a type annotation contains."""
     if isinstance(annotation, type) and issubclass(annotation, Schema):
         yield annotation
     for argument in typing.get_args(annotation):
-        yield from _schemas_in(argument)
+        yield from _find_schemas(argument)

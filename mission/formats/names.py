@@ -1,4 +1,4 @@
-"""Free text and names in the safety files, and finding a thing by its name."""
+"""This module normalizes free text and names in safety files, and finds items by name."""
 
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -10,39 +10,39 @@ from mission.spelling import casefold_name, normalize_text
 T = TypeVar("T")
 
 
-def _prose(value: Any) -> Any:
-    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+def _join_lines(value: Any) -> Any:
+    """Return text, or a list of lines, as one normalized text. Leave any other value as it is."""
+    if isinstance(value, list) and all(isinstance(line, str) for line in value):
         value = "\n".join(map(normalize_text, value))
     return normalize_text(value) if isinstance(value, str) else value
 
 
-def _name(value: Any) -> Any:
+def _normalize_name_spacing(value: Any) -> Any:
     return " ".join(normalize_text(value).split()) if isinstance(value, str) else value
 
 
-# Text, or a list of its lines.
-FreeText = Annotated[str, BeforeValidator(_prose, json_schema_input_type=str | list[str])]
-Name = Annotated[str, BeforeValidator(_name)]
+FreeText = Annotated[str, BeforeValidator(_join_lines, json_schema_input_type=str | list[str])]
+Name = Annotated[str, BeforeValidator(_normalize_name_spacing)]
 
 
 class NameIndex(Generic[T]):
-    """Things of one kind, whose names differ in more than letter case and spacing."""
+    """A name index finds items by name, in any case and spacing. Errors call an item `noun`."""
 
     def __init__(self, noun: str) -> None:
         self._noun = noun
-        self._known: dict[str, tuple[str, T]] = {}
+        self._items: dict[str, tuple[str, T]] = {}
 
-    def add(self, name: str, thing: T, place: SourceLocation) -> None:
+    def add(self, name: str, item: T, location: SourceLocation) -> None:
+        """Store an item. Raise MissionError at `location` if its name is empty or in use."""
         if not name:
-            raise MissionError(f"this {self._noun} has an empty name. Give it one.", place)
-        if casefold_name(name) in self._known:
-            raise MissionError(f'the {self._noun} "{name}" is given twice. Rename one.', place)
-        self._known[casefold_name(name)] = name, thing
+            raise MissionError(f"this {self._noun} has an empty name. Give it one.", location)
+        if casefold_name(name) in self._items:
+            raise MissionError(f'the {self._noun} "{name}" is given twice. Rename one.', location)
+        self._items[casefold_name(name)] = name, item
 
-    def find(self, name: str, place: SourceLocation) -> T:
-        if casefold_name(name) not in self._known:
-            valid = (each for each, _ in self._known.values())
-            raise MissionError(
-                f'there is no {self._noun} "{name}". {suggest_name(name, valid)}', place
-            )
-        return self._known[casefold_name(name)][1]
+    def find(self, name: str, location: SourceLocation) -> T:
+        """Return the item with this name. Raise MissionError at `location` if there is none."""
+        if casefold_name(name) not in self._items:
+            hint = suggest_name(name, (known_name for known_name, _ in self._items.values()))
+            raise MissionError(f'there is no {self._noun} "{name}". {hint}', location)
+        return self._items[casefold_name(name)][1]

@@ -1,7 +1,4 @@
-"""Writing files so that none is ever left half written.
-
-The files that a command has read, so that none of its outputs replaces one.
-"""
+"""This module writes files so that none is left half written and no input is overwritten."""
 
 import contextlib
 import io
@@ -15,10 +12,12 @@ from typing import BinaryIO, TextIO
 
 from mission.errors import MissionError, SourceLocation
 
+_INPUT_PATHS: ContextVar[set[str]] = ContextVar("input_paths")
+
 
 @contextlib.contextmanager
 def write_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """A text file to write that takes the place of `path` only once it is whole."""
+    """Yield a text file that replaces `path` only if the block ends without an error."""
     with write_bytes_atomically(path) as file:
         text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
         yield text
@@ -27,7 +26,7 @@ def write_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
 
 @contextlib.contextmanager
 def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
-    """The same for bytes."""
+    """Yield a binary file that replaces `path` only if the block ends without an error."""
     check_not_input(path)
     try:
         if _is_device(path):
@@ -35,17 +34,17 @@ def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
                 yield file
             return
         target = Path(os.path.realpath(path))
-        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        temporary = target.with_name(f".{uuid.uuid4().hex}.part")
         try:
-            with draft.open("xb") as file:
+            with temporary.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         problem = f"cannot be written: {error.strerror}. Choose another path."
         raise MissionError(problem, SourceLocation(str(path))) from None
@@ -54,49 +53,41 @@ def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
 def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
     """Raise MissionError if `path` cannot take a file, or is an input or one of `others`."""
     check_not_input(path, others)
-    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (these never raise)
+    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (These never raise.)
         fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
     elif _is_device(path) or os.access(Path(os.path.realpath(path)).parent, os.W_OK):
         return
     else:
         fault = "its folder is read-only"
-    raise MissionError(
-        f"cannot be written: {fault}. Choose another path.", SourceLocation(str(path))
-    )
+    problem = f"cannot be written: {fault}. Choose another path."
+    raise MissionError(problem, SourceLocation(str(path)))
 
 
 def _is_device(path: Path) -> bool:
-    """Or a pipe. Those are written to, and must not be replaced."""
+    """Return True for a device or pipe, such as /dev/stdout, which must be written in place."""
     return os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
-
-
-def escape_formula(cell: str) -> str:
-    """A CSV cell that no spreadsheet takes for a formula."""
-    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
-
-
-_READ: ContextVar[set[str]] = ContextVar("read")
 
 
 @contextlib.contextmanager
 def protect_inputs() -> Iterator[None]:
-    """In this block, a file that was read is not written."""
-    token = _READ.set(set())
+    """Record the files that the block reads, so that it cannot overwrite any of them."""
+    token = _INPUT_PATHS.set(set())
     try:
         yield
     finally:
-        _READ.reset(token)
+        _INPUT_PATHS.reset(token)
 
 
 def register_input(path: Path) -> None:
-    if os.path.isfile(path):  # noqa: PTH113  (this never raises)
-        _READ.get(set()).add(os.path.realpath(path))
+    """Record that a file is read, if a `protect_inputs` block is active."""
+    if os.path.isfile(path):  # noqa: PTH113  (This never raises.)
+        _INPUT_PATHS.get(set()).add(os.path.realpath(path))
 
 
 def check_not_input(path: Path, others: Iterable[str | Path] = ()) -> None:
     """Raise MissionError if writing `path` would replace an input file or one of `others`."""
-    for other in (*_READ.get(set()), *others):
+    for protected in (*_INPUT_PATHS.get(set()), *others):
         with contextlib.suppress(OSError):  # An output need not exist yet.
-            if os.path.realpath(path) == os.path.realpath(other) or path.samefile(other):
+            if os.path.realpath(path) == os.path.realpath(protected) or path.samefile(protected):
                 problem = "is also an input or another output of this run. Choose another path."
                 raise MissionError(problem, SourceLocation(str(path)))

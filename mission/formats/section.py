@@ -1,14 +1,21 @@
 """This module reads the values of a file in SI, and names the line of one that is wrong."""
 
+import functools
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeVar
 
 from mission import units
-from mission.errors import MissionError, SourceLocation
+from mission.errors import MissionError, SourceLocation, warn
 from mission.formats.document import Document, KeyPath
+from mission.formats.schema_base import Schema
 
 T = TypeVar("T")
+
+Key = str | int
+CoordinateKind = Literal["length", "angle"]
 
 
 @dataclass(frozen=True)
@@ -16,35 +23,63 @@ class Section:
     """A section is one mapping of a file. Its `read_` methods take a key and return a value in SI.
 
     `entries` are the validated values, still as text, that stand at `key_path` in the document.
-    Errors name `owner`, such as a hazard, as the thing that the values belong to.
+    `owner`, such as a hazard or a joint, is what errors say that they belong to. All sections of
+    a file share its `default_units` by kind of quantity, those for lengths and angles again as
+    `coordinate_units`, and the list of the `angles` read so far.
     """
 
     document: Document
-    entries: Mapping[str, Any]
+    entries: Mapping[Any, Any]
     key_path: KeyPath = ()
     owner: str | None = None
+    default_units: Mapping[str, str] = field(default_factory=dict)
+    coordinate_units: units.DefaultUnits = field(default_factory=units.DefaultUnits)
+    angles: list[tuple[str, KeyPath]] = field(default_factory=list)
 
-    def __contains__(self, key: str) -> bool:
+    @classmethod
+    def from_document(cls, document: Document, schema: type[Schema]) -> "Section":
+        """Validate a document and return its top section, with the units that it declares."""
+        top = cls(document, document.validate(schema).model_dump(exclude_none=True))
+        declared = top.read_units()
+        coordinate_units = units.DefaultUnits(declared.get("length"), declared.get("angle"))
+        return replace(top, default_units=declared, coordinate_units=coordinate_units)
+
+    def __contains__(self, key: Key) -> bool:
         return self.entries.get(key) is not None
 
-    def get_section(self, key: str) -> "Section":
-        """Return the mapping under `key`."""
-        key_path = (*self.key_path, key)
-        return replace(self, entries=self.entries[key], key_path=key_path, owner=self.owner or key)
+    def get(self, key: Key, default: Any = None) -> Any:
+        """Return the value under `key` without parsing it, or `default` if the key is absent."""
+        return self.entries.get(key, default)
 
-    def list_sections(self, key: str, limit: int) -> list["Section"]:
+    def get_section(self, key: Key, owner: str | None = None, shorthand: str = "") -> "Section":
+        """Return the mapping under `key`, which is empty if absent. A list is keyed by index.
+
+        With `shorthand`, a value that is no mapping stands for the mapping {shorthand: value}.
+        """
+        entries, key_path = self.entries.get(key, {}), (*self.key_path, key)
+        if not isinstance(entries, dict):
+            entries = {shorthand: entries} if shorthand else dict(enumerate(entries))
+        shared = self.default_units, self.coordinate_units, self.angles
+        return Section(self.document, entries, key_path, owner or self.owner or str(key), *shared)
+
+    def list_sections(self, key: str, limit: float = math.inf) -> list["Section"]:
         """Return the mappings in the list under `key`, which may have `limit` items at most."""
         items = self.entries.get(key, [])
         if len(items) > limit:
             raise self.make_error(key, f"has more than the limit of {limit:,} items. Split it.")
+        key_path, owner = (*self.key_path, key), self.owner
         return [
-            Section(self.document, item, (*self.key_path, key, n), self.owner or item.get("name"))
+            replace(self, entries=item, key_path=(*key_path, n), owner=owner or item.get("name"))
             for n, item in enumerate(items)
         ]
 
-    def locate(self, *keys: str) -> SourceLocation:
+    def locate(self, *keys: Key) -> SourceLocation:
         """Return the file and line of a key, or of the section itself."""
         return self.document.locate(*self.key_path, *keys)
+
+    def locate_errors(self, *keys: Key, field_name: str = "") -> AbstractContextManager[None]:
+        """Add the line of a key to errors from the block, and `field_name` to a UnitError."""
+        return self.document.locate_errors((*self.key_path, *keys), field_name)
 
     def make_error(self, key: str, predicate: str) -> MissionError:
         """Return the error whose sentence is the name of a key followed by `predicate`."""
@@ -56,14 +91,17 @@ class Section:
             if key in self and partner not in self:
                 raise self.make_error(partner, f'is missing, and "{key}" needs it. Add it.')
 
-    def read(self, key: str, parse: Callable[[Any], T]) -> T:
-        """Return the value under `key` as `parse` converts it, with its line in any error."""
-        with self.document.locate_errors((*self.key_path, key), self._name_field(key)):
-            return parse(self.entries[key])
+    def read(self, key: Key, parse: Callable[[Any], T], field_name: str = "", raw: Any = None) -> T:
+        """Return the value under `key` as `parse` converts it, with its line in any error.
 
-    def read_optional(self, key: str, parse: Callable[[Any], T]) -> T | None:
+        `field_name` replaces the key in errors. `raw` is one part of the value, to read only that.
+        """
+        with self.locate_errors(key, field_name=field_name or self._name_field(key)):
+            return parse(self.entries[key] if raw is None else raw)
+
+    def read_optional(self, key: str, parse: Callable[[Any], T], field_name: str = "") -> T | None:
         """Return the parsed value under `key`, or None if the key is absent."""
-        return self.read(key, parse) if key in self else None
+        return self.read(key, parse, field_name) if key in self else None
 
     def read_number(self, key: str, low: float = 0, high: float = 1e9) -> float:
         """Return a plain number from `low` to `high`. An absent one counts as `low`."""
@@ -84,36 +122,70 @@ class Section:
 
     def read_rate(self, key: str) -> float:
         """Return a rate [1/s], which must carry its unit."""
-        return self._check_range(
-            key, self.read(key, units.parse_rate), 0, units.MAX_RATE, " a second"
-        )
+        rate = self.read(key, units.parse_rate)
+        return self._check_range(key, rate, 0, units.MAX_RATE, " a second")
 
     def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
         """Return one quantity or a list of them as a tuple. None of them may be negative."""
-
-        def parse(raw: str | list[str]) -> list[float]:
-            return [
-                units.parse_quantity(text, kind)
-                for text in ([raw] if isinstance(raw, str) else raw)
-            ]
-
-        sizes = self.read(key, parse)
+        raw = self.entries[key]
+        texts = [raw] if isinstance(raw, str) else raw
+        sizes = tuple(self.read_quantity(key, kind, raw=text) for text in texts)
         if min(sizes) < 0:
             raise self.make_error(key, "is negative. It must be zero or more.")
-        return tuple(sizes)
+        return sizes
 
     def read_length(self, key: str) -> float:
         """Return a length [m] that cannot be negative. An absent one counts as zero."""
         return self.read_sizes(key, "length")[0] if key in self else 0.0
 
-    def _name_field(self, key: str) -> str:
+    def read_units(self) -> Mapping[str, str]:
+        """Return the units under the key "units" by kind of quantity, after checking them."""
+        declared = self.get_section("units")
+        for kind in declared.entries:
+            declared.read(kind, functools.partial(units.get_unit_scale, kind=kind), '"units"')
+        return declared.entries
+
+    def read_quantity(
+        self, key: str, kind: units.QuantityKind, field_name: str = "", raw: Any = None
+    ) -> float:
+        """Return a quantity of this kind in SI. A bare number has the file's default unit."""
+        unit = self.default_units.get(kind)
+        return self.read(key, lambda text: units.parse_quantity(text, kind, unit), field_name, raw)
+
+    def read_coordinate(
+        self, key: Key, kind: CoordinateKind, field_name: str, raw: Any = None
+    ) -> float:
+        """Return a length [m] or an angle [rad], and note an angle for `warn_of_suspect_angles`."""
+        raw = self.entries[key] if raw is None else raw
+        if kind == "angle":
+            self.angles.append((raw, (*self.key_path, key)))
+        try:  # This is faster than `locate_errors`, and a file may have many coordinates.
+            return units.parse_coordinate(raw, kind, self.coordinate_units)
+        except units.UnitError as error:
+            raise error.name_field(field_name, self.locate(key)) from None
+
+    def read_dimension(self, key: Key, field_name: str, raw: Any = None) -> float:
+        """Return a radius, an edge or a distance [m]. Raise MissionError if it is negative."""
+        size = self.read_coordinate(key, "length", field_name, raw)
+        if size < 0:
+            raise MissionError(f"{field_name} must not be negative.", self.locate(key))
+        return size
+
+    def warn_of_suspect_angles(self) -> None:
+        """Warn if the angles read so far look like radians in a file in degrees, or the reverse."""
+        texts = [raw for raw, _ in self.angles]
+        if suspect := units.find_suspect_angle(texts, self.coordinate_units):
+            warn(suspect[1], self.document.locate(*self.angles[suspect[0]][1]))
+
+    def _name_field(self, key: Key) -> str:
+        """Return what an error calls the value under `key`, such as '"rate" of "door"'."""
         return f'"{key}" of "{self.owner}"' if self.owner else f'"{key}"'
 
     def _check_range(
         self, key: str, value: float, low: float, high: float, hint: str = ""
     ) -> float:
+        """Return `value`, or raise MissionError if it is not from `low` to `high`."""
         if not low <= value <= high:
-            raise self.make_error(
-                key, f"must be from {low:,.10g} to {high:,.10g}{hint}, not {value:g}."
-            )
+            predicate = f"must be from {low:,.10g} to {high:,.10g}{hint}, not {value:g}."
+            raise self.make_error(key, predicate)
         return value

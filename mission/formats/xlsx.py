@@ -1,4 +1,4 @@
-"""Opening and saving xlsx files. Text stays text in both directions."""
+"""This module opens and saves xlsx workbooks. Text never becomes a formula."""
 
 import contextlib
 import io
@@ -12,42 +12,41 @@ from typing import Any
 from mission.errors import MissionError, SourceLocation
 from mission.formats.output import register_input, write_bytes_atomically
 
-MAX_UNPACKED = 512 * 2**20
+MAX_BYTES = 512 * 2**20  # This limits the unpacked size.
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @contextlib.contextmanager
-def open_workbook(
-    path: Path, formulas: bool = False, max_bytes: int = MAX_UNPACKED
-) -> Iterator[Any]:
-    """A read-only workbook of openpyxl. Its sheets are parsed as the block reads their rows.
+def open_workbook(path: Path, formulas: bool = False, max_bytes: int = MAX_BYTES) -> Iterator[Any]:
+    """Yield a read-only openpyxl workbook, whose sheets are parsed as the block reads their rows.
 
     A formula reads as the value last saved for it or, with `formulas`, as its text.
     """
     import openpyxl
 
-    place = SourceLocation(str(path))
+    location = SourceLocation(str(path))
     register_input(path)
     try:
         with path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
-            if sum(each.file_size for each in zipfile.ZipFile(file).infolist()) > max_bytes:
+            warnings.filterwarnings("ignore", module="openpyxl")  # It warns of styles, for example.
+            if sum(member.file_size for member in zipfile.ZipFile(file).infolist()) > max_bytes:
                 problem = f"unpacks to more than the limit of {max_bytes >> 20} MiB."
-                raise MissionError(problem, place)
-            book = openpyxl.load_workbook(
+                raise MissionError(problem, location)
+            workbook = openpyxl.load_workbook(
                 file, read_only=True, data_only=not formulas, keep_links=False
             )
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs state a smaller size than they write
-            yield book
+            for sheet in workbook.worksheets:
+                sheet.reset_dimensions()  # Some programs state a smaller size than they write.
+            yield workbook
     except MissionError:
         raise
-    except Exception as error:  # a damaged file fails in any of zipfile's and openpyxl's ways
+    except Exception as error:  # A damaged file can make zipfile and openpyxl raise anything.
         if isinstance(error, OSError) and error.strerror:
-            raise MissionError(f"cannot be read: {error.strerror}.", place) from None
+            raise MissionError(f"cannot be read: {error.strerror}.", location) from None
         problem = "is damaged, has a password, or is no xlsx workbook. Save it again as xlsx."
-        raise MissionError(problem, place) from error
+        raise MissionError(problem, location) from error
 
 
 def set_cell(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
@@ -56,12 +55,13 @@ def set_cell(sheet: Any, row: int, column: int, value: str | float | None) -> An
         return sheet.cell(row, column, value)
     cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value))
     cell.data_type = "s"
-    cell.quotePrefix = value[:1] in ("=", "+", "-", "@")
+    cell.quotePrefix = value[:1] in FORMULA_STARTS
     return cell
 
 
-def save_workbook(book: Any, path: Path) -> None:
+def save_workbook(workbook: Any, path: Path) -> None:
+    """Write an openpyxl workbook to `path` atomically."""
     packed = io.BytesIO()
-    book.save(packed)
+    workbook.save(packed)
     with write_bytes_atomically(path) as file:
         file.write(packed.getvalue())

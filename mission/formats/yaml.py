@@ -1,7 +1,6 @@
-"""YAML or JSON as mappings, lists and text that know their lines.
+"""This module parses YAML or JSON into mappings, lists and text that know their lines.
 
-Scalars stay text, so "1e-6", "no" and "010" mean what the key that holds them says. Tags are never
-acted on.
+Scalars stay text, so "1e-6", "no" and "010" mean what their key says. Tags are ignored.
 """
 
 from collections.abc import Iterator
@@ -13,130 +12,134 @@ from ruamel.yaml.error import YAMLError
 from mission.errors import MissionError, SourceLocation
 
 MAX_DEPTH = 20
-MAX_VALUES = 500_000  # with aliases written out
+MAX_VALUES = 500_000  # This counts the values with every alias expanded.
 
-# The compiled parser lacks a few corners of YAML 1.2. Text up to this long gets a second reading.
-_SECOND_READING = 100_000
+# The compiled parser lacks parts of YAML 1.2. The slow Python one retries text up to this length.
+_MAX_RETRY_LENGTH = 100_000
 
 
 class LocatedDict(dict[str, Any]):
-    """A mapping with the line of each key, or its place if that is in another file."""
+    """A located dict knows the line of each key, or its location if that is in another file."""
 
-    def __init__(self) -> None:
-        self.lines: dict[str, int | SourceLocation] = {}
+    def __init__(self, values: Any = (), location: SourceLocation | None = None) -> None:
+        super().__init__(values)
+        self.lines: dict[str, int | SourceLocation] = {key: location for key in self if location}
 
 
 class LocatedList(list[Any]):
-    """A list with the line of each item."""
+    """A located list knows the line of each item, or its location if that is in another file."""
 
     def __init__(self) -> None:
         self.lines: list[int | SourceLocation] = []
 
 
 def parse_yaml(text: str, file: str) -> Any:
-    """The one document in `text`; None if it has none."""
+    """Return the one document in YAML or JSON text, or None if the text is empty."""
     try:
         try:
-            return _Builder(YAML(typ="safe").parse(text), file).document()
+            return _YamlBuilder(YAML(typ="safe").parse(text), file).read_document()
         except YAMLError:
-            if len(text) > _SECOND_READING:
+            if len(text) > _MAX_RETRY_LENGTH:
                 raise
-            return _Builder(YAML(typ="safe", pure=True).parse(text), file).document()
+            return _YamlBuilder(YAML(typ="safe", pure=True).parse(text), file).read_document()
     except YAMLError as error:
-        raise _syntax_error(error, text, file) from None
-    except AssertionError:  # how the parser refuses a %YAML version that it does not know
-        raise MissionError(
-            "this is not YAML 1.2. Remove the %YAML line.", SourceLocation(file, 1)
-        ) from None
+        raise _make_syntax_error(error, text, file) from None
+    except AssertionError:  # This is how the parser refuses a %YAML version that it does not know.
+        problem = "this is not YAML 1.2. Remove the %YAML line."
+        raise MissionError(problem, SourceLocation(file, 1)) from None
 
 
-def _syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
-    mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
+def _make_syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
+    """Return the parser's error as a MissionError with its line and a hint."""
+    mark, context = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     line = (mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))) + 1
     problem = getattr(error, "problem", None) or getattr(error, "reason", "it cannot be read")
-    mend = "Check the indentation, brackets and quotes"
+    hint = "Check the indentation, brackets and quotes"
     if "\\t" in problem:
-        mend = "Use spaces in place of tabs"
-    elif opened and opened.line + 1 < line:
-        mend += f" from line {opened.line + 1} on"
-    return MissionError(f"this is not valid YAML: {problem}. {mend}.", SourceLocation(file, line))
+        hint = "Use spaces in place of tabs"
+    elif context and context.line + 1 < line:
+        hint += f" from line {context.line + 1} on"
+    return MissionError(f"this is not valid YAML: {problem}. {hint}.", SourceLocation(file, line))
 
 
-def _scalar(event: Any) -> str | None:
-    text: str = event.value
-    if event.style:  # JSON writes some characters as two escapes
-        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    return None if text in ("", "~", "null", "Null", "NULL") else text
+class _YamlBuilder:
+    """The builder turns the parser's stream of events into located dicts, lists and text."""
 
-
-class _Builder:
     def __init__(self, stream: Iterator[Any], file: str) -> None:
         self._stream, self._file = stream, file
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
+        self._anchors: dict[str, tuple[Any, int]] = {}  # Each has its value and count of values.
+        self._count = 0
 
-    def document(self) -> Any:
-        found = None
+    def read_document(self) -> Any:
+        """Return the one document that is not empty, or None. Raise MissionError for a second."""
+        document = None
         for event in self._stream:
-            if isinstance(event, events.NodeEvent):
-                value = self._value(event, 0)
-                if found is not None and value is not None:
-                    raise self._error('a second document starts here. Remove the "---".', event)
-                found = found if value is None else value
-        return found
+            value = self._read_value(event, 0) if isinstance(event, events.NodeEvent) else None
+            if document is not None and value is not None:
+                raise self._make_error('a second document starts here. Remove the "---".', event)
+            document = document if value is None else value
+        return document
 
-    def _value(self, event: Any, depth: int) -> Any:
-        before = self._values
-        self._values += 1
+    def _read_value(self, event: Any, depth: int) -> Any:
+        """Return the value that starts with `event`, inside `depth` lists and mappings."""
+        count_before = self._count
+        self._count += 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
-                raise self._error(f"*{event.anchor} has no &{event.anchor} before it.", event)
+                raise self._make_error(f"*{event.anchor} has no &{event.anchor} before it.", event)
             value, size = self._anchors[event.anchor]
-            self._values += size
+            self._count += size
+        elif isinstance(event, events.ScalarEvent) and event.style:
+            # The text is quoted, and JSON writes some characters as a pair of escapes.
+            value = event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         elif isinstance(event, events.ScalarEvent):
-            value = _scalar(event)
+            value = None if event.value in ("", "~", "null", "Null", "NULL") else event.value
         elif depth >= MAX_DEPTH:
-            raise self._error(f"this is nested deeper than the limit of {MAX_DEPTH}.", event)
+            raise self._make_error(f"this is nested deeper than the limit of {MAX_DEPTH}.", event)
         elif isinstance(event, events.SequenceStartEvent):
-            value = self._items(depth + 1)
+            value = self._read_list(depth + 1)
         else:
-            value = self._mapping(depth + 1)
-        if self._values > MAX_VALUES:
+            value = self._read_mapping(depth + 1)
+        if self._count > MAX_VALUES:
             limit = f"the limit of {MAX_VALUES:,} values, with aliases written out"
-            raise self._error(f"the file passes {limit}. Split it.", event)
+            raise self._make_error(f"the file passes {limit}. Split it.", event)
         if event.anchor and not isinstance(event, events.AliasEvent):
-            self._anchors[event.anchor] = value, self._values - before
+            self._anchors[event.anchor] = value, self._count - count_before
         return value
 
-    def _items(self, depth: int) -> LocatedList:
+    def _read_list(self, depth: int) -> LocatedList:
+        """Return the list that has just started, and consume its events."""
         items = LocatedList()
         while not isinstance(event := next(self._stream), events.SequenceEndEvent):
             items.lines.append(event.start_mark.line + 1)
-            items.append(self._value(event, depth))
+            items.append(self._read_value(event, depth))
         return items
 
-    def _mapping(self, depth: int) -> LocatedDict:
+    def _read_mapping(self, depth: int) -> LocatedDict:
+        """Return the mapping that has just started, with the keys that "<<" merges into it."""
         mapping, merged = LocatedDict(), []
         while not isinstance(event := next(self._stream), events.MappingEndEvent):
-            key, value = self._value(event, depth), self._value(next(self._stream), depth)
+            key, value = self._read_value(event, depth), self._read_value(next(self._stream), depth)
             if not isinstance(key, str):
-                raise self._error('a key must be a name. Write "name: value".', event)
+                raise self._make_error('a key must be a name. Write "name: value".', event)
             if key == "<<":
                 merged += value if isinstance(value, LocatedList) else [value]
-                if not all(isinstance(each, LocatedDict) for each in merged):
-                    raise self._error('"<<" needs a mapping, such as *defaults.', event)
+                if not all(isinstance(defaults, LocatedDict) for defaults in merged):
+                    raise self._make_error('"<<" needs a mapping, such as *defaults.', event)
             elif key in mapping:
-                raise self._error(format_duplicate_key(key, mapping.lines[key]), event)
+                raise self._make_error(format_duplicate_key(key, mapping.lines[key]), event)
             else:
                 mapping[key], mapping.lines[key] = value, event.start_mark.line + 1
-        for other in merged:
-            for key in [key for key in other if key not in mapping]:
-                mapping[key], mapping.lines[key] = other[key], other.lines[key]
+        for defaults in merged:
+            for key in [key for key in defaults if key not in mapping]:
+                mapping[key], mapping.lines[key] = defaults[key], defaults.lines[key]
         return mapping
 
-    def _error(self, problem: str, event: Any) -> MissionError:
+    def _make_error(self, problem: str, event: Any) -> MissionError:
+        """Return an error at the line of a parser event."""
         return MissionError(problem, SourceLocation(self._file, event.start_mark.line + 1))
 
 
 def format_duplicate_key(key: str, first_line: object) -> str:
+    """Return the message for a key that a mapping has twice."""
     return f'the key "{key}" is given twice, first on line {first_line}. Remove one.'

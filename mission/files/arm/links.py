@@ -1,61 +1,79 @@
-"""The keys of an arm file that give links and the tool their mass and their size."""
+"""This module reads the mass and the collision geometry of the links and the tool of an arm."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from mission import units
+from mission.arm.arm import Arm
 from mission.arm.link import Body, Capsule, Link, build_inertia_matrix, build_point_mass
 from mission.errors import MissionError
-from mission.files.quantities import Values
-from mission.files.schema import BodySchema, JointSchema
-from mission.formats.document import KeyPath
+from mission.files.poses import read_transform, read_triple
+from mission.formats.section import Section
+from mission.units import UnitError
 
 
-def with_solid(values: Values, link: Link, entry: JointSchema, where: KeyPath) -> Link:
-    """The link with what its entry says of it. That is written in the frame of its source."""
-    subject = f"the link of {link.name}"
-    if body := body_in(values, entry, where, subject):
+def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_name: str) -> Link:
+    """Return the link with the mass and the geometry that the file gives to it or to its joint.
+
+    `entries` are those of "joints" by name. A joint's radius replaces the shapes of a URDF. The
+    file gives positions in the link's frame as its source, such as the DH table, defines it.
+    """
+    if "radius" in top:
+        link = replace(link, radius=top.read_dimension("radius", "the radius"))
+    for name in (joint_name, link.name):
+        if "radius" in entries[name]:
+            radius = entries[name].read_dimension("radius", f"the radius of {name}")
+            link = replace(link, radius=radius, capsules=None)
+    entry, name = entries[link.name], f"the link of {link.name}"
+    if body := _read_body(entry, name, needs_center=True):
         link = replace(link, body=body.placed(link.source_frame))
-    if entry.capsules is not None and entry.radius is not None:
-        problem = f'{subject} has both "radius" and "capsules". Keep one.'
-        raise MissionError(problem, values.document.locate(*where, "radius"))
-    if entry.capsules is None:
+    if "capsules" not in entry:
         return link
-    capsules = []
-    for index, keys in enumerate(entry.capsules):
-        own, capsule = (*where, "capsules", index), f"a capsule of {link.name}"
-        ends = [values.triple(end, "length", (*own, "ends"), capsule) for end in keys.ends]
-        radius = values.size(keys.radius, (*own, "radius"), f"the radius of {capsule}")
-        capsules.append(Capsule(np.array(ends), radius).placed(link.source_frame))
+    if "radius" in entry:
+        problem = f'{name} has both "radius" and "capsules". Keep one.'
+        raise MissionError(problem, entry.locate("radius"))
+    capsules, name = [], f"a capsule of {link.name}"
+    for capsule in entry.list_sections("capsules"):
+        pair = capsule.get_section("ends", name)
+        ends = np.array([read_triple(pair, "length", end) for end in capsule.get("ends")])
+        radius = capsule.read_dimension("radius", f"the radius of {name}")
+        capsules.append(Capsule(ends, radius).placed(link.source_frame))
     return replace(link, capsules=tuple(capsules))
 
 
-def body_in(values: Values, keys: BodySchema, where: KeyPath, subject: str) -> Body | None:
-    document = values.document
-    if keys.mass is None:
-        if keys.center or keys.inertia:
-            raise MissionError(f'{subject} lacks its "mass". Add it.', document.locate(*where))
+def read_tool(tool: Section, arm: Arm) -> Arm:
+    """Return the arm with the tool's pose, radius and mass, which by default is at the TCP."""
+    if "xyz" in tool or "rpy" in tool or not tool.entries:
+        arm = replace(arm, tool=read_transform(tool))
+    if "radius" in tool:
+        arm = replace(arm, tool_radius=tool.read_dimension("radius", "the tool's radius"))
+    body = _read_body(tool, "the tool", needs_center=False)
+    if body and "center" not in tool:
+        body = replace(body, center=arm.tool[:3, 3])
+    return replace(arm, tool_body=body)
+
+
+def _read_body(section: Section, name: str, needs_center: bool) -> Body | None:
+    """Return the rigid body with a section's mass, centre and inertia, or None without a mass."""
+    if "mass" not in section:
+        if "center" in section or section.get("inertia"):
+            raise MissionError(f'{name} lacks its "mass". Add it.', section.locate())
         return None
-    mass = values.amount(keys.mass, "mass", (*where, "mass"), f"the mass of {subject}")
-    center = None
-    if keys.center:
-        center = values.triple(
-            keys.center, "length", (*where, "center"), f"the centre of {subject}"
-        )
-    elif mass and isinstance(keys, JointSchema):
-        problem = f'{subject} has a mass, but no "center". Add it, as in "center: [0, 0, 0.1 m]".'
-        raise MissionError(problem, document.locate(*where, "mass"))
-    with document.locate_errors((*where, "mass")):
+    mass, center = section.read_quantity("mass", "mass", f"the mass of {name}"), None
+    if "center" in section:
+        center = read_triple(section.get_section("center", f"the centre of {name}"), "length")
+    elif mass and needs_center:
+        problem = f'{name} has a mass, but no "center". Add it, as in "center: [0, 0, 0.1 m]".'
+        raise MissionError(problem, section.locate("mass"))
+    with section.locate_errors("mass"):
         body = build_point_mass(mass, center)
-    if keys.inertia is None:
+    if (texts := section.get("inertia")) is None:
         return body
-    with document.locate_errors((*where, "inertia"), f"the inertia of {subject}"):
-        if len(keys.inertia) not in (3, 6):
-            raise units.UnitError("needs 3 values, xx, yy, zz, or 6, with xy, yz, xz after them.")
-        entries = [
-            values.amount(each, "inertia", (*where, "inertia"), "it") for each in keys.inertia
-        ]
-        if min(entries[:3]) < 0:
-            raise units.UnitError("has a negative moment. The order is xx, yy, zz, xy, yz, xz.")
-    return replace(body, inertia=build_inertia_matrix(entries))
+    with section.locate_errors("inertia", field_name=f"the inertia of {name}"):
+        if len(texts) not in (3, 6):
+            raise UnitError("needs 3 values, xx, yy, zz, or 6, with xy, yz, xz after them.")
+        moments = [section.read_quantity("inertia", "inertia", "it", text) for text in texts]
+        if min(moments[:3]) < 0:
+            raise UnitError("has a negative moment. The order is xx, yy, zz, xy, yz, xz.")
+    return replace(body, inertia=build_inertia_matrix(moments))

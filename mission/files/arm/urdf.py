@@ -1,5 +1,6 @@
-"""URDF files. Meshes are never opened."""
+"""This module reads URDF files. It never opens their meshes."""
 
+import contextlib
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -12,162 +13,150 @@ from mission.arm.kinematic_tree import KinematicTree, TreeJoint, TreeLink
 from mission.arm.link import Body, Capsule, build_inertia_matrix
 from mission.arrays import Floats, freeze
 from mission.errors import MissionError, SourceLocation, suggest_name
-from mission.files.arm.xacro import expanded
+from mission.files.arm.xacro import expand_xacro
 from mission.formats.text import read_text
 from mission.formats.xml import Element, parse_xml
 from mission.transforms import build_transform, rotation_from_rpy
 
 MAX_LINKS_IN_FILE = 5000
 
-_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
-
-_NEEDS_XACRO = (
-    "this is xacro, and expanding it runs the Python in it. If you trust the file, add --xacro "
-    "(in Python, xacro=True)."
-)
+_JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
 
 
-def read_urdf(path: Path, xacro: dict[str, str] | None) -> tuple[str, KinematicTree]:
-    """The robot's name and its tree. Macros are expanded only if `xacro` holds their arguments."""
+def read_urdf(path: Path, xacro_args: dict[str, str] | None) -> tuple[str, KinematicTree]:
+    """Return the robot's name and its tree. Macros are expanded unless `xacro_args` is None."""
     robot = parse_xml(read_text(path), str(path))
     if robot.tag != "robot":
         problem = f"this is no URDF: it begins with <{robot.tag}>, where URDF has <robot>."
         raise MissionError(problem, robot.location)
-    if macro := _first_macro(robot):
-        if xacro is None:
-            raise MissionError(_NEEDS_XACRO, macro.location)
-        robot = parse_xml(expanded(path, xacro), f"{path} (expanded)")
-    links, joints = _by_name(robot, "link"), _by_name(robot, "joint")
+    if macro := next(filter(_uses_xacro, robot.walk()), None):
+        if xacro_args is None:
+            problem = "this is xacro, and expanding it runs the Python in it."
+            hint = "If you trust the file, add --xacro (in Python, xacro=True)."
+            raise MissionError(f"{problem} {hint}", macro.location)
+        robot = parse_xml(expand_xacro(path, xacro_args), f"{path} (expanded)")
+    links, joints = _index_by_name(robot, "link"), _index_by_name(robot, "joint")
     if not links:
         problem = "has no links. If it only defines macros, name the file that calls them."
         raise MissionError(problem, SourceLocation(str(path)))
     if len(links) > MAX_LINKS_IN_FILE:
         problem = f"has more than the limit of {MAX_LINKS_IN_FILE:,} links."
         raise MissionError(problem, SourceLocation(str(path)))
-    solids = {name: TreeLink(_body(link), _capsules(link)) for name, link in links.items()}
-    tree = KinematicTree(solids, [_edge(name, joint) for name, joint in joints.items()])
+    solids = {key: TreeLink(_read_body(link), _read_capsules(link)) for key, link in links.items()}
+    tree = KinematicTree(solids, [_read_joint(name, joint) for name, joint in joints.items()])
     return robot.attributes.get("name", ""), tree
 
 
-def _first_macro(robot: Element) -> Element | None:
-    for element in robot.walk():
-        texts = (text for key, text in element.attributes.items() if key != "filename")
-        if element.tag.startswith("xacro:") or any("${" in text or "$(" in text for text in texts):
-            return element
-    return None
+def _uses_xacro(element: Element) -> bool:
+    """Return True for a xacro tag, or for a substitution in any attribute but a file name."""
+    texts = (text for key, text in element.attributes.items() if key != "filename")
+    return element.tag.startswith("xacro:") or any("${" in text or "$(" in text for text in texts)
 
 
-def _by_name(robot: Element, tag: str) -> dict[str, Element]:
-    found: dict[str, Element] = {}
+def _index_by_name(robot: Element, tag: str) -> dict[str, Element]:
+    """Return the robot's links or joints by name. Raise MissionError if two share a name."""
+    elements: dict[str, Element] = {}
     for element in robot.find_children(tag):
         name = element.require_attribute("name")
-        if name in found:
-            problem = f'the {tag} "{name}" is also on line {found[name].location.line}. Rename one.'
+        if (first := elements.setdefault(name, element)) is not element:
+            problem = f'the {tag} "{name}" is also on line {first.location.line}. Rename one.'
             raise MissionError(problem, element.location)
-        found[name] = element
-    return found
+    return elements
 
 
-def _edge(name: str, joint: Element) -> TreeJoint:
-    kind = joint.require_attribute("type").strip().casefold()
-    if kind not in _TYPES:
-        raise MissionError(
-            f'a joint cannot be "{kind}". {suggest_name(kind, _TYPES)}', joint.location
-        )
-    parent, child = (_child(joint, tag).require_attribute("link") for tag in ("parent", "child"))
-    edge = TreeJoint(
-        name, kind.replace("continuous", "revolute"), parent, child, _origin(joint), joint.location
-    )
-    if edge.type not in ("revolute", "prismatic"):
-        return edge
-    x, y, z = _numbers(joint.find_child("axis"), "xyz", 1.0, 0.0, 0.0)
-    size = math.hypot(x, y, z)
-    if size == 0:
-        raise MissionError(f'the axis of "{name}" is zero. Give it a direction.', joint.location)
-    limit, mimic = joint.find_child("limit"), joint.find_child("mimic")
-    limits = _number(limit, "lower", 0.0, True), _number(limit, "upper", 0.0, True)
-    ranged = limit is not None and bool({"lower", "upper"} & limit.attributes.keys())
-    # Exporters write 0 or -1 for a speed or an effort that they do not know.
-    speed, torque = (max(_number(limit, key, 0.0, True), 0) for key in ("velocity", "effort"))
+def _read_joint(name: str, element: Element) -> TreeJoint:
+    """Return the joint of a <joint> element, with its unit axis, limits and mimic relation."""
+    kind, location = element.require_attribute("type").strip().casefold(), element.location
+    if kind not in _JOINT_TYPES:
+        hint = suggest_name(kind, _JOINT_TYPES)
+        raise MissionError(f'a joint cannot be "{kind}". {hint}', location)
+    parent, child = _read_link_name(element, "parent"), _read_link_name(element, "child")
+    joint_type = "revolute" if kind == "continuous" else kind
+    joint = TreeJoint(name, joint_type, parent, child, _read_origin(element), location)
+    if joint_type not in ("revolute", "prismatic"):
+        return joint
+    x, y, z = _read_numbers(element.find_child("axis"), "xyz", 1.0, 0.0, 0.0)
+    norm = math.hypot(x, y, z)
+    if norm == 0:
+        raise MissionError(f'the axis of "{name}" is zero. Give it a direction.', location)
+    limit, mimic = element.find_child("limit"), element.find_child("mimic")
+    limits = _read_limit(limit, "lower"), _read_limit(limit, "upper")
+    has_range = limit is not None and bool({"lower", "upper"} & limit.attributes.keys())
     return replace(
-        edge,
-        axis=(x / size, y / size, z / size),
-        limits=UNLIMITED if kind == "continuous" else limits if ranged else None,
-        speed=speed or None,
-        torque=torque or None,
+        joint,
+        axis=(x / norm, y / norm, z / norm),
+        limits=UNLIMITED if kind == "continuous" else limits if has_range else None,
+        # Exporters write 0 or -1 for a speed or an effort that they do not know.
+        speed=max(_read_limit(limit, "velocity"), 0) or None,
+        torque=max(_read_limit(limit, "effort"), 0) or None,
         mimic=None if mimic is None else mimic.require_attribute("joint"),
-        ratio=_number(mimic, "multiplier", 1.0),
-        offset=_number(mimic, "offset", 0.0),
+        ratio=_read_numbers(mimic, "multiplier", 1.0)[0],
+        offset=_read_numbers(mimic, "offset", 0.0)[0],
     )
 
 
-def _body(link: Element) -> Body | None:
+def _read_body(link: Element) -> Body | None:
+    """Return the mass and inertia of a <link> in its frame, or None if it has no mass."""
     inertial = link.find_child("inertial")
-    if inertial is None or (mass := inertial.find_child("mass")) is None:
+    if inertial is None or (mass_element := inertial.find_child("mass")) is None:
         return None
-    size = _number(mass, "value", 0.0)
-    if size < 0:
-        raise MissionError("a mass cannot be negative. Correct it.", mass.location)
-    keys = ("ixx", "iyy", "izz", "ixy", "iyz", "ixz")
-    inertia = build_inertia_matrix(
-        [_number(inertial.find_child("inertia"), key, 0.0) for key in keys]
-    )
-    return Body(size, np.zeros(3), inertia).placed(_origin(inertial))
+    (mass,) = _read_numbers(mass_element, "value", 0.0)
+    if mass < 0:
+        raise MissionError("a mass cannot be negative. Correct it.", mass_element.location)
+    inertia, keys = inertial.find_child("inertia"), ("ixx", "iyy", "izz", "ixy", "iyz", "ixz")
+    matrix = build_inertia_matrix([_read_numbers(inertia, key, 0.0)[0] for key in keys])
+    return Body(mass, np.zeros(3), matrix).placed(_read_origin(inertial))
 
 
-def _capsules(link: Element) -> tuple[Capsule, ...] | None:
-    """Capsules that enclose the link's collision shapes; None if it has one of unknown size."""
+def _read_capsules(link: Element) -> tuple[Capsule, ...] | None:
+    """Return capsules that enclose a link's collision shapes, or None if its size is unknown."""
     capsules = []
     for collision in link.find_children("collision"):
-        shapes = [
-            shape for geometry in collision.find_children("geometry") for shape in geometry.children
-        ]
+        geometries = collision.find_children("geometry")
+        shapes = [shape for geometry in geometries for shape in geometry.children]
         if len(shapes) != 1 or shapes[0].tag not in ("box", "cylinder", "capsule", "sphere"):
             return None
         if shapes[0].tag == "box":
-            half = np.abs(_numbers(shapes[0], "size", 0.0, 0.0, 0.0)) / 2
-            end = half * (np.arange(3) == half.argmax())
-            radius = float(np.linalg.norm(half - end))
+            half_size = np.abs(_read_numbers(shapes[0], "size", 0.0, 0.0, 0.0)) / 2
+            end = half_size * (np.arange(3) == half_size.argmax())
+            radius = float(np.linalg.norm(half_size - end))
         else:
-            end = np.array([0.0, 0.0, _number(shapes[0], "length", 0.0) / 2])
-            radius = abs(_number(shapes[0], "radius", 0.0))
-        capsules.append(Capsule(np.array([-end, end]), radius).placed(_origin(collision)))
+            end = np.array([0.0, 0.0, _read_numbers(shapes[0], "length", 0.0)[0] / 2])
+            radius = abs(_read_numbers(shapes[0], "radius", 0.0)[0])
+        capsules.append(Capsule(np.array([-end, end]), radius).placed(_read_origin(collision)))
     return tuple(capsules) if capsules or not link.find_children("visual") else None
 
 
-def _origin(element: Element) -> Floats:
+def _read_origin(element: Element) -> Floats:
+    """Return the (4, 4) transform of an element's <origin>, or the identity if it has none."""
     origin = element.find_child("origin")
     if origin is not None and "quat_xyzw" in origin.attributes:
-        raise MissionError('"quat_xyzw" is not read. Write the turn as "rpy".', origin.location)
-    rotation = rotation_from_rpy(_numbers(origin, "rpy", 0.0, 0.0, 0.0))
-    return freeze(build_transform(_numbers(origin, "xyz", 0.0, 0.0, 0.0), rotation))
+        raise MissionError('"quat_xyzw" is not read. Write the rotation as "rpy".', origin.location)
+    rotation = rotation_from_rpy(_read_numbers(origin, "rpy", 0.0, 0.0, 0.0))
+    return freeze(build_transform(_read_numbers(origin, "xyz", 0.0, 0.0, 0.0), rotation))
 
 
-def _child(element: Element, tag: str) -> Element:
-    child = element.find_child(tag)
-    if child is None:
-        raise MissionError(f"<{element.tag}> lacks <{tag}>. Add it.", element.location)
-    return child
+def _read_link_name(joint: Element, tag: str) -> str:
+    """Return the name of a joint's "parent" or "child" link, as `tag` says."""
+    if (child := joint.find_child(tag)) is None:
+        raise MissionError(f"<{joint.tag}> lacks <{tag}>. Add it.", joint.location)
+    return child.require_attribute("link")
 
 
-def _number(element: Element | None, key: str, default: float, endless: bool = False) -> float:
-    written = element.attributes.get(key, "") if element is not None else ""
-    return (endless and units.parse_infinity(written)) or _numbers(element, key, default)[0]
+def _read_limit(limit: Element | None, key: str) -> float:
+    """Return an attribute of a <limit> in SI. It may be infinite, and is zero if absent."""
+    raw = "" if limit is None else limit.attributes.get(key, "")
+    return units.parse_infinity(raw) or _read_numbers(limit, key, 0.0)[0]
 
 
-def _numbers(element: Element | None, key: str, *default: float) -> list[float]:
-    """An attribute's numbers, which are as many as the `default` ones."""
-    if element is None or key not in element.attributes:
-        return list(default)
-    written = element.attributes[key]
-    try:
-        numbers = [float(word) for word in written.split()]
-    except ValueError:
-        numbers = []
-    if len(numbers) != len(default) or not all(map(math.isfinite, numbers)):
-        wanted = "one number" if len(default) == 1 else f"{len(default)} numbers between spaces"
-        raise MissionError(
-            f'{key}="{written[:80]}" must be {wanted}, in SI units and with a decimal point.',
-            element.location,
-        )
-    return numbers
+def _read_numbers(element: Element | None, key: str, *defaults: float) -> list[float]:
+    """Return an attribute's finite numbers, as many as the `defaults` for an absent attribute."""
+    if element is None or (raw := element.attributes.get(key)) is None:
+        return list(defaults)
+    with contextlib.suppress(ValueError):
+        numbers = [float(word) for word in raw.split()]
+        if len(numbers) == len(defaults) and all(map(math.isfinite, numbers)):
+            return numbers
+    expected = "one number" if len(defaults) == 1 else f"{len(defaults)} numbers between spaces"
+    problem = f'{key}="{raw[:80]}" must be {expected}, in SI units and with a decimal point.'
+    raise MissionError(problem, element.location)

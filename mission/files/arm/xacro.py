@@ -1,4 +1,4 @@
-"""Expanding xacro. That runs Python from the file, so it is only done when the user asks."""
+"""This module expands xacro. That runs Python from the file, so the user has to ask for it."""
 
 import contextlib
 import io
@@ -8,35 +8,34 @@ from pathlib import Path
 
 from mission.errors import MissionError, SourceLocation, suggest_name, warn
 
-# Packages are looked for so many folders down in a workspace.
-_DEEPEST = 4
+# The search for packages goes this many folders down in a workspace.
+_MAX_WORKSPACE_DEPTH = 4
 
 
-def expanded(path: Path, arguments: dict[str, str]) -> str:
-    """The URDF. "$(find NAME)" finds the packages round the file, and those of ROS."""
-    folders, asked = _packages_round(path.resolve()), _Arguments(arguments)
+def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
+    """Return the URDF text of a xacro file. "$(find NAME)" finds nearby packages and ROS's."""
+    folders, recorded = _find_nearby_packages(path.resolve()), _RecordedArguments(arguments)
+    location, parent = SourceLocation(str(path)), path.resolve().parent.parent
     try:
-        text = _processed(path, folders, asked)
+        text = _run_xacro(path, folders, recorded)
     except MissionError as error:
-        # A download's folder often has another name than the package that it is.
-        package, own = re.search('the package "(.+?)"', error.problem), path.resolve().parent.parent
-        if package is None or (own / "package.xml").is_file():
+        # The folder of a downloaded package often has another name than the package.
+        package = re.search('the package "(.+?)"', error.problem)
+        if package is None or (parent / "package.xml").is_file():
             raise
         try:
-            text = _processed(path, folders | {package[1]: own}, asked)
+            text = _run_xacro(path, folders | {package[1]: parent}, recorded)
         except MissionError:
             raise error from None
-        warn(
-            f'the package "{package[1]}" is taken to be the folder {own.name}.',
-            SourceLocation(str(path)),
-        )
-    for name in sorted(arguments.keys() - asked.names):
-        hint = suggest_name(name, sorted(asked.names)) if asked.names else "Remove it."
-        warn(f'has no argument "{name}". {hint}', SourceLocation(str(path)))
+        warn(f'the package "{package[1]}" is taken to be the folder {parent.name}.', location)
+    for name in sorted(arguments.keys() - recorded.names):
+        hint = suggest_name(name, sorted(recorded.names)) if recorded.names else "Remove it."
+        warn(f'has no argument "{name}". {hint}', location)
     return text
 
 
-def _processed(path: Path, folders: dict[str, Path], arguments: dict[str, str]) -> str:
+def _run_xacro(path: Path, folders: dict[str, Path], arguments: dict[str, str]) -> str:
+    """Run xacro with the folders of these packages, and turn any failure into MissionError."""
     import xacro
     from xacrodoc import packages
 
@@ -46,17 +45,16 @@ def _processed(path: Path, folders: dict[str, Path], arguments: dict[str, str]) 
         # The files may print, and standard output may have to be JSON.
         with contextlib.redirect_stdout(io.StringIO()):
             return str(xacro.process_file(str(path), mappings=arguments).toxml())
-    except Exception as error:  # whatever the file's Python raises
-        raise MissionError(
-            f"xacro cannot expand it: {_cause(error)}", SourceLocation(str(path))
-        ) from None
+    except Exception as error:  # The Python in the file can raise anything.
+        problem = f"xacro cannot expand it: {_format_xacro_error(error)}"
+        raise MissionError(problem, SourceLocation(str(path))) from None
 
 
-class _Arguments(dict[str, str]):
-    """Notes which names xacro looks up, as it does for each that a file declares or uses."""
+class _RecordedArguments(dict[str, str]):
+    """This dict records the `names` that xacro looks up, which a file declares or uses."""
 
-    def __init__(self, given: dict[str, str]) -> None:
-        super().__init__(given)
+    def __init__(self, arguments: dict[str, str]) -> None:
+        super().__init__(arguments)
         self.names: set[str] = set()
 
     def __contains__(self, name: object) -> bool:
@@ -68,7 +66,8 @@ class _Arguments(dict[str, str]):
         return super().__getitem__(name)
 
 
-def _cause(error: Exception) -> str:
+def _format_xacro_error(error: Exception) -> str:
+    """Return the cause of an error from xacro, followed by a hint on how to correct it."""
     cause = " ".join(str(error).split()).rstrip(".") or type(error).__name__
     if package := re.search(r"Package not found: (\S+)", cause):
         return f'the package "{package[1]}" is not found. Put a folder of that name beside its own.'
@@ -77,37 +76,39 @@ def _cause(error: Exception) -> str:
     return f'{cause[:300]}. Check the file, and any "xacro_args".'
 
 
-def _packages_round(path: Path) -> dict[str, Path]:
-    """Folders by name. Of several, the nearest counts, and a package before a plain folder."""
-    above = list(path.parents)
-    own = next((folder for folder in above if (folder / "package.xml").is_file()), None)
-    found = {folder.name: folder for folder in above[::-1]}
-    if own is None:  # as in PACKAGE/urdf/FILE
-        return {each.name: each for top in above[2:0:-1] for each in _folders_in(top)} | found
-    source = next((folder for folder in own.parents if folder.name == "src"), None)
-    workspace = [] if source is None else list(_packages_in(source, _DEEPEST))
-    for folder in (*workspace, *_packages_in(own.parent, 1), own):
-        found |= dict.fromkeys((folder.name, _package_name(folder)), folder)
-    return found
+def _find_nearby_packages(path: Path) -> dict[str, Path]:
+    """Return the folders near a file by name. Of two, a package or else the nearer is taken."""
+    parents = list(path.parents)
+    package = next((folder for folder in parents if (folder / "package.xml").is_file()), None)
+    folders = {folder.name: folder for folder in parents[::-1]}
+    if package is None:  # Assume the usual layout, PACKAGE/urdf/FILE.
+        siblings = (folder for parent in parents[2:0:-1] for folder in _list_folders(parent))
+        return {folder.name: folder for folder in siblings} | folders
+    source = next((folder for folder in package.parents if folder.name == "src"), None)
+    workspace = [] if source is None else list(_find_packages(source, _MAX_WORKSPACE_DEPTH))
+    for folder in (*workspace, *_find_packages(package.parent, 1), package):
+        folders |= dict.fromkeys((folder.name, _read_package_name(folder)), folder)
+    return folders
 
 
-def _folders_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(each for each in folder.iterdir() if each.is_dir())
-    except OSError:
-        return []
+def _list_folders(parent: Path) -> list[Path]:
+    """Return the sorted folders in a folder, or none if it cannot be read."""
+    with contextlib.suppress(OSError):
+        return sorted(child for child in parent.iterdir() if child.is_dir())
+    return []
 
 
-def _packages_in(folder: Path, depth: int) -> Iterator[Path]:
-    for each in _folders_in(folder) if depth else ():
-        if any(each.glob("package.xml")):
-            yield each
-        elif not each.name.startswith("."):
-            yield from _packages_in(each, depth - 1)
+def _find_packages(parent: Path, depth: int) -> Iterator[Path]:
+    """Yield the folders that have a package.xml, down to `depth` levels below `parent`."""
+    for folder in _list_folders(parent) if depth else ():
+        if any(folder.glob("package.xml")):
+            yield folder
+        elif not folder.name.startswith("."):
+            yield from _find_packages(folder, depth - 1)
 
 
-def _package_name(folder: Path) -> str:
-    """A clone's folder often has another name than its package."""
+def _read_package_name(folder: Path) -> str:
+    """Return the name in a folder's package.xml, or else the name of the folder."""
     with contextlib.suppress(OSError):
         text = (folder / "package.xml").read_text("utf-8", "replace")
         if name := re.search(r"<name>\s*([\w-]+)", text):

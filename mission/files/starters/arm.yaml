@@ -18,7 +18,7 @@ joints:
 # In place of the table: "urdf: arm.urdf" with "tip: tool0", or "dh: table.xlsx".
 
 base: {xyz: [0, 0, 0], rpy: [0, 0, 0]}  # the arm in the world; rpy as in URDF
-tool: {xyz: [0.05, 0, 0]}               # the tool point in the last joint's frame
+tool: {xyz: [0.05, 0, 0]}               # the TCP in the last joint's frame
 
 # For joints without their own: the failure rate while moving, and while holding still.
 # These are illustrative. Write yours like 5e-6/h, 0.04/year, 5000 FIT or MTBF 200000 h.

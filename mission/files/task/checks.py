@@ -1,66 +1,66 @@
-"""The keys of a task file that the checks use: obstacles and payloads."""
+"""This module reads the obstacles and payloads of a task file, which the checks use."""
 
 from dataclasses import replace
 
 from mission.arrays import Floats
 from mission.errors import MissionError, warn
-from mission.files.quantities import Values
-from mission.files.schema import ObstacleSchema, PayloadSchema, TaskSchema
-from mission.formats.document import KeyPath
+from mission.files.poses import read_transform, read_triple
+from mission.formats.section import Section
 from mission.task.checks import NO_PAYLOAD, Obstacle, Payload, parse_payload
 from mission.task.task import Task
 
 
-def payload_in(values: Values, keys: str | PayloadSchema | None, where: KeyPath) -> Payload | None:
-    if keys is None:
+def read_payload(section: Section) -> Payload | None:
+    """Return the payload of a task or a phase, or None if its section gives none."""
+    if "payload" not in section:
         return None
-    keys = PayloadSchema(mass=keys) if isinstance(keys, str) else keys
-    mass, center = values.amount(keys.mass, "mass", where, "the payload"), NO_PAYLOAD.center
-    if keys.center:
-        center = values.triple(keys.center, "length", (*where, "center"), "the payload's centre")
-    with values.document.locate_errors(where):
+    payload, center = section.get_section("payload", shorthand="mass"), NO_PAYLOAD.center
+    mass = section.read_quantity("payload", "mass", "the payload", payload.get("mass"))
+    if "center" in payload:
+        center = read_triple(payload.get_section("center", "the payload's centre"), "length")
+    with payload.locate_errors():
         return parse_payload((mass, center))
 
 
-def obstacles_in(values: Values, keys: TaskSchema, frame: Floats) -> list[Obstacle]:
-    """In the world. The floor is given there, and the others in the work `frame`."""
-    found = [_obstacle(values, each, index, frame) for index, each in enumerate(keys.obstacles)]
-    if keys.floor is not None:
-        found.append(Obstacle.floor(values.measure(keys.floor, "length", ("floor",), "the floor")))
-    return found
+def read_obstacles(top: Section, frame: Floats) -> list[Obstacle]:
+    """Return the obstacles in the world. All but the floor are given in the (4, 4) work frame."""
+    listed = top.get_section("obstacles")
+    obstacles = [_read_obstacle(listed, index, frame) for index in listed.entries]
+    if "floor" in top:
+        obstacles.append(Obstacle.floor(top.read_coordinate("floor", "length", "the floor")))
+    return obstacles
 
 
-def warn_of_unused(values: Values, task: Task) -> None:
-    loaded = task.payload or any(phase.payload for phase in task.phases)
-    for check, key, given in (
-        ("torque", "payload", loaded),
-        ("clearance", "obstacles", task.checks.obstacles),
-    ):
-        if given and check not in task.checks.asked:
-            problem = f'nothing is checked against the {key}. Add "check: [{check}]".'
-            warn(problem, values.document.locate(key))
-
-
-def _obstacle(values: Values, keys: ObstacleSchema, index: int, frame: Floats) -> Obstacle:
-    where = ("obstacles", index)
-    shapes = keys.model_fields_set & {"box", "sphere", "cylinder"}
-    if len(shapes) != 1 or keys.xyz is None:
+def _read_obstacle(listed: Section, index: int, frame: Floats) -> Obstacle:
+    """Return in the world the box, sphere or cylinder at `index` in the list of obstacles."""
+    entry = listed.get(index)
+    shapes = [shape for shape in ("box", "sphere", "cylinder") if shape in entry]
+    if len(shapes) != 1 or "xyz" not in entry:
         raise MissionError(
             'an obstacle has one of "box", "sphere" and "cylinder", and its centre "xyz". Write it '
             'like "{box: [0.4, 0.2, 0.1], xyz: [0.5, 0, 0.05]}".',
-            values.document.locate(*where),
+            listed.locate(index),
         )
-    name = keys.name or f"{shapes.pop()} {index + 1}"
-    at, subject = frame @ values.frame(keys, where, name), f"the size of {name}"
-    if keys.box:
-        made = Obstacle.box([values.size(edge, where, subject) for edge in keys.box], at)
-    elif keys.cylinder:
-        sizes = (
-            values.size(size, where, subject)
-            for size in (keys.cylinder.radius, keys.cylinder.length)
-        )
-        made = Obstacle.cylinder(next(sizes), next(sizes), at)
+    (shape,) = shapes
+    name = entry.get("name") or f"{shape} {index + 1}"
+    pose = frame @ read_transform(listed.get_section(index, name))
+    texts = entry["box"] if shape == "box" else entry[shape].values()
+    sizes = [listed.read_dimension(index, f"the size of {name}", text) for text in texts]
+    if shape == "box":
+        obstacle = Obstacle.box(sizes, pose)
+    elif shape == "cylinder":
+        obstacle = Obstacle.cylinder(radius=sizes[0], length=sizes[1], at=pose)
     else:
-        assert keys.sphere is not None
-        made = Obstacle.sphere(values.size(keys.sphere.radius, where, subject), at)
-    return replace(made, name=name, workpiece=keys.workpiece)
+        obstacle = Obstacle.sphere(sizes[0], pose)
+    return replace(obstacle, name=name, workpiece=entry["workpiece"])
+
+
+def warn_of_unchecked_data(top: Section, task: Task) -> None:
+    """Warn if a task has a payload or obstacles, but does not ask for the check that uses them."""
+    has_payload = task.payload or any(phase.payload for phase in task.phases)
+    for check, key, is_present in (
+        ("torque", "payload", has_payload),
+        ("clearance", "obstacles", task.checks.obstacles),
+    ):
+        if is_present and check not in task.checks.asked:
+            warn(f'nothing is checked against the {key}. Add "check: [{check}]".', top.locate(key))

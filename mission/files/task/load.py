@@ -1,16 +1,18 @@
-"""Task files."""
+"""This module reads a task file, and places all that it gives in the world frame."""
 
 import os
 
 from mission import units
 from mission.arm.link import IDENTITY
+from mission.arrays import Floats
 from mission.errors import MissionError, SourceLocation, check_number
 from mission.files.built_in import locate_file
-from mission.files.quantities import Values
-from mission.files.schema import StartSchema, TaskSchema
-from mission.files.task.checks import obstacles_in, payload_in, warn_of_unused
-from mission.files.task.phases import phases_in, tolerance_in
+from mission.files.poses import read_pose, read_transform
+from mission.files.schema import TaskSchema
+from mission.files.task.checks import read_obstacles, read_payload, warn_of_unchecked_data
+from mission.files.task.phases import read_phases, read_tolerance
 from mission.formats.document import Document
+from mission.formats.section import Section
 from mission.formats.tables.rows import TABLE_SUFFIXES
 from mission.task.checks import parse_checks
 from mission.task.constraint import parse_constraint
@@ -21,77 +23,81 @@ ARM_KEYS = {"joints", "toolbox", "urdf", "dh"}
 
 
 def load_task(source: str | os.PathLike[str]) -> Task:
-    """The task in a YAML or JSON file, or a shipped one by its name, such as "pipe-inspection"."""
+    """Read a task from a file, or a built-in task by its name.
+
+    Args:
+        source: A YAML or JSON file, or the name of a built-in task, such as "pipe-inspection".
+
+    Returns:
+        The task, in SI and in the world frame.
+
+    Raises:
+        MissionError: The file, or a path table that it names, is missing or invalid.
+    """
     path = locate_file(source, "tasks")
     if path.suffix.casefold() in TABLE_SUFFIXES:
-        raise MissionError(
-            f'is a table, where a task is expected. Write a task file with "phases: [{{path: '
-            f'{path.name}, speed: 50 mm/s}}]".',
-            SourceLocation(str(path)),
-        )
+        hint = f'Write a task file with "phases: [{{path: {path.name}, speed: 50 mm/s}}]".'
+        problem = f"is a table, where a task is expected. {hint}"
+        raise MissionError(problem, SourceLocation(str(path)))
     document = Document(path)
     if ARM_KEYS & document.data.keys() and "phases" not in document.data:
         problem = "this is an arm, where a task is expected. Give the arm first, then the task."
         raise MissionError(problem, document.locate("joints"))
     if isinstance(document.data.get("phases"), list):
         check_phase_count(len(document.data["phases"]), document.locate("phases"))
-    keys = document.validate(TaskSchema)
-    values = Values(document, keys.units)
-    frame = values.frame(keys.frame, ("frame",), "the frame") if keys.frame else IDENTITY
-    start, near = _start(values, keys.start)
-    with document.locate_errors(("constrain",)):
-        whole = parse_constraint(keys.constrain) == parse_constraint("pose")
-    phases = phases_in(values, keys.phases, frame, whole)
-    obstacles = obstacles_in(values, keys, frame)
-    with document.locate_errors(("check",)):
-        parse_checks(keys.check, obstacles, 0)
-    with document.locate_errors(("weight",), "the weight"):
-        weight = units.parse_fraction(keys.weight)
+    top = Section.from_document(document, TaskSchema)
+    frame = read_transform(top.get_section("frame", "the frame")) if "frame" in top else IDENTITY
+    start, near = _read_start(top, frame)
+    constrains_pose = top.read("constrain", parse_constraint) == parse_constraint("pose")
+    phases = read_phases(top, frame, constrains_pose)
+    obstacles = read_obstacles(top, frame)
+    # `Task` checks these two as well, but does not know their lines.
+    top.read("check", lambda check: parse_checks(check, obstacles, 0))
+    with top.locate_errors("weight", field_name="the weight"):
+        weight = units.parse_fraction(top.get("weight"))
         check_number(weight, "the weight", 0, 1e12)
-    with document.locate_errors(("start",)):
+    with top.locate_errors("start"):
         task = Task(
             phases,
-            start=start.placed(frame) if isinstance(start, PartialPose) else start,
+            start=start,
             near=near,
-            name=keys.name or path.stem,
-            constrain=keys.constrain,
-            tolerance=tolerance_in(values, keys.tolerance, ("tolerance",)),
-            check=keys.check,
-            payload=payload_in(values, keys.payload, ("payload",)),
+            name=top.get("name") or path.stem,
+            constrain=top.get("constrain"),
+            tolerance=read_tolerance(top),
+            check=top.get("check"),
+            payload=read_payload(top),
             obstacles=obstacles,
-            margin=values.size(keys.margin, ("margin",), "the margin"),
+            margin=top.read_dimension("margin", "the margin"),
             weight=weight,
-            description=keys.description,
+            description=top.get("description"),
         )
-    values.warn_of_doubtful_angles()
-    warn_of_unused(values, task)
+    top.warn_of_suspect_angles()
+    warn_of_unchecked_data(top, task)
     return task
 
 
-def _start(
-    values: Values, keys: StartSchema | None
+def _read_start(
+    top: Section, frame: Floats
 ) -> tuple[RawConfiguration | PartialPose | None, RawConfiguration | None]:
-    """The start, if the file gives one, and the posture to be near."""
-    if keys is None:
-        return None, None
-    near = None if keys.near is None else _posture(values, keys.near, "near", '"near"')
-    if keys.q is not None and keys.model_fields_set == {"q"}:
-        return _posture(values, keys.q, "q", "the start"), None
-    if keys.q is None and keys.xyz is not None:
-        return values.pose(keys, ("start",), "the start"), near
-    if keys.model_fields_set == {"near"}:
+    """Return the start configuration or world pose, and the "near" configuration, or None."""
+    start = top.get_section("start", "the start")
+    near = _read_configuration(start.get_section("near", '"near"')) if "near" in start else None
+    if start.entries.keys() == {"q"}:
+        return _read_configuration(start.get_section("q")), None
+    if "xyz" in start and "q" not in start:
+        return read_pose(start).placed(frame), near
+    if "start" not in top or start.entries.keys() == {"near"}:
         return None, near
     raise MissionError(
-        'the start is either a posture, "q", or a tool pose: "xyz" with "rpy" and, if you like, '
-        '"near". Give one of the two.',
-        values.document.locate("start"),
+        'the start is either a configuration, "q", or a tool pose: "xyz" with "rpy" and, if you '
+        'like, "near". Give one of the two.',
+        start.locate(),
     )
 
 
-def _posture(values: Values, written: list[str], key: str, subject: str) -> RawConfiguration:
-    for index, value in enumerate(written):
-        with values.document.locate_errors(
-            ("start", key, index), f"value {index + 1} of {subject}"
-        ):
-            units.split_unit(value)
-    return RawConfiguration(tuple(written), values.bare, values.document.locate("start", key))
+def _read_configuration(values: Section) -> RawConfiguration:
+    """Return a list of joint values as text, because their units depend on the arm's joints."""
+    for index in values.entries:
+        values.read(index, units.split_unit, f"value {index + 1} of {values.owner}")
+    texts = tuple(values.entries.values())
+    return RawConfiguration(texts, values.coordinate_units, values.locate())

@@ -1,8 +1,8 @@
-"""The phases of a task file."""
+"""This module reads the phases of a task file."""
 
+import functools
 import itertools
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,190 +10,190 @@ import numpy as np
 from mission import transforms, units
 from mission.arrays import Floats
 from mission.errors import MissionError, warn
-from mission.files.quantities import Values
-from mission.files.schema import PathSchema, PhaseSchema, PointSchema, ToleranceSchema
-from mission.files.task.checks import payload_in
+from mission.files.poses import read_pose, read_transform, read_triple
+from mission.files.schema import PathSchema
+from mission.files.task.checks import read_payload
 from mission.files.task.path_table import read_path_table
-from mission.formats.document import KeyPath
-from mission.formats.schema_base import PoseSchema
+from mission.formats.section import CoordinateKind, Section
 from mission.formats.tables.numbers import FallbackUnits
 from mission.task.constraint import Tolerance, parse_constraint
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, check_phase_count
 from mission.task.waypoints import Waypoints, normalize_waypoints
 
-_WAYS = ("tracked", "free")
+_PARSERS: dict[str, Any] = {
+    "duration": units.parse_duration,
+    "stress": units.parse_number,
+    "speed": functools.partial(units.parse_quantity, kind="speed"),
+    "turn_speed": functools.partial(units.parse_quantity, kind="angular speed"),
+}
 
 
-def phases_in(
-    values: Values, entries: list[PhaseSchema], frame: Floats, whole: bool
-) -> list[Phase]:
-    """The phases in the world. `whole` tells whether the task constrains the whole pose."""
-    readers = [_Entry(values, keys, index, frame) for index, keys in enumerate(entries)]
-    paths = [reader.paths() for reader in readers]
-    check_phase_count(sum(len(each) or 1 for each in paths), values.document.locate("phases"))
+def read_phases(top: Section, frame: Floats, constrains_pose: bool) -> list[Phase]:
+    """Return the phases of a task in the world frame.
+
+    `frame` is the (4, 4) work frame, and `constrains_pose` is True if the task fixes the full pose.
+    """
+    listed = top.get_section("phases")
+    readers = [_PhaseReader(listed, index, frame) for index in listed.entries]
+    paths = [reader.read_paths() for reader in readers]
+    check_phase_count(sum(len(own_paths) or 1 for own_paths in paths), listed.locate())
     phases = []
-    for reader, own, later in zip(readers, paths, [*paths[1:], []], strict=True):
-        moves: list[dict[str, Any]] = [{"name": name, "points": points} for name, points in own]
-        terms = reader.terms() | reader.goal(later[0][1] if later else None, whole)
-        with values.document.locate_errors(reader.where):
-            phases += [Phase(**terms | move) for move in moves or [{}]]
+    for reader, own_paths, next_paths in zip(readers, paths, [*paths[1:], []], strict=True):
+        next_points = next_paths[0]["points"] if next_paths else None
+        arguments = reader.read_options() | reader.read_goal(next_points, constrains_pose)
+        with reader.entry.locate_errors():
+            phases += [Phase(**arguments | path) for path in own_paths or [{}]]
     return phases
 
 
-def tolerance_in(values: Values, keys: ToleranceSchema | None, where: KeyPath) -> Tolerance | None:
-    if keys is None:
+def read_tolerance(section: Section) -> Tolerance | None:
+    """Return the tolerance of a task or a phase, or None if its section gives none."""
+    if "tolerance" not in section:
         return None
-    sizes = {}
-    for key, written in keys.model_dump(exclude_none=True).items():
-        with values.document.locate_errors((*where, key), f"the {key} tolerance"):
-            sizes[key] = units.parse_coordinate(
-                written, "length" if key == "position" else "angle", values.bare
-            )
-            Tolerance(**{key: sizes[key]})
+    tolerance, sizes = section.get_section("tolerance"), {}
+    for key, raw in tolerance.entries.items():
+        kind: CoordinateKind = "length" if key == "position" else "angle"
+        with tolerance.locate_errors(key, field_name=f"the {key} tolerance"):
+            sizes[key] = units.parse_coordinate(raw, kind, section.coordinate_units)
+            Tolerance(**sizes)  # This checks the new value while its line is known.
     return Tolerance(**sizes)
 
 
-class _Entry:
-    """One item of "phases". A path file with a phase column makes several phases of it."""
+class _PhaseReader:
+    """This reads one entry of "phases" into arguments of `Phase`, with all poses in the world."""
 
-    def __init__(self, values: Values, keys: PhaseSchema, index: int, frame: Floats) -> None:
-        self._values, self._keys, self._document = values, keys, values.document
-        self.where: KeyPath = ("phases", index)
-        self._subject = f'phase "{keys.name}"' if keys.name else f"phase {index + 1}"
-        own = (*self.where, "frame")
-        self._frame = values.frame(keys.frame, own, "the frame") if keys.frame else frame
-        word = keys.path.strip().casefold() if isinstance(keys.path, str) else ""
-        self._way = word if word in _WAYS or (word and "." not in word) else None
+    def __init__(self, listed: Section, index: int, frame: Floats) -> None:
+        name = listed.get(index).get("name")
+        entry = listed.get_section(index, f'phase "{name}"' if name else f"phase {index + 1}")
+        if "frame" in entry:
+            frame = read_transform(entry.get_section("frame", "the frame"))
+        self.entry, self._frame = entry, frame
+        # "path" is a word, such as "tracked" or "free". Otherwise it names a file.
+        word = entry.get("path") if isinstance(entry.get("path"), str) else ""
+        self._path_kind = "" if "." in word else word.strip().casefold()
 
-    def terms(self) -> dict[str, Any]:
-        """The arguments of `Phase` that do not say where it goes."""
-        keys, where, values = self._keys, self.where, self._values
-        terms: dict[str, Any] = {"name": keys.name, "constrain": keys.constrain}
-        readers: dict[str, Callable[[str], float]] = {
-            "duration": units.parse_duration,
-            "stress": units.parse_number,
-            "speed": lambda written: units.parse_quantity(written, "speed"),
-            "turn_speed": lambda written: units.parse_quantity(written, "angular speed"),
+    def read_options(self) -> dict[str, Any]:
+        """Return the arguments of `Phase` that do not say where the tool goes."""
+        entry = self.entry
+        options = {
+            key: entry.read_optional(key, parse, f"the {key} of {entry.owner}")
+            for key, parse in _PARSERS.items()
         }
-        for key, read in readers.items():
-            if (written := getattr(keys, key)) is not None:
-                with self._document.locate_errors((*where, key), f"the {key} of {self._subject}"):
-                    terms[key] = read(written)
-        if keys.constrain is not None:
-            with self._document.locate_errors((*where, "constrain")):
-                parse_constraint(keys.constrain)
-        return terms | {
-            "path": self._way or "tracked",
-            "tolerance": tolerance_in(values, keys.tolerance, (*where, "tolerance")),
-            "payload": payload_in(values, keys.payload, (*where, "payload")),
-            "_location": self._document.locate(*where),
+        entry.read_optional("constrain", parse_constraint)  # This gives an error its own line.
+        return options | {
+            "name": entry.get("name"),
+            "constrain": entry.get("constrain"),
+            "path": self._path_kind or "tracked",
+            "tolerance": read_tolerance(entry),
+            "payload": read_payload(entry),
+            "_location": entry.locate(),
         }
 
-    def goal(self, following: Waypoints | None, whole: bool) -> dict[str, Any]:
-        """The arguments for "to", "by" and "arc". `following` are the next phase's points."""
-        keys, frame = self._keys, self._frame
-        goal: dict[str, Any] = {"by": self._pose(keys.by, "by")}
-        if keys.by:
-            goal["by"] = goal["by"].turned(frame[:3, :3])
-            self._warn_of_long_turn(keys.by)
-        if keys.arc:
-            where, arc = (*self.where, "arc", "through"), f"the arc of {self._subject}"
-            through = self._values.triple(keys.arc.through, "length", where, arc)
-            goal["through"] = PartialPose(through).placed(frame)
-        if not isinstance(keys.to, str):
-            to = self._pose(keys.to, "to")
-            return goal | {"to": to and to.placed(frame)}
-        if keys.to.strip().casefold() != "next" or following is None:
+    def read_goal(self, next_points: Waypoints | None, constrains_pose: bool) -> dict[str, Any]:
+        """Return the arguments of `Phase` for "by", "arc" and "to".
+
+        "to: next" goes to the first of `next_points`. If that has only a direction, the spin of
+        the tool about it stays free.
+        """
+        entry, frame = self.entry, self._frame
+        goal: dict[str, Any] = {}
+        if "by" in entry:
+            goal["by"] = self._read_goal_pose("by").turned(frame[:3, :3])
+            self._warn_of_long_rotation(entry.get("by").get("rpy", []))
+        if "arc" in entry:
+            through = entry.get_section("arc", f"the arc of {entry.owner}").get_section("through")
+            goal["through"] = PartialPose(read_triple(through, "length")).placed(frame)
+        if "to" not in entry:
+            return goal
+        if not isinstance(entry.get("to"), str):
+            return goal | {"to": self._read_goal_pose("to").placed(frame)}
+        if entry.get("to").strip().casefold() != "next" or next_points is None:
             raise MissionError(
                 '"to" is a pose such as {xyz: [0.5, 0, 0.3]} or, before a phase with points or a '
                 'path file, "next" for its first point.',
-                self._document.locate(*self.where, "to"),
+                entry.locate("to"),
             )
-        if following.directions is None:
-            return goal | {"to": following.first_pose()}
-        if self._way == "free" or keys.arc:
-            pointing = {"constrain": "axis"} if whole and not keys.constrain else {}
-            return goal | pointing | {"to": following.first_pose()}
-        return goal | {"points": Waypoints(following.positions[:1], None, following.directions[:1])}
+        directions = next_points.directions
+        if directions is not None and self._path_kind != "free" and "arc" not in entry:
+            return goal | {"points": Waypoints(next_points.positions[:1], None, directions[:1])}
+        if directions is not None and constrains_pose and not entry.get("constrain"):
+            goal["constrain"] = "axis"
+        return goal | {"to": next_points.first_pose()}
 
-    def paths(self) -> list[tuple[str | None, Waypoints]]:
-        """The name and the points of each phase that follows some."""
-        keys = self._keys
-        if keys.points and self._way:
-            return [(keys.name, self._listed().placed(self._frame))]
-        if keys.points:
-            problem = f'{self._subject} has both "points" and a path file. Keep one.'
-            raise MissionError(problem, self._document.locate(*self.where, "points"))
-        if self._way:
+    def read_paths(self) -> list[dict[str, Any]]:
+        """Return the arguments of `Phase` for each path that the entry lists or names in a file."""
+        entry = self.entry
+        if "points" in entry and self._path_kind:
+            return [{"points": self._read_points().placed(self._frame)}]
+        if "points" in entry:
+            problem = f'{entry.owner} has both "points" and a path file. Keep one.'
+            raise MissionError(problem, entry.locate("points"))
+        if self._path_kind:
             return []
-        where = (*self.where, "path")
-        source = PathSchema(file=keys.path) if isinstance(keys.path, str) else keys.path
-        own = self._values.checked_units(source.units, (*where, "units"))
-        mend = 'give it in the task: "path: {{file: ..., units: {{{kind}: {unit}}}}}"'
-        given = FallbackUnits(own, self._values.declared, mend)
-        timed = not (keys.duration or keys.speed or keys.turn_speed)
-        points, labels = read_path_table(
-            self._document.resolve_path(source.file, *where), source, given, timed
-        )
-        return self._split(points.placed(self._frame), labels)
+        table = entry.get_section("path", shorthand="file")
+        hint = 'give it in the task: "path: {{file: ..., units: {{{kind}: {unit}}}}}"'
+        fallback = FallbackUnits(table.read_units(), entry.default_units, hint)
+        path = entry.document.resolve_path(table.get("file"), *table.key_path)
+        timed = not any(map(entry.get, ("duration", "speed", "turn_speed")))
+        options = PathSchema.model_construct(**table.entries)
+        points, labels = read_path_table(path, options, fallback, timed)
+        return self._split_by_label(points.placed(self._frame), labels)
 
-    def _split(
-        self, points: Waypoints, labels: dict[int, str]
-    ) -> list[tuple[str | None, Waypoints]]:
-        """Each phase begins at the last point of the one before. A lone first point is none."""
-        name, place = self._keys.name, self._document.locate(*self.where)
+    def _split_by_label(self, points: Waypoints, labels: dict[int, str]) -> list[dict[str, Any]]:
+        """Split a path into phases at the rows in `labels`. Each starts at the point before it."""
+        name = self.entry.get("name")
         if len(labels) < 2:
-            return [(name or next(iter(labels.values()), None), points)]
-        if self._keys.duration:
+            return [{"name": name or next(iter(labels.values()), None), "points": points}]
+        if self.entry.get("duration"):
             problem = 'this file has several phases. Give it a "speed" or a time column instead.'
-            raise MissionError(problem, self._document.locate(*self.where, "duration"))
-        check_phase_count(len(labels), place)
-        rows = [0, *list(labels)[1:], len(points)]
+            raise MissionError(problem, self.entry.locate("duration"))
+        check_phase_count(len(labels), self.entry.locate())
+        spans = itertools.pairwise([0, *list(labels)[1:], len(points)])
         return [
-            (f"{name} {label}" if name else label, points[max(first - 1, 0) : last])
-            for label, (first, last) in zip(labels.values(), itertools.pairwise(rows), strict=True)
-            if last > 1
+            {"name": f"{name} {label}" if name else label, "points": points[max(row - 1, 0) : end]}
+            for label, (row, end) in zip(labels.values(), spans, strict=True)
+            if end > 1  # A first point alone is no phase.
         ]
 
-    def _listed(self) -> Waypoints:
-        entries = self._keys.points or []
-        listed = [PointSchema(xyz=each) if isinstance(each, list) else each for each in entries]
-        columns: dict[str, list[Any]] = {key: [] for key in listed[0].model_fields_set}
-        for index, point in enumerate(listed):
-            where, subject = (*self.where, "points", index), f"point {index + 1}"
-            if point.model_fields_set - columns.keys() or (point.rpy and point.direction):
+    def _read_points(self) -> Waypoints:
+        """Return the listed points in the work frame. One without an orientation keeps the last."""
+        listed = self.entry.get_section("points")
+        points = [listed.get_section(k, f"point {k + 1}", shorthand="xyz") for k in listed.entries]
+        columns: dict[str, list[Any]] = {key: [] for key in points[0].entries}
+        for point in points:
+            if point.entries.keys() - columns.keys() or ("rpy" in point and "direction" in point):
                 problem = 'points have "rpy", or "direction", or neither, as the first one has.'
-                raise MissionError(problem, self._document.locate(*where))
+                raise MissionError(problem, point.locate())
             for key, column in columns.items():
-                if (written := getattr(point, key)) is None:
+                if (raw := point.get(key)) is None:
                     column.append(column[-1])
                 elif key == "direction":
-                    with self._document.locate_errors(where, f"the direction of {subject}"):
-                        column.append([units.parse_number(part) for part in written])
+                    with point.locate_errors(field_name=f"the direction of {point.owner}"):
+                        column.append([units.parse_number(text) for text in raw])
                 else:
-                    kind = "length" if key == "xyz" else "angle"
-                    column.append(self._values.triple(written, kind, where, subject))  # type: ignore[arg-type]
+                    column.append(read_triple(point, "length" if key == "xyz" else "angle", raw))
         arrays = {key: np.array(column) for key, column in columns.items()}
         rotations = transforms.quaternions_from_rpy(arrays["rpy"]) if "rpy" in arrays else None
-        with self._document.locate_errors((*self.where, "points")):
+        with listed.locate_errors():
             return normalize_waypoints(Waypoints(arrays["xyz"], rotations, arrays.get("direction")))
 
-    def _pose(self, keys: PoseSchema | None, key: str) -> PartialPose | None:
-        if keys is None:
-            return None
-        if keys.xyz is None and keys.rpy is None:
-            problem = f'"{key}" of {self._subject} is empty. Give "xyz", "rpy" or both.'
-            raise MissionError(problem, self._document.locate(*self.where, key))
-        return self._values.pose(keys, (*self.where, key), f'"{key}" in {self._subject}')
+    def _read_goal_pose(self, key: str) -> PartialPose:
+        """Return the pose under "to" or "by" in the work frame. It must not be empty."""
+        if not self.entry.get(key):
+            problem = f'"{key}" of {self.entry.owner} is empty. Give "xyz", "rpy" or both.'
+            raise MissionError(problem, self.entry.locate(key))
+        return read_pose(self.entry.get_section(key, f'"{key}" in {self.entry.owner}'))
 
-    def _warn_of_long_turn(self, by: PoseSchema) -> None:
-        angles = (units.parse_coordinate(each, "angle", self._values.bare) for each in by.rpy or ())
-        turn = max(map(abs, angles), default=0.0)
-        if turn > math.pi + 0.01:
+    def _warn_of_long_rotation(self, rpy: list[str]) -> None:
+        """Warn if an angle of "by" is over 180 deg, because a phase takes the shorter way."""
+        entry, defaults = self.entry, self.entry.coordinate_units
+        angles = [units.parse_coordinate(raw, "angle", defaults) for raw in rpy]
+        angle = max(map(abs, angles), default=0.0)
+        if angle > math.pi + 0.01:
             warn(
-                f"{self._subject} turns by {math.degrees(turn):.4g} deg, but a phase takes the "
-                "shortest way to its end. To go all the way round, split it into turns below "
+                f"{entry.owner} rotates by {math.degrees(angle):.4g} deg, but a phase takes the "
+                "shortest way to its end. To go all the way round, split it into rotations below "
                 "180 deg.",
-                self._document.locate(*self.where, "by", "rpy"),
+                entry.locate("by", "rpy"),
             )

@@ -1,0 +1,28 @@
+"""This module reads the positions and orientations of arm and task files in SI."""
+
+from mission.arrays import Floats, freeze
+from mission.formats.section import CoordinateKind, Section
+from mission.task.pose import PartialPose
+from mission.transforms import build_transform, rotation_from_rpy
+
+
+def read_triple(triple: Section, kind: CoordinateKind, raw: list[str] | None = None) -> Floats:
+    """Return (3,) x, y, z [m] or roll, pitch, yaw [rad] from a list, or from its part `raw`."""
+    axes = ("x", "y", "z") if kind == "length" else ("roll", "pitch", "yaw")
+    names = enumerate(f"{axis} of {triple.owner}" for axis in axes)
+    return freeze([triple.read_coordinate(k, kind, name, raw and raw[k]) for k, name in names])
+
+
+def read_pose(section: Section) -> PartialPose:
+    """Return the position and the rotation that a section gives under "xyz" and "rpy"."""
+    xyz = read_triple(section.get_section("xyz"), "length") if "xyz" in section else None
+    if "rpy" not in section:
+        return PartialPose(xyz)
+    rpy = read_triple(section.get_section("rpy"), "angle")
+    return PartialPose(xyz, freeze(rotation_from_rpy(rpy.tolist())))
+
+
+def read_transform(section: Section) -> Floats:
+    """Return the (4, 4) transform of a section's "xyz" and "rpy". An absent one counts as zero."""
+    pose = read_pose(section)
+    return build_transform((0, 0, 0) if pose.position is None else pose.position, pose.rotation)
