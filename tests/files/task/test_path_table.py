@@ -1,4 +1,4 @@
-"""Tool paths in tables, as programs and people write them."""
+"""Tool paths load from tables as programs and people write them."""
 
 import io
 import json
@@ -49,12 +49,12 @@ def test_every_form_of_orientation_in_a_work_frame(write, header):
         )
 
 
-def workbook(*rows):
-    book, packed = openpyxl.Workbook(), io.BytesIO()
+def make_xlsx(*rows):
+    workbook, packed = openpyxl.Workbook(), io.BytesIO()
     for row in rows:
-        book.active.append(row)
-    book.create_sheet("Notes").append(["Checked"])
-    book.save(packed)
+        workbook.active.append(row)
+    workbook.create_sheet("Notes").append(["Checked"])
+    workbook.save(packed)
     return packed.getvalue()
 
 
@@ -79,7 +79,7 @@ CLEAN = "x [mm],y [mm],z [mm]\n0,0,0.5\n1200.5,-3,0.5\n"
         ("p.csv", "x,y,z\n0,0,0.5 mm\n1.2005 m,-3mm,0.05 cm\n"),
         (
             "p.xlsx",
-            workbook(
+            make_xlsx(
                 ["Seam"], [], ["x [mm]", "y [mm]", "z [mm]"], [0, 0, 0.5], [1200.5, "-3", 0.5]
             ),
         ),
@@ -116,16 +116,16 @@ def test_a_table_as_people_save_it(write, name, content):
         ("x_m,y_m,z_m,t_s\n1,0,0,1\n2,0,0,1\n3,0,0,2", "line 3: .* in no time"),
     ],
 )
-def test_a_doubtful_table_is_refused(write, command, content, message):
+def test_an_invalid_table_is_refused(write, content, message):
     write("p.csv", content)
-    pace = "" if "t_s" in content else ", duration: 1 s"
-    write("t.yaml", f"constrain: position\nphases: [{{path: p.csv{pace}}}]")
+    timing = "" if "t_s" in content else ", duration: 1 s"
+    write("t.yaml", f"constrain: position\nphases: [{{path: p.csv{timing}}}]")
     with pytest.raises(mission.MissionError, match=message):
         mission.analyze(GANTRY, mission.load_task("t.yaml"))
 
 
 def test_a_formula_without_its_value_is_no_empty_cell(write):
-    write("dh.xlsx", workbook(["a [m]", "alpha [deg]", "d [m]"], [1, 0, 0], [1, 0, "=0.1+0.2"]))
+    write("dh.xlsx", make_xlsx(["a [m]", "alpha [deg]", "d [m]"], [1, 0, 0], [1, 0, "=0.1+0.2"]))
     with pytest.raises(mission.MissionError, match="line 3: the formula"):
         mission.load_arm("dh.xlsx")
 
@@ -135,9 +135,9 @@ def test_a_phase_column_splits_a_file(write, command):
     write(
         "t.yaml", "units: {length: cm}\nconstrain: position\nphases: [{path: p.csv, speed: 5 mm/s}]"
     )
-    (facts,) = json.loads(command("check", "t.yaml", "--json").out)["files"]
-    found = {each["name"]: (each["length"], each["duration"]) for each in facts["phases"]}
-    assert found == {"in": (0.01, 2), "up": pytest.approx((0.03, 6)), "out": (0.01, 2)}
+    (description,) = json.loads(command("check", "t.yaml", "--json").out)["files"]
+    sizes = {phase["name"]: (phase["length"], phase["duration"]) for phase in description["phases"]}
+    assert sizes == {"in": (0.01, 2), "up": pytest.approx((0.03, 6)), "out": (0.01, 2)}
     assert mission.analyze(GANTRY, mission.load_task("t.yaml")).best.sets == (
         ("J1",),
         ("J3",),
@@ -145,7 +145,7 @@ def test_a_phase_column_splits_a_file(write, command):
     )
 
 
-def test_the_way_to_a_path_is_asked_for_or_mentioned(write):
+def test_the_move_to_a_path_is_explicit_or_warns(write):
     write("p.csv", "x [m],y [m],z [m]\n0,0,1\n1,0,1\n")
     head, follow = "start: {q: [0, 0, 0]}\nphases:\n", "- {path: p.csv, speed: 0.5 m/s}\n"
     with pytest.warns(mission.MissionWarning, match="begins 1000 mm"):
@@ -157,9 +157,9 @@ def test_the_way_to_a_path_is_asked_for_or_mentioned(write):
     assert (result.duration, result.best.sets) == (3, (("J3",), ("J1",)))
 
 
-def points_in(write, content, path="", pace=", speed: 1 m/s", name="p.csv"):
+def load_points(write, content, path="", timing=", speed: 1 m/s", name="p.csv"):
     write(name, content)
-    task = f"units: {{length: mm, angle: deg}}\nphases: [{{path: {{file: {name}{path}}}{pace}}}]"
+    task = f"units: {{length: mm, angle: deg}}\nphases: [{{path: {{file: {name}{path}}}{timing}}}]"
     return mission.load_task(write("t.yaml", task)).phases[0].points
 
 
@@ -179,8 +179,8 @@ def points_in(write, content, path="", pace=", speed: 1 m/s", name="p.csv"):
     ],
     ids=range(10),
 )
-def test_what_stands_round_the_points_is_told_from_them(write, content):
-    assert 1000 * points_in(write, content).positions == pytest.approx(
+def test_titles_comments_and_other_columns_are_skipped(write, content):
+    assert 1000 * load_points(write, content).positions == pytest.approx(
         np.array([[1, 2, 3], [4, 5, 6]])
     )
 
@@ -205,7 +205,7 @@ def test_a_degree_sign_in_the_header_is_a_unit(write, unit):
     ],
 )
 def test_times_as_loggers_write_them(write, name, first, last):
-    times = points_in(write, f"{name},x,y,z\n{first},1,2,3\n{last},4,5,6", pace="").times
+    times = load_points(write, f"{name},x,y,z\n{first},1,2,3\n{last},4,5,6", timing="").times
     assert np.ptp(times) == pytest.approx(1.5)
 
 
@@ -216,15 +216,15 @@ def test_times_as_loggers_write_them(write, name, first, last):
         ("x;y;z\n0;2;3\n1.200;2;3", 'line 3: "1.200" may hold'),
         ("x;y;z\n" + "0,5;2;3\n" * 300 + "1.200;2;3", 'line 302: "1.200" may hold'),
         ("x,y,z\n1,2,3\n0-5,2,3", "line 3: the cell"),
-        ("X,Y,Z,A,C\n1,2,3,0,0\n4,5,6,30,40", '"A, C" may turn the tool'),
-        ("x,y,z,theta\n1,2,3,\n4,5,6,90", '"theta" may turn the tool'),
+        ("X,Y,Z,A,C\n1,2,3,0,0\n4,5,6,30,40", '"A, C" may rotate the tool'),
+        ("x,y,z,theta\n1,2,3,\n4,5,6,90", '"theta" may rotate the tool'),
         ("x,y,z,dx [mm],dy [mm],dz [mm]\n1,2,3,1,1,1\n2,3,4,1,1,1", "which has no unit"),
     ],
     ids=range(7),
 )
-def test_what_could_be_misread_is_refused(write, content, message):
+def test_an_ambiguous_table_is_refused(write, content, message):
     with pytest.raises(mission.MissionError, match=message):
-        points_in(write, content)
+        load_points(write, content)
 
 
 @pytest.mark.parametrize(
@@ -235,23 +235,23 @@ def test_what_could_be_misread_is_refused(write, content, message):
         ("x,y,z,dwell time [s]\n1,2,3,0\n4,5,6,2", '"dwell time .s." is left out'),
     ],
 )
-def test_what_is_probably_not_meant_is_mentioned(write, content, message):
+def test_a_suspect_table_warns(write, content, message):
     with pytest.warns(mission.MissionWarning, match=message):
-        points_in(write, content)
+        load_points(write, content)
 
 
 def test_three_decimals_are_no_thousands_in_a_workbook_or_between_commas(write):
-    book = workbook(["x", "y", "z"], [950, 0, 0], [1.125, 0, 0])
-    for name, content in (("p.xlsx", book), ("p.csv", "x,y,z\n950,0,0\n1.125,0,0")):
-        assert points_in(write, content, name=name).positions[1, 0] == pytest.approx(1.125e-3)
+    xlsx = make_xlsx(["x", "y", "z"], [950, 0, 0], [1.125, 0, 0])
+    for name, content in (("p.xlsx", xlsx), ("p.csv", "x,y,z\n950,0,0\n1.125,0,0")):
+        assert load_points(write, content, name=name).positions[1, 0] == pytest.approx(1.125e-3)
 
 
 def test_columns_may_replace_names_but_not_swap_them(write):
     listed = ", columns: [x, y, z, qw, qx, qy, qz]"
     rows = "\n1,2,3,0,1,0,0\n4,5,6,0,1,0,0"
-    assert points_in(write, "x,y,z,w,x,y,z" + rows, listed).rotations[0].tolist() == [0, 1, 0, 0]
+    assert load_points(write, "x,y,z,w,x,y,z" + rows, listed).rotations[0].tolist() == [0, 1, 0, 0]
     with pytest.raises(mission.MissionError, match='calls "qx" "qw"'):
-        points_in(write, "x,y,z,qx,qy,qz,qw" + rows, listed)
+        load_points(write, "x,y,z,qx,qy,qz,qw" + rows, listed)
 
 
 @pytest.mark.parametrize(("separator", "mark"), [",.", ";,", " .", "\t,"])
@@ -260,7 +260,7 @@ def test_a_table_of_plain_numbers_reads_as_one_with_a_gap(write, separator, mark
     lines = [separator.join(map(str, row)).replace(".", mark) for row in values]
     head = separator.join(["x", "y", "z", "-dx", "-dy", "-dz"])
     for gap in ([], [""]):
-        points = points_in(write, "\n".join([head, *lines[:700], *gap, *lines[700:]]))
+        points = load_points(write, "\n".join([head, *lines[:700], *gap, *lines[700:]]))
         assert points.positions == pytest.approx(values[:, :3] / 1000)
         assert (np.sign(points.directions) == -np.sign(values[:, 3:])).all()
         assert points.place(1000).line == 1002 + len(gap)

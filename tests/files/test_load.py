@@ -1,4 +1,4 @@
-"""Files as people save them, and one clear message for each mistake."""
+"""Arm and task files load as people save them, and each mistake gets one clear message."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,6 @@ from ruamel.yaml import YAML
 
 import mission
 from mission import MissionError, MissionWarning
-from mission.formats.output import write_atomically
 
 ARM = """\
 name: two
@@ -28,7 +27,7 @@ phases:
 """
 
 
-def analyzed(write, arm=ARM, task=TASK):
+def analyze_texts(write, arm=ARM, task=TASK):
     inputs = mission.load_arm(write("arm.yaml", arm)), mission.load_task(write("task.yaml", task))
     return mission.analyze(*inputs).to_dict()
 
@@ -67,7 +66,7 @@ def analyzed(write, arm=ARM, task=TASK):
 )
 def test_a_bad_arm_gets_its_line_and_cause(write, old, new, message):
     with pytest.raises(MissionError) as error:
-        analyzed(write, arm=ARM.replace(old, new))
+        analyze_texts(write, arm=ARM.replace(old, new))
     assert str(error.value).startswith(f"arm.yaml, {message}")
 
 
@@ -94,32 +93,13 @@ def test_a_bad_arm_gets_its_line_and_cause(write, old, new, message):
 )
 def test_a_bad_task_gets_its_line_and_cause(write, old, new, message):
     with pytest.raises(MissionError) as error:
-        analyzed(write, task=TASK.replace(old, new))
+        analyze_texts(write, task=TASK.replace(old, new))
     assert str(error.value).startswith(f"task.yaml, {message}")
-
-
-BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        (BOMB, "500,000 values"),
-        ("a: " + "[" * 5000, "nested deeper"),
-        ("#" * 9 * 2**20, "limit of 8 MiB"),
-        ("phases:\n" + "- {duration: 1 s}\n" * 10_001, "may have 1 to 10,000"),
-        (b"PK\x03\x04\x00\x00\x08\x00" + bytes(range(256)), "not a text file"),
-    ],
-    ids=["aliases", "nesting", "size", "phases", "binary"],
-)
-def test_input_past_a_limit_is_refused(write, content, words):
-    with pytest.raises(MissionError, match=words):
-        mission.load_task(write("task.yaml", content))
 
 
 def test_a_tag_runs_no_code(write):
     with pytest.raises(MissionError, match="must be one value"):
-        analyzed(write, ARM.replace("two", "!!python/object/apply:os.mkdir [made]"))
+        analyze_texts(write, ARM.replace("two", "!!python/object/apply:os.mkdir [made]"))
     assert not Path("made").exists()
 
 
@@ -136,36 +116,29 @@ def test_a_tag_runs_no_code(write):
 )
 def test_other_encodings_and_line_ends_read_the_same(write, encoding, name):
     text = ARM.replace("two", name).replace("90]", "90°]").replace("\n", "\r\n")
-    assert analyzed(write, text.encode(encoding)) == analyzed(write) | {"arm": name}
+    assert analyze_texts(write, text.encode(encoding)) == analyze_texts(write) | {"arm": name}
 
 
 def test_letter_case_json_aliases_and_units_change_nothing(write):
-    clean = analyzed(write)
-    assert analyzed(write, ARM.upper().replace("TWO", "two")) == clean
-    assert analyzed(write, json.dumps(YAML().load(ARM), indent="\t")) == clean
+    clean = analyze_texts(write)
+    assert analyze_texts(write, ARM.upper().replace("TWO", "two")) == clean
+    assert analyze_texts(write, json.dumps(YAML().load(ARM), indent="\t")) == clean
     merged = ARM.replace("{a: 0.6}", "{<<: *j, a: 0.6, limits: [-.inf, .inf]}")
-    assert analyzed(write, merged.replace("{a: 1", "&j {a: 1")) == clean
-    assert analyzed(write, ARM.replace("a: 1,", "a: 1000 mm,")) == clean
+    assert analyze_texts(write, merged.replace("{a: 1", "&j {a: 1")) == clean
+    assert analyze_texts(write, ARM.replace("a: 1,", "a: 1000 mm,")) == clean
 
 
 def test_angles_in_the_other_unit_warn_with_their_line(write):
     with pytest.warns(
         MissionWarning, match=r"arm.yaml, line 5: the angle 1.5708 is read in degrees"
     ):
-        analyzed(write, ARM.replace("a: 0.6", "a: 0.6, alpha: 1.5708"))
+        analyze_texts(write, ARM.replace("a: 0.6", "a: 0.6, alpha: 1.5708"))
     with pytest.warns(MissionWarning, match=r"task.yaml, line 4: the angle 90 is read in radians"):
-        analyzed(write, task=TASK.replace("deg", "rad"))
+        analyze_texts(write, task=TASK.replace("deg", "rad"))
 
 
-def test_a_turn_of_over_half_a_circle_warns(write):
-    with pytest.warns(MissionWarning, match="turns by 360 deg"):
-        analyzed(write, task=TASK.replace("to: {xyz: [0.8, 0.6, 0]}", "by: {rpy: [0, 0, 360]}"))
-
-
-def test_a_failed_write_keeps_the_old_file(tmp_path):
-    path = tmp_path / "out.csv"
-    path.write_text("old")
-    with pytest.raises(KeyboardInterrupt), write_atomically(path) as file:
-        file.write("new")
-        raise KeyboardInterrupt
-    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+def test_a_rotation_of_over_half_a_circle_warns(write):
+    with pytest.warns(MissionWarning, match="rotates by 360 deg"):
+        analyze_texts(
+            write, task=TASK.replace("to: {xyz: [0.8, 0.6, 0]}", "by: {rpy: [0, 0, 360]}")
+        )

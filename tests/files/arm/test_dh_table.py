@@ -1,4 +1,4 @@
-"""DH tables as textbooks and data sheets have them."""
+"""DH tables load as textbooks and data sheets print them."""
 
 import numpy as np
 import pytest
@@ -53,10 +53,10 @@ def load(write, content):
     ids=range(7),
 )
 def test_standard_tables(write, content):
-    bot = rtb.DHRobot([rtb.RevoluteDH(d=0.4, a=0.025, alpha=np.pi / 2), rtb.RevoluteDH(a=0.3)])
+    robot = rtb.DHRobot([rtb.RevoluteDH(d=0.4, a=0.025, alpha=np.pi / 2), rtb.RevoluteDH(a=0.3)])
     arm = load(write, content)
     assert arm.joint_names == ("J1", "J2")
-    assert arm.tool_pose([1, 2]) == pytest.approx(bot.fkine([1, 2]).A)
+    assert arm.tool_pose([1, 2]) == pytest.approx(robot.fkine([1, 2]).A)
 
 
 @pytest.mark.parametrize(
@@ -71,15 +71,15 @@ def test_standard_tables(write, content):
 def test_modified_tables(write, table, keys):
     write("dh.csv", table.format("0.1,0,0.4\n0.3,90,0"))
     arm = mission.load_arm(write("a.yaml", f"dh: {{file: dh.csv{keys}}}"), **RATES)
-    bot = rtb.DHRobot([rtb.RevoluteMDH(a=0.1, d=0.4), rtb.RevoluteMDH(a=0.3, alpha=np.pi / 2)])
-    assert arm.tool_pose([1, 2]) == pytest.approx(bot.fkine([1, 2]).A)
+    robot = rtb.DHRobot([rtb.RevoluteMDH(a=0.1, d=0.4), rtb.RevoluteMDH(a=0.3, alpha=np.pi / 2)])
+    assert arm.tool_pose([1, 2]) == pytest.approx(robot.fkine([1, 2]).A)
 
 
 @pytest.mark.parametrize(
-    "written", ["+110° to -70°", "+110°/-70°", "-70 to 110 deg", "-70° - 110°", "[-70°,110°]"]
+    "raw", ["+110° to -70°", "+110°/-70°", "-70 to 110 deg", "-70° - 110°", "[-70°,110°]"]
 )
-def test_ranges_as_data_sheets_have_them(write, written):
-    (joint,) = load(write, f"a [m];alpha [deg];d [m];Working range\n1;0;0;{written}").joints
+def test_ranges_as_data_sheets_have_them(write, raw):
+    (joint,) = load(write, f"a [m];alpha [deg];d [m];Working range\n1;0;0;{raw}").joints
     assert np.degrees(joint.limits) == pytest.approx([-70, 110])
 
 
@@ -100,7 +100,7 @@ def test_a_column_may_have_a_unit_for_each_type_of_joint(write):
     ],
     ids=range(5),
 )
-def test_what_could_be_misread_is_refused(write, content, message):
+def test_an_ambiguous_table_is_refused(write, content, message):
     with pytest.raises(mission.MissionError, match=message):
         load(write, content)
 
@@ -112,6 +112,6 @@ def test_what_could_be_misread_is_refused(write, content, message):
         ("alpha [deg],a [m],d [m]\n0,0,0\n90,0,0\n0,0.4,0", "If the table is modified DH"),
     ],
 )
-def test_what_is_probably_not_meant_is_mentioned(write, content, message):
+def test_a_suspect_table_warns(write, content, message):
     with pytest.warns(mission.MissionWarning, match=message):
         load(write, content)

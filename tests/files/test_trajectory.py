@@ -1,4 +1,4 @@
-"""Joint trajectories as planners and loggers write them."""
+"""Joint trajectories load as planners and loggers write them."""
 
 import json
 
@@ -12,10 +12,12 @@ GANTRY = arm_of(rtb.ET.tx() * rtb.ET.ty() * rtb.ET.tz())
 
 
 def test_evaluate_reads_what_analyze_writes(command):
-    found = command("analyze", "inspection-7", "pipe-inspection", "--trajectory", "t.csv", "--json")
-    again = command("evaluate", "inspection-7", "t.csv", "--json", "--require", "1e-9")
-    figures = [json.loads(run.out)["failure_probability"] for run in (found, again)]
-    assert again.code == 1 and figures[1] == pytest.approx(figures[0])
+    analysis = command(
+        "analyze", "inspection-7", "pipe-inspection", "--trajectory", "t.csv", "--json"
+    )
+    evaluation = command("evaluate", "inspection-7", "t.csv", "--json", "--require", "1e-9")
+    probabilities = [json.loads(run.out)["failure_probability"] for run in (analysis, evaluation)]
+    assert evaluation.code == 1 and probabilities[1] == pytest.approx(probabilities[0], abs=0)
 
 
 def test_a_trajectory_takes_its_columns_by_name_or_number(write):
