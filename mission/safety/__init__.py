@@ -1,1 +1,1 @@
-"""From the failures of an arm and its guards to accidents in its cell."""
+"""This package estimates the accidents that follow from failures of an arm and its guards."""

@@ -1,7 +1,7 @@
-"""Fault trees solved the plain way, from the definitions, and random trees to try that on.
+"""This module solves fault trees directly from the definitions, and builds trees for tests.
 
-A history ranks the gates and events that hold by their latest onsets. Nothing here shares code
-with the package.
+A history ranks the gates and events that are true by their latest onsets. Nothing here shares code
+with the package's solver.
 """
 
 import itertools
@@ -9,23 +9,24 @@ import math
 import random
 
 import numpy as np
+import pytest
 from scipy.linalg import expm
 
 from mission.safety.fault_tree.events import Event
 from mission.safety.fault_tree.tree import FaultTree, Gate, find_gates
 
 
-def onsets_after(tree, before, holding, now):
-    """The latest onset of all that holds, once the events in `holding` hold at the time `now`."""
+def update_onsets(tree, before, true_events, now):
+    """Return the latest onset of all that is true, once `true_events` are true at `now`."""
     onsets = {}
 
-    def holds(name):
+    def is_true(name):
         if name in tree.events:
-            value = name in holding or bool(tree.events[name].house)
+            value = name in true_events or bool(tree.events[name].house)
         else:
             gate = tree.gates[name]
-            count = sum([holds(each) for each in gate.inputs])
-            times = [onsets.get(each, -1) for each in gate.inputs]
+            count = sum([is_true(child) for child in gate.inputs])
+            times = [onsets.get(child, -1) for child in gate.inputs]
             value = {
                 "and": count == len(times),
                 "or": count > 0,
@@ -38,21 +39,23 @@ def onsets_after(tree, before, holding, now):
             onsets[name] = before.get(name, now)
         return value
 
-    holds(tree.top)
+    is_true(tree.top)
     return onsets
 
 
-def starts(tree):
-    """Each set of events that can hold at time 0, with its probability."""
+def list_starts(tree):
+    """Yield each set of events that can be true at time 0, with its probability."""
     names = [name for name, event in tree.basic_events.items() if event.probability]
     for values in itertools.product((False, True), repeat=len(names)):
-        chances = [tree.events[name].probability for name in names]
-        chance = math.prod(p if value else 1 - p for p, value in zip(chances, values, strict=True))
-        yield frozenset(itertools.compress(names, values)), chance
+        probabilities = [tree.events[name].probability for name in names]
+        probability = math.prod(
+            p if value else 1 - p for p, value in zip(probabilities, values, strict=True)
+        )
+        yield frozenset(itertools.compress(names, values)), probability
 
 
-def inspections(tree, time):
-    """The dates before `time`, each with the events that are put right, and last `time` itself."""
+def list_inspections(tree, time):
+    """Return the dates before `time` with the events that are repaired, and last `time` itself."""
     dates = {}
     for name, event in tree.basic_events.items():
         if event.inspection:
@@ -63,91 +66,96 @@ def inspections(tree, time):
 
 
 class AllOrders:
-    """The Markov chain of all histories."""
+    """This is the Markov chain of all histories of a tree."""
 
     def __init__(self, tree, time):
-        self.tree, self.dates = tree, inspections(tree, time)
+        self.tree, self.dates = tree, list_inspections(tree, time)
         gates = find_gates(tree, "priority-and")
         self.ranked = {name for gate in gates for name in tree.gates[gate].inputs}
         self.states, self.index = [], {}
-        initial = [(self.number({}, holding), chance) for holding, chance in starts(tree)]
-        moves, leaps = [], {frozenset(names): [] for _, names in self.dates}
-        for source, (holding, ranks) in enumerate(self.states):
+        initial = [
+            (self.number({}, true_events), probability)
+            for true_events, probability in list_starts(tree)
+        ]
+        transitions, inspection_targets = [], {frozenset(names): [] for _, names in self.dates}
+        for source, (true_events, ranks) in enumerate(self.states):
             for name, event in tree.basic_events.items():
-                if rate := event.repair if name in holding else event.rate:
-                    moves.append((source, self.number(dict(ranks), holding ^ {name}), rate))
-            for names, targets in leaps.items():
-                targets.append(self.number(dict(ranks), holding - names))
+                if rate := event.repair if name in true_events else event.rate:
+                    transitions.append(
+                        (source, self.number(dict(ranks), true_events ^ {name}), rate)
+                    )
+            for names, targets in inspection_targets.items():
+                targets.append(self.number(dict(ranks), true_events - names))
         size = len(self.states)
         self.top = np.array([tree.top in dict(ranks) for _, ranks in self.states])
-        # Two more columns gather the time for which the top holds, and its onsets.
+        # Two more columns gather the time for which the top is true, and its onsets.
         self.generator, self.initial = np.zeros((size + 2, size + 2)), np.zeros(size + 2)
         self.generator[:size, -2] = self.top
-        for source, target, rate in moves:
+        for source, target, rate in transitions:
             self.generator[source, [target, source]] += rate, -rate
             self.generator[source, -1] += rate * (self.top[target] and not self.top[source])
-        for state, chance in initial:
-            self.initial[state] += chance
-        self.leaps = leaps
+        for state, probability in initial:
+            self.initial[state] += probability
+        self.inspection_targets = inspection_targets
 
-    def number(self, before, holding):
-        onsets = onsets_after(self.tree, before, holding, math.inf)
+    def number(self, before, true_events):
+        onsets = update_onsets(self.tree, before, true_events, math.inf)
         times = sorted({onsets[name] for name in self.ranked if name in onsets})
         ranks = {name: times.index(t) if name in self.ranked else 0 for name, t in onsets.items()}
-        state = (holding, frozenset(ranks.items()))
+        state = (true_events, frozenset(ranks.items()))
         if state not in self.index:
             self.index[state] = len(self.states)
             self.states.append(state)
         return self.index[state]
 
     def solve(self):
-        """The figures, and the probability of each state."""
+        """Return the top's results by name, and the probability of each state."""
         state, now = self.initial, 0
         for date, names in self.dates:
             state, now = state @ expm(self.generator * (date - now)), date
-            targets = np.array(self.leaps[frozenset(names)])
+            targets = np.array(self.inspection_targets[frozenset(names)])
             onsets = state[:-2] @ (self.top[targets] & ~self.top)
             state = np.array([*np.bincount(targets, state[:-2], len(targets)), *state[-2:]])
             state[-1] += onsets
-        figures = {
+        results = {
             "probability": state[:-2] @ self.top,
             "mean_probability": state[-2] / now,
             "frequency_per_hour": state @ self.generator[:, -1] * 3600,
             "expected_count": state[-1],
         }
-        return figures, state[:-2]
+        return results, state[:-2]
 
 
 def simulate(tree, time, generator):
-    """One history: whether the top holds at the end, and how often it came."""
+    """Return whether the top is true at the end of one random history, and its count."""
     events = tree.basic_events
-    holding = {name for name, e in events.items() if generator.random() < (e.probability or 0)}
-    onsets, now, count = onsets_after(tree, {}, holding, 0), 0, 0
-    for date, renewed in inspections(tree, time):
+    true_events = {name for name, e in events.items() if generator.random() < (e.probability or 0)}
+    onsets, now, count = update_onsets(tree, {}, true_events, 0), 0, 0
+    for date, renewed in list_inspections(tree, time):
         while now < date:
-            rates = [e.repair if name in holding else e.rate or 0 for name, e in events.items()]
+            rates = [e.repair if name in true_events else e.rate or 0 for name, e in events.items()]
             now = min(now + generator.expovariate(sum(rates)), date) if any(rates) else date
             if now < date:
-                holding ^= set(generator.choices(list(events), rates))
+                true_events ^= set(generator.choices(list(events), rates))
             else:
-                holding -= renewed
-            before, onsets = onsets, onsets_after(tree, onsets, holding, now)
+                true_events -= renewed
+            before, onsets = onsets, update_onsets(tree, onsets, true_events, now)
             count += tree.top in onsets and tree.top not in before
     return tree.top in onsets, count
 
 
 def minimal_cut_sets(tree):
-    """By trying every set, for a tree without order."""
-    names, found = list(tree.basic_events), []
+    """Return the minimal cut sets of a tree without order, by trying every set."""
+    names, cut_sets = list(tree.basic_events), []
     for size in range(len(names) + 1):
-        for each in map(frozenset, itertools.combinations(names, size)):
-            if not any(known <= each for known in found):
-                found += [each] * (tree.top in onsets_after(tree, {}, each, 0))
-    return set(found)
+        for candidate in map(frozenset, itertools.combinations(names, size)):
+            if not any(known <= candidate for known in cut_sets):
+                cut_sets += [candidate] * (tree.top in update_onsets(tree, {}, candidate, 0))
+    return set(cut_sets)
 
 
 def random_tree(seed, kinds, events=5, gates=4, inspected=False):
-    """Rates are near 1/s. Every gate leads to the top, and inputs are shared freely."""
+    """Return a tree with rates near 1/s. Every gate leads to the top, and inputs are shared."""
     generator = random.Random(seed)
 
     def event():
@@ -155,13 +163,13 @@ def random_tree(seed, kinds, events=5, gates=4, inspected=False):
             return Event(probability=generator.uniform(0.1, 0.9))
         if generator.random() < 0.05:
             return Event(house=generator.random() < 0.5)
-        clock = inspected and generator.random() < 0.5
+        is_inspected = inspected and generator.random() < 0.5
         return Event(
             rate=generator.uniform(0.2, 2),
             repair=generator.choice([0, 1, generator.uniform(0.2, 3)]),
             probability=generator.choice([None, None, None, 0.3]),
-            inspection=generator.choice([0.25, 0.5, 0.75]) if clock else None,
-            first_inspection=generator.choice([None, 0.125, 1.0]) if clock else None,
+            inspection=generator.choice([0.25, 0.5, 0.75]) if is_inspected else None,
+            first_inspection=generator.choice([None, 0.125, 1.0]) if is_inspected else None,
         )
 
     leaves, built = {f"e{index}": event() for index in range(events)}, {}
@@ -178,3 +186,33 @@ def random_tree(seed, kinds, events=5, gates=4, inspected=False):
         built[f"g{index}"] = Gate(kind, inputs, count=count)
         loose = [name for name in loose if name not in inputs] + [f"g{index}"]
     return FaultTree(f"g{gates - 1}", built, leaves)
+
+
+def near(value, digits=9):
+    """Return a matcher for `value` to so many significant digits, with no absolute tolerance."""
+    return pytest.approx(value, rel=10.0**-digits, abs=0)
+
+
+def tree_of(gates, **events):
+    """Build a tree from gates (kind, inputs), top first, and probabilities or rates per hour."""
+
+    def event(spec):
+        if isinstance(spec, tuple):
+            return Event(rate=spec[0] / 3600, repair=spec[1] / 3600)
+        return spec if isinstance(spec, Event) else Event(probability=spec)
+
+    built = {
+        name: Gate("at-least", inputs.split(), count=kind)
+        if isinstance(kind, int)
+        else Gate(kind, inputs.split())
+        for name, (kind, inputs) in gates.items()
+    }
+    return FaultTree(next(iter(gates or events)), built, {k: event(e) for k, e in events.items()})
+
+
+def in_order(*events):
+    """Build a tree that is one priority-AND of these events."""
+    names = [f"e{index}" for index in range(len(events))]
+    return tree_of(
+        {"top": ("priority-and", " ".join(names))}, **dict(zip(names, events, strict=True))
+    )

@@ -1,1 +1,1 @@
-"""TODO."""
+"""This package defines, reads and analyses fault trees, including those with priority-AND gates."""

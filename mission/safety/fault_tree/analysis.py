@@ -1,9 +1,8 @@
-"""The analysis of a fault tree, and its result."""
+"""This module analyses a fault tree, and defines the result."""
 
-import contextlib
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,27 +15,20 @@ from mission.safety.fault_tree.solver.bdd import build_structure_function
 from mission.safety.fault_tree.solver.cut_sets import MinimalCutSets
 from mission.safety.fault_tree.solver.quantify import TreeSolver
 from mission.safety.fault_tree.solver.variables import SingleEvent, compute_event_probability
-from mission.safety.fault_tree.tree import (
-    FaultTree,
-    TooLargeError,
-    find_gates,
-    list_used_names,
-    walk_depth_first,
-)
+from mission.safety.fault_tree.tree import FaultTree, TooLargeError, find_gates, walk_depth_first
 from mission.version import FORMAT
 
 MAX_LISTED = 100_000
 
-# Order makes a cut set less likely than its events are together, so some more are looked at.
-_RUNNERS_UP = 100
+# Order makes a cut set less likely than the product of its events, so some more are examined.
+_EXTRA_CANDIDATES = 100
 
 
 @dataclass(frozen=True)
 class CutSet:
-    """
-    Attributes:
-        events: Their names, sorted.
-        probability: That they make the top hold when every other event is absent, order included.
+    """A minimal cut set is a set of `events`, sorted by name, that is just enough to cause the top.
+
+    Its `probability` is the top's if all other events are false. It takes order into account.
     """
 
     events: tuple[str, ...]
@@ -48,19 +40,19 @@ class CutSet:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TreeAnalysis(Displayed):
-    """The figures of a fault tree. Those that were not asked for or do not exist are None.
+    """This is the result of `analyze_tree`. A value that was not asked for or is undefined is None.
 
     Attributes:
-        tree: The tree.
+        tree: The tree that was analysed.
         time: The mission time [s].
-        steady: Whether these are the figures of the long run; with inspections, means over time.
-        probability: That the top holds at the mission time.
-        mean_probability: Its mean from time 0 up to then.
-        frequency_per_hour: How often the top comes about at the mission time.
-        expected_count: How often it comes about after time 0 and up to then.
+        steady: Whether these are steady-state values. With inspections, they are means over time.
+        probability: The probability that the top is true at the mission time (unavailability).
+        mean_probability: The mean of that probability from time 0 to the mission time.
+        frequency_per_hour: How often the top occurs at the mission time (failure intensity).
+        expected_count: How many times the top occurs after time 0 and up to the mission time.
         cut_set_count: The number of minimal cut sets.
-        cut_sets: The likeliest of them; without figures, the smallest.
-        importance: Of each event, the greatest share first.
+        cut_sets: The likeliest minimal cut sets or, in a qualitative analysis, the smallest.
+        importance: The importance measures of each event, by falling Fussell-Vesely importance.
     """
 
     tree: FaultTree
@@ -75,20 +67,20 @@ class TreeAnalysis(Displayed):
     importance: tuple[Importance, ...] = ()
 
     def __repr__(self) -> str:
-        figures = {"probability": self.probability, "expected_count": self.expected_count}
-        shown = "".join(f"{key}={x:.3g}, " for key, x in figures.items() if x is not None)
-        return f"TreeAnalysis({self.tree.name!r}, {shown}cut_set_count={self.cut_set_count})"
+        values = {"probability": self.probability, "expected_count": self.expected_count}
+        listed = "".join(f"{key}={x:.3g}, " for key, x in values.items() if x is not None)
+        return f"TreeAnalysis({self.tree.name!r}, {listed}cut_set_count={self.cut_set_count})"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values in SI units, unless a key names another: what `--json` prints."""
+        """Return what `--json` prints: plain values, in SI unless a key names another unit."""
         return {
             "format": FORMAT,
             **vars(self),
             "tree": self.tree.name,
             "top": self.tree.top,
             "notes": list(self.tree.notes),
-            "cut_sets": [each.to_dict() for each in self.cut_sets],
-            "importance": [each.to_dict() for each in self.importance],
+            "cut_sets": [cut_set.to_dict() for cut_set in self.cut_sets],
+            "importance": [measures.to_dict() for measures in self.importance],
         }
 
 
@@ -101,102 +93,100 @@ def analyze_tree(
     cut_sets: int = 10,
     qualitative: bool = False,
 ) -> TreeAnalysis:
-    """Find how likely and how frequent the top event is, and what brings it about.
+    """Compute how likely and how frequent the top event is, and find what causes it.
 
     Args:
-        tree: The tree.
-        time: The mission time, in seconds or as text such as "100 h". By default the tree's own.
+        tree: The fault tree.
+        time: The mission time [s], or text such as "100 h". The default is the tree's own.
             It is needed if an event has a rate.
-        steady: Give the figures of the long run in place of those at a mission time.
-        inspection: At this interval, put right every event that has a rate and no interval itself.
+        steady: Whether to compute the steady state in place of the values at a mission time.
+        inspection: The inspection interval [s or text] of events with a rate and no interval.
         cut_sets: How many of the likeliest minimal cut sets to list.
-        qualitative: Only find the cut sets. Events then need no figures.
+        qualitative: Whether to find only the cut sets. Events then need no probability or rate.
+
+    Returns:
+        The top's probability, frequency and expected count, the cut sets, and event importance.
+
+    Raises:
+        MissionError: An argument is wrong, a needed value is missing, or the tree is too large.
     """
     if not isinstance(tree, FaultTree):
         raise MissionError(f"expected a FaultTree, not {tree!r}. Read a file with load_tree.")
     check_number(cut_sets, "the number of cut sets to list", 0, MAX_LISTED, whole=True)
     if qualitative:
         family = MinimalCutSets(tree, build_structure_function(tree, {}))
-        smallest = itertools.islice(family.likeliest({}), cut_sets)
-        listed = tuple(CutSet(tuple(sorted(each)), None) for each in smallest)
+        smallest = itertools.islice(family.iterate_likeliest({}), cut_sets)
+        listed = tuple(CutSet(tuple(sorted(members)), None) for members in smallest)
         return TreeAnalysis(tree=tree, cut_set_count=family.count(), cut_sets=listed)
     if inspection is not None:
         tree = add_inspections(tree, units.convert_time(inspection, "the inspection interval"))
-    horizon = _horizon(tree, time, steady)
-    if impossible := dict(_impossible_orders(tree)):  # a page that says 0 must also say why
+    horizon = _choose_horizon(tree, time, steady)
+    if impossible := dict(_find_impossible_orders(tree)):  # A report that says 0 must say why.
         tree = replace(tree, notes=tuple(dict.fromkeys([*tree.notes, *impossible])))
-    for problem, place in impossible.items():
-        warn(problem, place)
-    with _placed(tree):
-        model = TreeSolver(tree, horizon or 0.0)
-        result = quantify_top_event(model)
-    count, listed = _cut_sets(model, cut_sets)
-    importance = tuple(compute_importance(model, model.schedule.last()))
+    for problem, location in impossible.items():
+        warn(problem, location)
+    try:
+        solver = TreeSolver(tree, horizon or 0.0)
+        result = quantify_top_event(solver)
+    except TooLargeError as error:
+        raise TooLargeError(error.problem, error.place or tree._place) from None
+    count, listed = _rank_cut_sets(solver, cut_sets)
+    importance = compute_importance(solver)
     if missing := len(tree.basic_events) - len(importance):
-        warn(
-            f"the importance of {format_count(missing, 'event')} in a large ordered part is left out."
-        )
+        events = format_count(missing, "event")
+        warn(f"the importance of {events} in a large ordered part is left out.")
     time = None if steady else horizon
     return replace(result, time=time, cut_set_count=count, cut_sets=listed, importance=importance)
 
 
-def quantify_top_event(model: TreeSolver) -> TreeAnalysis:
-    """The result without cut sets and importance."""
-    horizon, period = model.schedule.horizon, model.schedule.period
-    probability, frequency = model.compute_probability_and_frequency(model.schedule.last())[
-        :, 0
-    ].tolist()
+def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
+    """Return the top event's probability, frequency and count, without cut sets or importance."""
+    horizon, period, end = solver.timeline.horizon, solver.timeline.period, solver.timeline.end
+    probability, frequency = solver.compute_probability_and_frequency(end)[:, 0].tolist()
     mean, count = probability, None if horizon == math.inf else 0.0
     if horizon == math.inf and period:
-        probability, frequency = (model.integrate_to_horizon() / period).tolist()
+        probability, frequency = (solver.integrate_to_horizon() / period).tolist()
         mean = probability
-    elif model.timed and 0 < horizon < math.inf:
-        held, count = model.integrate_to_horizon().tolist()
-        mean = held / horizon
+    elif solver.is_timed and 0 < horizon < math.inf:
+        downtime, count = solver.integrate_to_horizon().tolist()
+        mean = downtime / horizon
     return TreeAnalysis(
-        tree=model.tree,
+        tree=solver.tree,
         steady=horizon == math.inf,
         probability=min(probability, 1.0),
         mean_probability=min(mean, 1.0),
-        frequency_per_hour=frequency * units.HOUR if model.has_frequency else None,
-        expected_count=count if model.has_frequency else None,
+        frequency_per_hour=frequency * units.HOUR if solver.has_frequency else None,
+        expected_count=count if solver.has_frequency else None,
     )
 
 
 def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
-    """The tree with this interval [s] for each event that has a rate and no interval."""
-    due = [k for k, e in tree.basic_events.items() if e.rate is not None and e.inspection is None]
-    if not due:
+    """Return the tree with this inspection interval [s] for events with a rate and no interval."""
+    changed = {
+        name: replace(event, inspection=interval)
+        for name, event in tree.basic_events.items()
+        if event.rate is not None and event.inspection is None
+    }
+    if not changed:
         warn("the inspection changes nothing: no event has a rate and lacks an interval.")
-    changed = {name: replace(tree.events[name], inspection=interval) for name in due}
     return replace(tree, events={**tree.events, **changed})
 
 
-@contextlib.contextmanager
-def _placed(tree: FaultTree) -> Iterator[None]:
-    try:
-        yield
-    except TooLargeError as error:
-        raise TooLargeError(error.problem, error.place or tree._place) from None
+def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
+    """Return the mission time [s], inf for the steady state, or None if there is no time.
 
-
-def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
+    Raise MissionError if an event cannot be evaluated at that horizon.
+    """
     if steady and time is not None:
         raise MissionError("the steady state has no mission time. Ask for one or the other.")
     time = tree.time if time is None else time
     for name, event in tree.basic_events.items():
         if not is_quantified(event):
-            raise MissionError(
-                f'the event "{name}" has no probability and no rate. Give it one, or ask for the '
-                "cut sets alone with --qualitative.",
-                event._place,
-            )
+            problem = f'the event "{name}" has no probability and no rate. Give it one, or ask for'
+            raise MissionError(f"{problem} the cut sets alone with --qualitative.", event._place)
         if is_timed(event) and time is None and not steady:
-            raise MissionError(
-                f'the mission time is missing, and "{name}" depends on it. Give one, as in '
-                '--time "1000 h", or ask for --steady.',
-                event._place,
-            )
+            problem = f'the mission time is missing, and "{name}" depends on it. Give one, as in'
+            raise MissionError(f'{problem} --time "1000 h", or ask for --steady.', event._place)
         if steady and event._law:
             problem = f'"{name}" has no constant rate, so no steady state. Give a mission time.'
             raise MissionError(problem, event._place)
@@ -205,49 +195,49 @@ def _horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float |
     return units.convert_time(time, "the mission time", may_be_zero=True)
 
 
-def _impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
-    timed: set[str] = set()
-    for name in list_used_names(tree):
-        gate = tree.gates.get(name)
-        if timed.intersection(gate.inputs) if gate else is_timed(tree.events[name]):
+def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
+    """Yield a warning for each priority-AND input that has no rate and follows one with a rate."""
+    timed = {name for name, event in tree.basic_events.items() if is_timed(event)}
+    for name, inputs in tree._used.items():
+        if timed.intersection(inputs):
             timed.add(name)
-        for earlier, later in itertools.pairwise(gate.inputs if gate else ()):
-            if gate and gate.kind == "priority-and" and earlier in timed and later not in timed:
+    for name in find_gates(tree, "priority-and"):
+        for earlier, later in itertools.pairwise(tree.gates[name].inputs):
+            if earlier in timed and later not in timed:
                 yield (
-                    f'"{later}" has no rate, so it holds from time 0 or never and cannot follow '
+                    f'"{later}" has no rate, so it is true from time 0 or never and cannot follow '
                     f'"{earlier}" in "{name}". Give it a rate, or join it with "and".',
-                    gate._place,
+                    tree.gates[name]._place,
                 )
 
 
-def _cut_sets(model: TreeSolver, wanted: int) -> tuple[int | None, tuple[CutSet, ...]]:
-    tree = model.tree
-    static = all(isinstance(each, SingleEvent) for each in model.variables)
+def _rank_cut_sets(solver: TreeSolver, limit: int) -> tuple[int | None, tuple[CutSet, ...]]:
+    """Return the number of minimal cut sets, and the `limit` likeliest of them at the horizon."""
+    tree, timeline = solver.tree, solver.timeline
+    is_static = all(isinstance(variable, SingleEvent) for variable in solver.variables)
     try:
-        family = MinimalCutSets(tree, model.logic if static else build_structure_function(tree, {}))
+        structure = solver.structure if is_static else build_structure_function(tree, {})
+        family = MinimalCutSets(tree, structure)
     except TooLargeError as error:
         warn(f"{error.problem} They are left out.")
         return None, ()
-    last, events = model.schedule.last(), tree.basic_events.items()
-    chances = {
-        name: float(compute_event_probability(each, model.schedule, last)[0])
-        for name, each in events
+    probabilities = {
+        name: float(compute_event_probability(event, timeline, timeline.end)[0])
+        for name, event in tree.basic_events.items()
     }
     ordered = set(walk_depth_first(tree, find_gates(tree, "priority-and")))
-    found: list[tuple[float, tuple[str, ...]]] = []
-    for members in itertools.islice(family.likeliest(chances), wanted and wanted + _RUNNERS_UP):
-        chance = math.prod((chances[name] for name in members), start=1.0)
-        if len(found) >= wanted and chance <= sorted(found, reverse=True)[wanted - 1][0] * 1.000001:
+    candidates = family.iterate_likeliest(probabilities)
+    ranked: list[tuple[float, tuple[str, ...]]] = []
+    for members in itertools.islice(candidates, limit and limit + _EXTRA_CANDIDATES):
+        p = math.prod((probabilities[name] for name in members), start=1.0)
+        if len(ranked) >= limit and p <= sorted(ranked, reverse=True)[limit - 1][0] * 1.000001:
             break
-        if ordered.intersection(members):
-            chance = _alone(model, members)
-        found.append((chance, tuple(sorted(members))))
-    found.sort(key=lambda each: (-float(f"{each[0]:.9e}"), len(each[1]), each[1]))
-    return family.count(), tuple(CutSet(events, chance) for chance, events in found[:wanted])
-
-
-def _alone(model: TreeSolver, members: Iterable[str]) -> float:
-    """The probability of the top at the horizon if only these events can come."""
-    absent = dict.fromkeys(model.tree.basic_events.keys() - set(members), False)
-    own = TreeSolver(model.tree.given(absent), model.schedule) if absent else model
-    return float(own.compute_probability(model.schedule.last())[0])
+        if ordered.intersection(
+            members
+        ):  # Order matters, so solve the tree with only these events.
+            absent = dict.fromkeys(tree.basic_events.keys() - set(members), False)
+            reduced = TreeSolver(tree.given(absent), timeline) if absent else solver
+            p = float(reduced.compute_probability(timeline.end)[0])
+        ranked.append((p, tuple(sorted(members))))
+    ranked.sort(key=lambda pair: (-float(f"{pair[0]:.9e}"), len(pair[1]), pair[1]))
+    return family.count(), tuple(CutSet(events, p) for p, events in ranked[:limit])

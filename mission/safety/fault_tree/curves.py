@@ -1,4 +1,4 @@
-"""A tree's figures over time, and over the interval between inspections."""
+"""This module computes the curves for a report: over time and over the inspection interval."""
 
 import contextlib
 import math
@@ -9,20 +9,18 @@ import numpy as np
 
 from mission.arrays import Floats
 from mission.safety.fault_tree.analysis import TreeAnalysis, add_inspections, quantify_top_event
-from mission.safety.fault_tree.events import get_inspection_schedule, is_timed
+from mission.safety.fault_tree.events import is_timed
 from mission.safety.fault_tree.solver.quantify import TreeSolver
 from mission.safety.fault_tree.tree import FaultTree, TooLargeError
 
 _POINTS = 160
-_MAX_TEETH = 200
+_MAX_DRAWN_INSPECTIONS = 200
 
 
 class TimeCurves(NamedTuple):
-    """
-    Attributes:
-        times: [s]
-        probability, frequency: Of the top at each; the frequency in 1/s.
-        peaks_only: Whether the inspections are too many to draw, and each time is just before one.
+    """These curves give the top event's probability and frequency [1/s] at `times` [s].
+
+    With `peaks_only`, the inspections are too many to draw, and each time is just before one.
     """
 
     times: Floats
@@ -32,65 +30,56 @@ class TimeCurves(NamedTuple):
 
 
 def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
-    """Up to the mission time. None if there is none, or nothing depends on it."""
+    """Return the top event's curves up to the mission time, or None if time plays no part."""
     events = result.tree.basic_events.values()
-    if not result.time or not any(is_timed(each) for each in events):
+    if not result.time or not any(map(is_timed, events)):
         return None
-    model, end = TreeSolver(result.tree, result.time), result.time
+    solver, end = TreeSolver(result.tree, result.time), result.time
     times = np.concatenate([np.linspace(0, end, _POINTS), end * np.geomspace(1e-5, 1e-2, 10)])
-    clocks = sorted(
-        {each for each in map(get_inspection_schedule, events) if each and each.first < end}
-    )
-    peaks_only = sum(end / each.interval for each in clocks) > _MAX_TEETH
+    schedules = sorted(schedule for schedule in solver.timeline.schedules if schedule.first < end)
+    peaks_only = sum(end / interval for interval, _ in schedules) > _MAX_DRAWN_INSPECTIONS
     if peaks_only:
-        interval, first = clocks[0]
+        interval, first = schedules[0]
         times = first + np.maximum((times - first) // interval, 0) * interval
-    elif clocks:
-        dates = np.concatenate([np.arange(each.first, end, each.interval) for each in clocks])
+    elif schedules:
+        dates = np.concatenate([np.arange(first, end, interval) for interval, first in schedules])
         times = np.concatenate([times, dates, np.minimum(dates + 1e-9 * end, end)])
     times = np.unique(times)
-    probability, frequency = model.compute_probability_and_frequency(model.schedule.locate(times))
+    probability, frequency = solver.compute_probability_and_frequency(solver.timeline.locate(times))
     return TimeCurves(times, probability, frequency, peaks_only)
 
 
 def vary_inspection_interval(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
-    """The figures with other intervals, each under its shortest interval [s].
+    """Scale all inspection intervals together, and return pairs (shortest interval [s], result).
 
-    The tree's intervals are scaled together. If it has none, every event with a rate gets one.
+    If the tree has no inspections, every event with a rate gets them.
     """
     tree, horizon = result.tree, math.inf if result.steady else result.time
-    if not horizon or all(each.rate is None for each in tree.basic_events.values()):
+    if not horizon or all(event.rate is None for event in tree.basic_events.values()):
         return []
-    if not any(each.inspection for each in tree.basic_events.values()):
+    if not any(event.inspection for event in tree.basic_events.values()):
         if result.steady:
             return []
         tree = add_inspections(tree, horizon / 16)
-    shortest = min(each.inspection for each in tree.basic_events.values() if each.inspection)
-    found = []
+    shortest = min(event.inspection for event in tree.basic_events.values() if event.inspection)
+    curve = []
     for interval in list_trial_intervals(shortest):
         with contextlib.suppress(TooLargeError):
-            found.append(
-                (
-                    interval,
-                    quantify_top_event(TreeSolver(_scaled(tree, interval / shortest), horizon)),
-                )
-            )
-    return found
+            solver = TreeSolver(_scale_inspections(tree, interval / shortest), horizon)
+            curve.append((interval, quantify_top_event(solver)))
+    return curve
 
 
 def list_trial_intervals(interval: float) -> list[float]:
-    """Intervals to try around one."""
+    """Return nine intervals from 1/16 to 16 times `interval`, each twice the one before."""
     return [interval * 2.0**power for power in range(-4, 5)]
 
 
-def _scaled(tree: FaultTree, factor: float) -> FaultTree:
-    changed = {
-        name: replace(
-            each,
-            inspection=clock.interval * factor,
-            first_inspection=clock.first * factor,
-        )
-        for name, each in tree.basic_events.items()
-        if (clock := get_inspection_schedule(each))
-    }
-    return replace(tree, events={**tree.events, **changed})
+def _scale_inspections(tree: FaultTree, factor: float) -> FaultTree:
+    """Return the tree with the time of every inspection multiplied by `factor`."""
+    events = dict(tree.events)
+    for name, event in tree.basic_events.items():
+        if event._schedule:
+            interval, first = (time * factor for time in event._schedule)
+            events[name] = replace(event, inspection=interval, first_inspection=first)
+    return replace(tree, events=events)

@@ -1,18 +1,16 @@
-"""Basic events: what a fault tree knows of its leaves."""
+"""This module defines the events at the leaves of a fault tree, and their laws over time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from mission import units
 from mission.arrays import Floats
 from mission.errors import MissionError, SourceLocation, check_number
+from mission.units import convert_argument, convert_time
 
 
 class InspectionSchedule(NamedTuple):
-    """Inspections at `first` [s] and every `interval` [s] after it."""
+    """A schedule has an inspection at the time `first` [s], and then every `interval` [s]."""
 
     interval: float
     first: float
@@ -20,43 +18,38 @@ class InspectionSchedule(NamedTuple):
 
 @dataclass(frozen=True)
 class Weibull:
-    """An event that stays, with the cumulative hazard ((t - shift) / scale) ^ shape; times in s."""
+    """This law has no repair, and the cumulative hazard ((t - shift) / scale) ^ shape, t in s."""
 
     scale: float
     shape: float
     shift: float = 0.0
 
-    def hazards(self, times: Floats) -> tuple[Floats, Floats]:
-        """The cumulative hazard, and its rate [1/s]."""
-        age = np.maximum(times - self.shift, 0)
-        with np.errstate(over="ignore"):
-            cumulative = np.minimum((age / self.scale) ** self.shape, 1e4)
-        return cumulative, self.shape * cumulative / np.where(age > 0, age, 1)
-
 
 @dataclass(frozen=True)
 class Formula:
-    """A probability as a function of time [s]. It does not say how often the event comes."""
+    """This law gives a probability as a function of time [s], but no frequency of occurrence."""
 
     probability: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, init=False)
 class Event:
-    """A leaf of a fault tree. Give it a `probability`, a `rate` or a `house` value.
+    """An event is a leaf of a fault tree. Give it a `probability`, a `rate` or a `house` value.
 
-    Rates are numbers per second or text such as "3e-4/h"; times are seconds or text such as "8 h".
+    Rates are numbers [1/s] or text such as "3e-4/h". Times are numbers [s] or text such as "8 h".
 
-    Attributes:
-        probability: Without a rate, the event holds throughout with this probability. With one,
-            this is the probability that it holds at time 0.
-        rate: How fast it comes while it is absent.
-        repair: How fast it goes while it holds. By default it stays.
-        inspection: It is put right at this interval.
-        first_inspection: When that is done first. By default after one interval.
-        hidden: The repair starts only when an inspection finds the event, and that alone ends it.
-        house: True or False for a switch of the model, which is in no cut set.
-        label: What it is, in words.
+    Args:
+        probability: The probability that the event is true at time 0, and always if it has no rate.
+        rate: The failure rate, at which the event occurs while it is false.
+        repair: The repair rate, at which it ends while it is true. By default it stays true.
+        inspection: The interval between inspections (proof tests), which repair it at once.
+        first_inspection: The time of the first inspection. The default is one interval.
+        hidden: Whether an inspection only detects the event, and its repair cannot start earlier.
+        house: True or False for a house event: a switch of the model, which is in no cut set.
+        label: A description for reports.
+
+    Raises:
+        MissionError: A value is out of range, or the values do not go together.
     """
 
     probability: float | None
@@ -67,7 +60,7 @@ class Event:
     hidden: bool
     house: bool | None
     label: str
-    _law: Weibull | Formula | None  # in place of a rate, from Open-PSA
+    _law: Weibull | Formula | None  # An Open-PSA file may give this in place of a rate.
     _place: SourceLocation | None = field(compare=False, repr=False)
 
     def __init__(
@@ -86,58 +79,63 @@ class Event:
     ) -> None:
         if probability is not None:
             check_number(probability, "the probability", 0, 1)
-        first = first_inspection
+            probability = float(probability)
+        if rate is not None:
+            rate = convert_argument(rate, "rate", "the rate")
+        repair = convert_argument(repair, "rate", "the repair rate")
+        if inspection is not None:
+            inspection = convert_time(inspection, "the inspection")
+        if first_inspection is not None:
+            first_inspection = convert_time(first_inspection, "the first inspection", True)
+        if rate is None and (repair or inspection):
+            raise MissionError('a repair or an inspection needs a "rate". Add one.')
+        if inspection is None and (first_inspection is not None or hidden):
+            raise MissionError('the interval between inspections is missing. Add "inspection".')
+        has_values = rate is not None or probability is not None
+        if has_values + (house is not None) + (_law is not None) > 1:
+            raise MissionError("a house event or a law takes no other values. Remove one.")
         vars(self).update(
-            probability=None if probability is None else float(probability),
-            rate=None if rate is None else units.convert_argument(rate, "rate", "the rate"),
-            repair=units.convert_argument(repair, "rate", "the repair rate"),
-            inspection=None
-            if inspection is None
-            else units.convert_time(inspection, "the inspection"),
-            first_inspection=None
-            if first is None
-            else units.convert_time(first, "the first one", True),
+            probability=probability,
+            rate=rate,
+            repair=repair,
+            inspection=inspection,
+            first_inspection=first_inspection,
             hidden=hidden,
             house=house,
             _law=_law,
             label=label,
             _place=_place,
         )
-        self._check()
-
-    def _check(self) -> None:
-        if self.rate is None and (self.repair or self.inspection):
-            raise MissionError('a repair or an inspection needs a "rate". Add one.')
-        if self.inspection is None and (self.first_inspection is not None or self.hidden):
-            raise MissionError('the interval between inspections is missing. Add "inspection".')
-        figures = self.rate is not None or self.probability is not None
-        if figures + (self.house is not None) + (self._law is not None) > 1:
-            raise MissionError("a house event or a law takes no other figures. Remove one.")
 
     def __repr__(self) -> str:
-        given = {key: each for key, each in vars(self).items() if key != "_place"}
-        zeros = ("probability", "rate", "house")
-        shown = (k for k, each in given.items() if each or (k in zeros and each is not None))
-        return f"Event({', '.join(f'{key}={given[key]!r}' for key in shown)})"
+        fields = (
+            f"{key}={value!r}"
+            for key, value in vars(self).items()
+            if (value is not None if key in ("probability", "rate", "house") else value)
+            and key != "_place"
+        )
+        return f"Event({', '.join(fields)})"
+
+    @property
+    def _schedule(self) -> InspectionSchedule | None:
+        """Return the schedule of the event's inspections, or None if it is never inspected."""
+        if self.inspection is None:
+            return None
+        return InspectionSchedule(self.inspection, self.first_inspection or self.inspection)
+
+    @property
+    def _decay_rate(self) -> float:
+        """Return the rate [1/s] at which the event's probability approaches its final value."""
+        if isinstance(self._law, Weibull):
+            return 1 / self._law.scale
+        return (self.rate or 0.0) + self.repair
 
 
 def is_timed(event: Event) -> bool:
-    """Whether its probability depends on time."""
+    """Return whether the event's probability depends on time."""
     return event.rate is not None or event._law is not None
 
 
 def is_quantified(event: Event) -> bool:
+    """Return whether the event has a probability, a rate, a law or a house value."""
     return is_timed(event) or event.probability is not None or event.house is not None
-
-
-def get_inspection_schedule(event: Event) -> InspectionSchedule | None:
-    if event.inspection is None:
-        return None
-    return InspectionSchedule(event.inspection, event.first_inspection or event.inspection)
-
-
-def compute_relaxation_rate(event: Event) -> float:
-    """The rate [1/s] at which it forgets how it started."""
-    if isinstance(event._law, Weibull):
-        return 1 / event._law.scale
-    return (event.rate or 0.0) + event.repair

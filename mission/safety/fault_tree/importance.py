@@ -1,5 +1,6 @@
-"""How much the top owes to each event."""
+"""This module computes the importance measures of the basic events of a fault tree."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,32 +10,31 @@ import numpy as np
 
 from mission.arrays import Floats, Integers
 from mission.safety.fault_tree.solver.bdd_probability import Criticality
-from mission.safety.fault_tree.solver.inspection_schedule import TimePoints
-from mission.safety.fault_tree.solver.quantify import TreeSolver
-from mission.safety.fault_tree.solver.variables import MarkovModule, SingleEvent, Variable
+from mission.safety.fault_tree.solver.quantify import TreeSolver, Variable
+from mission.safety.fault_tree.solver.variables import MarkovModule, SingleEvent
 from mission.safety.fault_tree.tree import TooLargeError
 
 # A module is solved again for each event if it is this small, and else once for all of them.
 _FEW_STATES, _FEW_EVENTS = 300, 64
-_EVENTS_AT_ONCE = 17
+_MAX_EVENTS_AT_ONCE = 17
 
-# A difference of two probabilities that is smaller than this share of them has too few digits.
+# A difference of two probabilities that is smaller than this fraction of them has too few digits.
 _SAFE_DIFFERENCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Importance:
-    """Of one event. Q is the top's probability; Q1 and Q0 are that given the event and its absence.
+    """These measures say how much one event matters to the top. One that would be 0 / 0 is None.
 
-    A figure is None where it would be 0 / 0.
+    Q is the top's probability. It is Q1 if the event is true, and Q0 if it is false.
 
     Attributes:
-        event: Its name.
-        probability: That it holds.
+        event: The name of the event.
+        probability: The probability that the event is true.
         birnbaum: Q1 - Q0.
-        fussell_vesely: (Q - Q0) / Q, the share of Q that goes with the event.
+        fussell_vesely: (Q - Q0) / Q, the fraction of Q that the event contributes.
         risk_achievement_worth: Q1 / Q.
-        risk_reduction_worth: Q / Q0. It is infinite for an event that the top cannot do without.
+        risk_reduction_worth: Q / Q0. It is infinite if the top cannot occur without the event.
     """
 
     event: str
@@ -45,91 +45,94 @@ class Importance:
     risk_reduction_worth: float | None
 
     def to_dict(self) -> dict[str, Any]:
-        """JSON has no infinity, so that is the text "inf"."""
-        return {key: "inf" if each == math.inf else each for key, each in vars(self).items()}
+        """Return the measures as JSON values. JSON has no infinity, so that is the text "inf"."""
+        return {key: "inf" if value == math.inf else value for key, value in vars(self).items()}
 
 
-def compute_importance(model: TreeSolver, instant: TimePoints) -> list[Importance]:
-    """The greatest share first. Events of a module too large to tell them apart are left out."""
-    shares = [each.at(instant)[0] for each in model.variables]
-    top = float(model.diagram.values(shares, 1)[model.diagram.root, 0])
-    terms = model.diagram.conditionals(shares)
-    conditionals = [through + past for through, past in terms]
-    differences = _differences(model, shares, [through for through, _ in terms])
-    found = []
-    for variable, own, given, above in zip(
-        model.variables, shares, conditionals, differences, strict=True
-    ):
-        if isinstance(variable, SingleEvent):
-            figures = float(own[1, 0]), float(given[0]), float(given[1]), float(above[1])
-            found.append(_importance(variable.names[0], top, *figures))
-        for name, joint in _with_each_event(variable, instant):
-            sums = joint.sum(axis=1, keepdims=True)
-            absent, holding = joint / np.where(sums > 0, sums, np.nan)
-            figures = sums[1, 0], absent @ given, holding @ given, (holding - absent) @ above
-            found.append(_importance(name, top, *map(float, figures)))
-    return sorted(found, key=lambda each: (-float(f"{each.fussell_vesely or 0:.9e}"), each.event))
+def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
+    """Return the importance of the events at the horizon, by falling Fussell-Vesely importance.
 
-
-def _differences(
-    model: TreeSolver, shares: list[Floats], conditionals: list[Floats]
-) -> list[Floats]:
-    """Each conditional probability less that of the variable's first outcome.
-
-    `conditionals` may leave out what all outcomes of a variable have in common.
+    The events of a module that is too large to solve event by event are left out.
     """
-    differences = [given - given[0] for given in conditionals]
-    moves = [
-        _raising(model, variable, np.flatnonzero(abs(above) < _SAFE_DIFFERENCE * given)[1:])
-        for variable, given, above in zip(model.variables, conditionals, differences, strict=True)
-    ]
-    if not any(len(each) for each in moves):
+    probabilities = [variable.evaluate(solver.timeline.end)[0] for variable in solver.variables]
+    top = float(solver.diagram.evaluate_nodes(probabilities, 1)[solver.diagram.root, 0])
+    terms = solver.diagram.compute_conditionals(probabilities)
+    differences = _compute_differences(solver, probabilities, [through for through, _ in terms])
+    measures = []
+    for layer, variable in enumerate(solver.variables):
+        conditional, difference = terms[layer][0] + terms[layer][1], differences[layer]
+        if isinstance(variable, SingleEvent):
+            values = probabilities[layer][1, 0], conditional[0], conditional[1], difference[1]
+            measures.append(_derive_measures(variable.names[0], top, *map(float, values)))
+        elif isinstance(variable, MarkovModule):
+            for name, joint in _solve_module_by_event(solver, variable):
+                marginal = joint.sum(axis=1, keepdims=True)
+                if_false, if_true = joint / np.where(marginal > 0, marginal, np.nan)
+                birnbaum = (if_true - if_false) @ difference
+                values = marginal[1, 0], if_false @ conditional, if_true @ conditional, birnbaum
+                measures.append(_derive_measures(name, top, *map(float, values)))
+    measures.sort(key=lambda row: (-float(f"{row.fussell_vesely or 0:.9e}"), row.event))
+    return tuple(measures)
+
+
+def _compute_differences(
+    solver: TreeSolver, probabilities: list[Floats], conditionals: list[Floats]
+) -> list[Floats]:
+    """Return P(top | outcome) - P(top | first outcome) for each outcome of each variable.
+
+    Where the subtraction would lose its digits, the criticality of the transition replaces it.
+    `conditionals` may leave out a term that all outcomes of a variable have in common.
+    """
+    differences = [conditional - conditional[0] for conditional in conditionals]
+    transitions = []
+    for layer, variable in enumerate(solver.variables):
+        is_inexact = abs(differences[layer]) < _SAFE_DIFFERENCE * conditionals[layer]
+        transitions.append(_list_transitions(solver, variable, np.flatnonzero(is_inexact)[1:]))
+    if not any(map(len, transitions)):
         return differences
     try:
-        gains = Criticality(model.diagram, moves)(shares, 1)
-    except TooLargeError:  # the plain differences are still right to 1e-15 of the top's probability
+        criticalities = Criticality(solver.diagram, transitions).evaluate(probabilities, 1)
+    except TooLargeError:  # The plain differences are still right to 1e-15 of the top probability.
         return differences
-    for above, own, gain in zip(differences, moves, gains, strict=True):
-        above[own.sum(axis=1)] = 0
-        np.add.at(above, own.sum(axis=1), np.where(own[:, 0] == 0, 1, -1) * gain[:, 0])
+    for difference, rows, criticality in zip(differences, transitions, criticalities, strict=True):
+        outcomes, signs = rows.sum(axis=1), np.where(rows[:, 0] == 0, 1, -1)
+        difference[outcomes] = 0
+        np.add.at(difference, outcomes, signs * criticality[:, 0])
     return differences
 
 
-def _raising(model: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
-    """The moves between the first outcome and these that can raise the top."""
+def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
+    """Return the transitions from outcome 0 to `outcomes`, or back, that can cause the top."""
     if not len(outcomes):
         return np.zeros((0, 2), np.int64)
-    away = np.column_stack([np.zeros_like(outcomes), outcomes])
-    moves = np.vstack([away, away[:, ::-1]])
-    return moves[model.can_raise(variable, moves)]
+    outward = np.column_stack([np.zeros_like(outcomes), outcomes])
+    transitions = np.vstack([outward, outward[:, ::-1]])
+    return transitions[solver.can_cause_top(variable, transitions)]
 
 
-def _with_each_event(variable: Variable, instant: TimePoints) -> Iterator[tuple[str, Floats]]:
-    if not isinstance(variable, MarkovModule):
-        return
-    events = variable.module.events
-    if variable.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
+def _solve_module_by_event(
+    solver: TreeSolver, module: MarkovModule
+) -> Iterator[tuple[str, Floats]]:
+    """Yield each event's name with P(event false or true, and module outcome): (2, outcomes)."""
+    events, end = module.events, solver.timeline.end
+    if module.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
         batches = [events] if len(events) <= 5 else [(name,) for name in events]
     else:
-        batches = [events] if len(events) <= _EVENTS_AT_ONCE else []
+        batches = [events] if len(events) <= _MAX_EVENTS_AT_ONCE else []
     for batch in batches:
-        try:
-            yield from zip(batch, variable.with_events(batch, instant), strict=True)
-        except TooLargeError:
-            continue
+        with contextlib.suppress(TooLargeError):
+            yield from zip(batch, module.compute_joint_probabilities(batch, end), strict=True)
 
 
-def _importance(
-    name: str, top: float, probability: float, absent: float, holding: float, birnbaum: float
+def _derive_measures(
+    name: str, top: float, probability: float, if_false: float, if_true: float, birnbaum: float
 ) -> Importance:
-    figures = (
-        birnbaum,
-        min(_ratio(probability * birnbaum, top), 1.0) if top else math.nan,
-        _ratio(holding, top),
-        _ratio(top, absent),
-    )
-    return Importance(name, probability, *(None if math.isnan(x) else x for x in figures))
+    """Return an event's measures from the top's probability: overall, and given its two values."""
+    fussell_vesely = min(_divide(probability * birnbaum, top), 1.0) if top else math.nan
+    values = birnbaum, fussell_vesely, _divide(if_true, top), _divide(top, if_false)
+    return Importance(name, probability, *(None if math.isnan(x) else x for x in values))
 
 
-def _ratio(above: float, below: float) -> float:
-    return above / below if below else math.inf if above > 0 else math.nan
+def _divide(numerator: float, denominator: float) -> float:
+    """Return the quotient. Division by zero gives inf for a positive numerator, and else NaN."""
+    return numerator / denominator if denominator else math.inf if numerator > 0 else math.nan

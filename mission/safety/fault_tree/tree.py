@@ -1,4 +1,4 @@
-"""Fault trees as frozen, checked values."""
+"""This module defines gates and fault trees as frozen, checked values."""
 
 import functools
 from collections import Counter
@@ -15,24 +15,27 @@ GATE_KINDS: tuple[GateKind, ...] = get_args(GateKind)
 
 MAX_EVENTS = 20_000
 
-# How a gate or an event bears on the top: by coming, by going, or both.
-RAISES, LOWERS = 1, 2
+# These bits are a polarity: a gate or event can cause the top by becoming true, or false.
+POSITIVE, NEGATIVE = 1, 2
 
 
 class TooLargeError(MissionError):
-    """A part of a tree is past a stated limit."""
+    """This error says that a tree, or a part of it, passes a documented size limit."""
 
 
 @dataclass(frozen=True)
 class Gate:
-    """A gate of a fault tree.
+    """A gate is a logical function of other gates and events of a fault tree.
 
-    Attributes:
-        kind: "and", "or", "at-least", "not", "xor" (an odd number of inputs hold) or
-            "priority-and" (all hold, and their latest onsets came in the listed order or at once).
-        inputs: Names of gates and events.
-        count: How many inputs an "at-least" gate needs.
-        label: What it is, in words.
+    Args:
+        kind: "and", "or", "at-least", "not", "xor" (an odd number of inputs are true) or
+            "priority-and" (all are true, and last occurred in the listed order or at once).
+        inputs: The names of gates and events.
+        count: The number of true inputs that an "at-least" gate needs.
+        label: A description for reports.
+
+    Raises:
+        MissionError: The kind is unknown, or the inputs or the count do not suit it.
     """
 
     kind: GateKind
@@ -45,9 +48,8 @@ class Gate:
     def __post_init__(self) -> None:
         inputs = (self.inputs,) if isinstance(self.inputs, str) else tuple(self.inputs)
         if self.kind not in GATE_KINDS:
-            raise MissionError(
-                f'there is no gate "{self.kind}". {suggest_name(self.kind, GATE_KINDS)}'
-            )
+            hint = suggest_name(self.kind, GATE_KINDS)
+            raise MissionError(f'there is no gate "{self.kind}". {hint}')
         if not inputs or (self.kind == "not" and len(inputs) > 1):
             wanted = "one input" if self.kind == "not" else "an input"
             raise MissionError(f'"{self.kind}" needs {wanted} and has {len(inputs)}.')
@@ -55,23 +57,31 @@ class Gate:
             check_number(self.count, "the number of inputs needed", 1, len(inputs), whole=True)
         elif self.count is not None:
             raise MissionError(f'only "at-least" takes a count, and this gate is "{self.kind}".')
-        name, times = Counter(inputs).most_common(1)[0]
-        if times > 1 and self.kind not in ("and", "or"):
+        name, repeats = Counter(inputs).most_common(1)[0]
+        if repeats > 1 and self.kind not in ("and", "or"):
             raise MissionError(f'"{self.kind}" lists "{name}" twice. Remove one.')
         object.__setattr__(self, "inputs", tuple(dict.fromkeys(inputs)))
+
+    @property
+    def _threshold(self) -> int:
+        """Return how many true inputs make the gate true. It does not apply to "not" and "xor"."""
+        return self.count or (1 if self.kind == "or" else len(self.inputs))
 
 
 @dataclass(frozen=True, repr=False)
 class FaultTree:
-    """Gates and independent events by name.
+    """A fault tree says through gates which combinations of independent events cause a top event.
 
-    Attributes:
-        top: The name of the gate or event that is asked about.
-        gates: By name.
-        events: By name.
-        name: For reports. By default that of the top.
-        time: The mission time [s] that holds unless another is asked for.
-        notes: What was assumed when it was read.
+    Args:
+        top: The name of the top event: the gate or event to analyse.
+        gates: The gates by name.
+        events: The events by name.
+        name: The title for reports. The default is the name of the top.
+        time: The default mission time [s].
+        notes: Sentences that say what was assumed when the tree was read.
+
+    Raises:
+        MissionError: A name is undefined or ambiguous, gates form a cycle, or events are too many.
     """
 
     top: str
@@ -84,166 +94,151 @@ class FaultTree:
     _place: SourceLocation | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        gates, events = dict(self.gates), dict(self.events)
-        frozen = {"gates": MappingProxyType(gates), "events": MappingProxyType(events)}
-        vars(self).update(frozen, name=self.name or self.top)
+        gates, events = MappingProxyType(dict(self.gates)), MappingProxyType(dict(self.events))
+        vars(self).update(gates=gates, events=events, name=self.name or self.top)
         if len(events) > MAX_EVENTS:
             problem = f"the tree passes the limit of {MAX_EVENTS:,} events. Split it."
             raise TooLargeError(problem, self._place)
         for name, gate in gates.items():
             if name in events:
-                raise MissionError(
-                    f'"{name}" is both a gate and an event. Rename one.', gate._place
-                )
-            for each in gate.inputs:
-                self._require(each, f'the input "{each}" of "{name}"', gate._place)
-        self._require(self.top, f'the top "{self.top}"', self._place)
-        list(walk_depth_first(self, gates))
+                problem = f'"{name}" is both a gate and an event. Rename one.'
+                raise MissionError(problem, gate._place)
+            for child in gate.inputs:
+                self._check_defined(child, f'the input "{child}" of "{name}"', gate._place)
+        self._check_defined(self.top, f'the top "{self.top}"', self._place)
+        list(walk_depth_first(self, gates))  # This raises an error for a cycle.
 
     def __reduce__(self) -> tuple[object, ...]:
         rest = {key: getattr(self, key) for key in ("name", "time", "notes", "_place")}
         return functools.partial(FaultTree, **rest), (self.top, dict(self.gates), dict(self.events))
 
     def __repr__(self) -> str:
-        sizes = (
-            f"{format_count(len(self.gates), 'gate')}, {format_count(len(self.events), 'event')}"
-        )
-        return f"FaultTree({self.name!r}, {sizes})"
+        gates = format_count(len(self.gates), "gate")
+        return f"FaultTree({self.name!r}, {gates}, {format_count(len(self.events), 'event')})"
 
-    def _require(self, name: str, subject: str, place: SourceLocation | None = None) -> None:
-        """Refuse a name that is no gate and no event."""
+    def _check_defined(self, name: str, role: str, location: SourceLocation | None = None) -> None:
+        """Raise MissionError if no gate or event has this name. The message begins with `role`."""
         if name not in self.gates and name not in self.events:
             known = [*self.gates, *self.events]
-            mend = suggest_name(name, known) if known else "Define it."
-            raise MissionError(f"{subject} is not defined. {mend}", place)
+            hint = suggest_name(name, known) if known else "Define it."
+            raise MissionError(f"{role} is not defined. {hint}", location)
 
     @functools.cached_property
-    def _used(self) -> tuple[str, ...]:
-        return tuple(walk_depth_first(self, [self.top]))
+    def _used(self) -> dict[str, Sequence[str]]:
+        """Map the top and each name below it to its inputs. A gate comes after its inputs."""
+        names = walk_depth_first(self, [self.top])
+        return {name: self.gates[name].inputs if name in self.gates else () for name in names}
 
     @functools.cached_property
     def basic_events(self) -> dict[str, Event]:
-        """The events below the top, but for house events."""
-        found = {name: self.events[name] for name in self._used if name in self.events}
-        return {name: event for name, event in found.items() if event.house is None}
+        """Return the events below the top by name, without the house events."""
+        events = {name: self.events[name] for name in self._used if name in self.events}
+        return {name: event for name, event in events.items() if event.house is None}
 
     @functools.cached_property
-    def _bearings(self) -> dict[str, int]:
-        bearings = dict.fromkeys(self._used, 0) | {self.top: RAISES}
+    def _polarities(self) -> dict[str, int]:
+        """Map the top and each name below it to its polarity: `POSITIVE`, `NEGATIVE` or both."""
+        polarities = dict.fromkeys(self._used, 0) | {self.top: POSITIVE}
         for name in reversed(self._used):
             if gate := self.gates.get(name):
-                own, both = bearings[name], RAISES | LOWERS
-                if gate.kind == "xor" or (gate.kind == "not" and own != both):
-                    own = both if gate.kind == "xor" else both ^ own
-                for each in gate.inputs:
-                    bearings[each] |= own
-        return bearings
+                polarity, both = polarities[name], POSITIVE | NEGATIVE
+                if gate.kind == "xor" or (gate.kind == "not" and polarity != both):
+                    polarity = both if gate.kind == "xor" else both ^ polarity
+                for child in gate.inputs:
+                    polarities[child] |= polarity
+        return polarities
 
     def given(self, settled: Mapping[str, bool]) -> "FaultTree":
-        """The tree that is left if these gates and events always hold (True) or never do."""
+        """Fix some gates and events at true or false, as house events.
+
+        Args:
+            settled: For each name, True if it is always true, or False if it never is.
+
+        Returns:
+            The simplified tree, without the gates and events that no longer lead to the top.
+
+        Raises:
+            MissionError: A name is not in the tree.
+        """
         for name in settled:
-            self._require(name, f'"{name}"')
-        houses = {name: each.house for name, each in self.events.items() if each.house is not None}
-        known, gates = {**houses, **settled}, {}
+            self._check_defined(name, f'"{name}"')
+        houses = {key: event.house for key, event in self.events.items() if event.house is not None}
+        constants, gates = {**houses, **settled}, {}
         for name in self._used:
-            if name in self.gates and name not in known:
-                left = _simplified(self.gates[name], known)
-                if isinstance(left, Gate):
-                    gates[name] = left
+            if name in self.gates and name not in constants:
+                simplified = _simplify_gate(self.gates[name], constants)
+                if isinstance(simplified, Gate):
+                    gates[name] = simplified
                 else:
-                    known[name] = left
-        kept = walk_depth_first(
-            self, [self.top], lambda name: gates[name].inputs if name in gates else ()
-        )
-        names = list(kept)
+                    constants[name] = simplified
+        inputs = {name: gate.inputs for name, gate in gates.items()}
+        kept = list(walk_depth_first(self, [self.top], lambda name: inputs.get(name, ())))
+        leaves = dict(self.events)
+        leaves |= {name: Event(house=constants[name]) for name in kept if name in constants}
         return replace(
             self,
-            gates={name: gates[name] for name in reversed(names) if name in gates},
-            events={
-                name: Event(house=known[name]) if name in known else self.events[name]
-                for name in names
-                if name not in gates
-            },
+            gates={name: gates[name] for name in reversed(kept) if name in gates},
+            events={name: leaves[name] for name in kept if name not in gates},
         )
 
 
 def list_used_names(tree: FaultTree) -> tuple[str, ...]:
-    """The top and all below it, with each gate after its inputs."""
-    return tree._used
-
-
-def get_polarities(tree: FaultTree) -> dict[str, int]:
-    """For each name in use, `RAISES`, `LOWERS` or both."""
-    return tree._bearings
+    """Return the names of the top and of everything below it, with each gate after its inputs."""
+    return tuple(tree._used)
 
 
 def find_gates(tree: FaultTree, kind: GateKind) -> list[str]:
-    """The gates in use of one kind."""
-    return [
-        name
-        for name in list_used_names(tree)
-        if name in tree.gates and tree.gates[name].kind == kind
-    ]
-
-
-def count_needed_inputs(gate: Gate) -> int:
-    """How many inputs must hold, for gates other than "not" and "xor"."""
-    return gate.count or (1 if gate.kind == "or" else len(gate.inputs))
+    """Return the names of the gates of one kind that are the top or lie below it."""
+    return [name for name in tree._used if name in tree.gates and tree.gates[name].kind == kind]
 
 
 def walk_depth_first(
-    tree: FaultTree,
-    roots: Iterable[str],
-    inputs: Callable[[str], Iterable[str]] | None = None,
+    tree: FaultTree, roots: Iterable[str], get_inputs: Callable[[str], Iterable[str]] | None = None
 ) -> Iterator[str]:
-    """Each name at and below the roots once, depth first, with a gate after its inputs.
+    """Yield each name at and below `roots` once, with a gate after its inputs. Refuse a cycle.
 
-    Args:
-        roots: Where to start.
-        inputs: Which inputs of a gate to follow, and in which order. By default all.
+    `get_inputs(gate_name)` chooses which inputs to follow, and their order. The default is all.
     """
-    inputs = inputs or (lambda name: tree.gates[name].inputs)
+    get_inputs = get_inputs or (lambda name: tree.gates[name].inputs)
     done: set[str] = set()
-    path: dict[str, None] = {}
-    waiting = [iter(roots)]
-    while waiting:
-        name = next(waiting[-1], None)
+    ancestors: dict[str, None] = {}
+    stack = [iter(roots)]
+    while stack:
+        name = next(stack[-1], None)
         if name is None:
-            waiting.pop()
-            if not path:
+            stack.pop()
+            if not ancestors:
                 return
-            name = path.popitem()[0]
+            name = ancestors.popitem()[0]
         elif name in done:
             continue
-        elif name in path:
-            raise _cycle(tree, list(path), name)
+        elif name in ancestors:
+            chain = [*ancestors, name]
+            cycle = chain[chain.index(name) :]
+            listed = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]])
+            problem = f"the gates form a cycle: {listed}. No gate may be its own input."
+            raise MissionError(problem, tree.gates[cycle[-2]]._place)
         elif name in tree.gates:
-            path[name] = None
-            waiting.append(iter(inputs(name)))
+            ancestors[name] = None
+            stack.append(iter(get_inputs(name)))
             continue
         done.add(name)
         yield name
 
 
-def _cycle(tree: FaultTree, path: list[str], name: str) -> MissionError:
-    loop = [*path[path.index(name) :], name]
-    shown = " -> ".join(loop if len(loop) < 12 else [*loop[:5], "...", *loop[-5:]])
-    problem = f"the gates form a cycle: {shown}. No gate may be its own input."
-    return MissionError(problem, tree.gates[path[-1]]._place)
-
-
-def _simplified(gate: Gate, known: Mapping[str, bool]) -> Gate | bool:
-    left = [name for name in gate.inputs if name not in known]
-    holding = sum(known.get(name, False) for name in gate.inputs)
-    if len(left) == len(gate.inputs):
+def _simplify_gate(gate: Gate, constants: Mapping[str, bool]) -> Gate | bool:
+    """Return the gate's value if the constant inputs decide it, or else an equivalent gate."""
+    free = [name for name in gate.inputs if name not in constants]
+    true_count = sum(constants.get(name, False) for name in gate.inputs)
+    if len(free) == len(gate.inputs):
         return gate
     if gate.kind == "not":
-        return not holding
+        return not true_count
     if gate.kind == "xor":
-        return gate if left else holding % 2 == 1
-    needed = count_needed_inputs(gate) - holding
-    if not 0 < needed <= len(left):
+        return gate if free else true_count % 2 == 1
+    needed = gate._threshold - true_count
+    if not 0 < needed <= len(free):
         return needed <= 0
-    if gate.kind == "priority-and":  # what holds from the start still has its place in the order
+    if gate.kind == "priority-and":  # An input that is always true still has to be in order.
         return gate
-    return replace(gate, inputs=left, count=needed if gate.count else None)
+    return replace(gate, inputs=free, count=needed if gate.count else None)

@@ -1,1 +1,1 @@
-"""TODO."""
+"""This package reads and writes fault tree files."""

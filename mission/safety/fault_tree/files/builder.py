@@ -1,7 +1,9 @@
-"""A fault tree while a file is being read, whatever its format."""
+"""This module collects the parts of a fault tree while a file of any format is read."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from mission.errors import MissionError, SourceLocation
 from mission.safety.fault_tree.events import Event
@@ -9,25 +11,27 @@ from mission.safety.fault_tree.tree import FaultTree, Gate, GateKind
 
 
 class TreeBuilder:
-    def __init__(self, file: str) -> None:
-        self.file = file
+    """A builder holds the gates, events and notes that were read so far from the file `path`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Event] = {}
-        self.notes: dict[str, None] = {}
-        self.places: dict[str, SourceLocation] = {}
-        self._unnamed: dict[str, int] = {}
+        self.notes: list[str] = []
+        self.locations: dict[str, SourceLocation] = {}
+        self._nested_counts: Counter[str] = Counter()
 
-    def declare(self, name: str, place: SourceLocation) -> None:
-        if name in self.places:
-            raise defined_twice(name, self.places[name], place)
-        self.places[name] = place
+    def declare(self, name: str, location: SourceLocation) -> None:
+        """Record where a gate or event is defined. Raise MissionError if the name is taken."""
+        if name in self.locations:
+            raise make_duplicate_error(name, self.locations[name], location)
+        self.locations[name] = location
 
-    def name_within(self, owner: str) -> str:
-        """A free name for a gate that is written inside another."""
+    def make_nested_name(self, owner: str) -> str:
+        """Return a free name, such as "owner/1", for a gate that is written inside `owner`."""
         while True:
-            self._unnamed[owner] = self._unnamed.get(owner, 0) + 1
-            name = f"{owner}/{self._unnamed[owner]}"
-            if name not in self.places:
+            self._nested_counts[owner] += 1
+            if (name := f"{owner}/{self._nested_counts[owner]}") not in self.locations:
                 return name
 
     def add_gate(
@@ -35,50 +39,52 @@ class TreeBuilder:
         name: str,
         kind: GateKind,
         inputs: Sequence[str],
-        place: SourceLocation,
+        location: SourceLocation,
         count: int | None = None,
         label: str = "",
     ) -> str:
-        with about(f'the gate "{name}"', place):
-            self.gates[name] = Gate(kind, inputs, count=count, label=label, _place=place)
+        """Check and store a gate, and return its name."""
+        with prefix_errors(f'the gate "{name}"', location):
+            self.gates[name] = Gate(kind, inputs, count=count, label=label, _place=location)
         return name
 
-    def tree(
+    def build(
         self,
         top: str | None,
-        name: str,
-        place: SourceLocation | None = None,
+        name: str | None = None,
+        location: SourceLocation | None = None,
         time: float | None = None,
     ) -> FaultTree:
-        """If no `top` is named, it is the one gate that is no input."""
-        place = place or SourceLocation(self.file)
+        """Return the checked tree. The default top is the only gate that is not an input."""
+        location = location or SourceLocation(str(self._path))
         if top is None:
-            inputs = {each for gate in self.gates.values() for each in gate.inputs}
-            tops = [each for each in self.gates or self.events if each not in inputs]
+            inputs = {child for gate in self.gates.values() for child in gate.inputs}
+            tops = [key for key in self.gates or self.events if key not in inputs]
             if not self.gates and len(self.events) != 1:
-                raise MissionError("has no gates. Add them, or also give their file.", place)
-            top = tops[0] if tops else next(iter(self.gates))  # none: the cycle is named below
+                raise MissionError("has no gates. Add them, or also give their file.", location)
+            top = tops[0] if tops else next(iter(self.gates))  # FaultTree then names the cycle.
             if len(tops) > 1:
-                FaultTree(top, self.gates, self.events)  # a misspelt input is the likelier cause
+                FaultTree(top, self.gates, self.events)  # A misspelt input is the likelier cause.
                 listed = ", ".join(tops[:10]) + (", ..." if len(tops) > 10 else "")
-                raise MissionError(f"has several tops: {listed}. Choose one with --top.", place)
-        notes = tuple(self.notes)
+                raise MissionError(f"has several tops: {listed}. Choose one with --top.", location)
+        name, notes = self._path.stem if name is None else name, tuple(dict.fromkeys(self.notes))
         return FaultTree(
-            top, self.gates, self.events, name=name, time=time, notes=notes, _place=place
+            top, self.gates, self.events, name=name, time=time, notes=notes, _place=location
         )
 
 
-def defined_twice(name: str, first: SourceLocation, again: SourceLocation) -> MissionError:
-    where = f"on line {first.line}" if first.file == again.file else f"in {first}"
-    return MissionError(f'"{name}" is defined twice, first {where}. Rename one.', again)
+def make_duplicate_error(name: str, first: SourceLocation, second: SourceLocation) -> MissionError:
+    """Return the error for a name that is defined at two locations."""
+    earlier = f"on line {first.line}" if first.file == second.file else f"in {first}"
+    return MissionError(f'"{name}" is defined twice, first {earlier}. Rename one.', second)
 
 
 @contextlib.contextmanager
-def about(subject: str, place: SourceLocation) -> Iterator[None]:
-    """Say whose errors those from inside the block are, unless they have a place already."""
+def prefix_errors(owner: str, location: SourceLocation) -> Iterator[None]:
+    """Add "in <owner>" and the location to errors from the block that have no location yet."""
     try:
         yield
     except MissionError as error:
         if error.place:
             raise
-        raise MissionError(f"in {subject}, {error.problem}", place) from None
+        raise MissionError(f"in {owner}, {error.problem}", location) from None

@@ -1,4 +1,4 @@
-"""Writing fault trees: as Open-PSA for other tools, and as YAML."""
+"""This module writes fault trees as YAML, and as Open-PSA for other tools."""
 
 import json
 import os
@@ -9,170 +9,172 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mission.errors import MissionError, SourceLocation
 from mission.formats.output import write_atomically
-from mission.safety.fault_tree.events import (
-    Event,
-    Weibull,
-    get_inspection_schedule,
-    is_quantified,
-    is_timed,
-)
-from mission.safety.fault_tree.tree import (
-    FaultTree,
-    Gate,
-    count_needed_inputs,
-    find_gates,
-    list_used_names,
-)
+from mission.safety.fault_tree.events import Event, Weibull, is_quantified, is_timed
+from mission.safety.fault_tree.tree import FaultTree, Gate, find_gates
 from mission.units import HOUR
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def save_tree(tree: FaultTree, path: str | os.PathLike[str]) -> None:
-    """Write the top and all below it: as Open-PSA if `path` ends in .xml, as YAML if in .yaml."""
-    path = Path(path)
-    writers = {".xml": open_psa_text, ".yaml": yaml_text, ".yml": yaml_text}
-    if path.suffix.casefold() not in writers:
-        raise MissionError(
-            "must end in .xml, for Open-PSA, or in .yaml.", SourceLocation(str(path))
-        )
-    text = writers[path.suffix.casefold()](tree)
+    """Write the top of a fault tree, and everything below it, to a file.
+
+    Args:
+        tree: The fault tree.
+        path: The file to write. It ends in .xml for Open-PSA, or in .yaml or .yml for YAML.
+
+    Raises:
+        MissionError: The suffix is unknown, the format lacks a gate or law, or writing fails.
+    """
+    path, formats = Path(path), {".xml": _format_xml, ".yaml": _format_yaml, ".yml": _format_yaml}
+    if path.suffix.casefold() not in formats:
+        problem = "must end in .xml, for Open-PSA, or in .yaml."
+        raise MissionError(problem, SourceLocation(str(path)))
+    text = formats[path.suffix.casefold()](tree)
     with write_atomically(path) as file:
         file.write(text)
 
 
-def open_psa_text(tree: FaultTree) -> str:
+def _format_xml(tree: FaultTree) -> str:
+    """Return the tree as the text of an Open-PSA file. Refuse a priority-AND."""
     for name in find_gates(tree, "priority-and")[:1]:
         problem = f'Open-PSA has no priority-and, so "{name}" cannot be exported. Write YAML.'
         raise MissionError(problem, tree.gates[name]._place)
-    identifiers = _identifiers(tree)
+    identifiers = _assign_identifiers(tree)
+    tags = dict.fromkeys(tree.gates, "gate")
+    for name, event in tree.events.items():
+        tags[name] = "basic-event" if event.house is None else "house-event"
     root = Element("opsa-mef")
-    gates = SubElement(root, "define-fault-tree", name=_identifier(tree.name))
+    gates = SubElement(root, "define-fault-tree", name=_to_identifier(tree.name))
     data = SubElement(root, "model-data")
-    for name in reversed(list_used_names(tree)):
-        item = tree.gates.get(name) or tree.events[name]
-        home = gates if isinstance(item, Gate) else data
-        definition = SubElement(home, f"define-{_tag(tree, name)}", name=identifiers[name])
-        label = item.label or (name if name != identifiers[name] else "")
+    for name in reversed(tree._used):
+        node = tree.gates.get(name) or tree.events[name]
+        parent = gates if isinstance(node, Gate) else data
+        definition = SubElement(parent, f"define-{tags[name]}", name=identifiers[name])
+        label = node.label or (name if name != identifiers[name] else "")
         if label := _NOT_IN_XML.sub(" ", label).strip():
             SubElement(definition, "label").text = label
-        if isinstance(item, Gate):
-            inputs = [Element(_tag(tree, each), name=identifiers[each]) for each in item.inputs]
-            definition.append(_formula(item, inputs))
-        elif is_quantified(item):
-            definition.append(_expression(name, item))
+        if isinstance(node, Gate):
+            inputs = [Element(tags[child], name=identifiers[child]) for child in node.inputs]
+            definition.append(_build_formula(node, inputs))
+        elif is_quantified(node):
+            definition.append(_build_expression(name, node))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
 
 
-def _tag(tree: FaultTree, name: str) -> str:
-    if name in tree.gates:
-        return "gate"
-    return "basic-event" if tree.events[name].house is None else "house-event"
-
-
-def _identifier(name: str) -> str:
+def _to_identifier(name: str) -> str:
+    """Return the name with only the characters that Open-PSA allows."""
     plain = re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")
     return plain if re.match("[A-Za-z_]", plain) else f"_{plain}"
 
 
-def _identifiers(tree: FaultTree) -> dict[str, str]:
-    """Names that the format allows. Those that it allows already stay."""
-    found = {name: name for name in list_used_names(tree) if name == _identifier(name)}
-    taken, copies = set(found), 1
-    for name in [name for name in list_used_names(tree) if name not in found]:
-        found[name] = _identifier(name)
-        while found[name] in taken:
+def _assign_identifiers(tree: FaultTree) -> dict[str, str]:
+    """Map each name to a unique Open-PSA identifier. A name that is valid already stays."""
+    identifiers = {name: name for name in tree._used if name == _to_identifier(name)}
+    taken, copies = set(identifiers), 1
+    for name in [name for name in tree._used if name not in identifiers]:
+        identifiers[name] = _to_identifier(name)
+        while identifiers[name] in taken:
             copies += 1
-            found[name] = f"{_identifier(name)}-{copies}"
-        taken.add(found[name])
-    return found
+            identifiers[name] = f"{_to_identifier(name)}-{copies}"
+        taken.add(identifiers[name])
+    return identifiers
 
 
-def _with(tag: str, children: list[Element], **attributes: str) -> Element:
+def _build_element(tag: str, children: list[Element], **attributes: str) -> Element:
+    """Return an XML element with these children and attributes."""
     element = Element(tag, attributes)
     element.extend(children)
     return element
 
 
-def _formula(gate: Gate, inputs: list[Element]) -> Element:
-    """Other tools refuse an "and" of one input, an "atleast" 1 and an "xor" of three."""
+def _build_formula(gate: Gate, inputs: list[Element]) -> Element:
+    """Return the Open-PSA formula of a gate, in a form that other tools accept.
+
+    They refuse an "and" of one input, an "atleast" 1, and an "xor" of three inputs.
+    """
     if gate.kind == "not":
-        return _with("not", inputs)
+        return _build_element("not", inputs)
     if len(inputs) == 1:
         return inputs[0]
     if gate.kind == "xor":
-        half = len(inputs) // 2
-        return _with("xor", [_formula(gate, inputs[:half]), _formula(gate, inputs[half:])])
-    if count_needed_inputs(gate) in (1, len(inputs)):
-        return _with("or" if count_needed_inputs(gate) == 1 else "and", inputs)
-    return _with("atleast", inputs, min=str(count_needed_inputs(gate)))
+        halves = inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]
+        return _build_element("xor", [_build_formula(gate, half) for half in halves])
+    if gate._threshold in (1, len(inputs)):
+        return _build_element("or" if gate._threshold == 1 else "and", inputs)
+    return _build_element("atleast", inputs, min=str(gate._threshold))
 
 
-def _expression(name: str, event: Event) -> Element:
-    def number(size: float) -> Element:
-        return Element("float", value=f"{size:.15g}")
+def _build_expression(name: str, event: Event) -> Element:
+    """Return the Open-PSA expression, in hours, of an event's probability. Refuse if none fits."""
 
-    def law(tag: str, *sizes: float) -> Element:
-        return _with(tag, [*map(number, sizes), Element("system-mission-time")])
+    def build_law(tag: str, *values: float) -> Element:
+        """Return the XML of a failure law with these arguments, followed by the mission time."""
+        numbers = [Element("float", value=f"{value:.15g}") for value in values]
+        return _build_element(tag, [*numbers, Element("system-mission-time")])
 
     if event.house is not None:
         return Element("constant", value=str(event.house).lower())
     if isinstance(event._law, Weibull):
-        return law("Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR)
+        return build_law(
+            "Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR
+        )
     initial, rate, repair = event.probability or 0, (event.rate or 0) * HOUR, event.repair * HOUR
-    clock = get_inspection_schedule(event)
     if not is_timed(event) or not (rate or initial or event._law):
-        return number(initial)
-    if not (event._law or clock):
-        return law("GLM", initial, rate, repair) if initial or repair else law("exponential", rate)
-    if clock and not initial and (event.hidden or not repair):
+        return Element("float", value=f"{initial:.15g}")
+    if not (event._law or event._schedule):
+        return (
+            build_law("GLM", initial, rate, repair)
+            if initial or repair
+            else build_law("exponential", rate)
+        )
+    if event._schedule and not initial and (event.hidden or not repair):
         rates = (rate, repair) if event.hidden else (rate,)
-        return law("periodic-test", *rates, *(each / HOUR for each in clock))
+        return build_law("periodic-test", *rates, *(time / HOUR for time in event._schedule))
     fault = "is a formula" if event._law else "is both inspected and repaired between inspections"
-    raise MissionError(f'"{name}" {fault}, which no Open-PSA law can say.', event._place)
+    raise MissionError(f'"{name}" {fault}, which no Open-PSA law can express.', event._place)
 
 
-def yaml_text(tree: FaultTree) -> str:
+def _format_yaml(tree: FaultTree) -> str:
+    """Return the tree as the text of a YAML file, with its notes as comments."""
     lines = [f"# {note}" for note in tree.notes]
-    lines += [f"name: {_quoted(tree.name)}", f"top: {_quoted(tree.top)}"]
-    lines += [] if tree.time is None else [f"time: {_hours(tree.time)}"]
-    used = set(list_used_names(tree))
-    for section, items in (("gates", tree.gates), ("events", tree.events)):
-        lines += [f"{section}:"] if used.intersection(items) else []
-        for name, item in items.items():
-            if name in used:
-                keys = [*_keys(name, item), *([f"label: {_quoted(item.label)}"] * bool(item.label))]
-                lines.append(f"  {_quoted(name)}: {{{', '.join(keys)}}}")
+    lines += [f"name: {_quote(tree.name)}", f"top: {_quote(tree.top)}"]
+    lines += [] if tree.time is None else [f"time: {tree.time / HOUR:.15g} h"]
+    for section, nodes in (("gates", tree.gates), ("events", tree.events)):
+        names = [name for name in nodes if name in tree._used]
+        lines += [f"{section}:"] if names else []
+        for name in names:
+            label = [f"label: {_quote(nodes[name].label)}"] if nodes[name].label else []
+            entries = ", ".join([*_format_entries(name, nodes[name]), *label])
+            lines.append(f"  {_quote(name)}: {{{entries}}}")
     return "\n".join(lines) + "\n"
 
 
-def _keys(name: str, item: Gate | Event) -> Iterator[str]:
-    if isinstance(item, Gate):
-        key = f"at-least: {item.count}, of" if item.count else item.kind
-        yield f"{key}: [{', '.join(map(_quoted, item.inputs))}]"
+def _format_entries(name: str, node: Gate | Event) -> Iterator[str]:
+    """Yield the "key: value" texts that define a gate or event in YAML, without its label."""
+    if isinstance(node, Gate):
+        key = f"at-least: {node.count}, of" if node.count else node.kind
+        yield f"{key}: [{', '.join(map(_quote, node.inputs))}]"
         return
-    if item._law or item.hidden or (item.probability and item.rate is not None):
+    if node._law or node.hidden or (node.probability and node.rate is not None):
         problem = f'the law of "{name}" cannot be written in YAML. Keep the tree in Open-PSA.'
-        raise MissionError(problem, item._place)
-    if item.house is not None:
-        yield f"house: {str(item.house).lower()}"
-    if item.rate is not None:
-        yield f"rate: {item.rate * HOUR:.15g}/h"
-    elif item.probability is not None:
-        yield f"probability: {item.probability!r}"
-    if item.repair:
-        yield f"repair: {item.repair * HOUR:.15g}/h"
+        raise MissionError(problem, node._place)
+    if node.house is not None:
+        yield f"house: {str(node.house).lower()}"
+    if node.rate is not None:
+        yield f"rate: {node.rate * HOUR:.15g}/h"
+    elif node.probability is not None:
+        yield f"probability: {node.probability!r}"
+    if node.repair:
+        yield f"repair: {node.repair * HOUR:.15g}/h"
     for key in ("inspection", "first_inspection"):
-        if time := getattr(item, key):
-            yield f"{key}: {_hours(time)}"
+        if time := getattr(node, key):
+            yield f"{key}: {time / HOUR:.15g} h"
 
 
-def _hours(time: float) -> str:
-    return f"{time / HOUR:.15g} h"
-
-
-def _quoted(text: str) -> str:
+def _quote(text: str) -> str:
+    """Return text as a YAML scalar, in quotes unless it is safe without them."""
     if re.fullmatch(r"[A-Za-z](?:[\w ./'-]*[\w.])?", text) and text.casefold() != "null":
         return text
     return json.dumps(text, ensure_ascii=not text.isprintable())

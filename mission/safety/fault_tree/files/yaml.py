@@ -1,7 +1,4 @@
-"""Fault trees in mission's own YAML or JSON.
-
-The keys of a fault tree file.
-"""
+"""This module reads fault trees from mission's own YAML or JSON files."""
 
 import copy
 from collections.abc import Callable
@@ -12,17 +9,17 @@ from pydantic import create_model
 
 from mission import units
 from mission.errors import MissionError, SourceLocation, suggest_name, warn
-from mission.formats.document import Document, KeyPath, SchemaT
+from mission.formats.document import Document, KeyPath
 from mission.formats.schema_base import Quantity, Schema
 from mission.formats.yaml import LocatedDict
 from mission.safety.fault_tree.events import Event
-from mission.safety.fault_tree.files.builder import TreeBuilder, about
-from mission.safety.fault_tree.tree import GATE_KINDS, FaultTree, GateKind, list_used_names
+from mission.safety.fault_tree.files.builder import TreeBuilder, prefix_errors
+from mission.safety.fault_tree.tree import GATE_KINDS, FaultTree, GateKind
 
 # An input is a name, or a gate written in its place.
 Inputs = list[str | dict[str, Any]]
 
-# Three of its keys are words of Python, so this cannot be a class statement.
+# Three keys of a gate are Python keywords, so its schema cannot be a class statement.
 _GATE_KEYS: dict[str, Any] = {
     **dict.fromkeys(("and", "or", "xor", "priority_and", "of"), (Inputs | None, None)),
     "not": (str | dict[str, Any] | Inputs | None, None),
@@ -32,6 +29,7 @@ _GATE_KEYS: dict[str, Any] = {
 GateSchema = create_model("GateKeys", __base__=Schema, **_GATE_KEYS)
 
 
+# The schemas have no docstrings, because `mission schema` would print them.
 class EventSchema(Schema):
     probability: Quantity | None = None
     rate: Quantity | None = None
@@ -56,128 +54,129 @@ _SECTIONS = {"gates": "{or: [a, b]}", "events": "{probability: 0.01} or {rate: 1
 
 
 class _TreeDocument(Document):
-    """The keys under "gates" and "events" are names, and stay as they were written."""
+    """This document keeps the spelling of the keys under "gates" and "events", which are names."""
 
     _sections: set[int] | None = None
 
     def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
-        if self._sections is None:  # this is the top of the file
+        """Return a copy of `value` with lower-case keys, except for names of gates and events."""
+        if self._sections is None:  # This is the top of the file.
             self._sections = {id(value[k]) for k in value if k.strip().casefold() in _SECTIONS}
         return super()._tidied(value, seen, id(value) in self._sections)
 
-    def entry(self, data: LocatedDict, schema: type[SchemaT]) -> SchemaT:
-        """One gate or event, checked."""
-        return Document(Path(self.file), data).validate(schema)
 
+class YamlTreeReader:
+    """This reader turns one YAML or JSON file into a fault tree."""
 
-def read_yaml(path: Path, top: str | None) -> FaultTree:
-    return _Reader(path).tree(path.stem, top)
-
-
-class _Reader:
     def __init__(self, path: Path) -> None:
-        self._document, self._draft = _TreeDocument(path), TreeBuilder(str(path))
+        self._path, self._document, self._builder = path, _TreeDocument(path), TreeBuilder(path)
         self._spellings: dict[str, list[str]] = {}
 
-    def tree(self, stem: str, top: str | None) -> FaultTree:
-        document, draft = self._document, self._draft
-        gates, events = (self._section(key) for key in _SECTIONS)
-        head = copy.copy(document.data)
-        head.update({key: {} for key in _SECTIONS if key in head})
-        keys = document.entry(head, TreeSchema)
+    def read_tree(self, top: str | None) -> FaultTree:
+        """Return the file's tree, with `top` in place of its own top if that is given."""
+        document, builder = self._document, self._builder
+        gates, events = map(self._declare_section, _SECTIONS)
+        data = copy.copy(document.data)
+        data.update({key: {} for key in _SECTIONS if key in data})
+        header = Document(self._path, data).validate(TreeSchema)
         for name in events:
-            draft.events[name] = self._event(name, events[name])
+            builder.events[name] = self._read_event(name, events[name])
         for name in gates:
-            self._gate(name, name, gates[name], ("gates", name))
+            self._read_gate(name, name, gates[name], ("gates", name))
         with document.locate_errors(("time",), '"time"'):
-            time = None if keys.time is None else units.parse_duration(keys.time, may_be_zero=True)
-        chosen = keys.top if top is None else top
-        place = document.locate("top") if top is None and keys.top else None
-        tree = draft.tree(chosen and self._meant(chosen), keys.name or stem, place, time)
-        used = set(list_used_names(tree))
-        unused = [name for name in draft.places if name not in used]
+            time = None if header.time is None else units.parse_duration(header.time, True)
+        chosen = header.top if top is None else top
+        location = document.locate("top") if top is None and header.top else None
+        tree = builder.build(chosen and self._resolve(chosen), header.name or None, location, time)
+        unused = [name for name in builder.locations if name not in tree._used]
         if unused and top is None:
             more = f" Nor do {len(unused) - 1} more." if len(unused) > 1 else ""
-            warn(f'"{unused[0]}" does not lead to the top.{more}', draft.places[unused[0]])
+            warn(f'"{unused[0]}" does not lead to the top.{more}', builder.locations[unused[0]])
         return tree
 
-    def _section(self, key: str) -> LocatedDict:
+    def _declare_section(self, key: str) -> LocatedDict:
+        """Declare the names in the section "gates" or "events", and return that section."""
         section = self._document.data.get(key, LocatedDict())
         if not isinstance(section, LocatedDict):
             problem = f'"{key}" must give each name its keys, as in "name: {_SECTIONS[key]}".'
             raise MissionError(problem, self._document.locate(key))
         for name, entry in section.items():
-            place = self._document.locate(key, name)
+            location = self._document.locate(key, name)
             if not isinstance(entry, LocatedDict):
-                raise MissionError(f'"{name}" needs keys, such as {_SECTIONS[key]}.', place)
-            self._draft.declare(name, place)
+                raise MissionError(f'"{name}" needs keys, such as {_SECTIONS[key]}.', location)
+            self._builder.declare(name, location)
             self._spellings.setdefault(name.strip().casefold(), []).append(name)
         return section
 
-    def _meant(self, name: str) -> str:
-        """Letter case counts only where it tells two names apart."""
+    def _resolve(self, name: str) -> str:
+        """Return the defined name that `name` means. Case counts only if it tells names apart."""
         spellings = self._spellings.get(name.strip().casefold(), [])
         return spellings[0] if len(spellings) == 1 else name
 
-    def _event(self, name: str, data: LocatedDict) -> Event:
-        keys, place = self._document.entry(data, EventSchema), self._draft.places[name]
-        if keys.probability is not None and keys.rate is not None:
-            raise MissionError(f'"{name}" has a probability and a rate. Remove one.', place)
-        readers: dict[str, Callable[[str], float]] = {
+    def _read_event(self, name: str, data: LocatedDict) -> Event:
+        """Return the event that one entry of "events" describes, with its values in SI."""
+        entry = Document(self._path, data).validate(EventSchema)
+        location = self._builder.locations[name]
+        if entry.probability is not None and entry.rate is not None:
+            raise MissionError(f'"{name}" has a probability and a rate. Remove one.', location)
+        parsers: dict[str, Callable[[str], float]] = {
             "probability": units.parse_fraction,
             "rate": units.parse_rate,
-            "repair": _repair_rate,
+            "repair": _parse_repair_rate,
             "inspection": units.parse_duration,
             "first_inspection": lambda text: units.parse_duration(text, may_be_zero=True),
         }
         values: dict[str, Any] = {}
-        for key, read in readers.items():
+        for key, parse in parsers.items():
             if key in data:
                 with self._document.locate_errors(("events", name, key), f'the {key} of "{name}"'):
-                    values[key] = read(data[key])
-        with about(f'the event "{name}"', place):
-            return Event(**values, house=keys.house, label=keys.label, _place=place)
+                    values[key] = parse(data[key])
+        with prefix_errors(f'the event "{name}"', location):
+            return Event(**values, house=entry.house, label=entry.label, _place=location)
 
-    def _gate(self, name: str, owner: str, data: LocatedDict, where: KeyPath) -> str:
-        place = self._document.locate(*where)
-        kind = _kind(owner, data, place)
-        label = self._document.entry(data, GateSchema).label  # type: ignore[attr-defined]
+    def _read_gate(self, name: str, owner: str, data: LocatedDict, key_path: KeyPath) -> str:
+        """Add a gate and those nested in it, and return its name. `owner` is the outermost gate."""
+        location = self._document.locate(*key_path)
+        kind = _read_gate_kind(owner, data, location)
+        label = Document(self._path, data).validate(GateSchema).label  # type: ignore[attr-defined]
         key = "of" if kind == "at-least" else kind.replace("-", "_")
-        listed = isinstance(data[key], list)
-        inputs = []
-        for index, each in enumerate(data[key] if listed else [data[key]]):
-            if isinstance(each, LocatedDict):
-                inside = (*where, key, index) if listed else (*where, key)
-                inputs.append(self._gate(self._draft.name_within(owner), owner, each, inside))
+        is_list, inputs = isinstance(data[key], list), []
+        for index, child in enumerate(data[key] if is_list else [data[key]]):
+            if isinstance(child, LocatedDict):
+                inner_path = (*key_path, key, index) if is_list else (*key_path, key)
+                inner_name = self._builder.make_nested_name(owner)
+                inputs.append(self._read_gate(inner_name, owner, child, inner_path))
             else:
-                inputs.append(self._meant(each))
+                inputs.append(self._resolve(child))
         count: Any = None
         if kind == "at-least":
-            with self._document.locate_errors((*where, "at_least"), f'"at-least" in "{owner}"'):
+            with self._document.locate_errors((*key_path, "at_least"), f'"at-least" in "{owner}"'):
                 count = units.parse_number(data["at_least"])
                 count = int(count) if count.is_integer() else count
         if kind == "xor" and len(inputs) > 2:
-            self._draft.notes["An xor of more than two inputs holds if an odd number do."] = None
-        return self._draft.add_gate(name, kind, inputs, place, count, label)
+            self._builder.notes.append(
+                "An xor of more than two inputs is true if an odd number are."
+            )
+        return self._builder.add_gate(name, kind, inputs, location, count, label)
 
 
-def _kind(name: str, data: LocatedDict, place: SourceLocation) -> GateKind:
+def _read_gate_kind(name: str, data: LocatedDict, location: SourceLocation) -> GateKind:
+    """Return the kind of gate that the keys in `data` name. Refuse unknown or conflicting keys."""
     kinds = [kind for kind in GATE_KINDS if kind.replace("-", "_") in data]
-    if unknown := [key for key in data if key not in GateSchema.model_fields]:
-        key = unknown[0].replace("_", "-")
-        mend = suggest_name(key, GATE_KINDS)
-        raise MissionError(f'"{name}" has "{key}", which is not supported. {mend}', place)
+    if unknown := [key.replace("_", "-") for key in data if key not in GateSchema.model_fields]:
+        problem = f'"{name}" has "{unknown[0]}", which is not supported.'
+        raise MissionError(f"{problem} {suggest_name(unknown[0], GATE_KINDS)}", location)
     if len(kinds) != 1:
-        raise MissionError(
-            f'the gate "{name}" needs exactly one of {", ".join(GATE_KINDS)}.', place
-        )
+        problem = f'the gate "{name}" needs exactly one of {", ".join(GATE_KINDS)}.'
+        raise MissionError(problem, location)
     if (kinds == ["at-least"]) != ("of" in data) or not isinstance(data.get("at_least", ""), str):
-        raise MissionError(f'write the gate "{name}" like {{at-least: 2, of: [a, b, c]}}.', place)
+        problem = f'write the gate "{name}" like {{at-least: 2, of: [a, b, c]}}.'
+        raise MissionError(problem, location)
     return kinds[0]
 
 
-def _repair_rate(text: str) -> float:
-    """From a rate, or from a mean time such as "MTTR 8 h"."""
+def _parse_repair_rate(text: str) -> float:
+    """Return a repair rate [1/s] from a rate, or from a mean time to repair such as "MTTR 8 h"."""
     words = text.split(maxsplit=1)
     if len(words) == 2 and words[0].casefold().rstrip(":=") == "mttr":
         return 1 / units.parse_duration(words[1])

@@ -1,4 +1,4 @@
-"""The logic of a tree as a binary decision diagram, built by oxidd and read out into arrays."""
+"""This module builds the binary decision diagram (BDD) of a tree with oxidd, as arrays of nodes."""
 
 import functools
 import itertools
@@ -12,25 +12,21 @@ import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 
 from mission.arrays import Integers
-from mission.safety.fault_tree.tree import (
-    FaultTree,
-    Gate,
-    TooLargeError,
-    count_needed_inputs,
-    list_used_names,
-    walk_depth_first,
-)
+from mission.safety.fault_tree.tree import FaultTree, Gate, TooLargeError, walk_depth_first
 
 MAX_NODES = 2**24
 
 _FEW_NODES = 2**20
-_SMALL_ENOUGH = 50_000  # no other order is tried for a diagram of this size
+_SMALL_ENOUGH = 50_000  # No other variable order is tried for a diagram of this size.
+
+# This maps each output of a module to all its outputs, which must be adjacent BDD variables.
+OutputGroups = Mapping[str, Sequence[str]]
 
 
 class BddNodes(NamedTuple):
-    """A diagram. Nodes 0 and 1 are false and true; the rest are sorted by variable, top first.
+    """These arrays hold a decision diagram, with its inner nodes sorted by variable, top first.
 
-    The variable of those two is the number of variables.
+    Nodes 0 and 1 are the terminals false and true. Their `variable` is the number of variables.
     """
 
     variable: Integers
@@ -38,153 +34,153 @@ class BddNodes(NamedTuple):
     high: Integers
     root: int
 
+    def list_bottom_up(self) -> list[tuple[int, int, int, int]]:
+        """Return (node, variable, low child, high child) for each inner node, the last first."""
+        columns = (column[:1:-1].tolist() for column in (self.variable, self.low, self.high))
+        return list(zip(range(len(self.low) - 1, 1, -1), *columns, strict=True))
+
 
 class StructureFunction(NamedTuple):
-    """A diagram and the name of each of its variables."""
+    """A structure function is the BDD of the top event, with the name of each variable."""
 
     nodes: BddNodes
     names: list[str]
 
 
-def build_structure_function(
-    tree: FaultTree, together: Mapping[str, Sequence[str]]
-) -> StructureFunction:
-    """The top as a function of the basic events.
+def build_structure_function(tree: FaultTree, groups: OutputGroups) -> StructureFunction:
+    """Return the BDD of the top as a function of the basic events and of the names in `groups`.
 
-    Args:
-        tree: A priority-AND that is reached counts as an AND whose order is right or wrong,
-            whichever brings the top about.
-        together: Gates and events that are variables themselves. Each maps to the names, itself
-            among them, that must be next to one another in the order of variables.
+    Several variable orders may be tried, and the smallest diagram is kept. A priority-AND outside
+    `groups` counts as an AND whose order is right or wrong, whichever causes the top.
     """
     for capacity in (_FEW_NODES, MAX_NODES):
-        found: list[tuple[int, BDDFunction, list[str]]] = []
-        for names in _orders(tree, together):
+        diagrams: list[tuple[int, BDDFunction, list[str]]] = []
+        for names in _propose_variable_orders(tree, groups):
             try:
-                top = _built(tree, names, together, capacity)
+                top = _build_bdd(tree, names, groups, capacity)
             except MemoryError:
                 continue
-            found.append((top.node_count(), top, names))
-            if found[-1][0] <= _SMALL_ENOUGH or len(found) == 2 or capacity == MAX_NODES:
+            diagrams.append((top.node_count(), top, names))
+            if diagrams[-1][0] <= _SMALL_ENOUGH or len(diagrams) == 2 or capacity == MAX_NODES:
                 break
-        if found:
-            _, top, names = min(found, key=lambda each: each[0])
+        if diagrams:
+            _, top, names = min(diagrams, key=operator.itemgetter(0))
             return StructureFunction(export_nodes(top), names)
-    raise TooLargeError(
-        f"the decision diagram passes the limit of {MAX_NODES:,} nodes. "
-        "Analyse the branches of the tree one by one.",
-        tree._place,
-    )
+    problem = f"the decision diagram passes the limit of {MAX_NODES:,} nodes."
+    raise TooLargeError(f"{problem} Analyse the branches of the tree one by one.", tree._place)
 
 
-def _orders(tree: FaultTree, together: Mapping[str, Sequence[str]]) -> Iterator[list[str]]:
-    """Variables as they are met depth first, with the inputs of each gate taken in several ways.
+def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[list[str]]:
+    """Yield four depth-first orders of the BDD variables, which differ in how inputs are sorted.
 
-    First, the input that brings the least that is new; then large inputs first, small ones first,
-    and as they are written.
+    Inputs are taken with the fewest new events first, largest first, smallest first, or as listed.
     """
-    below: dict[str, int] = {}  # a bit for each event
+    below: dict[str, int] = {}  # Each name has one bit for each event below it.
     sizes: dict[str, float] = {}
     bits = (1 << index for index in itertools.count())
-    for name in list_used_names(tree):
-        inputs = tree.gates[name].inputs if name in tree.gates else ()
-        below[name] = functools.reduce(operator.or_, map(below.__getitem__, inputs), 0) or next(
-            bits
-        )
+    for name, inputs in tree._used.items():
+        below[name] = functools.reduce(operator.or_, (below[n] for n in inputs), 0) or next(bits)
         sizes[name] = sum(map(sizes.__getitem__, inputs)) or 1.0
-    met = 0
+    visited = 0
 
-    def novelty(name: str) -> tuple[float, int]:
+    def rank_by_new_events(name: str) -> tuple[float, int]:
+        """Return a sort key that puts first the input whose events were mostly visited."""
         count = below[name].bit_count()
-        return -(below[name] & met).bit_count() / count, count
+        return -(below[name] & visited).bit_count() / count, count
 
-    def familiar_first(inputs: Sequence[str]) -> Iterator[str]:
-        nonlocal met
-        left = list(inputs)
-        while left:
-            left.sort(key=novelty)
-            step = 1 + len(left) // 8  # a wide gate is not sorted again for every input
-            for name in left[:step]:
+    def take_fewest_new_events_first(inputs: Sequence[str]) -> Iterator[str]:
+        nonlocal visited
+        remaining = list(inputs)
+        while remaining:
+            remaining.sort(key=rank_by_new_events)
+            step = 1 + len(remaining) // 8  # A wide gate is not sorted again for every input.
+            for name in remaining[:step]:
                 yield name
-                met |= below[name]
-            del left[:step]
+                visited |= below[name]
+            del remaining[:step]
 
-    def met_by(arranged: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
+    def list_variables(sort_inputs: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
+        """Return the BDD variables in depth-first order, with each gate's inputs sorted."""
         names: dict[str, None] = {}
-        for name in walk_depth_first(
-            tree, [tree.top], lambda n: () if n in together else arranged(tree.gates[n].inputs)
-        ):
-            if name in together:
-                names.update(dict.fromkeys(together[name]))
-            elif name in tree.basic_events or _is_ordered(tree.gates.get(name)):
+        for name in _walk_to_variables(tree, groups, sort_inputs):
+            gate = tree.gates.get(name)
+            if name in groups:
+                names.update(dict.fromkeys(groups[name]))
+            elif name in tree.basic_events or (gate and gate.kind == "priority-and"):
                 names[name] = None
         return list(names)
 
-    yield met_by(familiar_first)
-    yield met_by(lambda inputs: sorted(inputs, key=lambda each: -sizes[each]))
-    yield met_by(lambda inputs: sorted(inputs, key=sizes.__getitem__))
-    yield met_by(list)
+    yield list_variables(take_fewest_new_events_first)
+    yield list_variables(lambda inputs: sorted(inputs, key=lambda name: -sizes[name]))
+    yield list_variables(lambda inputs: sorted(inputs, key=sizes.__getitem__))
+    yield list_variables(list)
 
 
-def _is_ordered(gate: Gate | None) -> bool:
-    return gate is not None and gate.kind == "priority-and"
+def _walk_to_variables(
+    tree: FaultTree, groups: OutputGroups, sort: Callable[[Sequence[str]], Iterable[str]] = list
+) -> Iterator[str]:
+    """Yield the tree's names, each after its sorted inputs, without going below `groups`."""
+    return walk_depth_first(tree, [tree.top], lambda n: () if n in groups else sort(tree._used[n]))
 
 
-def create_manager(
-    kind: Callable[[int, int, int], Any], variables: int, capacity: int, cache: int
-) -> Any:
-    """`cache` is how many results are worth remembering; setting up room for them takes time."""
+def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cache: int) -> Any:
+    """Return an oxidd manager with room for `capacity` nodes.
+
+    `cache` is the number of results worth remembering. Setting up room for them takes time.
+    """
     manager = kind(capacity, min(capacity // 16, max(cache, 2**12)), 1)
     manager.add_vars(variables)
     return manager
 
 
-def _built(
-    tree: FaultTree, names: list[str], together: Mapping[str, Sequence[str]], capacity: int
-) -> BDDFunction:
-    manager = create_manager(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
-    variables = {name: manager.var(index) for index, name in enumerate(names)}
-    functions: dict[str, BDDFunction] = {}
-    for name in walk_depth_first(
-        tree, [tree.top], lambda n: () if n in together else tree.gates[n].inputs
-    ):
-        if name in together or name in tree.basic_events:
-            functions[name] = variables[name]
-        elif name in tree.events:
-            functions[name] = manager.true() if tree.events[name].house else manager.false()
-        else:
-            inputs = [functions[each] for each in tree.gates[name].inputs]
-            inputs += [variables[name]] if name in variables else []
-            functions[name] = _combined(tree.gates[name], inputs, manager)
-        check_capacity(manager, capacity)
-    orders = (variables[name] for name in names if name in tree.gates and name not in together)
-    return functions[tree.top].exists(functools.reduce(operator.and_, orders, manager.true()))
-
-
 def check_capacity(manager: Any, capacity: int) -> None:
-    """Give up before a nearly full manager spends all its time collecting garbage."""
+    """Raise MemoryError before a nearly full oxidd manager spends all its time on garbage."""
     if manager.approx_num_inner_nodes() > 0.8 * capacity:
         raise MemoryError
 
 
-def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDDFunction:
+def _build_bdd(
+    tree: FaultTree, names: list[str], groups: OutputGroups, capacity: int
+) -> BDDFunction:
+    """Return the top's oxidd BDD with the variable order `names`, or raise MemoryError."""
+    manager = create_manager(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
+    variables = {name: manager.var(index) for index, name in enumerate(names)}
+    functions: dict[str, BDDFunction] = {}
+    for name in _walk_to_variables(tree, groups):
+        if name in groups or name in tree.basic_events:
+            functions[name] = variables[name]
+        elif name in tree.events:
+            functions[name] = manager.true() if tree.events[name].house else manager.false()
+        else:
+            inputs = [functions[child] for child in tree.gates[name].inputs]
+            inputs += (
+                [variables[name]] if name in variables else []
+            )  # It says "in the right order".
+            functions[name] = _apply_gate(tree.gates[name], inputs, manager)
+        check_capacity(manager, capacity)
+    orders = (variables[name] for name in names if name in tree.gates and name not in groups)
+    return functions[tree.top].exists(functools.reduce(operator.and_, orders, manager.true()))
+
+
+def _apply_gate(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDDFunction:
+    """Return the BDD of a gate from the BDDs of its inputs. A priority-AND counts as an AND."""
     # From the bottom of the diagram up, each input only adds nodes on top of the last.
-    inputs.sort(key=lambda each: -(each.node_level() or 0))
+    inputs.sort(key=lambda function: -(function.node_level() or 0))
     if gate.kind == "not":
         return ~inputs[0]
     if gate.kind != "at-least":
         operation = {"or": operator.or_, "xor": operator.xor}.get(gate.kind, operator.and_)
         return functools.reduce(operation, inputs)
-    at_least = [manager.true()] + [manager.false()] * count_needed_inputs(gate)
-    for seen, each in enumerate(inputs, 1):
-        fewest = max(count_needed_inputs(gate) - (len(inputs) - seen), 1)
-        for count in range(min(seen, count_needed_inputs(gate)), fewest - 1, -1):
-            at_least[count] = each.ite(at_least[count - 1], at_least[count])
+    at_least = [manager.true()] + [manager.false()] * gate._threshold
+    for seen, function in enumerate(inputs, 1):
+        fewest = max(gate._threshold - (len(inputs) - seen), 1)
+        for count in range(min(seen, gate._threshold), fewest - 1, -1):
+            at_least[count] = function.ite(at_least[count - 1], at_least[count])
     return at_least[-1]
 
 
 def export_nodes(root: Any) -> BddNodes:
-    """The nodes below the root of one of oxidd's diagrams, binary or zero-suppressed.
+    """Copy the nodes of an oxidd diagram, binary or zero-suppressed, into arrays.
 
     They pass through a DDDMP file, which is many times faster than asking for them one by one.
     Its rows are a node's number, its variable among those in use, and its high and low child.
@@ -194,24 +190,18 @@ def export_nodes(root: Any) -> BddNodes:
         root.manager.export_dddmp(path, [root], ascii=True)
         head, body = path.read_bytes().split(b".nodes")
     fields = {key: rest for key, *rest in map(bytes.split, head.splitlines())}
-    # The ends are named false and true, or empty and base. Here they become -2 and -1.
+    # The terminals are named false and true, or empty and base. Here they become -2 and -1.
     body = body.partition(b".end")[0].replace(b"F", b"-2").replace(b"E", b"-2")
     body = body.replace(b"T", b"-1").replace(b"B", b"-1")
-    number, kind, high, low = np.fromstring(body, np.int64, sep=" ").reshape(-1, 4).T
-    inner = np.flatnonzero(kind >= 0)
-    inner = inner[np.argsort(kind[inner], kind="stable")]
-    moved = np.zeros(len(number) + 1, np.int64)
-    moved[number[kind == -1]], moved[number[inner]] = 1, 2 + np.arange(len(inner))
+    number, variable, high, low = np.fromstring(body, np.int64, sep=" ").reshape(-1, 4).T
+    inner = np.flatnonzero(variable >= 0)
+    inner = inner[np.argsort(variable[inner], kind="stable")]
+    new_index = np.zeros(len(number) + 1, np.int64)
+    new_index[number[variable == -1]], new_index[number[inner]] = 1, 2 + np.arange(len(inner))
     in_use, count = np.array(list(map(int, fields[b".ids"])), np.int64), root.manager.num_vars()
     return BddNodes(
-        np.concatenate([[count, count], in_use[kind[inner]]]),
-        np.concatenate([[0, 1], moved[low[inner]]]),
-        np.concatenate([[0, 1], moved[high[inner]]]),
-        int(moved[int(fields[b".rootids"][0])]),
+        np.concatenate([[count, count], in_use[variable[inner]]]),
+        np.concatenate([[0, 1], new_index[low[inner]]]),
+        np.concatenate([[0, 1], new_index[high[inner]]]),
+        int(new_index[int(fields[b".rootids"][0])]),
     )
-
-
-def list_nodes_bottom_up(nodes: BddNodes) -> list[tuple[int, int, int, int]]:
-    """The number, variable, low and high child of each inner node, last first."""
-    columns = (each[:1:-1].tolist() for each in (nodes.variable, nodes.low, nodes.high))
-    return list(zip(range(len(nodes.low) - 1, 1, -1), *columns, strict=True))

@@ -1,84 +1,159 @@
-"""Minimal cut sets, held as a zero-suppressed diagram so that they are counted without listing.
+"""This module finds minimal cut sets as a zero-suppressed diagram (ZBDD), which need not list them.
 
-A cut set brings the top about while every other event is absent, and a minimal one holds no
-smaller cut set. Negated events are never members. A priority-AND asks for all its inputs.
+A cut set causes the top event while every other event is false, and a minimal one contains no
+smaller cut set. Negated events are never members. A priority-AND needs all its inputs.
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 
+import numpy as np
 from oxidd.zbdd import ZBDDManager
 
-from mission.safety.fault_tree.solver.bdd import (
-    MAX_NODES,
-    BddNodes,
-    StructureFunction,
-    check_capacity,
-    create_manager,
-    export_nodes,
-    list_nodes_bottom_up,
-)
-from mission.safety.fault_tree.solver.cut_sets_noncoherent import find_noncoherent_cut_sets
-from mission.safety.fault_tree.tree import RAISES, FaultTree, TooLargeError, get_polarities
+from mission.safety.fault_tree.solver import bdd
+from mission.safety.fault_tree.tree import POSITIVE, FaultTree, TooLargeError
 
-_COST_OF_NEVER = 1e4  # in place of -log(0)
-_COST_OF_A_MEMBER = 1e-9  # of equally likely sets, the smaller comes first
+_COST_OF_NEVER = 1e4  # This stands for -log(0).
+_COST_OF_A_MEMBER = 1e-9  # Among equally likely sets, this puts the smaller first.
+
+_Recursion = Generator[tuple[int, int], int, int]
 
 
 class MinimalCutSets:
-    def __init__(self, tree: FaultTree, logic: StructureFunction) -> None:
-        self._names = logic.names
-        monotone = all(get_polarities(tree)[name] == RAISES for name in tree.basic_events)
+    """This family holds all minimal cut sets of a tree, to be counted or listed by probability."""
+
+    def __init__(self, tree: FaultTree, structure: bdd.StructureFunction) -> None:
+        is_coherent = all(tree._polarities[name] == POSITIVE for name in tree.basic_events)
         try:
-            self._nodes = (_minimal if monotone else find_noncoherent_cut_sets)(logic.nodes)
+            nodes = (_minimize_coherent if is_coherent else _minimize_noncoherent)(structure.nodes)
         except MemoryError:
-            raise TooLargeError(
-                f"the diagram of the cut sets passes the limit of {MAX_NODES:,} nodes."
-            ) from None
-        self._rows = list_nodes_bottom_up(self._nodes)
+            problem = f"the diagram of the cut sets passes the limit of {bdd.MAX_NODES:,} nodes."
+            raise TooLargeError(problem) from None
+        self._names, self._root, self._rows = structure.names, nodes.root, nodes.list_bottom_up()
 
     def count(self) -> int:
+        """Return the number of minimal cut sets, without listing them."""
         counts = [0, 1] + [0] * len(self._rows)
         for node, _, low, high in self._rows:
             counts[node] = counts[low] + counts[high]
-        return counts[self._nodes.root]
+        return counts[self._root]
 
-    def likeliest(self, probabilities: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
-        """All of them, by falling product of their events' probabilities."""
-        chances = (probabilities.get(name, 1.0) for name in self._names)
-        costs = [(-math.log(p) if p else _COST_OF_NEVER) + _COST_OF_A_MEMBER for p in chances]
+    def iterate_likeliest(self, probabilities: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
+        """Yield all cut sets by falling product of their events' probabilities (best-first)."""
+        by_variable = (probabilities.get(name, 1.0) for name in self._names)
+        costs = [(-math.log(p) if p else _COST_OF_NEVER) + _COST_OF_A_MEMBER for p in by_variable]
         least = [math.inf, 0.0] + [0.0] * len(self._rows)
         for node, variable, low, high in self._rows:
             least[node] = min(least[low], costs[variable] + least[high])
-        root, ties = self._nodes.root, itertools.count()
+        tie_breaker = itertools.count()
         queue: list[tuple[float, int, float, int, tuple[str, ...]]] = []
-        if root:
-            queue.append((least[root], 0, 0.0, root, ()))
+        if self._root:
+            queue.append((least[self._root], 0, 0.0, self._root, ()))
         while queue:
             _, _, spent, node, members = heapq.heappop(queue)
-            while node > 1:  # go the best way, and keep the other for later
+            while node > 1:  # Follow the cheaper branch, and queue the other for later.
                 _, variable, low, high = self._rows[len(self._rows) + 1 - node]
                 taken = (spent + costs[variable], high, (*members, self._names[variable]))
-                ways = sorted([taken, (spent, low, members)], key=lambda w: w[0] + least[w[1]])
-                (spent, node, members), other = ways
-                if other[1]:
-                    heapq.heappush(queue, (other[0] + least[other[1]], next(ties), *other))
+                branches = sorted([taken, (spent, low, members)], key=lambda b: b[0] + least[b[1]])
+                (spent, node, members), later = branches
+                if later[1]:
+                    heapq.heappush(queue, (later[0] + least[later[1]], next(tie_breaker), *later))
             yield members
 
 
-def _minimal(nodes: BddNodes) -> BddNodes:
-    """The minimal sets of a monotone function.
+def _minimize_coherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
+    """Return the ZBDD of the minimal cut sets (MCS) of a BDD without negation.
 
-    Those with a node's event are the high child's, but for any that the low child has as well.
+    At a node with the event x, MCS = MCS(low) + {x} * (MCS(high) without the sets in MCS(low)).
     """
     variables = int(nodes.variable[0])
-    manager = create_manager(ZBDDManager, variables, MAX_NODES, 16 * len(nodes.low))
+    manager = bdd.create_manager(ZBDDManager, variables, bdd.MAX_NODES, 16 * len(nodes.low))
     singletons = [manager.singleton(index) for index in range(variables)]
-    empty, base = manager.empty(), manager.base()
-    sets = [empty, base] + [empty] * (len(nodes.low) - 2)
-    for node, variable, low, high in list_nodes_bottom_up(nodes):
+    sets = [manager.empty(), manager.base()] + [manager.empty()] * (len(nodes.low) - 2)
+    for node, variable, low, high in nodes.list_bottom_up():
         sets[node] = singletons[variable].make_node(sets[low].imp_strict(sets[high]), sets[low])
-        check_capacity(manager, MAX_NODES)
-    return export_nodes(sets[nodes.root])
+        bdd.check_capacity(manager, bdd.MAX_NODES)
+    return bdd.export_nodes(sets[nodes.root])
+
+
+def _minimize_noncoherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
+    """Return the ZBDD of the minimal cut sets (MCS) of a BDD with negation.
+
+    At a node with the event x, MCS = MCS(low) + {x} * (MCS(high) without supersets of MCS(low)).
+    The method is from Rauzy, "New algorithms for fault trees analysis".
+    """
+    zbdd = _Zbdd(int(nodes.variable[0]))
+    sets = [0, 1] + [0] * (len(nodes.low) - 2)
+    for node, variable, low, high in nodes.list_bottom_up():
+        sets[node] = zbdd.add_node(variable, sets[low], zbdd.drop_supersets(sets[high], sets[low]))
+    return zbdd.export_nodes(sets[nodes.root])
+
+
+class _Zbdd:
+    """Each node of this ZBDD is a family of minimal sets. Node 0 is {}, and node 1 is {{}}.
+
+    It is here because oxidd cannot drop supersets. Doing without that takes the diagram of all
+    supersets, which can be hundreds of times as large as the result.
+    """
+
+    def __init__(self, variables: int) -> None:
+        self._rows = [(variables, 0, 0), (variables, 1, 1)]
+        self._numbers: dict[tuple[int, int, int], int] = {}
+        self._cache: dict[int, int] = {}
+
+    def add_node(self, variable: int, low: int, high: int) -> int:
+        """Return the node of the family low + {variable} * high, and create it if it is new."""
+        if not high:
+            return low
+        row = (variable, low, high)
+        number = self._numbers.setdefault(row, len(self._rows))
+        if number == len(self._rows):
+            self._rows.append(row)
+        return number
+
+    def drop_supersets(self, family: int, subsets: int) -> int:
+        """Return the node of the sets in `family` that contain no set of the family `subsets`."""
+        stack: list[tuple[int, _Recursion]] = []  # Diagrams are too deep for Python's own stack.
+        while True:
+            if subsets == 1 or family == subsets:
+                result = 0
+            elif family < 2 or not subsets:
+                result = family
+            elif (result := self._cache.get(key := family << 32 | subsets, -1)) < 0:
+                if len(self._cache) + len(self._rows) > bdd.MAX_NODES:
+                    raise MemoryError
+                stack.append((key, recursion := self._recurse(family, subsets)))
+                family, subsets = next(recursion)
+                continue
+            while stack:
+                try:
+                    family, subsets = stack[-1][1].send(result)
+                    break
+                except StopIteration as end:
+                    result = self._cache[stack.pop()[0]] = end.value
+            else:
+                return result
+
+    def _recurse(self, family: int, subsets: int) -> _Recursion:
+        """Run one level of `drop_supersets`, and yield the arguments of each recursive call."""
+        variable, low, high = self._rows[family]
+        subset_variable, subset_low, subset_high = self._rows[subsets]
+        if subset_variable < variable:
+            return (yield family, subset_low)
+        if subset_variable == variable:
+            high, subsets = (yield high, subset_high), subset_low
+        return self.add_node(variable, (yield low, subsets), (yield high, subsets))
+
+    def export_nodes(self, root: int) -> bdd.BddNodes:
+        """Copy the nodes at and below `root` into arrays, sorted by variable."""
+        used = {0, 1, root}
+        for node in range(root, 1, -1):
+            if node in used:
+                used.update(self._rows[node][1:])
+        kept = [0, 1, *sorted(used - {0, 1}, key=lambda node: self._rows[node])]
+        new_index = np.zeros(len(self._rows), np.int64)
+        new_index[kept] = np.arange(len(kept))
+        variable, low, high = np.array([self._rows[node] for node in kept]).T
+        return bdd.BddNodes(variable, new_index[low], new_index[high], int(new_index[root]))

@@ -1,175 +1,233 @@
-"""Markov chains whose states show signals, and the ways to join and shrink them."""
+"""This module builds the Markov chain of a part of a fault tree in which order matters.
 
-from collections.abc import Hashable, Iterable, Mapping
+The chains of the inputs are joined two at a time, and equivalent states are lumped after each step.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.events import Event, InspectionSchedule, get_inspection_schedule
+from mission.errors import MissionError
+from mission.safety.fault_tree.events import Event, InspectionSchedule
+from mission.safety.fault_tree.solver.inspection_schedule import Timeline
+from mission.safety.fault_tree.tree import FaultTree, Gate, TooLargeError, walk_depth_first
 
-Strike = frozenset[InspectionSchedule]
+MAX_STATES = 200_000
+
+# The schedules of a group are due at the same time.
+InspectionGroup = frozenset[InspectionSchedule]
 
 
 @dataclass(frozen=True, eq=False)
 class MarkovChain:
-    """
+    """This continuous-time Markov chain says in each state which gates and events are true.
+
     Attributes:
         initial: The probability of each state at time 0.
-        sources, targets, rates: Of each transition; rates in 1/s.
-        signals: The value of each in each state.
-        inspections: For each set of clocks that strike at once, the state that each state becomes.
+        sources, targets, rates: The two states and the rate [1/s] of each transition.
+        outputs: For some gates and events by name, their value in each state.
+        inspections: For each group of inspections, the state that each state becomes.
     """
 
     initial: Floats
     sources: Integers
     targets: Integers
     rates: Floats
-    signals: Mapping[Hashable, Integers]
-    inspections: Mapping[Strike, Integers]
+    outputs: Mapping[str, Integers]
+    inspections: Mapping[InspectionGroup, Integers]
 
     @property
     def size(self) -> int:
+        """Return the number of states."""
         return len(self.initial)
 
-    def showing(self, signals: Mapping[Hashable, Integers]) -> "MarkovChain":
-        return replace(self, signals=signals)
+
+def build_chain(tree: FaultTree, outputs: Sequence[str], timeline: Timeline) -> MarkovChain:
+    """Return the lumped Markov chain that says whether each gate or event in `outputs` is true."""
+    names = list(walk_depth_first(tree, outputs))
+    uses = Counter([*outputs, *(child for name in names for child in tree._used[name])])
+    schedules = {tree.events[name]._schedule for name in names if name in tree.events}
+    groups = {due & schedules for due in set(timeline.due)} - {frozenset()}
+    chains: dict[str, MarkovChain] = {}  # Each output that is still needed is in one chain.
+    for name in names:
+        if event := tree.events.get(name):
+            chains[name] = _lump_states(_build_event_chain(name, event, groups))
+            continue
+        gate = tree.gates[name]
+        for index, child in enumerate(gate.inputs):
+            parts = [chains[name], chains[child]] if index else [chains[child]]
+            chain = _add_gate_input(_join_chains(parts, tree, name), name, gate, index)
+            uses[child] -= 1
+            needed = {key: values for key, values in chain.outputs.items() if uses[key]}
+            chains.update(dict.fromkeys(needed, _lump_states(replace(chain, outputs=needed))))
+            if child not in needed:
+                del chains[child]
+    return _join_chains([chains[name] for name in outputs], tree, outputs[-1])
 
 
-def automaton_of(name: str, event: Event, strikes: Iterable[Strike]) -> MarkovChain:
-    """The states of one event: absent, holding and, for a hidden event, under repair."""
-    holds = float(event.house if event.house is not None else event.probability or 0)
+def make_size_error(tree: FaultTree, name: str, limit: str) -> TooLargeError:
+    """Return the error that the module at the gate or event `name` passes `limit`."""
+    return TooLargeError(
+        f'the ordered part of the tree at "{name}" passes the limit of {limit}. Merge events '
+        'below its priority-and, or write "and" in its place to disregard the order.',
+        (tree.gates.get(name) or tree.events[name])._place,
+    )
+
+
+def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup]) -> MarkovChain:
+    """Return the chain of one event: false, true and, if the event is hidden, under repair."""
+    if event._law:
+        problem = f'"{name}" is below a priority-and, where rates must be constant.'
+        raise MissionError(problem, event._place)
+    initial = float(event.house if event.house is not None else event.probability or 0)
     size = 3 if event.hidden else 2
     rates = np.array([event.rate or 0, event.repair])
     states, inspected = np.arange(size), np.array([0, 2, 2] if event.hidden else [0, 0])
     return MarkovChain(
-        np.array([1 - holds, holds, 0])[:size],
+        np.array([1 - initial, initial, 0])[:size],
         np.array([0, size - 1])[rates > 0],
         np.array([1, 0])[rates > 0],
         rates[rates > 0],
         {name: np.minimum(states, 1)},
-        {
-            strike: inspected if get_inspection_schedule(event) in strike else states
-            for strike in strikes
-        },
+        {group: inspected if event._schedule in group else states for group in groups},
     )
 
 
-def product(one: MarkovChain, other: MarkovChain) -> MarkovChain:
-    """Two independent automata side by side."""
-    rows, columns = np.arange(one.size) * other.size, np.arange(other.size)
+def _join_chains(chains: list[MarkovChain], tree: FaultTree, name: str) -> MarkovChain:
+    """Return the product of the distinct chains. If it is too large, the error names `name`."""
+    joined, *rest = dict.fromkeys(chains)
+    for chain in rest:
+        if joined.size * chain.size > MAX_STATES:
+            raise make_size_error(tree, name, f"{MAX_STATES:,} states")
+        joined = _multiply_chains(joined, chain)
+    return joined
 
-    def both(first: Integers, second: Integers) -> Integers:
-        moved = np.add.outer(first * other.size, columns), np.add.outer(second, rows)
-        return np.concatenate([each.ravel() for each in moved])
+
+def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
+    """Return the product of two independent chains, with one state for each pair of states."""
+    rows, columns = np.arange(left.size) * right.size, np.arange(right.size)
+
+    def pair_states(in_left: Integers, in_right: Integers) -> Integers:
+        """Return the product's states for these states of one chain, with any of the other."""
+        return np.append(np.add.outer(in_left * right.size, columns), np.add.outer(in_right, rows))
 
     return MarkovChain(
-        np.outer(one.initial, other.initial).ravel(),
-        both(one.sources, other.sources),
-        both(one.targets, other.targets),
-        np.concatenate([np.repeat(one.rates, other.size), np.repeat(other.rates, one.size)]),
-        {name: np.repeat(values, other.size) for name, values in one.signals.items()}
-        | {name: np.tile(values, one.size) for name, values in other.signals.items()},
+        np.outer(left.initial, right.initial).ravel(),
+        pair_states(left.sources, right.sources),
+        pair_states(left.targets, right.targets),
+        np.concatenate([np.repeat(left.rates, right.size), np.repeat(right.rates, left.size)]),
+        {name: np.repeat(values, right.size) for name, values in left.outputs.items()}
+        | {name: np.tile(values, left.size) for name, values in right.outputs.items()},
         {
-            strike: np.add.outer(moved * other.size, other.inspections[strike]).ravel()
-            for strike, moved in one.inspections.items()
+            group: np.add.outer(targets * right.size, right.inspections[group]).ravel()
+            for group, targets in left.inspections.items()
         },
     )
 
 
-def with_order(
-    automaton: MarkovChain, earlier: Integers, later: Integers, name: Hashable
-) -> MarkovChain:
-    """Add the signal "both hold, and `later` did not come before `earlier`".
+def _add_gate_input(chain: MarkovChain, name: str, gate: Gate, index: int) -> MarkovChain:
+    """Return the chain with the gate's input number `index` counted into the output `name`.
 
-    That takes one bit of memory: state s + size is s with the signal on.
+    That output is a tally of the inputs so far. After the last input, it is the gate's value.
     """
-    size, both = automaton.size, earlier * later
+    value, remaining = chain.outputs[gate.inputs[index]], len(gate.inputs) - index - 1
+    if gate.kind == "priority-and" and index:
+        return _add_order_memory(chain, chain.outputs[name], value, name)
+    tally = chain.outputs[name] + value if index else value
+    if gate.kind in ("not", "xor"):
+        tally = 1 - value if gate.kind == "not" else tally % 2
+    elif not remaining:
+        tally = (tally >= gate._threshold).astype(np.int64)
+    elif gate.kind != "priority-and":  # All tallies that cannot reach the threshold are alike.
+        tally = np.clip(tally, gate._threshold - remaining - 1, gate._threshold)
+    return replace(chain, outputs={**chain.outputs, name: tally})
 
-    def arrivals(sources: Integers, targets: Integers) -> Integers:
-        from_off = targets + size * both[targets] * (1 - later[sources])
-        return np.concatenate([from_off, targets + size * both[targets]])
 
-    states, sources = np.arange(size), automaton.sources
+def _add_order_memory(
+    chain: MarkovChain, earlier: Integers, later: Integers, name: str
+) -> MarkovChain:
+    """Add the output `name`: "both are true, and `later` did not occur before `earlier`".
+
+    That takes one bit of memory, so the states double: s + size is s with the output true.
+    """
+    size, states, both = chain.size, np.arange(chain.size), earlier * later
+
+    def double_targets(sources: Integers, targets: Integers) -> Integers:
+        """Return the new targets of the transitions: first from output false, then from true."""
+        from_false = targets + size * both[targets] * (1 - later[sources])
+        return np.concatenate([from_false, targets + size * both[targets]])
+
     return MarkovChain(
-        np.concatenate([automaton.initial * (1 - both), automaton.initial * both]),
-        np.concatenate([sources, sources + size]),
-        arrivals(sources, automaton.targets),
-        np.tile(automaton.rates, 2),
-        {key: np.tile(values, 2) for key, values in automaton.signals.items()}
+        np.concatenate([chain.initial * (1 - both), chain.initial * both]),
+        np.concatenate([chain.sources, chain.sources + size]),
+        double_targets(chain.sources, chain.targets),
+        np.tile(chain.rates, 2),
+        {key: np.tile(values, 2) for key, values in chain.outputs.items()}
         | {name: np.repeat([0, 1], size)},
-        {strike: arrivals(states, moved) for strike, moved in automaton.inspections.items()},
+        {group: double_targets(states, targets) for group, targets in chain.inspections.items()},
     )
 
 
-def reduced(automaton: MarkovChain) -> MarkovChain:
-    """The smallest automaton with the same signals: states that behave alike become one."""
-    reachable = _reachable(automaton)
-    automaton = _merged(automaton, np.where(reachable, np.cumsum(reachable) - 1, -1))
-    marks = np.zeros(automaton.size, np.uint64)
-    for values in automaton.signals.values():
-        marks = _mixed(marks + values.astype(np.uint64))
-    blocks, count = np.unique(marks, return_inverse=True)[1], 0
-    while count < (count := int(blocks.max()) + 1) < automaton.size:
-        blocks = _split(automaton, blocks)
-    return _merged(automaton, blocks)
+def _lump_states(chain: MarkovChain) -> MarkovChain:
+    """Drop unreachable states, and lump the states that behave alike, by partition refinement."""
+    reachable, count = chain.initial > 0, -1
+    while count < (count := int(reachable.sum())):
+        reachable[chain.targets[reachable[chain.sources]]] = True
+        for targets in chain.inspections.values():
+            reachable[targets[reachable]] = True
+    chain = _merge_blocks(chain, np.where(reachable, np.cumsum(reachable) - 1, -1))
+    hashes = np.zeros(chain.size, np.uint64)
+    for values in chain.outputs.values():
+        hashes = _hash(hashes + values.astype(np.uint64))
+    blocks, count = np.unique(hashes, return_inverse=True)[1], 0
+    while count < (count := int(blocks.max()) + 1) < chain.size:
+        blocks = _split_blocks(chain, blocks)
+    return _merge_blocks(chain, blocks)
 
 
-def _reachable(automaton: MarkovChain) -> NDArray[np.bool_]:
-    seen = automaton.initial > 0
-    while True:
-        count = seen.sum()
-        seen[automaton.targets[seen[automaton.sources]]] = True
-        for moved in automaton.inspections.values():
-            seen[moved[seen]] = True
-        if seen.sum() == count:
-            return seen
-
-
-def _flows(
-    automaton: MarkovChain, blocks: Integers, counted: NDArray[np.bool_]
+def _sum_block_rates(
+    chain: MarkovChain, blocks: Integers, selected: NDArray[np.bool_]
 ) -> tuple[Integers, Integers, Floats]:
-    """The total rate from each counted state into each block but its own."""
-    leaving = counted[automaton.sources] & (blocks[automaton.sources] != blocks[automaton.targets])
-    keys = automaton.sources[leaving] * automaton.size + blocks[automaton.targets[leaving]]
+    """Return (state, block, total rate) from each selected state into each block but its own."""
+    leaving = selected[chain.sources] & (blocks[chain.sources] != blocks[chain.targets])
+    keys = chain.sources[leaving] * chain.size + blocks[chain.targets[leaving]]
     keys, index = np.unique(keys, return_inverse=True)
-    rates = np.bincount(index, automaton.rates[leaving], len(keys)).astype(float)
-    return keys // automaton.size, keys % automaton.size, rates
+    rates = np.bincount(index, chain.rates[leaving], len(keys)).astype(float)
+    return keys // chain.size, keys % chain.size, rates
 
 
-def _split(automaton: MarkovChain, blocks: Integers) -> Integers:
-    """Part the states of a block that differ in their rates into other blocks."""
-    states, into, rates = _flows(automaton, blocks, np.ones(automaton.size, bool))
-    rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # sums differ by rounding
-    marks = _mixed(blocks.astype(np.uint64))
-    np.add.at(marks, states, _mixed(_mixed(into.astype(np.uint64)) + rounded))
-    for moved in automaton.inspections.values():
-        marks = _mixed(marks) + blocks[moved].astype(np.uint64)
-    return np.unique(marks, return_inverse=True)[1]
+def _split_blocks(chain: MarkovChain, blocks: Integers) -> Integers:
+    """Return each state's block, after parting states that differ in how they leave their block."""
+    states, target_blocks, rates = _sum_block_rates(chain, blocks, np.ones(chain.size, bool))
+    rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # Sums differ by rounding.
+    hashes = _hash(blocks.astype(np.uint64))
+    np.add.at(hashes, states, _hash(_hash(target_blocks.astype(np.uint64)) + rounded))
+    for targets in chain.inspections.values():
+        hashes = _hash(hashes) + blocks[targets].astype(np.uint64)
+    return np.unique(hashes, return_inverse=True)[1]
 
 
-def _merged(automaton: MarkovChain, blocks: Integers) -> MarkovChain:
-    """One state for each block. States of block -1 are dropped."""
+def _merge_blocks(chain: MarkovChain, blocks: Integers) -> MarkovChain:
+    """Return the chain in which state s becomes state `blocks[s]`, or is dropped if that is -1."""
     kept = blocks >= 0
     examples = np.zeros(blocks.max() + 1, np.int64)
     examples[blocks[kept]] = np.flatnonzero(kept)
-    counted = np.zeros(automaton.size, bool)
-    counted[examples] = True
-    states, into, rates = _flows(automaton, blocks, counted)
-    return MarkovChain(
-        np.bincount(blocks[kept], automaton.initial[kept]).astype(float),
-        blocks[states],
-        into,
-        rates,
-        {name: values[examples] for name, values in automaton.signals.items()},
-        {strike: blocks[moved[examples]] for strike, moved in automaton.inspections.items()},
-    )
+    is_example = np.zeros(chain.size, bool)
+    is_example[examples] = True
+    states, target_blocks, rates = _sum_block_rates(chain, blocks, is_example)
+    initial = np.bincount(blocks[kept], chain.initial[kept]).astype(float)
+    outputs = {name: values[examples] for name, values in chain.outputs.items()}
+    inspections = {group: blocks[targets[examples]] for group, targets in chain.inspections.items()}
+    return MarkovChain(initial, blocks[states], target_blocks, rates, outputs, inspections)
 
 
-def _mixed(marks: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """A 64-bit hash of each number (the finaliser of SplitMix64)."""
-    marks = marks + np.uint64(0x9E3779B97F4A7C15)
+def _hash(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Return a 64-bit hash of each number (the finaliser of SplitMix64)."""
+    numbers = numbers + np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        marks = (marks ^ (marks >> np.uint64(shift))) * np.uint64(factor)
-    return marks ^ (marks >> np.uint64(31))
+        numbers = (numbers ^ (numbers >> np.uint64(shift))) * np.uint64(factor)
+    return numbers ^ (numbers >> np.uint64(31))

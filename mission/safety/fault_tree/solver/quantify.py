@@ -1,20 +1,13 @@
-"""A tree made ready for figures: its top's probability and frequency, and their integrals."""
+"""This module computes the probability and frequency of a top event, and their time integrals."""
 
 import functools
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
-from mission.safety.fault_tree.events import (
-    Formula,
-    Weibull,
-    compute_relaxation_rate,
-    get_inspection_schedule,
-    is_timed,
-)
+from mission.safety.fault_tree.events import Formula, Weibull, is_timed
 from mission.safety.fault_tree.solver.bdd import build_structure_function
 from mission.safety.fault_tree.solver.bdd_probability import (
     Criticality,
@@ -22,163 +15,175 @@ from mission.safety.fault_tree.solver.bdd_probability import (
     PairDiagram,
 )
 from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
-from mission.safety.fault_tree.solver.modules import DynamicModule, find_modules
 from mission.safety.fault_tree.solver.nonrepairable_pand import (
     NonRepairablePand,
     is_nonrepairable_pand,
 )
-from mission.safety.fault_tree.solver.variables import MarkovModule, SingleEvent, Variable
-from mission.safety.fault_tree.tree import LOWERS, RAISES, FaultTree, TooLargeError, get_polarities
+from mission.safety.fault_tree.solver.variables import (
+    DynamicModule,
+    MarkovModule,
+    SingleEvent,
+    find_modules,
+)
+from mission.safety.fault_tree.tree import NEGATIVE, POSITIVE, FaultTree, TooLargeError
 from mission.safety.quadrature import integrate_from_zero, sum_smooth_terms
 
-_MAX_VALUES = 2**24  # nodes times instants, at once
+_MAX_VALUES = 2**24  # This limits nodes times time points in one batch.
+
+Variable = SingleEvent | MarkovModule | NonRepairablePand
 
 
 class TreeSolver:
-    """A tree from time 0 to a horizon [s], which is infinite for the steady state."""
+    """A solver evaluates a tree from time 0 to a horizon [s], which is inf for the steady state."""
 
     def __init__(self, tree: FaultTree, horizon: float | Timeline) -> None:
-        self.tree, events = tree, tree.basic_events
-        clocks = filter(None, map(get_inspection_schedule, events.values()))
-        self.schedule = horizon if isinstance(horizon, Timeline) else Timeline(clocks, horizon)
-        modules = {name: module for module in find_modules(tree) for name in module.shown}
-        self.logic = build_structure_function(
-            tree, {name: module.shown for name, module in modules.items()}
-        )
+        self.tree, events = tree, tree.basic_events.values()
+        self.timeline = horizon if isinstance(horizon, Timeline) else Timeline(events, horizon)
+        modules = {name: module for module in find_modules(tree) for name in module.outputs}
+        groups = {name: module.outputs for name, module in modules.items()}
+        self.structure = build_structure_function(tree, groups)
         self.variables: list[Variable] = []
-        for name in self.logic.names:
+        for name in self.structure.names:
             if name not in modules:
-                self.variables.append(SingleEvent(name, events[name], self.schedule))
-            elif name == modules[name].shown[0]:
-                self.variables.append(self._of_module(modules[name]))
-        self.diagram = LayeredDiagram.of(
-            self.logic.nodes, [each.outcomes for each in self.variables]
-        )
-        self.timed = any(is_timed(each) for each in events.values())
-        self.has_frequency = not any(isinstance(each._law, Formula) for each in events.values())
-        self._pace = sum(compute_relaxation_rate(each) for each in events.values())
+                self.variables.append(SingleEvent(name, tree.events[name], self.timeline))
+            elif name == groups[name][0]:
+                self.variables.append(self._solve_module(modules[name]))
+        outcomes = [variable.outcomes for variable in self.variables]
+        self.diagram = LayeredDiagram.from_bdd(self.structure.nodes, outcomes)
+        self.is_timed = any(map(is_timed, events))
+        self.has_frequency = not any(isinstance(event._law, Formula) for event in events)
+        self._decay_rate = sum(event._decay_rate for event in events)
 
-    def _of_module(self, module: DynamicModule) -> Variable:
+    def _solve_module(self, module: DynamicModule) -> Variable:
+        """Return the module as a Markov chain or, if that is too large, as direct integrals."""
         try:
-            return MarkovModule(self.tree, module, self.schedule)
+            return MarkovModule(self.tree, module, self.timeline)
         except TooLargeError:
             if not is_nonrepairable_pand(self.tree, module):
                 raise
-        return NonRepairablePand(self.tree, module, self.schedule, TreeSolver)
+        return NonRepairablePand(self.tree, module, self.timeline, TreeSolver)
 
-    def compute_probability(self, instants: TimePoints, holds: bool = True) -> Floats:
-        """That the top holds, or that it does not."""
+    def compute_probability(self, points: TimePoints, value: bool = True) -> Floats:
+        """Return the probability (n,) that the top is true, or false, at each time point."""
 
-        def values(part: TimePoints) -> Floats:
-            shares = [each.at(part)[0] for each in self.variables]
-            return self.diagram.values(shares, len(part.turn), holds)[[self.diagram.root]]
+        def evaluate_batch(batch: TimePoints) -> Floats:
+            probabilities = [variable.evaluate(batch)[0] for variable in self.variables]
+            values = self.diagram.evaluate_nodes(probabilities, len(batch.offset), value)
+            return values[[self.diagram.root]]
 
-        return _in_parts(values, instants, self.diagram.size)[0]
+        return points.map_batches(evaluate_batch, _MAX_VALUES // self.diagram.size)[0]
 
-    def compute_probability_and_frequency(self, instants: TimePoints) -> Floats:
-        """Two rows: the probability that the top holds, and how often it comes [1/s]."""
-        if not (self.timed and self.has_frequency):
-            return np.array([self.compute_probability(instants), np.zeros(len(instants.turn))])
-        return _in_parts(self._figures, instants, self.diagram.size + self._gains.size)
+    def compute_probability_and_frequency(self, points: TimePoints) -> Floats:
+        """Return the top's probability and its frequency [1/s] at the time points, as (2, n).
+
+        The frequency sums, over all transitions, their frequency times their criticality.
+        """
+        if not (self.is_timed and self.has_frequency):
+            return np.array([self.compute_probability(points), np.zeros(len(points.offset))])
+
+        def evaluate_batch(batch: TimePoints) -> Floats:
+            values = [variable.evaluate(batch) for variable in self.variables]
+            probabilities, count = [pair[0] for pair in values], len(batch.offset)
+            frequency = np.zeros(count)
+            for layer, criticality in enumerate(self._criticality.evaluate(probabilities, count)):
+                frequency += (values[layer][1][self._cause_masks[layer]] * criticality).sum(axis=0)
+            probability = self.diagram.evaluate_nodes(probabilities, count)[self.diagram.root]
+            return np.array([probability, frequency])
+
+        size = self.diagram.size + self._criticality.size
+        return points.map_batches(evaluate_batch, _MAX_VALUES // size)
 
     def integrate_to_horizon(self) -> Floats:
-        """The integrals of `figures` up to the horizon, with the onsets that inspections cause."""
-        schedule = self.schedule
-        (turn,), (stretch,), (offset,) = schedule.last()
-        if turn == math.inf:
-            return self._turn_totals(np.array([turn]))[:, 0]
-        in_lead = np.arange(min(stretch, schedule.lead))
-        in_cycle = np.arange(schedule.lead, max(stretch, schedule.lead))
-        turns = np.concatenate([np.zeros(len(in_lead)), np.full(len(in_cycle) + 1, turn)])
-        stretches = np.concatenate([in_lead, in_cycle, [stretch]])
-        lengths = np.append(schedule.lengths[stretches[:-1]], offset)
-        ends = TimePoints(turns, stretches, lengths)
-        totals = self._integrals(ends).sum(axis=1)
-        totals[1] += self._leaps(ends.part(slice(-1))).sum()
-        return totals + sum_smooth_terms(self._turn_totals, turn) if turn else totals
+        """Return the top's expected downtime [s] and its expected count, up to the horizon.
 
-    def can_raise(self, variable: Variable, moves: Integers) -> NDArray[np.bool_]:
-        """Which of a variable's moves could bring the top about."""
-        bearings = np.array([get_polarities(self.tree)[name] for name in variable.names])
-        before, after = variable.outcomes[moves[:, 0]], variable.outcomes[moves[:, 1]]
-        coming, going = (after & ~before) * RAISES, (before & ~after) * LOWERS
-        return ((coming | going) & bearings).any(axis=1)
+        Downtime is the time for which the top is true. The count includes the occurrences that
+        inspections cause. In the steady state, both are for one cycle of inspections.
+        """
+        lead_in, ((cycle,), (interval,), (offset,)) = self.timeline.lead_in, self.timeline.end
+        if cycle == math.inf:
+            return self._integrate_cycles(np.array([cycle]))[:, 0]
+        in_lead_in = np.arange(min(interval, lead_in))
+        in_cycle = np.arange(lead_in, max(interval, lead_in))
+        cycles = np.concatenate([np.zeros(len(in_lead_in)), np.full(len(in_cycle) + 1, cycle)])
+        intervals = np.concatenate([in_lead_in, in_cycle, [interval]])
+        ends = TimePoints(
+            cycles, intervals, np.append(self.timeline.lengths[intervals[:-1]], offset)
+        )
+        totals = self._integrate_intervals(ends).sum(axis=1)
+        totals[1] += self._compute_inspection_onsets(ends.take(slice(-1))).sum()
+        return totals + sum_smooth_terms(self._integrate_cycles, cycle) if cycle else totals
 
-    def _figures(self, instants: TimePoints) -> Floats:
-        seen, times = [each.at(instants) for each in self.variables], len(instants.turn)
-        shares = [own for own, _ in seen]
-        frequency = np.zeros(times)
-        for (_, flows), raising, gains in zip(
-            seen, self._raising, self._gains(shares, times), strict=True
-        ):
-            frequency += (flows[raising] * gains).sum(axis=0)
-        return np.array([self.diagram.values(shares, times)[self.diagram.root], frequency])
+    def can_cause_top(self, variable: Variable, transitions: Integers) -> NDArray[np.bool_]:
+        """Return which transitions (n, 2) of a variable have the polarity to cause the top."""
+        polarities = np.array([self.tree._polarities[name] for name in variable.names])
+        before, after = variable.outcomes[transitions[:, 0]], variable.outcomes[transitions[:, 1]]
+        rising, falling = (after & ~before) * POSITIVE, (before & ~after) * NEGATIVE
+        return ((rising | falling) & polarities).any(axis=1)
 
     @functools.cached_property
-    def _raising(self) -> list[NDArray[np.bool_]]:
+    def _cause_masks(self) -> list[NDArray[np.bool_]]:
+        """Return, for each variable, which of its transitions can happen and cause the top."""
         events = self.tree.events
         return [
-            self.can_raise(each, each.moves)
-            & (not isinstance(each, SingleEvent) or is_timed(events[each.names[0]]))
-            for each in self.variables
+            self.can_cause_top(variable, variable.transitions)
+            & (not isinstance(variable, SingleEvent) or is_timed(events[variable.names[0]]))
+            for variable in self.variables
         ]
 
     @functools.cached_property
-    def _gains(self) -> Criticality:
-        pairs = zip(self.variables, self._raising, strict=True)
-        return Criticality(self.diagram, [each.moves[raising] for each, raising in pairs])
+    def _criticality(self) -> Criticality:
+        """Return the diagram that gives how likely each transition is to make the top occur."""
+        pairs = zip(self.variables, self._cause_masks, strict=True)
+        return Criticality(self.diagram, [variable.transitions[mask] for variable, mask in pairs])
 
-    def _turn_totals(self, turns: Floats) -> Floats:
-        cycle = np.arange(self.schedule.lead, len(self.schedule.lengths))
-        stretches = np.tile(cycle, len(turns))
-        ends = TimePoints(np.repeat(turns, len(cycle)), stretches, self.schedule.lengths[stretches])
-        totals = self._integrals(ends)
-        totals[1] += self._leaps(ends)
-        return totals.reshape(2, len(turns), len(cycle)).sum(axis=2)
+    def _integrate_cycles(self, cycles: Floats) -> Floats:
+        """Return the top's expected downtime [s] and count in each of n cycles, as (2, n)."""
+        in_cycle = np.arange(self.timeline.lead_in, len(self.timeline.lengths))
+        intervals, lengths = np.tile(in_cycle, len(cycles)), self.timeline.lengths
+        ends = TimePoints(np.repeat(cycles, len(in_cycle)), intervals, lengths[intervals])
+        totals = self._integrate_intervals(ends)
+        totals[1] += self._compute_inspection_onsets(ends)
+        return totals.reshape(2, len(cycles), len(in_cycle)).sum(axis=2)
 
-    def _integrals(self, ends: TimePoints) -> Floats:
-        """Of `figures`, from the beginning of its stretch up to each instant."""
-        # A Weibull law may start late, and then as abruptly as a stretch does.
-        laws = (each._law for each in self.tree.basic_events.values())
+    def _integrate_intervals(self, ends: TimePoints) -> Floats:
+        """Integrate the top's probability and frequency up to each of n time points, as (2, n).
+
+        Each integral begins at the start of the inspection interval in which its point lies.
+        """
+        # A Weibull law may start late, and then as abruptly as an interval does.
+        laws = (event._law for event in self.tree.basic_events.values())
         shifts = sorted({law.shift for law in laws if isinstance(law, Weibull)} - {0})
-        begins = self.schedule.times(ends._replace(offset=np.zeros(len(ends.offset))))
-        edges = np.column_stack([np.zeros(len(begins)), *(t - begins for t in shifts), ends.offset])
+        starts = self.timeline.to_seconds(ends._replace(offset=np.zeros(len(ends.offset))))
+        edges = np.column_stack([np.zeros(len(starts)), *(t - starts for t in shifts), ends.offset])
         edges = np.clip(edges, 0, ends.offset[:, None])
         owners, pieces = np.nonzero(np.diff(edges) > 0)
-        totals, lows = np.zeros((2, len(begins))), edges[owners, pieces]
+        totals, lows = np.zeros((2, len(starts))), edges[owners, pieces]
 
-        def figures(rows: Integers, offsets: Floats) -> Floats:
-            own = owners[rows]
-            return self.compute_probability_and_frequency(
-                TimePoints(ends.turn[own], ends.stretch[own], lows[rows] + offsets)
-            )
+        def integrand(rows: Integers, offsets: Floats) -> Floats:
+            points = ends.take(owners[rows])._replace(offset=lows[rows] + offsets)
+            return self.compute_probability_and_frequency(points)
 
         if len(owners):
-            found = integrate_from_zero(figures, edges[owners, pieces + 1] - lows, self._pace)
-            np.add.at(totals.T, owners, found.T)
+            lengths = edges[owners, pieces + 1] - lows
+            np.add.at(totals.T, owners, integrate_from_zero(integrand, lengths, self._decay_rate).T)
         return totals
 
-    def _leaps(self, ends: TimePoints) -> Floats:
-        """The probability that the inspections at each instant bring the top about."""
-        if self._across is None or not len(ends.turn):
-            return np.zeros(len(ends.turn))
-        changes = self._across
+    def _compute_inspection_onsets(self, ends: TimePoints) -> Floats:
+        """Return the probability that the inspections at each interval end make the top occur."""
+        if (pairs := self._inspection_pairs) is None or not len(ends.offset):
+            return np.zeros(len(ends.offset))
 
-        def leaps(instants: TimePoints) -> Floats:
-            shares = [each.across(instants) for each in self.variables]
-            return changes.diagram.values(shares, len(instants.turn))[changes.roots]
+        def evaluate_batch(batch: TimePoints) -> Floats:
+            probabilities = [variable.evaluate_inspections(batch) for variable in self.variables]
+            return pairs.diagram.evaluate_nodes(probabilities, len(batch.offset))[pairs.roots]
 
-        return _in_parts(leaps, ends, changes.diagram.size)[0]
+        return ends.map_batches(evaluate_batch, _MAX_VALUES // pairs.diagram.size)[0]
 
     @functools.cached_property
-    def _across(self) -> PairDiagram | None:
-        if not any(self.can_raise(each, each.leaps).any() for each in self.variables):
+    def _inspection_pairs(self) -> PairDiagram | None:
+        """Return the diagram of "an inspection makes the top occur", or None if none can."""
+        transitions = [variable.inspection_transitions for variable in self.variables]
+        if not any(mask.any() for mask in map(self.can_cause_top, self.variables, transitions)):
             return None
         root = np.array([self.diagram.root])
-        return PairDiagram(self.diagram, root, root, [each.leaps for each in self.variables])
-
-
-def _in_parts(function: Callable[[TimePoints], Floats], instants: TimePoints, size: int) -> Floats:
-    step = max(_MAX_VALUES // size, 1)
-    firsts = range(0, len(instants.turn), step)
-    return np.hstack([function(instants.part(slice(first, first + step))) for first in firsts])
+        return PairDiagram(self.diagram, root, root, transitions)

@@ -1,13 +1,12 @@
-"""Where a Markov chain is at any time, with every probability right to its own last digits.
+"""This module computes the state probabilities of a Markov chain over time, by uniformization.
 
-Both methods only add and multiply numbers that are not negative. Small chains square their matrix,
-so that stiffness costs a logarithm; large ones take one step of uniformisation at a time.
+Only non-negative numbers are added and multiplied, so even tiny probabilities keep all their
+digits. Small chains square their matrix, so stiffness costs a logarithm. Large ones take steps.
 """
 
 import functools
 import itertools
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -19,171 +18,188 @@ from mission.safety.fault_tree.solver.markov_chain import MarkovChain
 MAX_STIFF_STATES = 2500
 MAX_STEPS = 100_000
 
-_MAX_WORK = 5e9  # steps times transitions
-_MAX_VALUES = 2**23  # in one array of rows
+_MAX_WORK = 5e9  # Work is steps times transitions.
+_MAX_VALUES = 2**23  # This limits the size of one array of distributions.
 _RADIX = 8
 
-# From instants to the expected value of each column of a readout: a row a column, a column a time.
-Observer = Callable[[TimePoints], Floats]
 
+def choose_solver(
+    chain: MarkovChain, timeline: Timeline, readout: sparse.csr_array
+) -> "_SteppingSolver | _SquaringSolver | None":
+    """Return the cheaper solver for the chain, or None if it is too large for both.
 
-def observer(chain: MarkovChain, schedule: Timeline, readout: sparse.csr_array) -> Observer | None:
-    """None if the chain is too large for both methods. `readout` has a row for each state."""
-    step = _Step(chain)
-    steps = step.pace * schedule.horizon
+    A solver observes the state probabilities through the matrix `readout` (states, columns).
+    """
+    uniform = _UniformizedChain(chain)
+    steps = uniform.rate * timeline.horizon
     steps += 10 * math.sqrt(steps) + 40
     work = steps * max(len(chain.rates) + chain.size, 100 * readout.shape[1])
     can_step = not chain.inspections and steps <= MAX_STEPS and work <= _MAX_WORK
     if can_step and (chain.size > MAX_STIFF_STATES or work + 2e4 * steps < chain.size**3):
-        return _Stepping(chain, step, schedule, readout)
-    if chain.size <= MAX_STIFF_STATES:
-        return _Squaring(chain, step, schedule, readout)
-    return None
+        return _SteppingSolver(uniform, timeline, readout)
+    return _SquaringSolver(uniform, timeline, readout) if chain.size <= MAX_STIFF_STATES else None
 
 
-class _Step:
-    """One jump of the chain, made uniform: every state jumps at `pace` [1/s], some to itself."""
+class _UniformizedChain:
+    """In this form of a chain, every state jumps at the same `rate` [1/s], some to themselves."""
 
     def __init__(self, chain: MarkovChain) -> None:
-        leaving = np.bincount(chain.sources, chain.rates, chain.size)
-        self.pace = 2.0 ** math.ceil(math.log2(max(leaving.max(), 1e-300)))
-        moves = (chain.rates / self.pace, (chain.targets, chain.sources))
-        staying = sparse.diags_array(1 - leaving / self.pace)
-        self.matrix = (sparse.csr_array(moves, shape=(chain.size, chain.size)) + staying).tocsr()
+        exit_rates = np.bincount(chain.sources, chain.rates, chain.size)
+        self.chain, self.rate = chain, 2.0 ** math.ceil(math.log2(max(exit_rates.max(), 1e-300)))
+        jumps = (chain.rates / self.rate, (chain.targets, chain.sources))
+        staying = sparse.diags_array(1 - exit_rates / self.rate)
+        self.matrix = (sparse.csr_array(jumps, shape=(chain.size, chain.size)) + staying).tocsr()
 
-    def within(self, rows: Floats, jumps: Floats) -> Floats:
-        """Each row after a time in which so many jumps, at most 1, are expected."""
+    def advance_briefly(self, rows: Floats, mean_jumps: Floats) -> Floats:
+        """Advance each distribution in `rows` by at most 1 expected jump, by the Poisson series."""
         term = np.ascontiguousarray(rows.T)
         total = term.copy()
         for count in itertools.count(1):
-            term = self.matrix @ term * (jumps / count)
+            term = self.matrix @ term * (mean_jumps / count)
             total += term
             if not (term > 1e-17 * total).any():
                 break
-        return _normalised(total.T)
+        return _normalize_rows(total.T)
 
 
-class _Powers:
-    """Whole powers of a stochastic matrix, up to an infinite one."""
+class _MatrixPowers:
+    """This cache gives whole powers of a stochastic matrix, even infinite ones, by squaring."""
 
     def __init__(self, matrix: Floats) -> None:
-        self._rungs, self._settled = [matrix], False
+        self._powers, self._has_converged = [matrix], False
 
-    def apply(self, rows: Floats, exponents: Floats) -> Floats:
-        rows, left = rows.copy(), np.minimum(exponents, 2.0**1020)
-        for rung in itertools.count():
-            if not left.any():
+    def multiply(self, rows: Floats, exponents: Floats) -> Floats:
+        """Return `rows[i] @ matrix ** exponents[i]` for each i."""
+        rows, remaining = rows.copy(), np.minimum(exponents, 2.0**1020)
+        for level in itertools.count():
+            if not remaining.any():
                 break
-            matrix = self._rung(rung)
-            if self._settled and rung == len(self._rungs) - 1:
-                rows[left > 0] = rows[left > 0] @ matrix
+            matrix = self._compute_power(level)
+            if self._has_converged and level == len(self._powers) - 1:
+                rows[remaining > 0] = rows[remaining > 0] @ matrix
                 break
-            left, digits = np.divmod(left, _RADIX)
+            remaining, digits = np.divmod(remaining, _RADIX)
             for digit in range(int(digits.max())):
                 rows[digits > digit] = rows[digits > digit] @ matrix
         return rows
 
-    def _rung(self, index: int) -> Floats:
-        if index == len(self._rungs):
-            matrix = self._rungs[-1]
+    def _compute_power(self, level: int) -> Floats:
+        """Return the matrix to the power 8 ** level. All lower levels must be cached already."""
+        if level == len(self._powers):
+            matrix = self._powers[-1]
             for _ in range(_RADIX.bit_length() - 1):
-                matrix = _normalised(matrix @ matrix)  # or rounding would double each time
-            self._settled = np.allclose(matrix, self._rungs[-1], rtol=1e-13, atol=0)
-            self._rungs.append(matrix)
-        return self._rungs[index]
+                matrix = _normalize_rows(matrix @ matrix)  # Otherwise rounding errors would double.
+            self._has_converged = np.allclose(matrix, self._powers[-1], rtol=1e-13, atol=0)
+            self._powers.append(matrix)
+        return self._powers[level]
 
 
-class _Squaring:
+class _SquaringSolver:
+    """This solver uses dense matrix powers. It suits small chains, however stiff or inspected."""
+
     def __init__(
-        self, chain: MarkovChain, step: _Step, schedule: Timeline, readout: sparse.csr_array
+        self, uniform: _UniformizedChain, timeline: Timeline, readout: sparse.csr_array
     ) -> None:
-        self._chain, self._step, self._schedule, self._readout = chain, step, schedule, readout
-        self._powers = _Powers(step.within(np.eye(chain.size), np.ones(chain.size)))
-        self._clocks = frozenset().union(*chain.inspections)
-        self._matrix = functools.lru_cache(max(2, _MAX_VALUES // chain.size**2))(self._over)
+        self._chain, self._uniform = uniform.chain, uniform
+        self._timeline, self._readout = timeline, readout
+        size = self._chain.size
+        self._powers = _MatrixPowers(uniform.advance_briefly(np.eye(size), np.ones(size)))
+        self._schedules = frozenset().union(*self._chain.inspections)
+        self._transition_matrix = functools.lru_cache(max(2, _MAX_VALUES // size**2))(
+            lambda duration: self._advance(np.eye(size), np.full(size, duration))
+        )
 
-    def __call__(self, instants: TimePoints) -> Floats:
-        size = max(_MAX_VALUES // self._chain.size, 1)
-        parts = (instants.part(slice(i, i + size)) for i in range(0, len(instants.turn), size))
-        return np.hstack([(self._states(part) @ self._readout).T for part in parts])
+    def observe(self, points: TimePoints) -> Floats:
+        """Return the state probabilities times the readout matrix, with the shape (columns, n)."""
+        return points.map_batches(self._observe_batch, _MAX_VALUES // self._chain.size)
 
-    def _states(self, instants: TimePoints) -> Floats:
+    def _observe_batch(self, points: TimePoints) -> Floats:
+        """Return the state probabilities times the readout matrix, for one batch of points."""
         if self._chain.inspections:
-            return self._advanced(self._beginnings(instants), instants.offset)
-        times = self._schedule.times(instants)
-        return self._advanced(np.tile(self._chain.initial, (len(times), 1)), times)
+            rows, durations = self._compute_interval_starts(points), points.offset
+        else:
+            durations = self._timeline.to_seconds(points)
+            rows = np.tile(self._chain.initial, (len(durations), 1))
+        return (self._advance(rows, durations) @ self._readout).T
 
-    def _advanced(self, rows: Floats, times: Floats) -> Floats:
-        whole, rest = np.divmod(np.minimum(times * self._step.pace, 2.0**1020), 1)
-        return self._step.within(self._powers.apply(rows, whole), rest)
+    def _advance(self, rows: Floats, durations: Floats) -> Floats:
+        """Advance each distribution in `rows` by its duration [s], without inspections."""
+        whole, rest = np.divmod(np.minimum(durations * self._uniform.rate, 2.0**1020), 1)
+        return self._uniform.advance_briefly(self._powers.multiply(rows, whole), rest)
 
-    def _over(self, length: float) -> Floats:
-        return self._advanced(np.eye(self._chain.size), np.full(self._chain.size, length))
-
-    def _through(self, rows: Floats, stretch: int) -> Floats:
-        """From the beginning of a stretch to that of the next."""
-        rows = rows @ self._matrix(self._schedule.lengths[stretch])
-        if not (strike := self._schedule.fired[stretch] & self._clocks):
+    def _cross_interval(self, rows: Floats, interval: int) -> Floats:
+        """Advance distributions through one interval and through the inspections at its end."""
+        rows = rows @ self._transition_matrix(self._timeline.lengths[interval])
+        if not (group := self._timeline.due[interval] & self._schedules):
             return rows
         inspected = np.zeros_like(rows)
-        np.add.at(inspected.T, self._chain.inspections[strike], rows.T)
+        np.add.at(inspected.T, self._chain.inspections[group], rows.T)
         return inspected
 
     @functools.cached_property
-    def _lead(self) -> Floats:
-        """The state at the beginning of each stretch of the lead, and of the cycle."""
-        stretches, first = range(self._schedule.lead), self._chain.initial[None]
-        states = list(itertools.accumulate(stretches, self._through, initial=first))
-        return np.vstack(states)
+    def _lead_in_starts(self) -> Floats:
+        """Return the distribution at the start of each lead-in interval, and of the first cycle."""
+        intervals, first = range(self._timeline.lead_in), self._chain.initial[None]
+        starts = list(itertools.accumulate(intervals, self._cross_interval, initial=first))
+        return np.vstack(starts)
 
     @functools.cached_property
-    def _turns(self) -> _Powers:
-        cycle = range(self._schedule.lead, len(self._schedule.lengths))
-        return _Powers(
-            _normalised(functools.reduce(self._through, cycle, np.eye(self._chain.size)))
-        )
+    def _cycle_powers(self) -> _MatrixPowers:
+        """Return the powers of the transition matrix of one whole cycle of inspections."""
+        cycle = range(self._timeline.lead_in, len(self._timeline.lengths))
+        matrix = functools.reduce(self._cross_interval, cycle, np.eye(self._chain.size))
+        return _MatrixPowers(_normalize_rows(matrix))
 
-    def _beginnings(self, instants: TimePoints) -> Floats:
-        lead = self._schedule.lead
-        rows = self._lead[np.minimum(instants.stretch, lead)]
-        if instants.stretch.max() >= lead:
-            turns, index = np.unique(instants.turn, return_inverse=True)
-            states = self._turns.apply(np.tile(self._lead[-1], (len(turns), 1)), turns)
-            for stretch in range(lead, instants.stretch.max() + 1):
-                here = instants.stretch == stretch
-                rows[here] = states[index[here]]
-                states = self._through(states, stretch)
+    def _compute_interval_starts(self, points: TimePoints) -> Floats:
+        """Return the distribution (n, states) at the start of the interval of each time point."""
+        lead_in, intervals = self._timeline.lead_in, points.interval_index
+        rows = self._lead_in_starts[np.minimum(intervals, lead_in)]
+        if intervals.max() >= lead_in:
+            cycles, index = np.unique(points.cycle_index, return_inverse=True)
+            starts = np.tile(self._lead_in_starts[-1], (len(cycles), 1))
+            starts = self._cycle_powers.multiply(starts, cycles)
+            for interval in range(lead_in, intervals.max() + 1):
+                inside = intervals == interval
+                rows[inside] = starts[index[inside]]
+                starts = self._cross_interval(starts, interval)
         return rows
 
 
-class _Stepping:
+class _SteppingSolver:
+    """This solver takes sparse jumps one by one. It suits large chains without inspections."""
+
     def __init__(
-        self, chain: MarkovChain, step: _Step, schedule: Timeline, readout: sparse.csr_array
+        self, uniform: _UniformizedChain, timeline: Timeline, readout: sparse.csr_array
     ) -> None:
-        self._schedule, self._pace = schedule, step.pace
-        jumps = max(step.pace * schedule.horizon, 1e-300)
-        state, total, seen = chain.initial, np.zeros(chain.size), []
-        reading = readout.T.tocsr()
+        self._timeline, self._rate = timeline, uniform.rate
+        jumps = max(uniform.rate * timeline.horizon, 1e-300)
+        state, total, readings = uniform.chain.initial, np.zeros(uniform.chain.size), []
+        transposed = readout.T.tocsr()
         for count in itertools.count():
-            seen.append(reading @ state)
+            readings.append(transposed @ state)
             term = state * math.exp(count * math.log(jumps) - jumps - math.lgamma(count + 1))
             total += term
             if count > jumps and not (term > 1e-17 * total).any():
                 break
-            state = step.matrix @ state
-        self._seen = np.array(seen).T
-        self._log_factorials = np.array([math.lgamma(count + 1) for count in range(len(seen))])
+            state = uniform.matrix @ state
+        self._readings = np.array(readings).T
+        self._log_factorials = np.array([math.lgamma(count + 1) for count in range(len(readings))])
 
-    def __call__(self, instants: TimePoints) -> Floats:
+    def observe(self, points: TimePoints) -> Floats:
+        """Return the state probabilities times the readout matrix, with the shape (columns, n).
+
+        Each is the mean over the number of jumps so far, with Poisson weights.
+        """
         counts = np.arange(len(self._log_factorials))
         columns = []
-        for jumps in np.maximum(self._schedule.times(instants) * self._pace, 1e-300):
+        for jumps in np.maximum(self._timeline.to_seconds(points) * self._rate, 1e-300):
             weights = np.exp(counts * math.log(jumps) - jumps - self._log_factorials)
-            columns.append(self._seen @ weights / weights.sum())
+            columns.append(self._readings @ weights / weights.sum())
         return np.array(columns).T
 
 
-def _normalised(rows: Floats) -> Floats:
+def _normalize_rows(rows: Floats) -> Floats:
+    """Scale each row to the sum 1. Set subnormal numbers to 0, as processors are slow on them."""
     rows = rows / rows.sum(axis=1, keepdims=True)
-    rows[rows < 1e-300] = 0  # processors crawl on subnormal numbers
+    rows[rows < 1e-300] = 0
     return rows

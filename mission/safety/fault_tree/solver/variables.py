@@ -1,187 +1,226 @@
-"""The independent variables of a tree in time: single events, and modules."""
+"""This module splits a tree into independent variables, and gives their probabilities over time.
+
+A variable is a single event or a module. A module is a priority-AND with all that lies below it,
+joined with any other that shares an event. The rest of the tree sees only the module's outputs.
+"""
 
 import functools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mission.arrays import Floats, Integers
 from mission.errors import MissionError
-from mission.safety.fault_tree.events import (
-    Event,
-    Formula,
-    Weibull,
-    compute_relaxation_rate,
-    get_inspection_schedule,
-    is_timed,
-)
+from mission.safety.fault_tree.events import Event, Formula, Weibull, is_timed
 from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
-from mission.safety.fault_tree.solver.markov_chain import MarkovChain
-from mission.safety.fault_tree.solver.modules import DynamicModule, build_chain, too_large
-from mission.safety.fault_tree.solver.nonrepairable_pand import NonRepairablePand
-from mission.safety.fault_tree.tree import FaultTree
+from mission.safety.fault_tree.solver.markov_chain import MarkovChain, build_chain, make_size_error
+from mission.safety.fault_tree.tree import FaultTree, find_gates, walk_depth_first
 from mission.units import HOUR
 
-if TYPE_CHECKING:
-    from mission.safety.fault_tree.solver.uniformization import Observer
+
+class DynamicModule(NamedTuple):
+    """A module has `outputs`, which are the top or inputs of outside gates, and basic `events`."""
+
+    outputs: tuple[str, ...]
+    events: tuple[str, ...]
+
+
+def find_modules(tree: FaultTree) -> list[DynamicModule]:
+    """Return the independent parts that need a Markov chain: priority-ANDs and hidden events."""
+    hidden = [name for name, event in tree.basic_events.items() if event.hidden]
+    inside = walk_depth_first(tree, [*find_gates(tree, "priority-and"), *hidden])
+    leaders = {name: name for name in inside if name in tree.gates or name in tree.basic_events}
+
+    def find_leader(name: str) -> str:
+        """Return the name that stands for the whole module of `name` (union-find)."""
+        while leaders[name] != name:
+            leaders[name] = leaders[leaders[name]]
+            name = leaders[name]
+        return name
+
+    outputs = {tree.top}
+    for name, inputs in tree._used.items():
+        for child in inputs:
+            if name not in leaders:
+                outputs.add(child)
+            elif child in leaders:
+                leaders[find_leader(child)] = find_leader(name)
+    members: dict[str, list[str]] = {}
+    for name in leaders:
+        members.setdefault(find_leader(name), []).append(name)
+    return [
+        DynamicModule(
+            tuple(name for name in names if name in outputs),
+            tuple(name for name in names if name in tree.events),
+        )
+        for names in members.values()
+    ]
 
 
 class SingleEvent:
-    """An event that no order depends on, in closed form.
+    """This variable is one event outside all modules. Its probability has a closed form.
 
     Attributes:
         names: The gates and events whose values it gives.
-        outcomes: A row for each outcome, with those values.
-        moves: Rows of the outcomes before and after each change that it can make by itself.
-        leaps: The same for an inspection, with staying as it is among them.
+        outcomes: Their possible values (outcomes, names).
+        transitions: Rows (outcome before, outcome after) of the changes that it makes by itself.
+        inspection_transitions: Such rows for an inspection, including those that change nothing.
     """
 
     outcomes = np.array([[False], [True]])
-    moves = np.array([[0, 1], [1, 0]])
+    transitions = np.array([[0, 1], [1, 0]])
 
-    def __init__(self, name: str, event: Event, schedule: Timeline) -> None:
-        self.names, self._event, self._schedule = (name,), event, schedule
-        self.leaps = np.array(
-            [[0, 0], [1, 1], [1, 0]][: 3 if get_inspection_schedule(event) else 2]
-        )
+    def __init__(self, name: str, event: Event, timeline: Timeline) -> None:
+        self.names, self._event, self._timeline = (name,), event, timeline
+        repairs = [[1, 0]] if event.inspection else []
+        self.inspection_transitions = np.array([[0, 0], [1, 1], *repairs])
 
-    def at(self, instants: TimePoints) -> tuple[Floats, Floats]:
-        """The probability of each outcome and the frequency [1/s] of each move, by instant."""
+    def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
+        """Return the event's probabilities and frequencies at n time points, each as (2, n).
+
+        The rows are P(false) and P(true), and the frequencies [1/s] of failure and of repair.
+        """
         if not is_timed(self._event):
-            holding = self._event.probability or 0.0
-            shares = np.array([[1 - holding], [holding]]).repeat(len(instants.turn), axis=1)
-            return shares, np.zeros(shares.shape)
-        shares, rate = self._shares_and_rate(instants)
-        return shares, np.array([rate * shares[0], self._event.repair * shares[1]])
+            p = self._event.probability or 0.0
+            probabilities = np.array([[1 - p], [p]]).repeat(len(points.offset), axis=1)
+            return probabilities, np.zeros(probabilities.shape)
+        probabilities, rate = self._evaluate_law(points)
+        frequencies = [rate * probabilities[0], self._event.repair * probabilities[1]]
+        return probabilities, np.array(frequencies)
 
-    def across(self, instants: TimePoints) -> Floats:
-        """The probability of each leap, for instants that end their stretches."""
-        (absent, holding), clock = self.at(instants)[0], get_inspection_schedule(self._event)
-        if clock is None:
-            return np.array([absent, holding])
-        struck = np.array([clock in self._schedule.fired[each] for each in instants.stretch])
-        return np.array([absent, holding * ~struck, holding * struck])
+    def evaluate_inspections(self, ends: TimePoints) -> Floats:
+        """Return the probability of each inspection transition at n interval ends, as (rows, n)."""
+        (p_false, p_true), schedule = self.evaluate(ends)[0], self._event._schedule
+        if schedule is None:
+            return np.array([p_false, p_true])
+        is_due = np.array([schedule in self._timeline.due[i] for i in ends.interval_index])
+        return np.array([p_false, p_true * ~is_due, p_true * is_due])
 
-    def _shares_and_rate(self, instants: TimePoints) -> tuple[Floats, Floats | float]:
-        event, ages = self._event, self._schedule.times(instants)
-        if isinstance(event._law, Weibull):
-            hazard, rate = event._law.hazards(ages)
-            return np.array([np.exp(-hazard), -np.expm1(-hazard)]), rate
-        if isinstance(event._law, Formula):
-            holding = self._checked(event._law.probability(ages), ages)
-            return np.array([1 - holding, holding]), 0.0
-        initial = np.full(len(ages), event.probability or 0.0)
-        if clock := get_inspection_schedule(event):
-            ages, struck = self._schedule.ages(clock, instants)
-            initial[struck] = 0
-        shares = np.array([1 - initial, initial])
-        if pace := compute_relaxation_rate(event):
-            settled = np.array([[event.repair], [event.rate]]) / pace
-            shares = shares * np.exp(-pace * ages) - settled * np.expm1(-pace * ages)
-        return shares, event.rate or 0.0
-
-    def _checked(self, values: Floats, times: Floats) -> Floats:
-        for row in np.flatnonzero(~((values >= 0) & (values <= 1)))[:1]:
-            raise MissionError(
-                f'the probability of "{self.names[0]}" is {values[row]:g} at '
-                f"{times[row] / HOUR:g} h. It must be from 0 to 1.",
-                self._event._place,
-            )
-        return values
+    def _evaluate_law(self, points: TimePoints) -> tuple[Floats, Floats | float]:
+        """Return P(false) and P(true) as (2, n), and the failure rate [1/s], of a timed event."""
+        event, law, times = self._event, self._event._law, self._timeline.to_seconds(points)
+        if isinstance(law, Weibull):
+            ages = np.maximum(times - law.shift, 0)
+            with np.errstate(over="ignore"):
+                cumulative_hazard = np.minimum((ages / law.scale) ** law.shape, 1e4)
+            rate = law.shape * cumulative_hazard / np.where(ages > 0, ages, 1)
+            return np.array([np.exp(-cumulative_hazard), -np.expm1(-cumulative_hazard)]), rate
+        if isinstance(law, Formula):
+            p = law.probability(times)
+            for row in np.flatnonzero(~((p >= 0) & (p <= 1)))[:1]:
+                problem = f'the probability of "{self.names[0]}" is {p[row]:g}'
+                problem += f" at {times[row] / HOUR:g} h. It must be from 0 to 1."
+                raise MissionError(problem, event._place)
+            return np.array([1 - p, p]), 0.0
+        ages, initial = times, np.full(len(times), event.probability or 0.0)
+        if schedule := event._schedule:
+            ages, was_inspected = self._timeline.compute_ages(schedule, points)
+            initial[was_inspected] = 0
+        probabilities = np.array([1 - initial, initial])
+        if decay := event._decay_rate:
+            steady = np.array([[event.repair], [event.rate]]) / decay
+            probabilities = probabilities * np.exp(-decay * ages) - steady * np.expm1(-decay * ages)
+        return probabilities, event.rate or 0.0
 
 
 class MarkovModule:
-    """A module, by its Markov chain. It has the attributes and methods of `SingleEvent`."""
+    """This variable is a module, solved as a Markov chain. `SingleEvent` lists the attributes."""
 
-    def __init__(self, tree: FaultTree, module: DynamicModule, schedule: Timeline) -> None:
-        self.names, self.module, self._tree, self._schedule = module.shown, module, tree, schedule
-        self._chain = chain = build_chain(tree, self.names, schedule)
+    def __init__(self, tree: FaultTree, module: DynamicModule, timeline: Timeline) -> None:
+        self.names, self.events = module
+        self._tree, self._timeline = tree, timeline
+        self._chain = chain = build_chain(tree, self.names, timeline)
         self.size = chain.size
-        self.outcomes, self._shows = np.unique(self._signals(chain), axis=0, return_inverse=True)
+        self.outcomes, outcome_of = np.unique(self._get_outputs(chain), axis=0, return_inverse=True)
         states, count = np.arange(chain.size), len(self.outcomes)
-        before, after = self._shows[chain.sources], self._shows[chain.targets]
+        before, after = outcome_of[chain.sources], outcome_of[chain.targets]
         changing = before != after
-        self.moves, index = _distinct(before[changing], after[changing])
-        self._observe = self._observer(
+        self.transitions, index = _find_distinct_pairs(before[changing], after[changing])
+        self._observe = self._solve_chain(
             chain,
             np.concatenate([states, chain.sources[changing]]),
-            np.concatenate([self._shows, count + index]),
+            np.concatenate([outcome_of, count + index]),
             np.concatenate([np.ones(chain.size), chain.rates[changing]]),
-            count + len(self.moves),
+            count + len(self.transitions),
         )
-        self._strikes = [frozenset(), *chain.inspections]
-        moved = np.concatenate([states, *chain.inspections.values()])
-        self.leaps, self._leap_of = _distinct(
-            np.tile(self._shows, len(self._strikes)), self._shows[moved]
+        self._groups = [frozenset(), *chain.inspections]
+        inspected = np.concatenate([states, *chain.inspections.values()])
+        self.inspection_transitions, self._inspection_index = _find_distinct_pairs(
+            np.tile(outcome_of, len(self._groups)), outcome_of[inspected]
         )
 
-    def at(self, instants: TimePoints) -> tuple[Floats, Floats]:
-        seen = self._observe(instants)
-        return seen[: len(self.outcomes)], seen[len(self.outcomes) :]
+    def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
+        """Return the probability of each outcome and the frequency [1/s] of each transition.
 
-    def across(self, instants: TimePoints) -> Floats:
-        clocks = frozenset().union(*self._strikes)
-        strikes = [self._strikes.index(self._schedule.fired[i] & clocks) for i in instants.stretch]
-        seen = self._observe_leaps(instants).reshape(len(self._strikes), len(self.leaps), -1)
-        return seen[strikes, :, np.arange(len(strikes))].T
+        For n time points, their shapes are (outcomes, n) and (transitions, n).
+        """
+        values = self._observe(points)
+        return values[: len(self.outcomes)], values[len(self.outcomes) :]
+
+    def evaluate_inspections(self, ends: TimePoints) -> Floats:
+        """Return the probability of each inspection transition at n interval ends, as (rows, n)."""
+        schedules = frozenset().union(*self._groups)
+        due = [self._groups.index(self._timeline.due[i] & schedules) for i in ends.interval_index]
+        values = self._observe_inspections(ends).reshape(len(self._groups), -1, len(due))
+        return values[due, :, np.arange(len(due))].T
 
     @functools.cached_property
-    def _observe_leaps(self) -> "Observer":
-        strikes, states = np.divmod(np.arange(len(self._leap_of)), self.size)
-        columns = strikes * len(self.leaps) + self._leap_of
-        width = len(self._strikes) * len(self.leaps)
-        return self._observer(self._chain, states, columns, np.ones(len(states)), width)
+    def _observe_inspections(self) -> Callable[[TimePoints], Floats]:
+        """Return the function of time that gives the probability of each inspection transition."""
+        groups, states = np.divmod(np.arange(len(self._inspection_index)), self.size)
+        count = len(self.inspection_transitions)
+        columns, width = groups * count + self._inspection_index, len(self._groups) * count
+        return self._solve_chain(self._chain, states, columns, np.ones(len(states)), width)
 
-    def with_events(self, events: Sequence[str], instant: TimePoints) -> Floats:
-        """For each event, absent and holding, the probability of that with each outcome."""
-        chain = build_chain(self._tree, [*events, *self.names], self._schedule)
+    def compute_joint_probabilities(self, events: Sequence[str], point: TimePoints) -> Floats:
+        """Return P(event false or true, and module outcome) at one time: (events, 2, outcomes)."""
+        chain = build_chain(self._tree, [*events, *self.names], self._timeline)
         numbers = {row.tobytes(): index for index, row in enumerate(self.outcomes)}
-        shows = np.array([numbers[row.tobytes()] for row in self._signals(chain)])
-        cases = np.array([2 * index + chain.signals[name] for index, name in enumerate(events)])
+        outcome_of = np.array([numbers[row.tobytes()] for row in self._get_outputs(chain)])
+        cases = np.array([2 * index + chain.outputs[name] for index, name in enumerate(events)])
         states, count = np.tile(np.arange(chain.size), len(events)), len(self.outcomes)
-        columns, width = (cases * count + shows).ravel(), 2 * len(events) * count
-        observe = self._observer(chain, states, columns, np.ones(len(states)), width)
-        return observe(instant).reshape(len(events), 2, count)
+        columns, width = (cases * count + outcome_of).ravel(), 2 * len(events) * count
+        observe = self._solve_chain(chain, states, columns, np.ones(len(states)), width)
+        return observe(point).reshape(len(events), 2, count)
 
-    def _signals(self, chain: MarkovChain) -> NDArray[np.bool_]:
-        return np.column_stack([chain.signals[name] for name in self.names]).astype(bool)
+    def _get_outputs(self, chain: MarkovChain) -> NDArray[np.bool_]:
+        """Return the values (states, names) of the module's outputs in each state of the chain."""
+        return np.column_stack([chain.outputs[name] for name in self.names]).astype(bool)
 
-    def _observer(
+    def _solve_chain(
         self, chain: MarkovChain, states: Integers, columns: Integers, weights: Floats, width: int
-    ) -> "Observer":
+    ) -> Callable[[TimePoints], Floats]:
+        """Return the function that gives weighted sums of state probabilities at n time points.
+
+        Its result is (width, n). The state `states[i]` adds to sum `columns[i]` with `weights[i]`.
+        """
         from scipy import sparse
 
-        from mission.safety.fault_tree.solver.uniformization import MAX_STIFF_STATES, observer
+        from mission.safety.fault_tree.solver import uniformization
 
         readout = sparse.csr_array((weights, (states, columns)), shape=(chain.size, width))
-        if observe := observer(chain, self._schedule, readout):
-            return observe
+        if solver := uniformization.choose_solver(chain, self._timeline, readout):
+            return solver.observe
         limit = (
-            f"{MAX_STIFF_STATES:,} states that holds with inspections, in the steady state and "
-            f"for rates much faster than the mission (it has {chain.size:,})"
+            f"{uniformization.MAX_STIFF_STATES:,} states that applies with inspections, in the "
+            f"steady state and for rates much faster than the mission (it has {chain.size:,})"
         )
-        raise too_large(self._tree, self.names[-1], limit)
+        raise make_size_error(self._tree, self.names[-1], limit)
 
 
-Variable = SingleEvent | MarkovModule | NonRepairablePand
-
-
-def compute_event_probability(
-    event: Event, schedule: Timeline, instants: TimePoints, name: str = "event"
-) -> Floats:
-    """The probability that one event holds at each instant."""
+def compute_event_probability(event: Event, timeline: Timeline, points: TimePoints) -> Floats:
+    """Return the probability that one event is true at each time point."""
     if not event.hidden:
-        return SingleEvent(name, event, schedule).at(instants)[0][1]
-    joint = MarkovModule(
-        FaultTree(name, {}, {name: event}), DynamicModule((name,), (name,)), schedule
-    )
-    return joint.outcomes[:, 0] @ joint.at(instants)[0]
+        return SingleEvent("event", event, timeline).evaluate(points)[0][1]
+    tree = FaultTree("event", {}, {"event": event})
+    module = MarkovModule(tree, DynamicModule(("event",), ("event",)), timeline)
+    return module.outcomes[:, 0] @ module.evaluate(points)[0]
 
 
-def _distinct(before: Integers, after: Integers) -> tuple[Integers, Integers]:
-    """The distinct pairs as rows, and which of them each pair is."""
+def _find_distinct_pairs(before: Integers, after: Integers) -> tuple[Integers, Integers]:
+    """Return the distinct pairs (before[i], after[i]) as rows, and the row of each pair i."""
     base = max(before.max(initial=0), after.max(initial=0)) + 1
     keys, index = np.unique(before * base + after, return_inverse=True)
     return np.column_stack(np.divmod(keys, base)), index

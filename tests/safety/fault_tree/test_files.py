@@ -1,4 +1,4 @@
-"""Reading and writing fault trees, and the tree command."""
+"""These tests read and write fault tree files, and run the tree command."""
 
 import json
 import math
@@ -9,12 +9,11 @@ from pathlib import Path
 
 import pytest
 from folders import SAMPLES
-from plain_trees import AllOrders, random_tree
+from plain_trees import AllOrders, near, random_tree
 from scipy.integrate import quad
 
 from mission import MissionError, MissionWarning
 from mission.safety.fault_tree.analysis import analyze_tree
-from mission.safety.fault_tree.events import get_inspection_schedule
 from mission.safety.fault_tree.files.export import save_tree
 from mission.safety.fault_tree.files.load import load_tree
 
@@ -33,7 +32,7 @@ def tag(name, *children):
 def model(expression=0.5, formula='<basic-event name="a"/>', more=""):
     events = zip("abc", (expression, 0.2, 0.3), strict=True)
     lines = [tag('define-gate name="t"', formula)]
-    lines += [tag(f'define-basic-event name="{name}"', each) for name, each in events]
+    lines += [tag(f'define-basic-event name="{name}"', body) for name, body in events]
     return tag("opsa-mef", tag('define-fault-tree name="f"', "\n", "\n".join([*lines, more])))
 
 
@@ -61,25 +60,25 @@ def by_scram(name, hours):
 
 def test_the_yaml_sample_of_format_1():
     tree = load_tree(SAMPLES / "tree.yaml")
-    result, (figures, _) = analyze_tree(tree), AllOrders(tree, 360_000).solve()
+    result, (reference, _) = analyze_tree(tree), AllOrders(tree, 360_000).solve()
     assert (tree.name, result.time, result.cut_set_count) == ("guarded door", 360_000, 4)
-    assert tree.events["eye-2"].repair == pytest.approx(1 / 180_000)
-    assert get_inspection_schedule(tree.events["eye-3"]) == (86_400, 43_200)
-    assert result.expected_count == pytest.approx(figures["expected_count"], rel=1e-6, abs=0)
-    assert result.cut_sets[0].probability == pytest.approx(1e-7)
+    assert tree.events["eye-2"].repair == near(1 / 180_000)
+    assert tree.events["eye-3"]._schedule == (86_400, 43_200)
+    assert result.expected_count == pytest.approx(reference["expected_count"], rel=1e-6, abs=0)
+    assert result.cut_sets[0].probability == near(1e-7)
 
 
 def test_the_open_psa_sample_of_format_1():
     sensor, spare = -math.expm1(-1e-4 * 180), 1e-3 / 0.101
     result = analyze_tree(load_tree(SAMPLES / "tree.xml"), "1000 h")
-    assert result.probability == pytest.approx(1 - math.exp(-5e-4) * (1 - sensor * spare))
+    assert result.probability == near(1 - math.exp(-5e-4) * (1 - sensor * spare))
     assert result.cut_sets[1].events == ("brake.spare.sensor", "sensor")
 
 
 def test_the_galileo_sample_of_format_1():
     ordered, _ = quad(lambda t: -math.expm1(-1e-3 * t) * 2e-3 * math.exp(-2e-3 * t), 0, 100)
     result = analyze_tree(load_tree(SAMPLES / "tree.dft"), "100 h")
-    assert result.probability == pytest.approx(1 - (1 - ordered) * (1 - 2.98e-4))
+    assert result.probability == near(1 - (1 - ordered) * (1 - 2.98e-4))
 
 
 @pytest.mark.parametrize(
@@ -88,6 +87,7 @@ def test_the_galileo_sample_of_format_1():
         (tag("nand", *ABC), 0.97),
         (tag("nor", *ABC), 0.28),
         (tag("xor", *ABC), 0.5),
+        (tag("xor", *ABC[1:]), 0.38),
         (tag("iff", *ABC[1:]), 0.62),
         (tag("imply", *ABC[1:]), 0.86),
         (tag('atleast min="2"', *ABC), 0.25),
@@ -98,7 +98,7 @@ def test_the_galileo_sample_of_format_1():
     ],
 )
 def test_open_psa_formulas(solved, formula, probability):
-    assert solved(model(formula=formula)).probability == pytest.approx(probability)
+    assert solved(model(formula=formula)).probability == near(probability)
 
 
 LAWS = [
@@ -130,11 +130,13 @@ LAWS = [
 @needs_scram
 @pytest.mark.parametrize("law", LAWS, ids=range(len(LAWS)))
 def test_open_psa_laws_agree_with_scram(solved, law):
-    assert solved(model(law)).probability == pytest.approx(by_scram("tree.txt", 1000), rel=1e-5)
+    assert solved(model(law)).probability == pytest.approx(
+        by_scram("tree.txt", 1000), rel=1e-5, abs=0
+    )
 
 
 @pytest.mark.parametrize(
-    ("law", "parameters", "hazard"),
+    ("law", "parameters", "cumulative_hazard"),
     [
         (tag("exponential", P, TIME), parameter("p", 0.876, "years-1"), 0.1),
         (tag("exponential", P, TIME), parameter("p", 1e5, "fit"), 0.1),
@@ -152,8 +154,8 @@ def test_open_psa_laws_agree_with_scram(solved, law):
         (P, parameter("p", tag("exponential", Q, TIME)) + parameter("q", 1e-4), 0.1),
     ],
 )
-def test_open_psa_units_are_honoured(solved, law, parameters, hazard):
-    assert solved(model(law, more=parameters)).probability == pytest.approx(-math.expm1(-hazard))
+def test_open_psa_units_are_honoured(solved, law, parameters, cumulative_hazard):
+    assert solved(model(law, more=parameters)).probability == near(-math.expm1(-cumulative_hazard))
 
 
 def test_a_bare_number_beside_years_draws_a_warning(solved):
@@ -175,13 +177,13 @@ def test_a_long_chain_of_parameters_is_refused(solved, order):
 
 def test_a_formula_of_time_gives_no_frequency(solved):
     result = solved(model(tag("mul", 1e-4, TIME)))
-    assert (result.probability, result.mean_probability) == pytest.approx((0.1, 0.05))
+    assert (result.probability, result.mean_probability) == near((0.1, 0.05))
     assert result.frequency_per_hour is None and result.expected_count is None
 
 
 def test_a_hidden_failure_can_only_recur_after_its_repair(solved):
     result = solved(model(tag("periodic-test", 1e-2, 0, 10, 10, TIME)))
-    assert result.expected_count == pytest.approx(-math.expm1(-10))
+    assert result.expected_count == near(-math.expm1(-10))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -189,7 +191,7 @@ def test_an_exported_tree_reads_back_the_same(write, seed):
     kinds = ["and", "or", "at-least", "not", "xor"]
     tree = random_tree(seed, kinds, events=6, gates=5)
     save_tree(tree, "tree.xml")
-    before, after = (analyze_tree(each, 1.8) for each in (tree, load_tree("tree.xml")))
+    before, after = (analyze_tree(version, 1.8) for version in (tree, load_tree("tree.xml")))
     assert after.probability == pytest.approx(before.probability, abs=1e-13)
     assert after.expected_count == pytest.approx(before.expected_count, abs=1e-13)
     if shutil.which("scram") and before.probability < 1:
@@ -213,7 +215,7 @@ def test_odd_names_stay_apart(write):
     tree = load_tree(write("t.json", json.dumps({"gates": {"t": {"or": names}}, "events": events})))
     for name in ("t.xml", "t.yaml"):
         save_tree(tree, name)
-        assert analyze_tree(load_tree(name)).probability == pytest.approx(1 - 0.9**9)
+        assert analyze_tree(load_tree(name)).probability == near(1 - 0.9**9)
     assert list(load_tree("t.yaml").events) == names
 
 
@@ -262,9 +264,8 @@ def test_the_command(write, command):
     ],
 )
 def test_the_flags(write, command, flags, key, value):
-    assert json.loads(command("safety", "tree", write("t.yaml", PLAIN), *flags, "--json").out)[
-        key
-    ] == pytest.approx(value)
+    run = command("safety", "tree", write("t.yaml", PLAIN), *flags, "--json")
+    assert json.loads(run.out)[key] == near(value)
     assert "no certification" in command("safety", "tree", "t.yaml", *flags).out
 
 
@@ -332,7 +333,7 @@ BAD = [
     (model(tag("periodic-test", *[1] * 11)), "not with 11"),
     (model(tag("exponential", -1, TIME)), "the rate of <exponential> cannot be -1"),
     (model(tag("exponential", 1)), "number of arguments of <exponential> is 1"),
-    (model(tag("div", 1, 0)), "<div> comes to inf"),
+    (model(tag("div", 1, 0)), "<div> evaluates to inf"),
     (model(P, more=parameter("p", Q) + parameter("q", P)), '"p" is in a cycle'),
     (model(P, more=parameter("p", 1, "weeks")), 'the unit "weeks" is unknown'),
     (model(P, more=parameter("p", 1, "fit")), "is no probability"),
@@ -391,7 +392,7 @@ def test_json_and_page_say_why_an_order_cannot_happen(write, command):
     assert "cannot follow" in note and "cannot follow" in Path("t.html").read_text("utf-8")
 
 
-def test_the_long_run_says_that_its_cut_sets_are_those_before_an_inspection(write, command):
+def test_the_steady_state_says_that_its_cut_sets_are_those_before_an_inspection(write, command):
     line = ("safety", "tree", write("t.yaml", PLAIN), "--steady")
     assert "means over the cycle" in command(*line, "--inspection", "10 h").out
     assert "means over the cycle" not in command(*line).out

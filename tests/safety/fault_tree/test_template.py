@@ -1,4 +1,4 @@
-"""The general tree against Table 4-2 of Sato's thesis."""
+"""These tests compare the general tree with Table 4-2 of Sato's thesis."""
 
 import itertools
 import json
@@ -17,13 +17,13 @@ FORCES = ["Ee06", "Ee07", "Ee08", "Ee09"]
 UNINTENDED = ["Ef25", "Ef26", "Ef27", "Ef28"]
 AUTOMATIC = ["Nb01", "Nc08", "Nc09", "Nb03"]
 
-# The gates that the table takes for events, and the conditions under which it stands.
+# The table takes the first gates for events, and assumes that the second are true.
 UNDEVELOPED = {"Nb01", "Ef25", "Ee16", "Ed10", "Nc12", "Nc14", "Nc15", "Nc16"}
 GRANTED = {"Eb08", "Eb11", "Condition"}
 
 
 def cut_sets(part, *choices):
-    """In the thesis's codes, with the main way of moving only."""
+    """Return the cut sets in the thesis's codes. The arm is not carried by the body."""
     tree = general_tree(*choices, part)
     if part == "arm":
         tree = tree.given({"arm-carried": False})
@@ -36,7 +36,7 @@ def cut_sets(part, *choices):
     tree = replace(tree, gates=gates, events={**tree.events, **leaves})
     tree = tree.given({name: True for name, code in codes.items() if code in GRANTED})
     result = analyze_tree(tree, qualitative=True, cut_sets=10_000)
-    return {frozenset(codes[name] for name in each.events) for each in result.cut_sets}
+    return {frozenset(codes[name] for name in cut_set.events) for cut_set in result.cut_sets}
 
 
 def sets(*columns):
@@ -49,8 +49,8 @@ def sets(*columns):
     [("transport", ["Nc03", "Nb01"]), ("set-up", ["Nc04"]), ("maintenance", ["Nc10"])],
 )
 def test_the_rows_of_external_forces(part, phase, work):
-    found = cut_sets(part, phase, "external", "necessary")
-    uncontrolled = {each for each in found if "Ef07" in each}
+    actual = cut_sets(part, phase, "external", "necessary")
+    uncontrolled = {codes for codes in actual if "Ef07" in codes}
     assert uncontrolled == sets({*work, "Nb01", "Nb03"}, ["Ef06"], ["Ef07"], FORCES)
 
 
@@ -73,11 +73,18 @@ def test_the_rows_of_unintended_commands(phase, work):
 @pytest.mark.parametrize("part", ["arm", "body"])
 def test_the_rows_of_intended_commands(part):
     moving = {"Ee16", "Ed10", "Ed11"}
-    found = cut_sets(part, "automatic", "intended", "necessary")
-    assert found == {frozenset({each, *moving}) for each in AUTOMATIC}
+    actual = cut_sets(part, "automatic", "intended", "necessary")
+    assert actual == {frozenset({reason, *moving}) for reason in AUTOMATIC}
     approaches = ({"Nc15", "Nc16"}, {"Nc11", "Nc12", "Nc13", "Nc14"})
-    found = cut_sets(part, "automatic", "intended", "unnecessary")
-    assert found == {frozenset(each | moving) for each in approaches}
+    actual = cut_sets(part, "automatic", "intended", "unnecessary")
+    assert actual == {frozenset(approach | moving) for approach in approaches}
+
+
+def test_the_whole_tree_has_120_labelled_events():
+    events = general_tree().basic_events
+    assert len(events) == 120
+    assert events["body-overloaded"].label == "Ef08. It is overloaded"
+    assert events["arm-overloaded"].label == "Ef19. It is overloaded"
 
 
 def test_the_command_writes_a_tree_that_reads_back(command):
@@ -88,5 +95,5 @@ def test_the_command_writes_a_tree_that_reads_back(command):
     flags = ("--phase", "teaching", "--motion", "intended", "--presence", "necessary")
     command("safety", "template", "t.yaml", *flags, "--part", "body")
     result = json.loads(command("safety", "tree", "t.yaml", "--qualitative", "--json").out)
-    # Reasons to be there, commands, failures of the interlock, failures of the guard.
+    # The factors are the reasons to be there, commands, interlock failures and guard failures.
     assert (result["cut_set_count"], result["probability"]) == (4 * 2 * 4 * 5, None)
