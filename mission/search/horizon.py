@@ -28,7 +28,10 @@ _MAX_SEARCHED = 100
 
 
 class Horizon:
-    """A horizon completes short replans after one more failure than that of the `locked` joints."""
+    """A horizon stops the search of a replan after a few phases, and estimates the rest.
+
+    It serves the replans after one more failure, on an arm whose `locked` joints failed before.
+    """
 
     def __init__(self, problem: Problem, locked: int) -> None:
         self._problem, self._locked = problem, locked

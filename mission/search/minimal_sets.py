@@ -17,7 +17,7 @@ _MANY_JOINTS = 10
 
 
 class MoveStarts(NamedTuple):
-    """Moves start at (rows, joints) configurations, each with a fraction and a locked mask."""
+    """A move starts at a row of `q` and the fraction `begin` of a phase, with `locked` joints."""
 
     q: Floats
     begin: Floats
@@ -38,7 +38,7 @@ class Moves:
 
 
 class SearchCost(NamedTuple):
-    """A search cost counts evaluations of the kinematics, and says if no set can be missing."""
+    """A search cost counts evaluations of the kinematics, and says whether all sets were found."""
 
     evaluations: int
     is_exhaustive: bool

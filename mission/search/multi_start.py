@@ -159,9 +159,9 @@ class _Replanner:
 def has_redundancy_ahead(
     tracking: TrackingProblem, phases: Integers, locked: Integers
 ) -> NDArray[np.bool_]:
-    """Return for each row whether its phase or a later one is free, or has self-motion.
+    """Return for each row whether the arm has a choice of motion in its phase or a later one.
 
-    The `locked` joints of the row do not move. If it is False, the arm has no choice of motion.
+    It has one in a phase with a free path, or where the joints outside `locked` have self-motion.
     """
     result, redundancy = np.zeros(len(phases), bool), tracking.redundancy
     for mask in np.unique(locked).tolist():
@@ -174,7 +174,7 @@ def has_redundancy_ahead(
 
 
 def _leaves_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
-    """Return whether the path goes out of reach in a phase, or at the end of the next three."""
+    """Return whether the path goes out of reach in a phase, or where one of the next 3 ends."""
     fractions = np.linspace(1, search.get_begin(phase), 4, endpoint=False)
     points = [(phase, fraction) for fraction in fractions.tolist()]
     points += [(later, 1.0) for later in range(phase + 1, len(search.tracking.paths))[:3]]

@@ -35,7 +35,10 @@ class Nodes:
 
     @classmethod
     def make_roots(cls, q: Floats, start_index: Integers, latent_age: Floats) -> "Nodes":
-        """Return a root at each row of `q`, whose parts may have failed in their `latent_age`."""
+        """Return a root node, which is an empty series, at each (nodes, joints) configuration.
+
+        `latent_age` is the (parts,) age gained before the task, in which a failure goes unnoticed.
+        """
         zeros, ages = np.zeros(len(q), np.int64), np.tile(latent_age, (len(q), 1))
         q = np.array(q, float)
         return cls(start_index, zeros - 1, zeros, zeros, q, np.zeros_like(ages), ages)
@@ -46,7 +49,7 @@ class Nodes:
     def compute_cumulative_hazards(
         self, lifetimes: Lifetimes, start_states: StartStates, all_reused: bool = False
     ) -> Floats:
-        """Return each node's cumulative hazard, if no joint is used again or else `all_reused`."""
+        """Return each node's cumulative hazard; with `all_reused`, as if all joints move again."""
         until, after = self.age_until_last_use, self.age_after_last_use
         start_age = start_states.age[self.start_index]
         if all_reused:
@@ -64,6 +67,7 @@ def expand_nodes(
     """Return the children of the nodes, one for each minimal move through a phase, and their cost.
 
     Nodes at the same configuration are tracked once, and their `q` is made equal to the last digit.
+    `report` gets the fraction of the work that is done.
     """
     lifetimes, skip_redundant = problem.lifetimes, problem.skip_redundant_sets
     begin = start_states.get_begin(phase)[nodes.start_index]

@@ -65,7 +65,7 @@ class SearchTree:
         return self.depth == self.problem.phase_count and len(self.nodes) > 0
 
     def compute_cumulative_hazards(self, all_reused: bool = False) -> Floats:
-        """Return each node's cumulative hazard, if no joint is used again or else `all_reused`."""
+        """Return each node's cumulative hazard; with `all_reused`, as if all joints move again."""
         lifetimes = self.problem.lifetimes
         return self.nodes.compute_cumulative_hazards(lifetimes, self.start_states, all_reused)
 

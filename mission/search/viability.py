@@ -65,7 +65,7 @@ class Viability:
         if not asked.any():
             return asked
         fraction_rows = np.minimum(np.full(len(q), fractions, float), 1 - 1e-9)
-        queries = asked, phase_rows, fraction_rows, np.array(q, float, order="C")
+        points = phase_rows, fraction_rows, np.array(q, float, order="C")
         outcomes = np.zeros((joint_count, len(q)), np.int64)
         # The threads end at about the same time if the joints that took most work go first.
         ever_asked = int(np.bitwise_or.reduce(asked))
@@ -77,7 +77,7 @@ class Viability:
                 records = *self._records[joint], self._paths
                 cache = self._stores[joint], self._tracks[joint], self._samples[joint]
                 segments = self._segments[joint]
-                decide_viability(*records, *cache, segments, joint, *queries, outcomes[joint])
+                decide_viability(*records, *cache, segments, joint, asked, *points, outcomes[joint])
 
         # Each joint has its own tracks, so the answers do not depend on the threads.
         if len(q) * len(self._paths) < _MIN_WORK_FOR_THREADS:

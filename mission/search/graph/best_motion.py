@@ -69,8 +69,8 @@ class BestMotion:
         cumulative_hazard: The cumulative hazard of fatal joint failures that the search expects.
         change: The relative change of the cost in the last refinement; a gain is negative.
         error: An estimate of the fraction by which the cost lies above the least possible.
-        runners_up: The next best motions after their cumulative hazards, built on demand, in case
-            the motion is worse than expected. There are none if it survives every first failure.
+        runners_up: The next best (cumulative hazard, motion) pairs, built on demand in case the
+            motion is worse than expected. There are none if it survives every first failure.
     """
 
     finalists: list[MotionPlan]
@@ -237,7 +237,10 @@ def _find_survivors(search: GlobalSearch, ends: list[State], effort: float) -> I
 
 
 def _estimate_error(best: _Candidate, nullity: int, survives_all: bool, effort: float) -> float:
-    """Return the largest of the last change, the usual error and the resolution of the layers."""
+    """Estimate the fraction by which the cost of `best` lies above the least possible.
+
+    It is the largest of the last change, the usual error and the resolution of the layers.
+    """
     if nullity and survives_all:
         return UNRESOLVED_ERROR
     is_dense = best.grid and best.grid.layers == _DENSE_GRID.layers

@@ -31,7 +31,10 @@ def wait(search: GlobalSearch, phase: int, sources: list[State]) -> list[State]:
 def track_minimal_sets(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> list[State]:
-    """Return the states that minimal sets reach from the sources, near the guide if any."""
+    """Return the states that minimal joint sets reach through a phase from the source states.
+
+    Moves that are clearly too fast are dropped, and so are those that end far from the `guide`.
+    """
     tracking, q, begin = search.tracking, stack_q(sources), search.get_begin(phase)
     starts = MoveStarts(q, np.full(len(q), begin), np.full(len(q), search.locked))
     has_many_joints = tracking.joint_count >= MANY_JOINTS

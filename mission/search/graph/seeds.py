@@ -34,7 +34,10 @@ def sample_near(
     radius: float,
     count: int,
 ) -> Floats:
-    """Return `centre`, and then IK solutions at a point that lie within `radius` [rad, m] of it."""
+    """Return `centre`, and then IK solutions at a point that lie within `radius` [rad, m] of it.
+
+    A few times `count` random offsets of the joints of `mask` are projected onto the path.
+    """
     shape = _SEEDS_PER_SAMPLE * count, tracking.joint_count
     moving = mask >> np.arange(tracking.joint_count) & 1
     guesses = centre + radius / 2 * np.random.default_rng(0).standard_normal(shape) * moving
