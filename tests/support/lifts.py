@@ -1,11 +1,11 @@
-"""Arms of sliders and tasks for them, as files: quick to analyse, with figures in closed form."""
+"""This module writes slider arms and lift tasks, which are quick and have closed-form results."""
 
 import json
 import math
 
 
 def slider(name="one", rate=1e-6, strokes=(2,), **failure):
-    """Sliders in a line along z, which fail at `rate` per hour whether they move or not."""
+    """Return an arm file of sliders along z that fail at `rate` per hour, moving or not."""
     joints = [{"type": "prismatic", "limits": [0, stroke]} for stroke in strokes]
     failure |= {"active": f"{rate}/h", "idle": f"{rate}/h"}
     return json.dumps(
@@ -14,10 +14,12 @@ def slider(name="one", rate=1e-6, strokes=(2,), **failure):
 
 
 def lift(name="lift", height=1, hours=1, **keys):
+    """Return a task file with one phase that lifts the tool by `height` [m]."""
     phases = [{"name": "up", "duration": f"{hours} h", "to": {"xyz": [0, 0, height]}}]
     task = {"name": name, "units": {"length": "m"}, "constrain": "position", "phases": phases}
     return json.dumps(task | {"start": {"xyz": [0, 0, 0]}} | keys, indent=1)
 
 
 def fails(rate, hours=1):
+    """Return the probability of a failure within `hours`, at a constant `rate` per hour."""
     return -math.expm1(-rate * hours)

@@ -1,4 +1,4 @@
-"""The best motion against closed forms, the toolbox, simulation, and the laws of a minimum."""
+"""The best motion agrees with closed forms, the toolbox, simulation and the laws of a minimum."""
 
 import json
 import re
@@ -21,12 +21,13 @@ SEEDS = st.integers(0, 10**6)
 KINDS = [("panda", "pose"), ("iiwa", "axis"), ("four", "position")]
 
 
-def figure(result):
+def probability(result):
+    """Return the failure probability with recovery."""
     return result.recovery.failure_probability
 
 
 def two_sliders(speed, **rates):
-    """Each slider can finish the lift alone once the other has passed 0.4 m."""
+    """Return an arm and a lift that either slider can finish once the other has passed 0.4 m."""
     arm = arm_of(sliders(1, 1), **rates).with_limits(speed=speed)
     return arm, Task([Phase(1, by=[0, 0, 1])], start=[0, 0.4])
 
@@ -36,8 +37,8 @@ def test_self_motion_leaves_a_fatal_region_as_fast_as_the_limits_allow(speed, co
     """J1 is fatal for 0.4 m / speed. To be that fast, J2 goes back and is fatal for 0.4 s."""
     rates = ["1e-8/s", "1e-9/s"]
     planned = mission.plan(*two_sliders(speed, active=rates, idle=rates))
-    assert figure(planned) == pytest.approx(cost * 1e-9, rel=0.02, abs=0)
-    assert figure(planned) - cost * 1e-9 <= planned.search_error * figure(planned)
+    assert probability(planned) == pytest.approx(cost * 1e-9, rel=0.02, abs=0)
+    assert probability(planned) - cost * 1e-9 <= planned.search_error * probability(planned)
 
 
 def test_a_fatal_joint_is_held_if_it_cannot_escape():
@@ -46,7 +47,7 @@ def test_a_fatal_joint_is_held_if_it_cannot_escape():
     task = Task([Phase(10, by=[0, 0, 0.1]), Phase(1, by=[0, 0, 1.4])], start=[0, 0])
     planned = mission.plan(arm.with_limits(speed=[1, 2]), task)
     assert planned.best.sets[0] == ("J2",)
-    assert figure(planned) == pytest.approx(10 * 1e-11 + 0.5e-9, rel=0.02, abs=0)
+    assert probability(planned) == pytest.approx(10 * 1e-11 + 0.5e-9, rel=0.02, abs=0)
 
 
 @pytest.mark.parametrize("free_start", [False, True])
@@ -66,11 +67,11 @@ def test_the_motion_is_real_smooth_and_within_the_speed_limits(kind, free_start)
 @pytest.mark.parametrize("free_start", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_laws_of_a_minimum(kind, free_start, seed=1):
-    """`search_laws.py` does this for hundreds of tasks."""
+    """`tests/support/search_laws.py` does this for hundreds of tasks."""
     design = random_design(seed, *kind, free_start, phases=1)
-    first, rng = figure(design.plan()), np.random.default_rng(seed)
+    first, rng = probability(design.plan()), np.random.default_rng(seed)
     rises = {
-        law.__name__: figure(law(design, rng).plan()) / first - 1
+        law.__name__: probability(law(design, rng).plan()) / first - 1
         for law in (*NO_CHANGE, *NEVER_WORSE)
     }
     if kind == ("panda", "pose") and free_start:
@@ -84,7 +85,10 @@ def test_the_laws_of_a_minimum(kind, free_start, seed=1):
 @given(SEEDS, st.sampled_from(KINDS), st.booleans(), st.sampled_from([*NO_CHANGE, *NEVER_WORSE]))
 def test_a_law_holds_on_a_random_task(seed, kind, free_start, law):
     design = random_design(seed, *kind, free_start, phases=2)
-    rise = figure(law(design, np.random.default_rng(seed)).plan()) / figure(design.plan()) - 1
+    rise = (
+        probability(law(design, np.random.default_rng(seed)).plan()) / probability(design.plan())
+        - 1
+    )
     assert (abs(rise) if law in NO_CHANGE else rise) <= 0.02
 
 
@@ -92,7 +96,7 @@ def test_simulation_agrees_with_the_planned_motion():
     arm, task = random_design(0, "panda", "pose", False).load()
     planned = mission.plan(arm, task)
     low, high = mission.simulate(arm, task, runs=4000, motion="best").interval
-    assert low < figure(planned) < high < planned.baseline_failure_probability
+    assert low < probability(planned) < high < planned.baseline_failure_probability
 
 
 def test_the_bytes_do_not_depend_on_the_thread_count(monkeypatch):
@@ -118,7 +122,7 @@ def test_a_task_that_is_too_fast_still_gets_a_plan_and_a_warning():
 
 
 @pytest.mark.filterwarnings("default:.*leans on replans")
-def test_a_warning_gives_the_share_of_recovery_that_is_too_fast():
+def test_a_warning_gives_the_fraction_of_recovery_that_is_too_fast():
     """Only J1 moves. J2 can stand in for it, but not within its speed limit."""
     arm = arm_of(sliders(2, 2), active=["1e-9/s", "2e-9/s"], idle="0/s")
     task = Task([Phase(1, by=[0, 0, 1])], start=[0, 0])
@@ -135,8 +139,10 @@ def test_recovery_breaks_a_tie_between_fixed_plans(seed):
     result = mission.analyze(arm, task)
     least = result.failure_probability * (1 + 1e-9)
     tied = [series for series in result.series if series.failure_probability <= least]
-    figures = [figure(mission.evaluate(arm, series.trajectory(), task=task)) for series in tied]
-    assert figure(result) <= 1.05 * min(figures) < max(figures)
+    probabilities = [
+        probability(mission.evaluate(arm, series.trajectory(), task=task)) for series in tied
+    ]
+    assert probability(result) <= 1.05 * min(probabilities) < max(probabilities)
 
 
 def test_a_long_task_has_the_recovery_of_its_closed_form():

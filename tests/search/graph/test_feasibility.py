@@ -30,7 +30,7 @@ def test_the_tool_path_of_a_joint_motion_is_feasible(kind, name, constrain, seed
         ("ur5", "position", "speed checked", 263),  # It needs several self-motions at full speed.
     ],
 )
-def test_a_narrow_way_is_found_and_keeps_to_the_path(case):
+def test_a_narrow_passage_is_found_and_keeps_to_the_path(case):
     arm, task = recorded_task(*case)
     motion = fixed_plan(arm, task).trajectory(0.002)
     times, points = (
@@ -65,5 +65,5 @@ def test_sliders_share_a_lift_that_none_is_fast_enough_for(lift, cause, fraction
     blocked = fixed_plan(
         arm, Task([Phase(1, by=[0, 0, lift])], start=[0, 0], check="speed")
     ).blocked
-    found = (blocked.cause, blocked.fraction) if blocked else (None, 1)
-    assert found == (cause, pytest.approx(fraction, abs=0.01))
+    outcome = (blocked.cause, blocked.fraction) if blocked else (None, 1)
+    assert outcome == (cause, pytest.approx(fraction, abs=0.01))
