@@ -1,15 +1,14 @@
-"""Results as HTML: whole pages, and short forms for notebooks."""
+"""This module renders any result as HTML: a whole page, or a short form for notebooks."""
 
 from typing import TYPE_CHECKING
 
 from mission.design.comparison import Comparison
 from mission.design.sweep_result import Sweep
 from mission.errors import MissionError
-from mission.report import assumptions as inputs
+from mission.report import assumptions
 from mission.report.html import drawings, plots, sweep_plots, viewer
 from mission.report.page import TEMPLATES, render
-from mission.report.terminal import analysis as summary
-from mission.report.terminal import comparison, sweep
+from mission.report.terminal import analysis, comparison, ranking, sweep
 from mission.study.results.analysis import Analysis
 from mission.study.results.risk import Risk
 from mission.study.simulate import Simulation
@@ -19,32 +18,41 @@ if TYPE_CHECKING:
 
     SafetyResult = TreeAnalysis | InterlockAnalysis | CellAnalysis | RiskAssessment
 
-_KINDS = (
-    (Analysis, "analysis.html", summary),
-    (Comparison, "comparison.html", comparison),
-    (Sweep, "sweep.html", sweep),
-    (Simulation, "simulation.html", summary),
-    (Risk, "risk.html", summary),
-)
+# The first match counts, so `Analysis` stands before its base class `Risk`.
+_TEMPLATE_NAMES = {
+    Analysis: "analysis.html",
+    Comparison: "comparison.html",
+    Sweep: "sweep.html",
+    Simulation: "simulation.html",
+    Risk: "risk.html",
+}
+
+# The templates call the functions of these modules as, for example, `plots.plot_survival(...)`.
+_MODULES = analysis, assumptions, comparison, drawings, plots, ranking, sweep, sweep_plots, viewer
 
 
 def to_html(
     result: "Risk | Comparison | Sweep | Simulation | SafetyResult", *, page: bool = True
 ) -> str:
-    """A result as the self-contained page that `--report` writes. Save it in UTF-8.
+    """Render a result as the self-contained HTML page that `--report` writes.
 
     Args:
-        result: Of `analyze`, `plan`, `replan`, `evaluate`, `simulate`, `compare`, `sweep`,
+        result: A result of `analyze`, `plan`, `replan`, `evaluate`, `simulate`, `compare`, `sweep`,
             `analyze_tree`, `analyze_interlock`, `analyze_cell` or `assess_risk`.
-        page: False gives the short form without scripts that a notebook shows.
-    """
-    for kind, template, words in _KINDS:
-        if isinstance(result, kind):
-            parts = {"drawings": drawings, "inputs": inputs, "viewer": viewer}
-            parts["plots"] = sweep_plots if kind is Sweep else plots
-            return render(TEMPLATES / template, result=result, page=page, words=words, **parts)
-    from mission.safety.report.pages import PAGES  # The main job does not load the safety tools.
+        page: If False, render only the short form without scripts that a notebook shows.
 
-    if type(result) in PAGES:
-        return PAGES[type(result)](result, page)
+    Returns:
+        The HTML text. Save it in UTF-8.
+
+    Raises:
+        MissionError: If `result` is none of those results.
+    """
+    for result_type, template_name in _TEMPLATE_NAMES.items():
+        if isinstance(result, result_type):
+            modules = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
+            return render(TEMPLATES / template_name, result=result, page=page, **modules)
+    from mission.safety.report.pages import RENDERERS  # Only safety results load the safety tools.
+
+    if type(result) in RENDERERS:
+        return RENDERERS[type(result)](result, page)
     raise MissionError(f"expected a result of mission, not a {type(result).__name__}.")

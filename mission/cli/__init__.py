@@ -1,1 +1,1 @@
-"""The command: arguments in, one call, output. Heavy imports wait until a command runs."""
+"""This package is the `mission` command. Commands import heavy modules only when they run."""

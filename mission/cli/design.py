@@ -1,63 +1,47 @@
-"""`mission compare` and `mission sweep`."""
+"""This module has the commands for many arms or designs: `compare` and `sweep`."""
 
-import contextlib
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-import typer
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import mission
 from mission import units
-from mission.cli import options
-from mission.cli.options import ArmOptions
-from mission.cli.terminal import (
-    BAD_INPUT,
-    MISSED,
-    Commands,
-    check_outputs,
-    progress_bar,
-    say,
-    show_result,
-    write_report,
-    write_tables,
-)
+from mission.cli import options, terminal
+from mission.cli.terminal import BAD_INPUT, MISSED, print_message
 from mission.errors import MissionError, format_count
-from mission.study.setup import check_motion_choice
 
 if TYPE_CHECKING:
-    from mission.arm.arm import Arm
     from mission.files.discovery import PathOrName
+    from mission.formats.tables.write import ResultRows
 
-Tasks = Annotated[
+TaskNames = Annotated[
     list[str],
     Argument(metavar="TASKS...", help="Task files, folders of them, or names from 'mission list'."),
 ]
-Weights = Annotated[
+TaskWeights = Annotated[
     list[str] | None,
     Option("--weight", metavar="TASK=W", help="How often a task is run. Default: its own, or 1."),
 ]
-CsvFile = Annotated[
-    Path | None, Option("--csv", metavar="FILE", help="Write the results as a table in CSV.")
-]
-XlsxFile = Annotated[
-    Path | None, Option("--xlsx", metavar="FILE", help="Write the results as a workbook.")
-]
+CsvFile = Annotated[Path | None, Option(metavar="FILE", help="Write the results as a CSV table.")]
+XlsxFile = Annotated[Path | None, Option(metavar="FILE", help="Write the results as a workbook.")]
+
+_DEFAULT_STORE = Path(".mission-points")
 
 
 def compare(
-    tasks: Tasks,
-    arm: Annotated[
+    tasks: TaskNames,
+    arms: Annotated[
         list[str],
         Option("--arm", metavar="ARM", help="An arm, or a folder of arms. Give one for each."),
     ],
-    weight: Weights = None,
+    weights: TaskWeights = None,
     error_factor: Annotated[
-        float | None,
-        Option(metavar="FACTOR", help="Take rates without an error factor to have this one."),
+        float | None, Option(metavar="FACTOR", help="The error factor of rates that state none.")
     ] = None,
-    failures: options.Failures = None,
+    failures: options.Failures = 1,
     effort: options.Effort = 1.0,
     unconditional: options.Unconditional = False,
     json: options.Json = False,
@@ -65,57 +49,59 @@ def compare(
     xlsx: XlsxFile = None,
     report: options.ReportFile = None,
     *,
-    of_arm: ArmOptions,
+    arm_options: options.ArmOptions,
     motion: options.Motion = "best",
 ) -> None:
     """Rank arms on a mix of tasks, and say why.
 
     A bad file is reported and left out, with exit code 2. The code is 1 if no arm can do it all.
     """
-    from mission.report.terminal import comparison
-    from mission.report.terminal import rows as sheets
+    from mission.report.spreadsheets import build_comparison_sheets
+    from mission.report.terminal.comparison import summarize_comparison
 
-    check_outputs([csv, xlsx, report], [*arm, *tasks])
-    with progress_bar() as progress:
+    terminal.check_outputs([csv, xlsx, report], [*arms, *tasks])
+    with terminal.show_progress() as progress:
         result = mission.compare(
-            arm,
+            arms,
             tasks,
-            weights=_weights(weight),
+            weights=_parse_weights(weights),
             error_factor=error_factor,
             failures=failures,
             effort=effort,
             unconditional=unconditional,
-            motion=check_motion_choice(motion),
+            motion=options.parse_motion(motion),
             progress=progress,
-            _load_arm=_loader(of_arm),
+            _load_arm=functools.partial(_load_any_arm, arm_options),
         )
     for error in result.errors:
-        say(str(error))
-    with _then_printed(result, json, comparison.summary):
-        write_tables(lambda: sheets.of_comparison(result), "Results", csv, xlsx)
-        write_report(result, report)
+        print_message(str(error))
+    try:  # Files come first, because printing can fail on a closed pipe.
+        if csv or xlsx:
+            _write_sheets(build_comparison_sheets(result), "Results", csv, xlsx)
+        terminal.write_report(result, report)
+    finally:  # A file that cannot be written must not cost the printed result.
+        terminal.print_result(result, json, summarize_comparison(result))
     if result.errors or not result.best:
-        raise typer.Exit(BAD_INPUT if result.errors else MISSED)
+        raise Exit(BAD_INPUT if result.errors else MISSED)
 
 
 def sweep(
     arm: options.ArmName,
-    tasks: Tasks,
+    tasks: TaskNames,
     vary: Annotated[
-        list[str],
-        Option(metavar="NAME=VALUES", help="What to vary, and over which values. See above."),
+        list[str], Option(metavar="NAME=VALUES", help="What to vary, and how. See above.")
     ],
     samples: Annotated[
         int | None, Option(metavar="N", help="Try a sample of N points, not the whole grid.")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="The same seed, the same sample.")] = 0,
-    weight: Weights = None,
-    failures: options.Failures = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same sample.")] = 0,
+    weights: TaskWeights = None,
+    failures: options.Failures = 1,
     effort: options.Effort = 1.0,
     unconditional: options.Unconditional = False,
-    store: Annotated[Path, Option(metavar="FOLDER", help="Where finished points are kept.")] = Path(
-        ".mission-points"
-    ),
+    store: Annotated[
+        Path, Option(metavar="FOLDER", help="Where finished points are kept.")
+    ] = _DEFAULT_STORE,
     workers: Annotated[
         int | None, Option(metavar="N", help="Processes to use. Default: one for each core.")
     ] = None,
@@ -127,7 +113,7 @@ def sweep(
     xlsx: XlsxFile = None,
     report: options.ReportFile = None,
     *,
-    of_arm: ArmOptions,
+    arm_options: options.ArmOptions,
     motion: options.Motion = "best",
 ) -> None:
     """Try many designs of an arm, and find the best.
@@ -140,78 +126,83 @@ def sweep(
     --vary J4.limits=90..170deg    to each side of 0; also J4.lower, J4.upper
     --vary J1.active=1e-6..1e-4/h  also J1.idle, and J1.rates, a factor; without J1., all joints
     """
-    from mission.report.terminal import rows as sheets
-    from mission.report.terminal import sweep as worded
+    from mission.report.spreadsheets import build_sweep_sheets
+    from mission.report.terminal.sweep import summarize_sweep
 
-    check_outputs([csv, xlsx, report], [arm, *tasks])
-    with progress_bar() as progress:
+    terminal.check_outputs([csv, xlsx, report], [arm, *tasks])
+    with terminal.show_progress() as progress:
         result = mission.sweep(
             arm,
             tasks,
-            _pairs(vary, "--vary", "base.x=-0.2..0.2m:9"),
+            _parse_assignments(vary, "--vary", "base.x=-0.2..0.2m:9"),
             samples=samples,
             seed=seed,
-            weights=_weights(weight),
+            weights=_parse_weights(weights),
             failures=failures,
             effort=effort,
             unconditional=unconditional,
-            motion=check_motion_choice(motion),
+            motion=options.parse_motion(motion),
             store=store,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
-            _load_arm=_loader(of_arm),
+            _load_arm=functools.partial(_load_any_arm, arm_options),
         )
     if result.reused:
-        say(f"Took {result.reused:,} of {format_count(len(result.points), 'point')} from {store}.")
-    with _then_printed(result, json, worded.summary):
-        write_tables(lambda: sheets.of_sweep(result), "Points", csv, xlsx)
-        write_report(result, report)
+        points = format_count(len(result.points), "point")
+        print_message(f"Took {result.reused:,} of {points} from {store}.")
+    try:  # Files come first, because printing can fail on a closed pipe.
+        if csv or xlsx:
+            _write_sheets(build_sweep_sheets(result), "Points", csv, xlsx)
+        terminal.write_report(result, report)
+    finally:  # A file that cannot be written must not cost the printed result.
+        terminal.print_result(result, json, summarize_sweep(result))
     if not result.best:
-        raise typer.Exit(MISSED)
+        raise Exit(MISSED)
 
 
-@contextlib.contextmanager
-def _then_printed(result: Any, json: bool, summary: Callable[[Any], Any]) -> Iterator[None]:
-    """A closed pipe must not cost the files, nor a file that cannot be written the figures."""
-    try:
-        yield
-    finally:
-        show_result(result, json, lambda width: summary(result))
+def _write_sheets(
+    sheets: "Mapping[str, ResultRows]", csv_sheet: str, csv: Path | None, xlsx: Path | None
+) -> None:
+    """Write the sheet named `csv_sheet` to `csv`, and all sheets to `xlsx`. Skip a path of None."""
+    from mission.formats.tables.write import write_csv, write_xlsx
+
+    if csv:
+        write_csv(csv, sheets[csv_sheet])
+        print_message(f"Wrote {csv}.")
+    if xlsx:
+        write_xlsx(xlsx, sheets)
+        print_message(f"Wrote {xlsx}.")
 
 
-def _loader(of_arm: ArmOptions) -> "Callable[[PathOrName], Arm]":
-    """Arms of several kinds may be compared, so DH tables pass over the names of links."""
+def _load_any_arm(arm_options: options.ArmOptions, source: "PathOrName") -> "mission.Arm":
+    """Load one of several arms. A DH table has no named links, so it ignores --tip and --root."""
     from mission.files.arm.source import read_arm_document
 
-    def load(source: "PathOrName") -> "Arm":
-        own = of_arm.copy()
-        named = own["tip"] or own["root"]
-        if named and not {"urdf", "toolbox"} & read_arm_document(source).data.keys():
-            own["tip"] = own["root"] = None
-        return mission.load_arm(source, **own)
-
-    return load
+    names_links = arm_options["tip"] or arm_options["root"]
+    if names_links and not {"urdf", "toolbox"} & read_arm_document(source).data.keys():
+        arm_options = arm_options | {"tip": None, "root": None}
+    return mission.load_arm(source, **arm_options)
 
 
-def _pairs(given: list[str], flag: str, example: str) -> dict[str, str]:
-    pairs = {}
-    for each in given:
-        name, _, value = (part.strip() for part in each.rpartition("="))
+def _parse_assignments(texts: list[str], flag: str, example: str) -> dict[str, str]:
+    """Split the NAME=VALUE texts of a flag. Raise MissionError for a bad or a repeated one."""
+    values = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
         if not (name and value):
-            raise MissionError(f'{flag} cannot be "{each}". Write it like {flag} {example}.')
-        if name in pairs:
+            raise MissionError(f'{flag} cannot be "{text}". Write it like {flag} {example}.')
+        if name in values:
             raise MissionError(f'{flag} has "{name}" twice. Give it once.')
-        pairs[name] = value
-    return pairs
+        values[name] = value
+    return values
 
 
-def _weights(given: list[str] | None) -> dict[str, float]:
-    try:
-        pairs = _pairs(given or [], "--weight", "weld=3")
-        return {name: units.parse_fraction(value) for name, value in pairs.items()}
-    except units.UnitError as error:
-        raise error.name_field("a --weight") from None
+def _parse_weights(texts: list[str] | None) -> dict[str, float]:
+    """Return the weights by task name from the TASK=W texts of `--weight`."""
+    raw_weights = _parse_assignments(texts or [], "--weight", "weld=3")
+    with units.name_errors("a --weight"):
+        return {name: units.parse_fraction(raw) for name, raw in raw_weights.items()}
 
 
-COMMANDS: Commands = {"compare": compare, "sweep": sweep}
+COMMANDS = {"compare": compare, "sweep": sweep}

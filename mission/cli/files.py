@@ -1,85 +1,75 @@
-"""`mission check` and `mission schema`.
+"""This module has the commands that deal with input files: `check`, `schema`, `list` and `init`."""
 
-`mission list` and `mission init`.
-"""
-
-import json as json_text
 import shlex
+from json import dumps
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Exit
 
 import mission
 from mission.cli import options
-from mission.cli.options import ArmOptions
-from mission.cli.terminal import BAD_INPUT, Commands, say, show, show_json
+from mission.cli.terminal import BAD_INPUT, print_json, print_message, print_summary
 from mission.errors import MissionError
-from mission.files.built_in import find_built_in_files
-from mission.report.formatting import inert
-from mission.report.terminal.check import catalogue
+from mission.files.built_in import find_built_in_files, write_starter_files
+from mission.report.formatting import strip_control_chars
 from mission.version import FORMAT
+
+_KINDS_HELP = "arm, task, tree, interlock, cell, risk or hazards. Default: any."
 
 
 def check(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="A task or trajectory is for the arm before it."),
+        Argument(metavar="FILE...", help="A task or trajectory is for the arm before it."),
     ],
     json: options.Json = False,
     *,
-    of_arm: ArmOptions,
+    arm_options: options.ArmOptions,
 ) -> None:
     """Validate files, and show what was understood."""
-    from mission.cli.describe_file import Inspection
-    from mission.report.terminal.check import understood
+    from mission.cli.describe_file import FileDescriber
+    from mission.report.terminal.check import summarize_file
 
-    inspection = Inspection(**of_arm)
-    valid = []
+    describer, descriptions = FileDescriber(arm_options), []
     for file in files:
         try:
-            valid.append(inspection.facts(file))
+            descriptions.append(describer.describe(file))
         except MissionError as error:
-            say(str(error))
-    if json and valid:
-        show_json({"format": FORMAT, "files": valid})
-    elif valid:
-        parts = [part for facts in valid for part in ("", *understood(facts))]
-        show(lambda width: parts[1:])
-    if len(valid) < len(files):
-        raise typer.Exit(BAD_INPUT)
+            print_message(str(error))
+    if json and descriptions:
+        print_json({"format": FORMAT, "files": descriptions})
+    else:
+        parts = [part for summary in map(summarize_file, descriptions) for part in ("", *summary)]
+        print_summary(parts[1:])
+    if len(descriptions) < len(files):
+        raise Exit(BAD_INPUT)
 
 
-def schema(
-    kind: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[KIND]",
-            help="arm, task, tree, interlock, cell, risk or hazards. Default: any.",
-        ),
-    ] = None,
+def print_schema(
+    kind: Annotated[str | None, Argument(metavar="[KIND]", help=_KINDS_HELP)] = None,
 ) -> None:
     """Print the JSON Schema of a kind of file, for editors."""
-    from mission.cli.json_schema import json_schema
+    from mission.cli.json_schema import build_json_schema
 
-    print(json_text.dumps(json_schema(kind), indent=2))
+    print(dumps(build_json_schema(kind), indent=2))
 
 
-def list_shipped() -> None:
-    """List the arms and tasks whose names work in place of files."""
+def list_built_in() -> None:
+    """List the built-in arms and tasks, which work in place of files."""
+    from mission.report.terminal.check import summarize_built_in
+
     arms = [mission.load_arm(path) for path in find_built_in_files("models").values()]
     tasks = [mission.load_task(path) for path in find_built_in_files("tasks").values()]
-    show(lambda width: catalogue(arms, tasks))
+    print_summary(summarize_built_in(arms, tasks))
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put them.")] = Path(),
+    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where to put them.")] = Path(),
 ) -> None:
     """Write a commented arm.yaml and task.yaml to start from."""
-    from mission.files.built_in import write_starter_files
-
-    arm, task = (inert(str(path)) for path in write_starter_files(folder))
+    arm, task = (strip_control_chars(str(path)) for path in write_starter_files(folder))
     print(f"Wrote {arm} and {task}. Try them:\n  {shlex.join(['mission', 'analyze', arm, task])}")
 
 
-COMMANDS: Commands = {"check": check, "schema": schema, "list": list_shipped, "init": init}
+COMMANDS = {"check": check, "schema": print_schema, "list": list_built_in, "init": init}

@@ -25,46 +25,48 @@ _SCHEMAS: dict[str, Any] = {
 }
 
 
-def json_schema(kind: str | None) -> dict[str, Any]:
-    """That of one kind of YAML or JSON file, or one that takes any of them."""
+def build_json_schema(kind: str | None) -> dict[str, Any]:
+    """Return the JSON Schema of one kind of YAML or JSON file or, for None, of any kind."""
     if kind is not None and kind.casefold() not in _SCHEMAS:
         raise MissionError(f'there is no schema "{kind}". {suggest_name(kind, _SCHEMAS)}')
-    models = (
-        _SCHEMAS[kind.casefold()] if kind else functools.reduce(operator.or_, _SCHEMAS.values())
-    )
-    schema = TypeAdapter(models).json_schema(schema_generator=_AsWritten)
-    return {"$schema": _AsWritten.schema_dialect, **schema, "title": f"mission {kind or 'file'}"}
+    model = _SCHEMAS[kind.casefold()] if kind else functools.reduce(operator.or_, _SCHEMAS.values())
+    schema = TypeAdapter(model).json_schema(schema_generator=_EditorSchemas)
+    title = f"mission {kind or 'file'}"
+    return {"$schema": _EditorSchemas.schema_dialect, **schema, "title": title}
 
 
-class _AsWritten(GenerateJsonSchema):
-    """The readers take every value as text, where an editor sees numbers too."""
+class _EditorSchemas(GenerateJsonSchema):
+    """This generator describes files as an editor sees them, not as the readers take them."""
 
     def normalize_name(self, name: str) -> str:
         """Return the name of a definition, which ends in "Keys" in every release."""
         return super().normalize_name(name).replace("Schema", "Keys")
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
+        """Allow numbers and booleans too, because the readers take every value as text."""
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        """Keys are also written with hyphens, or, like "P1", with a capital."""
-        found = super().model_schema(schema)
-        found["title"] = self.normalize_name(found["title"])
-        keys = found.get("properties", {})
-        others = {key: key.upper() if key[1:].isdigit() else key.replace("_", "-") for key in keys}
-        keys |= {other: keys[key] for key, other in others.items()}
-        found["required"] = [key for key in found.get("required", ()) if others[key] == key]
-        return found
+        """Allow each key with hyphens too or, like "P1", with a capital. Require no such key."""
+        model = super().model_schema(schema)
+        model["title"] = self.normalize_name(model["title"])
+        keys = model.get("properties", {})
+        aliases = {key: key.upper() if key[1:].isdigit() else key.replace("_", "-") for key in keys}
+        keys |= {alias: keys[key] for key, alias in aliases.items()}
+        model["required"] = [key for key in model.get("required", ()) if aliases[key] == key]
+        return model
 
     def literal_schema(self, schema: Any) -> dict[str, Any]:
-        words = schema["expected"]
-        return {"enum": [*words, *(int(word) for word in words if str(word).isdigit())]}
+        """Allow each choice of digits, such as "1", as a number too."""
+        choices = schema["expected"]
+        return {"enum": [*choices, *(int(choice) for choice in choices if str(choice).isdigit())]}
 
     def nullable_schema(self, schema: Any) -> dict[str, Any]:
+        """Describe an optional value by its own type alone, without null or a default."""
         return self.generate_inner(schema["schema"])
 
-    def default_schema(self, schema: Any) -> dict[str, Any]:
-        return self.generate_inner(schema["schema"])
+    default_schema = nullable_schema
 
     def field_title_should_be_set(self, schema: Any) -> bool:
+        """Return False, so that keys get no titles."""
         return False

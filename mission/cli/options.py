@@ -1,15 +1,15 @@
-"""Arguments and options that several commands take.
-
-The options that go with an arm, in every command that takes one.
-"""
+"""This module declares the arguments and options that several commands take."""
 
 import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypedDict, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict, get_type_hints
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from mission.study.setup import MotionChoice
 
 ArmName = Annotated[
     str,
@@ -34,7 +34,7 @@ TimeStep = Annotated[
     Option("--dt", metavar="TIME", help="Its time step, as in '10 ms'. Default: 50 steps a phase."),
 ]
 Failures = Annotated[
-    int | None,
+    int,
     Option(metavar="N", help="Replan after the first N failures. Default: 1.", show_default=False),
 ]
 Motion = Annotated[
@@ -52,54 +52,54 @@ Unconditional = Annotated[
     ),
 ]
 ReportFile = Annotated[
-    Path | None,
-    Option("--report", metavar="HTML", help="Write a self-contained page to this file."),
+    Path | None, Option(metavar="HTML", help="Write a self-contained page to this file.")
 ]
 
 
-class ArmOptions(TypedDict):
-    """The keywords of `load_arm`."""
+def parse_motion(text: str) -> "MotionChoice":
+    """Return the value of `--motion`, or raise MissionError if it is not "best" or "fixed"."""
+    from mission.study.setup import check_motion_choice  # That module loads Numba.
 
-    tip: Annotated[
-        str | None, Option("--tip", metavar="LINK", help="The URDF link that carries the tool.")
-    ]
+    return check_motion_choice(text)
+
+
+class ArmOptions(TypedDict):
+    """These options go with every command that takes an arm. They are keywords of `load_arm`."""
+
+    tip: Annotated[str | None, Option(metavar="LINK", help="The URDF link that carries the tool.")]
     root: Annotated[
-        str | None, Option("--root", metavar="LINK", help="The URDF link that is the arm's base.")
+        str | None, Option(metavar="LINK", help="The URDF link that is the arm's base.")
     ]
     active: Annotated[
-        str | None,
-        Option(
-            "--active", metavar="RATE", help="Failure rate of every moving joint, as in 5e-6/h."
-        ),
+        str | None, Option(metavar="RATE", help="Failure rate of every moving joint, as in 5e-6/h.")
     ]
     idle: Annotated[
-        str | None, Option("--idle", metavar="RATE", help="The same for a joint that holds still.")
+        str | None, Option(metavar="RATE", help="Failure rate of every joint that holds still.")
     ]
     xacro: Annotated[
         bool, Option("--xacro", help="Expand xacro macros, which runs the Python in them.")
     ]
 
 
-def with_arm_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with these options in place of its parameter `of_arm`, if it has that."""
-    own = dict(inspect.signature(command).parameters)
-    if "of_arm" not in own:
+def add_arm_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that Typer sees each of `ArmOptions` in place of its `arm_options`."""
+    parameters = inspect.signature(command).parameters
+    if "arm_options" not in parameters:
         return command
-    later = {name: own.pop(name) for name in [*own][[*own].index("of_arm") + 1 :]}
-    del own["of_arm"]
-    hints = get_type_hints(ArmOptions, include_extras=True)
-    for name, hint in hints.items():
-        default = False if name == "xacro" else None
-        own[name] = inspect.Parameter(
-            name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint
-        )
-    own |= later
+    hints, expanded = get_type_hints(ArmOptions, include_extras=True), []
+    for parameter in parameters.values():
+        if parameter.name != "arm_options":
+            expanded.append(parameter)
+            continue
+        for name, hint in hints.items():
+            default = False if name == "xacro" else None
+            expanded.append(parameter.replace(name=name, annotation=hint, default=default))
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        of_arm = {name: arguments.pop(name) for name in hints}
-        command(**arguments, of_arm=of_arm)
+        arm_options = {name: arguments.pop(name) for name in hints}
+        command(**arguments, arm_options=arm_options)
 
-    run.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
-    run.__annotations__ = {name: each.annotation for name, each in own.items()}
+    run.__signature__ = inspect.Signature(expanded)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in expanded}
     return run

@@ -1,43 +1,28 @@
-"""`mission safety tree`, `template`, `interlock` and `cell`.
-
-`mission safety risk` and `hazards`.
-"""
+"""This module has the subcommands of `mission safety`."""
 
 import os
 from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import mission
-from mission.cli import options
-from mission.cli.options import ArmOptions
-from mission.cli.terminal import (
-    MISSED,
-    Commands,
-    check_outputs,
-    progress_bar,
-    say,
-    show_result,
-    write_report,
-)
+from mission.cli import options, terminal
+from mission.cli.terminal import MISSED, check_outputs, print_message, print_result, write_report
 from mission.errors import MissionError, SourceLocation
-from mission.study.setup import check_motion_choice
 
 
-def tree(
+def analyze_tree(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="One in YAML or Galileo, or any in Open-PSA XML."),
+        Argument(metavar="FILE...", help="One file in YAML or Galileo, or any in Open-PSA XML."),
     ],
     time: Annotated[
         str | None, Option("--time", metavar="TIME", help="The mission time, as in '1000 h'.")
     ] = None,
-    steady: Annotated[bool, Option("--steady", help="Give the figures of the long run.")] = False,
+    steady: Annotated[bool, Option("--steady", help="Give the steady-state values.")] = False,
     inspection: Annotated[
-        str | None,
-        Option(metavar="TIME", help="Put right, at this interval, events that have none."),
+        str | None, Option(metavar="TIME", help="The inspection interval of events that have none.")
     ] = None,
     top: Annotated[str | None, Option(metavar="GATE", help="Ask about this gate.")] = None,
     given: Annotated[
@@ -46,7 +31,7 @@ def tree(
     ] = None,
     cut_sets: Annotated[int, Option(metavar="N", help="List the N likeliest cut sets.")] = 10,
     qualitative: Annotated[
-        bool, Option("--qualitative", help="Only find the cut sets; no figures are needed.")
+        bool, Option("--qualitative", help="Only find the cut sets. Events then need no values.")
     ] = False,
     export: Annotated[
         Path | None,
@@ -56,23 +41,22 @@ def tree(
     json: options.Json = False,
 ) -> None:
     """Find the probability, frequency, cut sets and importances of a fault tree."""
+    from mission.safety.report.terminal import summarize_tree
 
-    from mission.safety.report.terminal import tree_summary
-
-    check_outputs([report, export], list(map(str, files)))
+    check_outputs([report, export], files)
     if export and (report or json or steady or qualitative or time or inspection):
         raise MissionError("--export only writes the tree, with --top and --given. Run it alone.")
-    model = mission.load_tree(files, top=top)
-    model = model.given(dict(map(_setting, given))) if given else model
+    tree = mission.load_tree(files, top=top)
+    tree = tree.given(dict(map(_parse_condition, given))) if given else tree
     if export:
-        mission.save_tree(model, export)
-        say(f"Wrote {export}.")
+        mission.save_tree(tree, export)
+        print_message(f"Wrote {export}.")
         return
-    with progress_bar() as progress:
+    with terminal.show_progress() as progress:
         if progress:
             progress("Solving the tree", 0)
         result = mission.analyze_tree(
-            model,
+            tree,
             time,
             steady=steady,
             inspection=inspection,
@@ -80,10 +64,18 @@ def tree(
             qualitative=qualitative,
         )
         write_report(result, report)
-    show_result(result, json, lambda width: tree_summary(result))
+    print_result(result, json, summarize_tree(result))
 
 
-def template(
+def _parse_condition(text: str) -> tuple[str, bool]:
+    """Split a NAME=true or NAME=false of `--given`, or raise MissionError."""
+    name, _, value = text.rpartition("=")
+    if not name or value.strip().casefold() not in ("true", "false"):
+        raise MissionError(f'--given cannot be "{text}". Write NAME=true or NAME=false.')
+    return name.strip(), value.strip().casefold() == "true"
+
+
+def write_template(
     file: Annotated[Path, Argument(metavar="FILE", help="A new .yaml or .xml file to write.")],
     phase: Annotated[
         str | None,
@@ -101,33 +93,30 @@ def template(
     part: Annotated[str | None, Option(metavar="NAME", help="arm or body.")] = None,
 ) -> None:
     """Write Sato's general tree of being struck by a robot, whole or for one phase."""
-
     if os.path.lexists(file):
-        raise MissionError(
-            "exists already. Move it away, or name another file.", SourceLocation(str(file))
-        )
+        problem = "exists already. Move it away, or name another file."
+        raise MissionError(problem, SourceLocation(str(file)))
     mission.save_tree(mission.general_tree(phase, motion, presence, part), file)
-    say(f"Wrote {file}. Its events have no figures yet; --qualitative needs none.")
+    print_message(f"Wrote {file}. Its events have no values yet; --qualitative needs none.")
 
 
-def interlock(
+def analyze_interlock(
     file: Annotated[Path, Argument(metavar="FILE", help="An interlock file.")],
     report: options.ReportFile = None,
     json: options.Json = False,
 ) -> None:
     """Find the accident rate of a redundant, self-checked safety system."""
+    from mission.safety.report.terminal import summarize_interlock
 
-    from mission.safety.report.terminal import interlock_summary
-
-    check_outputs([report], [str(file)])
+    check_outputs([report], [file])
     result = mission.analyze_interlock(mission.load_interlock(file))
     write_report(result, report)
-    show_result(result, json, lambda width: interlock_summary(result))
+    print_result(result, json, summarize_interlock(result))
     if not result.meets_target:
-        raise typer.Exit(MISSED)
+        raise Exit(MISSED)
 
 
-def cell(
+def analyze_cell(
     file: Annotated[
         Path | None, Argument(metavar="[FILE]", help="A cell file. Default: Sato's machining cell.")
     ] = None,
@@ -141,34 +130,30 @@ def cell(
         float | None, Option(metavar="X", help="Its safe failures for each dangerous one.")
     ] = None,
     arm: Annotated[
-        str | None,
-        Option("--arm", metavar="ARM", help="Count the entries that its failures cause."),
+        str | None, Option("--arm", metavar="ARM", help="Count entries that its failures cause.")
     ] = None,
     task: Annotated[
         str | None, Option("--task", metavar="TASK", help="Take the arm's motions from this task.")
     ] = None,
     cycle: Annotated[
-        str | None, Option(metavar="TIME", help="From one start of the task to the next.")
+        str | None, Option(metavar="TIME", help="The time from one start of the task to the next.")
     ] = None,
-    failures: options.Failures = None,
+    failures: options.Failures = 1,
     effort: options.Effort = 1.0,
     report: options.ReportFile = None,
     json: options.Json = False,
     *,
-    of_arm: ArmOptions,
+    arm_options: options.ArmOptions,
     motion: options.Motion = "best",
 ) -> None:
     """Find how often an arm strikes a worker who enters its cell."""
+    from mission.safety.report.terminal import summarize_cell
 
-    from mission.safety.report.terminal import cell_summary
-
-    check_outputs([report], [str(each) for each in (file, arm, task) if each])
-    if arm is None and any(of_arm.values()):
+    check_outputs([report], [file, arm, task])
+    if arm is None and any(arm_options.values()):
         raise MissionError("--tip, --root, --active, --idle and --xacro describe --arm. Give it.")
-    with progress_bar() as progress:
-        model = None
-        if arm is not None:
-            model = mission.load_arm(arm, **of_arm)
+    with terminal.show_progress() as progress:
+        model = None if arm is None else mission.load_arm(arm, **arm_options)
         result = mission.analyze_cell(
             mission.load_cell(file),
             model,
@@ -177,32 +162,23 @@ def cell(
             cycle=cycle,
             inspection=inspection,
             fail_safe_ratio=fail_safe_ratio,
-            failures=1 if failures is None else failures,
+            failures=failures,
             effort=effort,
-            motion=check_motion_choice(motion),
+            motion=options.parse_motion(motion),
             progress=progress,
         )
     write_report(result, report)
-    show_result(result, json, lambda width: cell_summary(result))
+    print_result(result, json, summarize_cell(result))
     if not result.feasible:
-        raise typer.Exit(MISSED)
+        raise Exit(MISSED)
 
 
-def _setting(text: str) -> tuple[str, bool]:
-    name, _, value = text.rpartition("=")
-    if not name or value.strip().casefold() not in ("true", "false"):
-        raise MissionError(f'--given cannot be "{text}". Write NAME=true or NAME=false.')
-    return name.strip(), value.strip().casefold() == "true"
-
-
-def risk(
+def assess_risk(
     file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="An assessment: YAML, or a workbook from --forms."),
+        Path, Argument(metavar="FILE", help="An assessment: YAML, or a workbook from --forms.")
     ],
     forms: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the four forms to this .xlsx workbook or .yaml."),
+        Path | None, Option(metavar="FILE", help="Write the four forms to this .xlsx or .yaml.")
     ] = None,
     report: options.ReportFile = None,
     json: options.Json = False,
@@ -212,32 +188,32 @@ def risk(
     Exits with 1 if a hazard stays in class III, lacks a measure or a rating, or misses a
     stopping-distance condition or its target.
     """
-    from mission.safety.report.assessment import assessment_summary
-    from mission.safety.risk_assessment.files.load import assess_risk, check_forms_file, save_forms
+    from mission.safety.report.assessment import summarize_assessment
+    from mission.safety.risk_assessment.files.load import check_forms_file
 
     if forms:
         check_forms_file(forms, file)
-    check_outputs([forms, report], [str(file)])
-    result = assess_risk(file)
+    check_outputs([forms, report], [file])
+    result = mission.assess_risk(file)
     if forms:
-        save_forms(result, forms)
-        say(f"Wrote {forms}.")
+        mission.save_forms(result, forms)
+        print_message(f"Wrote {forms}.")
     write_report(result, report)
-    show_result(result, json, lambda width: assessment_summary(result))
+    print_result(result, json, summarize_assessment(result))
     if result.open:
-        raise typer.Exit(MISSED)
+        raise Exit(MISSED)
 
 
-def hazards(
+def find_hazards(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A cell's elements, actions and controls.")
+        Path, Argument(metavar="FILE", help="A cell's elements, actions and controls.")
     ],
     longest: Annotated[
-        int | None, typer.Option(metavar="N", help="Follow each chain back by N links at most.")
+        int | None, Option(metavar="N", help="Follow each chain back by N links at most.")
     ] = None,
     forms: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Start form 2 from the chains, in a new .xlsx or .yaml."),
+        Option(metavar="FILE", help="Start form 2 from the chains, in a new .xlsx or .yaml."),
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -245,25 +221,22 @@ def hazards(
 
     Exits with 1 if no control breaks some chain, or a control goes against the rules.
     """
-    from mission.safety.hazard_chains.load import find_hazards
-    from mission.safety.report.hazard_chains import chains_summary
+    from mission.safety.report.hazard_chains import summarize_hazard_study
 
-    result = find_hazards(file, longest=longest)
+    result = mission.find_hazards(file, longest=longest)
     if forms:
-        from mission.safety.risk_assessment.files.load import save_forms
-
-        save_forms(result, forms)
-        say(f"Wrote {forms}.")
-    show_result(result, json, lambda width: chains_summary(result))
+        mission.save_forms(result, forms)
+        print_message(f"Wrote {forms}.")
+    print_result(result, json, summarize_hazard_study(result))
     if result.unbroken or result.faulty:
-        raise typer.Exit(MISSED)
+        raise Exit(MISSED)
 
 
-COMMANDS: Commands = {
-    "tree": tree,
-    "template": template,
-    "interlock": interlock,
-    "cell": cell,
-    "risk": risk,
-    "hazards": hazards,
+COMMANDS = {
+    "tree": analyze_tree,
+    "template": write_template,
+    "interlock": analyze_interlock,
+    "cell": analyze_cell,
+    "risk": assess_risk,
+    "hazards": find_hazards,
 }

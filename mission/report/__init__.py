@@ -1,1 +1,1 @@
-"""Results as people read them. Nothing here computes."""
+"""This package presents results as terminal text, HTML pages and spreadsheet rows."""

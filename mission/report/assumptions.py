@@ -1,33 +1,31 @@
-"""The assumptions behind a result, and its arms and tasks, in words and tables."""
+"""This module words the last section of a page: the assumptions, the arms and the tasks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from mission.arm.arm import Arm
 from mission.arm.joint import UNLIMITED, Joint, Part
-from mission.arrays import Floats
 from mission.design.variation import compute_rpy
 from mission.reliability.uncertainty import COVERAGE, has_uncertainty
-from mission.report.formatting import Rows, percent, time_span
-from mission.report.terminal.recovery import policy
+from mission.report.formatting import TextRows, format_duration, format_percent
+from mission.report.terminal.recovery import explain_policy
 from mission.task.checks import CHECKS
-from mission.task.constraint import RawConstraint, resolve_tolerances
+from mission.task.constraint import resolve_tolerances
 from mission.task.pose import PartialPose
 from mission.task.task import Phase, Task
 from mission.units import HOUR
 
-Facts = Iterator[tuple[str, str]]
 
-
-def assumptions(
+def list_assumptions(
     arms: Sequence[Arm], tasks: Sequence[Task], failures: int, unconditional: bool
 ) -> Iterator[str]:
-    slips = any(joint.brake_slips for arm in arms for joint in arm.joints)
-    locks = "A failed joint locks where it stands"
-    yield f"{locks}{', unless its brake slips, which ends the task' * slips}."
+    """Yield a sentence for each assumption of a study that replans after `failures` failures."""
+    brakes_slip = any(joint.brake_slips for arm in arms for joint in arm.joints)
+    exception = ", unless its brake slips, which ends the task" * brakes_slip
+    yield f"A failed joint locks where it stands{exception}."
     yield "Joints fail independently, and are not repaired during a task."
     yield "A joint ages at its active rate in phases in which it moves, and else at its idle rate."
-    yield from policy(failures)
+    yield from explain_policy(failures)
     if failures:
         yield "A failure is noticed at once, and replanning takes no time."
     if unconditional:
@@ -36,78 +34,92 @@ def assumptions(
         yield "The arm is known to work when the task starts."
     if any(map(has_uncertainty, arms)):
         yield (
-            f"A rate is the median of a lognormal, and within its error factor {percent(COVERAGE)} "
-            "of the time. Parts err together if they have one source or, in one arm, the same "
-            "figures. Intervals hold for the motions that are best at the stated rates."
+            "A rate is the median of a lognormal, and within its error factor "
+            f"{format_percent(COVERAGE)} of the time. Parts err together if they have one source "
+            "or, in one arm, the same values. Intervals are for the motions that are best at the "
+            "stated rates."
         )
     yield "Motions keep to the path and to the joint limits."
-    if unchecked := [name for name in CHECKS if any(name not in t.checks.asked for t in tasks)]:
-        some = any(name in task.checks.asked for task in tasks for name in unchecked)
-        yield f"Not checked{' in every task' * some}: {', '.join(unchecked)}."
-    if any({"speed", "torque"}.intersection(task.checks.asked) for task in tasks):
+    checks_by_task = [set(task.checks.asked) for task in tasks]
+    in_any_task, in_every_task = set.union(*checks_by_task), set.intersection(*checks_by_task)
+    if unchecked := [name for name in CHECKS if name not in in_every_task]:
+        scope = " in every task" * (in_any_task != in_every_task)
+        yield f"Not checked{scope}: {', '.join(unchecked)}."
+    if in_any_task & {"speed", "torque"}:
         yield "Starting, stopping and the change of speed between phases are not checked."
     yield "Links are not checked against each other."
     yield "The search is numerical: finding no motion does not prove that there is none."
 
 
-def arm_facts(arm: Arm) -> Facts:
+def list_arm_facts(arm: Arm) -> Iterator[tuple[str, str]]:
+    """Yield a label and a text for the arm's description, base, tool and shared parts."""
     if arm.description:
         yield "Description", arm.description
-    yield "Base", _pose(PartialPose(arm.base[:3, 3], arm.base[:3, :3]))
-    yield "Tool, on the flange", _pose(PartialPose(arm.tool[:3, 3], arm.tool[:3, :3]))
+    yield "Base", _format_pose(PartialPose(arm.base[:3, 3], arm.base[:3, :3]))
+    yield "Tool, on the flange", _format_pose(PartialPose(arm.tool[:3, 3], arm.tool[:3, :3]))
     for part in arm.shared:
-        yield "Shared part", _law(part, shared=True)
+        yield "Shared part", _format_lifetime_law(part, shared=True)
 
 
-def joints(arm: Arm) -> Rows:
+def tabulate_joints(arm: Arm) -> TextRows:
+    """Return a table of each joint's type, limits, link length and lifetime laws."""
     rows = [["Joint", "Type", "Limits", "Link length", "How it fails"]]
-    onward = [*(link.origin for link in arm.links[1:]), arm.flange]
-    lengths = {k.name: math.hypot(*each[:3, 3]) for k, each in zip(arm.links, onward, strict=True)}
+    next_origins = [*(link.origin for link in arm.links[1:]), arm.flange]
+    lengths = {
+        link.name: f"{round(math.hypot(*origin[:3, 3]), 9):.4g} m"
+        for link, origin in zip(arm.links, next_origins, strict=True)
+    }
     for joint in arm.joints:
-        laws = [*map(_law, joint.parts)]
+        laws = [*map(_format_lifetime_law, joint.parts)]
         if joint.brake_slips:
             laws.append(f"brake slips in {100 * joint.brake_slips:.3g} %")
-        length = f"{round(lengths[joint.name], 9):.4g} m" if joint.name in lengths else ""
-        rows.append([joint.name, joint.type, _limits(joint), length, "; ".join(laws)])
+        length = lengths.get(joint.name, "")
+        rows.append([joint.name, joint.type, _format_limits(joint), length, "; ".join(laws)])
     return rows
 
 
-def task_facts(task: Task) -> Facts:
+def list_task_facts(task: Task) -> Iterator[tuple[str, str]]:
+    """Yield a label and a text for the task's description, start, checks, obstacles and payload."""
     if task.description:
         yield "Description", task.description
     start = task.start
-    yield "Start", _pose(start) if isinstance(start, PartialPose) else "a posture"
+    yield "Start", _format_pose(start) if isinstance(start, PartialPose) else "a configuration"
     if task.checks.asked:
         yield "Checks", ", ".join(task.checks.asked)
-    if obstacles := [each.name for each in task.checks.obstacles]:
-        yield "Obstacles", f"{', '.join(obstacles)}; margin {1000 * task.checks.margin:.4g} mm"
+    if names := [obstacle.name for obstacle in task.checks.obstacles]:
+        yield "Obstacles", f"{', '.join(names)}; margin {1000 * task.checks.margin:.4g} mm"
     if task.payload:
         yield "Payload", f"{task.payload.mass:.4g} kg"
 
 
-def phases(task: Task) -> Rows:
-    rows = [["Phase", "Pace", "Move", "Binds", "Within"]]
+def tabulate_phases(task: Task) -> TextRows:
+    """Return a table of each phase's timing, move, constrained coordinates and tolerances."""
+    rows = [["Phase", "Timing", "Move", "Constrains", "Within"]]
     for name, phase in zip(task.phase_names, task.phases, strict=True):
+        constraint = phase.constrain or task.constrain
+        coordinates = constraint if isinstance(constraint, str) else " ".join(constraint)
         position, orientation = resolve_tolerances(phase.tolerance, task.tolerance)
-        within = f"{1000 * position:.3g} mm, {math.degrees(orientation):.3g} deg"
-        bound = ["", ""] if phase.waits else [_bound(phase.constrain or task.constrain), within]
-        rows.append([name, _pace(phase), "; ".join(_move(phase)), *bound])
+        tolerances = f"{1000 * position:.3g} mm, {math.degrees(orientation):.3g} deg"
+        accuracy = ["", ""] if phase.waits else [coordinates, tolerances]
+        rows.append([name, _format_timing(phase), "; ".join(_describe_move(phase)), *accuracy])
     return rows
 
 
-def _limits(joint: Joint) -> str:
+def _format_limits(joint: Joint) -> str:
+    """Format a joint's range, followed by its speed and torque limits if it has them."""
     span = "none" if joint.limits == UNLIMITED else " to ".join(map(joint.spelled, joint.limits))
     speed = [f"{joint.spelled(joint.speed)}/s"] if joint.speed else []
     unit = "N" if joint.type == "prismatic" else "Nm"
     return ", ".join([span, *speed, *([f"{joint.torque:.4g} {unit}"] if joint.torque else [])])
 
 
-def _law(part: Part, shared: bool = False) -> str:
-    speeds = [("", part.active)] if shared else [(" active", part.active), (" idle", part.idle)]
+def _format_lifetime_law(part: Part, shared: bool = False) -> str:
+    """Format a part's rates or Weibull law, age and uncertainty. A `shared` part is never idle."""
+    rates = [("", part.active)] if shared else [(" active", part.active), (" idle", part.idle)]
     if part.shape == 1:
-        words = [f"{speed * HOUR:.4g}/h{state}" for state, speed in speeds]
+        words = [f"{rate * HOUR:.4g}/h{state}" for state, rate in rates]
     else:
-        lives = (f"life {time_span(1 / speed)}{state}" for state, speed in speeds if speed)
+        lives = (f"life {format_duration(1 / rate)}{state}" for state, rate in rates if rate)
         words = [f"Weibull shape {part.shape:g}", *lives]
     words += [f"aged {part.age:.3g} of its life"] * (part.age > 0)
     words += [f"error factor {part.error_factor:g}"] * (part.error_factor > 1)
@@ -115,39 +127,40 @@ def _law(part: Part, shared: bool = False) -> str:
     return f"{part.name}{': ' * bool(part.name)}{', '.join(words)}"
 
 
-def _pace(phase: Phase) -> str:
+def _format_timing(phase: Phase) -> str:
+    """Format what sets the time of a phase: its duration, its speeds, or its points' times."""
     if phase.duration:
-        return time_span(phase.duration)
+        return format_duration(phase.duration)
     speeds = [f"{1000 * phase.speed:.4g} mm/s"] if phase.speed else []
     speeds += [f"{math.degrees(phase.turn_speed):.4g} deg/s"] if phase.turn_speed else []
     return ", ".join(speeds) or "timed points"
 
 
-def _move(phase: Phase) -> Iterator[str]:
+def _describe_move(phase: Phase) -> Iterator[str]:
+    """Yield short phrases for where the tool goes in a phase, and with what stress and payload."""
     if phase.waits:
         yield "wait"
     if phase.points:
         yield f"along {len(phase.points):,} points"
     if end := phase.to or phase.by:
-        yield f"{'any way ' * (phase.path == 'free')}{'to' if phase.to else 'by'} {_pose(end)}"
+        preposition = "to" if phase.to else "by"
+        yield f"{'any way ' * (phase.path == 'free')}{preposition} {_format_pose(end)}"
     if phase.through is not None:
-        yield f"arc through {_triple(phase.through)} m"
+        yield f"arc through {_format_vector(phase.through)} m"
     if phase.stress != 1:
         yield f"stress {phase.stress:g}"
     if phase.payload:
         yield f"payload {phase.payload.mass:.4g} kg"
 
 
-def _bound(constrain: RawConstraint) -> str:
-    return constrain if isinstance(constrain, str) else " ".join(constrain)
-
-
-def _pose(pose: PartialPose) -> str:
-    words = [] if pose.position is None else [f"{_triple(pose.position)} m"]
+def _format_pose(pose: PartialPose) -> str:
+    """Format the position [m] and the roll, pitch and yaw [deg] of a pose, where it has them."""
+    words = [] if pose.position is None else [f"{_format_vector(pose.position)} m"]
     if pose.rotation is not None:
-        words.append(f"rpy {_triple([*map(math.degrees, compute_rpy(pose.rotation))])} deg")
+        words.append(f"rpy {_format_vector(map(math.degrees, compute_rpy(pose.rotation)))} deg")
     return ", ".join(words)
 
 
-def _triple(values: Floats | Sequence[float]) -> str:
-    return f"[{', '.join(f'{round(each, 9) + 0.0:.4g}' for each in values)}]"
+def _format_vector(values: Iterable[float]) -> str:
+    """Format numbers as "[x, y, z]" with four digits, and rounding noise and -0 as 0."""
+    return f"[{', '.join(f'{round(value, 9) + 0.0:.4g}' for value in values)}]"

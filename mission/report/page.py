@@ -1,4 +1,4 @@
-"""Self-contained HTML pages: the templates, their filters, and the way that charts get in.
+"""This module fills in the Jinja templates of self-contained HTML pages.
 
 Every page extends templates/page.html. Text is escaped unless it is `Markup`.
 """
@@ -15,61 +15,55 @@ from markupsafe import Markup, escape
 from mission.report import formatting
 from mission.version import __version__
 
-# Okabe and Ito, "Color Universal Design". page.css has the same colours under the same names.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = PALETTE = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#56b4e9",
-    "#cc79a7",
-    "#f0e442",
-    "#767676",
-)
-
-_FIGURE = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")
+# The colours are from Okabe and Ito, "Color Universal Design". page.css has the same names.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PURPLE, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#767676"
+MARKER_COLORS = BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY
 
 TEMPLATES = Path(__file__).with_name("templates")
 
+# Templates use these functions of `formatting` as filters.
+_FILTERS = "format_amount", "format_duration", "format_percent", "format_probability", "shorten"
+
+_BREAKABLE_NUMBER = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")
+
 
 def render(template: Path, **values: Any) -> str:
-    """Fill in a template, which may use those beside it and those in `TEMPLATES`.
-
-    Plotly is put into the page only if the page draws a chart.
-    """
-    return _environment(template.parent).get_template(template.name).render(**values)
+    """Fill in a template, which may import templates from its own folder and from `TEMPLATES`."""
+    return _create_environment(template.parent).get_template(template.name).render(**values)
 
 
-def label(name: str, most: int = 60) -> str:
-    """A user's name for a Plotly chart, which would take tags and %{...} in it for its own."""
-    return html.escape(formatting.shortened(formatting.inert(name), most), False).replace(
-        "%", "&#37;"
-    )
+def escape_label(name: str, max_length: int = 60) -> str:
+    """Shorten and escape a user's name, so that Plotly does not interpret tags or %{...} in it."""
+    label = formatting.shorten(formatting.strip_control_chars(name), max_length)
+    return html.escape(label, quote=False).replace("%", "&#37;")
 
 
-def _unbroken(text: object) -> Markup:
-    """Escaped text in which no line ends inside a figure, as it would at the minus of 2e-06."""
+def _keep_numbers_whole(text: object) -> Markup:
+    """Escape text, and forbid a line break inside a number, such as at the minus of 2e-06."""
     if isinstance(text, Markup):
         return text
-    return Markup(_FIGURE.sub(r'<span class="figure">\g<0></span>', str(escape(text))))
+    return Markup(_BREAKABLE_NUMBER.sub(r'<span class="figure">\g<0></span>', str(escape(text))))
 
 
-def _asset(name: str) -> Markup:
+def _read_asset(name: str) -> Markup:
+    """Return a style sheet or script from `TEMPLATES`, to be put into a page unescaped."""
     return Markup((TEMPLATES / name).read_text("utf-8"))
 
 
-def _plotly(content: str) -> Markup:
+def _embed_plotly(content: str) -> Markup:
+    """Return script tags with the Plotly library, or nothing if the HTML `content` has no chart."""
     if 'class="chart"' not in content:
         return Markup()
     from plotly.offline import get_plotlyjs
 
-    return Markup("<script>{}</script>\n<script>{}</script>").format(
-        Markup(get_plotlyjs()), _asset("charts.js")
-    )
+    scripts = Markup("<script>{}</script>\n<script>{}</script>")
+    return scripts.format(Markup(get_plotlyjs()), _read_asset("charts.js"))
 
 
 @functools.cache
-def _environment(folder: Path) -> Environment:
+def _create_environment(folder: Path) -> Environment:
+    """Create the Jinja environment, with its filters and globals, for a folder of templates."""
     environment = Environment(
         loader=FileSystemLoader([folder, TEMPLATES]),
         autoescape=True,
@@ -78,8 +72,8 @@ def _environment(folder: Path) -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
-    environment.globals.update(asset=_asset, plotly=_plotly, version=__version__)
-    for name in ("amount", "chance", "complement", "percent", "shortened", "time_span"):
-        environment.filters[name] = getattr(formatting, name)
-    environment.filters["unbroken"] = _unbroken
+    environment.globals.update(read_asset=_read_asset, embed_plotly=_embed_plotly)
+    environment.globals["version"] = __version__
+    environment.filters.update({name: getattr(formatting, name) for name in _FILTERS})
+    environment.filters["keep_numbers_whole"] = _keep_numbers_whole
     return environment

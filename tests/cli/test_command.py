@@ -1,7 +1,9 @@
-"""The command as users run it."""
+"""These tests run the command as users do."""
 
 import csv
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +67,7 @@ def test_bad_input_is_one_line_and_exit_2(command, arguments, words):
     assert words in run.err
 
 
-def test_the_trajectory_file_holds_the_motion(command):
+def test_the_trajectory_file_has_the_motion(command):
     assert command(*PAPER, "--trajectory", "out.csv", "--dt", "0.5 s").code == 0
     best = mission.analyze(mission.load_arm(PAPER[1]), mission.load_task(PAPER[2])).best
     table = np.loadtxt("out.csv", delimiter=",", skiprows=1)
@@ -78,6 +80,17 @@ def test_names_stay_text_in_the_terminal_and_in_spreadsheets(command, write):
     run = command("analyze", *files, "--trajectory", "out.csv")
     assert "=1+1[red]:smile:?[2J" in run.out and "\x1b" not in run.out
     assert next(csv.reader(Path("out.csv").read_text().splitlines()))[1].startswith("'=1+1")
+
+
+def test_names_in_plain_sentences_cannot_control_the_terminal(command, write):
+    shared = 'shared: [{name: "fan\\e[2J", rate: 1e-6/h}]'
+    run = command("check", write("arm.yaml", SLIDER + shared))
+    assert "Shared: fan?[2J, 1e-06/h." in run.out and "\x1b" not in run.out
+
+
+def test_the_command_starts_without_the_compiler_or_the_templates():
+    script = "import sys, mission.cli.app; print({'numba', 'jinja2'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
 def test_a_long_task_is_charted_within_the_width(command, write):
@@ -107,7 +120,7 @@ def test_every_study_prints_a_summary_or_json_and_exits_alike(command, write, st
     assert command(study, arm, near, "--failures", "-1").code == 2
 
 
-def test_list_names_what_is_shipped(command):
+def test_list_names_the_built_in_arms_and_tasks(command):
     run = command("list")
     assert run.err == ""
     for name in (

@@ -15,10 +15,10 @@ def files(write):
     write("path.csv", "x [m],y [m],z [m]\n0,0,0\n0,0,1\n")
     Path("tasks").mkdir()
     write("tasks/up.json", lift(phases=[{"path": "../path.csv", "duration": "1 s"}]))
-    book = openpyxl.Workbook()
-    book.active.append(["type", "a [m]", "alpha [deg]", "d [m]", "theta [deg]"])
-    book.active.append(["prismatic", 0, 0, 0, 0])
-    book.save("dh.xlsx")
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["type", "a [m]", "alpha [deg]", "d [m]", "theta [deg]"])
+    workbook.active.append(["prismatic", 0, 0, 0, 0])
+    workbook.save("dh.xlsx")
     write("table.yaml", "dh: dh.xlsx\nfailure: {active: 5e-6/h, idle: 5e-7/h}")
     shutil.copy("path.csv", "other.csv")
 
@@ -49,6 +49,6 @@ def test_what_one_run_read_the_next_may_write(files, write, command):
 
 
 def test_a_read_only_folder_is_refused_before_the_work(files, command, monkeypatch):
-    monkeypatch.setattr(os, "access", lambda *_: False)  # no folder is read-only to root
+    monkeypatch.setattr(os, "access", lambda *_: False)  # No folder is read-only to root.
     run = command("sweep", "arm.json", "tasks", "--vary", "rates=1", "--csv", "out.csv")
     assert (run.code, run.out) == (2, "") and "its folder is read-only" in run.err

@@ -1,4 +1,4 @@
-"""Every kind of page in headless Chromium, and what notebooks get. `visit` fails on any fault."""
+"""These tests open the pages of arms in headless Chromium, and check the forms for notebooks."""
 
 import json
 import re
@@ -16,24 +16,26 @@ from mission.study.results.scene import build_scene
 NAME = '</script><img src=x onerror=alert(1)> "%{x}" & <b>'
 
 
-def moved(page, share):
+def move_slider(page, fraction):
     """Move the slider, and return the time that is shown."""
     slider = page.get_by_role("slider", name="Time")
-    slider.fill(str(round(share * int(slider.get_attribute("max")))))
+    slider.fill(str(round(fraction * int(slider.get_attribute("max")))))
     return page.locator("output").text_content()
 
 
-def pictures(page):
-    return [each.inner_html() for each in page.locator(".view svg").all()]
+def get_pictures(page):
+    return [svg.inner_html() for svg in page.locator(".view svg").all()]
 
 
-def traces(page, chart=0):
+def get_traces(page, chart=0):
     data = page.locator(".chart").nth(chart).evaluate("chart => chart.data")
-    return {each.get("name", each.get("type")): each for each in data}
+    return {trace.get("name", trace.get("type")): trace for trace in data}
 
 
 @pytest.fixture
 def report(command, visit):
+    """Return a function that runs a command with --report and opens the page."""
+
     def report(*arguments, code=0):
         run = command(*arguments, "--report", "out.html")
         assert run.code == code, run.err
@@ -54,28 +56,28 @@ def test_a_page_of_one_arm(report, study):
     page = report(study, "inspection-7", "pipe-inspection", "--effort", 0.2)
     assert f"{result.recovery.failure_probability:.2e} with recovery" in page.inner_text(".verdict")
     seen = []
-    for share, phase in ((0.1, 0), (0.4, 1), (1, 2)):
-        assert moved(page, share).endswith(f"phase {result.phases[phase]}")
-        seen += pictures(page)
+    for fraction, phase in ((0.1, 0), (0.4, 1), (1, 2)):
+        assert move_slider(page, fraction).endswith(f"phase {result.phases[phase]}")
+        seen += get_pictures(page)
         held = page.locator(".view li", has_text="held").all_text_contents()
         moving = result.best.sets[phase]
-        assert [each[:2] for each in held] == [j for j in result.arm.joint_names if j not in moving]
+        assert [text[:2] for text in held] == [j for j in result.arm.joint_names if j not in moving]
         assert page.locator(".view .joint:not(.state0)").count() == len(held)
-    assert len(set(seen)) == 3 and moved(page, 1).startswith("6.00 s")
+    assert len(set(seen)) == 3 and move_slider(page, 1).startswith("6.00 s")
     survival = page.get_by_label("When the loss of each joint is survivable")
     assert survival.evaluate("chart => chart.layout.shapes[0].x0") == 6
-    fatal = traces(page, int(study == "plan"))["The task ends"]
-    stretches = [each for own in result.recovery.fatal_stretches.values() for each in own]
-    np.testing.assert_allclose(np.cumsum([fatal["base"], fatal["x"]], axis=0).T, stretches)
+    fatal = get_traces(page, int(study == "plan"))["The task ends"]
+    intervals = [ends for by_joint in result.recovery.fatal_stretches.values() for ends in by_joint]
+    np.testing.assert_allclose(np.cumsum([fatal["base"], fatal["x"]], axis=0).T, intervals)
     assert page.locator(".tree .leaf").count() == len(result.series)
     assert page.locator(".by-phase rect.state0").count() == sum(map(len, result.best.sets))
 
 
-def test_the_picture_plays_turns_and_prints(report):
+def test_the_picture_plays_rotates_and_prints(report):
     page = report("analyze", "inspection-7", "pipe-inspection", "--failures", 0)
-    still = pictures(page)
+    still = get_pictures(page)
     page.locator(".view svg").press("ArrowLeft")
-    assert pictures(page) != still
+    assert get_pictures(page) != still
     page.get_by_role("button", name="Play").click()
     page.wait_for_function("document.querySelector('input').value > 2")
     page.emulate_media(media="print")
@@ -89,14 +91,14 @@ def test_a_blocked_task_shows_where_and_what_is_in_the_way(report, write):
     task = write("task.json", lift(phases=phases, obstacles=obstacles))
     page = report("analyze", write("arm.json", slider()), task, code=1)
     assert "phase 2, 50 % along: J1 reaches its upper limit" in page.inner_text(".verdict.bad")
-    assert moved(page, 1).startswith("1.00 s") and "stuck" in page.inner_text(".view li")
+    assert move_slider(page, 1).startswith("1.00 s") and "stuck" in page.inner_text(".view li")
     assert page.locator(".view .blocked").count() == 1 and page.locator(".obstacle").count() == 6
 
 
 def test_300_phases_stay_readable(report, write):
     phases = [{"duration": "1 s", "to": {"xyz": [0, 0, 1 - k % 2]}} for k in range(300)]
     page = report("analyze", write("arm.json", slider()), write("task.json", lift(phases=phases)))
-    assert moved(page, 1) == "300.00 s, phase 300"
+    assert move_slider(page, 1) == "300.00 s, phase 300"
     lines = page.locator(".by-phase rect").all()
     assert len(lines) == 5 and lines[0].bounding_box()["width"] / 60 > 10
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
@@ -113,33 +115,34 @@ def test_a_comparison_has_the_arms_side_by_side(report, write):
     assert page.inner_text(".verdict").startswith("arm 2 is best at the stated rates")
     assert "bad.yaml, line" in page.inner_text("#verdict")
     assert page.locator(".view b").all_text_contents() == ["arm 2", "arm 3", "arm 1"]
-    assert len({each.bounding_box()["y"] for each in page.locator(".view").all()}) == 1
+    assert len({view.bounding_box()["y"] for view in page.locator(".view").all()}) == 1
     for task, moving in (("high", [True, True, False]), ("low", [True] * 3)):
         page.get_by_label("Task", exact=True).select_option(task)
-        before, _ = pictures(page), moved(page, 0.5)
-        assert [a != b for a, b in zip(before, pictures(page), strict=True)] == moving
-    assert traces(page)["arm 3"]["x"] == pytest.approx([3e-6] * 3, rel=2e-3)
+        before, _ = get_pictures(page), move_slider(page, 0.5)
+        assert [a != b for a, b in zip(before, get_pictures(page), strict=True)] == moving
+    assert get_traces(page)["arm 3"]["x"] == pytest.approx([3e-6] * 3, rel=2e-3, abs=0)
 
 
 @pytest.mark.parametrize(
-    ("more", "charts", "kind"),
+    ("options", "charts", "kind"),
     [
         ((), 1, "With recovery"),
         (("--vary", "J1.upper=0.5,2m"), 3, "heatmap"),
         (("--vary", "J1.upper=0.5..2m", "--vary", "idle=0..1e-6/h", "--samples", 9), 4, "Best"),
     ],
 )
-def test_a_sweep_has_a_curve_or_a_heat_map(report, write, more, charts, kind):
+def test_a_sweep_has_a_curve_or_a_heat_map(report, write, options, charts, kind):
     inputs = write("arm.json", slider()), write("lift.json", lift())
-    page = report("sweep", *inputs, "--workers", 1, "--vary", "active=1e-7..1e-5/h:3", *more)
+    page = report("sweep", *inputs, "--workers", 1, "--vary", "active=1e-7..1e-5/h:3", *options)
     assert page.locator(".chart .main-svg:first-child").count() == charts
-    drawn, rates = traces(page)[kind], [1e-7, 1e-6, 1e-5]
+    trace, rates = get_traces(page)[kind], [1e-7, 1e-6, 1e-5]
     if kind == "heatmap":
-        assert drawn["z"] == [[None] * 3, pytest.approx(np.log10(rates), abs=1e-3)]
+        assert trace["z"] == [[None] * 3, pytest.approx(np.log10(rates), abs=1e-3)]
     elif kind == "With recovery":
-        assert drawn["x"] == pytest.approx(rates) and drawn["y"] == pytest.approx(rates, rel=2e-3)
-    before, _ = pictures(page), moved(page, 0.5)
-    assert pictures(page) != before
+        assert trace["x"] == pytest.approx(rates, rel=1e-6, abs=0)
+        assert trace["y"] == pytest.approx(rates, rel=2e-3, abs=0)
+    before, _ = get_pictures(page), move_slider(page, 0.5)
+    assert get_pictures(page) != before
 
 
 @pytest.mark.parametrize("study", ["analyze", "compare", "sweep"])
@@ -149,8 +152,8 @@ def test_names_stay_text(report, write, study, height):
     arm["joints"][0]["name"] = joint = NAME.replace("=", ":")
     phases = [{"name": NAME, "duration": "1 s", "to": {"xyz": [0, 0, z]}} for z in (height, 0)]
     inputs = write("arm.json", json.dumps(arm)), write("task.json", lift(NAME, phases=phases))
-    more = {"sweep": ("--workers=1", f"--vary={joint}.rates=1,2")}.get(study, ())
-    page = report(study, *["--arm"] * (study == "compare"), *inputs, *more, code=int(height > 2))
+    options = {"sweep": ("--workers=1", f"--vary={joint}.rates=1,2")}.get(study, ())
+    page = report(study, *["--arm"] * (study == "compare"), *inputs, *options, code=int(height > 2))
     assert NAME in page.inner_text("h1")
     assert page.locator("img").count() == 0
 
@@ -174,14 +177,16 @@ def test_the_scene_is_where_the_toolbox_puts_the_arm():
 
 
 @pytest.mark.parametrize("phases", [3, 12])
-def test_each_way_through_the_tree_is_its_series(phases):
+def test_each_branch_of_the_tree_is_its_series(phases):
     robot = model("Panda")
     task, _ = random_task(robot, 3, phases=phases, reach=0.1)
-    tree = drawings.tree(mission.analyze(arm_of(robot), task, failures=0, effort=0.3))
+    tree = drawings.lay_out_series_tree(
+        mission.analyze(arm_of(robot), task, failures=0, effort=0.3)
+    )
     nodes = {(node.column, node.row): node for node in tree.nodes}
     assert len(nodes) == len(tree.nodes) and len(tree.leaves) > 3 and tree.leaves[0][0] == 1
     for row, (_, series) in enumerate(tree.leaves):
-        at = max(each for column, each in nodes if column == len(tree.phases) - 1 and each <= row)
+        at = max(r for column, r in nodes if column == len(tree.phases) - 1 and r <= row)
         for column, phase in reversed(list(enumerate(tree.phases))):
             assert nodes[column, at].joints == series.sets[phase]
             at = nodes[column, at].parent

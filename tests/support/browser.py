@@ -1,4 +1,4 @@
-"""Opens pages in headless Chromium. A test file takes the fixtures with
+"""These fixtures open pages in headless Chromium. A test file takes the fixtures with
 
     from browser import chromium, visit  # noqa: F401
 
@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 
-def _unavailable(reason):
+def _skip_or_fail(reason):
     if os.environ.get("MISSION_BROWSER_TESTS") == "required":
         pytest.fail(reason)
     pytest.skip(reason)
@@ -20,16 +20,16 @@ def _unavailable(reason):
 
 @pytest.fixture(scope="module")
 def chromium():
-    """The Chromium on the PATH, or else Playwright's own."""
+    """Launch the Chromium on the PATH, or else Playwright's own."""
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
-        _unavailable("Playwright is not installed.")
+        _skip_or_fail("Playwright is not installed.")
     with sync_playwright() as playwright:
         installed = (shutil.which(name) for name in ("chromium", "google-chrome"))
         program = next(filter(None, installed), playwright.chromium.executable_path)
         if not Path(program).exists():
-            _unavailable("Chromium is not installed.")
+            _skip_or_fail("Chromium is not installed.")
         browser = playwright.chromium.launch(executable_path=program)
         yield browser
         browser.close()
@@ -37,7 +37,7 @@ def chromium():
 
 @pytest.fixture
 def visit(chromium):
-    """Opens a file and returns its page. Any error, dialog or request fails the test."""
+    """Yield a function that opens a file. Any error, dialog or request then fails the test."""
     context = chromium.new_context(viewport={"width": 1100, "height": 900}, offline=True)
     faults = []
 

@@ -1,64 +1,68 @@
-"""The layout of the joint-by-phase chart and of the tree of series, for templates/drawings.html."""
+"""This module lays out the joint-by-phase chart and the tree of series for drawings.html."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mission.report.terminal.series import states
+from mission.report.terminal.series import list_joint_states
 from mission.study.results.analysis import Analysis
 from mission.study.results.series import Series
 
-# The chart is broken into lines of so many phases, or into so many lines if it has more.
-_PHASES_A_LINE, _LINES = 60, 10
+# The chart wraps after so many phases. Its lines get longer if there would be too many of them.
+_PHASES_PER_LINE, _MAX_LINES = 60, 10
 
-# Up to so many phases, the chart names each and the tree has a column for each.
-_FEW = 8
+# Up to so many phases, the chart names each phase and the tree has a column for each.
+_MAX_NAMED_PHASES = 8
 
-# The series in the tree.
-_LEAVES = 24
+# The tree shows so many series, and fewer for a task with more phases than that.
+_MAX_LEAVES, _MAX_LEAVES_OF_LONG_TASK = 24, 8
 
 
-class Run(NamedTuple):
-    """Phases in which a joint keeps its state. `first` counts from the start of the line."""
+class StateRun(NamedTuple):
+    """A run is consecutive phases with one joint state. `first` counts from its line's start."""
 
     first: int
     length: int
     state: int
 
 
-class Line(NamedTuple):
-    """A stretch of the chart: the index of its first phase, its names, and each joint's runs."""
+class ChartLine(NamedTuple):
+    """A line of the chart has the index of its first phase, phase names, and each joint's runs."""
 
     first: int
     phases: Sequence[str]
-    runs: list[list[Run]]
+    runs: list[list[StateRun]]
 
 
-class Chart(NamedTuple):
+class ChartLayout(NamedTuple):
+    """This is the layout of the joint-by-phase chart. Without `named`, phases are numbered."""
+
     named: bool
-    phases_a_line: int
-    lines: list[Line]
+    phases_per_line: int
+    lines: list[ChartLine]
 
 
-def chart(result: Analysis) -> Chart:
-    count, named = len(result.phases), len(result.phases) <= _FEW
-    width = min(count, max(_PHASES_A_LINE, -(-count // (10 * _LINES)) * 10))
-    rows = [states(result.series[0].sets, joint) for joint in result.arm.joint_names]
+def lay_out_state_chart(result: Analysis) -> ChartLayout:
+    """Lay out the chart of each joint's state in each phase of the best series."""
+    count, named = len(result.phases), len(result.phases) <= _MAX_NAMED_PHASES
+    width = min(count, max(_PHASES_PER_LINE, -(-count // (10 * _MAX_LINES)) * 10))
+    rows = [list_joint_states(result.series[0].sets, joint) for joint in result.arm.joint_names]
     lines = []
     for first in range(0, count, width):
-        runs = [list(_runs(row[first : first + width], named)) for row in rows]
-        lines.append(Line(first, result.phases[first : first + width], runs))
-    return Chart(named, width, lines)
+        runs = [list(_find_runs(states[first : first + width], not named)) for states in rows]
+        lines.append(ChartLine(first, result.phases[first : first + width], runs))
+    return ChartLayout(named, width, lines)
 
 
-def _runs(row: list[int], apart: bool) -> Iterator[Run]:
-    for _, group in itertools.groupby(range(len(row)), None if apart else row.__getitem__):
-        first, *others = group
-        yield Run(first, 1 + len(others), row[first])
+def _find_runs(states: list[int], merge: bool) -> Iterator[StateRun]:
+    """Yield the runs of equal states. Without `merge`, each phase is a run of its own."""
+    for _, phases in itertools.groupby(range(len(states)), states.__getitem__ if merge else None):
+        first, *rest = phases
+        yield StateRun(first, 1 + len(rest), states[first])
 
 
-class Node(NamedTuple):
-    """A joint set in a column of the tree. `parent` is the row of the node that leads to it."""
+class SeriesNode(NamedTuple):
+    """A node is a joint set in the tree of series. `parent` is the row of the node before it."""
 
     column: int
     row: int
@@ -67,38 +71,33 @@ class Node(NamedTuple):
     best: bool
 
 
-class Tree(NamedTuple):
-    """`phases` are the indices of those with a column; `leaves` the rank and series of each row."""
+class SeriesTree(NamedTuple):
+    """The tree has the phase index of each column, its nodes, and each row's rank and series."""
 
     phases: list[int]
-    nodes: list[Node]
+    nodes: list[SeriesNode]
     leaves: list[tuple[int, Series]]
 
 
-def tree(result: Analysis) -> Tree:
-    """The best series, joined as far as they have the same sets. The best is the top row."""
-    few = len(result.phases) <= _FEW
-    series = result.series[: _LEAVES if few else _FEW]
-    # Each series is placed by the best one that shares each beginning with it.
-    leaders: dict[tuple[int, tuple[str, ...]], int] = {}
-    ways = []
-    for rank, each in enumerate(series):
-        way = [0]
-        for phase, joints in enumerate(each.sets):
-            way.append(leaders.setdefault((way[-1] * len(each.sets) + phase, joints), rank))
-        ways.append(way)
-    order = sorted(range(len(series)), key=ways.__getitem__)
-    forks = {p for way in ways for p in range(len(way) - 1) if way[p] != way[p + 1]}
-    phases = list(range(len(result.phases))) if few else sorted(forks) or [0]
-    nodes = {
-        Node(
-            column,
-            order.index(way[phase + 1]),
-            order.index(way[phase]),
-            each.sets[phase],
-            best=way[phase + 1] == 0,
-        )
-        for way, each in zip(ways, series, strict=True)
-        for column, phase in enumerate(phases)
-    }
-    return Tree(phases, sorted(nodes, reverse=True), [(rank + 1, series[rank]) for rank in order])
+def lay_out_series_tree(result: Analysis) -> SeriesTree:
+    """Lay out the best series as a prefix tree of joint sets, with the best in the top row."""
+    is_short = len(result.phases) <= _MAX_NAMED_PHASES
+    shown = result.series[: _MAX_LEAVES if is_short else _MAX_LEAVES_OF_LONG_TASK]
+    # A prefix is drawn in the row of its leader, which is the best series that begins with it.
+    leaders: dict[tuple[int, int, tuple[str, ...]], int] = {}
+    branches = []  # For each series, these are the ranks of the leaders of its prefixes.
+    for rank, series in enumerate(shown):
+        branch = [0]
+        for phase, joints in enumerate(series.sets):
+            branch.append(leaders.setdefault((branch[-1], phase, joints), rank))
+        branches.append(branch)
+    order = sorted(range(len(shown)), key=branches.__getitem__)
+    forks = {phase for (parent, phase, _), leader in leaders.items() if leader != parent}
+    phases = list(range(len(result.phases))) if is_short else sorted(forks) or [0]
+    nodes = []
+    for (parent, phase, joints), leader in leaders.items():
+        if phase in phases:
+            row, parent_row = order.index(leader), order.index(parent)
+            nodes.append(SeriesNode(phases.index(phase), row, parent_row, joints, best=leader == 0))
+    leaves = [(rank + 1, shown[rank]) for rank in order]
+    return SeriesTree(phases, sorted(nodes, reverse=True), leaves)

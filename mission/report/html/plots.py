@@ -1,4 +1,4 @@
-"""Plotly figures of analyses and comparisons, as plain values."""
+"""This module builds the Plotly charts of analyses and comparisons, as plain JSON values."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -9,68 +9,65 @@ import numpy as np
 from mission.arm.arm import mask_to_names
 from mission.design.comparison import Comparison
 from mission.design.task_mix import FailureProbabilities, get_probabilities
-from mission.report.page import BLUE, GREY, PALETTE, RED, SKY, YELLOW, label
-from mission.report.terminal.ranking import basis
+from mission.report.formatting import choose_time_unit
+from mission.report.page import BLUE, GREY, MARKER_COLORS, RED, SKY, YELLOW, escape_label
+from mission.report.terminal.ranking import name_policy
 from mission.study.plan import Plan
 from mission.study.results.analysis import Analysis
 from mission.study.results.recovery import Recovery
 from mission.study.self_motion import map_self_motion
 from mission.units import HOUR
 
+# This is a Plotly figure, or a part of one such as a trace or an axis.
 Figure = dict[str, Any]
 
-# Up to so many phases are named on an axis.
-_NAMED = 12
-
-# The tasks of a comparison that are plotted.
-MAX_TASKS = 20
+# An axis names up to so many phases, and the chart of a comparison has up to so many tasks.
+_MAX_NAMED_PHASES, MAX_TASKS = 12, 20
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
+_HATCHING = {"shape": "/", "size": 6, "solidity": 0.15, "fillmode": "overlay", "fgcolor": "#fff"}
 
 
-def survival(result: Analysis, recovery: Recovery) -> Figure:
-    """For each joint, when the task survives its loss. The viewer moves the first shape."""
-    scale, unit = _time_unit(result)
+def plot_survival(result: Analysis, recovery: Recovery) -> Figure:
+    """Plot a bar over time for each joint, which shows when the task survives that joint's loss."""
+    scale, unit = choose_time_unit(result._phase_times[-1])
     times, joints = (result._phase_times / scale).tolist(), result.arm.joint_names
     fatal, survivable = [], []
     for row, joint in enumerate(joints):
-        turns = (time / scale for stretch in recovery.fatal_stretches[joint] for time in stretch)
-        stretches = [(row, *pair) for pair in itertools.pairwise([times[0], *turns, times[-1]])]
-        survivable += stretches[::2]
-        fatal += stretches[1::2]
+        changes = (time / scale for ends in recovery.fatal_stretches[joint] for time in ends)
+        intervals = [(row, *ends) for ends in itertools.pairwise([times[0], *changes, times[-1]])]
+        survivable += intervals[::2]
+        fatal += intervals[1::2]
 
-    def bars(name: str, stretches: list[tuple[int, float, float]], marker: Figure) -> Figure:
-        stretches = [each for each in stretches if each[2] - each[1] > 1e-9 * times[-1]]
+    def build_bars(name: str, bars: list[tuple[int, float, float]], marker: Figure) -> Figure:
+        """Return a trace of horizontal bars, from triples of row, start and end."""
+        bars = [(row, start, end) for row, start, end in bars if end - start > 1e-9 * times[-1]]
+        texts = [f"{escape_label(joints[row])}: {a:.4g} to {b:.4g} {unit}" for row, a, b in bars]
         return {
             "type": "bar",
             "orientation": "h",
             "name": name,
-            "y": [row for row, _, _ in stretches],
-            "base": [first for _, first, _ in stretches],
-            "x": [last - first for _, first, last in stretches],
-            "hovertext": [
-                f"{label(joints[k])}: {a:.4g} to {b:.4g} {unit}" for k, a, b in stretches
-            ],
+            "y": [row for row, _, _ in bars],
+            "base": [start for _, start, _ in bars],
+            "x": [end - start for _, start, end in bars],
+            "hovertext": texts,
             "hoverinfo": "text+name",
             "marker": marker,
         }
 
-    def line(time: float, color: str, width: int) -> Figure:
-        ends = {"x0": time, "x1": time, "y0": 0, "y1": 1, "yref": "paper"}
-        return {"type": "line", **ends, "line": {"color": color, "width": width}}
-
-    named = len(result.phases) <= _NAMED
-    spans = zip(result.phases, itertools.pairwise(times), strict=True) if named else ()
-    names = [
-        {"text": label(name, room), "x": (a + b) / 2, "y": 1, "yref": "paper", "yanchor": "bottom"}
-        for name, (a, b) in spans
-        if (room := int(110 * (b - a) / (times[-1] - times[0]))) > 2
-    ]
-    hatched = {"shape": "/", "size": 6, "solidity": 0.15, "fillmode": "overlay", "fgcolor": "#fff"}
+    lines = [build_vertical_line(times[0], color="#000", width=2)]  # viewer.js moves this line.
+    labels = []
+    if len(result.phases) <= _MAX_NAMED_PHASES:
+        lines += [build_vertical_line(time, color="#fff", width=1) for time in times[1:-1]]
+        above = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
+        for name, (start, end) in zip(result.phases, itertools.pairwise(times), strict=True):
+            if (letters := int(110 * (end - start) / (times[-1] - times[0]))) > 2:
+                text = escape_label(name, letters)
+                labels.append({"text": text, "x": (start + end) / 2, **above})
     return {
         "data": [
-            bars("The arm can go on", survivable, {"color": SKY}),
-            bars("The task ends", fatal, {"color": RED, "pattern": hatched}),
+            build_bars("The arm can go on", survivable, {"color": SKY}),
+            build_bars("The task ends", fatal, {"color": RED, "pattern": _HATCHING}),
         ],
         "layout": {
             "meta": {"secondsPerUnit": scale},
@@ -78,151 +75,135 @@ def survival(result: Analysis, recovery: Recovery) -> Figure:
             "showlegend": True,
             "legend": {"y": 1, "yref": "container", "yanchor": "top"},
             "margin": {"t": 55},
-            "xaxis": {
-                "title": {"text": f"Time of the failure [{unit}]"},
-                "range": [times[0], times[-1]],
-            },
-            "yaxis": _rows(joints),
-            "shapes": [
-                line(times[0], "#000", 2),
-                *(line(t, "#fff", 1) for t in times[1:-1] if named),
-            ],
-            "annotations": [each | {"showarrow": False} for each in names],
+            "xaxis": build_axis(f"Time of the failure [{unit}]", range=[times[0], times[-1]]),
+            "yaxis": _build_name_axis(joints),
+            "shapes": lines,
+            "annotations": labels,
         },
     }
 
 
-def self_motion(result: Analysis) -> Figure | None:
-    """Plot the rate of fatal failures over time and self-motion, and a plan's motion."""
-    if not (
-        isinstance(result, Plan) and result._tracking and result._motion_plan and result.feasible
-    ):
+def plot_self_motion(result: Analysis) -> Figure | None:
+    """Plot the rate of fatal failures over time and self-motion, with the planned motion on top.
+
+    Return None unless the result is a feasible plan with one degree of redundancy.
+    """
+    tracking, motion_plan = result._tracking, result._motion_plan
+    if not (isinstance(result, Plan) and tracking and motion_plan and result.feasible):
         return None
-    if (choice := map_self_motion(result._tracking, result._motion_plan)) is None:
+    if (grid := map_self_motion(tracking, motion_plan)) is None:
         return None
-    (scale, unit), arm = _time_unit(result), result.arm
-    times = np.round(choice.times / scale, 6).tolist()
+    scale, unit = choose_time_unit(result._phase_times[-1])
+    times = np.round(grid.times / scale, 6).tolist()
     names = {
-        bits: label(" ".join(mask_to_names(arm, bits)), 80)
-        for bits in np.unique(choice.fatal).tolist()
+        mask: escape_label(" ".join(mask_to_names(result.arm, mask)), 80) or "none"
+        for mask in np.unique(grid.fatal).tolist()
     }
-    rates = [
-        [None if np.isnan(z) else float(f"{z:.3g}") for z in row] for row in choice.rates * HOUR
-    ]
-    shading = {
+    rates = [[None if np.isnan(z) else float(f"{z:.3g}") for z in row] for row in grid.rates * HOUR]
+    title = {"text": "Fatal failures per hour", "side": "right"}
+    heat_map = {
         "type": "heatmap",
         "x": times,
-        "y": np.round(choice.arc_lengths, 3).tolist(),
+        "y": np.round(grid.arc_lengths, 3).tolist(),
         "z": rates,
         "zmin": 0,
-        "text": [
-            [names[bits] or "none" if bits >= 0 else "" for bits in row]
-            for row in choice.fatal.tolist()
-        ],
+        "text": [[names[mask] if mask >= 0 else "" for mask in row] for row in grid.fatal.tolist()],
         "hovertemplate": "Fatal: %{text}, %{z:.2e} per hour<extra></extra>",
         "hoverongaps": False,
         "colorscale": [[0, SKY], [0.5, YELLOW], [1, RED]],
-        "colorbar": {
-            "title": {"text": "Fatal failures per hour", "side": "right"},
-            "thickness": 14,
-            "tickformat": ".1~e",
-        },
+        "colorbar": {"title": title, "thickness": 14, "tickformat": ".1~e"},
     }
-    line = {"mode": "lines", "name": "The chosen motion", "line": {"color": "#000", "width": 3}}
-    slides = any(joint.type == "prismatic" for joint in arm.joints)
-    return {
-        "data": [
-            shading,
-            line
-            | {
-                "x": times,
-                "y": np.round(choice.motion_arc_lengths, 3).tolist(),
-                "hoverinfo": "skip",
-            },
-        ],
-        "layout": {
-            "showlegend": True,
-            "xaxis": {"title": {"text": f"Time [{unit}]"}, "showgrid": False},
-            "yaxis": {"title": {"text": f"Self-motion [rad{', m' * slides}]"}, "showgrid": False},
-        },
-    }
+    heights = np.round(grid.motion_arc_lengths, 3).tolist()
+    motion = {"name": "The chosen motion", "x": times, "y": heights, "hoverinfo": "skip"}
+    style = {"mode": "lines", "line": {"color": "#000", "width": 3}}
+    has_prismatic = any(joint.type == "prismatic" for joint in result.arm.joints)
+    x_axis = build_axis(f"Time [{unit}]", showgrid=False)
+    y_axis = build_axis(f"Self-motion [rad{', m' * has_prismatic}]", showgrid=False)
+    layout = {"showlegend": True, "xaxis": x_axis, "yaxis": y_axis}
+    return {"data": [heat_map, motion | style], "layout": layout}
 
 
-def _time_unit(result: Analysis) -> tuple[float, str]:
-    return (1.0, "s") if result._phase_times[-1] < 2 * HOUR else (HOUR, "h")
-
-
-def by_phase(result: Analysis, recovery: Recovery) -> Figure:
-    numbers, names = list(range(1, len(result.phases) + 1)), list(map(label, result.phases))
+def plot_risk_by_phase(result: Analysis, recovery: Recovery) -> Figure:
+    """Plot a bar for each phase, with the share of the risk from a first failure in that phase."""
+    numbers, names = list(range(1, len(result.phases) + 1)), list(map(escape_label, result.phases))
     bars = {"type": "bar", "x": numbers, "y": recovery.shares_by_phase, "marker": {"color": BLUE}}
     hover = {"customdata": names, "hovertemplate": "%{customdata}: %{y:.2%}<extra></extra>"}
-    ticks = {"tickvals": numbers, "ticktext": [label(name, 16) for name in result.phases]}
-    axis = ticks if len(names) <= _NAMED else {"title": {"text": "Phase"}}
-    layout = {"xaxis": axis, "yaxis": {"tickformat": ".2~%"}, "margin": {"t": 10}}
+    ticks = {"tickvals": numbers, "ticktext": [escape_label(name, 16) for name in result.phases]}
+    x_axis = ticks if len(names) <= _MAX_NAMED_PHASES else build_axis("Phase")
+    layout = {"xaxis": x_axis, "yaxis": {"tickformat": ".2~%"}, "margin": {"t": 10}}
     return {"data": [bars | hover], "layout": layout | {"bargap": 0.2 * (len(names) < 100)}}
 
 
-def arms_by_task(result: Comparison) -> Figure:
-    """A mark for each arm on each task that it can do, and on the whole duty."""
+def plot_arms_by_task(result: Comparison) -> Figure:
+    """Plot each arm's failure probability on each task that it can do, and on the whole mix."""
     tasks = [task.name for task in result.tasks[:MAX_TASKS]]
-    names = ["All tasks", *tasks] if len(tasks) > 1 else tasks
-    traces, values = [], []
-    for number, arm in enumerate(result.arms):
-        each = [
-            get_probabilities(cell, result.failures) if cell and cell.feasible else None
-            for cell in arm.results[:MAX_TASKS]
+    row_names = ["All tasks", *tasks] if len(tasks) > 1 else tasks
+    traces, x_values = [], []
+    for index, ranked in enumerate(result.arms):
+        by_task = [
+            get_probabilities(analysis, result.failures) if analysis and analysis.feasible else None
+            for analysis in ranked.results[:MAX_TASKS]
         ]
-        rows = [arm.figures if arm.feasible else None, *each][-len(names) :]
-        marks = [(row, figures) for row, figures in enumerate(rows) if figures]
-        shift = 0.7 * (number + 0.5) / len(result.arms) - 0.35
-        colors = [color for color in PALETTE if color != YELLOW]
-        style = {"color": colors[number % len(colors)], "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
-        values += [bound for _, figures in marks for bound in bounds(figures)]
-        traces.append(
-            {
-                "mode": "markers",
-                "name": label(arm.arm.name),
-                "y": [row + shift for row, _ in marks],
-                "x": [figures.deciding for _, figures in marks],
-                "error_x": error_bars([figures for _, figures in marks]),
-                "marker": style | {"size": 11},
-                "hovertemplate": "%{x:.2e}",
-            }
-        )
-    between = [row + 0.5 for row in range(len(names) - 1)]
-    rules = {"minor": {"tickvals": between, "showgrid": True, "gridcolor": GREY}}
-    axes = {"xaxis": probability_axis(values, result.failures), "yaxis": _rows(names) | rules}
-    return {"data": traces, "layout": axes | {"showlegend": True}}
+        rows = [ranked.figures if ranked.feasible else None, *by_task][-len(row_names) :]
+        marks = {row: probabilities for row, probabilities in enumerate(rows) if probabilities}
+        shift = 0.7 * (index + 0.5) / len(result.arms) - 0.35
+        color, symbol = MARKER_COLORS[index % len(MARKER_COLORS)], _SYMBOLS[index % len(_SYMBOLS)]
+        x_values += [end for mark in marks.values() for end in _get_interval(mark)]
+        trace = {
+            "mode": "markers",
+            "name": escape_label(ranked.arm.name),
+            "y": [row + shift for row in marks],
+            "x": [mark.deciding for mark in marks.values()],
+            "error_x": build_error_bars(list(marks.values())),
+            "marker": {"color": color, "symbol": symbol, "size": 11},
+            "hovertemplate": "%{x:.2e}",
+        }
+        traces.append(trace)
+    between_rows = [row + 0.5 for row in range(len(row_names) - 1)]
+    y_axis = _build_name_axis(row_names)
+    y_axis["minor"] = {"tickvals": between_rows, "showgrid": True, "gridcolor": GREY}
+    x_axis = build_probability_axis(x_values, f", {name_policy(result.failures)}")
+    return {"data": traces, "layout": {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True}}
 
 
-def bounds(figures: FailureProbabilities) -> tuple[float, float]:
-    """The interval of the deciding figure, or that figure twice."""
-    return figures.recovery_interval or figures.interval or (figures.deciding, figures.deciding)
+def _get_interval(mark: FailureProbabilities) -> tuple[float, float]:
+    """Return the uncertainty interval of the ranking probability, or else that value twice."""
+    return mark.recovery_interval or mark.interval or (mark.deciding, mark.deciding)
 
 
-def error_bars(marks: Sequence[FailureProbabilities]) -> Figure:
+def build_error_bars(marks: Sequence[FailureProbabilities]) -> Figure:
+    """Return Plotly error bars for the marks' uncertainty intervals, hidden if none has one."""
     return {
-        "visible": any(each.interval for each in marks),
-        "array": [bounds(each)[1] - each.deciding for each in marks],
-        "arrayminus": [each.deciding - bounds(each)[0] for each in marks],
+        "visible": any(mark.interval for mark in marks),
+        "array": [_get_interval(mark)[1] - mark.deciding for mark in marks],
+        "arrayminus": [mark.deciding - _get_interval(mark)[0] for mark in marks],
         "thickness": 1,
     }
 
 
-def wide_ranging(values: Iterable[float]) -> bool:
-    """Whether figures call for a logarithmic scale."""
-    figures = list(values)
-    return bool(figures) and max(figures) > 20 * min(figures) > 0
+def needs_log_scale(values: Sequence[float]) -> bool:
+    """Return whether all values are positive and span a factor of more than 20."""
+    return bool(values) and max(values) > 20 * min(values) > 0
 
 
-def probability_axis(values: Iterable[float], failures: int | None = None) -> Figure:
-    title = f"Failure probability per task{'' if failures is None else ', ' + basis(failures)}"
-    scale = {"type": "log", "dtick": 1} if wide_ranging(values) else {"rangemode": "tozero"}
-    return {"title": {"text": title}, "minexponent": 2, **scale}
+def build_axis(title: str, **options: Any) -> Figure:
+    """Return a Plotly axis with a title and further Plotly options."""
+    return {"title": {"text": title}, **options}
 
 
-def _rows(names: Iterable[str]) -> Figure:
-    """An axis of names from the top down. Rows are numbers, since shortened names may be alike."""
-    texts = [label(name, 30) + " " for name in names]
+def build_probability_axis(values: Sequence[float], title_suffix: str = "") -> Figure:
+    """Return an axis for failure probabilities, which is logarithmic if they range widely."""
+    scale = {"type": "log", "dtick": 1} if needs_log_scale(values) else {"rangemode": "tozero"}
+    return build_axis(f"Failure probability per task{title_suffix}", minexponent=2, **scale)
+
+
+def _build_name_axis(names: Iterable[str]) -> Figure:
+    """Return a y axis with names from the top down. Rows are numbered, as cut names may match."""
+    texts = [escape_label(name, 30) + " " for name in names]
     ticks = {"tickvals": list(range(len(texts))), "ticktext": texts, "showgrid": False}
     return {**ticks, "range": [len(texts) - 0.5, -0.5], "fixedrange": True}
+
+
+def build_vertical_line(x: float, **style: Any) -> Figure:
+    """Return a Plotly shape that is a line at `x` over the whole height of a chart."""
+    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": style}

@@ -1,18 +1,19 @@
-"""Plotly figures of a sweep: a map over two parameters, and a curve over each."""
+"""This module builds the Plotly charts of a sweep: a heat map, and a curve for each parameter."""
 
 import heapq
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mission.design.parameters import Parameter
 from mission.design.sweep_result import Point, Sweep
-from mission.report.formatting import chance
-from mission.report.html.plots import Figure, error_bars, probability_axis, wide_ranging
-from mission.report.page import BLUE, GREY, ORANGE, RED, label
-from mission.report.terminal.ranking import basis
+from mission.report.formatting import format_probability
+from mission.report.html import plots
+from mission.report.html.plots import Figure
+from mission.report.page import BLUE, GREY, ORANGE, RED, escape_label
+from mission.report.terminal.ranking import name_policy
 
-# A figure has about so many marks at most: the best half of that, and a spread of the others.
+# A chart has about so many marks at most: half are the best points, and half a random sample.
 MAX_MARKS = 4000
 
 _BEST = {"symbol": "star", "size": 17, "color": RED, "line": {"color": "#fff", "width": 1}}
@@ -20,183 +21,166 @@ _TIED = {"symbol": "circle-open", "size": 15, "color": RED, "line": {"width": 1.
 _BLOCKED = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.5}}
 
 
-def varying(result: Sweep) -> list[Parameter]:
-    """The parameters with more than one value, or else the first."""
-    return [each for each in result._parameters if len(each.values) > 1] or [result._parameters[0]]
+def find_varying_parameters(result: Sweep) -> list[Parameter]:
+    """Return the parameters that have more than one value or, if none has, the first one."""
+    varying = [parameter for parameter in result._parameters if len(parameter.values) > 1]
+    return varying or [result._parameters[0]]
 
 
-def curve(result: Sweep, parameter: Parameter) -> Figure:
-    """On a grid, the best point for each value; of a sample, every point."""
-    points = sorted(_shown(result, [parameter]), key=lambda point: point.values[parameter.name])
-    joined = result.seed is None or len(varying(result)) == 1
-    able = [point for point in points if point.feasible]
-    along = [_value(parameter, point) for point in points]
-    line = {
-        "x": along,
-        "mode": "lines+markers" if joined else "markers",
+def plot_curve(result: Sweep, parameter: Parameter) -> Figure:
+    """Plot the failure probability over one parameter. A grid shows each value's best point."""
+    points = sorted(_select_points(result, [parameter]), key=lambda p: p.values[parameter.name])
+    feasible = [point for point in points if point.feasible]
+    blocked = [point for point in points if not point.feasible]
+    is_only_parameter = len(find_varying_parameters(result)) == 1
+    is_joined = result.seed is None or is_only_parameter
+    has_recovery = result._task_mix.failures > 0
+    size = 7 if len(points) < 200 else 3
+    curve = {
+        "name": "With recovery" if has_recovery else "Fixed plan",
+        "x": [_get_value(point, parameter) for point in points],
+        "y": [point.deciding if point.feasible else None for point in points],
+        "mode": "lines+markers" if is_joined else "markers",
+        "marker": {"color": BLUE, "size": size},
         "hovertemplate": "%{y:.2e}",
     }
-    size = 7 if len(points) < 200 else 3
-    recovers = result._task_mix.failures > 0
-    traces: list[Figure] = [
-        {
-            **line,
-            "name": "With recovery" if recovers else "Fixed plan",
-            "y": [point.deciding if point.feasible else None for point in points],
-            "marker": {"color": BLUE, "size": size},
-            "error_y": error_bars(points) if joined and len(points) < 200 else {},
-        }
-    ]
-    values = [point.deciding for point in able]
-    if recovers and len(varying(result)) == 1:
+    error_bars = plots.build_error_bars(points) if is_joined and len(points) < 200 else {}
+    traces: list[Figure] = [curve | {"error_y": error_bars}]
+    y_values = [point.deciding for point in feasible]
+    if has_recovery and is_only_parameter:
         fixed = [point.failure_probability if point.feasible else None for point in points]
-        style = {
-            "marker": {"color": ORANGE, "size": size, "symbol": "square"},
-            "line": {"dash": "dot"},
-        }
-        traces.insert(0, {**line, **style, "name": "Fixed plan", "y": fixed})
-        values += [point.failure_probability for point in able]
-    blocked = [point for point in points if not point.feasible]
-    traces.append(_blocked(blocked, parameter) | {"y": [0] * len(blocked), "yaxis": "y2"})
-    if tied := _find_ties(result, able):
-        traces.append(_rings(tied, parameter) | {"y": [point.deciding for point in tied]})
-    if result.best:
-        traces.append(_star(_value(parameter, result.best), result.best.deciding))
-    strip = {"domain": [0.93, 1], "visible": False, "fixedrange": True}  # above any figure
-    below = probability_axis(values) | {"domain": [0, 0.9 if blocked else 1]}
-    axes = {"xaxis": _axis(parameter), "yaxis": below, "yaxis2": strip}
-    return {"data": traces, "layout": axes | {"showlegend": True}}
+        marker = {"color": ORANGE, "size": size, "symbol": "square"}
+        style = {"name": "Fixed plan", "marker": marker, "line": {"dash": "dot"}}
+        traces.insert(0, {**curve, **style, "y": fixed})
+        y_values += [point.failure_probability for point in feasible]
+    crosses, *best = _mark_points(result, feasible, blocked, parameter, lambda p: p.deciding)
+    traces += [crosses | {"y": [0] * len(blocked), "yaxis": "y2"}, *best]
+    layout = {
+        "xaxis": _build_parameter_axis(parameter),
+        "yaxis": plots.build_probability_axis(y_values) | {"domain": [0, 0.9 if blocked else 1]},
+        # The crosses of the blocked points have a strip of their own, above all probabilities.
+        "yaxis2": {"domain": [0.93, 1], "visible": False, "fixedrange": True},
+    }
+    return {"data": traces, "layout": layout | {"showlegend": True}}
 
 
-def heat_map(result: Sweep) -> Figure:
-    """Over the first two parameters. On a grid, each cell has the best over any others."""
-    across, up = varying(result)[:2]
-    points = _shown(result, [across, up])
-    able = [point for point in points if point.feasible]
-    figures = [point.deciding for point in able]
-    logarithmic = wide_ranging(figures)
-    shades = [math.log10(each) for each in figures] if logarithmic else figures
+def plot_heat_map(result: Sweep) -> Figure:
+    """Plot the failure probability as colour over the first two parameters that vary.
+
+    Each cell of a grid shows its best point over any other parameters. A sample is drawn as dots.
+    """
+    across, up = parameters = find_varying_parameters(result)[:2]
+    points = _select_points(result, parameters)
+    feasible = [point for point in points if point.feasible]
+    probabilities = [point.deciding for point in feasible]
+    texts = list(map(format_probability, probabilities))
+    is_log = plots.needs_log_scale(probabilities)
+    shades = list(map(math.log10, probabilities)) if is_log else probabilities
     low, high = min(shades, default=0.0), max(shades, default=0.0)
     ticks = sorted({low + (high - low) * step / 4 for step in range(5)})
-    bar = {
-        "title": {
-            "text": f"Failure probability {basis(result._task_mix.failures)}",
-            "side": "right",
-        },
+    title = f"Failure probability {name_policy(result._task_mix.failures)}"
+    color_bar = {
+        "title": {"text": title, "side": "right"},
         "tickvals": ticks,
-        "ticktext": [chance(10**each if logarithmic else each) for each in ticks],
+        "ticktext": [format_probability(10**tick if is_log else tick) for tick in ticks],
     }
-    scale = {"colorscale": "Viridis", "reversescale": True, "colorbar": bar, "cmin": low}
-    scale["cmax"] = max(high, low + 1e-3 * abs(low)) or 1.0
-    hover = {"hovertemplate": "%{x}, %{y}: %{text}<extra></extra>", "showlegend": False}
+    color_axis = {"colorscale": "Viridis", "reversescale": True, "colorbar": color_bar, "cmin": low}
+    color_axis["cmax"] = max(high, low + 1e-3 * abs(low)) or 1.0
+    trace: Figure = {"hovertemplate": "%{x}, %{y}: %{text}<extra></extra>", "showlegend": False}
     if result.seed is None:
-        shade = {
-            _place(p, [across, up]): (z, chance(p.deciding))
-            for p, z in zip(able, shades, strict=True)
-        }
+        indices = {_get_coordinates(point, parameters): k for k, point in enumerate(feasible)}
         xs, ys = sorted(across.values), sorted(up.values)
-        cells = [[shade.get((x, y), (None, "")) for x in xs] for y in ys]
-        gap = int(max(len(xs), len(ys)) < 40)
-        shaded = {
-            "type": "heatmap",
-            "x": [x / across.scale for x in xs],
-            "y": [y / up.scale for y in ys],
-            "z": [[z for z, _ in row] for row in cells],
-            "text": [[text for _, text in row] for row in cells],
-            **{"coloraxis": "coloraxis", "hoverongaps": False, "xgap": gap, "ygap": gap},
-        }
+        cells = [[indices.get((x, y)) for x in xs] for y in ys]
+        trace |= {"type": "heatmap", "coloraxis": "coloraxis", "hoverongaps": False}
+        trace["x"], trace["y"] = [x / across.scale for x in xs], [y / up.scale for y in ys]
+        trace["z"] = [[None if k is None else shades[k] for k in row] for row in cells]
+        trace["text"] = [["" if k is None else texts[k] for k in row] for row in cells]
+        trace["xgap"] = trace["ygap"] = int(max(len(xs), len(ys)) < 40)
     else:
-        shaded = {
-            "mode": "markers",
-            "x": [_value(across, point) for point in able],
-            "y": [_value(up, point) for point in able],
-            "text": list(map(chance, figures)),
-            "marker": {
-                "color": shades,
-                "coloraxis": "coloraxis",
-                "size": 11 if len(able) < 500 else 6,
-            },
-        }
-    blocked = _thinned([point for point in points if not point.feasible])
-    traces = [shaded | hover, _blocked(blocked, across) | {"y": [_value(up, p) for p in blocked]}]
-    if tied := _find_ties(result, able):
-        traces.append(_rings(tied, across) | {"y": [_value(up, point) for point in tied]})
-    if result.best:
-        traces.append(_star(_value(across, result.best), _value(up, result.best)))
-    axes = {"xaxis": _axis(across) | {"showgrid": False}, "yaxis": _axis(up) | {"showgrid": False}}
-    return {"data": traces, "layout": axes | {"coloraxis": scale, "showlegend": True}}
+        size = 11 if len(feasible) < 500 else 6
+        trace |= _build_scatter(feasible, across, lambda point: _get_value(point, up))
+        trace["marker"] = {"color": shades, "coloraxis": "coloraxis", "size": size}
+        trace["text"] = texts
+    blocked = _thin_out([point for point in points if not point.feasible])
+    marks = _mark_points(result, feasible, blocked, across, lambda point: _get_value(point, up))
+    x_axis, y_axis = (_build_parameter_axis(axis) | {"showgrid": False} for axis in parameters)
+    layout = {"xaxis": x_axis, "yaxis": y_axis, "coloraxis": color_axis, "showlegend": True}
+    return {"data": [trace, *marks], "layout": layout}
 
 
-def _shown(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
+def _select_points(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
+    """Return a grid's best point for each combination of `parameters`, or a sample's points."""
     if result.seed is not None:
-        return _thinned(result.points)
+        return _thin_out(result.points)
     best: dict[tuple[float, ...], Point] = {}
     for point in result.points:
-        other = best.setdefault(place := _place(point, parameters), point)
-        if (not point.feasible, point.deciding) < (not other.feasible, other.deciding):
-            best[place] = point
+        rival = best.setdefault(coordinates := _get_coordinates(point, parameters), point)
+        if (not point.feasible, point.deciding) < (not rival.feasible, rival.deciding):
+            best[coordinates] = point
     return list(best.values())
 
 
-def _thinned(points: Sequence[Point]) -> list[Point]:
+def _thin_out(points: Sequence[Point]) -> list[Point]:
+    """Return all points or, of more than `MAX_MARKS`, the best ones and a seeded random sample."""
     if len(points) <= MAX_MARKS:
         return list(points)
     best = heapq.nsmallest(MAX_MARKS // 2, range(len(points)), lambda k: points[k].deciding)
-    spread = random.Random(0).sample(range(len(points)), MAX_MARKS // 2)
-    return [points[index] for index in sorted({*best, *spread})]
+    sample = random.Random(0).sample(range(len(points)), MAX_MARKS // 2)
+    return [points[index] for index in sorted({*best, *sample})]
 
 
-def _place(point: Point, parameters: Sequence[Parameter]) -> tuple[float, ...]:
-    return tuple(point.values[each.name] for each in parameters)
+def _get_coordinates(point: Point, parameters: Sequence[Parameter]) -> tuple[float, ...]:
+    """Return a point's values of these parameters, in SI units."""
+    return tuple(point.values[parameter.name] for parameter in parameters)
 
 
-def _value(parameter: Parameter, point: Point) -> float:
+def _get_value(point: Point, parameter: Parameter) -> float:
+    """Return a point's value of a parameter, in the unit in which the user gave that parameter."""
     return point.values[parameter.name] / parameter.scale
 
 
-def _axis(parameter: Parameter) -> Figure:
-    unit = f" [{parameter.unit}]" if parameter.unit else ""
-    scale = "log" if parameter.geometric else "linear"
-    return {"title": {"text": label(parameter.name + unit)}, "type": scale}
+def _build_parameter_axis(parameter: Parameter) -> Figure:
+    """Return a Plotly axis for a parameter, logarithmic if its values are spaced by ratios."""
+    title = escape_label(parameter.name + (f" [{parameter.unit}]" if parameter.unit else ""))
+    return plots.build_axis(title, type="log" if parameter.geometric else "linear")
 
 
-def _blocked(points: Sequence[Point], across: Parameter) -> Figure:
-    return {
-        "mode": "markers",
-        "name": "No motion found",
-        "x": [_value(across, point) for point in points],
-        "hovertext": [label(point.reason or "", 140) for point in points],
-        "hoverinfo": "text",
-        "marker": _BLOCKED,
-    }
+def _build_scatter(
+    points: Sequence[Point], across: Parameter, get_y: Callable[[Point], float]
+) -> Figure:
+    """Return a Plotly trace with a marker for each point, over the parameter `across`."""
+    xs = [_get_value(point, across) for point in points]
+    return {"mode": "markers", "x": xs, "y": list(map(get_y, points))}
 
 
-def _find_ties(result: Sweep, shown: Sequence[Point]) -> list[Point]:
-    """Return the shown points that tie with the best one within the search error."""
+def _mark_points(
+    result: Sweep,
+    feasible: Sequence[Point],
+    blocked: Sequence[Point],
+    across: Parameter,
+    get_y: Callable[[Point], float],
+) -> list[Figure]:
+    """Return traces with crosses on blocked points, rings on any ties, and a star on the best."""
+
+    def mark(name: str, points: Sequence[Point], marker: Figure) -> Figure:
+        """Return a named trace that puts this marker on each of the points."""
+        style = {"name": name, "marker": marker, "hoverinfo": "skip"}
+        return _build_scatter(points, across, get_y) | style
+
+    reasons = [escape_label(point.reason or "", 140) for point in blocked]
+    crosses = mark("No motion found", blocked, _BLOCKED)
+    traces = [crosses | {"hovertext": reasons, "hoverinfo": "text"}]
+    if tied := _find_ties(result, feasible):
+        traces.append(mark("Ties for best", tied, _TIED))
+    if result.best:
+        traces.append(mark("Best", [result.best], _BEST))
+    return traces
+
+
+def _find_ties(result: Sweep, points: Sequence[Point]) -> list[Point]:
+    """Return those of the points that tie with the best one within the search error."""
     if result._task_mix.motion != "best":
         return []
-    tied = {_place(result.points[index], result._parameters) for index in result.tied}
-    return _thinned(
-        [p for p in shown if p != result.best and _place(p, result._parameters) in tied]
-    )
-
-
-def _rings(points: Sequence[Point], across: Parameter) -> Figure:
-    return {
-        "mode": "markers",
-        "name": "Ties for best",
-        "x": [_value(across, point) for point in points],
-        "marker": _TIED,
-        "hoverinfo": "skip",
-    }
-
-
-def _star(x: float, y: float) -> Figure:
-    return {
-        "mode": "markers",
-        "name": "Best",
-        "x": [x],
-        "y": [y],
-        "marker": _BEST,
-        "hoverinfo": "skip",
-    }
+    tied = {_get_coordinates(result.points[index], result._parameters) for index in result.tied}
+    others = (point for point in points if point != result.best)
+    return _thin_out([p for p in others if _get_coordinates(p, result._parameters) in tied])

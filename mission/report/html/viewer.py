@@ -1,4 +1,7 @@
-"""What templates/viewer.js needs to draw arms on their way."""
+"""This module prepares the data from which templates/viewer.js animates arms in 3D.
+
+A stage is the data of one task: its obstacles, and the arms that are shown side by side on it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,76 +9,71 @@ from typing import Any
 
 import numpy as np
 
-from mission.arrays import Floats
 from mission.design.comparison import Comparison
 from mission.design.sweep_result import Sweep
 from mission.design.task_mix import get_ranked_result
-from mission.report.formatting import chance, inert
-from mission.report.terminal.series import states
+from mission.report.formatting import format_probability, strip_control_chars
+from mission.report.terminal.series import list_joint_states
 from mission.study.results.analysis import Analysis
 from mission.study.results.scene import Scene, build_scene, build_wireframes
 
-# The arms and tasks of a comparison that are drawn, so that its page stays small.
+# Only so many arms and tasks are drawn, so that a page stays small.
 MAX_ARMS, MAX_TASKS = 6, 12
 
-# The frames of a whole page, and the most of one arm on one task.
-_FRAMES_IN_ALL, _FRAMES = 6000, 400
+_MAX_FRAMES_PER_PAGE, _MAX_FRAMES_PER_MOTION = 6000, 400
 
 
-def stages(rows: Sequence[Sequence[Analysis]]) -> list[dict[str, Any]]:
-    """Each row is a task, with the arms that are shown side by side on it."""
-    frames = min(_FRAMES_IN_ALL // max(sum(map(len, rows)), 1), _FRAMES)
-    found = []
-    for row in rows:
-        if pairs := [(each, scene) for each in row if (scene := build_scene(each, frames))]:
-            task = row[0].task
-            edges = [line.round(4).tolist() for line in build_wireframes(task.checks.obstacles)]
-            found.append({"task": inert(task.name), "arms": _arms(pairs), "obstacles": edges})
-    return found
+def build_stages(results_by_task: Sequence[Sequence[Analysis]]) -> list[dict[str, Any]]:
+    """Return the 3D viewer's data for each task, given the results of the arms to show on it."""
+    motion_count = max(sum(map(len, results_by_task)), 1)
+    frames = min(_MAX_FRAMES_PER_PAGE // motion_count, _MAX_FRAMES_PER_MOTION)
+    stages = []
+    for results in results_by_task:
+        scenes = [(result, scene) for result in results if (scene := build_scene(result, frames))]
+        if scenes:
+            size = max(np.ptp(scene.points.reshape(-1, 3), axis=0).max() for _, scene in scenes)
+            decimals = 4 - math.ceil(math.log10(max(size, 1e-6) / 2))
+            arms = [_describe_motion(result, scene, decimals) for result, scene in scenes]
+            name, obstacles = results[0].task.name, results[0].task.checks.obstacles
+            edges = [line.round(4).tolist() for line in build_wireframes(obstacles)]
+            stages.append({"task": strip_control_chars(name), "arms": arms, "obstacles": edges})
+    return stages
 
 
-def of_comparison(result: Comparison) -> list[dict[str, Any]]:
-    """The best arms on the tasks with the most weight."""
+def build_comparison_stages(result: Comparison) -> list[dict[str, Any]]:
+    """Return the 3D viewer's data for the best arms on the tasks with the most weight."""
     heaviest = sorted(range(len(result.tasks)), key=lambda task: -result.weights[task])
     arms = result.arms[:MAX_ARMS]
-    rows = ([arm.results[task] for arm in arms] for task in heaviest[:MAX_TASKS])
-    return stages([list(filter(None, row)) for row in rows])
+    rows = ([ranked.results[task] for ranked in arms] for task in heaviest[:MAX_TASKS])
+    return build_stages([list(filter(None, row)) for row in rows])
 
 
-def of_sweep(result: Sweep) -> list[dict[str, Any]]:
-    return stages([[each] for each in result._best_results[:MAX_TASKS]])
+def build_sweep_stages(result: Sweep) -> list[dict[str, Any]]:
+    """Return the 3D viewer's data for the best design of a sweep, on each task."""
+    return build_stages([[analysis] for analysis in result._best_results[:MAX_TASKS]])
 
 
-def _arms(pairs: Sequence[tuple[Analysis, Scene]]) -> list[dict[str, Any]]:
-    size = max(np.ptp(scene.points.reshape(-1, 3), axis=0).max() for _, scene in pairs)
-    digits = 4 - math.ceil(math.log10(max(size, 1e-6) / 2))
-
-    def plain(points: Floats) -> Any:
-        return points.round(digits).tolist()
-
-    return [
-        {
-            "name": inert(result.arm.name),
-            "verdict": inert(_verdict(result)),
-            "joints": [inert(name) for name in result.arm.joint_names],
-            "units": ["m" if each.type == "prismatic" else "deg" for each in result.arm.joints],
-            "drivers": [link.driver for link in result.arm.links],
-            "phases": [inert(name) for name in result.phases],
-            "states": ["".join(map(str, states(scene.sets, j))) for j in result.arm.joint_names],
-            "t": scene.t.tolist(),
-            "phase": scene.phase.tolist(),
-            "q": scene.q.round(4).tolist(),
-            "points": plain(scene.points),
-            "axes": scene.axes.round(2).tolist(),
-            "toolAxes": scene.tool_rotation[..., ::2].swapaxes(1, 2).round(2).tolist(),
-            "path": plain(scene.tool_path),
-            "blockedAt": None if scene.blocked_position is None else plain(scene.blocked_position),
-        }
-        for result, scene in pairs
-    ]
-
-
-def _verdict(result: Analysis) -> str:
+def _describe_motion(result: Analysis, scene: Scene, decimals: int) -> dict[str, Any]:
+    """Return one arm's motion as JSON values for the viewer. Positions [m] keep `decimals`."""
+    arm, blocked_at = result.arm, scene.blocked_position
+    probability = format_probability(get_ranked_result(result).failure_probability)
+    verdict = probability + " with recovery" * bool(result.recovery)
     if result.blocked:
-        return f"No motion found: {result.blocked}."
-    return f"{chance(get_ranked_result(result).failure_probability)}{' with recovery' * bool(result.recovery)}"
+        verdict = f"No motion found: {result.blocked}."
+    return {
+        "name": strip_control_chars(arm.name),
+        "verdict": strip_control_chars(verdict),
+        "joints": [strip_control_chars(name) for name in arm.joint_names],
+        "units": ["m" if joint.type == "prismatic" else "deg" for joint in arm.joints],
+        "drivers": [link.driver for link in arm.links],
+        "phases": [strip_control_chars(name) for name in result.phases],
+        "states": ["".join(map(str, list_joint_states(scene.sets, j))) for j in arm.joint_names],
+        "t": scene.t.tolist(),
+        "phase": scene.phase.tolist(),
+        "q": scene.q.round(4).tolist(),
+        "points": scene.points.round(decimals).tolist(),
+        "axes": scene.axes.round(2).tolist(),
+        "toolAxes": scene.tool_rotation[..., ::2].swapaxes(1, 2).round(2).tolist(),
+        "path": scene.tool_path.round(decimals).tolist(),
+        "blockedAt": None if blocked_at is None else blocked_at.round(decimals).tolist(),
+    }

@@ -1,4 +1,4 @@
-// Draws each figure that the macro `chart` has put into the page.
+// This script draws each Plotly figure that the macro `chart` has put into the page.
 for (const holder of document.querySelectorAll(".chart")) {
   const figure = JSON.parse(holder.querySelector("script").textContent);
   const axis = { automargin: true, zeroline: false, gridcolor: "#e3e6e9", exponentformat: "e" };

@@ -1,32 +1,26 @@
-"""The summaries of results: for the terminal, and the same words for pages.
-
-The terminal summary of a motion that was planned elsewhere.
-"""
+"""This module words the results of one arm: analyses, plans, simulations and evaluated motions."""
 
 import math
 from collections.abc import Iterator
 
-from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from mission.arm.joint import Joint
 from mission.errors import format_count
 from mission.report.formatting import (
-    amount,
-    chance,
-    complement,
-    fine_percent,
-    heading,
-    inert,
-    percent,
-    plain_table,
-    span,
-    time_span,
+    format_amount,
+    format_complement,
+    format_duration,
+    format_fine_percent,
+    format_interval,
+    format_percent,
+    format_probability,
 )
-from mission.report.terminal.ranking import INTERVAL, Verdict, weakest_joints
-from mission.report.terminal.recovery import assumptions, first_failures, improvement, weak_points
-from mission.report.terminal.series import chart, listing, runners_up
+from mission.report.terminal import recovery
+from mission.report.terminal.layout import Summary, build_table, style_line
+from mission.report.terminal.ranking import INTERVAL_LABEL, Verdict, format_weakest_joints
+from mission.report.terminal.series import draw_state_chart, list_all_series, tabulate_runners_up
 from mission.study.evaluate import Evaluation
 from mission.study.plan import Plan
 from mission.study.results.analysis import Analysis
@@ -37,206 +31,223 @@ from mission.study.results.trajectory import Trajectory
 from mission.study.simulate import CONFIDENCE, Simulation
 from mission.task.pose import RawConfiguration
 
-NO_PROOF = (
+NO_MOTION_NOTES = (
     "The search is numerical, so this does not prove that there is none.",
     "Another start, a shorter move or a looser constraint may work.",
 )
 
 
-def summary(result: Analysis, width: int, all_series: bool = False) -> Iterator[RenderableType]:
-    """The parts of the summary, for a terminal of this many columns."""
-    yield from _heading(result)
+def summarize_analysis(result: Analysis, width: int, all_series: bool) -> Summary:
+    """Yield what `mission analyze` and `mission plan` print on a terminal of `width` columns."""
+    yield from _summarize_heading(result)
     if result.best is None:
         return
-    yield figures_table(result)
-    if result.recovery:
-        yield from assumptions(result.recovery)
-    yield from _comparisons(result)
-    if result.requirement:
+    yield _tabulate_probabilities(result)
+    yield from _explain_probabilities(result)
+    if requirement := result.requirement:
         yield ""
-        yield required_line(result.requirement.failure_probability, result.requirement.met)
-        yield from _for_how_long(result.requirement)
+        yield _state_requirement(requirement.failure_probability, requirement.met)
+        yield from _explain_requirement(requirement)
     yield ""
-    yield heading(title_of_the_series(result))
-    yield from chart(result, width)
-    yield from map(Text, map(inert, parts(result)))
+    yield style_line(format_series_title(result))
+    yield from draw_state_chart(result, width)
+    yield from describe_part_shares(result)
     if not isinstance(result.task.start, RawConfiguration):
-        yield f"Start posture chosen:\n  {start_posture(result)}"
+        yield "Start configuration chosen:"
+        yield f"  {format_start_configuration(result)}"
     if result.recovery:
         yield ""
-        yield from weak_points(result.recovery, result.duration)
-    if all_series:
+        yield from recovery.summarize_recovery(result.recovery, result.duration)
+    if len(result.series) > 1 or all_series:
         yield ""
-        yield from listing(result)
-    elif len(result.series) > 1:
-        yield ""
-        yield runners_up(result)
+        yield from list_all_series(result) if all_series else [tabulate_runners_up(result)]
 
 
-def simulation_summary(result: Simulation) -> Iterator[RenderableType]:
-    yield from _heading(result)
+def summarize_evaluation(
+    result: Risk, file_name: str, motion: Trajectory, require: float | None
+) -> Summary:
+    """Yield what `mission evaluate` prints. `require` is a limit on the failure probability."""
+    samples, duration = format_count(len(motion.t), "sample"), motion.t[-1] - motion.t[0]
+    yield style_line(f"{result.arm.name} on {file_name}: {samples}, {format_duration(duration)}")
+    yield ""
+    yield _tabulate_probabilities(result)
+    yield "A joint is active while it moves, and counts until it has moved for the last time."
+    if isinstance(result, Evaluation):
+        yield f"With recovery, the arm replans on its first failure to do {result.task.name}."
+    yield _state_all_active_estimate(result)
+    if require is not None:
+        yield _state_requirement(require, result.failure_probability <= require)
+    yield ""
+    rows = ((joint, format_percent(share)) for joint, share in result.shares_by_joint.items())
+    yield build_table(("Joint", "Share of risk"), *rows)
+    yield from describe_part_shares(result)
+    if isinstance(result, Evaluation):
+        yield ""
+        yield from recovery.summarize_recovery(result.recovery, duration)
+
+
+def summarize_simulation(result: Simulation) -> Summary:
+    """Yield what `mission simulate` prints."""
+    yield from _summarize_heading(result)
     if result.feasible:
         table = Table.grid(padding=(0, 3))
-        for row, style in zip(simulated(result), ("bold", None), strict=True):
+        for row, style in zip(list_simulation_facts(result), ("bold", None), strict=True):
             table.add_row(*row, style=style)
         yield table
-        yield from simulation_notes(result)
+        yield from explain_simulation(result)
 
 
-def simulated(result: Simulation) -> Iterator[tuple[str, str]]:
-    yield "Failure probability per task", chance(result.failure_probability)
-    yield f"{percent(CONFIDENCE)} confidence interval", span(result.interval)
+def list_simulation_facts(result: Simulation) -> Iterator[tuple[str, str]]:
+    """Yield a label and a value for the Monte Carlo estimate and for its confidence interval."""
+    yield "Failure probability per task", format_probability(result.failure_probability)
+    yield f"{format_percent(CONFIDENCE)} confidence interval", format_interval(result.interval)
 
 
-def simulation_notes(result: Simulation) -> Iterator[str]:
-    policy = f"replans after its first {first_failures(result.failures)}"
-    yield f"The arm {policy if result.failures else 'keeps to its plan'}."
+def explain_simulation(result: Simulation) -> Iterator[str]:
+    """Yield sentences on the policy and the motion that were simulated, and on the sampling."""
+    replans = f"replans after its {recovery.format_first_failures(result.failures)}"
+    yield f"The arm {replans if result.failures else 'keeps to its plan'}."
     if result.motion == "best":
         yield 'It makes the best motion, which "mission plan" finds.'
     yield f"From {result.runs:,} runs with seed {result.seed}, forced to fail and weighted."
 
 
-def title(result: Analysis | Simulation) -> str:
+def format_title(result: Analysis | Simulation) -> str:
+    """Return the title of a report, as in "panda on weld: 3 phases, 6 s"."""
     phases = format_count(len(result.task.phases), "phase")
-    length = f", {time_span(result.duration)}" if result.duration else ""
-    return f"{result.arm.name} on {result.task.name}: {phases}{length}"
+    duration = f", {format_duration(result.duration)}" if result.duration else ""
+    return f"{result.arm.name} on {result.task.name}: {phases}{duration}"
 
 
-def verdict(result: Analysis) -> Verdict:
+def state_verdict(result: Analysis) -> Verdict:
+    """Say whether the arm can do the task and meets any requirement, and how often it fails."""
     if result.blocked:
         return Verdict(f"No motion found: {result.blocked}.", "bad")
-    figures = f"{chance(result.failure_probability)} per task with a fixed plan"
+    values = f"{format_probability(result.failure_probability)} per task with a fixed plan"
     if result.recovery:
-        figures += f", and {chance(result.recovery.failure_probability)} with recovery"
-    sentence = f"{result.arm.name} can do this task. Its failure probability is {figures}."
+        values += f", and {format_probability(result.recovery.failure_probability)} with recovery"
+    sentence = f"{result.arm.name} can do this task. Its failure probability is {values}."
     if result.requirement is None:
         return Verdict(sentence, "good")
-    required, met = result.requirement.failure_probability, result.requirement.met
-    return Verdict(f"{required_line(required, met).plain} {sentence}", "good" if met else "bad")
+    limit, met = result.requirement.failure_probability, result.requirement.met
+    return Verdict(f"{_state_requirement(limit, met).plain} {sentence}", "good" if met else "bad")
 
 
-def tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
-    """The label, the figure and the note of each large figure of a page."""
-    figures = _columns(result)
-    for name, each in figures.items():
-        tasks = amount(1 / each.failure_probability) if each.failure_probability else None
+def list_tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
+    """Yield the label, the value and the note of each large tile at the top of a page."""
+    risks = _get_risks_by_policy(result)
+    for policy, risk in risks.items():
+        tasks = format_amount(1 / risk.failure_probability) if risk.failure_probability else None
         notes = [f"One failure in {tasks} tasks." if tasks else "It cannot fail."]
-        notes += [f"{INTERVAL}: {span(each.interval)}"] if each.interval else []
-        yield name, chance(each.failure_probability), "\n".join(notes)
-    name, last = figures.popitem()
-    if joints := weakest_joints(last.shares_by_joint):
-        yield "Weakest joint", joints, f"Its share of the risk, {name.lower()}."
+        notes += [f"{INTERVAL_LABEL}: {format_interval(risk.interval)}"] if risk.interval else []
+        yield policy, format_probability(risk.failure_probability), "\n".join(notes)
+    policy, risk = risks.popitem()
+    if joints := format_weakest_joints(risk.shares_by_joint):
+        yield "Weakest joint", joints, f"Its share of the risk, {policy.lower()}."
 
 
-def findings(result: Analysis) -> Iterator[str]:
-    """What a page says under its figures."""
+def list_findings(result: Analysis) -> Iterator[str]:
+    """Yield the sentences that a page shows below its failure probabilities."""
     if result.recovery:
-        yield from improvement(result.recovery)
-        yield from assumptions(result.recovery)
-    yield from _comparisons(result)
+        yield from recovery.suggest_improvement(result.recovery)
+    yield from _explain_probabilities(result)
     if result.requirement:
-        yield from _for_how_long(result.requirement)
+        yield from _explain_requirement(result.requirement)
 
 
-def title_of_the_series(result: Analysis) -> str:
+def format_series_title(result: Analysis) -> str:
+    """Return the heading of the joint-by-phase chart, which says if the series is proven best."""
     if isinstance(result, Plan):
         return "The joint sets of the chosen motion"
     proof = "proven" if result.proven else "not proven; a better one may exist"
     return f"The best series of joint sets ({proof})"
 
 
-def parts(result: Risk) -> Iterator[str]:
+def describe_part_shares(result: Risk) -> Iterator[str]:
+    """Yield a sentence with each named part's share of the risk, if the arm has named parts."""
     if result.shares_by_part:
         largest_first = sorted(result.shares_by_part.items(), key=lambda item: -item[1])
-        named = ", ".join(f"{name} {percent(share)}" for name, share in largest_first)
-        yield f"Share of risk by part: {named}."
+        shares = ", ".join(f"{name} {format_percent(share)}" for name, share in largest_first)
+        yield f"Share of risk by part: {shares}."
 
 
-def start_posture(result: Analysis) -> str:
+def format_start_configuration(result: Analysis) -> str:
+    """Format the joint values at which the best series starts, with their units."""
     return f"[{', '.join(map(Joint.spelled, result.arm.joints, result.series[0].start_q))}]"
 
 
-def _heading(result: Analysis | Simulation) -> Iterator[RenderableType]:
-    arm, blocked = result.arm, result.blocked
-    yield heading(title(result))
-    if arm.description:
-        yield Text(inert(arm.description), "dim")
+def _summarize_heading(result: Analysis | Simulation) -> Summary:
+    """Yield the title, the arm's description and, if no motion was found, the reason."""
+    yield style_line(format_title(result))
+    if result.arm.description:
+        yield style_line(result.arm.description, "dim")
     yield ""
-    if blocked:
-        yield Text(inert(f"No motion found: {blocked}."), "bold red")
-        yield from NO_PROOF
+    if result.blocked:
+        yield style_line(f"No motion found: {result.blocked}.", "bold red")
+        yield from NO_MOTION_NOTES
 
 
-def _columns(result: Risk) -> dict[str, Risk | Recovery]:
-    recovery = result.recovery if isinstance(result, Analysis | Evaluation) else None
-    return {"Fixed plan": result, **({"With recovery": recovery} if recovery else {})}
+def _get_risks_by_policy(result: Risk) -> dict[str, Risk | Recovery]:
+    """Return the result under "Fixed plan", and its recovery, if any, under "With recovery"."""
+    if isinstance(result, Analysis | Evaluation) and result.recovery:
+        return {"Fixed plan": result, "With recovery": result.recovery}
+    return {"Fixed plan": result}
 
 
-def figures_table(result: Risk) -> Table:
-    columns = _columns(result)
-    table, each = plain_table("", *columns), [c.failure_probability for c in columns.values()]
-    table.add_row("Failure probability per task", *map(chance, each), style="bold")
+def _tabulate_probabilities(result: Risk) -> Table:
+    """Return the main table of a summary: how often the task fails, with and without recovery."""
+    risks = _get_risks_by_policy(result)
+    values = [risk.failure_probability for risk in risks.values()]
+    table = build_table(["", *risks])
+    table.add_row("Failure probability per task", *map(format_probability, values), style="bold")
     if result.interval:
-        table.add_row(INTERVAL, *(span(c.interval) for c in columns.values() if c.interval))
-    table.add_row("Mean tasks between failures", *(amount(1 / p if p else math.inf) for p in each))
-    table.add_row("Probability of finishing", *map(complement, each))
+        intervals = filter(None, (risk.interval for risk in risks.values()))
+        table.add_row(INTERVAL_LABEL, *map(format_interval, intervals))
+    mean_tasks = (1 / probability if probability else math.inf for probability in values)
+    table.add_row("Mean tasks between failures", *map(format_amount, mean_tasks))
+    table.add_row("Probability of finishing", *map(format_complement, values))
     return table
 
 
-def _comparisons(result: Analysis) -> Iterator[str]:
-    if any(c.interval and c.interval[0] > c.failure_probability for c in _columns(result).values()):
+def _explain_probabilities(result: Analysis) -> Iterator[str]:
+    """Yield sentences that define the failure probabilities and compare them with baselines."""
+    if result.recovery:
+        yield from recovery.explain_policy(result.recovery.failures)
+        if result.recovery.lower_bound < 0.99 * result.recovery.failure_probability:
+            bound = format_probability(result.recovery.lower_bound)
+            yield f"More replans would bring that probability no lower than {bound}."
+    risks = _get_risks_by_policy(result).values()
+    if any(risk.interval and risk.interval[0] > risk.failure_probability for risk in risks):
         yield "Rates are medians. Of many that err on their own, some are likely to be far higher."
-    yield usual_estimate(result)
+    yield _state_all_active_estimate(result)
     if isinstance(result, Plan):
-        baseline = chance(result.baseline_failure_probability)
+        baseline = format_probability(result.baseline_failure_probability)
         yield f'With recovery, the motion of "mission analyze" gives {baseline}.'
-        change, error = map(fine_percent, (abs(result.refinement_change), result.search_error))
-        yield f"The last refinement moved the figure by {change}. The search error is {error}."
+        change = format_fine_percent(abs(result.refinement_change))
+        error = format_fine_percent(result.search_error)
+        yield f"The last refinement moved the probability by {change}. The search error is {error}."
     elif result.recovery:
         yield 'Recovery is that of this motion. "mission plan" finds the one that recovers best.'
 
 
-def required_line(required: float, met: bool) -> Text:
+def _state_all_active_estimate(result: Risk) -> str:
+    """Say how likely the task is to fail if every joint counts as active throughout."""
+    estimate = format_probability(result.all_active_failure_probability)
+    return f"The all-joints-active estimate is {estimate}."
+
+
+def _state_requirement(limit: float, met: bool) -> Text:
+    """Say, in green or red, whether the fixed plan's failure probability is within `limit`."""
     verb, style = ("meets", "bold green") if met else ("misses", "bold red")
-    return Text(f"The fixed plan {verb} the required {required:g}.", style)
+    return Text(f"The fixed plan {verb} the required {limit:g}.", style)
 
 
-def _for_how_long(requirement: Requirement) -> Iterator[str]:
+def _explain_requirement(requirement: Requirement) -> Iterator[str]:
+    """Yield sentences on how many tasks, and how long after maintenance, a requirement is met."""
     if requirement.met:
-        yield f"Tasks in a row that stay within it together: {amount(requirement.tasks)}."
+        yield f"Tasks in a row that stay within it together: {format_amount(requirement.tasks)}."
     if requirement.maintenance_interval == math.inf and requirement.met:
         yield "Each single task stays within it, however long ago the maintenance was."
     elif 0 < requirement.maintenance_interval < math.inf:
-        interval = time_span(requirement.maintenance_interval)
+        interval = format_duration(requirement.maintenance_interval)
         yield f"Each single task stays within it for {interval} of work after maintenance."
-
-
-def usual_estimate(result: Risk) -> str:
-    usual = chance(result.all_active_failure_probability)
-    return f"The usual estimate, with every joint active throughout, is {usual}."
-
-
-def evaluation(
-    result: Risk, name: str, motion: Trajectory, require: float | None
-) -> Iterator[RenderableType]:
-    size = f"{format_count(len(motion.t), 'sample')}, {time_span(motion.t[-1] - motion.t[0])}"
-    yield Text(inert(f"{result.arm.name} on {name}: {size}"), "bold")
-    yield ""
-    yield figures_table(result)
-    yield "A joint is active while it moves, and counts until it has moved for the last time."
-    if isinstance(result, Evaluation):
-        yield Text(
-            inert(f"With recovery, the arm replans on its first failure to do {result.task.name}.")
-        )
-    yield usual_estimate(result)
-    if require is not None:
-        yield required_line(require, result.failure_probability <= require)
-    yield ""
-    table = plain_table("Joint", "Share of risk")
-    for joint, share in result.shares_by_joint.items():
-        table.add_row(Text(inert(joint)), percent(share))
-    yield table
-    yield from map(Text, map(inert, parts(result)))
-    if isinstance(result, Evaluation):
-        yield ""
-        yield from weak_points(result.recovery, motion.t[-1] - motion.t[0])

@@ -1,125 +1,124 @@
-"""What `mission check` shows of a file.
+"""This module words what `mission check` and `mission list` print.
 
-The list of shipped arms and tasks.
+A `description` is the dictionary that `mission check --json` prints for one file, in SI units.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
-
-from rich.console import RenderableType
-from rich.text import Text
 
 from mission.arm.arm import Arm
 from mission.errors import format_count
-from mission.report.formatting import inert, plain_table, time_span
+from mission.report.formatting import format_duration
+from mission.report.terminal.layout import Summary, build_table, style_line
 from mission.task.task import Task
 
-Facts = dict[str, Any]
+Description = dict[str, Any]
 
-# Of a longer task, the first and the last phases are shown.
+# If a task has more phases, only the first and the last ones are shown.
 _MAX_PHASES = 40
 
 
-def understood(facts: Facts) -> Iterator[RenderableType]:
-    kind, name = facts["kind"], facts.get("name")
-    title = f"{facts['file']} is a valid {kind} file{f': {name}' if name else ''}."
-    yield Text(inert(title), "bold")
-    yield from {"arm": _arm, "task": _task, "path": _path}.get(kind, _counts)(facts)
+def summarize_file(description: Description) -> Summary:
+    """Yield what `mission check` prints for a valid file of any kind."""
+    file, kind, name = description["file"], description["kind"], description.get("name")
+    yield style_line(f"{file} is a valid {kind} file{f': {name}' if name else ''}.")
+    summarizers = {"arm": _summarize_arm, "task": _summarize_task, "path": _summarize_path}
+    if kind in summarizers:
+        yield from summarizers[kind](description)
+    elif counts := description["counts"].items():
+        phrases = (format_count(count, plural.removesuffix("s")) for plural, count in counts)
+        yield f"It has {' and '.join(phrases)}."
 
 
-def _arm(facts: Facts) -> Iterator[RenderableType]:
-    table = plain_table("Joint", "Limits", "Speed", "Torque", "Active", "Idle")
-    for joint in facts["joints"]:
-        slides = joint["type"] == "prismatic"
-        scale, unit = (1.0, "m") if slides else (math.degrees(1), "deg")
-        lower, upper = ("any" if x is None else f"{scale * x:.5g}" for x in joint["limits"])
-        cells = (
-            inert(joint["name"]),
-            f"none ({unit})" if lower == upper == "any" else f"{lower} to {upper} {unit}",
-            f"{scale * joint['speed']:.4g} {unit}/s" if joint["speed"] else "-",
-            f"{joint['torque']:g} {'N' if slides else 'Nm'}" if joint["torque"] else "-",
-            *(_rate(joint["parts"], f"{state}_per_hour") for state in ("active", "idle")),
-        )
-        table.add_row(*map(Text, cells))
-    yield table
-    lines = [
-        f"{link['name']} mimics {link['joint']}, times {link['ratio']:g}."
-        for link in facts["links"]
-        if link["name"] != link["joint"]
-    ]
-    lines += [f"Shared: {p['name']}, {_rate([p], 'active_per_hour')}." for p in facts["shared"]]
-    lines.append(f"With every joint at zero, the tool is at {_point(facts['tool_position'])}.")
-    lines.append(f"It has the data for these checks: {', '.join(facts['checks']) or 'none'}.")
-    if not facts["joints"][0]["parts"]:
-        lines.append("It has no failure rates. Give them with --active and --idle, or in a file.")
-    yield from (Text(inert(line)) for line in lines)
+def _summarize_arm(arm: Description) -> Summary:
+    """Yield a table of an arm's joints, and sentences on its shared parts, tool and checks."""
+    header = "Joint", "Limits", "Speed", "Torque", "Active", "Idle"
+    yield build_table(header, *map(_format_joint_row, arm["joints"]))
+    for link in arm["links"]:
+        if link["name"] != link["joint"]:
+            yield f"{link['name']} mimics {link['joint']}, times {link['ratio']:g}."
+    for part in arm["shared"]:
+        yield f"Shared: {part['name']}, {_format_rates([part], 'active_per_hour')}."
+    yield f"With every joint at zero, the tool is at {_format_position(arm['tool_position'])}."
+    yield f"It has the data for these checks: {', '.join(arm['checks']) or 'none'}."
+    if not arm["joints"][0]["parts"]:
+        yield "It has no failure rates. Give them with --active and --idle, or in a file."
 
 
-def _rate(parts: list[Facts], key: str) -> str:
-    steady = [part[key] for part in parts if part["shape"] == 1]
-    wearing = [part[key] for part in parts if part["shape"] != 1]
-    lives = [f"Weibull life {1 / rate:.4g} h" if rate else "no wear" for rate in wearing]
-    factor = max((part["error_factor"] for part in parts), default=1)
-    doubt = f" (factor {factor:g})" * (factor > 1)
-    return " + ".join([f"{sum(steady):.3g}/h"] * bool(steady) + lives) + doubt or "-"
+def _format_joint_row(joint: Description) -> tuple[str, ...]:
+    """Format a joint's name, range, speed and torque limits, and active and idle failure rates."""
+    is_prismatic = joint["type"] == "prismatic"
+    scale, unit = (1.0, "m") if is_prismatic else (math.degrees(1), "deg")
+    lower, upper = ("any" if end is None else f"{scale * end:.5g}" for end in joint["limits"])
+    return (
+        joint["name"],
+        f"none ({unit})" if lower == upper == "any" else f"{lower} to {upper} {unit}",
+        f"{scale * joint['speed']:.4g} {unit}/s" if joint["speed"] else "-",
+        f"{joint['torque']:g} {'N' if is_prismatic else 'Nm'}" if joint["torque"] else "-",
+        *(_format_rates(joint["parts"], key) for key in ("active_per_hour", "idle_per_hour")),
+    )
 
 
-def _task(facts: Facts) -> Iterator[RenderableType]:
-    phases, half = facts["phases"], _MAX_PHASES // 2
-    table = plain_table("Phase", "Path", "Time", "Length", "Ends at", "Constrains")
-    for phase in phases if len(phases) <= _MAX_PHASES else [*phases[:half], {}, *phases[-half:]]:
-        table.add_row(*map(Text, _phase(phase) if phase else ("...",)))
-    yield table
-    time = f", {time_span(facts['duration'])}" if facts["duration"] else ""
-    yield f"{format_count(len(phases), 'phase')}{time}, from a {facts['start']}."
-    if facts["checks"]:
-        against = f" ({', '.join(facts['obstacles'][:20])})" * ("clearance" in facts["checks"])
-        yield Text(inert(f"It checks {', '.join(facts['checks'])}{against}."))
+def _format_rates(parts: list[Description], key: str) -> str:
+    """Format the parts' rates under `key`: the sum of constant ones, then each Weibull life."""
+    constant_rates = [part[key] for part in parts if part["shape"] == 1]
+    weibull_rates = [part[key] for part in parts if part["shape"] != 1]
+    terms = [f"{sum(constant_rates):.3g}/h"] if constant_rates else []
+    terms += [f"Weibull life {1 / rate:.4g} h" if rate else "no wear" for rate in weibull_rates]
+    error_factor = max((part["error_factor"] for part in parts), default=1)
+    return " + ".join(terms) + f" (factor {error_factor:g})" * (error_factor > 1) or "-"
+
+
+def _summarize_task(task: Description) -> Summary:
+    """Yield a table of a task's phases, and sentences on its duration, start and checks."""
+    phases, half = task["phases"], _MAX_PHASES // 2
+    shown = phases if len(phases) <= _MAX_PHASES else [*phases[:half], None, *phases[-half:]]
+    rows = (_format_phase_row(phase) if phase else ("...",) for phase in shown)
+    yield build_table(("Phase", "Path", "Time", "Length", "Ends at", "Constrains"), *rows)
+    duration = f", {format_duration(task['duration'])}" if task["duration"] else ""
+    start = "pose" if task["start"] == "pose" else "configuration"
+    yield f"{format_count(len(phases), 'phase')}{duration}, from a {start}."
+    if task["checks"]:
+        obstacles = f" ({', '.join(task['obstacles'][:20])})" * ("clearance" in task["checks"])
+        yield f"It checks {', '.join(task['checks'])}{obstacles}."
     if any(phase["end_position"] is None for phase in phases):
         yield "?: depends on the arm. Name one before the task to see it."
 
 
-def _phase(phase: Facts) -> tuple[str, ...]:
+def _format_phase_row(phase: Description) -> tuple[str, ...]:
+    """Format a phase's name, path, time, length, end and constraint. "?" depends on the arm."""
     return (
-        inert(phase["name"]),
+        phase["name"],
         format_count(phase["points"], "point") if phase["points"] else phase["shape"],
-        "?" if phase["duration"] is None else time_span(phase["duration"]),
+        "?" if phase["duration"] is None else format_duration(phase["duration"]),
         "?" if phase["length"] is None else f"{phase['length']:.4g} m",
-        "?" if phase["end_position"] is None else _point(phase["end_position"]),
+        "?" if phase["end_position"] is None else _format_position(phase["end_position"]),
         phase["constrain"],
     )
 
 
-def _path(facts: Facts) -> Iterator[RenderableType]:
-    first, last = facts["first"], facts["last"]
-    turn = "directions" if "direction" in first else "orientations" if len(first) > 1 else ""
-    time = f", in {time_span(facts['duration'])}" if facts["duration"] else ""
-    yield f"{format_count(facts['points'], 'point')}{f' with {turn}' * bool(turn)}."
-    ends = f"{_point(first['position'])} to {_point(last['position'])}"
-    yield f"{facts['length']:.4g} m long, from {ends}{time}."
-    if facts["phases"]:
-        yield Text(inert(f"Phases: {', '.join(facts['phases'][:_MAX_PHASES])}."))
+def _summarize_path(path: Description) -> Summary:
+    """Yield sentences on the points, length, ends, duration and phases of a tool path table."""
+    first, last = path["first"], path["last"]
+    columns = " with directions" if "direction" in first else " with orientations"
+    yield f"{format_count(path['points'], 'point')}{columns if len(first) > 1 else ''}."
+    ends = f"{_format_position(first['position'])} to {_format_position(last['position'])}"
+    duration = f", in {format_duration(path['duration'])}" if path["duration"] else ""
+    yield f"{path['length']:.4g} m long, from {ends}{duration}."
+    if path["phases"]:
+        yield f"Phases: {', '.join(path['phases'][:_MAX_PHASES])}."
 
 
-def _counts(facts: Facts) -> Iterator[RenderableType]:
-    if counts := [
-        format_count(size, sort.removesuffix("s")) for sort, size in facts["counts"].items()
-    ]:
-        yield f"It has {' and '.join(counts)}."
+def _format_position(position: list[float]) -> str:
+    """Format a position as "[x, y, z] m", rounded to 0.1 mm."""
+    return "[{}] m".format(", ".join(f"{round(value, 4) + 0.0:g}" for value in position))
 
 
-def _point(position: list[float]) -> str:
-    return "[{}] m".format(", ".join(f"{round(x, 4) + 0.0:g}" for x in position))
-
-
-def catalogue(arms: Sequence[Arm], tasks: Sequence[Task]) -> Iterator[RenderableType]:
-    table = plain_table("Arm", "Joints", "")
-    for arm in arms:
-        table.add_row(arm.name, str(len(arm.joints)), arm.description)
-    yield table
+def summarize_built_in(arms: Sequence[Arm], tasks: Sequence[Task]) -> Summary:
+    """Yield what `mission list` prints: a table of the built-in arms and one of the tasks."""
+    arm_rows = ((arm.name, str(len(arm.joints)), arm.description) for arm in arms)
+    yield build_table(("Arm", "Joints", ""), *arm_rows)
     yield ""
-    table = plain_table("Task", "Phases", "")
-    for task in tasks:
-        table.add_row(task.name, str(len(task.phases)), task.description)
-    yield table
+    task_rows = ((task.name, str(len(task.phases)), task.description) for task in tasks)
+    yield build_table(("Task", "Phases", ""), *task_rows)

@@ -1,102 +1,89 @@
-"""A comparison in words and tables, for the terminal and for pages."""
+"""This module words a comparison of arms, for the terminal and for pages."""
 
 import itertools
 import math
 from collections.abc import Iterator
 
-from rich.console import RenderableType
-from rich.text import Text
-
-from mission.design.comparison import Comparison, RankedArm
+from mission.design.comparison import Comparison
 from mission.design.task_mix import get_probabilities, get_ranked_result
 from mission.errors import format_count
 from mission.reliability.lifetimes import list_parts
 from mission.reliability.uncertainty import COVERAGE, has_uncertainty
 from mission.report.formatting import (
-    Rows,
-    chance,
-    fine_percent,
-    heading,
-    inert,
-    percent,
-    portion,
-    table_of,
-    verdict_line,
+    TextRows,
+    format_fine_percent,
+    format_percent,
+    format_probability,
 )
-from mission.report.terminal.ranking import (
-    Columns,
-    Verdict,
-    basis,
-    describe_search_error,
-    gain,
-    meaning,
-    weakest_joints,
-)
+from mission.report.terminal import ranking
+from mission.report.terminal.layout import Summary, build_table, style_line
+from mission.report.terminal.ranking import ProbabilityColumns, Verdict, format_weakest_joints
 from mission.study.ties import leads
 
 
-def summary(result: Comparison) -> Iterator[RenderableType]:
-    yield heading(title(result))
+def summarize_comparison(result: Comparison) -> Summary:
+    """Yield what `mission compare` prints."""
+    yield from ranking.summarize_verdict(format_title(result), state_verdict(result))
+    yield from list_caveats(result)
     yield ""
-    yield verdict_line(*verdict(result))
-    yield from map(Text, map(inert, caveats(result)))
-    yield ""
-    yield table_of(ranking(result))
-    yield from map(Text, notes(result))
+    yield build_table(*tabulate_ranking(result))
+    yield from explain_ranking(result)
     if len(result.tasks) > 1:
         yield ""
-        yield table_of(by_task(result))
-    if rows := obstacles(result)[1:]:
+        yield build_table(*tabulate_by_task(result))
+    if rows := tabulate_blocked(result)[1:]:
         yield ""
-        yield heading("No motion found")
-        yield from (Text(inert(f"{arm} on {task}: {why}.")) for arm, task, why in rows)
+        yield style_line("No motion found")
+        yield from (f"{arm} on {task}: {reason}." for arm, task, reason in rows)
 
 
-def title(result: Comparison) -> str:
-    tasks = (
-        result.tasks[0].name if len(result.tasks) == 1 else format_count(len(result.tasks), "task")
-    )
-    return f"{format_count(len(result.arms), 'arm')} on {tasks}"
+def format_title(result: Comparison) -> str:
+    """Return the title of a comparison, as in "3 arms on 2 tasks"."""
+    return f"{format_count(len(result.arms), 'arm')} on {ranking.name_tasks(result._task_mix)}"
 
 
-def verdict(result: Comparison) -> Verdict:
+def state_verdict(result: Comparison) -> Verdict:
+    """Say which arm is best and by how much, or that arms tie, or that none can do the tasks."""
     first, *others = result.arms
-    what = "the task" if len(result.tasks) == 1 else "every task"
+    name, all_tasks = first.arm.name, ranking.name_all_tasks(result._task_mix)
     if not first.feasible or first.figures is None:
-        most = f" {first.arm.name} can do {portion(1 - first.missed)} of the duty."
-        return Verdict(f"No arm can do {what}.{most if first.figures else ''}", "bad")
-    least, name = first.figures.deciding, first.arm.name
-    figure = f"a failure probability of {chance(least)} per task {basis(result.failures)}"
+        closest = f" {name} can do {_format_capped_percent(1 - first.missed)} of the task mix."
+        return Verdict(f"No arm can do {all_tasks}.{closest if first.figures else ''}", "bad")
+    lowest, policy = first.figures.deciding, ranking.name_policy(result.failures)
+    risk = f"a failure probability of {format_probability(lowest)} per task {policy}"
     if not others:
-        return Verdict(f"{name} has {figure}.", "good")
-    if tied := [each.arm.name for each in others if each.rank == 1]:
-        return Verdict(f"{name} ties with {' and '.join(tied)} for best, at {figure}.", "good")
+        return Verdict(f"{name} has {risk}.", "good")
+    if tied := [ranked.arm.name for ranked in others if ranked.rank == 1]:
+        return Verdict(f"{name} ties with {' and '.join(tied)} for best, at {risk}.", "good")
     second = others[0]
     if not second.feasible or second.figures is None:
-        return Verdict(f"Only {name} can do {what}. It has {figure}.", "good")
-    lead = f"{gain(least, second.figures.deciding)} {second.arm.name}"
-    if (sure := first.chance_of_first) is not None and sure < COVERAGE:
-        doubt = f"Given the error factors, it is first only {portion(sure)} of the time."
-        return Verdict(f"{name} is best at the stated rates: {figure}, {lead}. {doubt}", "plain")
-    return Verdict(f"{name} is best: {figure}, {lead}.", "good")
+        return Verdict(f"Only {name} can do {all_tasks}. It has {risk}.", "good")
+    lead = f"{ranking.format_reduction(lowest, second.figures.deciding)} {second.arm.name}"
+    if first.chance_of_first is not None and first.chance_of_first < COVERAGE:
+        how_often = _format_capped_percent(first.chance_of_first)
+        caveat = f"Given the error factors, it is first only {how_often} of the time."
+        return Verdict(f"{name} is best at the stated rates: {risk}, {lead}. {caveat}", "plain")
+    return Verdict(f"{name} is best: {risk}, {lead}.", "good")
 
 
-def caveats(result: Comparison) -> Iterator[str]:
-    """What limits the verdict."""
+def list_caveats(result: Comparison) -> Iterator[str]:
+    """Yield sentences on what limits the verdict: bad input, ties and uncertain failure rates."""
     if result.errors:
-        yield f"Bad input in {format_count(len(result.errors), 'place')} is left out of this ranking."
+        count = format_count(len(result.errors), "place")
+        yield f"Bad input in {count} is left out of this ranking."
     yield from _explain_ties(result)
     if result.ranking_holds is None or len(result.arms) == 1:
         return
-    yield f"The whole ranking holds in {portion(result.ranking_holds)} of draws of the rates."
-    if exact := [each.arm.name for each in result.arms if not has_uncertainty(each.arm)]:
+    how_often = _format_capped_percent(result.ranking_holds)
+    yield f"The whole ranking holds in {how_often} of draws of the rates."
+    if exact := [ranked.arm.name for ranked in result.arms if not has_uncertainty(ranked.arm)]:
         yield f"The rates of {', '.join(exact)} have no error factor and are taken as exact."
-    elif not any(part.source for each in result.arms for part in list_parts(each.arm)):
+    elif not any(part.source for ranked in result.arms for part in list_parts(ranked.arm)):
         yield 'Each arm\'s rates err on their own. If arms share parts, give those one "source".'
 
 
 def _explain_ties(result: Comparison) -> Iterator[str]:
-    """Name the neighbours in the ranking that the search cannot tell apart."""
+    """Yield a sentence for each two neighbours in the ranking that the search cannot tell apart."""
     for upper, lower in itertools.pairwise(result.arms):
         first, second = upper.figures, lower.figures
         if not (first and second and math.isclose(upper.missed, lower.missed)):
@@ -105,60 +92,62 @@ def _explain_ties(result: Comparison) -> Iterator[str]:
             continue
         if leads(first.deciding, first.search_error, second.deciding, second.search_error):
             continue
-        least, most = sorted((first.deciding, second.deciding))
-        gap = fine_percent(1 - least / most if most else 0.0)
-        error = describe_search_error((first, second))
+        smaller, larger = sorted((first.deciding, second.deciding))
+        gap = format_fine_percent(1 - smaller / larger if larger else 0.0)
+        error = ranking.format_search_error((first, second))
         tie = f"{upper.arm.name} and {lower.arm.name} tie: {gap} apart, search error {error}."
         ranks = f" Their ranks differ because more arms clearly lead {lower.arm.name}."
         yield tie + ranks * (upper.rank != lower.rank)
 
 
-def ranking(result: Comparison) -> Rows:
-    columns = _columns(result)
-    doubted = columns.interval and len(result.arms) > 1
-    rows = [["Rank", "Arm", *columns.headers, *["Comes first"] * doubted, "Weakest joint"]]
-    for each in result.arms:
-        figures = columns.cells(each.figures, "*" * (not each.feasible))
-        first = [portion(each.chance_of_first or 0.0)] * doubted
-        joints = weakest_joints(each.shares_by_joint)
-        rows.append([str(each.rank), each.arm.name, *figures, *first, joints])
+def tabulate_ranking(result: Comparison) -> TextRows:
+    """Return a table of the arms, best first, with their probabilities over the whole task mix."""
+    columns = ProbabilityColumns(result.failures > 0, interval=result.ranking_holds is not None)
+    is_uncertain = columns.interval and len(result.arms) > 1
+    rows = [["Rank", "Arm", *columns.headers, *["Comes first"] * is_uncertain, "Weakest joint"]]
+    for ranked in result.arms:
+        cells = columns.format_cells(ranked.figures, "*" * (not ranked.feasible))
+        cells += [_format_capped_percent(ranked.chance_of_first or 0.0)] * is_uncertain
+        joints = format_weakest_joints(ranked.shares_by_joint)
+        rows.append([str(ranked.rank), ranked.arm.name, *cells, joints])
     return rows
 
 
-def notes(result: Comparison) -> Iterator[str]:
-    if any(each.figures and not each.feasible for each in result.arms):
-        yield "* Only on the tasks that it can do. Arms that can do more of the duty rank higher."
-    yield from meaning(result._task_mix, (standing.figures for standing in result.arms))
+def explain_ranking(result: Comparison) -> Iterator[str]:
+    """Yield the footnotes of the table that ranks the arms."""
+    if any(ranked.figures and not ranked.feasible for ranked in result.arms):
+        yield "* Only on the tasks it can do. Arms that can do more of the task mix rank higher."
+    yield from ranking.explain_columns(result._task_mix, (ranked.figures for ranked in result.arms))
 
 
-def by_task(result: Comparison) -> Rows:
-    columns = _columns(result)._replace(interval=False)
+def tabulate_by_task(result: Comparison) -> TextRows:
+    """Return a table of each arm's failure probabilities and weakest joint on each task."""
+    columns = ProbabilityColumns(result.failures > 0, interval=False)
     rows = [["Task", "Weight", "Arm", *columns.headers, "Weakest joint"]]
     for index, (task, weight) in enumerate(zip(result.tasks, result.weights, strict=True)):
-        head = [task.name, percent(weight)]
-        for arm in result.arms:
-            rows.append([*head, arm.arm.name, *_cells(arm, index, columns, result.failures)])
-            head = ["", ""]
+        task_cells = [task.name, format_percent(weight)]
+        for ranked in result.arms:
+            cells = ["bad input", *[""] * len(columns.headers)]
+            if analysis := ranked.results[index]:
+                values = get_probabilities(analysis, result.failures) if analysis.feasible else None
+                joints = format_weakest_joints(get_ranked_result(analysis).shares_by_joint)
+                cells = [*columns.format_cells(values), joints]
+            rows.append([*task_cells, ranked.arm.name, *cells])
+            task_cells = ["", ""]
     return rows
 
 
-def obstacles(result: Comparison) -> Rows:
-    blocked = (
-        [arm.arm.name, each.task.name, str(each.blocked)]
-        for arm in result.arms
-        for each in arm.results
-        if each and each.blocked
+def tabulate_blocked(result: Comparison) -> TextRows:
+    """Return a table of each arm and task for which no motion was found, with the reason."""
+    rows = (
+        [ranked.arm.name, analysis.task.name, str(analysis.blocked)]
+        for ranked in result.arms
+        for analysis in ranked.results
+        if analysis and analysis.blocked
     )
-    return [["Arm", "Task", "Why"], *blocked]
+    return [["Arm", "Task", "Why"], *rows]
 
 
-def _cells(arm: RankedArm, index: int, columns: Columns, failures: int) -> list[str]:
-    result = arm.results[index]
-    if result is None:
-        return ["bad input", *[""] * len(columns.headers)]
-    figures = get_probabilities(result, failures) if result.feasible else None
-    return [*columns.cells(figures), weakest_joints(get_ranked_result(result).shares_by_joint)]
-
-
-def _columns(result: Comparison) -> Columns:
-    return Columns(result.failures > 0, result.ranking_holds is not None)
+def _format_capped_percent(fraction: float) -> str:
+    """Format a fraction as a whole percentage. One just below 1 is ">99 %", not "100 %"."""
+    return ">99 %" if 0.995 <= fraction < 1 else format_percent(fraction)

@@ -1,79 +1,114 @@
-"""The words and columns that comparisons and sweeps share."""
+"""This module has the sentences and table columns that comparisons and sweeps share."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mission.design.task_mix import FailureProbabilities, TaskMix, find_weakest_joints
+from mission.errors import format_count
 from mission.reliability.uncertainty import COVERAGE
-from mission.report.formatting import amount, chance, fine_percent, percent, span
-from mission.report.terminal.recovery import policy
+from mission.report.formatting import (
+    format_amount,
+    format_fine_percent,
+    format_interval,
+    format_percent,
+    format_probability,
+)
+from mission.report.terminal.layout import Summary, style_line
+from mission.report.terminal.recovery import explain_policy
 from mission.study.ties import TIE_TOLERANCE
 
-INTERVAL = f"{percent(COVERAGE)} interval"
+INTERVAL_LABEL = f"{format_percent(COVERAGE)} interval"
 
-# More joints than this that tie for the weakest are counted, not named.
-_NAMED = 3
+# If more joints than this tie for the weakest, they are counted and not named.
+_MAX_NAMED_JOINTS = 3
 
 
 class Verdict(NamedTuple):
+    """A verdict is the main answer of a report in words. Its `kind` chooses its colour."""
+
     sentence: str
-    kind: str
+    kind: Literal["good", "bad", "plain"]
 
 
-class Columns(NamedTuple):
-    """Which figures a table has."""
+class ProbabilityColumns(NamedTuple):
+    """These flags say which columns a table has after the fixed plan's failure probability."""
 
     recovery: bool
     interval: bool
 
     @property
     def headers(self) -> list[str]:
-        return ["Fixed plan", *["With recovery"] * self.recovery, *[INTERVAL] * self.interval]
+        """Return the headers of the probability columns."""
+        return ["Fixed plan", *["With recovery"] * self.recovery, *[INTERVAL_LABEL] * self.interval]
 
-    def cells(self, figures: FailureProbabilities | None, mark: str = "") -> list[str]:
-        """The interval is that of the last figure."""
-        if figures is None:
+    def format_cells(self, probabilities: FailureProbabilities | None, mark: str = "") -> list[str]:
+        """Format a row's probabilities, each followed by `mark`, and the interval of the last."""
+        if probabilities is None:
             return ["cannot do", *[""] * (self.recovery + self.interval)]
-        bounds = figures.recovery_interval if self.recovery else figures.interval
+        interval = probabilities.recovery_interval if self.recovery else probabilities.interval
         return [
-            chance(figures.failure_probability) + mark,
-            *[chance(figures.deciding) + mark] * self.recovery,
-            *[span(bounds) if bounds else ""] * self.interval,
+            format_probability(probabilities.failure_probability) + mark,
+            *[format_probability(probabilities.deciding) + mark] * self.recovery,
+            *[format_interval(interval) if interval else ""] * self.interval,
         ]
 
 
-def basis(failures: int) -> str:
+def summarize_verdict(title: str, verdict: Verdict) -> Summary:
+    """Yield the first lines of a summary: the title, and the verdict, in red if it is bad."""
+    yield style_line(title)
+    yield ""
+    yield style_line(verdict.sentence, "bold red" if verdict.kind == "bad" else "bold")
+
+
+def name_tasks(task_mix: TaskMix) -> str:
+    """Return the name of the only task of a mix, or else a count such as "3 tasks"."""
+    tasks = task_mix.tasks
+    return tasks[0].name if len(tasks) == 1 else format_count(len(tasks), "task")
+
+
+def name_all_tasks(task_mix: TaskMix) -> str:
+    """Return "the task" or "every task", to end a sentence such as "No arm can do ..."."""
+    return "the task" if len(task_mix.tasks) == 1 else "every task"
+
+
+def name_policy(failures: int) -> str:
+    """Return "with recovery", or "with a fixed plan" if the arm replans after 0 failures."""
     return "with recovery" if failures else "with a fixed plan"
 
 
-def meaning(duty: TaskMix, rows: Iterable[FailureProbabilities | None]) -> Iterator[str]:
-    """Explain the columns of a table with these rows."""
-    mean = ", as a weighted mean over the tasks" * (len(duty.tasks) > 1)
-    yield f"Figures are failure probabilities per task{mean}."
-    yield from policy(duty.failures)
-    if duty.motion == "best":
-        error = describe_search_error(rows)
+def explain_columns(
+    task_mix: TaskMix, rows: Iterable[FailureProbabilities | None]
+) -> Iterator[str]:
+    """Yield the sentences that explain the probability columns of a table with these rows."""
+    mean = ", as a weighted mean over the tasks" * (len(task_mix.tasks) > 1)
+    yield f"Values are failure probabilities per task{mean}."
+    yield from explain_policy(task_mix.failures)
+    if task_mix.motion == "best":
+        error = format_search_error(rows)
         yield "The fixed plan is the best one. Recovery is for the best motion, which plan finds."
         yield f"That search may be off by up to {error}. A lead within the search error is a tie."
-    elif duty.failures:
+    elif task_mix.failures:
         yield "Both columns are for the fixed plan's motion. Another motion may recover far better."
 
 
-def describe_search_error(rows: Iterable[FailureProbabilities | None]) -> str:
-    """Write the largest search error of these rows as a percentage."""
-    return fine_percent(max([TIE_TOLERANCE, *(row.search_error or 0.0 for row in rows if row)]))
+def format_search_error(rows: Iterable[FailureProbabilities | None]) -> str:
+    """Format the largest search error of these rows, or the tie tolerance if that is larger."""
+    errors = (row.search_error or 0.0 for row in rows if row)
+    return format_fine_percent(max([TIE_TOLERANCE, *errors]))
 
 
-def gain(figure: float, other: float) -> str:
-    """How a figure stands to a larger one, as in "23 % less than"."""
-    if figure > 0.1 * other:
-        return f"{percent(1 - figure / other)} less than"
-    return f"{amount(other / figure)} times less than" if figure else "less than"
+def format_reduction(smaller: float, larger: float) -> str:
+    """Compare two probabilities in words, as in "23 % less than" or "40 times less than"."""
+    if smaller > 0.1 * larger:
+        return f"{format_percent(1 - smaller / larger)} less than"
+    return f"{format_amount(larger / smaller)} times less than" if smaller else "less than"
 
 
-def weakest_joints(shares_by_joint: Mapping[str, float]) -> str:
+def format_weakest_joints(shares_by_joint: Mapping[str, float]) -> str:
+    """Name the joints with the largest share of the risk, as in "J2, J3 (40 % each)"."""
     names = find_weakest_joints(shares_by_joint)
     if not names:
         return ""
-    named = ", ".join(names) if len(names) <= _NAMED else f"{names[0]} and {len(names) - 1} more"
-    return f"{named} ({percent(shares_by_joint[names[0]])}{' each' * (len(names) > 1)})"
+    too_many = len(names) > _MAX_NAMED_JOINTS
+    joints = f"{names[0]} and {len(names) - 1} more" if too_many else ", ".join(names)
+    return f"{joints} ({format_percent(shares_by_joint[names[0]])}{' each' * (len(names) > 1)})"

@@ -1,63 +1,60 @@
-"""The with-recovery part of a terminal summary."""
+"""This module words the results with recovery, where the arm replans after a joint fails."""
 
 from collections.abc import Iterator
 
-from rich.console import RenderableType
-from rich.text import Text
-
-from mission.report.formatting import chance, inert, percent, plain_table
+from mission.report.formatting import choose_time_unit, format_percent, format_probability
+from mission.report.terminal.layout import Summary, build_table, style_line
 from mission.study.results.recovery import Recovery, Stretch
-from mission.units import HOUR
 
-# More stretches than this are summed up.
-_NAMED = 3
-
-
-def first_failures(count: int) -> str:
-    return "failure" if count == 1 else f"{count} failures"
+# If a joint has more fatal time intervals than this, their total is given in place of a list.
+_MAX_LISTED_INTERVALS = 3
 
 
-def policy(failures: int) -> Iterator[str]:
+def format_first_failures(count: int) -> str:
+    """Return "first failure" or, for a larger count, words such as "first 2 failures"."""
+    return "first failure" if count == 1 else f"first {count} failures"
+
+
+def explain_policy(failures: int) -> Iterator[str]:
+    """Yield the sentences that define "fixed plan" and, unless `failures` is 0, "with recovery"."""
     yield "Fixed plan: the task ends when a joint fails that the plan still needs."
     if failures:
-        first = first_failures(failures)
-        yield f"With recovery: on its first {first} the arm locks the joint and replans."
+        first_failures = format_first_failures(failures)
+        yield f"With recovery: on its {first_failures} the arm locks the joint and replans."
 
 
-def assumptions(recovery: Recovery) -> Iterator[str]:
-    yield from policy(recovery.failures)
-    if recovery.lower_bound < 0.99 * recovery.failure_probability:
-        yield f"More replans would bring that figure no lower than {chance(recovery.lower_bound)}."
-
-
-def weak_points(recovery: Recovery, seconds: float) -> Iterator[RenderableType]:
-    """For a task that takes so many seconds."""
-    yield Text("With recovery", "bold")
-    table = plain_table("Joint", "Share of risk", "When losing it ends the task")
+def summarize_recovery(recovery: Recovery, duration: float) -> Summary:
+    """Yield each joint's share of the risk, and when in a task of `duration` [s] it is fatal."""
+    yield style_line("With recovery")
+    rows = (
+        (joint, format_percent(recovery.shares_by_joint[joint]), _format_times(intervals, duration))
+        for joint, intervals in recovery.fatal_stretches.items()
+    )
+    table = build_table(("Joint", "Share of risk", "When losing it ends the task"), *rows)
     table.columns[1].justify = "right"
-    for joint, stretches in recovery.fatal_stretches.items():
-        share = percent(recovery.shares_by_joint[joint])
-        table.add_row(Text(inert(joint)), share, _when(stretches, seconds))
     yield table
-    yield from map(Text, map(inert, improvement(recovery)))
+    yield from suggest_improvement(recovery)
 
 
-def improvement(recovery: Recovery) -> Iterator[str]:
-    if (best := recovery.most_worth_improving) is not None:
-        halved = recovery.if_halved[best]
-        gain = f"{chance(halved)}, {percent(1 - halved / recovery.failure_probability)} less"
-        yield f"Most worth improving: {best}. Halving its rate would give {gain}."
+def suggest_improvement(recovery: Recovery) -> Iterator[str]:
+    """Yield a sentence that names the joint whose failure rate is most worth halving, if any."""
+    if (joint := recovery.most_worth_improving) is not None:
+        halved = recovery.if_halved[joint]
+        reduction = format_percent(1 - halved / recovery.failure_probability)
+        outcome = f"{format_probability(halved)}, {reduction} less"
+        yield f"Most worth improving: {joint}. Halving its rate would give {outcome}."
 
 
-def _when(stretches: tuple[Stretch, ...], seconds: float) -> str:
-    if not stretches:
+def _format_times(intervals: tuple[Stretch, ...], duration: float) -> str:
+    """Format time intervals [s] of a task as "never", "throughout", a list, or their total."""
+    if not intervals:
         return "never"
-    share = sum(last - first for first, last in stretches) / seconds
-    if share > 0.9995:
+    fraction = sum(end - start for start, end in intervals) / duration
+    if fraction > 0.9995:
         return "throughout"
-    if len(stretches) > _NAMED:
-        return f"{percent(share)} of the time, in {len(stretches)} stretches"
-    scale, unit = (1, "s") if seconds < 2 * HOUR else (HOUR, "h")
-    places = max(3 - len(f"{seconds / scale:.0f}"), 0)
-    spans = (f"{a / scale:.{places}f} to {b / scale:.{places}f} {unit}" for a, b in stretches)
+    if len(intervals) > _MAX_LISTED_INTERVALS:
+        return f"{format_percent(fraction)} of the time, in {len(intervals)} stretches"
+    scale, unit = choose_time_unit(duration)
+    spec = f".{max(3 - len(f'{duration / scale:.0f}'), 0)}f"  # The duration gets three digits.
+    spans = (f"{start / scale:{spec}} to {end / scale:{spec}} {unit}" for start, end in intervals)
     return ", ".join(spans)

@@ -1,106 +1,103 @@
-"""The joint-by-phase chart of a series.
-
-The series after the best one.
-"""
-
-from collections.abc import Iterator
+"""This module shows series of joint sets in the terminal: the best as a chart, others as lists."""
 
 from rich.cells import cell_len
-from rich.console import RenderableType
 from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
 from mission.errors import format_count
-from mission.report.formatting import chance, inert, percent, plain_table
+from mission.report.formatting import format_percent, format_probability, strip_control_chars
+from mission.report.terminal.layout import Summary, build_table, style_line
 from mission.study.results.analysis import Analysis
-from mission.study.results.series import Series
 
+# In a phase, a joint moves, or holds still and is needed later, or is no longer needed.
 ACTIVE, IDLE, DONE = range(3)
 
-_WORDS = ("active", "idle", "-")
-_MARKS = ("#", ".", "-")
-_STYLES = ("bold cyan", "", "dim")
+_STATE_WORDS = ("active", "idle", "-")
+_STATE_MARKS = ("#", ".", "-")
+_STATE_STYLES = ("bold cyan", "", "dim")
+
+# So many series follow the best one, and so many of the phases in which each differs are named.
+_MAX_RUNNERS_UP, _MAX_DIFFERENCES = 3, 3
 
 
-def states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
-    """What a joint is in each phase."""
-    last = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
+def list_joint_states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
+    """Return ACTIVE, IDLE or DONE for a joint in each phase. `sets` names the joints that move."""
+    last_use = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
     return [
-        ACTIVE if joint in names else IDLE if phase < last else DONE
+        ACTIVE if joint in names else IDLE if phase < last_use else DONE
         for phase, names in enumerate(sets)
     ]
 
 
-def chart(result: Analysis, width: int) -> tuple[Table, str]:
-    """The chart of the best series and its legend: in words if they fit, else a mark a phase."""
+def draw_state_chart(result: Analysis, width: int) -> Summary:
+    """Yield a chart of each joint's state in each phase of the best series, and its legend.
+
+    The states are words if those fit into `width` columns, and otherwise single characters.
+    """
     phases, joints = result.phases, result.arm.joint_names
-    room = max(width - max(5, *map(cell_len, joints)) - 17, 10)
-    in_words = sum(max(cell_len(name), 6) + 2 for name in phases) <= room
-    run = -(-len(phases) // room)
-    table = plain_table("Joint", *(phases if in_words else [f"Phases 1 to {len(phases)}"]))
+    free_width = max(width - max(5, *map(cell_len, joints)) - 17, 10)
+    in_words = sum(max(cell_len(name), 6) + 2 for name in phases) <= free_width
+    per_mark = -(-len(phases) // free_width)  # One character stands for so many phases.
+    table = build_table(["Joint", *(phases if in_words else [f"Phases 1 to {len(phases)}"])])
     table.add_column("Share of risk", justify="right")
     for joint in joints:
-        row = states(result.series[0].sets, joint)
+        states = list_joint_states(result.series[0].sets, joint)
         if in_words:
-            cells = [Text(_WORDS[state], _STYLES[state]) for state in row]
+            cells = [Text(_STATE_WORDS[state], _STATE_STYLES[state]) for state in states]
         else:
-            runs = (row[first : first + run] for first in range(0, len(row), run))
-            usual = (max(sorted(set(each)), key=each.count) for each in runs)
-            cells = [Text.assemble(*((_MARKS[state], _STYLES[state]) for state in usual))]
-        table.add_row(Text(inert(joint)), *cells, percent(result.shares_by_joint[joint]))
-    if in_words:
-        return table, "active: moves.  idle: holds still, needed later.  -: no longer needed."
-    legend = "#: moves.  .: holds still, needed later.  -: no longer needed."
-    if run > 1:
-        legend += f"\nEach mark is the commonest state in {format_count(run, 'phase')}."
-    return table, legend
+            cells = [Text()]
+            for first in range(0, len(states), per_mark):
+                commonest = max(ACTIVE, IDLE, DONE, key=states[first : first + per_mark].count)
+                cells[0].append(_STATE_MARKS[commonest], _STATE_STYLES[commonest])
+        table.add_row(style_line(joint, ""), *cells, format_percent(result.shares_by_joint[joint]))
+    yield table
+    active, idle, done = _STATE_WORDS if in_words else _STATE_MARKS
+    yield f"{active}: moves.  {idle}: holds still, needed later.  {done}: no longer needed."
+    if per_mark > 1:
+        yield f"Each mark is the commonest state in {format_count(per_mark, 'phase')}."
 
 
-# So many series follow the best one, and so many of the phases in which each differs are named.
-_RUNNERS_UP, _DIFFERENCES = 3, 3
+def tabulate_runners_up(result: Analysis) -> Table:
+    """Return a table of the next best series, with the phases where they differ from the best."""
+    rows = []
+    for rank, series in enumerate(result.series[1 : 1 + _MAX_RUNNERS_UP], 2):
+        phases = zip(result.phases, series.sets, result.series[0].sets, strict=True)
+        differences = [
+            f"{'phase ' * phase.isdigit()}{phase}: {_format_joint_set(joints)}"
+            for phase, joints, best_joints in phases
+            if joints != best_joints
+        ]
+        if len(differences) > _MAX_DIFFERENCES:
+            named = _MAX_DIFFERENCES - 1
+            differences[named:] = [f"{len(differences) - named} more phases"]
+        text = "; ".join(differences) or "the same joints in another configuration"
+        rows.append((str(rank), format_probability(series.failure_probability), text))
+    return build_table(("Runner-up", "Failure", "Joints that move, where they differ"), *rows)
 
 
-def runners_up(result: Analysis) -> Table:
-    table = plain_table("Runner-up", "Failure", "Joints that move, where they differ")
-    for rank, series in enumerate(result.series[1 : 1 + _RUNNERS_UP], 2):
-        differences = Text(inert(_differences(result, series)))
-        table.add_row(str(rank), chance(series.failure_probability), differences)
-    return table
-
-
-def _differences(result: Analysis, series: Series) -> str:
-    rows = zip(result.phases, series.sets, result.series[0].sets, strict=True)
-    named = [
-        f"{'phase ' * phase.isdigit()}{phase}: {_spelled(own)}"
-        for phase, own, best in rows
-        if own != best
-    ]
-    if len(named) > _DIFFERENCES:
-        named[_DIFFERENCES - 1 :] = [f"{len(named) - _DIFFERENCES + 1} more phases"]
-    return "; ".join(named) or "the same joints in another posture"
-
-
-def listing(result: Analysis) -> Iterator[RenderableType]:
-    """Plain lines: a table of a million rows would take minutes to lay out."""
-    yield Text(f"All series ({len(result.series):,}): the joints that move in each phase", "bold")
-    phases = [inert(name) for name in result.phases]
+def list_all_series(result: Analysis) -> Summary:
+    """Yield all series as aligned text, because a Rich table of a million rows takes minutes."""
+    yield style_line(f"All series ({len(result.series):,}): the joints that move in each phase")
+    phases = [strip_control_chars(name) for name in result.phases]
     columns = zip(*(series.sets for series in result.series), strict=True)
-    cells = [{names: inert(_spelled(names)) for names in set(column)} for column in columns]
+    labels = [{joints: _format_joint_set(joints) for joints in set(column)} for column in columns]
     widths = [
-        max(map(len, (name, *each.values()))) for name, each in zip(phases, cells, strict=True)
+        max(map(len, (phase, *label.values()))) for phase, label in zip(phases, labels, strict=True)
     ]
     digits = len(str(len(result.series)))
 
-    def line(rank: object, failure: str, sets: list[str]) -> str:
-        return f"{rank:>{digits}}  {failure:8}  {'  '.join(map(str.ljust, sets, widths))}".rstrip()
+    def format_line(rank: object, failure: str, cells: list[str]) -> str:
+        """Align a rank, a failure probability and a text for each phase in their columns."""
+        return f"{rank:>{digits}}  {failure:8}  {'  '.join(map(str.ljust, cells, widths))}".rstrip()
 
-    lines = [line("", "Failure", phases)]
+    lines = [format_line("", "Failure", phases)]
     for rank, series in enumerate(result.series, 1):
-        sets = [each[names] for each, names in zip(cells, series.sets, strict=True)]
-        lines.append(line(rank, chance(series.failure_probability), sets))
+        cells = [label[joints] for label, joints in zip(labels, series.sets, strict=True)]
+        lines.append(format_line(rank, format_probability(series.failure_probability), cells))
     yield Segments([Segment("\n".join(lines) + "\n")])
 
 
-def _spelled(names: tuple[str, ...]) -> str:
-    return " ".join(names) or "none"
+def _format_joint_set(joints: tuple[str, ...]) -> str:
+    """Join the names of joints with spaces. An empty set is "none"."""
+    return strip_control_chars(" ".join(joints)) or "none"

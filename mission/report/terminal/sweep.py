@@ -1,154 +1,146 @@
-"""A sweep in words and tables, for the terminal and for pages."""
+"""This module words a sweep, for the terminal and for pages. A point is one design of the arm."""
 
 import collections
 import heapq
 import re
 from collections.abc import Iterator
 
-from rich.console import RenderableType
-from rich.text import Text
-
-from mission.design.parameters import Parameter
 from mission.design.sweep_result import Point, Sweep
 from mission.errors import format_count
-from mission.report.formatting import Rows, chance, heading, inert, percent, table_of, verdict_line
-from mission.report.terminal.ranking import (
-    Columns,
-    Verdict,
-    basis,
-    describe_search_error,
-    gain,
-    meaning,
-)
+from mission.report.formatting import TextRows, format_percent, format_probability
+from mission.report.terminal import ranking
+from mission.report.terminal.layout import Summary, build_table
+from mission.report.terminal.ranking import ProbabilityColumns, Verdict
 from mission.study.ties import leads
 
-# So many of the best points, and of the commonest obstacles, are listed.
-_POINTS, _OBSTACLES = 10, 5
+# So many of the best points are listed, and so many of the commonest reasons for no motion.
+_MAX_POINTS, _MAX_REASONS = 10, 5
 
 
-def summary(result: Sweep) -> Iterator[RenderableType]:
-    yield heading(title(result))
-    yield ""
-    yield verdict_line(*verdict(result))
-    yield from map(Text, map(inert, caveats(result)))
+def summarize_sweep(result: Sweep) -> Summary:
+    """Yield what `mission sweep` prints."""
+    yield from ranking.summarize_verdict(format_title(result), state_verdict(result))
+    yield from list_caveats(result)
     if result.best:
         yield ""
-        yield table_of(ranking(result))
-        yield from map(Text, notes(result))
-    if len(rows := obstacles(result)) > 1:
+        yield build_table(*tabulate_ranking(result))
+        yield from ranking.explain_columns(result._task_mix, result.points)
+    if len(rows := tabulate_blocked(result)) > 1:
         yield ""
-        yield table_of(rows)
+        yield build_table(*rows)
 
 
-def title(result: Sweep) -> str:
-    tasks = result._task_mix.tasks
-    on = tasks[0].name if len(tasks) == 1 else format_count(len(tasks), "task")
+def format_title(result: Sweep) -> str:
+    """Return the title of a sweep, as in "panda on weld: a grid of 25 points"."""
     points = format_count(len(result.points), "point")
     layout = f"a grid of {points}" if result.seed is None else f"{points} from seed {result.seed}"
-    return f"{result._first_arm.name} on {on}: {layout}"
+    return f"{result._first_arm.name} on {ranking.name_tasks(result._task_mix)}: {layout}"
 
 
-def verdict(result: Sweep) -> Verdict:
-    if result.best is None:
-        return Verdict(f"No design can do {_work(result)}.", "bad")
-    figure = f"{chance(result.best.deciding)} per task {basis(result._task_mix.failures)}"
-    where = spelled(result, result.best)
-    return Verdict(f"Best at {where}: a failure probability of {figure}.", "good")
+def state_verdict(result: Sweep) -> Verdict:
+    """Say which parameter values are best and how often that design fails, or that none works."""
+    best, task_mix = result.best, result._task_mix
+    if best is None:
+        return Verdict(f"No design can do {ranking.name_all_tasks(task_mix)}.", "bad")
+    risk = f"{format_probability(best.deciding)} per task {ranking.name_policy(task_mix.failures)}"
+    design = ", ".join(f"{name} = {value}" for name, value in _format_values(result, best).items())
+    return Verdict(f"Best at {design}: a failure probability of {risk}.", "good")
 
 
-def spelled(result: Sweep, point: Point) -> str:
-    return ", ".join(f"{p.name} = {p.spelled(point.values[p.name])}" for p in result._parameters)
-
-
-def caveats(result: Sweep) -> Iterator[str]:
-    """How the best point stands among the others."""
-    best, given = result.best, result.as_given
+def list_caveats(result: Sweep) -> Iterator[str]:
+    """Yield sentences that compare the best point with the unchanged arm and the other points."""
+    best, baseline = result.best, result.as_given
     if best is None:
         return
-    if given and not given.feasible:
-        yield f"The arm as given cannot do {_work(result)}: {given.reason}."
-    elif given:
-        yield _describe_gain(best, given)
-    feasible = [point for point in result.points if point.feasible]
-    tied = len(result.tied)
-    within = ""
+    all_tasks = ranking.name_all_tasks(result._task_mix)
+    if baseline and not baseline.feasible:
+        yield f"The arm as given cannot do {all_tasks}: {baseline.reason}."
+    elif baseline:
+        yield _compare_with_baseline(best, baseline)
+    tied_count, within = len(result.tied), ""
     if result._task_mix.motion == "best":
-        error = describe_search_error(result.points[index] for index in result.tied)
+        error = ranking.format_search_error(result.points[index] for index in result.tied)
         within = f" within a search error of up to {error}"
-    if tied == len(result.points) > 1:
+    if tied_count == len(result.points) > 1:
         yield f"All points tie{within}."
-    elif tied > 1:
-        yield f"{tied:,} points tie{within}; this one lies furthest from any that is worse."
-    elif edges := [each.name for each in result._parameters if _at_an_end(result, best, each)]:
-        yield f"It lies at an end of the range of {' and '.join(edges)}. Try a wider one."
-    worst = f"; the worst of them has {chance(max(point.deciding for point in feasible))}"
+    elif tied_count > 1:
+        yield f"{tied_count:,} points tie{within}; this one lies furthest from any that is worse."
+    elif names := _find_parameters_at_range_end(result, best):
+        yield f"It lies at an end of the range of {' and '.join(names)}. Try a wider one."
+    feasible = [point.deciding for point in result.points if point.feasible]
+    worst = f"; the worst of them has {format_probability(max(feasible))}"
     count = f"{len(feasible):,} of {format_count(len(result.points), 'point')}"
-    yield f"{count} can do {_work(result)}{worst * (tied < len(feasible))}."
+    yield f"{count} can do {all_tasks}{worst * (tied_count < len(feasible))}."
 
 
-def _describe_gain(best: Point, given: Point) -> str:
-    """Say how the best design stands to the arm as given, which can do the duty."""
-    arm = f"the arm as given ({chance(given.deciding)})"
-    error, given_error = best.search_error or 0.0, given.search_error or 0.0
-    if leads(best.deciding, error, given.deciding, given_error):
-        return f"That is {gain(best.deciding, given.deciding)} {arm}."
-    if leads(best.deciding, 0.0, given.deciding, 0.0):
-        margin = describe_search_error((best, given))
+def _compare_with_baseline(best: Point, baseline: Point) -> str:
+    """Say whether the best point beats the unchanged arm, ties with it, or is no better."""
+    arm = f"the arm as given ({format_probability(baseline.deciding)})"
+    error, baseline_error = best.search_error or 0.0, baseline.search_error or 0.0
+    if leads(best.deciding, error, baseline.deciding, baseline_error):
+        return f"That is {ranking.format_reduction(best.deciding, baseline.deciding)} {arm}."
+    if leads(best.deciding, 0.0, baseline.deciding, 0.0):
+        margin = ranking.format_search_error((best, baseline))
         return f"That ties with {arm}, within the search error of {margin}."
     return f"That is no better than {arm}."
 
 
-def ranking(result: Sweep) -> Rows:
-    """List the best point, then those that tie with it, then the next best."""
-    tied = set(result.tied)
-    feasible = ((index in tied, p) for index, p in enumerate(result.points) if p.feasible)
-    listed = heapq.nsmallest(
-        _POINTS, feasible, lambda row: (row[1] != result.best, not row[0], row[1].deciding)
+def tabulate_ranking(result: Sweep) -> TextRows:
+    """Return a table of the best point, then those that tie with it, then the next best."""
+    tied, task_mix = set(result.tied), result._task_mix
+    feasible = ((k in tied, point) for k, point in enumerate(result.points) if point.feasible)
+    top = heapq.nsmallest(
+        _MAX_POINTS, feasible, lambda row: (row[1] != result.best, not row[0], row[1].deciding)
     )
-    columns = Columns(result._task_mix.failures > 0, any(point.interval for _, point in listed))
-    marks = result._task_mix.motion == "best" and len(tied) > 1
+    columns = ProbabilityColumns(task_mix.failures > 0, any(point.interval for _, point in top))
+    show_ties = task_mix.motion == "best" and len(tied) > 1
     names = (parameter.name for parameter in result._parameters)
-    rows = [[*names, *columns.headers, *["Ties for best"] * marks, "Weakest joint"]]
-    for ties, point in listed:
-        values = (each.spelled(point.values[each.name]) for each in result._parameters)
-        mark = ["yes" if ties else "no"] * marks
-        rows.append([*values, *columns.cells(point), *mark, point.weakest_joint or ""])
+    rows = [[*names, *columns.headers, *["Ties for best"] * show_ties, "Weakest joint"]]
+    for is_tied, point in top:
+        cells = columns.format_cells(point) + ["yes" if is_tied else "no"] * show_ties
+        rows.append([*_format_values(result, point).values(), *cells, point.weakest_joint or ""])
     return rows
 
 
-def notes(result: Sweep) -> Iterator[str]:
-    return meaning(result._task_mix, result.points)
+def tabulate_blocked(result: Sweep) -> TextRows:
+    """Return a table that counts the points without a motion by reason, the commonest first.
+
+    Reasons that differ only in how far along its phase the arm got count as one.
+    """
+    reasons = filter(None, (point.reason for point in result.points))
+    counts = collections.Counter(re.sub(r", \d+ % along", "", reason) for reason in reasons)
+    rows = counts.most_common(_MAX_REASONS)
+    if remainder := counts.total() - sum(count for _, count in rows):
+        rows.append(("other reasons", remainder))
+    return [["Points", "No motion found"], *([f"{count:,}", reason] for reason, count in rows)]
 
 
-def obstacles(result: Sweep) -> Rows:
-    """The commonest reasons, however far along its phase each point got."""
-    reasons = (re.sub(r", \d+ % along", "", each.reason) for each in result.points if each.reason)
-    counts = collections.Counter(reasons)
-    listed = counts.most_common(_OBSTACLES)
-    if others := counts.total() - sum(count for _, count in listed):
-        listed.append(("other reasons", others))
-    return [["Points", "No motion found"], *([f"{count:,}", why] for why, count in listed)]
-
-
-def setting(result: Sweep) -> Iterator[tuple[str, str]]:
-    for each in result._parameters:
-        ends = f"{each.spelled(each.values[0])} to {each.spelled(each.values[-1])}"
-        steps = f", {len(each.values):,} values" * (result.seed is None)
-        yield (
-            each.name,
-            ends + steps if each.continuous else ", ".join(map(each.spelled, each.values)),
-        )
+def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
+    """Yield a label and a text for each parameter's values, and for each task's weight."""
+    for parameter in result._parameters:
+        values, format_value = parameter.values, parameter.spelled
+        if parameter.continuous:
+            count = f", {len(values):,} values" * (result.seed is None)
+            yield parameter.name, f"{format_value(values[0])} to {format_value(values[-1])}{count}"
+        else:
+            yield parameter.name, ", ".join(map(format_value, values))
     if len(result._task_mix.tasks) > 1:
         for task, weight in zip(result._task_mix.tasks, result._task_mix.weights, strict=True):
-            yield f"Weight of {task.name}", percent(weight)
+            yield f"Weight of {task.name}", format_percent(weight)
 
 
-def _work(result: Sweep) -> str:
-    return "the task" if len(result._task_mix.tasks) == 1 else "every task"
+def _format_values(result: Sweep, point: Point) -> dict[str, str]:
+    """Format a point's value of each parameter in the user's unit, by parameter name."""
+    return {p.name: p.spelled(point.values[p.name]) for p in result._parameters}
 
 
-def _at_an_end(result: Sweep, best: Point, parameter: Parameter) -> bool:
-    values = [point.values[parameter.name] for point in result.points]
-    ends = min(values), max(values)
-    ranged = parameter.continuous and not parameter.geometric and ends[0] < ends[1]
-    return ranged and best.values[parameter.name] in ends
+def _find_parameters_at_range_end(result: Sweep, best: Point) -> list[str]:
+    """Name the linearly spaced parameters for which `best` has the lowest or highest value."""
+    names = []
+    for parameter in result._parameters:
+        values = [point.values[parameter.name] for point in result.points]
+        ends = min(values), max(values)
+        is_linear_range = parameter.continuous and not parameter.geometric and ends[0] < ends[1]
+        if is_linear_range and best.values[parameter.name] in ends:
+            names.append(parameter.name)
+    return names

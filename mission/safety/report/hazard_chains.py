@@ -1,22 +1,21 @@
-"""The terminal summary of a cell's chains and controls."""
+"""This module summarizes a cell's hazard chains and their controls for the terminal."""
 
-from collections.abc import Iterator
 from itertools import groupby
 
-from rich.console import RenderableType
 from rich.padding import Padding
-from rich.table import Table
 from rich.text import Text
 
 from mission.errors import format_count
-from mission.report.formatting import inert, plain_table
-from mission.safety.hazard_chains.result import Chain, HazardStudy
+from mission.report.formatting import strip_control_chars
+from mission.report.terminal.layout import Summary, build_table, style_line
+from mission.safety.hazard_chains.result import Chain, CheckedControl, HazardStudy
 
-_MAX_SHOWN = 200
+_MAX_CHAINS = 200
 
 
-def chains_summary(result: HazardStudy) -> Iterator[RenderableType]:
-    yield Text(inert(f"Hazards of {result.name}"), "bold")
+def summarize_hazard_study(result: HazardStudy) -> Summary:
+    """Yield what `mission safety hazards` prints."""
+    yield style_line(f"Hazards of {result.name}")
     count = format_count(len(result.chains), "chain")
     if result.unbroken:
         yield Text(f"{count} to harm; no control breaks {len(result.unbroken):,}.", "red")
@@ -26,58 +25,48 @@ def chains_summary(result: HazardStudy) -> Iterator[RenderableType]:
         yield Text(f"{format_count(len(result.faulty), 'control')} cannot work as declared.", "red")
     if result.longest:
         yield f"Chains were followed back by {format_count(result.longest, 'link')} at most."
-    yield from _chains(result)
+    yield from _summarize_chains(result)
     if result.controls:
         yield ""
-        yield _controls(result)
-        yield from _reasons(result)
+        header = "Control", "Breaks", "Principle", "Can be fail-safe"
+        yield build_table(header, *map(_format_control_row, result.controls))
+    for control in result.controls:
+        if not control.can_be_fail_safe:
+            flaw = "work as declared" if control.faults else "be fail-safe, only fault-tolerant"
+            yield ""
+            yield f'"{control.name}" cannot {flaw}:'
+            for reason in control.faults or control.reasons:
+                yield Padding.indent(style_line(f"{reason.text} (Rule {reason.rule})", ""), 2)
 
 
-def _chains(result: HazardStudy) -> Iterator[RenderableType]:
-    ranked = sorted(result.chains, key=lambda each: (bool(each.broken_by), len(each.actions)))
-    shown = sorted(ranked[:_MAX_SHOWN], key=lambda each: each.number)
-    for last, chains in groupby(shown, key=lambda each: each.actions[-1]):
+def _summarize_chains(result: HazardStudy) -> Summary:
+    """Yield a table of chains for each harm. Of too many chains, keep the unbroken and short."""
+    ranked = sorted(result.chains, key=lambda chain: (bool(chain.broken_by), len(chain.actions)))
+    shown = sorted(ranked[:_MAX_CHAINS], key=lambda chain: chain.number)
+    for last_action, chains in groupby(shown, key=lambda chain: chain.actions[-1]):
         yield ""
-        yield Text(inert(f"Harm: {last.harm}"), "bold")
-        table = plain_table("No.", "Type", "Chain", "Broken by")
-        for chain in chains:
-            table.add_row(str(chain.number), str(chain.type), Text(inert(str(chain))), _by(chain))
-        yield table
+        yield style_line(f"Harm: {last_action.harm}")
+        yield build_table(("No.", "Type", "Chain", "Broken by"), *map(_format_chain_row, chains))
     if len(ranked) > len(shown):
         yield f"{len(ranked) - len(shown):,} more chains are in --json; the unbroken came first."
-    led = {each.actions[1].name for each in result.chains if len(each.actions) > 1}
-    alone = (each.actions[0] for each in result.unbroken)
-    if start := next((each for each in alone if each.name in led and not each.induced_by), None):
-        yield inert(f'If "{start.name}" cannot start by itself, give it "induced_by".')
+    # An action that starts an unbroken chain, but has a cause in another, may lack "induced_by".
+    caused = {chain.actions[1].name for chain in result.chains if len(chain.actions) > 1}
+    for start in (chain.actions[0] for chain in result.unbroken):
+        if start.name in caused and not start.induced_by:
+            yield f'If "{start.name}" cannot start by itself, give it "induced_by".'
+            break
 
 
-def _by(chain: Chain) -> Text:
-    return Text("\n".join(map(inert, chain.broken_by))) or Text("NO CONTROL", "bold red")
+def _format_chain_row(chain: Chain) -> tuple[str, str, str, Text]:
+    """Format a chain's number, type and actions, and the controls that break it."""
+    controls = Text("\n".join(map(strip_control_chars, chain.broken_by)))
+    broken_by = controls or Text("NO CONTROL", "bold red")
+    return str(chain.number), str(chain.type), str(chain), broken_by
 
 
-def _controls(result: HazardStudy) -> Table:
-    table = plain_table("Control", "Breaks", "Principle", "Can be fail-safe")
-    for each in result.controls:
-        rules = ", ".join(dict.fromkeys(reason.rule for reason in each.faults or each.reasons))
-        answer = "INVALID" if each.faults else "yes" if each.can_be_fail_safe else "no"
-        names = (Text(inert(name)) for name in (each.name, each.breaks))
-        verdict = Text(
-            f"{answer} (rule{'s' * (',' in rules)} {rules})", "red" if each.faults else ""
-        )
-        table.add_row(*names, each.principle, verdict)
-    return table
-
-
-def _reasons(result: HazardStudy) -> Iterator[RenderableType]:
-    for each in result.controls:
-        if not each.can_be_fail_safe:
-            fault = (
-                "cannot work as declared"
-                if each.faults
-                else "cannot be fail-safe, only fault-tolerant"
-            )
-            yield ""
-            yield inert(f'"{each.name}" {fault}:')
-            for reason in each.faults or each.reasons:
-                line = Text(inert(f"{reason.text} (Rule {reason.rule})"))
-                yield Padding(line, (0, 0, 0, 2), expand=False)
+def _format_control_row(control: CheckedControl) -> tuple[str, str, str, Text]:
+    """Format a control's name, action and principle, and by which rules it can be fail-safe."""
+    rules = ", ".join(dict.fromkeys(reason.rule for reason in control.faults or control.reasons))
+    answer = "INVALID" if control.faults else "yes" if control.can_be_fail_safe else "no"
+    verdict, style = f"{answer} (rule{'s' * (',' in rules)} {rules})", "red" * bool(control.faults)
+    return control.name, control.breaks, control.principle, Text(verdict, style)

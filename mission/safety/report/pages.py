@@ -1,141 +1,197 @@
-"""The HTML pages of fault trees, interlocks and cells. Without `page`, their short forms."""
+"""This module renders the HTML pages of fault trees, interlocks, cells and risk assessments."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import compress, pairwise
+from pathlib import Path
 from typing import Any
 
 from mission.errors import format_count
+from mission.report.html.plots import Figure, build_axis, build_vertical_line
 from mission.report.page import GREY, render
 from mission.safety.fault_tree.analysis import TreeAnalysis
-from mission.safety.fault_tree.curves import (
-    TimeCurves,
-    compute_time_curves,
-    vary_inspection_interval,
-)
+from mission.safety.fault_tree.curves import compute_time_curves, vary_inspection_interval
 from mission.safety.fault_tree.tree import find_gates, list_used_names
 from mission.safety.guards.cell_analysis import CellAnalysis, compute_strikes_over_inspection
 from mission.safety.guards.interlock import InterlockAnalysis, compute_rates_over_check
-from mission.safety.report import TEMPLATES
-from mission.safety.report import rows as words
-from mission.safety.report.assessment import assessment_page
-from mission.safety.report.tree_drawing import sheets_of
-from mission.safety.risk_assessment.result import RiskAssessment
+from mission.safety.report import assessment, wording
+from mission.safety.report.tree_drawing import lay_out_tree
+from mission.safety.risk_assessment import form_layout, matrix
+from mission.safety.risk_assessment.form_layout import Form, FormColumn
+from mission.safety.risk_assessment.forms import FormCell, fill_forms
+from mission.safety.risk_assessment.result import FINDINGS, STEPS, RatedHazard, RiskAssessment
 from mission.units import HOUR
+
+_TEMPLATES = Path(__file__).with_name("templates")
 
 _MAX_ROWS = 2000
 
-# Pairs of a time [s] and a figure.
-Curve = Iterable[tuple[float, float]]
-Chart = dict[str, Any]
+# These are the size of a cell of the drawn risk matrix, and the margins for its labels [px].
+_CELL_WIDTH, _CELL_HEIGHT, _LEFT, _TOP = 96, 54, 28, 22
+
+# A page leaves these columns of the forms out, because other columns say the same.
+_REDUNDANT_COLUMNS = ("work", "severity", "probability", "score", "protective.score")
+
+Curve = Iterable[tuple[float, float]]  # Each pair is a time [s] and a value.
+Pixel = tuple[float, float]
 
 
-def tree_page(result: TreeAnalysis, page: bool) -> str:
-    tree = result.tree
-    course = compute_time_curves(result) if page else None
-    intervals = (each.inspection for each in tree.basic_events.values() if each.inspection)
+def render_tree(result: TreeAnalysis, page: bool) -> str:
+    """Render a fault tree's results as a whole HTML page or, without `page`, for a notebook."""
+    tree, time_charts = result.tree, {}
+    if curves := compute_time_curves(result) if page else None:
+        values = {"Probability": curves.probability}
+        if result.frequency_per_hour is not None:
+            values["Frequency per hour"] = curves.frequency * HOUR
+        for name, y_values in values.items():
+            curve = zip(curves.times, y_values, strict=True)
+            time_charts[name] = _plot_curves({name: curve}, "Time", name)
+    intervals = filter(None, (event.inspection for event in tree.basic_events.values()))
     shortest = min(intervals, default=0)
     events = [(name, tree.events[name]) for name in list_used_names(tree) if name in tree.events]
+    rows = [(name, ", ".join(wording.describe_event(event)), event.label) for name, event in events]
     return render(
-        TEMPLATES / "fault_tree.html",
+        _TEMPLATES / "fault_tree.html",
         result=result,
         page=page,
-        words=words,
-        sheets=sheets_of(tree),
-        over_time=_time_charts(result, course) if course else {},
-        peaks_only=course and course.peaks_only,
-        over_interval=_interval_charts(result, shortest) if page else {},
-        ordered=bool(find_gates(tree, "priority-and")),
-        inspected=bool(shortest),
-        most=_MAX_ROWS if page else 20,
-        events=[(name, ", ".join(words.event_figures(each)), each.label) for name, each in events],
+        wording=wording,
+        sheets=lay_out_tree(tree),
+        time_charts=time_charts,
+        peaks_only=curves and curves.peaks_only,
+        interval_charts=_plot_over_inspection(result, shortest) if page else {},
+        has_priority_and=bool(find_gates(tree, "priority-and")),
+        is_inspected=bool(shortest),
+        max_rows=_MAX_ROWS if page else 20,
+        event_rows=rows,
     )
 
 
-def _time_charts(result: TreeAnalysis, course: TimeCurves) -> dict[str, Chart]:
-    curves = {"Probability": course.probability}
-    if result.frequency_per_hour is not None:
-        curves["Frequency per hour"] = course.frequency * HOUR
-    return {
-        name: _chart({name: zip(course.times, values, strict=True)}, "Time", name)
-        for name, values in curves.items()
-    }
-
-
-def _interval_charts(result: TreeAnalysis, now: float) -> dict[str, Chart]:
-    results = vary_inspection_interval(result)
-    second = "Frequency per hour" if result.steady else "Expected count"
-    charts = {}
-    for name in ("Mean probability", second):
-        key = name.lower().replace(" ", "_")
-        if results and getattr(result, key) is not None:
-            curve = [(interval, getattr(each, key)) for interval, each in results]
-            charts[name] = _chart({name: curve}, "Interval", name, True, now)
+def _plot_over_inspection(result: TreeAnalysis, present: float) -> dict[str, Figure]:
+    """Plot the top event's values over the inspection interval, and mark the `present` one [s]."""
+    trials, charts = vary_inspection_interval(result), {}
+    for name in ("Mean probability", "Frequency per hour" if result.steady else "Expected count"):
+        field = name.lower().replace(" ", "_")
+        if trials and getattr(result, field) is not None:
+            curve = [(interval, getattr(trial, field)) for interval, trial in trials]
+            charts[name] = _plot_log_curves({name: curve}, "Interval", name, present)
     return charts
 
 
-def interlock_page(result: InterlockAnalysis, page: bool) -> str:
-    chart = _check_chart(result) if page else None
-    return render(TEMPLATES / "interlock.html", result=result, page=page, words=words, chart=chart)
+def render_interlock(result: InterlockAnalysis, page: bool) -> str:
+    """Render an interlock's results as a whole HTML page or, without `page`, for a notebook."""
+    chart = _plot_over_check(result) if page else None
+    template = _TEMPLATES / "interlock.html"
+    return render(template, result=result, page=page, wording=wording, chart=chart)
 
 
-def _check_chart(result: InterlockAnalysis) -> Chart:
-    curves = {
-        format_count(count, "channel"): each
-        for count, each in compute_rates_over_check(result).items()
-    }
-    checks = {each.channel.check for each in result.interlock.demands}
-    now = checks.pop() if len(checks) == 1 else 0
-    chart = _chart(curves, "Check interval of the channels", "Accidents per hour", True, now)
+def _plot_over_check(result: InterlockAnalysis) -> Figure:
+    """Plot the accident rate over the check interval, by number of channels, and the target."""
+    rates = compute_rates_over_check(result)
+    curves = {format_count(count, "channel"): curve for count, curve in rates.items()}
+    checks = {demand.channel.check for demand in result.interlock.demands}
+    present = checks.pop() if len(checks) == 1 else 0
+    x_title = "Check interval of the channels"
+    chart = _plot_log_curves(curves, x_title, "Accidents per hour", present)
     times = chart["data"][0]["x"]
     target = {"x": [times[0], times[-1]], "y": [result.target_per_hour] * 2, "name": "Target"}
     chart["data"].append({**target, "mode": "lines", "line": {"color": "black", "dash": "dash"}})
     return chart
 
 
-def cell_page(result: CellAnalysis, page: bool) -> str:
+def render_cell(result: CellAnalysis, page: bool) -> str:
+    """Render a robot cell's results as a whole HTML page or, without `page`, for a notebook."""
     by_guard = compute_strikes_over_inspection(result) if page else {}
-    curves = {words.GUARD_NAMES[guard]: curve for guard, curve in by_guard.items()}
-    now = (result.cell.interlock and result.cell.interlock.inspection) or 0
-    chart = curves and _chart(curves, "Inspection interval", "Strikes in 10,000 h", True, now)
-    sheets = sheets_of(result.tree) if result.tree else []
-    return render(
-        TEMPLATES / "cell.html", result=result, page=page, words=words, chart=chart, sheets=sheets
-    )
+    curves = {wording.GUARD_NAMES[guard]: curve for guard, curve in by_guard.items()}
+    present = (result.cell.interlock and result.cell.interlock.inspection) or 0
+    titles = "Inspection interval", "Strikes in 10,000 h"
+    chart = _plot_log_curves(curves, *titles, present) if curves else None
+    template, sheets = _TEMPLATES / "cell.html", lay_out_tree(result.tree) if result.tree else []
+    return render(template, result=result, page=page, wording=wording, chart=chart, sheets=sheets)
 
 
-def _chart(
-    curves: Mapping[str, Curve], across: str, up: str, logarithmic: bool = False, now: float = 0
-) -> Chart:
-    """Lines over time, with a mark at the present interval `now` [s] if there is one."""
-    data: list[dict[str, Any]] = []
+def _plot_curves(curves: Mapping[str, Curve], x_title: str, y_title: str) -> Figure:
+    """Plot named curves over time in hours, on linear axes."""
+    traces = []
     for name, curve in curves.items():
         times, values = zip(*curve, strict=True)
         mode = "lines+markers" if len(times) < 20 else "lines"
-        x, y = [float(time) / HOUR for time in times], list(map(float, values))
-        data.append({"x": x, "y": y, "name": name, "mode": mode})
-    positive = any(value > 0 for each in data for value in each["y"])
-    layout: dict[str, Any] = {
-        "showlegend": len(data) > 1,
-        "xaxis": {"title": {"text": f"{across} [h]"}, "type": "log" if logarithmic else "linear"},
-        "yaxis": {
-            "title": {"text": up, "standoff": 14},
-            "type": "log" if logarithmic and positive else "linear",
-            "rangemode": "tozero",
-        },
-    }
-    if logarithmic:  # or the ticks between the powers of ten are bare digits
-        layout["xaxis"].update(tickformat=",.7~g", dtick=1)
-        layout["yaxis"].update(tickformat=".2~e", nticks=7)
-    if now:
-        line = {"color": GREY, "dash": "dot", "width": 1}
-        ends = {"x0": now / HOUR, "x1": now / HOUR, "y0": 0, "y1": 1, "yref": "paper"}
-        layout["shapes"] = [{"type": "line", **ends, "line": line}]
-    return {"data": data, "layout": layout}
+        hours = [float(time) / HOUR for time in times]
+        traces.append({"x": hours, "y": list(map(float, values)), "name": name, "mode": mode})
+    x_axis = build_axis(f"{x_title} [h]", type="linear")
+    y_axis = {"title": {"text": y_title, "standoff": 14}, "type": "linear", "rangemode": "tozero"}
+    layout = {"showlegend": len(traces) > 1, "xaxis": x_axis, "yaxis": y_axis}
+    return {"data": traces, "layout": layout}
 
 
-# Each function takes a result, and whether to make a whole page or a notebook's short form.
-PAGES: dict[type, Callable[[Any, bool], str]] = {
-    TreeAnalysis: tree_page,
-    InterlockAnalysis: interlock_page,
-    CellAnalysis: cell_page,
-    RiskAssessment: assessment_page,
+def _plot_log_curves(
+    curves: Mapping[str, Curve], x_title: str, y_title: str, mark: float
+) -> Figure:
+    """Plot named curves on logarithmic axes, with a dotted line at the time `mark` [s] unless 0."""
+    chart = _plot_curves(curves, x_title, y_title)
+    layout = chart["layout"]
+    has_positive = any(y > 0 for trace in chart["data"] for y in trace["y"])
+    # Without these formats, the ticks between the powers of ten would be bare digits.
+    layout["xaxis"].update(type="log", tickformat=",.7~g", dtick=1)
+    layout["yaxis"].update(type="log" if has_positive else "linear", tickformat=".2~e", nticks=7)
+    if mark:
+        layout["shapes"] = [build_vertical_line(mark / HOUR, color=GREY, dash="dot", width=1)]
+    return chart
+
+
+def render_assessment(result: RiskAssessment, page: bool) -> str:
+    """Render a risk assessment as a whole HTML page or, without `page`, for a notebook."""
+    return render(
+        _TEMPLATES / "assessment.html",
+        result=result,
+        page=page,
+        assessment=assessment,
+        wording=wording,
+        form_layout=form_layout,
+        matrix=matrix,
+        class_counts=Counter(rated.final.risk_class for rated in result.hazards if rated.final),
+        forms=list(_trim_forms(result)),
+        findings=FINDINGS,
+        steps=STEPS,
+        lay_out_path=_lay_out_path,
+        matrix_size=(_CELL_WIDTH, _CELL_HEIGHT, _LEFT, _TOP),
+    )
+
+
+def _trim_forms(
+    result: RiskAssessment,
+) -> Iterator[tuple[Form, list[FormColumn], list[list[FormCell]]]]:
+    """Yield each filled form with its columns and rows, without the empty or redundant ones."""
+    for form, rows in fill_forms(result):
+        if rows:
+            shown = [row for row in rows if form.tag != "1" or row[1].text]
+            keep = [
+                column.key not in _REDUNDANT_COLUMNS and any(row[index].text for row in shown)
+                for index, column in enumerate(form.columns)
+            ]
+            yield form, [*compress(form.columns, keep)], [[*compress(row, keep)] for row in shown]
+
+
+def _lay_out_path(rated: RatedHazard) -> tuple[list[Pixel], list[tuple[Pixel, Pixel]]]:
+    """Return each rating step's position on the risk matrix [px], and the arrows between cells."""
+    points = []
+    for number, step in enumerate(rated.steps, 1):
+        row, column = step.rating.severity, step.rating.probability
+        in_cell = assessment.find_step_numbers(rated, row, column)
+        offset = (len(in_cell) - 1) / 2 - in_cell.index(number)
+        x = _LEFT + (column + 0.5) * _CELL_WIDTH + offset * min(22, 80 / len(in_cell))
+        points.append((x, _TOP + (row + 0.66) * _CELL_HEIGHT))
+    arrows = []
+    for (start, end), (before, after) in zip(pairwise(points), pairwise(rated.steps), strict=True):
+        if before.rating.position != after.rating.position:
+            direction = complex(*end) - complex(*start)
+            tip = complex(*end) - 12 * direction / abs(direction)
+            arrows.append((start, (tip.real, tip.imag)))
+    return points, arrows
+
+
+RENDERERS: dict[type, Callable[[Any, bool], str]] = {
+    TreeAnalysis: render_tree,
+    InterlockAnalysis: render_interlock,
+    CellAnalysis: render_cell,
+    RiskAssessment: render_assessment,
 }

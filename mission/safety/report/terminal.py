@@ -1,85 +1,71 @@
-"""The terminal summaries of fault trees, interlocks and cells."""
+"""This module summarizes fault trees, interlocks and cells for the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rich.console import RenderableType
-from rich.table import Table
-from rich.text import Text
-
-from mission.report.formatting import inert, percent, plain_table
-from mission.safety.report import rows as words
+from mission.report.formatting import format_percent
+from mission.report.terminal.layout import Summary, build_table, style_line
+from mission.safety.report import wording
+from mission.safety.report.wording import format_value
 
 if TYPE_CHECKING:
-    from mission.safety.fault_tree.analysis import TreeAnalysis
-    from mission.safety.guards.cell_analysis import CellAnalysis
-    from mission.safety.guards.interlock import InterlockAnalysis
+    from mission import CellAnalysis, InterlockAnalysis, TreeAnalysis
 
 _MAX_EVENTS = 10
 
 
-def tree_summary(result: "TreeAnalysis") -> Iterator[RenderableType]:
-    yield from _title(words.tree_title(result))
-    yield _table(("Top event", result.tree.top), _noted(words.tree_figures(result)))
+def summarize_tree(result: "TreeAnalysis") -> Summary:
+    """Yield what `mission safety tree` prints."""
+    yield style_line(wording.format_tree_title(result))
+    yield ""
+    yield build_table(("Top event", result.tree.top), *_to_rows(wording.list_tree_tiles(result)))
     if result.cut_sets:
         yield ""
-        yield _table(words.cut_set_headers(result), words.cut_set_rows(result))
+        yield build_table(*wording.tabulate_cut_sets(result))
     if result.importance:
         yield ""
-        yield _table(words.IMPORTANCE, words.importance_rows(result, _MAX_EVENTS))
+        rows = wording.format_importance_rows(result, _MAX_EVENTS)
+        yield build_table(wording.IMPORTANCE_HEADER, *rows)
         if (more := len(result.importance) - _MAX_EVENTS) > 0:
             yield f"--json and --report list {more:,} more."
-        yield Text(words.IMPORTANCE_KEY, "dim")
+        yield style_line(wording.IMPORTANCE_LEGEND, "dim")
     yield ""
-    yield from (Text(inert(each)) for each in words.tree_remarks(result))
+    yield from wording.list_tree_remarks(result)
 
 
-def interlock_summary(result: "InterlockAnalysis") -> Iterator[RenderableType]:
-    yield from _title(result.interlock.name)
-    yield Text(words.interlock_verdict(result), "bold green" if result.meets_target else "bold red")
+def summarize_interlock(result: "InterlockAnalysis") -> Summary:
+    """Yield what `mission safety interlock` prints."""
+    yield style_line(result.interlock.name)
     yield ""
-    figures = _noted(words.interlock_figures(result))
-    yield _table(figures[0], figures[1:])
+    style = "bold green" if result.meets_target else "bold red"
+    yield style_line(wording.state_interlock_verdict(result), style)
     yield ""
-    rows = [
-        (
-            each.demand or "all",
-            each.part,
-            words.figure(each.accident_rate_per_hour),
-            percent(each.share),
-        )
-        for each in result.shares
-    ]
-    yield _table(("Demand", "Part", "Accidents per hour", "Share"), rows)
+    yield build_table(*_to_rows(wording.list_interlock_tiles(result)))
     yield ""
-    yield from words.interlock_remarks(result)
+    table = build_table(("Demand", "Part", "Accidents per hour", "Share"))
+    for row in result.shares:
+        rate, share = format_value(row.accident_rate_per_hour), format_percent(row.share)
+        table.add_row(style_line(row.demand or "all", ""), row.part, rate, share)
+    yield table
+    yield ""
+    yield from wording.list_interlock_remarks(result)
 
 
-def cell_summary(result: "CellAnalysis") -> Iterator[RenderableType]:
-    yield from _title(words.cell_title(result))
-    yield Text(inert(words.cell_verdict(result)), "bold red" if result.blocked else "bold")
+def summarize_cell(result: "CellAnalysis") -> Summary:
+    """Yield what `mission safety cell` prints."""
+    yield style_line(wording.format_cell_title(result))
+    yield ""
+    yield style_line(wording.state_cell_verdict(result), "bold red" if result.blocked else "bold")
     if result.blocked:
         return
     yield ""
-    yield _table(*words.cell_table(result))
+    yield build_table(*wording.tabulate_strikes(result))
     yield ""
-    yield _table(("Strikes", "Cut"), [(words.figure(x), name) for name, x in result.cuts.items()])
+    cuts = ((format_value(strikes), name) for name, strikes in result.cuts.items())
+    yield build_table(("Strikes", "Cut"), *cuts)
     yield ""
-    yield from words.cell_facts(result)
-    yield words.CAUTION
+    yield from wording.list_cell_remarks(result)
 
 
-def _noted(rows: words.Rows) -> list[tuple[str, str]]:
-    return [(f"{label} {note}".strip(), figure) for label, figure, note in rows]
-
-
-def _title(text: str) -> Iterator[RenderableType]:
-    yield Text(inert(text), "bold")
-    yield ""
-
-
-def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    table = plain_table(*headers)
-    for row in rows:
-        table.add_row(*(Text(inert(cell)) for cell in row))
-    return table
+def _to_rows(tiles: wording.Tiles) -> list[tuple[str, str]]:
+    """Turn tiles into table rows of two cells: the label with its note, and the value."""
+    return [(f"{label} {note}".strip(), value) for label, value, note in tiles]

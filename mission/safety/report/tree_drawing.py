@@ -1,39 +1,40 @@
-"""Where the boxes of a drawn fault tree go. A large tree is cut into sheets that fit a page."""
+"""This module lays out the drawing of a fault tree. It cuts a large tree into page-sized sheets."""
 
 import textwrap
 from collections import deque
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from mission.report.formatting import inert
+from mission.report.formatting import strip_control_chars
 from mission.safety.fault_tree.tree import FaultTree
-from mission.safety.report.rows import event_figures
+from mission.safety.report.wording import describe_event
 
-COLUMN, ROW = 136, 142  # [px]
+COLUMN_WIDTH, ROW_HEIGHT = 136, 142  # [px]
 
-MAX_SHEETS = 40
-
-_COLUMNS, _ROWS = 8, 5  # of a sheet, unless its first gate has more inputs
-_MAX_INPUTS = 24
-_LETTERS, _LINES = 18, 4  # in a box
+# A sheet has more columns only if its first gate has more inputs.
+_MAX_SHEETS, _MAX_COLUMNS, _MAX_ROWS, _MAX_INPUTS = 40, 8, 5, 24
+_LETTERS_PER_LINE, _LINES_PER_BOX = 18, 4
 
 
 @dataclass
 class Box:
-    """
+    """A box shows one gate or event of a fault tree.
+
     Attributes:
         symbol: A kind of gate; "event" or "house"; or "transfer" for a gate drawn elsewhere.
-        lines, remarks: Its name and its label, cut to fit.
+        name_lines, label_lines: The name and the label, wrapped and cut to fit.
+        captions: The texts at the symbol: an event's values, or the "k/n" of a voting gate.
         sheet: For a transfer, the number of the sheet that has the gate, if one does.
     """
 
     name: str
     depth: int
     symbol: str = "transfer"
-    lines: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    figures: list[str] = field(default_factory=list)
+    name_lines: list[str] = field(default_factory=list)
+    label_lines: list[str] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)
     label: str = ""
     sheet: int | None = None
     x: float = 0.0
@@ -41,72 +42,79 @@ class Box:
 
     @property
     def y(self) -> int:
-        return self.depth * ROW
+        """Return the distance of the box from the top of its sheet [px]."""
+        return self.depth * ROW_HEIGHT
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
+    """A sheet is one picture with a part of the tree. Its size is in pixels."""
+
     boxes: list[Box]
     width: int
     height: int
 
 
-def sheets_of(tree: FaultTree) -> list[Sheet]:
-    """The top's sheet first. Each gate is drawn once, and at most `MAX_SHEETS` sheets are."""
-    homes: dict[str, int] = {}
+def lay_out_tree(tree: FaultTree) -> list[Sheet]:
+    """Lay out a fault tree on up to 40 sheets, from the top event down. No gate is drawn twice."""
+    sheet_numbers: dict[str, int] = {}
     waiting, sheets = deque([tree.top]), list[Sheet]()
-    while waiting and len(sheets) < MAX_SHEETS:
-        if (name := waiting.popleft()) not in homes:
-            sheets.append(_sheet(tree, name, homes, len(sheets) + 1))
+    while waiting and len(sheets) < _MAX_SHEETS:
+        if (name := waiting.popleft()) not in sheet_numbers:
+            sheets.append(_lay_out_sheet(tree, name, sheet_numbers, len(sheets) + 1))
             waiting += (box.name for box in sheets[-1].boxes if box.symbol == "transfer")
     for sheet in sheets:
         for box in sheet.boxes:
-            box.sheet = homes.get(box.name)
+            box.sheet = sheet_numbers.get(box.name)
     return sheets
 
 
-def _sheet(tree: FaultTree, top: str, homes: dict[str, int], number: int) -> Sheet:
-    boxes, columns = [_box(tree, top, 0)], 1
-    for box in boxes:  # which grows, level by level
+def _lay_out_sheet(tree: FaultTree, top: str, sheet_numbers: dict[str, int], number: int) -> Sheet:
+    """Expand gates below `top` breadth first while they fit, and note them in `sheet_numbers`."""
+    boxes, columns = [_build_box(tree, top, 0)], 1
+    for box in boxes:  # The list grows during the loop.
         gate = tree.gates.get(box.name)
-        if gate is None or box.name in homes:
+        if gate is None or box.name in sheet_numbers:
             continue
-        wider = columns + len(gate.inputs) - 1
-        if box.depth and (wider > max(_COLUMNS, columns) or box.depth + 1 == _ROWS):
+        needed_columns = columns + len(gate.inputs) - 1
+        if box.depth and (
+            needed_columns > max(_MAX_COLUMNS, columns) or box.depth + 1 == _MAX_ROWS
+        ):
             continue
-        homes[box.name], box.symbol = number, gate.kind
-        box.figures = [f"{gate.count}/{len(gate.inputs)}"] if gate.count else []
-        box.inputs = [_box(tree, each, box.depth + 1) for each in gate.inputs[:_MAX_INPUTS]]
+        sheet_numbers[box.name], box.symbol = number, gate.kind
+        box.captions = [f"{gate.count}/{len(gate.inputs)}"] if gate.count else []
+        box.inputs = [_build_box(tree, name, box.depth + 1) for name in gate.inputs[:_MAX_INPUTS]]
         if (more := len(gate.inputs) - _MAX_INPUTS) > 0:
             box.inputs.append(Box("", box.depth + 1, "", [f"and {more:,} more"]))
         boxes += box.inputs
         columns += len(box.inputs) - 1
-    _place(boxes[0], 0)
-    return Sheet(boxes, columns * COLUMN, boxes[-1].y + ROW + 12)
+    _assign_columns(boxes[0], 0)
+    return Sheet(boxes, columns * COLUMN_WIDTH, boxes[-1].y + ROW_HEIGHT + 12)
 
 
-def _box(tree: FaultTree, name: str, depth: int) -> Box:
+def _build_box(tree: FaultTree, name: str, depth: int) -> Box:
+    """Return the box of an event, or that of a gate, which is a transfer until it is expanded."""
     event = tree.events.get(name)
-    label = inert((event or tree.gates[name]).label)
-    lines = _wrapped(name, 2 if label else _LINES)
-    box = Box(name, depth, lines=lines, remarks=_wrapped(label, _LINES - len(lines)), label=label)
+    box = Box(name, depth, label=strip_control_chars((event or tree.gates[name]).label))
+    box.name_lines = _wrap(strip_control_chars(name), 2 if box.label else _LINES_PER_BOX)
+    box.label_lines = _wrap(box.label, _LINES_PER_BOX - len(box.name_lines))
     if event:
         box.symbol = "event" if event.house is None else "house"
-        box.figures = event_figures(event)
+        box.captions = describe_event(event)
     return box
 
 
-def _wrapped(text: str, lines: int) -> list[str]:
-    letters = _LETTERS * len(text) // max(cell_len(text), len(text), 1)  # some are twice as wide
-    return textwrap.wrap(inert(text), letters, max_lines=lines, placeholder="…") if text else []
+def _wrap(text: str, max_lines: int) -> list[str]:
+    """Wrap text to the width of a box, allowing for characters of double width."""
+    letters = _LETTERS_PER_LINE * len(text) // max(cell_len(text), len(text), 1)
+    return textwrap.wrap(text, letters, max_lines=max_lines, placeholder="…") if text else []
 
 
-def _place(box: Box, column: int) -> int:
-    """Put a subtree from this column on, and return the next free one."""
+def _assign_columns(box: Box, column: int) -> int:
+    """Set `x` for a box and all below it, starting at `column`. Return the next free column."""
     if not box.inputs:
-        box.x = (column + 0.5) * COLUMN
+        box.x = (column + 0.5) * COLUMN_WIDTH
         return column + 1
-    for each in box.inputs:
-        column = _place(each, column)
+    for child in box.inputs:
+        column = _assign_columns(child, column)
     box.x = (box.inputs[0].x + box.inputs[-1].x) / 2
     return column

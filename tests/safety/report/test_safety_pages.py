@@ -1,4 +1,4 @@
-"""The pages of trees, interlocks and cells in a browser, and the curves that they draw."""
+"""These tests open the pages of trees, interlocks and cells, and check the curves on them."""
 
 import json
 import math
@@ -13,11 +13,11 @@ from mission.safety.fault_tree.curves import compute_time_curves, vary_inspectio
 from mission.safety.fault_tree.events import Event
 from mission.safety.fault_tree.template import general_tree
 from mission.safety.fault_tree.tree import FaultTree
-from mission.safety.report.tree_drawing import COLUMN, sheets_of
+from mission.safety.report.tree_drawing import COLUMN_WIDTH, lay_out_tree
 
 
-def one_event(time, **figures):
-    return analyze_tree(FaultTree("a", {}, {"a": Event(**figures)}), time)
+def analyze_one_event(time, **values):
+    return analyze_tree(FaultTree("a", {}, {"a": Event(**values)}), time)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_a_notebook_gets_a_short_form_without_scripts():
         mission.analyze_cell(mission.load_cell()),
         mission.assess_risk(SAMPLES / "risk.yaml"),
     ]
-    for short in (each._repr_html_() for each in results):
+    for short in (result._repr_html_() for result in results):
         assert "<table" in short and "no certification" in short and "<script" not in short
 
 
@@ -55,27 +55,30 @@ def test_names_stay_text(write, command, visit):
 
 def test_every_gate_is_drawn_once_and_no_boxes_overlap():
     tree = general_tree()
-    sheets = sheets_of(tree)
+    sheets = lay_out_tree(tree)
     boxes = [box for sheet in sheets for box in sheet.boxes]
     assert sorted(box.name for box in boxes if box.inputs) == sorted(tree.gates)
     assert all(box.sheet for box in boxes if box.symbol == "transfer")
     for sheet in sheets:
-        for one in sheet.boxes:
-            assert sum(one.y == b.y and abs(one.x - b.x) < COLUMN for b in sheet.boxes) == 1
+        for box in sheet.boxes:
+            row = [neighbour.x for neighbour in sheet.boxes if neighbour.y == box.y]
+            assert sum(abs(box.x - x) < COLUMN_WIDTH for x in row) == 1
 
 
 def test_the_curve_over_time_shows_each_inspection():
-    curve = compute_time_curves(one_event(100, rate=0.01, inspection=30))
-    assert curve.probability.max() == pytest.approx(-math.expm1(-0.3))
+    curve = compute_time_curves(analyze_one_event(100, rate=0.01, inspection=30))
+    assert curve.probability.max() == pytest.approx(-math.expm1(-0.3), rel=1e-6, abs=0)
     assert (curve.probability < 1e-8).sum() == 4
-    peaks = compute_time_curves(one_event(1e6, rate=0.01, inspection=30))
-    assert peaks.peaks_only and peaks.probability == pytest.approx(-math.expm1(-0.3))
+    peaks = compute_time_curves(analyze_one_event(1e6, rate=0.01, inspection=30))
+    assert peaks.peaks_only and peaks.probability == pytest.approx(
+        -math.expm1(-0.3), rel=1e-6, abs=0
+    )
 
 
 def test_the_curve_over_the_interval():
-    curve = vary_inspection_interval(one_event(1600, rate=0.01))
+    curve = vary_inspection_interval(analyze_one_event(1600, rate=0.01))
     assert len(curve) == 9
     for interval, result in curve:
         assert result.expected_count == pytest.approx(
-            1600 / interval * -math.expm1(-0.01 * interval)
+            1600 / interval * -math.expm1(-0.01 * interval), rel=1e-6, abs=0
         )

@@ -1,0 +1,211 @@
+"""This module words fault trees, interlocks and cells, for both the terminal and pages.
+
+A tile is a label, a value and a note, which a page shows as a box and the terminal as a row.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from mission.errors import format_count
+from mission.report.formatting import (
+    TextRows,
+    format_amount,
+    format_duration,
+    format_fine_percent,
+    format_probability,
+)
+from mission.safety.fault_tree.events import Event, is_timed
+from mission.safety.fault_tree.tree import list_used_names
+from mission.units import HOUR
+
+if TYPE_CHECKING:
+    from mission import CellAnalysis, InterlockAnalysis, TreeAnalysis
+
+CAUTION = "These values are engineering estimates, and no certification."
+
+IMPORTANCE_HEADER = ("Event", "Probability", "Birnbaum", "Fussell-Vesely", "RAW", "RRW")
+IMPORTANCE_LEGEND = (
+    "RAW: the top is so many times as likely given the event. "
+    "RRW: so many times less likely without it."
+)
+GUARD_NAMES = {"manual-stop": "Manual stop", "interlock": "Interlock", "both": "Both"}
+_CASES = {"no_failures": "Arm never fails", "fixed_plan": "Fixed plan", "recovery": "With recovery"}
+
+Tiles = Iterator[tuple[str, str, str]]
+
+
+def format_value(value: float | None) -> str:
+    """Format a number of any size or sign with three digits or more, and None as "-"."""
+    if value is None or abs(value) == math.inf:
+        return "-" if value is None else "infinite"
+    format_size = format_amount if 10 <= abs(value) < 1e5 else format_probability
+    return ("-" if value < 0 else "") + format_size(abs(value))
+
+
+def format_hourly_rate(rate: float) -> str:
+    """Format a rate [1/s] per hour, as in "1e-05/h"."""
+    return f"{rate * HOUR:.3g}/h"
+
+
+def format_tree_title(result: "TreeAnalysis") -> str:
+    """Return the title of a fault tree's report, as in "press: 3 gates, 5 events"."""
+    tree = result.tree
+    gates = format_count(sum(name in tree.gates for name in list_used_names(tree)), "gate")
+    return f"{tree.name}: {gates}, {format_count(len(tree.basic_events), 'event')}"
+
+
+def state_tree_verdict(result: "TreeAnalysis") -> str:
+    """Say how likely the top event is and, if it is known, how often to expect it."""
+    top = f'"{result.tree.top}"'
+    if result.probability is None:
+        return f"These are the ways in which {top} can occur."
+    claim = f"{top} is true with a probability of {format_value(result.probability)}."
+    if result.steady:
+        return f"In the long run, {claim}"
+    if not any(map(is_timed, result.tree.basic_events.values())):
+        return claim
+    if result.expected_count is not None:
+        claim += f" Expect it {format_value(result.expected_count)} times up to then."
+    return f"At {format_duration(result.time or 0)}, {claim}"
+
+
+def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
+    """Yield a label, a value and its time for each result of the top event that is known."""
+    is_time_dependent = any(map(is_timed, result.tree.basic_events.values()))
+    time = format_duration(result.time or 0)
+    when = "in the long run" if result.steady else f"at {time}" if is_time_dependent else ""
+    tiles = [("Probability", result.probability, when)]
+    if is_time_dependent:
+        if not result.steady:
+            tiles.append(("Mean probability", result.mean_probability, f"up to {time}"))
+        tiles.append(("Frequency per hour", result.frequency_per_hour, when))
+        tiles.append(("Expected count", result.expected_count, f"in {time}"))
+    yield from ((label, format_value(x), note) for label, x, note in tiles if x is not None)
+    if (count := result.cut_set_count) is not None:
+        power = math.floor(math.log10(count or 1))  # The count may be too large for a float.
+        text = f"{count:,}" if count < 1e15 else f"{count / 10**power:.2f}e+{power}"
+        yield "Minimal cut sets", text, ""
+
+
+def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
+    """Yield the tree's own notes, what its steady-state values mean, and the caution."""
+    yield from result.tree.notes
+    if result.steady and any(event.inspection for event in result.tree.basic_events.values()):
+        yield (
+            "The top's values are means over the cycle of inspections. Cut sets and importance "
+            "are those at its end, just before an inspection."
+        )
+    yield CAUTION
+
+
+def tabulate_cut_sets(result: "TreeAnalysis") -> TextRows:
+    """Return a table of the cut sets with their probabilities or, if qualitative, their sizes."""
+    is_known = result.probability is not None
+    rows = [("Probability", "Likeliest cut sets") if is_known else ("Size", "Smallest cut sets")]
+    for cut_set in result.cut_sets:
+        value = format_value(cut_set.probability) if is_known else str(len(cut_set.events))
+        events = ", ".join(cut_set.events) or "none: the top is true with no event at all"
+        rows.append((value, events))
+    return rows
+
+
+def format_importance_rows(result: "TreeAnalysis", max_rows: int) -> TextRows:
+    """Format the importance measures of the most important events, under `IMPORTANCE_HEADER`."""
+    rows = (vars(importance).values() for importance in result.importance[:max_rows])
+    return [(name, *map(format_value, measures)) for name, *measures in rows]
+
+
+def describe_event(event: Event) -> list[str]:
+    """Return a short phrase for each input value of a basic event, such as "λ = 1e-05/h"."""
+    if event.house is not None:
+        return ["always" if event.house else "never"]
+    if event._law:
+        return [type(event._law).__name__]
+    if event.rate is None:
+        return [] if event.probability is None else [f"p = {event.probability:.3g}"]
+    phrases = [f"λ = {format_hourly_rate(event.rate)}"]
+    phrases += [f"μ = {format_hourly_rate(event.repair)}"] if event.repair else []
+    phrases += [f"p(0) = {event.probability:.3g}"] if event.probability else []
+    return phrases + ([f"every {format_duration(event.inspection)}"] if event.inspection else [])
+
+
+def state_interlock_verdict(result: "InterlockAnalysis") -> str:
+    """Say whether the interlock's accident rate meets its target."""
+    verb = "meets" if result.meets_target else "misses"
+    rate, target = format_value(result.accident_rate_per_hour), result.target_per_hour
+    return f"An accident rate of {rate}/h {verb} the target of {target:g}/h."
+
+
+def list_interlock_tiles(result: "InterlockAnalysis") -> Tiles:
+    """Yield tiles for the accident rate, and for the checks and channels that meet the target."""
+    check, count = result.longest_check, result.fewest_channels
+    interval = "none is short enough" if check is None else "any"
+    if check is not None and check < math.inf:
+        scale, unit = (HOUR, "h") if check >= HOUR / 10 else (1, "s")
+        # Round down to three digits, so that the interval shown still meets the target.
+        step = 10 ** (math.floor(math.log10(check / scale)) - 2)
+        interval = f"{math.floor(check / scale / step + 1e-9) * step:,.10g} {unit}"
+    yield "Accidents per hour", format_value(result.accident_rate_per_hour), ""
+    yield "By the approximation", format_value(result.approximate_rate_per_hour), ""
+    yield "Longest check interval", interval, "to meet the target"
+    yield "Fewest channels", str(count) if count else "no number is enough", "to meet the target"
+
+
+def list_interlock_remarks(result: "InterlockAnalysis") -> Iterator[str]:
+    """Yield what is assumed where a common cause or a voter is not given, and the caution."""
+    demands = result.interlock.demands
+    if any(demand.channel.count > 1 and not demand.channel.common_cause for demand in demands):
+        yield 'Channels without a "common_cause" are taken to fail independently.'
+    if (result.fewest_channels or 0) > 1 and not all(demand.voter for demand in demands):
+        yield 'The fewest channels count on a perfect vote where no "voter" is given.'
+    yield CAUTION
+
+
+def format_cell_title(result: "CellAnalysis") -> str:
+    """Return the name of a robot cell, followed by its arm and task if it has them."""
+    cell = result.cell
+    return cell.name + (f", {cell.arm.name} on {cell.task.name}" if cell.arm and cell.task else "")
+
+
+def state_cell_verdict(result: "CellAnalysis") -> str:
+    """Say how often the arm strikes a worker with the chosen guard, or that it has no motion."""
+    if result.blocked:
+        return f"No motion found: {result.blocked}."
+    guard = "both guards" if result.guard == "both" else f"the {GUARD_NAMES[result.guard].lower()}"
+    recovery = " and recovery" if result.cases[-1].case == "recovery" else ""
+    strikes = format_value(result.strikes_per_10000_hours)
+    return f"With {guard}{recovery}, expect {strikes} strikes in 10,000 hours."
+
+
+def tabulate_strikes(result: "CellAnalysis") -> TextRows:
+    """Return a table of strikes by guard, with a column for each way to count arm failures."""
+    cases = result.cases
+    rows = [
+        (GUARD_NAMES[guard], *(format_value(case.strikes[guard]) for case in cases))
+        for guard in result.cell.guards
+    ]
+    if len(cases) == 1:
+        return [("Guard", "Strikes in 10,000 h"), *rows]
+    header = "Strikes in 10,000 h", *(_CASES[case.case] for case in cases)
+    entries = (format_value(case.failure_entries_per_hour) for case in cases)
+    return [header, *rows, ("Added entries per hour", *entries)]
+
+
+def list_cell_remarks(result: "CellAnalysis") -> Iterator[str]:
+    """Yield sentences on a cell's motions, entries, interlock and recovery, and the caution."""
+    cell = result.cell
+    for subject, event in (("The arm moves", cell.motion), ("A worker enters", cell.entry)):
+        if event:
+            duration = format_duration(event.duration)
+            yield f"{subject} {event.rate * HOUR:,.4g} times an hour for {duration}."
+    if interlock := cell.interlock:
+        ratio, interval = interlock.fail_safe_ratio, interlock.inspection
+        when = f"every {format_duration(interval)}" if interval else "never"
+        yield f"The interlock has a fail-safe ratio of {ratio:g} and is inspected {when}."
+    if result.search_error is not None:
+        error = format_fine_percent(result.search_error)
+        yield f"With recovery, the arm makes its best motion (search error {error})."
+    elif result.motion:
+        yield "With recovery, the arm makes the fixed plan's motion until a joint fails."
+    yield CAUTION
