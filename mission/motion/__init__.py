@@ -1,1 +1,1 @@
-"""Can these joints follow this path? The compiled kernel, and its Python face."""
+"""This package decides whether given joints can follow a path. Start at `tracking_problem.py`."""

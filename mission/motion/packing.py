@@ -1,59 +1,49 @@
-"""Arms, legs and obstacles as the kernel's records."""
+"""This module packs arms, phase paths and obstacles into the records that the kernels read."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from mission import transforms
 from mission.arm.arm import Arm, find_periodic_joints
 from mission.arm.capsules import build_collision_capsules
 from mission.arm.link import Link, merge_bodies
 from mission.arrays import Floats
 from mission.errors import MissionError
 from mission.motion.kernel import records
-from mission.motion.kernel.records import ARM, LEG, MAX_LIMBS, Record, Records
+from mission.motion.kernel.records import ARM, MAX_CAPSULES, PATH, Record, Records
 from mission.task.checks import Checks
 from mission.task.phase_path import PhasePath
-from mission.transforms import (
-    build_transform,
-    compute_step_angles,
-    quaternion_from_matrix,
-    rotation_from_z_axis,
-)
 
-_BITS = {"speed": records.SPEED, "torque": records.TORQUE, "clearance": records.CLEARANCE}
-_SHAPES = {
-    "box": records.BOX,
-    "sphere": records.SPHERE,
-    "cylinder": records.CYLINDER,
-    "floor": records.FLOOR,
-}
+_CHECK_BITS = {"speed": records.SPEED, "torque": records.TORQUE, "clearance": records.CLEARANCE}
 
-# The longest step as a fraction of the leg, and the same where speeds have to be accurate.
-_LONGEST, _LONGEST_TIMED = 1 / 4, 1 / 32
+# A step covers at most this fraction of a phase, or the second where speeds have to be accurate.
+_MAX_STEP, _MAX_TIMED_STEP = 1 / 4, 1 / 32
 
 
+@functools.lru_cache(maxsize=32)  # Scripts use one arm again and again.
 def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
-    """The arm as an array of one ARM, with the data of these checks."""
+    """Return the arm as an array of one ARM record, with the data that the named checks need."""
     packed = np.zeros(1, ARM)
-    whole = packed[0]
-    transforms = []
-    carried = arm.base
+    record, poses, previous = packed[0], [], arm.base
     for link in arm.links:
-        transforms.append(carried @ link.origin @ _upright(link))
-        carried = _upright(link).T
-    transforms.append(carried @ arm.flange @ arm.tool)
-    whole["count"], whole["links"], whole["gravity"] = len(arm.joints), len(arm.links), arm.gravity
-    _fill(
-        whole,
-        turn=[quaternion_from_matrix(each[:3, :3]) for each in transforms],
-        shift=[each[:3, 3] for each in transforms],
-        link_slides=[link.slides for link in arm.links],
+        poses.append(previous @ link.origin @ _build_axis_frame(link))
+        previous = _build_axis_frame(link).T
+    poses.append(previous @ arm.flange @ arm.tool)
+    record["count"], record["link_count"] = len(arm.joints), len(arm.links)
+    _fill_arrays(
+        record,
+        gravity=arm.gravity,
+        rotation=[transforms.quaternion_from_matrix(pose[:3, :3]) for pose in poses],
+        translation=[pose[:3, 3] for pose in poses],
+        link_is_prismatic=[link.slides for link in arm.links],
         driver=[link.driver for link in arm.links],
         ratio=[link.ratio for link in arm.links],
-        slides=[joint.type == "prismatic" for joint in arm.joints],
-        wraps=find_periodic_joints(arm),
+        is_prismatic=[joint.type == "prismatic" for joint in arm.joints],
+        is_periodic=find_periodic_joints(arm),
         lower=[joint.limits[0] for joint in arm.joints],
         upper=[joint.limits[1] for joint in arm.joints],
         speed=[joint.speed or math.inf for joint in arm.joints],
@@ -61,101 +51,101 @@ def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
         drive=[joint.drive for joint in arm.joints],
     )
     if "torque" in checks:
-        _pack_bodies(whole, arm)
+        _pack_bodies(record, arm)
     if "clearance" in checks:
-        _pack_limbs(whole, arm)
+        _pack_capsules(record, arm)
     return packed
 
 
-def _upright(link: Link) -> Floats:
-    """The pose, in a link's frame, of the kernel's frame for it: that has the axis as its z."""
-    return build_transform(rotation=rotation_from_z_axis(link.axis))
+def _build_axis_frame(link: Link) -> Floats:
+    """Return the (4, 4) pose, in a link's frame, of the frame that has the joint axis as its z."""
+    return transforms.build_transform(rotation=transforms.rotation_from_z_axis(link.axis))
 
 
-def _fill(record: Record, **columns: Sequence[Any]) -> None:
-    for name, values in columns.items():
+def _fill_arrays(record: Record, **fields: Any) -> None:
+    """Write each list of values to the beginning of the record's array field of that name."""
+    for name, values in fields.items():
         record[name][: len(values)] = values
 
 
-def _pack_bodies(whole: Record, arm: Arm) -> None:
+def _pack_bodies(record: Record, arm: Arm) -> None:
+    """Write the mass, centre and inertia of each link to an ARM record. The tool joins the last."""
     bodies = [link.body for link in arm.links]
     bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.placed(arm.flange)))
     for index, (link, body) in enumerate(zip(arm.links, bodies, strict=True)):
-        for name, value in vars(body.placed(_upright(link).T)).items() if body else ():
-            whole[name][index] = value
+        for name, value in vars(body.placed(_build_axis_frame(link).T)).items() if body else ():
+            record[name][index] = value
 
 
-def _pack_limbs(whole: Record, arm: Arm) -> None:
-    found = build_collision_capsules(arm)
-    if len(found) > MAX_LIMBS:
+def _pack_capsules(record: Record, arm: Arm) -> None:
+    """Write the collision capsules to an ARM record, or raise MissionError if they do not fit."""
+    capsules = build_collision_capsules(arm)
+    count = record["capsule_count"] = len(capsules)
+    if count > MAX_CAPSULES:
         raise MissionError(
-            f"{arm.name} has {len(found)} capsules; the limit is {MAX_LIMBS}. Give links a radius."
+            f"{arm.name} has {count} capsules; the limit is {MAX_CAPSULES}. Give links a radius."
         )
-    whole["limb_count"] = len(found)
-    into = [arm.base, *(_upright(link).T for link in arm.links)]
-    for row, limb in enumerate(found):
-        frames = [carrier + 1 for carrier in limb.carriers]
-        ends = [(into[k] @ (*end, 1))[:3] for k, end in zip(frames, limb.ends, strict=True)]
-        whole["limbs"][row] = limb.link, frames, ends, limb.radius, limb.keeps_height
-        for carrier, end in zip(limb.carriers, ends, strict=True):
-            if carrier >= 0:
-                whole["extent"][carrier] = max(whole["extent"][carrier], np.linalg.norm(end))
+    to_kernel = [arm.base, *(_build_axis_frame(link).T for link in arm.links)]
+    for row, capsule in enumerate(capsules):
+        frames = [link + 1 for link in capsule.carriers]
+        ends = [(to_kernel[k] @ (*end, 1))[:3] for k, end in zip(frames, capsule.ends, strict=True)]
+        record["capsules"][row] = capsule.link, frames, ends, capsule.radius, capsule.keeps_height
+        for link, end in zip(capsule.carriers, ends, strict=True):
+            if link >= 0:
+                record["extent"][link] = max(record["extent"][link], np.linalg.norm(end))
 
 
 def pack_obstacles(checks: Checks) -> Floats:
-    """Rows of shape, whether it is a workpiece, position, quaternion and half size."""
-    rows = [
-        (
-            _SHAPES[each.shape],
-            each.workpiece,
-            *each.pose[:3, 3],
-            *quaternion_from_matrix(each.pose[:3, :3]),
-            *each.half_size,
-        )
-        for each in checks.obstacles
-    ]
+    """Return a row for each obstacle: shape, workpiece flag, position, quaternion and half size."""
+    rows = []
+    for obstacle in checks.obstacles:
+        shape, pose = records.SHAPES.index(obstacle.shape), obstacle.pose
+        quaternion = transforms.quaternion_from_matrix(pose[:3, :3])
+        rows.append((shape, obstacle.workpiece, *pose[:3, 3], *quaternion, *obstacle.half_size))
     return np.array(rows, float)
 
 
-def pack_legs(arm: Arm, legs: Sequence[PhasePath]) -> Records:
-    checks = legs[0].checks
-    bits = sum(_BITS[name] for name in checks.asked)
-    alike = {
+def pack_paths(arm: Arm, paths: Sequence[PhasePath]) -> Records:
+    """Return a PATH record for each phase. The addresses of vertices and obstacles are still 0."""
+    checks = paths[0].checks
+    bits = sum(_CHECK_BITS[name] for name in checks.asked)
+    shared = {
         "checks": bits,
-        "max_step": _LONGEST_TIMED if bits & ~records.CLEARANCE else _LONGEST,
+        "max_step": _MAX_TIMED_STEP if bits & ~records.CLEARANCE else _MAX_STEP,
         "margin": checks.margin,
         "obstacle_count": len(checks.obstacles),
-        **dict.fromkeys(("vertices", "obstacles", "opens", "payload_mass", "payload_center"), 0),
-        **dict.fromkeys(("closes", "pace"), 1),
+        **dict.fromkeys(("vertices", "obstacles", "payload_mass", "payload_center"), 0),
+        **{"span_begin": 0, "span_end": 1, "inverse_span": 1},
     }
-    packed = np.array([_leg_fields(leg, alike) for leg in legs], LEG)
+    rows = (vars(path) | shared | _derive_path_fields(path) for path in paths)
+    packed = np.array([tuple(row[name] for name in PATH.names or ()) for row in rows], PATH)
     if bits & records.TORQUE:
-        tool = _upright(arm.links[-1]).T @ arm.flange @ arm.tool
-        packed["payload_mass"] = [leg.payload.mass for leg in legs]
-        packed["payload_center"] = [(tool @ (*leg.payload.center, 1))[:3] for leg in legs]
+        tool = _build_axis_frame(arm.links[-1]).T @ arm.flange @ arm.tool
+        packed["payload_mass"] = [path.payload.mass for path in paths]
+        packed["payload_center"] = [(tool @ (*path.payload.center, 1))[:3] for path in paths]
     return packed
 
 
-def _leg_fields(leg: PhasePath, alike: dict[str, Any]) -> tuple[Any, ...]:
-    bound = leg.constraint
-    kinds = records.FREE, records.TWIST, records.POINTING_TO_WORLD, records.WHOLE
-    kind = records.POINTING if bound.axis else kinds[bound.orientation_dof]
-    # Outside these bounds, one kind of error would drown the other in rounding.
-    lever = min(max(leg.position_tolerance / leg.orientation_tolerance, 0.02), 5.0)
-    length = math.hypot(leg.travel, lever * leg.turn)
-    if leg.vertices is not None:
-        steps = np.diff(leg.vertices[:, :4], axis=0)
-        turns = 2 * compute_step_angles(leg.vertices[:, 4:])
-        length = (np.hypot(np.linalg.norm(steps[:, 1:], axis=1), lever * turns) / steps[:, 0]).max()
-    fields = vars(leg) | alike
-    fields |= {
-        "rotation": quaternion_from_matrix(leg.rotation),
-        "along": bound.along,
-        "orientation": kind,
-        "world_axis": [held == (kind == records.TWIST) for held in bound.about],
-        "freedoms": bound.dof,
-        "lever": lever,
-        "length": max(length, leg.position_tolerance),
-        "vertex_count": 0 if leg.vertices is None else len(leg.vertices),
+def _derive_path_fields(path: PhasePath) -> dict[str, Any]:
+    """Return the fields of a PATH record that are computed from a phase path, and not copied."""
+    constraint = path.constraint
+    kinds = records.NO_ORIENTATION, records.ONE_AXIS, records.TWO_AXES, records.FULL_ORIENTATION
+    kind = records.TOOL_AXIS if constraint.axis else kinds[constraint.orientation_dof]
+    # Outside these bounds, one kind of error would be lost in the rounding of the other.
+    weight = min(max(path.position_tolerance / path.orientation_tolerance, 0.02), 5.0)
+    length = math.hypot(path.travel, weight * path.turn)
+    if path.vertices is not None:
+        spans = np.diff(path.vertices[:, :4], axis=0)
+        angles = 2 * transforms.compute_step_angles(path.vertices[:, 4:])
+        span_lengths = np.hypot(np.linalg.norm(spans[:, 1:], axis=1), weight * angles)
+        length = (span_lengths / spans[:, 0]).max()
+    return {
+        "rotation": transforms.quaternion_from_matrix(path.rotation),
+        "along": constraint.along,
+        "orientation_kind": kind,
+        "world_axis": [is_held == (kind == records.ONE_AXIS) for is_held in constraint.about],
+        "dof": constraint.dof,
+        "characteristic_length": weight,
+        "length": max(length, path.position_tolerance),
+        "vertex_count": 0 if path.vertices is None else len(path.vertices),
     }
-    return tuple(fields[name] for name in LEG.names or ())

@@ -1,4 +1,4 @@
-"""Which joints matter to a phase, and how many of a joint set are redundant in it."""
+"""This module finds which joints matter to a phase, and how redundant a joint set is in it."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,41 +13,39 @@ _RANK_TOLERANCE = 1e-7
 
 
 class Redundancy:
-    """The structure of an arm's Jacobian in each phase, from a few configurations of no symmetry.
+    """This is the structure of an arm's Jacobian in each phase, from three generic configurations.
 
     Args:
-        legs: The path of each phase.
-        jacobians: Gives the (configurations, joints, 6) Jacobians in a phase.
-        joints: How many the arm has.
+        paths: The path of each phase.
+        jacobians: It returns the (configurations, joints, 6) Jacobians in a phase.
+        joints: The number of joints of the arm.
 
     Attributes:
-        effective: (phases,) as bits, the joints that change what this or a later phase prescribes.
-            The last joint of most arms is not among them if only the tool's axis is prescribed.
+        effective_joints: (phases,) as bits, the joints that change what this or a later phase
+            constrains. The last joint of most arms is not one if only the tool axis is constrained.
     """
 
     def __init__(
-        self, legs: Sequence[PhasePath], jacobians: Callable[[int, Floats], Floats], joints: int
+        self, paths: Sequence[PhasePath], jacobians: Callable[[int, Floats], Floats], joints: int
     ) -> None:
-        generic = 0.9 + 0.6 * np.sin(2.4 * np.arange(3 * joints)).reshape(3, joints)
-        self._paths, self._bits = legs, 1 << np.arange(joints)
-        phases = {leg.constraint: phase for phase, leg in enumerate(legs)}
-        self._jacobians = {bound: jacobians(phase, generic) for bound, phase in phases.items()}
+        q = 0.9 + 0.6 * np.sin(2.4 * np.arange(3 * joints)).reshape(3, joints)
+        self._paths, self._bits = paths, 1 << np.arange(joints)
+        phases = {path.constraint: phase for phase, path in enumerate(paths)}
+        self._jacobians = {constraint: jacobians(phase, q) for constraint, phase in phases.items()}
         self._ranks: dict[tuple[Constraint, int], int] = {}
         acting = {
-            bound: int((np.abs(columns).max(axis=(0, 2)) > _RANK_TOLERANCE) @ self._bits)
-            for bound, columns in self._jacobians.items()
+            constraint: int((np.abs(columns).max(axis=(0, 2)) > _RANK_TOLERANCE) @ self._bits)
+            for constraint, columns in self._jacobians.items()
         }
-        own = np.array([0 if leg.waits else acting[leg.constraint] for leg in legs], np.int64)
-        self.effective_joints = np.bitwise_or.accumulate(own[::-1])[::-1]
-
-    def compute_rank(self, phase: int, mask: int) -> int:
-        """Return in how many prescribed directions the joints of `mask` can move the tool."""
-        key = self._paths[phase].constraint, mask
-        if key not in self._ranks:
-            columns = self._jacobians[key[0]] * (mask & self._bits > 0)[:, None]
-            self._ranks[key] = int(np.linalg.matrix_rank(columns, _RANK_TOLERANCE).max())
-        return self._ranks[key]
+        masks = np.array([0 if path.waits else acting[path.constraint] for path in paths], np.int64)
+        self.effective_joints = np.bitwise_or.accumulate(masks[::-1])[::-1]
 
     def compute_nullity(self, phase: int, mask: int) -> int:
         """Return the dimension of the self-motion that the joints of `mask` have in a phase."""
-        return 0 if self._paths[phase].waits else mask.bit_count() - self.compute_rank(phase, mask)
+        path = self._paths[phase]
+        if path.waits:
+            return 0
+        if (key := (path.constraint, mask)) not in self._ranks:
+            columns = self._jacobians[path.constraint] * (mask & self._bits > 0)[:, None]
+            self._ranks[key] = int(np.linalg.matrix_rank(columns, _RANK_TOLERANCE).max())
+        return mask.bit_count() - self._ranks[key]

@@ -1,4 +1,4 @@
-"""Rows of independent work on all cores. Results come in row order at any thread count."""
+"""This module runs independent rows of work on all cores, and keeps the results in row order."""
 
 import functools
 import os
@@ -15,32 +15,32 @@ T = TypeVar("T")
 
 
 def get_thread_count() -> int:
-    """The cores that this process may use, unless NUMBA_NUM_THREADS says otherwise."""
+    """Return the number of cores that this process may use, or NUMBA_NUM_THREADS if that is set."""
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
 @functools.cache
-def _pool(threads: int) -> ThreadPoolExecutor:
+def _get_pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="mission")
 
 
-if hasattr(os, "register_at_fork"):  # a forked child has the pool but not its threads
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+if hasattr(os, "register_at_fork"):  # A forked child has the pool but not its threads.
+    os.register_at_fork(after_in_child=_get_pool.cache_clear)
 
 
 def run_in_chunks(
     work: Callable[[slice, Integers], T],
     rows: int,
     slow: bool = False,
-    report: Callable[[float], None] = lambda share: None,
+    report: Callable[[float], None] = lambda fraction: None,
 ) -> list[T]:
-    """The results of `work(chunk, stop)` over chunks of the rows. `stop[0]` is set on Ctrl-C.
+    """Call `work(chunk, stop)` on slices of the rows in parallel, and return the results in order.
 
     Args:
-        work: Spends its time without the interpreter's lock.
-        rows: How many there are.
-        slow: One row may take long. The calling thread, which hears Ctrl-C, then only waits.
-        report: Hears the share that is done, on the calling thread.
+        work: It should release the interpreter's lock. `stop[0]` is set on Ctrl-C.
+        rows: The number of rows.
+        slow: Whether one row may take long. The calling thread, which gets Ctrl-C, then only waits.
+        report: It is called on the calling thread with the fraction of the work that is done.
     """
     threads, stop = get_thread_count(), np.zeros(1, np.int64)
     size = 1 if slow else min(max(rows // (3 * threads), 1), 16)
@@ -48,21 +48,21 @@ def run_in_chunks(
     waiting = iter(enumerate(chunks))
     results: dict[int, T] = {}
 
-    def drain(after: Callable[[float], None] = lambda share: None) -> None:
+    def run_waiting_chunks(on_progress: Callable[[float], None] = lambda fraction: None) -> None:
         for index, chunk in waiting:
             if stop[0]:
                 return
             results[index] = work(chunk, stop)
-            after(len(results) / len(chunks))
+            on_progress(len(results) / len(chunks))
 
-    others = min(threads, len(chunks)) - (not slow)
-    futures = [_pool(threads).submit(drain) for _ in range(others)]
+    workers = min(threads, len(chunks)) - (not slow)
+    futures = [_get_pool(threads).submit(run_waiting_chunks) for _ in range(workers)]
     try:
         if slow:
             while wait(futures, timeout=0.1).not_done:
                 report(len(results) / len(chunks))
         else:
-            drain(report)
+            run_waiting_chunks(report)
         for future in futures:
             if not future.cancel():
                 future.result()

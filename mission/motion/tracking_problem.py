@@ -1,53 +1,36 @@
-"""An arm and the legs that it has to follow, packed once for the kernel."""
+"""This module answers the questions about one arm on its paths, by calling the compiled kernels."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm, get_joint_limits
 from mission.arrays import Floats, Integers
 from mission.motion.curve import JointCurve
-from mission.motion.kernel.batch import (
-    ARRIVED,
-    OFF_PATH,
-    follow_rows,
-    jacobian_rows,
-    sample_rows,
-    straight_rows,
-)
-from mission.motion.kernel.chords import (
-    ERROR,
-    JOINTS,
-    MIN_CHORD_TOLERANCE,
-    check_pieces,
-    project_rows,
-    subdivide_rows,
-)
-from mission.motion.kernel.multistart_ik import reach_rows
+from mission.motion.kernel import batch, chords
+from mission.motion.kernel.multistart_ik import solve_from_seeds
 from mission.motion.kernel.records import MOVE, SOLVER, Records
-from mission.motion.packing import pack_arm, pack_legs, pack_obstacles
+from mission.motion.packing import pack_arm, pack_obstacles, pack_paths
 from mission.motion.redundancy import Redundancy
 from mission.motion.threads import run_in_chunks
 from mission.task.phase_path import PhasePath, tighten_paths
 
-_packed = functools.lru_cache(maxsize=32)(pack_arm)  # scripts call with one arm again and again
-
 
 @dataclass(frozen=True, eq=False)
 class MotionPlan:
-    """One motion through the legs from `first` to the last: a joint set for each.
+    """A motion plan is one motion to the end of the task, with a joint set for each phase.
 
     Attributes:
-        first: The index of the leg in which it starts.
-        begin: The fraction of that leg at which it starts.
-        masks: (legs,) the joints that move, as bits.
-        ways: (legs,) which way each set leaves a singular start.
-        postures: (legs + 1, joints) at the start and at the end of each leg [rad, m].
-        curves: By their index in `masks`, the legs whose motion the global search chose. In the
-            others, the tracker decides how the set moves.
+        first_phase: The index of the phase in which it starts.
+        start_fraction: The fraction of that phase at which it starts.
+        masks: (phases,) the joints that move, as bits.
+        branches: (phases,) the branch on which each set leaves a singular start.
+        configurations: (phases + 1, joints) at the start and at the end of each phase [rad, m].
+        curves: The motions that the global search chose, by the index of their phase in `masks`.
+            In the other phases, the tracker decides how the set moves.
     """
 
     first_phase: int
@@ -59,85 +42,88 @@ class MotionPlan:
 
 
 class TrackingProblem:
-    """What can be asked about one arm on one list of legs. Joint sets are bits, joint 0 lowest."""
+    """A tracking problem is an arm with the tool path of each phase, packed once for the kernels.
 
-    def __init__(self, arm: Arm, legs: Sequence[PhasePath]) -> None:
-        self.arm, self.paths = arm, legs
+    A joint set is a `mask` with one bit for each joint, joint 0 lowest. A `fraction` is a position
+    along a phase, from 0 to 1. `times` holds when each phase begins and the last one ends [s].
+    """
+
+    def __init__(self, arm: Arm, paths: Sequence[PhasePath]) -> None:
+        self.arm, self.paths = arm, paths
         self.joint_count = len(arm.joints)
         self.all_joints = (1 << self.joint_count) - 1
         self.lower, self.upper = get_joint_limits(arm)
-        self.durations = np.array([leg.duration for leg in legs])
-        self.stress = np.array([leg.stress for leg in legs])
+        self.durations = np.array([path.duration for path in paths])
+        self.stress = np.array([path.stress for path in paths])
         self.times = np.concatenate(([0.0], np.cumsum(self.durations)))
-        self.checks = legs[0].checks
-        self._arm, self._legs = _packed(arm, self.checks.asked), pack_legs(arm, legs)
+        self.checks = paths[0].checks
+        self._arm_record = pack_arm(arm, self.checks.asked)
+        self._path_records = pack_paths(arm, paths)
         self._obstacles = pack_obstacles(self.checks)
 
     def make_records(self, phase: int) -> tuple[Records, Records, Records]:
-        """The first three arguments of every compiled entry: a fresh solver, the arm, the leg."""
-        leg, vertices = self._legs[phase : phase + 1], self.paths[phase].vertices
-        if vertices is not None or self.checks.asked:
-            leg = leg.copy()  # no address is kept, as a course may go to another process
-            leg["vertices"] = 0 if vertices is None else vertices.ctypes.data
-            leg["obstacles"] = self._obstacles.ctypes.data
-        return np.zeros(1, SOLVER), self._arm, leg
+        """Return a new solver, the arm and a phase's path, the first arguments of a kernel call."""
+        path = self._path_records[phase : phase + 1]
+        if self.paths[phase].vertices is not None or self.checks.asked:
+            path = self.make_path_records(slice(phase, phase + 1))
+        return np.zeros(1, SOLVER), self._arm_record, path
 
-    def make_path_records(self) -> Records:
-        """Return the records of all legs, for an entry that goes on from phase to phase."""
-        legs = self._legs.copy()
-        legs["vertices"] = [
-            0 if leg.vertices is None else leg.vertices.ctypes.data for leg in self.paths
-        ]
-        legs["obstacles"] = self._obstacles.ctypes.data
-        return legs
+    def make_path_records(self, phases: slice = slice(None)) -> Records:
+        """Return new PATH records of these phases, with the addresses of vertices and obstacles."""
+        packed = self._path_records[phases].copy()  # Addresses must not go to another process.
+        tables = [path.vertices for path in self.paths[phases]]
+        packed["vertices"] = [0 if table is None else table.ctypes.data for table in tables]
+        packed["obstacles"] = self._obstacles.ctypes.data
+        return packed
 
     @functools.cached_property
     def redundancy(self) -> Redundancy:
-        """The joints that matter to each phase, and the self-motion that they have."""
+        """Return which joints matter to each phase, and how much self-motion they have."""
         return Redundancy(self.paths, self.compute_jacobians, self.joint_count)
 
     @functools.cached_property
     def useful_joints(self) -> Integers:
-        """(legs,) as bits, the joints whose motion can matter to the path or to the checks."""
+        """Return as (phases,) bits the joints whose motion can matter to the path or the checks."""
         all_matter = bool({"torque", "clearance"} & set(self.checks.asked))
         return np.where(all_matter, self.all_joints, self.redundancy.effective_joints)
 
     @functools.cached_property
     def tightened(self) -> "TrackingProblem":
-        """The same course with each phase also held to what the next ones prescribe."""
-        legs = tighten_paths(self.paths)
-        return self if legs == list(self.paths) else TrackingProblem(self.arm, legs)
+        """Return this problem with each phase also held to the constraints of the next ones."""
+        paths = tighten_paths(self.paths)
+        return self if paths == list(self.paths) else TrackingProblem(self.arm, paths)
 
     @functools.cached_property
     def with_speed_check(self) -> "TrackingProblem":
-        """The same course with the speed check; itself if that would add nothing."""
+        """Return this problem with the speed check added, or itself if that changes nothing."""
         if "speed" in self.checks.asked or not any(joint.speed for joint in self.arm.joints):
             return self
         checks = replace(self.checks, asked=("speed", *self.checks.asked))
-        return TrackingProblem(self.arm, [replace(leg, checks=checks) for leg in self.paths])
-
-    def get_speed_limits(self, phase: int) -> Floats:
-        """Return the (joints,) checked speed limits per whole phase [rad, m]; else infinities."""
-        limits = self._arm["speed"][0, : self.joint_count] * self.durations[phase]
-        return limits if "speed" in self.checks.asked else np.full(self.joint_count, np.inf)
+        return TrackingProblem(self.arm, [replace(path, checks=checks) for path in self.paths])
 
     @functools.cached_property
     def q_middle(self) -> Floats:
-        """The posture midway between the limits; 0, or the one limit, for joints that lack any."""
+        """Return the middle of each joint's range, or if that is unbounded, its value nearest 0."""
         bounded = np.isfinite(self.upper) & np.isfinite(self.lower)
         halfway = (np.where(bounded, self.lower, 0) + np.where(bounded, self.upper, 0)) / 2
         return np.clip(halfway, self.lower, self.upper)
 
     @property
     def tolerance_fractions(self) -> Floats:
-        """(legs,) the fraction of each leg in which its target moves by the finer tolerance."""
-        return self._finer_tolerance / self._legs["length"]
+        """Return the (phases,) fractions in which each target moves by its finest tolerance."""
+        return self._finest_tolerances / self._path_records["length"]
 
     @functools.cached_property
-    def _finer_tolerance(self) -> Floats:
-        legs = self._legs
-        turned = legs["lever"] * legs["orientation_tolerance"]
-        return np.minimum(legs["position_tolerance"], turned)
+    def _finest_tolerances(self) -> Floats:
+        """Return for each phase the smaller of its position and weighted angle tolerance [m]."""
+        paths = self._path_records
+        angular = paths["characteristic_length"] * paths["orientation_tolerance"]
+        return np.minimum(paths["position_tolerance"], angular)
+
+    def get_speed_limits(self, phase: int) -> Floats:
+        """Return the (joints,) speed limits per whole phase [rad, m]; infinite if not checked."""
+        limits = self._arm_record["speed"][0, : self.joint_count] * self.durations[phase]
+        return limits if "speed" in self.checks.asked else np.full(self.joint_count, np.inf)
 
     def track(
         self,
@@ -147,84 +133,79 @@ class TrackingProblem:
         begins: Floats | float = 0.0,
         branches: Integers | int = 0,
     ) -> Records:
-        """Track a set from each of `starts`. Returns MOVE records with their outcomes."""
-        moves = self._moves(masks, starts, begins)
-        moves["branch"] = branches
-        run_in_chunks(
-            lambda rows, _: follow_rows(*self.make_records(phase), moves[rows]), len(moves)
-        )
+        """Follow a phase with joint sets, and return a MOVE record with the outcome of each.
+
+        The (rows, joints) `starts` lie at the fractions `begins` of the phase.
+        """
+        moves = self._make_moves(masks, starts, begins, branches)
+        self._run_moves(batch.track_moves, phase, moves)
         return moves
 
     def check_straight_moves(
         self, phase: int, starts: Floats, ends: Floats, begins: Floats | float
     ) -> Records:
-        """MOVE records of going straight in joint space, with what the checks make of that."""
-        moves = self._moves(self.all_joints, starts, begins)
+        """Check straight joint-space moves to the end of a phase, and return their MOVE records."""
+        moves = self._make_moves(self.all_joints, starts, begins)
         moves["end"][:, : self.joint_count] = ends
         if self.checks.asked:
-            run_in_chunks(
-                lambda rows, _: straight_rows(*self.make_records(phase), moves[rows]), len(moves)
-            )
+            self._run_moves(batch.check_joint_moves, phase, moves)
         return moves
 
     def passes_static_checks(self, phase: int, q: Floats) -> NDArray[np.bool_]:
-        """(postures,) whether the checks let the arm stand so."""
-        return self.check_straight_moves(phase, q, q, 0.0)["cause"] == ARRIVED
+        """Return whether the arm passes the checks at rest, in each row of configurations `q`."""
+        return self.check_straight_moves(phase, q, q, 0.0)["cause"] == batch.ARRIVED
 
-    def retrace(self, route: MotionPlan, phase: int) -> Records:
-        """The MOVE record of a route's motion in one of its legs."""
-        if curve := route.curves.get(phase - route.first_phase):
+    def retrace(self, plan: MotionPlan, phase: int) -> Records:
+        """Repeat a plan's motion in one phase with the checks, and return its MOVE record."""
+        if curve := plan.curves.get(phase - plan.first_phase):
             return self.check_curve(phase, curve)
-        move = self._move_of(route, phase)
-        if self.paths[phase].free or not move["mask"][0]:
-            straight_rows(*self.make_records(phase), move)
-        else:
-            follow_rows(*self.make_records(phase), move)
+        move = self._make_planned_move(plan, phase)
+        is_straight = self.paths[phase].free or not move["mask"][0]
+        run = batch.check_joint_moves if is_straight else batch.track_moves
+        run(*self.make_records(phase), move)
         return move
 
     def is_on_path(self, phase: int, fraction: float, q: Floats) -> bool:
-        """Whether a posture has the tool within tolerance of a point of a leg."""
-        return bool(self.track(phase, 0, q[None], begins=fraction)["cause"][0] != OFF_PATH)
+        """Return whether configuration `q` puts the tool within tolerance of a point of a phase."""
+        return bool(self.track(phase, 0, q[None], fraction)["cause"][0] != batch.OFF_PATH)
 
     def solve_ik(
         self, phase: int, fraction: float, mask: int, start: Floats, seeds: int, near_start: bool
     ) -> Floats:
-        """(found, joints) postures on target at a point of a leg, from any branch, with repeats.
+        """Return (solutions, joints) IK solutions at a point of a phase, from a number of seeds.
 
-        Joints outside `mask` stay at `start`. With `homeward`, slack is spent to get near `start`.
+        They lie on any branch, and may repeat. Joints outside `mask` stay at `start`. With
+        `near_start`, a redundant set uses its self-motion to get near `start`.
         """
-        start = np.array(start, float)
-        return reach_rows(
-            *self.make_records(phase), float(fraction), mask, start, seeds, int(near_start)
-        )
+        records, start = self.make_records(phase), np.array(start, float)
+        return solve_from_seeds(*records, float(fraction), mask, start, seeds, bool(near_start))
 
-    def compute_jacobians(self, phase: int, postures: Floats) -> Floats:
-        """(postures, joints, 6) how each joint moves the tool in what the leg binds."""
-        return jacobian_rows(*self.make_records(phase), np.array(postures, float))
+    def compute_jacobians(self, phase: int, q: Floats) -> Floats:
+        """Return the (rows, joints, 6) Jacobians at `q`, in the directions a phase constrains."""
+        return batch.compute_arm_jacobians(*self.make_records(phase), np.array(q, float))
 
-    def sample(self, route: MotionPlan, phase: int, fractions: Floats) -> Floats:
-        """(fractions, joints) postures of a route at rising fractions of one of its legs."""
-        index = phase - route.first_phase
-        start, end = route.configurations[index : index + 2]
-        begin = route.start_fraction if index == 0 else 0.0
-        if self.paths[phase].free or not route.masks[index]:
+    def sample(self, plan: MotionPlan, phase: int, fractions: Floats) -> Floats:
+        """Return a plan's (fractions, joints) configurations at rising fractions of one phase."""
+        index = phase - plan.first_phase
+        start, end = plan.configurations[index : index + 2]
+        begin = plan.start_fraction if index == 0 else 0.0
+        if self.paths[phase].free or not plan.masks[index]:
             return start + np.outer((fractions - begin) / (1 - begin), end - start)
-        if curve := route.curves.get(index):
-            postures = self.sample_curve(phase, int(route.masks[index]), curve, fractions)
+        if curve := plan.curves.get(index):
+            q = self.sample_curve(phase, int(plan.masks[index]), curve, fractions)
         else:
-            postures = self._sample_moves(phase, self._move_of(route, phase), fractions, True)[0]
-        postures[fractions <= begin], postures[fractions >= 1] = start, end
-        return postures
+            q = self._sample_moves(phase, self._make_planned_move(plan, phase), fractions, True)[0]
+        q[fractions <= begin], q[fractions >= 1] = start, end
+        return q
 
     def sample_roughly(
-        self, phase: int, masks: Integers, ways: Integers, starts: Floats, fractions: Floats
+        self, phase: int, masks: Integers, branches: Integers, starts: Floats, fractions: Floats
     ) -> Floats:
-        """Return (moves, fractions, joints) configurations of moves that are known to arrive.
+        """Return the (moves, fractions, joints) configurations of moves that are known to arrive.
 
-        The moves begin at the first fraction. The tool is within about 20 µm of where they put it.
+        The moves begin at the first fraction. The tool is within about 20 µm of its exact position.
         """
-        moves = self._moves(masks, starts, fractions[0])
-        moves["branch"] = ways
+        moves = self._make_moves(masks, starts, fractions[0], branches)
         parts = run_in_chunks(
             lambda rows, _: self._sample_moves(phase, moves[rows], fractions, False), len(moves)
         )
@@ -239,62 +220,72 @@ class TrackingProblem:
         max_move: float,
         speed: Floats | None = None,
     ) -> Floats:
-        """Move (rows, joints) configurations onto the path, and return them as knots.
+        """Move (rows, joints) configurations onto the path, and return rows of fraction, error, q.
 
-        The joints of `mask` move by at most `room` [rad, m]. With `speed` limits per whole phase,
-        each row also stays within those of the row before it.
+        The joints of `mask` move by at most `max_move` [rad, m]. With `speed` limits per whole
+        phase, each row can also be reached from the row before it. The error is in tolerances.
         """
         knots = np.column_stack((np.broadcast_to(fractions, len(q)), np.zeros(len(q)), q))
         speed = np.full(self.joint_count, np.inf) if speed is None else speed
-        project_rows(*self.make_records(phase), mask, speed, max_move, knots)
+        chords.project_knots(*self.make_records(phase), mask, speed, max_move, knots)
         return knots
 
     def compute_path_errors(self, phase: int, fractions: Floats | float, q: Floats) -> Floats:
         """Return how far (rows, joints) configurations put the tool off the path, in tolerances."""
-        return self.project(phase, 0, fractions, q, 0.0)[:, ERROR]
+        return self.project(phase, 0, fractions, q, 0.0)[:, chords.ERROR]
 
-    def subdivide(self, phase: int, mask: int, knots: Floats, sag: float) -> Floats:
-        """Add knots until no chord sags from the path by more than `sag` [m].
+    def subdivide(self, phase: int, mask: int, knots: Floats, max_deviation: float) -> Floats:
+        """Add knots to a motion until its chords stay within `max_deviation` [m] of the path.
 
-        Returns no knots if a chord cannot be brought onto the path, or fails a check.
+        Return no knots if a chord cannot be brought onto the path, or fails a check.
         """
-        given = self.get_speed_limits(phase), sag, np.array(knots, order="C")
+        arguments = mask, self.get_speed_limits(phase), max_deviation, np.array(knots, order="C")
         count, out = 4 * len(knots), knots[:0]
         while count > len(out):
             out = np.empty((count, knots.shape[1]))
-            count = subdivide_rows(*self.make_records(phase), mask, *given, out)
+            count = chords.subdivide_chords(*self.make_records(phase), *arguments, out)
         return out[: max(count, 0)]
 
     def check_curve(self, phase: int, curve: JointCurve) -> Records:
-        """Return a MOVE record with what the checks make of a curve."""
-        move = self._moves(self.all_joints, curve.q[:1], curve.fractions[0])
-        check_pieces(*self.make_records(phase), curve.to_bezier_segments(), move)
+        """Run the task's checks on a joint curve, and return a MOVE record with the outcome."""
+        move = self._make_moves(self.all_joints, curve.q[:1], curve.fractions[0])
+        chords.check_segments(*self.make_records(phase), curve.to_bezier_segments(), move)
         return move
 
     def sample_curve(self, phase: int, mask: int, curve: JointCurve, fractions: Floats) -> Floats:
         """Return the (fractions, joints) configurations on a curve in which `mask` moves."""
         q = np.clip(curve.evaluate(fractions), self.lower, self.upper)
-        if self._finer_tolerance[phase] < MIN_CHORD_TOLERANCE:
-            return self.project(phase, mask, fractions, q, 2e-3)[:, JOINTS:]
+        if self._finest_tolerances[phase] < chords.MIN_CHORD_TOLERANCE:
+            knots = self.project(phase, mask, fractions, q, batch.MAX_SAMPLE_CORRECTION)
+            return knots[:, chords.JOINTS :]
         return q
 
-    def _sample_moves(self, phase: int, moves: Records, fractions: Floats, exactly: bool) -> Floats:
-        postures = np.empty((len(moves) * len(fractions), self.joint_count))
-        at = np.array(fractions, float)
-        if not sample_rows(*self.make_records(phase), moves, at, postures, +exactly):
-            raise RuntimeError(f"the tracker did not repeat its motion in phase {phase + 1}")
-        return postures.reshape(len(moves), len(fractions), self.joint_count)
+    def _run_moves(self, entry: Callable[..., None], phase: int, moves: Records) -> None:
+        """Let a compiled entry fill in the outcomes of MOVE records in a phase, on all cores."""
+        run_in_chunks(lambda rows, _: entry(*self.make_records(phase), moves[rows]), len(moves))
 
-    def _move_of(self, route: MotionPlan, phase: int) -> Records:
-        index = phase - route.first_phase
-        start, end = route.configurations[index : index + 2]
-        begin = route.start_fraction if index == 0 else 0.0
-        move = self._moves(route.masks[index], start[None], begin)
-        move["branch"], move["end"][0, : self.joint_count] = route.branches[index], end
+    def _sample_moves(self, phase: int, moves: Records, fractions: Floats, exact: bool) -> Floats:
+        """Track moves again, and return their (moves, fractions, joints) configurations."""
+        fractions = np.array(fractions, float)
+        q, all_arrive = batch.sample_moves(*self.make_records(phase), moves, fractions, exact)
+        if not all_arrive:
+            raise RuntimeError(f"the tracker did not repeat its motion in phase {phase + 1}")
+        return q
+
+    def _make_planned_move(self, plan: MotionPlan, phase: int) -> Records:
+        """Return an array of one MOVE record, for the move that a plan makes in a phase."""
+        index = phase - plan.first_phase
+        start, end = plan.configurations[index : index + 2]
+        begin = plan.start_fraction if index == 0 else 0.0
+        move = self._make_moves(plan.masks[index], start[None], begin, plan.branches[index])
+        move["end"][0, : self.joint_count] = end
         return move
 
-    def _moves(self, masks: Integers | int, starts: Floats, begins: Floats | float) -> Records:
+    def _make_moves(
+        self, masks: ArrayLike, starts: Floats, begins: ArrayLike, branches: ArrayLike = 0
+    ) -> Records:
+        """Return a MOVE record, still without an outcome, for each row of `starts`."""
         moves = np.zeros(len(starts), MOVE)
-        moves["mask"], moves["begin"] = masks, begins
+        moves["mask"], moves["begin"], moves["branch"] = masks, begins, branches
         moves["start"][:, : self.joint_count] = starts
         return moves

@@ -1,176 +1,159 @@
-"""The minimal sets of one leg from each of many postures, compiled.
+"""This module holds the compiled search for the minimal joint sets of one phase, from many starts.
 
-Sets are tried from small to large, and those that hold a working set are skipped. Before that, the
-sets with no slack are tried from large to small, because each rules out most of its subsets.
+Sets are tried from small to large, and those that contain a working set are skipped. Before that,
+the sets without redundancy are tried from large to small, as each rules out most of its subsets.
 """
 
 import numpy as np
 
 from mission.arrays import Floats, Integers
-from mission.motion.kernel.checks import passes
+from mission.motion.kernel import kinematics, linalg, records, tracker
+from mission.motion.kernel.checks import passes_checks
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import size_of, unfold
-from mission.motion.kernel.multistart_ik import reach_nearest
-from mission.motion.kernel.records import (
-    ARMS,
-    BEZIER_SEGMENT,
-    INTEGER,
-    INTEGERS,
-    LEGS,
-    MATRIX,
-    SOLVERS,
-    VECTOR,
-    Record,
-    Records,
-)
-from mission.motion.kernel.subset_pruning import EVERY_SUBSET
-from mission.motion.kernel.tracker import (
-    DONE,
-    GAVE_UP,
-    OUTCOME,
-    PLACE,
-    SUBSETS,
-    most_steps,
-    take_up,
-    track,
-)
+from mission.motion.kernel.multistart_ik import find_nearest_end
+from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, VECTOR, Record, Records
+from mission.motion.kernel.subset_pruning import ALL_SUBSETS_FAIL
+from mission.motion.kernel.tracker import OUTCOME_ONLY, PRUNE_SUBSETS, STOP_POINT
 
-# What is known of a set.
-_OPEN, _FAILS, _WORKS, _HOLDS_ONE = range(4)
+# Each joint set has one of these states, in an array that is indexed by its mask.
+_UNTRIED, _FAILS, _WORKS, _HAS_WORKING_SUBSET = range(4)
 
-# Two ways out that end nearer than this [rad, m] are the same motion.
+# Two branches that end nearer to each other than this [rad, m] are the same motion.
 _SAME_END = 1e-3
 
-# The columns of a row of results: which start, the set, its way out, and then the end posture.
+# A row of results holds the index of the start, the set, its branch, and the end configuration.
 ROW, MASK, BRANCH, END = range(4)
 
 
 @kernel
-def rule_out(state: Integers, mask: int) -> None:
-    """Mark a set and all its subsets as failing, but for those that were seen to work."""
+def rule_out(states: Integers, mask: int) -> None:
+    """Mark a joint set and all its subsets as failing, except those that were seen to work."""
     subset = mask
     while True:
-        if state[subset] == _OPEN:
-            state[subset] = _FAILS
+        if states[subset] == _UNTRIED:
+            states[subset] = _FAILS
         if subset == 0:
             return
         subset = (subset - 1) & mask
 
 
 @kernel
-def learn(w: Record, state: Integers, mask: int) -> None:
-    """Rule out the subsets that the try just made shows to fail."""
-    if w.essential == EVERY_SUBSET:
-        rule_out(state, mask)
+def prune_subsets(solver: Record, states: Integers, mask: int) -> None:
+    """Mark as failing the subsets that lack a joint which the set just tracked proved to need."""
+    if solver.needed_joints == ALL_SUBSETS_FAIL:
+        rule_out(states, mask)
         return
-    for k in range(w.chain.count):
-        bit = 1 << w.joint[k]
-        if w.essential & bit and state[mask ^ bit] == _OPEN:
-            rule_out(state, mask ^ bit)
+    for k in range(solver.chain.count):
+        bit = 1 << solver.arm_joint[k]
+        if solver.needed_joints & bit and states[mask ^ bit] == _UNTRIED:
+            rule_out(states, mask ^ bit)
 
 
 @kernel
-def holds_a_working_set(state: Integers, mask: int) -> bool:
+def has_working_subset(states: Integers, mask: int) -> bool:
+    """Return whether a smaller joint set within `mask` is known to work."""
     rest = mask
     while rest:
         bit = rest & -rest
-        if state[mask ^ bit] >= _WORKS:
+        if states[mask ^ bit] >= _WORKS:
             return True
         rest ^= bit
     return False
 
 
 @kernel
-def note_end(w: Record, way: int, start: Floats, found: Floats, count: int) -> int:
-    """Add `w.here` to the first `count` rows unless one ends there. Returns the new count."""
-    found[count, MASK], found[count, BRANCH] = w.mask, way
-    unfold(w, w.here, start, found[count, END:])
+def add_end(solver: Record, branch: int, start: Floats, results: Floats, count: int) -> int:
+    """Add the set's end configuration as row `count` if it is new, and return the row count."""
+    results[count, MASK], results[count, BRANCH] = solver.mask, branch
+    kinematics.expand_to_arm(solver, solver.q0, start, results[count, END:])
     for row in range(count):
-        apart = 0.0
-        for column in range(END, found.shape[1]):
-            apart += (found[row, column] - found[count, column]) ** 2
-        if apart < _SAME_END**2:
+        squared = 0.0
+        for column in range(END, results.shape[1]):
+            squared += (results[row, column] - results[count, column]) ** 2
+        if squared < _SAME_END**2:
             return count
     return count + 1
 
 
 @kernel
-def try_set(
-    w: Record, arm: Record, ways: int, wanted: int, start: Floats, found: Floats, pieces: Records
+def try_joint_set(
+    solver: Record, arm: Record, mode: int, start: Floats, out: Floats, segments: Records
 ) -> tuple[int, bool]:
-    """Make each distinct end of the set in hand a row. Returns how many, and if that is sure."""
-    if w.leg.free:
-        reached = reach_nearest(w, arm, start, wanted == SUBSETS, pieces)
-        return (note_end(w, 0, start, found, 0) if reached else 0), True
-    ends, sure = 0, True
-    for way in range(ways):
-        outcome, count = track(w, way, wanted, pieces)
-        sure &= outcome != GAVE_UP
-        if outcome == DONE and passes(w, arm, start, pieces, count, False):
-            ends = note_end(w, way, start, found, ends)
-    return ends, sure
+    """Write to `out` a row for each distinct end that the selected joint set reaches.
+
+    Return the number of rows, and whether the tracker decided every branch.
+    """
+    if solver.path.free:
+        reached = find_nearest_end(solver, arm, start, mode == PRUNE_SUBSETS, segments)
+        return (add_end(solver, 0, start, out, 0) if reached else 0), True
+    ends, decided = 0, True
+    for branch in range(solver.branch_count):
+        outcome, count = tracker.track(solver, branch, mode, segments)
+        decided &= outcome != tracker.OUT_OF_STEPS
+        if outcome == tracker.DONE and passes_checks(solver, arm, start, segments[:count], False):
+            ends = add_end(solver, branch, start, out, ends)
+    return ends, decided
 
 
 @kernel
-def keep_minimal(state: Integers, found: Floats, row: int) -> int:
-    """Move the rows of minimal sets to the front, as results of start `row`, and count them."""
-    kept = 0
-    for candidate in range(len(found)):
-        if state[int(found[candidate, MASK])] == _WORKS:
-            for column in range(found.shape[1]):
-                found[kept, column] = found[candidate, column]
-            found[kept, ROW] = row
-            kept += 1
-    return kept
+def keep_minimal(states: Integers, results: Floats, row: int) -> int:
+    """Move the results of minimal sets to the front, label them as start `row`, and count them."""
+    count = 0
+    for index in range(len(results)):
+        if states[int(results[index, MASK])] == _WORKS:
+            linalg.copy(results[index], results[count])
+            results[count, ROW] = row
+            count += 1
+    return count
 
 
-@entry(SOLVERS, ARMS, LEGS, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
+@entry(*records.PROBLEM, MATRIX, VECTOR, INTEGERS, INTEGERS, INTEGER, INTEGERS)
 def find_minimal_sets(
-    solver: Records,
-    arm: Records,
-    leg: Records,
+    solvers: Records,
+    arms: Records,
+    paths: Records,
     starts: Floats,
     begins: Floats,
     locked: Integers,
-    by_size: Integers,
+    masks: Integers,
     shortcuts: int,
     stop: Integers,
 ) -> tuple[Floats, bool]:
-    """A row for each end of each minimal set, and whether the tracker decided every set.
+    """Return a row for each end of each minimal set, and whether the tracker decided every set.
 
     Args:
-        solver, arm, leg: One record each.
-        starts, begins, locked: For each start its posture, fraction of the leg and locked joints.
-        by_size: The sets to try, small ones first: all up to some size.
-        shortcuts: 0 tracks every set to where it stops. The answer is the same, only slower.
-        stop: Once its first value is not 0, the work is dropped.
+        solvers, arms, paths: Each holds one record.
+        starts, begins, locked: The configuration, the fraction and the locked joints of each start.
+        masks: All joint sets up to some size, the small ones first.
+        shortcuts: If 0, every set is tracked to where it stops. The answer is the same, but slower.
+        stop: The work is dropped as soon as its first value is not 0.
     """
-    w, joints = solver[0], starts.shape[1]
-    w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, BEZIER_SEGMENT)
-    state = np.zeros(1 << joints, np.int64)
-    room = 2 * joints + 2
-    found, count, sure = np.empty((8 * len(starts) + room, END + joints)), 0, True
+    solver, arm = solvers[0], arms[0]
+    solver.path = paths[0]
+    capacity = tracker.get_max_steps(solver) + 1 if solver.path.checks else 0
+    segments = np.empty(capacity, records.BEZIER_SEGMENT)
+    states, max_ends = np.zeros(1 << arm.count, np.int64), 2 * arm.count + 2
+    results, count, all_decided = np.empty((8 * len(starts) + max_ends, END + arm.count)), 0, True
     for row in range(len(starts)):
         start, first = starts[row], count
-        state[:] = _OPEN
-        for visit in range(-len(by_size) if shortcuts else 0, len(by_size)):
+        states[:] = _UNTRIED
+        for visit in range(-len(masks) if shortcuts else 0, len(masks)):
             downward = visit < 0
-            mask = by_size[-1 - visit if downward else visit]
-            if mask & locked[row] or (downward and size_of(mask) > w.leg.freedoms):
+            mask = masks[-1 - visit if downward else visit]
+            if mask & locked[row] or (downward and kinematics.count_joints(mask) > solver.path.dof):
                 continue
-            if not downward and holds_a_working_set(state, mask):
-                state[mask] = _HOLDS_ONE
-            if state[mask] != _OPEN or stop[0]:
+            if not downward and has_working_subset(states, mask):
+                states[mask] = _HAS_WORKING_SUBSET
+            if states[mask] != _UNTRIED or stop[0]:
                 continue
-            if count + room > len(found):
-                found = np.concatenate((found, np.empty_like(found)))
-            wanted = SUBSETS if downward else OUTCOME if shortcuts else PLACE
-            ways = take_up(w, arm[0], mask, start, begins[row])
-            ends, decided = try_set(w, arm[0], ways, wanted, start, found[count:], pieces)
-            sure &= decided
-            state[mask] = _WORKS if ends else _FAILS
+            if count + max_ends > len(results):
+                results = np.concatenate((results, np.empty_like(results)))
+            mode = PRUNE_SUBSETS if downward else OUTCOME_ONLY if shortcuts else STOP_POINT
+            tracker.select_joint_set(solver, arm, mask, start, begins[row])
+            ends, decided = try_joint_set(solver, arm, mode, start, results[count:], segments)
+            all_decided &= decided
+            states[mask] = _WORKS if ends else _FAILS
             count += ends
-            learn(w, state, mask)
-        count = first + keep_minimal(state, found[first:count], row)
-    return found[:count], sure
+            prune_subsets(solver, states, mask)
+        count = first + keep_minimal(states, results[first:count], row)
+    return results[:count], all_decided

@@ -1,9 +1,10 @@
-"""Whether the arm can finish the task from a configuration with one joint locked.
+"""This module decides whether the arm can finish the task from a configuration with a locked joint.
 
-A locked joint keeps its value, so one track of the other joints decides every configuration that it
-passes. The tracks are kept. A configuration between two neighbouring tracks that end alike shares
-their outcome, and only any other is tracked itself, until it comes to lie between two such tracks.
-The tracks thus gather at the edges of the viable regions, and the work is linear in the phases.
+A *track* is the motion of the other joints through one phase. A locked joint keeps its value, so
+one track decides every configuration that it passes, and tracks are stored. A configuration between
+two neighbouring tracks with the same outcome shares that outcome. Any other is tracked itself,
+until it comes to lie between two such tracks. So the tracks gather at the edges of the viable
+regions, and the work is linear in the number of phases.
 """
 
 import math
@@ -12,174 +13,165 @@ import numpy as np
 from numba import from_dtype, types
 
 from mission.arrays import Floats, Integers
-from mission.motion.kernel.bezier import value
-from mission.motion.kernel.checks import passes, passes_straight
+from mission.motion.kernel import bezier, kinematics, linalg, records, tracker
+from mission.motion.kernel.checks import passes_checks, passes_checks_straight
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import unfold
-from mission.motion.kernel.multistart_ik import aim_freely, reach
-from mission.motion.kernel.records import (
-    ARMS,
-    BEZIER_SEGMENT,
-    INTEGER,
-    INTEGERS,
-    LEGS,
-    MATRIX,
-    SOLVERS,
-    VECTOR,
-    Record,
-    Records,
-    record,
-)
-from mission.motion.kernel.tracker import DONE, OUTCOME, take_up, track
+from mission.motion.kernel.multistart_ik import solve_from_seed
+from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, VECTOR, Record, Records
 
-# One track through one phase. Its configurations are kept apart, at SAMPLES even places.
-TRACK = record(
-    value="f8",  # of the locked joint
-    begin="f8",  # the fractions of the phase that it covers
+# The configurations of a track are stored separately, at SAMPLES evenly spaced fractions.
+TRACK = records.define_record(
+    locked_value="f8",
+    begin="f8",  # The track covers the phase from this fraction to `end`.
     end="f8",
-    outcome="i8",  # VIABLE, or a number for where and why it stops
-    width="f8",  # the widest gap in value [rad, m] across which it vouches for being viable
+    outcome="i8",  # This is VIABLE, or a code for where and why the arm stops.
+    max_gap="f8",  # Viability is interpolated across at most this gap [rad, m] in `locked_value`.
 )
-# The tracks of one locked joint in one phase. `width` is that of the last ones that were looked up.
-TRACK_STORE = record(count="i8", redundant="i8", waits="i8", effective="i8", width="f8")
+# A store describes the tracks of one locked joint in one phase. `max_gap` is from the last look-up.
+TRACK_STORE = records.define_record(
+    count="i8", redundant="i8", waits="i8", effective="i8", max_gap="f8"
+)
 SAMPLES = 9
+
+_STORES, _TRACKS = from_dtype(TRACK_STORE)[::1], from_dtype(TRACK)[:, ::1]
+_STORAGE = _STORES, _TRACKS, types.float32[:, :, :, ::1], records.SEGMENTS
 
 VIABLE, _UNKNOWN = 0, -1
 
-# An outcome is _CAUSES times the phase, plus a cause: a joint's limit, or one of these.
-_CAUSES, _OUT_OF_REACH, _FAILS_A_CHECK, _AT_A_LIMIT = 64, 1, 2, 3
+# An outcome is _CAUSES times the phase, plus a cause. Each joint limit has one, from _AT_LIMIT on.
+_CAUSES, _OUT_OF_REACH, _FAILS_CHECK, _AT_LIMIT = 64, 1, 2, 3
 
 # Tracks are neighbours of a configuration within these distances [rad, m]. Joints with redundancy
 # can move toward another track, so for them the locked joint's value matters most.
 _RADIUS, _REDUNDANT_RADIUS = 0.3, 1.0
 
 # Two viable tracks may pass a singularity on either side, with a fatal band between them. So a
-# track that bends sharply, here or in a later phase, vouches only for a narrow gap.
-_WIDTH_TIMES_BEND, _MIN_WIDTH = 0.015, 0.02
+# track that bends sharply, here or in a later phase, allows only a narrow gap.
+_GAP_TIMES_BEND, _MIN_GAP = 0.015, 0.02
 
-# The edge of a viable region is placed to this much [rad, m] of the locked joint's value.
+# The edge of a viable region is located to this much [rad, m] of the locked joint's value.
 _RESOLUTION = 3e-4
 
-# A track that stops within this fraction of a phase is soon of no use, and gives up its place.
-_BRIEF = 0.05
+# A track that stops within this fraction of a phase is soon of no use, and may be overwritten.
+_SHORT_TRACK = 0.05
 
-# At the end of a free phase, so many seeds of the inverse kinematics are tried.
+# At the end of a free phase, this many seeds of the inverse kinematics are tried.
 _SEEDS = 40
 
 
 @kernel
-def offset_from(track: Record, samples: Floats, fraction: float, q: Floats, out: Floats) -> float:
-    """Write to `out` where a track is at a fraction, less `q`, and return the distance."""
-    along = (fraction - track.begin) / max(track.end - track.begin, 1e-300) * (SAMPLES - 1)
-    row = min(int(along), SAMPLES - 2)
-    squared = 0.0
+def find_offset(track: Record, samples: Floats, fraction: float, q: Floats, out: Floats) -> float:
+    """Write to `out` a track's configuration at a fraction minus `q`, and return its norm."""
+    position = (fraction - track.begin) / max(track.end - track.begin, 1e-300) * (SAMPLES - 1)
+    row, squared = min(int(position), SAMPLES - 2), 0.0
     for joint in range(len(q)):
         first = samples[row, joint]
-        out[joint] = first + (along - row) * (samples[row + 1, joint] - first) - q[joint]
+        out[joint] = first + (position - row) * (samples[row + 1, joint] - first) - q[joint]
         squared += out[joint] ** 2
     return math.sqrt(squared)
 
 
 @kernel
-def look_up(
+def look_up_outcome(
     solver: Record,
-    shelf: Record,
+    store: Record,
     tracks: Records,
     samples: Floats,
     fraction: float,
     q: Floats,
     joint: int,
 ) -> int:
-    """Return the outcome that the kept tracks give a configuration, or _UNKNOWN."""
-    anywhere = solver.leg.free and not solver.leg.checks  # the other joints can go where they like
-    radius = _REDUNDANT_RADIUS if shelf.redundant else _RADIUS
+    """Return the outcome of locking `joint` at `q` if the stored tracks decide it, else _UNKNOWN.
+
+    A track through `q` decides it, and so do the two nearest tracks on either side if they agree.
+    """
+    unconstrained = solver.path.free and not solver.path.checks  # Only the locked value matters.
+    radius, offset = _REDUNDANT_RADIUS if store.redundant else _RADIUS, solver.scratch
     below, above, below_score, above_score = -1, -1, math.inf, math.inf
-    for row in range(shelf.count):
-        kept = tracks[row]
-        gap = kept.value - q[joint]
-        if abs(gap) > _RADIUS or not kept.begin <= fraction <= kept.end:
+    for row in range(store.count):
+        track = tracks[row]
+        gap = track.locked_value - q[joint]
+        if abs(gap) > _RADIUS or not track.begin <= fraction <= track.end:
             continue
         if 10 * abs(gap) >= (above_score if gap > 0 else below_score):
             continue
-        apart = 0.0 if anywhere else offset_from(kept, samples[row], fraction, q, solver.trial)
+        distance = 0.0 if unconstrained else find_offset(track, samples[row], fraction, q, offset)
         if abs(gap) < 1e-7:
-            # If no other joint can stand in for this one, it has the same value all along a layer.
-            irreplaceable = kept.outcome % _CAUSES == _OUT_OF_REACH and kept.begin == fraction
-            if apart < 0.05 or (irreplaceable and not shelf.redundant):
-                shelf.width = kept.width
-                outcome: int = kept.outcome
-                return outcome
-        elif apart < radius:
-            score = 10 * abs(gap) + apart
+            # If no other joint can replace this one, it has the same value all along a layer.
+            irreplaceable = track.outcome % _CAUSES == _OUT_OF_REACH and track.begin == fraction
+            if distance < 0.05 or (irreplaceable and not store.redundant):
+                store.max_gap = track.max_gap
+                return track.outcome
+        elif distance < radius:
+            score = 10 * abs(gap) + distance
             if gap > 0 and score < above_score:
                 above, above_score = row, score
             elif gap < 0 and score < below_score:
                 below, below_score = row, score
     if below < 0 or above < 0:
         return _UNKNOWN
-    first, second = tracks[below], tracks[above]
-    if not (anywhere or shelf.redundant):
-        # The configuration has to lie between the two, and not on a branch beside theirs.
-        share = (q[joint] - first.value) / (second.value - first.value)
-        span = offset_from(first, samples[below], fraction, q, solver.trial)
-        span += offset_from(second, samples[above], fraction, q, solver.step)
-        aside = 0.0
-        for other in range(len(q)):
-            aside += ((1 - share) * solver.trial[other] + share * solver.step[other]) ** 2
-        if math.sqrt(aside) > 0.03 + 0.1 * span:
+    lower, upper = tracks[below], tracks[above]
+    gap = upper.locked_value - lower.locked_value
+    if not (unconstrained or store.redundant):
+        # The configuration has to lie between the two, and not on an IK branch beside theirs.
+        t, squared = (q[joint] - lower.locked_value) / gap, 0.0
+        distance = find_offset(lower, samples[below], fraction, q, offset)
+        distance += find_offset(upper, samples[above], fraction, q, solver.step)
+        for k in range(len(q)):
+            squared += ((1 - t) * offset[k] + t * solver.step[k]) ** 2
+        if math.sqrt(squared) > 0.03 + 0.1 * distance:
             return _UNKNOWN
-    worse: int = max(first.outcome, second.outcome)
-    shelf.width = min(first.width, second.width)
-    if worse == VIABLE and second.value - first.value > shelf.width:
+    worse, store.max_gap = max(lower.outcome, upper.outcome), min(lower.max_gap, upper.max_gap)
+    if worse == VIABLE and gap > store.max_gap:
         return _UNKNOWN
-    close = second.value - first.value < _RESOLUTION
-    both_stop = min(first.outcome, second.outcome) != VIABLE
-    close |= both_stop and second.value - first.value < 50 * _RESOLUTION
-    return worse if first.outcome == second.outcome or (close and not shelf.redundant) else _UNKNOWN
+    both_stop = min(lower.outcome, upper.outcome) != VIABLE
+    is_resolved = gap < (50 * _RESOLUTION if both_stop else _RESOLUTION) and not store.redundant
+    return worse if lower.outcome == upper.outcome or is_resolved else _UNKNOWN
 
 
 @kernel
-def nearest_outcome(
-    solver: Record, shelf: Record, tracks: Records, samples: Floats, q: Floats, joint: int
+def find_nearest_outcome(
+    solver: Record, store: Record, tracks: Records, samples: Floats, q: Floats, joint: int
 ) -> int:
-    """Return the outcome of the track that begins the phase nearest to `q`, or _UNKNOWN."""
-    outcome, least = _UNKNOWN, math.inf
-    for row in range(shelf.count):
+    """Return the outcome of the stored track that begins the phase nearest to `q`, or _UNKNOWN."""
+    outcome, best_score = _UNKNOWN, math.inf
+    for row in range(store.count):
         if tracks[row].begin == 0:
-            score = offset_from(tracks[row], samples[row], 0.0, q, solver.trial)
-            score += 10 * abs(tracks[row].value - q[joint])
-            if score < least:
-                outcome, least = tracks[row].outcome, score
+            score = find_offset(tracks[row], samples[row], 0.0, q, solver.scratch)
+            score += 10 * abs(tracks[row].locked_value - q[joint])
+            if score < best_score:
+                outcome, best_score = tracks[row].outcome, score
     return outcome
 
 
 @kernel
-def find_room(shelf: Record, tracks: Records, fraction: float) -> int:
-    """Return the row for a new track, which covers nothing yet. The last row is never kept."""
+def allocate_track(store: Record, tracks: Records, fraction: float) -> int:
+    """Return the row for a new, empty track. A full store gives its last row, which is not kept."""
     row = 0
-    while row < shelf.count:
-        kept = tracks[row]
-        brief = kept.outcome != VIABLE and kept.end - kept.begin < _BRIEF
-        if brief and not kept.begin <= fraction <= kept.end:
+    while row < store.count:
+        track = tracks[row]
+        is_short = track.outcome != VIABLE and track.end - track.begin < _SHORT_TRACK
+        if is_short and not track.begin <= fraction <= track.end:
             break
         row += 1
-    shelf.count = min(max(shelf.count, row + 1), len(tracks) - 1)
+    store.count = min(max(store.count, row + 1), len(tracks) - 1)
     tracks[row].end = -1.0
     return row
 
 
 @kernel
-def why_stopped(solver: Record) -> int:
-    for moving in range(solver.chain.count):
-        if solver.q[moving] <= solver.chain.lower[moving] + 1e-9:
-            return _AT_A_LIMIT + 2 * int(solver.joint[moving])
-        if solver.q[moving] >= solver.chain.upper[moving] - 1e-9:
-            return _AT_A_LIMIT + 2 * int(solver.joint[moving]) + 1
+def classify_stop(solver: Record) -> int:
+    """Return the code of the joint limit at which the tracker stopped, or else _OUT_OF_REACH."""
+    for k in range(solver.chain.count):
+        if solver.q[k] <= solver.chain.lower[k] + 1e-9:
+            return _AT_LIMIT + 2 * solver.arm_joint[k]
+        if solver.q[k] >= solver.chain.upper[k] - 1e-9:
+            return _AT_LIMIT + 2 * solver.arm_joint[k] + 1
     return _OUT_OF_REACH
 
 
 @kernel
-def sharpest_bend(samples: Floats) -> float:
+def find_sharpest_bend(samples: Floats) -> float:
     """Return the largest second difference [rad, m] of a track's samples."""
     sharpest = 1e-9
     for row in range(1, SAMPLES - 1):
@@ -191,94 +183,74 @@ def sharpest_bend(samples: Floats) -> float:
 
 @kernel
 def move_straight(
-    solver: Record, arm: Record, waits: bool, seed: int, start: Floats, end: Floats, pieces: Records
+    solver: Record, arm: Record, waits: bool, seed: int, start: Floats, end: Floats, buffer: Records
 ) -> int:
-    """Wait, or end a free phase where `seed` leads. Return VIABLE, or else what stops it."""
-    for moving in range(solver.chain.count):
-        solver.q[moving] = solver.start[moving]
+    """Wait, or end a free phase at the IK solution of `seed`. Return VIABLE, or what stops it."""
+    linalg.copy_joints(solver, solver.q_start, solver.q)
     if not waits:
-        aim_freely(solver, 1.0)
-        if not reach(solver, seed, False):
-            return _AT_A_LIMIT
-    unfold(solver, solver.q, start, end)
-    arrives = passes_straight(solver, arm, start, solver.q, pieces, False)
-    return VIABLE if arrives else _FAILS_A_CHECK
+        kinematics.reset_target(solver, 1.0)
+        if not solve_from_seed(solver, seed, False):
+            return _AT_LIMIT
+    kinematics.expand_to_arm(solver, solver.q, start, end)
+    passes = passes_checks_straight(solver, arm, start, solver.q, 1.0, buffer, False)
+    return VIABLE if passes else _FAILS_CHECK
 
 
 @kernel
-def try_way(
+def try_branch(
     solver: Record,
     arm: Record,
     waits: bool,
-    way: int,
+    branch: int,
     start: Floats,
     end: Floats,
-    pieces: Records,
-    kept: Record,
+    segments: Records,
+    track: Record,
     samples: Floats,
 ) -> int:
-    """Try one way through the phase with the set in hand, and note its motion in `kept`.
+    """Take the selected joint set through a phase on one branch, and store that as a track.
 
-    Returns VIABLE if it arrives, with its last configuration in `end`, and else the cause.
+    Return VIABLE if it arrives, with its last configuration in `end`, and else the cause. In a free
+    phase the branch is a seed of the inverse kinematics.
     """
-    kept.begin, kept.end, kept.width = solver.begin, 1.0, math.inf
-    if waits or solver.leg.free:
-        cause = move_straight(solver, arm, waits, way, start, end, pieces)
-        for row in range(SAMPLES):
-            share = 0.0 if cause else row / (SAMPLES - 1)
-            for joint in range(len(start)):
-                samples[row, joint] = start[joint] + share * (
-                    end[joint] - start[joint] if share else 0.0
-                )
-        if waits or not solver.leg.checks:
-            kept.begin = 0.0
-        elif cause:
-            kept.end = solver.begin
-        return cause
-    solver.slack = 0  # redundant joints take the least motion, which is the quickest to find
-    outcome, count = track(solver, way, OUTCOME, pieces)
-    cause = VIABLE if outcome == DONE else why_stopped(solver)
-    kept.end, index = solver.fraction, 0
-    unfold(solver, solver.here, start, end)
-    if not cause and not passes(solver, arm, start, pieces, count, False):
-        cause, kept.end = _FAILS_A_CHECK, max(solver.fault_at, solver.begin)
-    for row in range(SAMPLES):
-        fraction = kept.begin + row / (SAMPLES - 1) * (kept.end - kept.begin)
-        while index < count - 1 and pieces[index].end < fraction:
-            index += 1
+    track.begin, track.end, track.max_gap = solver.begin, 1.0, math.inf
+    if waits or solver.path.free:
+        cause = move_straight(solver, arm, waits, branch, start, end, segments)
         for joint in range(len(start)):
-            samples[row, joint] = start[joint]
-        piece = pieces[index]
-        for moving in range(solver.chain.count if count else 0):
-            share = (fraction - piece.begin) / (piece.end - piece.begin)
-            samples[row, solver.joint[moving]] = value(piece, moving, share)
-    kept.width = max(_WIDTH_TIMES_BEND / sharpest_bend(samples), _MIN_WIDTH)
+            move = 0.0 if cause else end[joint] - start[joint]
+            for row in range(SAMPLES):
+                samples[row, joint] = start[joint] + row / (SAMPLES - 1) * move
+        if waits or not solver.path.checks:
+            track.begin = 0.0
+        elif cause:
+            track.end = solver.begin
+        return cause
+    solver.nullity = 0  # Redundant joints then take the least motion, which is quickest to find.
+    outcome, count = tracker.track(solver, branch, tracker.OUTCOME_ONLY, segments)
+    cause, track.end = VIABLE if outcome == tracker.DONE else classify_stop(solver), solver.fraction
+    kinematics.expand_to_arm(solver, solver.q0, start, end)
+    if not cause and not passes_checks(solver, arm, start, segments[:count], False):
+        cause, track.end = _FAILS_CHECK, max(solver.violation_fraction, solver.begin)
+    for row in range(SAMPLES):
+        linalg.copy(start, samples[row])
+        fraction = track.begin + row / (SAMPLES - 1) * (track.end - track.begin)
+        if count:
+            index, t = bezier.locate(segments[:count], fraction)
+            for k in range(solver.chain.count):
+                samples[row, solver.arm_joint[k]] = bezier.evaluate_joint(segments[index], k, t)
+    track.max_gap = max(_GAP_TIMES_BEND / find_sharpest_bend(samples), _MIN_GAP)
     return cause
 
 
-@entry(
-    SOLVERS,
-    ARMS,
-    LEGS,
-    from_dtype(TRACK_STORE)[::1],
-    from_dtype(TRACK)[:, ::1],
-    types.float32[:, :, :, ::1],
-    from_dtype(BEZIER_SEGMENT)[::1],
-    INTEGER,
-    INTEGERS,
-    INTEGERS,
-    VECTOR,
-    MATRIX,
-    INTEGERS,
-)
+@entry(*records.PROBLEM, *_STORAGE, INTEGER, INTEGERS, INTEGERS, VECTOR, MATRIX, INTEGERS)
 def decide_viability(
     solvers: Records,
     arms: Records,
-    legs: Records,
-    shelves: Records,
+    paths: Records,
+    stores: Records,
     tracks: Records,
     samples: Floats,
-    pieces: Records,
+    segments: Records,
     joint: int,
     asked: Integers,
     phases: Integers,
@@ -286,58 +258,50 @@ def decide_viability(
     q: Floats,
     outcomes: Integers,
 ) -> None:
-    """Note the outcome of locking `joint` in each row of `q` that has its bit in `asked`.
+    """Fill `outcomes` with VIABLE where the task can be finished after `joint` locks in a row of q.
 
-    This is a depth-first search over the phases. It branches only where a phase starts at a
-    singularity or is free, and it ends at the first configuration that the kept tracks decide.
+    Only rows that have the joint's bit in `asked` are decided. The method is a depth-first search
+    over the phases. It branches only where a phase starts at a singularity or is free, and it ends
+    at the first configuration that the stored tracks decide.
     """
-    solver, arm = solvers[0], arms[0]
-    starts = np.empty((len(legs) + 1, q.shape[1]))
-    tried, rows = np.empty(len(legs) + 1, np.int64), np.empty(len(legs), np.int64)
-    stride = int(0.618 * len(q)) + 1  # a scattered order gives most rows two neighbours early
+    solver, arm, starts = solvers[0], arms[0], np.empty((len(paths) + 1, q.shape[1]))
+    tried, rows = np.empty(len(paths) + 1, np.int64), np.empty(len(paths), np.int64)
+    stride = int(0.618 * len(q)) + 1  # A scattered order gives most rows two neighbours early.
     while math.gcd(stride, len(q)) > 1:
         stride += 1
-    for turn in range(len(q)):
-        query = turn * stride % len(q)
+    for visit in range(len(q)):
+        query = visit * stride % len(q)
         if not asked[query] >> joint & 1:
             continue
         first = phase = phases[query]
-        for column in range(q.shape[1]):
-            starts[phase, column] = q[query, column]
-        tried[phase], outcome, width = 0, _UNKNOWN, math.inf
+        linalg.copy(q[query], starts[phase])
+        tried[phase], outcome, max_gap = 0, _UNKNOWN, math.inf
         while phase >= first:
-            if phase == len(legs):
+            if phase == len(paths):
                 phase, outcome = phase - 1, VIABLE
                 continue
-            shelf, start = shelves[phase], starts[phase]
-            fraction = fractions[query] if phase == first else 0.0
-            solver.leg = legs[phase]
+            store, stored, motions = stores[phase], tracks[phase], samples[phase]
+            start, fraction = starts[phase], fractions[query] if phase == first else 0.0
+            solver.path = paths[phase]
             if tried[phase] == 0:
-                outcome = look_up(
-                    solver, shelf, tracks[phase], samples[phase], fraction, start, joint
-                )
-                full = shelf.count == tracks.shape[1] - 1
-                if outcome == _UNKNOWN and full and phase > first + 2:
-                    outcome = nearest_outcome(
-                        solver, shelf, tracks[phase], samples[phase], start, joint
-                    )
+                outcome = look_up_outcome(solver, store, stored, motions, fraction, start, joint)
+                if outcome == _UNKNOWN and store.count == len(stored) - 1 and phase > first + 2:
+                    outcome = find_nearest_outcome(solver, store, stored, motions, start, joint)
                 if outcome != _UNKNOWN:
-                    phase, width = phase - 1, shelf.width if outcome == VIABLE else width
+                    phase, max_gap = phase - 1, store.max_gap if outcome == VIABLE else max_gap
                     continue
-                rows[phase] = find_room(shelf, tracks[phase], fraction)
-            kept, ways = tracks[phase, rows[phase]], 1
+                rows[phase] = allocate_track(store, stored, fraction)
+            track, waits, branch = stored[rows[phase]], store.waits != 0, tried[phase]
             if outcome != VIABLE:
-                ways = take_up(solver, arm, shelf.effective, start, fraction)
-                ways = 1 if shelf.waits else _SEEDS if solver.leg.free else ways
-            if outcome == VIABLE or tried[phase] == ways:
-                width = min(width, kept.width) if outcome == VIABLE else width
-                kept.value, kept.outcome, kept.width = start[joint], outcome, width
+                tracker.select_joint_set(solver, arm, store.effective, start, fraction)
+            branches = 1 if waits else _SEEDS if solver.path.free else solver.branch_count
+            if outcome == VIABLE or branch == branches:
+                max_gap = min(max_gap, track.max_gap) if outcome == VIABLE else max_gap
+                track.locked_value, track.outcome, track.max_gap = start[joint], outcome, max_gap
                 phase -= 1
                 continue
-            end, motion = starts[phase + 1], samples[phase, rows[phase]]
-            cause = try_way(
-                solver, arm, shelf.waits != 0, tried[phase], start, end, pieces, kept, motion
-            )
+            end, motion = starts[phase + 1], motions[rows[phase]]
+            cause = try_branch(solver, arm, waits, branch, start, end, segments, track, motion)
             tried[phase] += 1
             if cause:
                 outcome = _CAUSES * phase + cause

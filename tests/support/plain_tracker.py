@@ -1,4 +1,4 @@
-"""A slow and simple tracker on the toolbox's kinematics, which shares no code with the kernel."""
+"""This is a slow, simple tracker on the toolbox's kinematics. It shares no code with the kernel."""
 
 import itertools
 
@@ -8,23 +8,24 @@ from scipy.spatial.transform import Rotation
 TOLERANCES = np.repeat([0.5e-3, np.radians(0.25)], 3)
 
 
-def follow(robot, joints, start, first, last, constrain, steps=60):
-    """How far, in tolerances, Gauss-Newton strays from the path, and where it ends.
+def track(robot, joints, start, first, last, constrain, steps=60):
+    """Track the line between two poses by Gauss-Newton, and return the worst error and the end.
 
-    A step of over 0.15 rad or one that passes a limit narrowly makes the answer doubtful: NaN.
+    The error is in tolerances. It is NaN where the answer is doubtful: after a step of more than
+    0.15 rad, or at an end that is close to a joint limit.
     """
     chain, q, joints = robot.ets(), np.array(start), list(joints)
     rows = slice(0, 3 if constrain == "position" else 6)
-    turn = Rotation.from_matrix(last.R @ first.R.T).as_rotvec()
+    rotation_vector = Rotation.from_matrix(last.R @ first.R.T).as_rotvec()
     worst = 0.0
     for fraction in np.linspace(0, 1, steps + 1)[1:]:
         position = first.t + fraction * (last.t - first.t)
-        rotation = Rotation.from_rotvec(fraction * turn).as_matrix() @ first.R
+        rotation = Rotation.from_rotvec(fraction * rotation_vector).as_matrix() @ first.R
         before = q.copy()
         for _ in range(6):
             pose = chain.eval(q)
-            spin = Rotation.from_matrix(rotation @ pose[:3, :3].T).as_rotvec()
-            error = (np.r_[position - pose[:3, 3], spin] / TOLERANCES)[rows]
+            angular = Rotation.from_matrix(rotation @ pose[:3, :3].T).as_rotvec()
+            error = (np.r_[position - pose[:3, 3], angular] / TOLERANCES)[rows]
             jacobian = (chain.jacob0(q) / TOLERANCES[:, None])[rows, joints]
             step = np.linalg.lstsq(jacobian, error, rcond=1e-8)[0]
             q[joints] += step
@@ -39,13 +40,13 @@ def follow(robot, joints, start, first, last, constrain, steps=60):
     return worst, q
 
 
-def verdicts(robot, start, first, last, constrain):
-    """The sets that clearly work with their ends, and those that clearly do not."""
+def classify_joint_sets(robot, start, first, last, constrain):
+    """Return the joint sets that clearly work, with their ends, and those that clearly fail."""
     works, fails = {}, set()
     for size in range(1, 4 if constrain == "position" else 7):
         for joints in itertools.combinations(range(robot.n), size):
             names = tuple(f"J{k + 1}" for k in joints)
-            worst, end = follow(robot, joints, start, first, last, constrain)
+            worst, end = track(robot, joints, start, first, last, constrain)
             if worst < 0.3:
                 works[names] = end
             elif worst > 3:

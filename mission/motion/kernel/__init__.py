@@ -1,1 +1,14 @@
-"""TODO."""
+"""This package holds the path tracker and the checks, which Numba compiles. Start at `tracker.py`.
+
+The kernels keep all their state in one SOLVER record, called `solver`. They share these terms:
+
+- The *joint set* is the joints that may move. `solver.q` is its *current configuration*.
+- A *fraction* is a position along the path of a phase, from 0 to 1.
+- The *pose error* is the target pose minus the tool pose, in the constrained directions.
+- The *residual* is the part of the pose error that is to be removed now. Its norm is in m: angles
+  are multiplied by a characteristic length.
+- The *normalized error* is the pose error in tolerances, so that 1 is exactly at the tolerance.
+- A *branch* is one direction in which a joint set can leave a singular start.
+- A *span* is the part of a path between two vertices. A line or an arc is a single span.
+- A *segment* is a cubic Bezier curve in joint space. The tracker makes one for each step.
+"""

@@ -1,190 +1,139 @@
-"""Track given joint sets to their ends, and say why those stop that do.
-
-The postures of a move at given fractions of its leg.
-
-The whole arm's Jacobian at many postures.
-"""
+"""This module holds the entries that track, check or sample many given moves in one call."""
 
 import numpy as np
 
 from mission.arrays import Floats
-from mission.motion.kernel.bezier import value
-from mission.motion.kernel.checks import passes, passes_straight
-from mission.motion.kernel.corrector import EXACT, fit, return_to
+from mission.motion.kernel import bezier, corrector, kinematics, linalg, records, tracker
+from mission.motion.kernel.checks import passes_checks, passes_checks_straight
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import aim, fold, linearize, measure, unfold
-from mission.motion.kernel.linalg import factorize_all
-from mission.motion.kernel.records import (
-    ARMS,
-    BEZIER_SEGMENT,
-    CLEARANCE,
-    INTEGER,
-    LEGS,
-    MATRIX,
-    MOVES,
-    SOLVERS,
-    SPEED,
-    TORQUE,
-    VECTOR,
-    Record,
-    Records,
-)
-from mission.motion.kernel.tracker import (
-    BLOCKED,
-    DONE,
-    JUMP,
-    MAX_START_ERROR,
-    PLACE,
-    enter,
-    most_steps,
-    take_up,
-    track,
-)
+from mission.motion.kernel.predictor import guess_joint
+from mission.motion.kernel.records import BEZIER_SEGMENT, MOVES, PROBLEM, Record, Records
+from mission.motion.kernel.singularities import count_small_pivots
 
-# Why a move ends.
-(
-    ARRIVED,
-    LOWER_LIMIT,
-    UPPER_LIMIT,
-    OUT_OF_REACH,
-    MISSING_DIRECTION,
-    SINGULAR,
-    OFF_PATH,
-    UNDECIDED,
-) = range(8)
-SPEED_EXCEEDED, TORQUE_EXCEEDED, CLEARANCE_VIOLATED = (
-    8 * check for check in (SPEED, TORQUE, CLEARANCE)
-)
+# These are the causes for which a move ends. That of a failed check is 8 times its bit.
+ARRIVED, LOWER_LIMIT, UPPER_LIMIT, OUT_OF_REACH = range(4)
+MISSING_DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(4, 8)
+SPEED_EXCEEDED, TORQUE_EXCEEDED = 8 * records.SPEED, 8 * records.TORQUE
+CLEARANCE_VIOLATED = 8 * records.CLEARANCE
 
-# A joint that stopped with a pivot [m^2] below this was as good as singular.
-_STRETCHED = 1e-3
+# A set that stopped with a pivot [m^2] below this was practically singular.
+_STRETCHED_PIVOT = 1e-3
+
+# A sample may be moved this far [rad or m] off its curve to put it exactly on the path.
+MAX_SAMPLE_CORRECTION = 2e-3
 
 
 @kernel
-def blocking(w: Record) -> tuple[int, int]:
-    """Why the set left the tolerance at `w.there`, and at the limit of which joint, if any."""
-    aim(w, min(w.fraction + 1e-3, w.leg.closes))
-    return_to(w, w.there)
-    factorize_all(w)
-    hardest, cause, joint, weak = 0.0, MISSING_DIRECTION, -1, 0
-    for k in range(w.chain.count):
-        weak += w.inverse_pivot[k] * _STRETCHED > 1
-        pull = w.gradient[k]
-        room = w.chain.upper[k] - w.there[k] if pull > 0 else w.there[k] - w.chain.lower[k]
-        if room <= 1e-9 and abs(pull) > hardest:
-            hardest, joint = abs(pull), w.joint[k]
-            cause = UPPER_LIMIT if pull > 0 else LOWER_LIMIT
-    if joint < 0 and (weak > w.slack or w.chain.count - w.slack >= w.leg.freedoms):
+def diagnose_stop(solver: Record) -> tuple[int, int]:
+    """Return why the joint set left the tolerance, and the joint that is at a limit or else -1."""
+    chain, q = solver.chain, solver.q1
+    kinematics.set_target(solver, min(solver.fraction + 1e-3, solver.path.span_end))
+    corrector.factorize_at(solver, q)
+    steepest, cause, joint = 0.0, MISSING_DIRECTION, -1
+    for k in range(chain.count):
+        gradient = solver.gradient[k]
+        margin = chain.upper[k] - q[k] if gradient > 0 else q[k] - chain.lower[k]
+        if margin <= 1e-9 and abs(gradient) > steepest:
+            steepest, joint = abs(gradient), solver.arm_joint[k]
+            cause = UPPER_LIMIT if gradient > 0 else LOWER_LIMIT
+    is_stretched = count_small_pivots(solver, _STRETCHED_PIVOT) > solver.nullity
+    if joint < 0 and (is_stretched or chain.count - solver.nullity >= solver.path.dof):
         cause = OUT_OF_REACH
     return cause, joint
 
 
 @kernel
-def note_fault(w: Record, move: Record) -> None:
-    move.cause, move.reached, move.joint = 8 * w.fault, w.fault_at, w.fault_joint
-    move.obstacle, move.limit_ratio = w.fault_obstacle, w.fault_share
+def report_violation(solver: Record, move: Record) -> None:
+    """Write to a move, as its outcome, the violation that the checks have stored in the solver."""
+    move.cause, move.reached = 8 * solver.violation, solver.violation_fraction
+    move.joint, move.obstacle = solver.violation_joint, solver.violation_obstacle
+    move.limit_ratio = solver.violation_ratio
 
 
-@entry(SOLVERS, ARMS, LEGS, MOVES)
-def follow_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
-    """Make each move, and fill in its end, how far it got, and why."""
-    w = solver[0]
-    w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1 if w.leg.checks else 0, BEZIER_SEGMENT)
+@entry(*PROBLEM, MOVES)
+def track_moves(solvers: Records, arms: Records, paths: Records, moves: Records) -> None:
+    """Track and check each move, and fill in its end, how far it got, and why it ended there."""
+    solver, arm = solvers[0], arms[0]
+    solver.path = paths[0]
+    capacity = tracker.get_max_steps(solver) + 1 if solver.path.checks else 0
+    segments = np.empty(capacity, BEZIER_SEGMENT)
     for move in moves:
-        take_up(w, arm[0], move.mask, move.start, move.begin)
-        outcome, count = track(w, move.branch, PLACE, pieces)
-        move.reached, move.joint, move.slack = w.fraction, -1, w.slack
-        unfold(w, w.here, move.start, move.end)
-        if outcome == DONE:
+        tracker.select_joint_set(solver, arm, move.mask, move.start, move.begin)
+        outcome, count = tracker.track(solver, move.branch, tracker.STOP_POINT, segments)
+        move.reached, move.joint = solver.fraction, -1
+        kinematics.expand_to_arm(solver, solver.q0, move.start, move.end)
+        if outcome == tracker.DONE:
             move.cause = ARRIVED
-        elif outcome != BLOCKED:
-            move.cause = SINGULAR if outcome == JUMP else UNDECIDED
-        elif w.here_excess > MAX_START_ERROR:
+        elif outcome != tracker.BLOCKED:
+            move.cause = SINGULAR if outcome == tracker.JUMP else UNDECIDED
+        elif solver.normalized_error0 > tracker.MAX_START_ERROR:
             move.cause = OFF_PATH
         else:
-            move.cause, move.joint = blocking(w)
-        if not passes(w, arm[0], move.start, pieces, count, True):
-            note_fault(w, move)
+            move.cause, move.joint = diagnose_stop(solver)
+        if not passes_checks(solver, arm, move.start, segments[:count], True):
+            report_violation(solver, move)
 
 
-@entry(SOLVERS, ARMS, LEGS, MOVES)
-def straight_rows(solver: Records, arm: Records, leg: Records, moves: Records) -> None:
-    """Check moves that go straight in joint space to their given ends."""
-    w, pieces = solver[0], np.empty(1, BEZIER_SEGMENT)
-    w.leg = leg[0]
+@entry(*PROBLEM, MOVES)
+def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Records) -> None:
+    """Check moves that go straight in joint space to their given ends, and fill in the outcomes."""
+    solver, arm, segments = solvers[0], arms[0], np.empty(1, BEZIER_SEGMENT)
+    solver.path = paths[0]
     for move in moves:
-        fold(w, arm[0], (1 << arm[0].count) - 1, move.start)
-        w.begin, move.reached, move.cause, move.joint = move.begin, 1.0, ARRIVED, -1
-        if not passes_straight(w, arm[0], move.start, move.end, pieces, True):
-            note_fault(w, move)
-
-
-# How far [rad or m] a posture may be moved off its piece to put it exactly on the path.
-_POLISH = 2e-3
+        kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, move.start)
+        solver.begin, move.reached, move.cause, move.joint = move.begin, 1.0, ARRIVED, -1
+        if not passes_checks_straight(solver, arm, move.start, move.end, 1.0, segments, True):
+            report_violation(solver, move)
 
 
 @kernel
-def posture_on(w: Record, piece: Record, fraction: float, exactly: bool) -> None:
-    """Put in `w.q` the posture at a fraction of the leg that lies in this piece."""
-    t = min(max((fraction - piece.begin) / (piece.end - piece.begin), 0.0), 1.0)
-    for k in range(w.chain.count):
-        w.q[k] = min(max(value(piece, k, t), w.chain.lower[k]), w.chain.upper[k])
-        w.low[k] = max(w.q[k] - _POLISH, w.chain.lower[k])
-        w.high[k] = min(w.q[k] + _POLISH, w.chain.upper[k])
-    if exactly and piece.exact and 0 < fraction < 1:
-        enter(w, fraction)
-        aim(w, fraction)
-        fit(w, EXACT)
+def sample_segments(solver: Record, segments: Records, fraction: float, exact: bool) -> None:
+    """Set `solver.q` to a motion's configuration at a fraction; if `exact`, right on the path."""
+    index, t = bezier.locate(segments, fraction)
+    for k in range(solver.chain.count):
+        value = bezier.evaluate_joint(segments[index], k, min(max(t, 0.0), 1.0))
+        guess_joint(solver, k, value, MAX_SAMPLE_CORRECTION)
+    if exact and segments[index].is_exact and 0 < fraction < 1:
+        kinematics.load_span(solver.path, fraction)
+        kinematics.set_target(solver, fraction)
+        corrector.minimize_residual(solver, corrector.EXACT)
 
 
-@entry(SOLVERS, ARMS, LEGS, MOVES, VECTOR, MATRIX, INTEGER)
-def sample_rows(
-    solver: Records,
-    arm: Records,
-    leg: Records,
-    moves: Records,
-    fractions: Floats,
-    out: Floats,
-    exactly: int,
-) -> bool:
-    """Fill `out` with each move's postures at rising `fractions`. False if a move stops.
+@entry(*PROBLEM, MOVES, records.VECTOR, records.FLAG)
+def sample_moves(
+    solvers: Records, arms: Records, paths: Records, moves: Records, fractions: Floats, exact: bool
+) -> tuple[Floats, bool]:
+    """Return the (moves, fractions, joints) configurations of moves, and whether all arrive.
 
-    The postures are corrected onto the path if `exactly`, and else lie on the tracker's curves.
+    The configurations are corrected onto the path if `exact`, and else lie on the tracker's curves.
     """
-    w = solver[0]
-    w.leg = leg[0]
-    pieces = np.empty(most_steps(w) + 1, BEZIER_SEGMENT)
-    for number, move in enumerate(moves):
-        take_up(w, arm[0], move.mask, move.start, move.begin)
-        outcome, count = track(w, move.branch, PLACE, pieces)
-        if outcome != DONE:
-            return False
-        index = 0
-        for row in range(len(fractions)):
-            while index < count - 1 and pieces[index].end < fractions[row]:
-                index += 1
-            posture_on(w, pieces[index], fractions[row], exactly != 0)
-            unfold(w, w.q, move.start, out[number * len(fractions) + row])
-    return True
+    solver, arm = solvers[0], arms[0]
+    solver.path = paths[0]
+    segments = np.empty(tracker.get_max_steps(solver) + 1, BEZIER_SEGMENT)
+    samples = np.empty((len(moves), len(fractions), arm.count))
+    for row, move in enumerate(moves):
+        tracker.select_joint_set(solver, arm, move.mask, move.start, move.begin)
+        outcome, count = tracker.track(solver, move.branch, tracker.STOP_POINT, segments)
+        if outcome != tracker.DONE:
+            return samples, False
+        for column, fraction in enumerate(fractions):
+            sample_segments(solver, segments[:count], fraction, exact)
+            kinematics.expand_to_arm(solver, solver.q, move.start, samples[row, column])
+    return samples, True
 
 
-@entry(SOLVERS, ARMS, LEGS, MATRIX)
-def jacobian_rows(solver: Records, arm: Records, leg: Records, postures: Floats) -> Floats:
-    """(postures, joints, 6) how each joint moves the tool in what the leg binds."""
-    w, joints = solver[0], postures.shape[1]
-    w.leg = leg[0]
-    w.lever = w.leg.lever
-    fold(w, arm[0], (1 << joints) - 1, postures[0])
-    enter(w, 1.0)
-    aim(w, 1.0)
-    jacobians = np.empty((len(postures), joints, 6))
-    for row in range(len(postures)):
-        for k in range(joints):
-            w.q[k] = postures[row, k]
-        measure(w)
-        linearize(w)
-        for k in range(joints):
-            for i in range(6):
-                jacobians[row, k, i] = w.jacobian[k, i]
+@entry(*PROBLEM, records.MATRIX)
+def compute_arm_jacobians(solvers: Records, arms: Records, paths: Records, q: Floats) -> Floats:
+    """Return the whole arm's (rows, joints, 6) Jacobians at `q`, in the constrained directions."""
+    solver, arm = solvers[0], arms[0]
+    solver.path = paths[0]
+    kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, q[0])
+    kinematics.reset_target(solver, 1.0)
+    jacobians = np.empty((len(q), arm.count, 6))
+    for row in range(len(q)):
+        linalg.copy_joints(solver, q[row], solver.q)
+        kinematics.evaluate_pose(solver)
+        kinematics.linearize(solver)
+        for k in range(arm.count):
+            linalg.copy(solver.jacobian[k], jacobians[row, k])
     return jacobians

@@ -1,119 +1,137 @@
-"""The postures, speeds and accelerations of a motion that is given as a list of pieces."""
+"""This module computes joint values, speeds and accelerations on a list of Bezier segments."""
 
 from mission.arrays import Floats
-from mission.motion.kernel.corrector import EXACT, fit, is_weak
+from mission.motion.kernel.corrector import EXACT, is_rank_deficient, minimize_residual
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import aim
+from mission.motion.kernel.kinematics import set_target
 from mission.motion.kernel.linalg import factorize_all
-from mission.motion.kernel.predictor import bezier
 from mission.motion.kernel.records import Record, Records
 
-# On lines and arcs, accelerations are differences of exact postures this share of the leg apart.
-_NEAREST, _FURTHEST = 5e-5, 5e-4
+# On lines and arcs, accelerations are differences of exact configurations these fractions apart.
+_MIN_SPACING, _MAX_SPACING = 5e-5, 5e-4
 
-# Such a posture lies within this [rad or m] of its guess.
-_CORRECTION = 0.02
+# Such a configuration lies within this distance [rad or m] of its guess.
+_MAX_CORRECTION = 0.02
 
-# Elsewhere they are differences over so many seconds, at most this share of the leg, either way.
-# A path of points has corners, which a controller rounds, and so gets the longer time.
-_WINDOW, _WINDOW_SHARE = 0.005, 0.005
-_CORNER_WINDOW, _CORNER_SHARE = 0.05, 0.125
+# Elsewhere they are differences over this time [s] each way, but at most this fraction of the path.
+# A polyline has corners, which a controller rounds, and so it gets the longer time.
+_WINDOW, _WINDOW_FRACTION = 0.005, 0.005
+_CORNER_WINDOW, _CORNER_FRACTION = 0.05, 0.125
 
-# Rounded points jitter, so speeds between them are means over at least so many seconds.
-_BRIEF = 0.01
-
-
-@kernel
-def value(piece: Record, k: int, t: float) -> float:
-    """Joint k of the set at share `t` of a piece."""
-    points = piece.points
-    return bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+# Rounded points jitter, so the speeds between them are means over at least this time [s].
+_SPEED_WINDOW = 0.01
 
 
 @kernel
-def slope(piece: Record, k: int, t: float) -> float:
-    """How fast it moves there, per whole piece."""
-    points, rest = piece.points, 1 - t
+def evaluate_bezier(a: float, b: float, c: float, d: float, t: float) -> float:
+    """Return the value at `t` in [0, 1] of the cubic Bezier curve with these control points."""
+    rest = 1 - t
+    return a + 3 * rest * t * (rest * (b - a) + t * (c - a)) + t * t * t * (d - a)
+
+
+@kernel
+def evaluate_joint(segment: Record, k: int, t: float) -> float:
+    """Return the value [rad or m] of joint k of the set at `t` in [0, 1] of a segment."""
+    points = segment.points
+    return evaluate_bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
+
+
+@kernel
+def compute_slope(segment: Record, k: int, t: float) -> float:
+    """Return the derivative by `t` of joint k of the set, at `t` in [0, 1] of a segment."""
+    points, rest = segment.points, 1 - t
     a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
-    speed: float = 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
-    return speed
+    return 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
 
 
 @kernel
-def steepest(piece: Record, k: int) -> float:
-    first, middle, last = slope(piece, k, 0.0), slope(piece, k, 0.5), slope(piece, k, 1.0)
-    bend = first - 2 * middle + last
-    top = min(max(0.5 - (last - first) / (4 * bend), 0.0), 1.0) if bend else 0.0
-    return max(abs(first), abs(last), abs(slope(piece, k, top)))
+def compute_max_slope(segment: Record, k: int) -> float:
+    """Return the largest absolute derivative by `t` that joint k of the set has on a segment."""
+    first, last = compute_slope(segment, k, 0.0), compute_slope(segment, k, 1.0)
+    curvature = first - 2 * compute_slope(segment, k, 0.5) + last
+    extremum = min(max(0.5 - (last - first) / (4 * curvature), 0.0), 1.0) if curvature else 0.0
+    return max(abs(first), abs(last), abs(compute_slope(segment, k, extremum)))
 
 
 @kernel
-def add_posture(
-    w: Record, pieces: Records, count: int, at: float, weight: float, out: Floats
-) -> None:
-    """Add to the set's joints in `out` their values at a fraction of the leg, times `weight`."""
-    first, last = 0, count - 1
+def locate(segments: Records, fraction: float) -> tuple[int, float]:
+    """Return the index of the segment that contains a fraction of the path, and its `t` there."""
+    first, last = 0, len(segments) - 1
     while first < last:
-        half = (first + last) // 2
-        first, last = (half + 1, last) if pieces[half].end < at else (first, half)
-    piece = pieces[first]
-    share = (at - piece.begin) / (piece.end - piece.begin)
-    for k in range(w.chain.count):
-        out[w.joint[k]] += weight * value(piece, k, share)
+        middle = (first + last) // 2
+        first, last = (middle + 1, last) if segments[middle].end < fraction else (first, middle)
+    return first, (fraction - segments[first].begin) / (segments[first].end - segments[first].begin)
 
 
 @kernel
-def average_speeds(w: Record, pieces: Records, count: int, index: int) -> bool:
-    """If the piece is too brief for its own speeds to count, fill `w.velocity` with means."""
-    begin, end = pieces[0].begin, pieces[count - 1].end
-    span = min(_BRIEF / w.leg.duration, end - begin)
-    if not w.leg.vertex_count or pieces[index].end - pieces[index].begin >= span:
+def add_weighted_sample(
+    solver: Record, segments: Records, fraction: float, weight: float, out: Floats
+) -> None:
+    """Add `weight` times the set's joint values at a fraction to the whole arm's vector `out`."""
+    index, t = locate(segments, fraction)
+    for k in range(solver.chain.count):
+        out[solver.arm_joint[k]] += weight * evaluate_joint(segments[index], k, t)
+
+
+@kernel
+def average_speeds(solver: Record, segments: Records, segment: Record) -> bool:
+    """Return whether a segment is too brief for its own speeds to count, as on a dense polyline.
+
+    If so, fill `solver.velocity` [rad/s, m/s] with the mean speeds over `_SPEED_WINDOW`.
+    """
+    begin, end, duration = segments[0].begin, segments[-1].end, solver.path.duration
+    window = min(_SPEED_WINDOW / duration, end - begin)
+    if not solver.path.vertex_count or segment.end - segment.begin >= window:
         return False
-    w.velocity[:] = 0.0
-    at = min(pieces[index].begin, end - span)
-    add_posture(w, pieces, count, at + span, 1 / (span * w.leg.duration), w.velocity)
-    add_posture(w, pieces, count, at, -1 / (span * w.leg.duration), w.velocity)
+    solver.velocity[:] = 0.0
+    first = min(segment.begin, end - window)
+    add_weighted_sample(solver, segments, first + window, 1 / (window * duration), solver.velocity)
+    add_weighted_sample(solver, segments, first, -1 / (window * duration), solver.velocity)
     return True
 
 
 @kernel
-def accelerate_exactly(w: Record, piece: Record, t: float) -> bool:
-    """Fill `w.acceleration` from the path itself. False where that does not fix the posture."""
-    chain, span = w.chain, piece.end - piece.begin
-    reach = min(max(span / 16, _NEAREST), _FURTHEST)
-    w.fade_end = -1.0
+def add_exact_acceleration(solver: Record, segment: Record, t: float) -> bool:
+    """Add to `solver.acceleration` the central difference of three IK solutions on the path.
+
+    Return False where the path does not fix the configuration, as at a singularity or a limit.
+    """
+    chain, q, length = solver.chain, solver.q, segment.end - segment.begin
+    spacing = min(max(length / 16, _MIN_SPACING), _MAX_SPACING)
+    solver.ramp_end = -1.0
     for side in range(-1, 2):
         for k in range(chain.count):
-            w.q[k] = value(piece, k, t) + side * reach / span * slope(piece, k, t)
-            if not (piece.exact or chain.lower[k] + 1e-6 < w.q[k] < chain.upper[k] - 1e-6):
+            offset = side * spacing / length * compute_slope(segment, k, t)
+            q[k] = evaluate_joint(segment, k, t) + offset
+            if not (segment.is_exact or chain.lower[k] + 1e-6 < q[k] < chain.upper[k] - 1e-6):
                 return False
-            w.low[k], w.high[k] = w.q[k] - _CORRECTION, w.q[k] + _CORRECTION
-        aim(w, piece.begin + t * span + side * reach)
-        fit(w, EXACT / 100)
-        weight = (1.0 if side else -2.0) / (reach * w.leg.duration) ** 2
+            solver.low[k], solver.high[k] = q[k] - _MAX_CORRECTION, q[k] + _MAX_CORRECTION
+        set_target(solver, segment.begin + t * length + side * spacing)
+        minimize_residual(solver, EXACT / 100)
+        weight = (1.0 if side else -2.0) / (spacing * solver.path.duration) ** 2
         for k in range(chain.count):
-            if not w.low[k] < w.q[k] < w.high[k]:
+            if not solver.low[k] < q[k] < solver.high[k]:
                 return False
-            w.acceleration[w.joint[k]] += weight * w.q[k]
-    factorize_all(w)
-    return not is_weak(w)
+            solver.acceleration[solver.arm_joint[k]] += weight * q[k]
+    factorize_all(solver)
+    return not is_rank_deficient(solver)
 
 
 @kernel
-def accelerate(w: Record, pieces: Records, count: int, index: int, t: float) -> None:
-    """Fill `w.acceleration` [rad/s^2 or m/s^2] at share `t` of a piece."""
-    piece, leg = pieces[index], w.leg
-    w.acceleration[:] = 0.0
-    plain = piece.tracked and not (leg.vertex_count or w.slack)
-    if not piece.tracked or (plain and accelerate_exactly(w, piece, t)):
+def compute_acceleration(solver: Record, segments: Records, segment: Record, t: float) -> None:
+    """Fill `solver.acceleration` [rad/s^2, m/s^2] at `t` of a segment, by central differences."""
+    path, acceleration = solver.path, solver.acceleration
+    acceleration[:] = 0.0
+    is_unique = not (path.vertex_count or solver.nullity)
+    if not segment.is_tracked or (is_unique and add_exact_acceleration(solver, segment, t)):
         return
-    w.acceleration[:] = 0.0
-    begin, end, span = pieces[0].begin, pieces[count - 1].end, piece.end - piece.begin
-    reach = min(_WINDOW / leg.duration, _WINDOW_SHARE)
-    if leg.vertex_count:
-        reach = min(_CORNER_WINDOW / leg.duration, _CORNER_SHARE)
-    reach = min(reach if piece.curved else max(reach, span), (end - begin) / 2)
-    middle = min(max(piece.begin + t * span, begin + reach), end - reach)
-    for side in range(-1, 2 if reach * leg.duration > 1e-6 else -1):
-        weight = (1.0 if side else -2.0) / (reach * leg.duration) ** 2
-        add_posture(w, pieces, count, middle + side * reach, weight, w.acceleration)
+    acceleration[:] = 0.0
+    begin, end, length = segments[0].begin, segments[-1].end, segment.end - segment.begin
+    window = min(_WINDOW / path.duration, _WINDOW_FRACTION)
+    if path.vertex_count:
+        window = min(_CORNER_WINDOW / path.duration, _CORNER_FRACTION)
+    window = min(window if segment.is_cubic else max(window, length), (end - begin) / 2)
+    middle = min(max(segment.begin + t * length, begin + window), end - window)
+    for side in range(-1, 2 if window * path.duration > 1e-6 else -1):
+        weight = (1.0 if side else -2.0) / (window * path.duration) ** 2
+        add_weighted_sample(solver, segments, middle + side * window, weight, acceleration)

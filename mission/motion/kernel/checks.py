@@ -1,144 +1,156 @@
-"""Whether a tracked motion keeps the limits of speed and torque, and clear of obstacles.
+"""This module checks a motion against the limits of speed and torque, and against obstacles.
 
-The motion is a list of pieces for the set in hand; the other joints stay at `start`. Checks come
-after tracking, so what tracking shows about subsets holds with them too.
+The motion is a list of segments for the joint set, and the other joints stay at their start. Checks
+come after tracking, so what tracking shows about subsets is true with the checks too.
 """
 
 import math
 
 from mission.arrays import Floats
-from mission.motion.kernel.bezier import accelerate, average_speeds, slope, steepest, value
-from mission.motion.kernel.clearance import fastest_point, least_gap
-from mission.motion.kernel.dynamics import joint_efforts
+from mission.motion.kernel import bezier
+from mission.motion.kernel.clearance import bound_capsule_speed, compute_clearance
+from mission.motion.kernel.dynamics import compute_joint_torques
 from mission.motion.kernel.jit import kernel
 from mission.motion.kernel.records import CLEARANCE, SPEED, TORQUE, Record, Records
 
-# A motion that is exactly at a limit passes, though its speeds are known only to about this share.
-_AT_LIMIT = 1.0005
+# A motion that is exactly at a limit must pass, but its speeds are known only to about this factor.
+_MAX_RATIO = 1.0005
 
-# Torques are found each time a joint has moved this far [rad or m].
+# Torques are computed each time that a joint has moved this far [rad or m].
 _TORQUE_STRIDE = 0.01
 
-# Clearance is found again before any point can have used it up, and at least this far on [m].
+# Clearance is computed again before any point can have used it up, but not within this travel [m].
 _CLEARANCE_STRIDE = 2e-4
 
 
 @kernel
-def find_fastest(w: Record, arm: Record, piece: Record) -> float:
-    """Fill `w.fastest` with the largest slope of each joint of the arm. Returns the largest."""
-    most = 0.0
+def find_max_slopes(solver: Record, arm: Record, segment: Record) -> float:
+    """Store each joint's top speed [rad or m per segment] on a segment, and return the largest."""
+    largest = 0.0
     for joint in range(arm.count):
-        w.fastest[joint] = 0.0
-    for k in range(w.chain.count):
-        w.fastest[w.joint[k]] = steepest(piece, k)
-        most = max(most, w.fastest[w.joint[k]])
-    return most
+        solver.max_slope[joint] = 0.0
+    for k in range(solver.chain.count):
+        solver.max_slope[solver.arm_joint[k]] = slope = bezier.compute_max_slope(segment, k)
+        largest = max(largest, slope)
+    return largest
 
 
 @kernel
-def stand_at(w: Record, piece: Record, t: float) -> None:
-    for k in range(w.chain.count):
-        w.posture[w.joint[k]] = value(piece, k, t)
+def place_arm(solver: Record, segment: Record, t: float) -> None:
+    """Set the whole arm's configuration `solver.arm_q` to that at `t` in [0, 1] of a segment."""
+    for k in range(solver.chain.count):
+        solver.arm_q[solver.arm_joint[k]] = bezier.evaluate_joint(segment, k, t)
 
 
 @kernel
-def note(w: Record, check: int, piece: Record, t: float, joint: int) -> None:
-    """Keep a fault if it is the earliest."""
-    at = piece.begin + t * (piece.end - piece.begin)
-    if at < w.fault_at:
-        w.fault, w.fault_at, w.fault_joint = check, at, joint
-        w.fault_obstacle = w.nearest_obstacle
+def note_violation(solver: Record, check: int, segment: Record, t: float, joint: int) -> None:
+    """Store that a joint fails a check at `t` of a segment, unless an earlier failure is stored."""
+    fraction = segment.begin + t * (segment.end - segment.begin)
+    if fraction < solver.violation_fraction:
+        solver.violation, solver.violation_fraction = check, fraction
+        solver.violation_joint, solver.violation_obstacle = joint, solver.nearest_obstacle
 
 
 @kernel
-def check_speed(w: Record, arm: Record, pieces: Records, count: int, index: int) -> None:
-    piece, brief = pieces[index], average_speeds(w, pieces, count, index)
-    seconds = (piece.end - piece.begin) * w.leg.duration
-    for k in range(w.chain.count):
-        joint = w.joint[k]
-        allowed = arm.speed[joint] * seconds
-        needed = abs(w.velocity[joint]) * seconds if brief else w.fastest[joint]
-        if needed > _AT_LIMIT * allowed + 1e-9:
-            w.peak[joint] = max(w.peak[joint], needed / allowed)
+def check_speed(solver: Record, arm: Record, segments: Records, segment: Record) -> None:
+    """Note a violation where a joint first exceeds its speed limit on one of the segments."""
+    is_averaged = bezier.average_speeds(solver, segments, segment)
+    duration = (segment.end - segment.begin) * solver.path.duration
+    for k in range(solver.chain.count):
+        joint = solver.arm_joint[k]
+        allowed = arm.speed[joint] * duration
+        needed = abs(solver.velocity[joint]) * duration if is_averaged else solver.max_slope[joint]
+        if needed > _MAX_RATIO * allowed + 1e-9:
+            solver.peak_ratio[joint] = max(solver.peak_ratio[joint], needed / allowed)
             t = 0.0
-            while t < 1 and abs(slope(piece, k, t)) <= allowed:
+            while t < 1 and abs(bezier.compute_slope(segment, k, t)) <= allowed:
                 t += 1 / 32
-            note(w, SPEED, piece, t, joint)
+            note_violation(solver, SPEED, segment, t, joint)
 
 
 @kernel
 def check_torque(
-    w: Record, arm: Record, pieces: Records, count: int, index: int, most: float
+    solver: Record, arm: Record, segments: Records, segment: Record, max_slope: float
 ) -> None:
-    piece, brief = pieces[index], average_speeds(w, pieces, count, index)
-    seconds = max((piece.end - piece.begin) * w.leg.duration, 1e-300)
-    samples = min(max(math.ceil(most / _TORQUE_STRIDE), 1), 10_000)
-    for sample in range(samples + 1):
-        t = sample / samples
-        accelerate(w, pieces, count, index, t)
-        stand_at(w, piece, t)
-        for k in range(0 if brief else w.chain.count):
-            w.velocity[w.joint[k]] = slope(piece, k, t) / seconds if most > 1e-9 else 0.0
-        joint_efforts(w, arm)
-        worst = 0
+    """Sample the joint torques on one of the segments, and note a violation of any limit."""
+    is_averaged = bezier.average_speeds(solver, segments, segment)
+    duration = max((segment.end - segment.begin) * solver.path.duration, 1e-300)
+    intervals = min(max(math.ceil(max_slope / _TORQUE_STRIDE), 1), 10_000)
+    for sample in range(intervals + 1):
+        t = sample / intervals
+        bezier.compute_acceleration(solver, segments, segment, t)
+        place_arm(solver, segment, t)
+        for k in range(0 if is_averaged else solver.chain.count):
+            speed = bezier.compute_slope(segment, k, t) / duration if max_slope > 1e-9 else 0.0
+            solver.velocity[solver.arm_joint[k]] = speed
+        compute_joint_torques(solver, arm)
+        worst, ratios = 0, solver.joint_torque
         for joint in range(arm.count):
-            w.effort[joint] = abs(w.effort[joint]) / arm.torque[joint]
-            w.peak[joint] = max(w.peak[joint], w.effort[joint])
-            worst = joint if w.effort[joint] > w.effort[worst] else worst
-        if w.effort[worst] > _AT_LIMIT:
-            note(w, TORQUE, piece, t, worst)
+            ratios[joint] = abs(solver.joint_torque[joint]) / arm.torque[joint]
+            solver.peak_ratio[joint] = max(solver.peak_ratio[joint], ratios[joint])
+            worst = joint if ratios[joint] > ratios[worst] else worst
+        if ratios[worst] > _MAX_RATIO:
+            note_violation(solver, TORQUE, segment, t, worst)
 
 
 @kernel
-def check_clearance(w: Record, arm: Record, piece: Record, most: float) -> None:
+def check_clearance(solver: Record, arm: Record, segment: Record, max_slope: float) -> None:
+    """Note where the arm first comes too near to an obstacle, by conservative advancement."""
     t = 0.0
-    while piece.begin + t * (piece.end - piece.begin) < w.fault_at:
-        stand_at(w, piece, t)
-        gap = least_gap(w, arm)
+    while segment.begin + t * (segment.end - segment.begin) < solver.violation_fraction:
+        place_arm(solver, segment, t)
+        gap = compute_clearance(solver, arm)
         if gap < -2e-6:
-            note(w, CLEARANCE, piece, t, arm.driver[w.nearest_link])
-        if gap < -2e-6 or t == 1 or most == 0:
+            note_violation(solver, CLEARANCE, segment, t, arm.driver[solver.nearest_link])
+        if gap < -2e-6 or t == 1 or max_slope == 0:
             return
-        t = min(t + min(max(gap, _CLEARANCE_STRIDE) / fastest_point(w, arm), 0.05 / most), 1.0)
+        safe_step = max(gap, _CLEARANCE_STRIDE) / bound_capsule_speed(solver, arm)
+        t = min(t + min(safe_step, 0.05 / max_slope), 1.0)
 
 
 @kernel
-def passes(
-    w: Record, arm: Record, start: Floats, pieces: Records, count: int, thorough: bool
+def passes_checks(
+    solver: Record, arm: Record, start: Floats, segments: Records, thorough: bool
 ) -> bool:
-    """Whether the motion passes. If `thorough`, `w.fault` is the first, with its joint's peak."""
-    if not w.leg.checks:
+    """Return whether a motion from the arm's configuration `start` passes the checks of the task.
+
+    If `thorough`, the solver stores the earliest violation, with the peak load of its joint.
+    Otherwise the checks stop at the first violation that they meet.
+    """
+    if not solver.path.checks:
         return True
-    w.fault, w.fault_at = 0, math.inf
+    solver.violation, solver.violation_fraction = 0, math.inf
     for check in (SPEED, CLEARANCE, TORQUE):
         for joint in range(arm.count):
-            w.posture[joint] = start[joint]
-            w.velocity[joint] = w.acceleration[joint] = w.peak[joint] = 0.0
-        for index in range(count if w.leg.checks & check else 0):
-            most = find_fastest(w, arm, pieces[index])
+            solver.arm_q[joint] = start[joint]
+            solver.velocity[joint] = solver.acceleration[joint] = solver.peak_ratio[joint] = 0.0
+        for index in range(len(segments) if solver.path.checks & check else 0):
+            max_slope = find_max_slopes(solver, arm, segments[index])
             if check == SPEED:
-                check_speed(w, arm, pieces, count, index)
+                check_speed(solver, arm, segments, segments[index])
             elif check == CLEARANCE:
-                check_clearance(w, arm, pieces[index], most)
+                check_clearance(solver, arm, segments[index], max_slope)
             else:
-                check_torque(w, arm, pieces, count, index, most)
-            if w.fault and not thorough:
+                check_torque(solver, arm, segments, segments[index], max_slope)
+            if solver.violation and not thorough:
                 return False
-        if w.fault == check:
-            w.fault_share = w.peak[w.fault_joint]
-    return not w.fault
+        if solver.violation == check:
+            solver.violation_ratio = solver.peak_ratio[solver.violation_joint]
+    return not solver.violation
 
 
 @kernel
-def passes_straight(
-    w: Record, arm: Record, start: Floats, end: Floats, pieces: Records, thorough: bool
+def passes_checks_straight(
+    solver: Record, arm: Record, start: Floats, q: Floats, end: float, out: Records, thorough: bool
 ) -> bool:
-    """The same for a move of the set to `end`, straight in joint space from `w.begin` on."""
-    if not w.leg.checks:
+    """Return whether the set's straight joint-space move from its start to `q` passes the checks.
+
+    The move ends at fraction `end`, and is written as one segment to `out`.
+    """
+    if not solver.path.checks:
         return True
-    piece = pieces[0]
-    piece.begin, piece.end, piece.tracked = w.begin, 1.0, False
-    for k in range(w.chain.count):
+    out[0].begin, out[0].end, out[0].is_tracked = solver.begin, end, False
+    for k in range(solver.chain.count):
         for point in range(4):
-            piece.points[point, k] = w.start[k] + point / 3 * (end[k] - w.start[k])
-    return passes(w, arm, start, pieces, 1, thorough)
+            out[0].points[point, k] = solver.q_start[k] + point / 3 * (q[k] - solver.q_start[k])
+    return passes_checks(solver, arm, start, out[:1], thorough)

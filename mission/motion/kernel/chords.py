@@ -1,9 +1,9 @@
-"""Motions of the whole arm that are given as straight joint-space chords between configurations.
+"""This module handles motions of the whole arm that are given as straight chords in joint space.
 
 The tracker decides how a joint set moves. Here the caller decides, and these kernels put its
 configurations on the path and bisect the chords between them until those are on the path too.
 
-A *knot* is a row of a fraction of the phase, the pose error in tolerances, and the joint values.
+A *knot* is a row that holds a fraction of the path, the normalized error, and the joint values.
 """
 
 import math
@@ -11,55 +11,39 @@ import math
 import numpy as np
 
 from mission.arrays import Floats
-from mission.motion.kernel.batch import ARRIVED, note_fault
-from mission.motion.kernel.checks import passes
+from mission.motion.kernel import kinematics, linalg, records
+from mission.motion.kernel.batch import ARRIVED, report_violation
+from mission.motion.kernel.checks import passes_checks, passes_checks_straight
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import excess, fold, get_finest_tolerance, linearize, measure
-from mission.motion.kernel.linalg import copy, damped_step, place
-from mission.motion.kernel.multistart_ik import aim_freely
-from mission.motion.kernel.pointers import number_at
-from mission.motion.kernel.records import (
-    ARMS,
-    BEZIER_SEGMENT,
-    INTEGER,
-    LEGS,
-    MATRIX,
-    MOVES,
-    NUMBER,
-    PIECES,
-    SOLVERS,
-    VECTOR,
-    VERTEX,
-    Record,
-    Records,
-)
+from mission.motion.kernel.pointers import read_number
+from mission.motion.kernel.records import INTEGER, MATRIX, NUMBER, PROBLEM, VECTOR, Record, Records
 
 # These are the columns of a knot. The joint values begin at JOINTS.
 FRACTION, ERROR, JOINTS = range(3)
 
-# A knot and a chord may have these pose errors, in tolerances. The rest is for rounding corners.
+# A knot and a chord may have these normalized errors. The rest is left for rounding corners.
 MAX_KNOT_ERROR, _MAX_CHORD_ERROR = 0.9, 0.95
 
-# A chord may sag so far [m] from the path in a search, and so far in a finished motion.
+# A chord may deviate this far [m] from the path in a search, and this far in a finished motion.
 SEARCH_DEVIATION, FINAL_DEVIATION = 4e-4, 2e-5
 
 # Chords cannot keep a tolerance [m] below this, so samples of them are corrected onto the path.
 MIN_CHORD_TOLERANCE = 1e-4
 
-# A chord is bisected at most so many times over.
+# The bisection of a chord goes at most this many levels deep.
 MAX_DEPTH = 24
 
 
 @kernel
-def use_whole_arm(solver: Record, arm: Record) -> None:
-    """Make all joints the set in hand. A joint is then held by giving it equal bounds."""
-    fold(solver, arm, (1 << arm.count) - 1, solver.posture)
-    solver.slack = 1
+def select_whole_arm(solver: Record, arm: Record, path: Record) -> None:
+    """Set up the solver for all joints on a path. A joint is then held by equal bounds."""
+    solver.path, solver.nullity = path, 1
+    kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, solver.arm_q)
 
 
 @kernel
 def bound_joint(solver: Record, joint: int, guess: float, low: float, high: float) -> None:
-    """Start a joint at `guess`, and keep its correction within these bounds and its limits."""
+    """Put a joint at `guess`, and keep its correction within `low`, `high` and its limits."""
     lower, upper = solver.chain.lower[joint], solver.chain.upper[joint]
     solver.low[joint] = min(max(low, lower), upper)
     solver.high[joint] = max(min(high, upper), solver.low[joint])
@@ -67,153 +51,139 @@ def bound_joint(solver: Record, joint: int, guess: float, low: float, high: floa
 
 
 @kernel
-def settle(solver: Record) -> float:
-    """Move `solver.q` onto the target by damped least squares, and return its error in tolerances.
+def project_onto_path(solver: Record, fraction: float) -> float:
+    """Move `solver.q` onto the path by damped least squares, and return its error in tolerances.
 
     The damping leaves alone the directions in which the tool hardly moves. A configuration that is
-    within tolerance near a singularity therefore stays where it is, and does not swing round.
+    within tolerance near a singularity therefore stays where it is, and does not swing around.
     """
-    tolerance = get_finest_tolerance(solver)
-    size = measure(solver)
+    kinematics.reset_target(solver, fraction)
+    tolerance, residual = kinematics.get_finest_tolerance(solver), kinematics.evaluate_pose(solver)
     for iteration in range(20):
-        if size <= min(1e-3 * tolerance, 5e-7):
+        if residual <= min(1e-3 * tolerance, 5e-7):
             break
-        linearize(solver)
-        damped_step(solver, solver.floor + min(10 * tolerance, 5e-3, 20 * size) ** 2)
-        copy(solver, solver.q, solver.before_step)
-        after = size
-        for share in (1.0, 0.3, 0.0):
-            place(solver, solver.before_step, share, solver.step)
-            after = measure(solver)
-            if after < size:
+        kinematics.linearize(solver)
+        damping = solver.min_damping + min(10 * tolerance, 5e-3, 20 * residual) ** 2
+        linalg.compute_damped_step(solver, damping)
+        linalg.copy_joints(solver, solver.q, solver.q_before_step)
+        before = residual
+        for factor in (1.0, 0.3, 0.0):
+            linalg.step_clamped(solver, solver.q_before_step, factor, solver.step)
+            residual = kinematics.evaluate_pose(solver)
+            if residual < before:
                 break
-        slow = iteration >= 2 and after > 0.5 * size and excess(solver) < 0.5
-        if slow or after > 0.97 * size:
+        is_slow = iteration >= 2 and residual > 0.5 * before
+        if residual > 0.97 * before or (is_slow and kinematics.get_normalized_error(solver) < 0.5):
             break
-        size = after
-    return excess(solver)
+    return kinematics.get_normalized_error(solver)
 
 
 @kernel
-def store_knot(solver: Record, fraction: float, error: float, knot: Floats) -> None:
-    """Write the configuration in hand to `knot`."""
+def store_knot(solver: Record, fraction: float, error: float, q: Floats, knot: Floats) -> None:
+    """Write a fraction of the path, a normalized error and a configuration to `knot`."""
     knot[FRACTION], knot[ERROR] = fraction, error
     for joint in range(solver.chain.count):
-        knot[JOINTS + joint] = solver.q[joint]
+        knot[JOINTS + joint] = q[joint]
 
 
 @kernel
-def copy_knot(source: Floats, target: Floats) -> None:
-    for column in range(len(target)):
-        target[column] = source[column]
+def interpolate_chord(first: Floats, last: Floats, fraction: float, out: Floats) -> None:
+    """Write to `out` the configuration on the chord between two knots, at a fraction of a path."""
+    t = (fraction - first[FRACTION]) / (last[FRACTION] - first[FRACTION])
+    for column in range(JOINTS, len(first)):
+        out[column - JOINTS] = first[column] + t * (last[column] - first[column])
 
 
 @kernel
-def error_on_chord(solver: Record, first: Floats, last: Floats, fraction: float) -> float:
-    """Return the pose error, in tolerances, of the chord between two knots at a fraction."""
-    share = (fraction - first[FRACTION]) / (last[FRACTION] - first[FRACTION])
-    for joint in range(solver.chain.count):
-        start = first[JOINTS + joint]
-        solver.q[joint] = start + share * (last[JOINTS + joint] - start)
-    aim_freely(solver, fraction)
-    measure(solver)
-    return excess(solver)
+def compute_chord_error(solver: Record, first: Floats, last: Floats, fraction: float) -> float:
+    """Return the pose error, in tolerances, on the chord between two knots at a fraction."""
+    interpolate_chord(first, last, fraction, solver.q)
+    kinematics.reset_target(solver, fraction)
+    kinematics.evaluate_pose(solver)
+    return kinematics.get_normalized_error(solver)
 
 
 @kernel
-def count_vertices(solver: Record, fraction: float) -> int:
-    """Return how many of the path's vertices lie before a fraction."""
-    low, high = 0, solver.leg.vertex_count
+def count_vertices_before(path: Record, fraction: float) -> int:
+    """Return how many vertices of a path lie before a fraction of it, by binary search."""
+    low, high = 0, path.vertex_count
     while low < high:
         middle = (low + high) // 2
-        if number_at(solver.leg.vertices, VERTEX * middle) < fraction:
-            low = middle + 1
-        else:
-            high = middle
+        is_before = read_number(path.vertices, records.VERTEX_SIZE * middle) < fraction
+        low, high = (middle + 1, high) if is_before else (low, middle)
     return low
 
 
 @kernel
-def find_split(solver: Record, first: Floats, last: Floats, sag: float) -> float:
-    """Return the fraction at which a chord has to be split, or -1 if it stays on the path."""
-    begin, end = first[FRACTION], last[FRACTION]
-    at_ends, tolerance = max(first[ERROR], last[ERROR]), get_finest_tolerance(solver)
-    allowed = at_ends + sag / tolerance
+def find_split(solver: Record, first: Floats, last: Floats, max_deviation: float) -> float:
+    """Return the fraction at which to split a chord, or -1 if it stays near enough to the path."""
+    path, begin, end = solver.path, first[FRACTION], last[FRACTION]
+    end_error, tolerance = max(first[ERROR], last[ERROR]), kinematics.get_finest_tolerance(solver)
+    allowed, is_final = end_error + max_deviation / tolerance, max_deviation <= FINAL_DEVIATION
     if tolerance >= MIN_CHORD_TOLERANCE:
-        allowed = min(allowed, max(_MAX_CHORD_ERROR, at_ends))
-    low = count_vertices(solver, begin + 1e-12)
-    high = max(count_vertices(solver, end - 1e-12), low)
-    split: float = (begin + end) / 2
+        allowed = min(allowed, max(_MAX_CHORD_ERROR, end_error))
+    low = count_vertices_before(path, begin + 1e-12)
+    high = max(count_vertices_before(path, end - 1e-12), low)
+    split = (begin + end) / 2
     if low < high:
-        split = number_at(solver.leg.vertices, VERTEX * ((low + high) // 2))
-    if error_on_chord(solver, first, last, (begin + end) / 2) > allowed:
+        split = read_number(path.vertices, records.VERTEX_SIZE * ((low + high) // 2))
+    if compute_chord_error(solver, first, last, (begin + end) / 2) > allowed:
         return split
-    for vertex in range(low, high, 1 if sag <= FINAL_DEVIATION else 1 + (high - low) // 6):
-        corner = number_at(solver.leg.vertices, VERTEX * vertex)
-        if error_on_chord(solver, first, last, corner) > allowed:
+    for vertex in range(low, high, 1 if is_final else 1 + (high - low) // 6):
+        corner = read_number(path.vertices, records.VERTEX_SIZE * vertex)
+        if compute_chord_error(solver, first, last, corner) > allowed:
             return split
     # An error that changes its sign along the chord is small in the middle.
-    if sag <= FINAL_DEVIATION or at_ends > 0.05:
-        for share in (0.2, 0.8):
-            if error_on_chord(solver, first, last, begin + share * (end - begin)) > allowed:
+    if is_final or end_error > 0.05:
+        for t in (0.2, 0.8):
+            if compute_chord_error(solver, first, last, begin + t * (end - begin)) > allowed:
                 return split
     return -1.0
 
 
 @kernel
-def settle_between(
+def project_chord_point(
     solver: Record, mask: int, speed: Floats, first: Floats, last: Floats, fraction: float
 ) -> float:
-    """Put a point of a chord on the path, within the speed limits as seen from both of its ends."""
+    """Put a point of a chord on the path, as `solver.q`, and return its error in tolerances.
+
+    Only the joints of `mask` move, and they keep the `speed` limits toward both ends of the chord.
+    """
     before, after, length = fraction - first[FRACTION], last[FRACTION] - fraction, 0.0
     for joint in range(solver.chain.count):
         length = max(length, abs(last[JOINTS + joint] - first[JOINTS + joint]))
     for joint in range(solver.chain.count):
         start, end = first[JOINTS + joint], last[JOINTS + joint]
         guess = start + before / (before + after) * (end - start)
-        room = 0.3 * length + 0.05 if mask >> joint & 1 else 0.0
-        low = max(guess - room, start - speed[joint] * before, end - speed[joint] * after)
-        high = min(guess + room, start + speed[joint] * before, end + speed[joint] * after)
+        max_move = 0.3 * length + 0.05 if mask >> joint & 1 else 0.0
+        low = max(guess - max_move, start - speed[joint] * before, end - speed[joint] * after)
+        high = min(guess + max_move, start + speed[joint] * before, end + speed[joint] * after)
         bound_joint(solver, joint, guess, min(low, guess), max(high, guess))
-    aim_freely(solver, fraction)
-    return settle(solver)
+    return project_onto_path(solver, fraction)
 
 
 @kernel
-def chord_passes(solver: Record, arm: Record, first: Floats, last: Floats, pieces: Records) -> bool:
-    """Return whether a chord passes the checks of the task, accelerations aside."""
-    if not solver.leg.checks:
-        return True
-    piece = pieces[0]
-    piece.begin, piece.end, piece.tracked = first[FRACTION], last[FRACTION], False
-    for joint in range(solver.chain.count):
-        start, end = first[JOINTS + joint], last[JOINTS + joint]
-        solver.start[joint] = start
-        for point in range(4):
-            piece.points[point, joint] = start + point / 3 * (end - start)
-    return passes(solver, arm, solver.start, pieces, 1, False)
-
-
-@kernel
-def connect(
+def connect_knots(
     solver: Record,
     arm: Record,
     mask: int,
     speed: Floats,
-    sag: float,
+    max_deviation: float,
     stack: Floats,
-    pieces: Records,
+    segments: Records,
     out: Floats,
     count: int,
 ) -> int:
     """Join knot `stack[0]` to knot `stack[1]` by chords that stay on the path and pass the checks.
 
+    The chords are found by bisection. Their accelerations are not checked.
+
     Args:
-        solver, arm: The solver has the whole arm in hand.
-        mask: The joints that may move.
+        solver, arm: The solver must be set up for the whole arm.
+        mask: The joints that may move, as bits.
         speed: The speed limit of each joint, per whole phase [rad, m].
-        sag: How far a chord may sag from the path [m].
-        stack, pieces: Working space, for MAX_DEPTH knots and one piece.
+        max_deviation: How far a chord may deviate from the path [m].
+        stack, segments: Working space for MAX_DEPTH knots and one segment.
         out, count: The knots after the first are added to `out`, from row `count`, while they fit.
 
     Returns:
@@ -222,101 +192,99 @@ def connect(
     first, top = stack[0], 1
     while top:
         last = stack[top]
-        split = find_split(solver, first, last, sag)
+        split = find_split(solver, first, last, max_deviation)
         if split < 0:
-            if not chord_passes(solver, arm, first, last, pieces):
-                return -1
+            if solver.path.checks:
+                solver.begin, q0, q1 = first[FRACTION], solver.q_start, last[JOINTS:]
+                linalg.copy_joints(solver, first[JOINTS:], q0)
+                if not passes_checks_straight(solver, arm, q0, q1, last[FRACTION], segments, False):
+                    return -1
             if count < len(out):
-                copy_knot(last, out[count])
-            copy_knot(last, first)
+                linalg.copy(last, out[count])
+            linalg.copy(last, first)
             top, count = top - 1, count + 1
             continue
         if top + 1 == len(stack) or not first[FRACTION] < split < last[FRACTION]:
             return -1
-        error = settle_between(solver, mask, speed, first, last, split)
+        error = project_chord_point(solver, mask, speed, first, last, split)
         if error > max(_MAX_CHORD_ERROR, first[ERROR], last[ERROR]):
             return -1
         top += 1
-        store_knot(solver, split, error, stack[top])
+        store_knot(solver, split, error, solver.q, stack[top])
     return count
 
 
-@entry(SOLVERS, ARMS, LEGS, INTEGER, VECTOR, NUMBER, MATRIX, MATRIX)
-def subdivide_rows(
+@entry(*PROBLEM, INTEGER, VECTOR, NUMBER, MATRIX, MATRIX)
+def subdivide_chords(
     solvers: Records,
     arms: Records,
-    legs: Records,
+    paths: Records,
     mask: int,
     speed: Floats,
-    sag: float,
+    max_deviation: float,
     knots: Floats,
     out: Floats,
 ) -> int:
-    """Fill `out` with the knots and those that `connect` puts between them.
+    """Fill `out` with the knots, and with as many between them as keep every chord on the path.
 
-    Returns how many there are, even if they do not fit, or minus the row that cannot be reached.
+    Return how many there are, even if they do not fit, or -1 if two knots cannot be joined.
     """
-    solver, arm = solvers[0], arms[0]
-    solver.leg = legs[0]
-    use_whole_arm(solver, arm)
-    stack, pieces = np.empty((MAX_DEPTH, knots.shape[1])), np.empty(1, BEZIER_SEGMENT)
-    count = 1
+    solver, arm, count = solvers[0], arms[0], 1
+    select_whole_arm(solver, arm, paths[0])
+    stack, segments = np.empty((MAX_DEPTH, knots.shape[1])), np.empty(1, records.BEZIER_SEGMENT)
     for row in range(len(knots)):
-        copy_knot(knots[row], stack[1])
-        for joint in range(arm.count):
-            solver.q[joint] = knots[row, JOINTS + joint]
-        aim_freely(solver, knots[row, FRACTION])
-        measure(solver)
-        stack[1, ERROR] = excess(solver)
+        linalg.copy(knots[row], stack[1])
+        linalg.copy_joints(solver, knots[row, JOINTS:], solver.q)
+        kinematics.reset_target(solver, knots[row, FRACTION])
+        kinematics.evaluate_pose(solver)
+        stack[1, ERROR] = kinematics.get_normalized_error(solver)
         if row == 0:
-            copy_knot(stack[1], stack[0])
-            copy_knot(stack[1], out[0])
-        else:
-            count = connect(solver, arm, mask, speed, sag, stack, pieces, out, count)
-            if count < 0:
-                return -row
+            linalg.copy(stack[1], stack[0])
+            linalg.copy(stack[1], out[0])
+            continue
+        count = connect_knots(solver, arm, mask, speed, max_deviation, stack, segments, out, count)
+        if count < 0:
+            break
     return count
 
 
-@entry(SOLVERS, ARMS, LEGS, INTEGER, VECTOR, NUMBER, MATRIX)
-def project_rows(
+@entry(*PROBLEM, INTEGER, VECTOR, NUMBER, MATRIX)
+def project_knots(
     solvers: Records,
     arms: Records,
-    legs: Records,
+    paths: Records,
     mask: int,
     speed: Floats,
-    room: float,
+    max_move: float,
     knots: Floats,
 ) -> None:
-    """Move each knot onto the path, by at most `room` [rad, m], and fill in its error.
+    """Move each knot onto the path, by at most `max_move` [rad, m], and fill in its error.
 
-    A knot stays within the speed limits of the row before it, where those are finite.
+    A knot stays within the `speed` limits of the knot before it, where those are finite.
     """
     solver = solvers[0]
-    solver.leg = legs[0]
-    use_whole_arm(solver, arms[0])
+    select_whole_arm(solver, arms[0], paths[0])
     for row in range(len(knots)):
         knot, before = knots[row], knots[max(row - 1, 0)]
         for joint in range(solver.chain.count):
-            guess, free = knot[JOINTS + joint], room if mask >> joint & 1 else 0.0
-            low, high = guess - free, guess + free
+            guess, margin = knot[JOINTS + joint], max_move if mask >> joint & 1 else 0.0
+            low, high = guess - margin, guess + margin
             if math.isfinite(speed[joint]):
                 step = speed[joint] * (knot[FRACTION] - before[FRACTION])
-                slowest, fastest = before[JOINTS + joint] - step, before[JOINTS + joint] + step
-                low, high = min(max(low, slowest), fastest), max(min(high, fastest), slowest)
+                lowest, highest = before[JOINTS + joint] - step, before[JOINTS + joint] + step
+                low, high = min(max(low, lowest), highest), max(min(high, highest), lowest)
             bound_joint(solver, joint, guess, low, high)
-        aim_freely(solver, knot[FRACTION])
-        store_knot(solver, knot[FRACTION], settle(solver), knot)
+        error = project_onto_path(solver, knot[FRACTION])
+        store_knot(solver, knot[FRACTION], error, solver.q, knot)
 
 
-@entry(SOLVERS, ARMS, LEGS, PIECES, MOVES)
-def check_pieces(
-    solvers: Records, arms: Records, legs: Records, pieces: Records, moves: Records
+@entry(*PROBLEM, records.SEGMENTS, records.MOVES)
+def check_segments(
+    solvers: Records, arms: Records, paths: Records, segments: Records, moves: Records
 ) -> None:
-    """Note in the first move what the task's checks find on a motion of the whole arm."""
+    """Run the task's checks on a motion of the whole arm, and write the outcome to `moves[0]`."""
     solver, move = solvers[0], moves[0]
-    solver.leg = legs[0]
-    use_whole_arm(solver, arms[0])
+    select_whole_arm(solver, arms[0], paths[0])
     move.reached, move.cause, move.joint = 1.0, ARRIVED, -1
-    if not passes(solver, arms[0], move.start, pieces, len(pieces), True):
-        note_fault(solver, move)
+    if not passes_checks(solver, arms[0], move.start, segments, True):
+        report_violation(solver, move)

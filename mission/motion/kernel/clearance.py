@@ -1,97 +1,98 @@
-"""How far the arm's capsules are from the obstacles, and how fast that can change."""
+"""This module finds how far the arm's capsules are from obstacles, and how fast that can change."""
 
 import math
 
 from mission.arrays import Vector
-from mission.motion.kernel.dynamics import place_frames
+from mission.motion.kernel.dynamics import compute_frames, get_link_offset
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.pointers import number_at, quaternion_at, vector_at
-from mission.motion.kernel.records import BOX, FLOOR, OBSTACLE, SPHERE, Record
-from mission.motion.kernel.rotations import added, dot, inverse, quaternion, rotated, vector
+from mission.motion.kernel.pointers import read_number, read_pose, read_vector
+from mission.motion.kernel.records import BOX, FLOOR, OBSTACLE_SIZE, SPHERE, Record
+from mission.motion.kernel.rotations import as_quaternion, invert, rotate
+from mission.motion.kernel.vectors import add, as_vector, norm
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
-# The nearest point of a capsule is found to this [m].
-_NEAR_ENOUGH = 1e-6
+# The nearest point of a capsule is found to this distance [m].
+_RESOLUTION = 1e-6
 
 
 @kernel
-def depth_outside(shape: float, half: Vector, point: Vector) -> float:
-    """The distance of a point from a solid, in the solid's frame; negative inside."""
-    if shape == FLOOR:
-        return point[2]
+def compute_point_distance(shape: float, half_size: Vector, point: Vector) -> float:
+    """Return the distance [m] from a solid to a point in its frame. It is negative inside."""
     if shape == SPHERE:
-        return math.sqrt(dot(point, point)) - half[0]
-    x, y, z = abs(point[0]) - half[0], abs(point[1]) - half[1], abs(point[2]) - half[2]
+        return norm(point) - half_size[0]
+    x, y, z = add((abs(point[0]), abs(point[1]), abs(point[2])), -1.0, half_size)
     if shape != BOX:
-        x, y = math.sqrt(point[0] ** 2 + point[1] ** 2) - half[0], -math.inf
-    outside = max(x, 0.0), max(y, 0.0), max(z, 0.0)
-    return math.sqrt(dot(outside, outside)) + min(max(x, y, z), 0.0)
+        x, y = math.sqrt(point[0] ** 2 + point[1] ** 2) - half_size[0], -math.inf
+    return norm((max(x, 0.0), max(y, 0.0), max(z, 0.0))) + min(max(x, y, z), 0.0)
 
 
 @kernel
-def line_distance(shape: float, half: Vector, a: Vector, b: Vector, enough: float) -> float:
-    """The least distance on the line from a to b or, if that is above `enough`, a bound below it.
+def compute_line_distance(shape: float, half: Vector, a: Vector, b: Vector, cutoff: float) -> float:
+    """Return the least distance [m] from a solid of half size `half` to the line from `a` to `b`.
 
     The distance from a convex solid is convex along a line, so a golden-section search finds it.
+    If the distance is above `cutoff`, the result is only a lower bound.
     """
     if shape == FLOOR:
         return min(a[2], b[2])
-    way = added(b, -1.0, a)
-    length, low, high = math.sqrt(dot(way, way)), 0.0, 1.0
-    inner = _GOLDEN
-    least = depth_outside(shape, half, added(a, inner, way))
-    while length * (high - low) > _NEAR_ENOUGH and least - length * (high - low) < enough:
-        far = low if inner - low > high - inner else high
-        other = inner + (1 - _GOLDEN) * (far - inner)
-        value = depth_outside(shape, half, added(a, other, way))
-        if value < least:
-            inner, other, least = other, inner, value
-        low, high = (other, high) if other < inner else (low, other)
+    direction = add(b, -1.0, a)
+    length, low, high, best = norm(direction), 0.0, 1.0, _GOLDEN
+    least = compute_point_distance(shape, half, add(a, best, direction))
+    while length * (high - low) > _RESOLUTION and least - length * (high - low) < cutoff:
+        far = low if best - low > high - best else high
+        probe = best + (1 - _GOLDEN) * (far - best)
+        distance = compute_point_distance(shape, half, add(a, probe, direction))
+        if distance < least:
+            best, probe, least = probe, best, distance
+        low, high = (probe, high) if probe < best else (low, probe)
     return least - length * (high - low)
 
 
 @kernel
-def end_of(w: Record, limb: Record, end: int) -> Vector:
-    frame = limb.frames[end]
-    own = rotated(quaternion(w.frame_rotation[frame]), vector(limb.ends[end]))
-    return added(vector(w.frame_position[frame]), 1.0, own)
+def locate_capsule_end(solver: Record, capsule: Record, end: int) -> Vector:
+    """Return the world position [m] of end 0 or end 1 of a capsule, in the stored link frames."""
+    frame = capsule.frames[end]
+    offset = rotate(as_quaternion(solver.frame_rotation[frame]), as_vector(capsule.ends[end]))
+    return add(as_vector(solver.frame_position[frame]), 1.0, offset)
 
 
 @kernel
-def least_gap(w: Record, arm: Record) -> float:
-    """The least clearance [m] at `w.posture`, less the margin. Notes the link and the obstacle."""
-    place_frames(w, arm)
-    table, least = w.leg.obstacles, math.inf
-    for index in range(arm.limb_count):
-        limb = arm.limbs[index]
-        a, b = end_of(w, limb, 0), end_of(w, limb, 1)
-        for obstacle in range(w.leg.obstacle_count):
-            row = OBSTACLE * obstacle
-            shape, workpiece = number_at(table, row), number_at(table, row + 1)
-            if (shape == FLOOR and limb.level) or (workpiece and limb.link == arm.links - 1):
+def compute_clearance(solver: Record, arm: Record) -> float:
+    """Return the least distance [m] between the arm at `arm_q` and any obstacle, minus the margin.
+
+    This also stores which link and which obstacle are nearest to each other.
+    """
+    compute_frames(solver, arm)
+    table, least = solver.path.obstacles, math.inf
+    for index in range(arm.capsule_count):
+        capsule = arm.capsules[index]
+        first, last = locate_capsule_end(solver, capsule, 0), locate_capsule_end(solver, capsule, 1)
+        for obstacle in range(solver.path.obstacle_count):
+            row = OBSTACLE_SIZE * obstacle
+            shape, is_workpiece = read_number(table, row), read_number(table, row + 1)
+            may_touch = is_workpiece != 0 and capsule.link == arm.link_count - 1
+            if may_touch or (shape == FLOOR and capsule.keeps_height):
                 continue
-            center, back = vector_at(table, row + 2), inverse(quaternion_at(table, row + 5))
-            first, second = (
-                rotated(back, added(a, -1.0, center)),
-                rotated(back, added(b, -1.0, center)),
-            )
-            half = vector_at(table, row + 9)
-            gap = line_distance(shape, half, first, second, least + limb.radius) - limb.radius
+            (center, rotation), half = read_pose(table, row + 2), read_vector(table, row + 9)
+            a = rotate(invert(rotation), add(first, -1.0, center))
+            b = rotate(invert(rotation), add(last, -1.0, center))
+            gap = compute_line_distance(shape, half, a, b, least + capsule.radius) - capsule.radius
             if gap < least:
-                least, w.nearest_link, w.nearest_obstacle = gap, limb.link, obstacle
-    margin: float = w.leg.margin
-    return least - margin
+                least, solver.nearest_link, solver.nearest_obstacle = gap, capsule.link, obstacle
+    return least - solver.path.margin
 
 
 @kernel
-def fastest_point(w: Record, arm: Record) -> float:
-    """A bound on the speed of any point of a capsule, near the frames in hand, by `w.fastest`."""
-    beyond, speed = 0.0, 0.0
-    for link in range(arm.links - 1, -1, -1):
-        beyond = max(beyond, arm.extent[link])
-        lever = 1.0 if arm.link_slides[link] else beyond
-        speed += abs(arm.ratio[link]) * w.fastest[arm.driver[link]] * lever
-        step = added(vector(w.frame_position[link + 1]), -1.0, vector(w.frame_position[link]))
-        beyond += math.sqrt(dot(step, step)) + 0.05 * arm.link_slides[link]
+def bound_capsule_speed(solver: Record, arm: Record) -> float:
+    """Return an upper bound [m per segment] on the speed of every point of the arm's capsules.
+
+    It holds near the stored link frames, while no joint moves faster than `solver.max_slope`.
+    """
+    reach, speed = 0.0, 0.0
+    for link in range(arm.link_count - 1, -1, -1):
+        reach = max(reach, arm.extent[link])
+        lever_arm = 1.0 if arm.link_is_prismatic[link] else reach
+        speed += abs(arm.ratio[link]) * solver.max_slope[arm.driver[link]] * lever_arm
+        reach += norm(get_link_offset(solver, link)) + 0.05 * arm.link_is_prismatic[link]
     return speed

@@ -1,219 +1,227 @@
-"""Inverse kinematics at one point of the path, from a guess nearby.
+"""This module solves the inverse kinematics at one point of the path, from a nearby guess.
 
-Every function leaves `w` measured and linearized at the posture that it ends in.
+Every function that moves the joints leaves the solver evaluated and linearized where it ends.
 """
 
 import math
 
 from mission.arrays import Floats
+from mission.motion.kernel import kinematics, linalg
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import (
-    excess,
-    get_finest_tolerance,
-    linearize,
-    measure,
-    pose_error,
-    widest_miss,
-)
-from mission.motion.kernel.linalg import (
-    copy,
-    damped_step,
-    distance,
-    factorize_all,
-    idle_direction,
-    inner,
-    place,
-    unmet,
-)
+from mission.motion.kernel.kinematics import evaluate_pose, linearize, update_residual
+from mission.motion.kernel.linalg import compute_distance, copy_joints, dot_joints
 from mission.motion.kernel.records import Record
 
-# A joint whose pivot [m^2] is below this adds next to nothing to the joints before it.
-WEAK_PIVOT = 4e-6
+# A joint whose pivot [m^2] is below this adds almost no tool motion to the joints before it.
+SINGULAR_PIVOT = 4e-6
 
-# The miss [m] that counts as none at all.
+# A residual [m] below this counts as zero.
 EXACT = 1e-12
 
-# The share of a tolerance from which position and orientation are traded against each other.
-_CROWDED = 0.95
+# From this fraction of a tolerance, position and orientation are traded against each other.
+_TRADE_THRESHOLD = 0.95
 
-# The logarithm of the largest weight that such a trade gives either.
-_HEAVIEST = 8.0
+# This is the logarithm of the largest weight that such a trade gives to either.
+_MAX_LOG_WEIGHT = 8.0
 
-# The nearest posture can jump. Slack is spent no faster than this [rad or m per leg], so the
-# motion does not.
-_SLIDING_SPEED = 30.0
-
-
-@kernel
-def is_weak(w: Record) -> bool:
-    """Whether the set, factorized, has slack or is near singular."""
-    weak: bool = w.least_pivot < WEAK_PIVOT or w.chain.count > w.leg.freedoms
-    return weak
+# The configuration nearest to `q_rest` can jump. This limit [rad or m per phase] on the speed of
+# the self-motion keeps the motion continuous.
+_MAX_SELF_MOTION_SPEED = 30.0
 
 
 @kernel
-def fit(w: Record, precision: float) -> bool:
-    """Make the miss least, by Levenberg-Marquardt. False if it was still falling at the end."""
-    size = measure(w)
-    linearize(w)
-    damping, measured, settled = 0.0, True, False
-    hopeless = 2 * widest_miss(w)
+def is_rank_deficient(solver: Record) -> bool:
+    """Return whether the factorized joint set is redundant or near a singularity."""
+    return solver.min_pivot < SINGULAR_PIVOT or solver.chain.count > solver.path.dof
+
+
+@kernel
+def minimize_residual(solver: Record, precision: float) -> bool:
+    """Move `solver.q` to the target by Levenberg-Marquardt, and return whether that converged.
+
+    It has converged if the residual is within `precision` [m], or can fall no further.
+    """
+    residual = evaluate_pose(solver)
+    linearize(solver)
+    damping, accepted, converged = 0.0, True, False
+    hopeless = 2 * kinematics.get_max_residual(solver)
     for _ in range(50):
-        if size <= precision:
-            settled = True
+        converged = residual <= precision
+        if converged:
             break
-        damped_step(w, w.floor + damping)
-        slope, length = inner(w, w.gradient, w.step), inner(w, w.step, w.step)
-        promised = slope + (w.floor + damping) * length
-        for k in range(w.chain.count):
-            if w.pinned[k]:
-                promised += w.step[k] * unmet(w, w.floor + damping, k)
-        negligible = max(0.1 * precision, (1e-3 if size > hopeless else 1e-6) * size)
-        if not promised > 2 * size * negligible:
-            settled = True
+        step, total_damping = solver.step, solver.min_damping + damping
+        linalg.compute_damped_step(solver, total_damping)
+        slope, squared = dot_joints(solver, solver.gradient, step), dot_joints(solver, step, step)
+        predicted = slope + total_damping * squared
+        for k in range(solver.chain.count):
+            if solver.pinned[k]:
+                predicted += step[k] * linalg.compute_remaining_gradient(solver, total_damping, k)
+        negligible = max(0.1 * precision, (1e-3 if residual > hopeless else 1e-6) * residual)
+        converged = not predicted > 2 * residual * negligible
+        if converged:
             break
-        copy(w, w.q, w.before_step)
-        place(w, w.before_step, 1.0, w.step)
-        after = measure(w)
-        gained = size * size - after * after
-        # What the model missed is curvature along the step. Damping of that size stands in for it.
-        curvature = (promised - gained) / length
-        measured = gained > 0
-        if measured:
-            size = after
-            linearize(w)
-            damping = max(curvature, 0.1 * damping) if gained < 0.9 * promised else 0.1 * damping
+        copy_joints(solver, solver.q, solver.q_before_step)
+        linalg.step_clamped(solver, solver.q_before_step, 1.0, step)
+        new_residual = evaluate_pose(solver)
+        gain = residual * residual - new_residual * new_residual
+        # The linear model missed the curvature along the step. Damping of that size replaces it.
+        curvature = (predicted - gain) / squared
+        accepted = gain > 0
+        if accepted:
+            residual = new_residual
+            linearize(solver)
+            damping = max(curvature, 0.1 * damping) if gain < 0.9 * predicted else 0.1 * damping
         else:
-            copy(w, w.before_step, w.q)
-            damping = max(2 * damping, min(curvature, 4 * slope / length))
-    if not measured:
-        measure(w)
-    return settled
+            copy_joints(solver, solver.q_before_step, solver.q)
+            damping = max(2 * damping, min(curvature, 4 * slope / squared))
+    if not accepted:
+        evaluate_pose(solver)
+    return converged
 
 
 @kernel
-def leave_saddle(w: Record, precision: float) -> None:
-    """At a singular posture the miss may be level and yet fall away on either side: look."""
-    size = pose_error(w)
-    copy(w, w.q, w.before_move)
+def factorize_at(solver: Record, q: Floats) -> None:
+    """Make `q` the current configuration, and compute its pose error and factorized Jacobian."""
+    copy_joints(solver, q, solver.q)
+    evaluate_pose(solver)
+    linearize(solver)
+    linalg.factorize_all(solver)
+
+
+@kernel
+def escape_saddle(solver: Record, precision: float) -> None:
+    """Leave a saddle point of the residual, by probing each singular direction on both sides.
+
+    At a singularity the gradient of the residual can vanish although it is no minimum.
+    """
+    residual, q, direction = update_residual(solver), solver.q_before_move, solver.direction
+    copy_joints(solver, solver.q, q)
     for i in range(6):
-        w.normal[i] = w.residual[i] / size * (1.0 if i < 3 else w.lever**2)
-    for joint in range(w.chain.count):
-        if w.inverse_pivot[joint] * WEAK_PIVOT < 1:
+        weight = 1.0 if i < 3 else solver.angle_weight**2
+        solver.normal[i] = solver.residual[i] / residual * weight
+    for joint in range(solver.chain.count):
+        if solver.inverse_pivot[joint] * SINGULAR_PIVOT < 1:
             continue
-        idle_direction(w, joint, w.direction)
-        backward = inner(w, w.direction, w.start) - inner(w, w.direction, w.before_move)
-        for side in (1.0, -1.0):  # first the side that the arm came from: that is its branch
-            place(w, w.before_move, math.copysign(0.05, backward) * side, w.direction)
-            measure(w)
-            rise = -size
+        linalg.compute_null_direction(solver, joint, direction)
+        backward = dot_joints(solver, direction, solver.q_start) - dot_joints(solver, direction, q)
+        for side in (1.0, -1.0):  # The side that the arm came from is first, to keep its branch.
+            linalg.step_clamped(solver, q, math.copysign(0.05, backward) * side, direction)
+            evaluate_pose(solver)
+            rise = -residual
             for i in range(6):
-                rise += w.normal[i] * w.residual[i]
+                rise += solver.normal[i] * solver.residual[i]
             if rise < 1e-6:
-                fit(w, precision)
-                if pose_error(w) < 0.99 * size:
+                minimize_residual(solver, precision)
+                if update_residual(solver) < 0.99 * residual:
                     return
-        return_to(w, w.before_move)
-        factorize_all(w)
+        factorize_at(solver, q)
 
 
 @kernel
-def return_to(w: Record, q: Floats) -> None:
-    copy(w, q, w.q)
-    measure(w)
-    linearize(w)
+def move_in_null_space(solver: Record, closeness: float, max_travel: float) -> None:
+    """Move a redundant joint set toward `solver.q_rest` by self-motion, so that the tool stays.
 
-
-@kernel
-def slide_home(w: Record, closeness: float, allowance: float) -> None:
-    """Spend the set's slack: move toward `w.home` in the ways that leave the tool where it is.
-
-    It stops within `closeness` of the nearest posture, or after `allowance` [rad, m] of travel.
+    This is gradient projection with a secant step size. It stops within `closeness` [rad, m] of
+    the nearest configuration, or after `max_travel` [rad, m].
     """
-    fit(w, EXACT)
-    bearable = pose_error(w) + 1e-4 * get_finest_tolerance(w)
-    stride, moved = 1.0, False
+    minimize_residual(solver, EXACT)
+    allowed = update_residual(solver) + 1e-4 * kinematics.get_finest_tolerance(solver)
+    q, q_rest, step, last_step = solver.q, solver.q_rest, solver.step, solver.direction
+    gain, moved = 1.0, False
     for _ in range(40):
-        for k in range(w.chain.count):
-            w.gradient[k] = stride * w.floor * (w.home[k] - w.q[k])
-        damped_step(w, w.floor)
-        length = math.sqrt(inner(w, w.step, w.step))
-        if length < closeness * min(stride, 1.0) or stride < 0.01 or allowance <= 0:
+        for k in range(solver.chain.count):
+            solver.gradient[k] = gain * solver.min_damping * (q_rest[k] - q[k])
+        linalg.compute_damped_step(solver, solver.min_damping)
+        length = math.sqrt(dot_joints(solver, step, step))
+        if length < closeness * min(gain, 1.0) or gain < 0.01 or max_travel <= 0:
             break
         if moved:
-            # What is left of the last step's pull shows how far that step should have gone.
-            left = inner(w, w.step, w.direction) / inner(w, w.direction, w.direction)
-            stride, moved = stride * min(max(1 / max(1 - left, 1e-9), 0.2), 4.0), False
+            # The part of the last step that is still needed shows how long it should have been.
+            left = dot_joints(solver, step, last_step) / dot_joints(solver, last_step, last_step)
+            gain, moved = gain * min(max(1 / max(1 - left, 1e-9), 0.2), 4.0), False
             continue
-        away = distance(w, w.q, w.home)
-        copy(w, w.q, w.before_move)
-        copy(w, w.step, w.direction)
-        place(w, w.before_move, min(1.0, allowance / length), w.direction)
-        fit(w, EXACT)
-        moved = pose_error(w) <= bearable and distance(w, w.q, w.home) < away
+        distance = compute_distance(solver, q, q_rest)
+        copy_joints(solver, q, solver.q_before_move)
+        copy_joints(solver, step, last_step)
+        linalg.step_clamped(solver, solver.q_before_move, min(1.0, max_travel / length), step)
+        minimize_residual(solver, EXACT)
+        is_on_target = update_residual(solver) <= allowed
+        moved = is_on_target and compute_distance(solver, q, q_rest) < distance
         if moved:
-            allowance -= length
+            max_travel -= length
         else:
-            return_to(w, w.before_move)
-            stride /= 3
-    linearize(w)
+            copy_joints(solver, solver.q_before_move, q)
+            evaluate_pose(solver)
+            linearize(solver)
+            gain /= 3
+    linearize(solver)
 
 
 @kernel
-def imbalance(w: Record, turning: bool) -> float:
-    """The logarithm of how far the pressing miss is above both the other one and `_CROWDED`."""
-    position = w.position_miss / w.leg.position_tolerance
-    orientation = w.orientation_miss / w.leg.orientation_tolerance
-    pressing, other = (orientation, position) if turning else (position, orientation)
-    return math.log(max(pressing, 1e-9) / max(other, _CROWDED))
+def compute_imbalance(solver: Record, of_orientation: bool) -> float:
+    """Return the log ratio of the position error to the orientation error, both in tolerances.
 
-
-@kernel
-def balance(w: Record, precision: float) -> None:
-    """One miss nears its tolerance while the other has room: trade, but no more than is needed.
-
-    The logarithm of the weight on the pressing miss is found by the secant method, in a bracket.
+    With `of_orientation` the two change places. The divisor is at least `_TRADE_THRESHOLD`.
     """
-    leg = w.leg
-    turning = w.orientation_miss / leg.orientation_tolerance == excess(w)
-    too_little, enough = 0.0, _HEAVIEST
-    last, last_gap = 0.0, imbalance(w, turning)
-    weight = min(last_gap, 1.0)
+    position = solver.position_error / solver.path.position_tolerance
+    orientation = solver.orientation_error / solver.path.orientation_tolerance
+    dividend, divisor = (orientation, position) if of_orientation else (position, orientation)
+    return math.log(max(dividend, 1e-9) / max(divisor, _TRADE_THRESHOLD))
+
+
+@kernel
+def balance_errors(solver: Record, precision: float) -> None:
+    """Trade position error against orientation error, when only one of them is near its tolerance.
+
+    A bracketed secant method finds the logarithm of the least weight that the larger error needs.
+    """
+    path, length = solver.path, solver.path.characteristic_length
+    orientation = solver.orientation_error / path.orientation_tolerance
+    of_orientation = orientation == kinematics.get_normalized_error(solver)
+    low, high = 0.0, _MAX_LOG_WEIGHT
+    last_weight, last_imbalance = 0.0, compute_imbalance(solver, of_orientation)
+    weight = min(last_imbalance, 1.0)
     for _ in range(20):
-        w.lever = leg.lever * math.exp(weight if turning else -weight)
-        fit(w, precision * min(w.lever / leg.lever, 1.0))
-        gap = imbalance(w, turning)
-        both = w.position_miss > leg.position_tolerance
-        both &= w.orientation_miss > leg.orientation_tolerance
-        too_little, enough = (weight, enough) if gap > 0 else (too_little, weight)
-        if both or abs(gap) < 2e-5 or enough - too_little < 1e-4:
+        solver.angle_weight = length * math.exp(weight if of_orientation else -weight)
+        minimize_residual(solver, precision * min(solver.angle_weight / length, 1.0))
+        imbalance = compute_imbalance(solver, of_orientation)
+        both_fail = solver.position_error > path.position_tolerance
+        both_fail &= solver.orientation_error > path.orientation_tolerance
+        low, high = (weight, high) if imbalance > 0 else (low, weight)
+        if both_fail or abs(imbalance) < 2e-5 or high - low < 1e-4:
             break
-        guess = weight + gap * (weight - last) / (last_gap - gap)
-        last, last_gap = weight, gap
-        if enough == _HEAVIEST:
-            weight = min(guess if weight < guess < 4 * weight + 1 else 4 * weight + 1, _HEAVIEST)
+        guess = weight + imbalance * (weight - last_weight) / (last_imbalance - imbalance)
+        last_weight, last_imbalance = weight, imbalance
+        if high == _MAX_LOG_WEIGHT:
+            weight = min(guess if weight < guess < 4 * weight + 1 else 4 * weight + 1, high)
         else:
-            weight = guess if too_little < guess < enough else (too_little + enough) / 2
-    w.lever = leg.lever
-    linearize(w)
+            weight = guess if low < guess < high else (low + high) / 2
+    solver.angle_weight = length
+    linearize(solver)
 
 
 @kernel
-def correct(w: Record, step: float, last: bool) -> bool:
-    """Move `w.q` onto the target, or as near as it goes, and factorize. False if unsettled.
+def correct(solver: Record, step: float, is_last: bool) -> bool:
+    """Move `solver.q` as near to the target as it can go, and return whether that converged.
 
-    Only the `last` point of a leg is solved to rounding: the next leg starts from it.
+    `step` is the fraction of the path since the last point. Only the last point of a phase is
+    solved to rounding, since the next phase starts from it. The Jacobian is left factorized.
     """
-    precision = max(1e-3 * min(get_finest_tolerance(w), step * w.leg.length) * (not last), EXACT)
-    settled = fit(w, precision)
-    factorize_all(w)
-    if is_weak(w):
-        if pose_error(w) > 0.01 * get_finest_tolerance(w):
-            leave_saddle(w, precision)
-        if w.slack and excess(w) < 2:
-            slide_home(w, 1e-6 if last else 1e-4, _SLIDING_SPEED * step)
-        factorize_all(w)
-    if excess(w) > _CROWDED and w.leg.orientation and pose_error(w) < widest_miss(w):
-        balance(w, precision)
-        factorize_all(w)
-    return settled
+    tolerance = kinematics.get_finest_tolerance(solver)
+    precision = EXACT if is_last else max(1e-3 * min(tolerance, step * solver.path.length), EXACT)
+    converged = minimize_residual(solver, precision)
+    linalg.factorize_all(solver)
+    if is_rank_deficient(solver):
+        if update_residual(solver) > 0.01 * tolerance:
+            escape_saddle(solver, precision)
+        if solver.nullity and kinematics.get_normalized_error(solver) < 2:
+            move_in_null_space(solver, 1e-6 if is_last else 1e-4, _MAX_SELF_MOTION_SPEED * step)
+        linalg.factorize_all(solver)
+    if (
+        kinematics.get_normalized_error(solver) > _TRADE_THRESHOLD
+        and solver.path.orientation_kind
+        and update_residual(solver) < kinematics.get_max_residual(solver)
+    ):
+        balance_errors(solver, precision)
+        linalg.factorize_all(solver)
+    return converged

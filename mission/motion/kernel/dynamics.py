@@ -1,103 +1,101 @@
-"""The frames of all links, and the torques of the joints by the Newton-Euler method."""
+"""This module computes the frames of all links, and the joint torques by recursive Newton-Euler."""
 
 from mission.arrays import Floats, Vector
+from mission.motion.kernel import rotations
 from mission.motion.kernel.jit import kernel
 from mission.motion.kernel.records import Record
-from mission.motion.kernel.rotations import (
-    Quaternion,
-    added,
-    cross,
-    dot,
-    inverse,
-    product,
-    quaternion,
-    rotated,
-    scaled,
-    store_quaternion,
-    store_vector,
-    turned_about_z,
-    vector,
-    z_axis,
-)
+from mission.motion.kernel.rotations import Quaternion, as_quaternion, get_z_axis, rotate
+from mission.motion.kernel.vectors import add, as_vector, cross, dot, scale, store_vector
 
-# A joint slower than this [rad/s or m/s] has no friction.
-_STILL = 1e-6
+# A joint that is slower than this [rad/s or m/s] has no Coulomb friction.
+_MIN_SPEED = 1e-6
 
 
 @kernel
-def place_frames(w: Record, arm: Record) -> None:
-    """The world's frame and then each link's, at `w.posture`."""
+def compute_frames(solver: Record, arm: Record) -> None:
+    """Store the world frame and then the frame of each link, at the configuration `arm_q`."""
     position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
-    for link in range(-1, arm.links):
+    for link in range(-1, arm.link_count):
         if link >= 0:
-            position = added(position, 1.0, rotated(rotation, vector(arm.shift[link])))
-            rotation = product(rotation, quaternion(arm.turn[link]))
-            value = arm.ratio[link] * w.posture[arm.driver[link]]
-            if arm.link_slides[link]:
-                position = added(position, value, z_axis(rotation))
+            position = add(position, 1.0, rotate(rotation, as_vector(arm.translation[link])))
+            rotation = rotations.multiply(rotation, as_quaternion(arm.rotation[link]))
+            value = arm.ratio[link] * solver.arm_q[arm.driver[link]]
+            if arm.link_is_prismatic[link]:
+                position = add(position, value, get_z_axis(rotation))
             else:
-                rotation = turned_about_z(rotation, value)
-        store_vector(w.frame_position[link + 1], position)
-        store_quaternion(w.frame_rotation[link + 1], rotation)
+                rotation = rotations.rotate_about_z(rotation, value)
+        store_vector(solver.frame_position[link + 1], position)
+        rotations.store_quaternion(solver.frame_rotation[link + 1], rotation)
 
 
 @kernel
-def carried(acceleration: Vector, spin: Vector, spin_rate: Vector, away: Vector) -> Vector:
-    """The acceleration of a point of a body, `away` from one whose acceleration is known."""
-    along = added(acceleration, 1.0, cross(spin_rate, away))
-    return added(along, 1.0, cross(spin, cross(spin, away)))
+def get_link_offset(solver: Record, link: int) -> Vector:
+    """Return the world vector [m] to the origin of a link from that of the frame before it."""
+    positions = solver.frame_position
+    return add(as_vector(positions[link + 1]), -1.0, as_vector(positions[link]))
 
 
 @kernel
-def times_inertia(inertia: Floats, rotation: Quaternion, v: Vector) -> Vector:
-    own = rotated(inverse(rotation), v)
-    x, y, z = vector(inertia[0]), vector(inertia[1]), vector(inertia[2])
-    return rotated(rotation, (dot(x, own), dot(y, own), dot(z, own)))
+def shift_acceleration(linear: Vector, omega: Vector, alpha: Vector, offset: Vector) -> Vector:
+    """Return the acceleration of a rigid body's point, at `offset` from one that has `linear`.
+
+    The body has the angular velocity `omega` and the angular acceleration `alpha`.
+    """
+    return add(add(linear, 1.0, cross(alpha, offset)), 1.0, cross(omega, cross(omega, offset)))
 
 
 @kernel
-def load_links(w: Record, arm: Record) -> None:
-    """Outward: the force, and the moment about its origin, that each link's own motion takes."""
-    spin, spin_rate, pull = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), scaled(-1.0, vector(arm.gravity))
-    for link in range(arm.links):
-        rotation, joint = quaternion(w.frame_rotation[link + 1]), arm.driver[link]
-        axis = scaled(arm.ratio[link], z_axis(rotation))
-        step = added(vector(w.frame_position[link + 1]), -1.0, vector(w.frame_position[link]))
-        pull = carried(pull, spin, spin_rate, step)
-        swing = scaled(w.velocity[joint], cross(spin, axis))
-        if arm.link_slides[link]:
-            pull = added(added(pull, 2.0, swing), w.acceleration[joint], axis)
+def apply_inertia(inertia: Floats, rotation: Quaternion, v: Vector) -> Vector:
+    """Return R I R' v, for the (3, 3) inertia I of a link with rotation R and a world vector v."""
+    local = rotate(rotations.invert(rotation), v)
+    x, y, z = as_vector(inertia[0]), as_vector(inertia[1]), as_vector(inertia[2])
+    return rotate(rotation, (dot(x, local), dot(y, local), dot(z, local)))
+
+
+@kernel
+def compute_link_loads(solver: Record, arm: Record) -> None:
+    """Store the force, and the moment about its origin, that each link needs for its own motion.
+
+    This is the outward pass of Newton-Euler. Gravity counts as an acceleration of the base.
+    """
+    omega, alpha, linear = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), scale(-1.0, as_vector(arm.gravity))
+    for link in range(arm.link_count):
+        rotation, joint = as_quaternion(solver.frame_rotation[link + 1]), arm.driver[link]
+        axis = scale(arm.ratio[link], get_z_axis(rotation))
+        linear = shift_acceleration(linear, omega, alpha, get_link_offset(solver, link))
+        coriolis = scale(solver.velocity[joint], cross(omega, axis))
+        if arm.link_is_prismatic[link]:
+            linear = add(add(linear, 2.0, coriolis), solver.acceleration[joint], axis)
         else:
-            spin_rate = added(added(spin_rate, 1.0, swing), w.acceleration[joint], axis)
-            spin = added(spin, w.velocity[joint], axis)
-        away = rotated(rotation, vector(arm.center[link]))
-        force = scaled(arm.mass[link], carried(pull, spin, spin_rate, away))
-        gyration = cross(spin, times_inertia(arm.inertia[link], rotation, spin))
-        moment = added(times_inertia(arm.inertia[link], rotation, spin_rate), 1.0, gyration)
-        moment = added(moment, 1.0, cross(away, force))
-        if link == arm.links - 1:
-            away = rotated(rotation, vector(w.leg.payload_center))
-            weight = scaled(w.leg.payload_mass, carried(pull, spin, spin_rate, away))
-            force, moment = added(force, 1.0, weight), added(moment, 1.0, cross(away, weight))
-        store_vector(w.force[link], force)
-        store_vector(w.moment[link], moment)
+            alpha = add(add(alpha, 1.0, coriolis), solver.acceleration[joint], axis)
+            omega = add(omega, solver.velocity[joint], axis)
+        center = rotate(rotation, as_vector(arm.center[link]))
+        force = scale(arm.mass[link], shift_acceleration(linear, omega, alpha, center))
+        gyroscopic = cross(omega, apply_inertia(arm.inertia[link], rotation, omega))
+        moment = add(apply_inertia(arm.inertia[link], rotation, alpha), 1.0, gyroscopic)
+        moment = add(moment, 1.0, cross(center, force))
+        if link == arm.link_count - 1:
+            center = rotate(rotation, as_vector(solver.path.payload_center))
+            load = scale(solver.path.payload_mass, shift_acceleration(linear, omega, alpha, center))
+            force, moment = add(force, 1.0, load), add(moment, 1.0, cross(center, load))
+        store_vector(solver.force[link], force)
+        store_vector(solver.moment[link], moment)
 
 
 @kernel
-def joint_efforts(w: Record, arm: Record) -> None:
-    """Fill `w.effort` [N m or N] from `w.posture`, `w.velocity` and `w.acceleration`."""
-    place_frames(w, arm)
-    load_links(w, arm)
+def compute_joint_torques(solver: Record, arm: Record) -> None:
+    """Fill `solver.joint_torque` [N m or N] from the stored state of the arm, by Newton-Euler."""
+    compute_frames(solver, arm)
+    compute_link_loads(solver, arm)
     for k in range(arm.count):
-        drive, speed = arm.drive[k], w.velocity[k]
-        dry = drive[2] if speed > _STILL else drive[3] if speed < -_STILL else 0.0
-        w.effort[k] = drive[0] * w.acceleration[k] + drive[1] * speed + dry
+        drive, speed = arm.drive[k], solver.velocity[k]
+        coulomb = drive[2] if speed > _MIN_SPEED else drive[3] if speed < -_MIN_SPEED else 0.0
+        solver.joint_torque[k] = drive[0] * solver.acceleration[k] + drive[1] * speed + coulomb
     force, moment = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
-    for link in range(arm.links - 1, -1, -1):
-        force = added(force, 1.0, vector(w.force[link]))
-        moment = added(moment, 1.0, vector(w.moment[link]))
-        axis = z_axis(quaternion(w.frame_rotation[link + 1]))
-        load = dot(axis, force if arm.link_slides[link] else moment)
-        w.effort[arm.driver[link]] += arm.ratio[link] * load
-        step = added(vector(w.frame_position[link + 1]), -1.0, vector(w.frame_position[link]))
-        moment = added(moment, 1.0, cross(step, force))
+    for link in range(arm.link_count - 1, -1, -1):
+        force = add(force, 1.0, as_vector(solver.force[link]))
+        moment = add(moment, 1.0, as_vector(solver.moment[link]))
+        axis = get_z_axis(as_quaternion(solver.frame_rotation[link + 1]))
+        load = dot(axis, force if arm.link_is_prismatic[link] else moment)
+        solver.joint_torque[arm.driver[link]] += arm.ratio[link] * load
+        moment = add(moment, 1.0, cross(get_link_offset(solver, link), force))

@@ -1,7 +1,7 @@
-"""How the kernel is compiled and cached.
+"""This module compiles the kernels with Numba, and caches the machine code on disk.
 
-Numba checks only the file of the function that it loads, not the files of the functions that this
-one calls. So every cache entry is named after a digest of all files that hold compiled code.
+Numba checks only the file of the function that it loads, not the functions and constants that this
+one takes from other files. So every cached entry is named after a digest that covers those too.
 Numba keeps the cache beside the source or, where that is read-only, in the user's cache folder.
 """
 
@@ -9,118 +9,121 @@ import contextlib
 import functools
 import gc
 import hashlib
+import inspect
 import logging
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar
 
+import numba
+import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from mission.motion.kernel.linking import entry_dispatcher, kernel_dispatcher
-from mission.motion.kernel.records import ARM, SOLVER
+from mission.motion.kernel.linking import EntryCompiler, KernelCompiler
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_FOLDERS = ("motion", "search")
-
+_njit = functools.partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 _lock = threading.Lock()
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function that only compiled code calls. It cannot allocate."""
-    return cast(Callable[P, R], kernel_dispatcher(function))
+    """Compile a function that only compiled code calls. Such a function cannot allocate memory."""
+    dispatcher = _njit(function, pipeline_class=KernelCompiler, no_cpython_wrapper=True, _nrt=False)
+    # Numba would compile the function anew for each constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: resolve(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
+    return dispatcher
 
 
-def entry(*arguments: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Compile and cache a function that Python calls, with arguments of these Numba types."""
+def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Compile and cache a function that Python calls with arguments of these Numba types.
+
+    The function is compiled or loaded at its first call, and runs without the interpreter's lock.
+    """
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        function.__qualname__ += f"_{_source_digest()}"
-        dispatcher = entry_dispatcher(function)
-        with contextlib.suppress(RuntimeError):  # no folder can be written to: compile every run
+        function.__qualname__ += f"_{_compute_digest(function.__module__)}"
+        dispatcher = _njit(function, pipeline_class=EntryCompiler)
+        with contextlib.suppress(RuntimeError):  # No folder is writable, so every run compiles.
             dispatcher.enable_caching()
-        ready = False
+        is_ready = False
 
         @functools.wraps(function)
         def call(*args: P.args, **kwargs: P.kwargs) -> R:
-            nonlocal ready
-            if not ready:
-                _in_background(lambda: _load(dispatcher, arguments))
-                ready = True
-            return cast(R, dispatcher(*args, **kwargs))
+            nonlocal is_ready
+            if not is_ready:
+                # The compiler ignores Ctrl-C for seconds, but a thread that waits for it does not.
+                outcome: Future[None] = Future()
+                arguments = dispatcher, signature, outcome
+                threading.Thread(target=_prepare, args=arguments, daemon=True).start()
+                outcome.result()
+                is_ready = True
+            return dispatcher(*args, **kwargs)
 
         return call
 
     return decorate
 
 
-def _in_background(work: Callable[[], None]) -> None:
-    """Do `work` on a thread and wait. The compiler is deaf to Ctrl-C for seconds; this is not."""
-    outcome: Future[None] = Future()
-
-    def run() -> None:
-        try:
-            work()
-            outcome.set_result(None)
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    outcome.result()
-
-
-def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
-    """Load one entry from the cache, or else compile it."""
-    with _lock:
-        if _load_quickly(dispatcher, arguments):
-            return
-        with event.install_listener("numba:compile", _notice):
-            _compile(dispatcher, arguments)
+def _prepare(dispatcher: Any, signature: tuple[Any, ...], outcome: Future[None]) -> None:
+    """Load an entry from the cache or else compile it, and report any error through `outcome`."""
+    try:
+        with _lock:
+            if not dispatcher.signatures:
+                _load_from_cache(dispatcher, signature)
+            if not dispatcher.signatures:
+                _compile(dispatcher, signature)
+            dispatcher.disable_compile()
+        outcome.set_result(None)
+    except Exception as error:
+        outcome.set_exception(error)
 
 
-def _load_quickly(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
-    """Load from the cache without first importing all that Numba can compile, as Numba would.
+def _load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Load an entry if it is cached, without importing all that Numba can compile, as Numba would.
 
-    That import is a third of a short run. This leans on Numba's internals, so whatever goes wrong
-    leaves the loading to the usual way.
+    That import is a third of a short run. This relies on Numba's internals, so any error is
+    ignored, and leaves the loading to Numba.
     """
-    if not dispatcher.signatures:
-        with contextlib.suppress(Exception), global_compiler_lock:
-            rtsys.initialize(dispatcher.targetctx)
-            cached = dispatcher._cache._load_overload(arguments, dispatcher.targetctx)
-            if cached is not None:
-                dispatcher.add_overload(cached)
-                dispatcher.disable_compile()
-    return bool(dispatcher.signatures)
+    with contextlib.suppress(Exception), global_compiler_lock:
+        rtsys.initialize(dispatcher.targetctx)
+        cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+        if cached is not None:
+            dispatcher.add_overload(cached)
 
 
-def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
-    if dispatcher.signatures:
-        return
-    collecting = gc.isenabled()
+def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Compile an entry and save it in the cache. A cache that cannot be written is no error."""
+    was_collecting = gc.isenabled()
     gc.disable()  # Scanning the compiler's millions of objects would take a tenth of its time.
     try:
-        dispatcher.compile(arguments)
+        with event.install_listener("numba:compile", _notice):
+            dispatcher.compile(signature)
     except OSError:
-        if not dispatcher.signatures:  # else it is compiled, and only saving it failed
+        if not dispatcher.signatures:
             raise
     finally:
-        if collecting:
+        if was_collecting:
             gc.enable()
-    dispatcher.disable_compile()
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    given = False
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """This listener tells the user, once in a process, that Numba has begun to compile."""
+
+    was_shown = False
 
     def on_start(self, _: object) -> None:
-        if not self.given:
-            self.given = True
+        if not self.was_shown:
+            self.was_shown = True
             logging.getLogger("mission").warning(
                 "Compiling the path tracker. This takes about half a minute; later runs skip it."
             )
@@ -129,15 +132,31 @@ class _Notice(event.Listener):  # type: ignore[misc]
         pass
 
 
-_notice = _Notice()
+_notice = _CompileNotice()
 
 
 @functools.cache
-def _source_digest() -> str:
-    package = Path(__file__).parents[2]
-    digest = hashlib.sha256(repr((ARM, SOLVER)).encode())
-    for path in sorted(path for folder in _FOLDERS for path in (package / folder).rglob("*.py")):
-        source = path.read_bytes()
-        if b"numba" in source or __name__.encode() in source:
-            digest.update(source)
+def _compute_digest(module_name: str) -> str:
+    """Return a hash of a module's source, its constants, and the package's code that it imports.
+
+    Constants count by value, wherever they were defined. An imported function, class or module of
+    this package counts by the hash of its own module, and so on.
+    """
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
+    for name, value in list(vars(module).items()):
+        home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+        if not name.startswith("__"):
+            digest.update(_encode_constant(value))
+        if home != module_name and str(home).partition(".")[0] == "mission":
+            digest.update(_compute_digest(home).encode())
     return digest.hexdigest()[:16]
+
+
+def _encode_constant(value: object) -> bytes:
+    """Return the exact value of a constant that Numba can build into code, or else no bytes."""
+    if isinstance(value, tuple):
+        return b"(%b)" % b",".join(map(_encode_constant, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    return repr(value).encode() if isinstance(value, int | float | str | np.dtype) else b""

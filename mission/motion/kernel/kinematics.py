@@ -1,237 +1,257 @@
-"""Where the tool is, where it should be, and how the joints change the difference."""
+"""This module computes the tool pose, the target pose, the error between them and its Jacobian."""
 
 import math
 
 from mission.arrays import Floats, Vector
+from mission.motion.kernel import linalg, records, rotations
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.records import FREE, POINTING, TWIST, WHOLE, Record
-from mission.motion.kernel.rotations import (
-    added,
-    cross,
-    dot,
-    inverse,
-    product,
-    quaternion,
-    rotated,
-    rotation_vector,
-    scaled,
-    store_quaternion,
-    store_vector,
-    turn_between,
-    turned_about_z,
-    vector,
-    z_axis,
-)
+from mission.motion.kernel.pointers import read_number, read_pose
+from mission.motion.kernel.records import VERTEX_SIZE, Record
+from mission.motion.kernel.rotations import as_quaternion, get_z_axis, invert, multiply, rotate
+from mission.motion.kernel.vectors import add, as_vector, cross, dot, norm, scale, store_vector
 
-# The share of a leg over which the miss that it starts with is worked off.
-FADE = 1 / 32
+# The pose error at the start of a phase is ramped to zero over this fraction of the phase.
+RAMP_LENGTH = 1 / 32
 
 
 @kernel
-def size_of(mask: int) -> int:
-    size = 0
+def count_joints(mask: int) -> int:
+    """Return the number of joints in a joint set, which has one bit for each."""
+    count = 0
     while mask:
         mask &= mask - 1
-        size += 1
-    return size
+        count += 1
+    return count
 
 
 @kernel
-def fold(w: Record, arm: Record, mask: int, q: Floats) -> None:
-    """Make `w.chain` the joints of `mask`, with the arm's others held at `q` inside its links."""
-    chain = w.chain
-    count = links = 0
+def reduce_chain(solver: Record, arm: Record, mask: int, q: Floats) -> None:
+    """Build the solver's chain from the joints of `mask`, starting in the arm's configuration `q`.
+
+    The other joints are held at `q`, and are folded into the fixed transforms between the links.
+    """
+    chain = solver.chain
+    count = link_count = 0
     for k in range(arm.count):
         if mask >> k & 1:
-            chain.slides[count], chain.wraps[count] = arm.slides[k], arm.wraps[k]
+            chain.is_prismatic[count] = arm.is_prismatic[k]
+            chain.is_periodic[count] = arm.is_periodic[k]
             chain.lower[count], chain.upper[count] = arm.lower[k], arm.upper[k]
-            w.joint[count], w.start[count] = k, q[k]
+            solver.arm_joint[count], solver.q_start[count] = k, q[k]
             count += 1
     position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
-    for link in range(arm.links + 1):
-        position = added(position, 1.0, rotated(rotation, vector(arm.shift[link])))
-        rotation = product(rotation, quaternion(arm.turn[link]))
-        if link == arm.links or mask >> arm.driver[link] & 1:
-            store_vector(chain.shift[links], position)
-            store_quaternion(chain.turn[links], rotation)
+    for link in range(arm.link_count + 1):
+        position = add(position, 1.0, rotate(rotation, as_vector(arm.translation[link])))
+        rotation = multiply(rotation, as_quaternion(arm.rotation[link]))
+        if link == arm.link_count or mask >> arm.driver[link] & 1:
+            store_vector(chain.translation[link_count], position)
+            rotations.store_quaternion(chain.rotation[link_count], rotation)
             position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
-            if link < arm.links:
-                chain.link_slides[links], chain.ratio[links] = (
-                    arm.link_slides[link],
-                    arm.ratio[link],
-                )
-                chain.driver[links] = size_of(mask & ((1 << arm.driver[link]) - 1))
-                links += 1
-        elif arm.link_slides[link]:
-            position = added(position, arm.ratio[link] * q[arm.driver[link]], z_axis(rotation))
+            if link < arm.link_count:
+                chain.link_is_prismatic[link_count] = arm.link_is_prismatic[link]
+                chain.ratio[link_count] = arm.ratio[link]
+                chain.driver[link_count] = count_joints(mask & ((1 << arm.driver[link]) - 1))
+                link_count += 1
+        elif arm.link_is_prismatic[link]:
+            position = add(position, arm.ratio[link] * q[arm.driver[link]], get_z_axis(rotation))
         else:
-            rotation = turned_about_z(rotation, arm.ratio[link] * q[arm.driver[link]])
-    chain.count, chain.links, w.mask = count, links, mask
+            rotation = rotations.rotate_about_z(rotation, arm.ratio[link] * q[arm.driver[link]])
+    chain.count, chain.link_count, solver.mask = count, link_count, mask
 
 
 @kernel
-def unfold(w: Record, values: Floats, start: Floats, q: Floats) -> None:
-    """Write to `q` the whole posture: the set's joints at `values`, the others at `start`."""
-    for k in range(len(q)):
-        q[k] = start[k]
-    for k in range(w.chain.count):
-        q[w.joint[k]] = values[k]
+def expand_to_arm(solver: Record, q: Floats, start: Floats, out: Floats) -> None:
+    """Write to `out` the whole arm's configuration: the joint set at `q`, the rest at `start`."""
+    linalg.copy(start, out)
+    for k in range(solver.chain.count):
+        out[solver.arm_joint[k]] = q[k]
 
 
 @kernel
-def forward(w: Record) -> None:
-    """The tool's pose, and each link's axis and origin, at `w.q`."""
-    chain = w.chain
-    position, rotation = vector(chain.shift[0]), quaternion(chain.turn[0])
-    for k in range(chain.links):
-        axis, value = z_axis(rotation), chain.ratio[k] * w.q[chain.driver[k]]
-        store_vector(w.axis[k], axis)
-        store_vector(w.origin[k], position)
-        if chain.link_slides[k]:
-            position = added(position, value, axis)
+def compute_forward_kinematics(solver: Record) -> None:
+    """Store the tool pose, and the axis and origin of each link, at the current configuration."""
+    chain = solver.chain
+    position, rotation = as_vector(chain.translation[0]), as_quaternion(chain.rotation[0])
+    for k in range(chain.link_count):
+        axis, value = get_z_axis(rotation), chain.ratio[k] * solver.q[chain.driver[k]]
+        store_vector(solver.axis[k], axis)
+        store_vector(solver.origin[k], position)
+        if chain.link_is_prismatic[k]:
+            position = add(position, value, axis)
         else:
-            rotation = turned_about_z(rotation, value)
-        position = added(position, 1.0, rotated(rotation, vector(chain.shift[k + 1])))
-        rotation = product(rotation, quaternion(chain.turn[k + 1]))
-    store_vector(w.tool_position, position)
-    store_quaternion(w.tool_rotation, rotation)
+            rotation = rotations.rotate_about_z(rotation, value)
+        position = add(position, 1.0, rotate(rotation, as_vector(chain.translation[k + 1])))
+        rotation = multiply(rotation, as_quaternion(chain.rotation[k + 1]))
+    store_vector(solver.tool_position, position)
+    rotations.store_quaternion(solver.tool_rotation, rotation)
 
 
 @kernel
-def aim(w: Record, fraction: float) -> None:
-    """Set the target to the pose at a `fraction` of the leg, on the segment in hand."""
-    leg = w.leg
-    w.forgiven = max(w.fade_end - fraction, 0.0) / FADE
-    fraction = (fraction - leg.opens) * leg.pace
-    position = added(vector(leg.position), fraction, vector(leg.shift))
-    if leg.sweep != 0:
-        position = added(position, math.cos(fraction * leg.sweep) - 1, vector(leg.radial))
-        position = added(position, math.sin(fraction * leg.sweep), vector(leg.tangent))
-    store_vector(w.target_position, position)
-    x, y, z = scaled(math.sin(fraction * leg.turn / 2), vector(leg.turn_axis))
-    turn = math.cos(fraction * leg.turn / 2), x, y, z
-    store_quaternion(w.target_rotation, product(turn, quaternion(leg.rotation)))
+def load_span(path: Record, fraction: float) -> None:
+    """Load into a polyline's record the straight span that leads on from `fraction`."""
+    if path.vertex_count == 0:
+        return
+    first, last = 0, path.vertex_count - 1
+    while last - first > 1:
+        middle = (first + last) // 2
+        is_passed = read_number(path.vertices, VERTEX_SIZE * middle) <= fraction
+        first, last = (middle, last) if is_passed else (first, middle)
+    path.span_begin = read_number(path.vertices, VERTEX_SIZE * first)
+    path.span_end = read_number(path.vertices, VERTEX_SIZE * last)
+    path.inverse_span = 1 / (path.span_end - path.span_begin)
+    position, rotation = read_pose(path.vertices, VERTEX_SIZE * first + 1)
+    end_position, end_rotation = read_pose(path.vertices, VERTEX_SIZE * last + 1)
+    store_vector(path.position, position)
+    store_vector(path.shift, add(end_position, -1.0, position))
+    rotations.store_quaternion(path.rotation, rotation)
+    rotation_vector = rotations.to_rotation_vector(multiply(end_rotation, invert(rotation)))
+    path.turn = norm(rotation_vector)
+    store_vector(path.turn_axis, scale(1 / max(path.turn, 1e-150), rotation_vector))
 
 
 @kernel
-def orientation_error(w: Record) -> Vector:
-    """The turn, in world axes, that would bring the bound part of the orientation on target."""
-    leg = w.leg
-    tool, target = quaternion(w.tool_rotation), quaternion(w.target_rotation)
-    if leg.orientation == FREE:
+def set_target(solver: Record, fraction: float) -> None:
+    """Set the target to the pose at a fraction of the path, on the span that is loaded."""
+    path = solver.path
+    solver.ramp = max(solver.ramp_end - fraction, 0.0) / RAMP_LENGTH
+    t = (fraction - path.span_begin) * path.inverse_span
+    position = add(as_vector(path.position), t, as_vector(path.shift))
+    if path.sweep != 0:
+        position = add(position, math.cos(t * path.sweep) - 1, as_vector(path.radial))
+        position = add(position, math.sin(t * path.sweep), as_vector(path.tangent))
+    store_vector(solver.target_position, position)
+    x, y, z = scale(math.sin(t * path.turn / 2), as_vector(path.turn_axis))
+    rotation = multiply((math.cos(t * path.turn / 2), x, y, z), as_quaternion(path.rotation))
+    rotations.store_quaternion(solver.target_rotation, rotation)
+
+
+@kernel
+def reset_target(solver: Record, fraction: float) -> None:
+    """Set the target to the pose at any fraction of the path, with no ramp of a start error."""
+    solver.angle_weight, solver.ramp_end = solver.path.characteristic_length, -1.0
+    load_span(solver.path, fraction)
+    set_target(solver, fraction)
+
+
+@kernel
+def compute_orientation_error(solver: Record) -> Vector:
+    """Return the world rotation vector [rad] that puts the constrained orientation on target."""
+    kind = solver.path.orientation_kind
+    tool, target = as_quaternion(solver.tool_rotation), as_quaternion(solver.target_rotation)
+    if kind == records.NO_ORIENTATION:
         return 0.0, 0.0, 0.0
-    if leg.orientation == POINTING:
-        return turn_between(z_axis(tool), z_axis(target))
-    gap, axis = product(target, inverse(tool)), vector(leg.world_axis)
-    if leg.orientation == WHOLE:
-        return rotation_vector(gap)
-    if leg.orientation == TWIST:
-        sign = math.copysign(1.0, gap[0])
-        return scaled(2 * math.atan2(sign * dot(gap[1:], axis), sign * gap[0]), axis)
-    return turn_between(rotated(inverse(gap), axis), axis)
+    if kind == records.TOOL_AXIS:
+        return rotations.find_rotation_between(get_z_axis(tool), get_z_axis(target))
+    error, axis = multiply(target, invert(tool)), as_vector(solver.path.world_axis)
+    if kind == records.FULL_ORIENTATION:
+        return rotations.to_rotation_vector(error)
+    if kind == records.ONE_AXIS:
+        sign = math.copysign(1.0, error[0])
+        return scale(2 * math.atan2(sign * dot(error[1:], axis), sign * error[0]), axis)
+    return rotations.find_rotation_between(rotate(invert(error), axis), axis)
 
 
 @kernel
-def pose_error(w: Record) -> float:
-    """Fill `w.miss` and `w.residual`. Returns the residual's size [m], turns on the lever."""
+def update_residual(solver: Record) -> float:
+    """Compare the stored tool pose with the target, and return the norm [m] of the residual."""
+    error, residual = solver.pose_error, solver.residual
     for i in range(3):
-        w.miss[i] = w.leg.along[i] * (w.target_position[i] - w.tool_position[i])
-    turn = orientation_error(w)
-    w.miss[3], w.miss[4], w.miss[5] = turn
-    apart, turned = dot(vector(w.miss), vector(w.miss)), dot(turn, turn)
-    w.position_miss, w.orientation_miss = math.sqrt(apart), math.sqrt(turned)
+        error[i] = solver.path.along[i] * (solver.target_position[i] - solver.tool_position[i])
+    linear, angular = as_vector(error), compute_orientation_error(solver)
+    error[3], error[4], error[5] = angular
+    solver.position_error, solver.orientation_error = norm(linear), norm(angular)
     for i in range(6):
-        w.residual[i] = w.miss[i] - w.forgiven * w.first_miss[i]
-    if w.forgiven:
-        turn = w.residual[3], w.residual[4], w.residual[5]
-        apart, turned = dot(vector(w.residual), vector(w.residual)), dot(turn, turn)
-    return math.sqrt(apart + w.lever * w.lever * turned)
+        residual[i] = error[i] - solver.ramp * solver.start_error[i]
+    if solver.ramp:
+        linear, angular = as_vector(residual), (residual[3], residual[4], residual[5])
+    weight = solver.angle_weight
+    return math.sqrt(dot(linear, linear) + weight * weight * dot(angular, angular))
 
 
 @kernel
-def measure(w: Record) -> float:
-    """The size [m] of the residual at `w.q`."""
-    w.evaluations += 1
-    forward(w)
-    return pose_error(w)
+def evaluate_pose(solver: Record) -> float:
+    """Compute the tool pose and its error at `solver.q`, and return the residual's norm [m]."""
+    solver.evaluations += 1
+    compute_forward_kinematics(solver)
+    return update_residual(solver)
 
 
 @kernel
-def excess(w: Record) -> float:
-    """The miss in tolerances: at most 1 when both position and orientation are near enough."""
-    position: float = w.position_miss / w.leg.position_tolerance
-    orientation: float = w.orientation_miss / w.leg.orientation_tolerance
+def get_normalized_error(solver: Record) -> float:
+    """Return the larger of the position error and the orientation error, each in tolerances."""
+    position = solver.position_error / solver.path.position_tolerance
+    orientation = solver.orientation_error / solver.path.orientation_tolerance
     return max(position, orientation) if math.isfinite(position + orientation) else math.inf
 
 
 @kernel
-def get_finest_tolerance(w: Record) -> float:
-    """The smaller of the two tolerances [m], the orientation's on the lever."""
-    finest: float = min(w.leg.position_tolerance, w.leg.lever * w.leg.orientation_tolerance)
-    return finest
+def get_finest_tolerance(solver: Record) -> float:
+    """Return the smaller of the position tolerance and the weighted orientation tolerance [m]."""
+    path = solver.path
+    return min(path.position_tolerance, path.characteristic_length * path.orientation_tolerance)
 
 
 @kernel
-def widest_miss(w: Record) -> float:
-    """The largest miss [m], turns on the lever, that can be within both tolerances."""
-    return math.sqrt(w.leg.position_tolerance**2 + (w.lever * w.leg.orientation_tolerance) ** 2)
+def get_max_residual(solver: Record) -> float:
+    """Return the largest norm [m] that a pose error within both tolerances can have."""
+    orientation = solver.angle_weight * solver.path.orientation_tolerance
+    return math.sqrt(solver.path.position_tolerance**2 + orientation**2)
 
 
 @kernel
-def bound_spin(w: Record, spin: Vector) -> Vector:
-    """How fast an angular velocity of the tool takes away from `orientation_error`."""
-    leg = w.leg
-    if leg.orientation == WHOLE:
-        return spin
-    if leg.orientation == FREE:
+def project_angular_velocity(solver: Record, omega: Vector) -> Vector:
+    """Return how fast the tool's angular velocity reduces the error of a partial orientation."""
+    kind = solver.path.orientation_kind
+    if kind == records.NO_ORIENTATION:
         return 0.0, 0.0, 0.0
-    tool, axis = quaternion(w.tool_rotation), vector(leg.world_axis)
-    gap = product(quaternion(w.target_rotation), inverse(tool))
-    if leg.orientation == TWIST:
-        real, twist = gap[0], dot(gap[1:], axis)
-        rate = real * (real * dot(spin, axis) + dot(cross(gap[1:], spin), axis))
-        rate += twist * dot(gap[1:], spin)
-        return scaled(rate / max(real * real + twist * twist, 1e-12), axis)
-    pointer = z_axis(tool) if leg.orientation == POINTING else rotated(inverse(gap), axis)
-    return added(spin, -dot(spin, pointer), pointer)
+    tool, axis = as_quaternion(solver.tool_rotation), as_vector(solver.path.world_axis)
+    error = multiply(as_quaternion(solver.target_rotation), invert(tool))
+    if kind == records.ONE_AXIS:
+        real, twist = error[0], dot(error[1:], axis)
+        rate = real * (real * dot(omega, axis) + dot(cross(error[1:], omega), axis))
+        rate += twist * dot(error[1:], omega)
+        return scale(rate / max(real * real + twist * twist, 1e-12), axis)
+    free_axis = get_z_axis(tool) if kind == records.TOOL_AXIS else rotate(invert(error), axis)
+    return add(omega, -dot(omega, free_axis), free_axis)
 
 
 @kernel
-def linearize(w: Record) -> None:
-    """The Jacobian J at the posture last measured, with gram = J'J and gradient = J' residual."""
-    chain, trace = w.chain, 0.0
+def linearize(solver: Record) -> None:
+    """Store the Jacobian J, J'J and the gradient J' * residual at the pose last evaluated."""
+    chain, trace = solver.chain, 0.0
+    is_full = solver.path.orientation_kind == records.FULL_ORIENTATION
     for k in range(chain.count):
         for i in range(6):
-            w.jacobian[k, i] = 0.0
-    for link in range(chain.links):
-        axis, column = (
-            scaled(chain.ratio[link], vector(w.axis[link])),
-            w.jacobian[chain.driver[link]],
-        )
-        if chain.link_slides[link]:
-            velocity, spin = axis, (0.0, 0.0, 0.0)
+            solver.jacobian[k, i] = 0.0
+    for link in range(chain.link_count):
+        axis = scale(chain.ratio[link], as_vector(solver.axis[link]))
+        if chain.link_is_prismatic[link]:
+            velocity, omega = axis, (0.0, 0.0, 0.0)
         else:
-            velocity = cross(axis, added(vector(w.tool_position), -1.0, vector(w.origin[link])))
-            spin = axis if w.leg.orientation == WHOLE else bound_spin(w, axis)
+            to_tool = add(as_vector(solver.tool_position), -1.0, as_vector(solver.origin[link]))
+            velocity = cross(axis, to_tool)
+            omega = axis if is_full else project_angular_velocity(solver, axis)
+        column = solver.jacobian[chain.driver[link]]
         for i in range(3):
-            column[i] += w.leg.along[i] * velocity[i]
-            column[3 + i] += w.lever * spin[i]
+            column[i] += solver.path.along[i] * velocity[i]
+            column[3 + i] += solver.angle_weight * omega[i]
     for k in range(chain.count):
-        column = w.jacobian[k]
+        column = solver.jacobian[k]
         for j in range(k + 1):
             total = 0.0
             for i in range(6):
-                total += column[i] * w.jacobian[j, i]
-            w.gram[k, j] = w.gram[j, k] = total
-        trace += w.gram[k, k]
-    project(w, w.residual, w.gradient)
-    w.floor = 1e-13 * max(trace, 1e-2)
+                total += column[i] * solver.jacobian[j, i]
+            solver.gram[k, j] = solver.gram[j, k] = total
+        trace += solver.gram[k, k]
+    apply_jacobian_transpose(solver, solver.residual, solver.gradient)
+    solver.min_damping = 1e-13 * max(trace, 1e-2)
 
 
 @kernel
-def project(w: Record, miss: Floats, out: Floats) -> None:
-    """out = J' miss, with the turn in `miss` put on the lever."""
-    for k in range(w.chain.count):
-        column = w.jacobian[k]
-        along = column[0] * miss[0] + column[1] * miss[1] + column[2] * miss[2]
-        out[k] = along + w.lever * (column[3] * miss[3] + column[4] * miss[4] + column[5] * miss[5])
+def apply_jacobian_transpose(solver: Record, error: Floats, out: Floats) -> None:
+    """Write J' * error to `out`, for a (6,) pose error [m, rad], after weighting its angles."""
+    for k in range(solver.chain.count):
+        column = solver.jacobian[k]
+        linear = column[0] * error[0] + column[1] * error[1] + column[2] * error[2]
+        angular = column[3] * error[3] + column[4] * error[4] + column[5] * error[5]
+        out[k] = linear + solver.angle_weight * angular

@@ -1,4 +1,4 @@
-"""The damped least-squares step inside bounds, and the small linear algebra under it."""
+"""This module computes the bounded damped least-squares step, and the linear algebra under it."""
 
 import math
 
@@ -8,140 +8,155 @@ from mission.motion.kernel.records import Record
 
 
 @kernel
-def copy(w: Record, source: Floats, target: Floats) -> None:
-    for k in range(w.chain.count):
+def copy(source: Floats, target: Floats) -> None:
+    """Fill all of `target` with the first values of `source`."""
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@kernel
+def copy_joints(solver: Record, source: Floats, target: Floats) -> None:
+    """Copy one value for each joint of the joint set from `source` to `target`."""
+    for k in range(solver.chain.count):
         target[k] = source[k]
 
 
 @kernel
-def distance(w: Record, a: Floats, b: Floats) -> float:
+def compute_distance(solver: Record, a: Floats, b: Floats) -> float:
+    """Return the Euclidean distance [rad, m] between two configurations of the joint set."""
     total = 0.0
-    for k in range(w.chain.count):
+    for k in range(solver.chain.count):
         total += (a[k] - b[k]) ** 2
     return math.sqrt(total)
 
 
 @kernel
-def inner(w: Record, a: Floats, b: Floats) -> float:
+def dot_joints(solver: Record, a: Floats, b: Floats) -> float:
+    """Return the dot product of two vectors that have one value for each joint of the set."""
     total = 0.0
-    for k in range(w.chain.count):
+    for k in range(solver.chain.count):
         total += a[k] * b[k]
     return total
 
 
 @kernel
-def place(w: Record, base: Floats, scale: float, direction: Floats) -> None:
-    """w.q = base + scale * direction, kept inside the bounds."""
-    for k in range(w.chain.count):
-        w.q[k] = min(max(base[k] + scale * direction[k], w.low[k]), w.high[k])
+def step_clamped(solver: Record, base: Floats, factor: float, direction: Floats) -> None:
+    """Set `solver.q` to base + factor * direction, clamped to the solver's bounds."""
+    for k in range(solver.chain.count):
+        solver.q[k] = min(max(base[k] + factor * direction[k], solver.low[k]), solver.high[k])
 
 
 @kernel
-def factorize(w: Record, damping: float) -> None:
-    """L D L' = gram + damping I over the joints that are not pinned.
+def factorize(solver: Record, damping: float) -> None:
+    """Factorize J'J + damping * I as L D L', over the joints that are not pinned to a bound.
 
-    A joint's pivot in D is the square of what it can do that the joints before it cannot.
+    A joint's pivot in D is the square of the tool motion that it adds to the joints before it.
     """
-    least = math.inf
-    for k in range(w.chain.count):
-        row = w.factor[k]
-        pivot = w.gram[k, k] + damping
+    min_pivot = math.inf
+    for k in range(solver.chain.count):
+        row = solver.factor[k]
+        pivot = solver.gram[k, k] + damping
         for j in range(k):
-            total = 0.0 if w.pinned[k] else w.gram[k, j]
+            total = 0.0 if solver.pinned[k] else solver.gram[k, j]
             for i in range(j):
-                total -= row[i] * w.factor[j, i]
+                total -= row[i] * solver.factor[j, i]
             row[j] = total
         for j in range(k):
-            ratio = row[j] * w.inverse_pivot[j]
+            ratio = row[j] * solver.inverse_pivot[j]
             pivot -= ratio * row[j]
             row[j] = ratio
-        if w.pinned[k]:
-            w.inverse_pivot[k] = 0.0
+        if solver.pinned[k]:
+            solver.inverse_pivot[k] = 0.0
         else:
             pivot = max(pivot, damping)
-            w.inverse_pivot[k] = 1 / pivot
-            least = min(least, pivot)
-    w.least_pivot = least
+            solver.inverse_pivot[k] = 1 / pivot
+            min_pivot = min(min_pivot, pivot)
+    solver.min_pivot = min_pivot
 
 
 @kernel
-def factorize_all(w: Record) -> None:
-    """Factorize with no joint pinned and the least damping."""
-    for k in range(w.chain.count):
-        w.pinned[k] = 0
-    factorize(w, w.floor)
+def factorize_all(solver: Record) -> None:
+    """Factorize J'J as L D L', with no joint pinned to a bound and with the least damping."""
+    for k in range(solver.chain.count):
+        solver.pinned[k] = 0
+    factorize(solver, solver.min_damping)
 
 
 @kernel
-def back_substitute(w: Record, x: Floats) -> None:
-    for k in range(w.chain.count - 1, 0, -1):
+def back_substitute(solver: Record, x: Floats) -> None:
+    """Replace `x` by the solution y of L' y = x, with the L of the last factorization."""
+    for k in range(solver.chain.count - 1, 0, -1):
         for j in range(k):
-            x[j] -= w.factor[k, j] * x[k]
+            x[j] -= solver.factor[k, j] * x[k]
 
 
 @kernel
-def solve(w: Record, x: Floats) -> None:
-    """Replace the right-hand side `x` by the solution, which is 0 for pinned joints."""
-    for k in range(w.chain.count):
+def solve(solver: Record, x: Floats) -> None:
+    """Replace `x` by the solution y of L D L' y = x. It is 0 for joints pinned to a bound."""
+    for k in range(solver.chain.count):
         total = x[k]
         for j in range(k):
-            total -= w.factor[k, j] * x[j]
+            total -= solver.factor[k, j] * x[j]
         x[k] = total
-    for k in range(w.chain.count):
-        x[k] *= w.inverse_pivot[k]
-    back_substitute(w, x)
+    for k in range(solver.chain.count):
+        x[k] *= solver.inverse_pivot[k]
+    back_substitute(solver, x)
 
 
 @kernel
-def idle_direction(w: Record, joint: int, out: Floats) -> None:
-    """The unit motion in which the joints before `joint` undo what they can of its motion."""
-    for k in range(w.chain.count):
-        out[k] = 1.0 if k == joint else 0.0
-    back_substitute(w, out)
-    size = math.sqrt(inner(w, out, out))
-    for k in range(w.chain.count):
-        out[k] /= size
+def compute_null_direction(solver: Record, joint: int, out: Floats) -> None:
+    """Write to `out` the unit motion in which earlier joints best cancel the motion of `joint`.
 
-
-@kernel
-def unmet(w: Record, damping: float, k: int) -> float:
-    """How hard the model still pulls at joint k after `w.step`."""
-    pull: float = w.gradient[k] - damping * w.step[k]
-    for j in range(w.chain.count):
-        pull -= w.gram[k, j] * w.step[j]
-    return pull
-
-
-@kernel
-def damped_step(w: Record, damping: float) -> None:
-    """The `w.step` d that makes d'(gram + damping I)d/2 - gradient'd least inside the bounds.
-
-    An active-set method: go until a bound is met and pin that joint; free one that pulls inward.
+    It lies in the null space of the factorized Jacobian if the pivot of `joint` is zero.
     """
-    count = w.chain.count
+    for k in range(solver.chain.count):
+        out[k] = 1.0 if k == joint else 0.0
+    back_substitute(solver, out)
+    length = math.sqrt(dot_joints(solver, out, out))
+    for k in range(solver.chain.count):
+        out[k] /= length
+
+
+@kernel
+def compute_remaining_gradient(solver: Record, damping: float, k: int) -> float:
+    """Return entry k of the gradient that the damped linear model has after `solver.step`."""
+    gradient = solver.gradient[k] - damping * solver.step[k]
+    for j in range(solver.chain.count):
+        gradient -= solver.gram[k, j] * solver.step[j]
+    return gradient
+
+
+@kernel
+def compute_damped_step(solver: Record, damping: float) -> None:
+    """Set `solver.step` to the damped least-squares step d that keeps the joints in their bounds.
+
+    It minimizes d'(J'J + damping * I)d / 2 - gradient'd by an active-set method: go until a joint
+    meets a bound and pin that joint; release a pinned joint whose gradient points inward.
+    """
+    count, step, trial, pinned = solver.chain.count, solver.step, solver.scratch, solver.pinned
     for k in range(count):
-        w.step[k], w.trial[k], w.pinned[k] = 0.0, w.gradient[k], 0
+        step[k], trial[k], pinned[k] = 0.0, solver.gradient[k], 0
     for _ in range(3 * count + 1):
-        factorize(w, damping)
-        solve(w, w.trial)
-        share, stopper = 1.0, -1
+        factorize(solver, damping)
+        solve(solver, trial)
+        fraction, blocking = 1.0, -1
         for k in range(count):
-            room = (w.high[k] if w.trial[k] > 0 else w.low[k]) - w.q[k] - w.step[k]
-            if w.trial[k] != 0 and share * abs(w.trial[k]) > abs(room):
-                share, stopper = abs(room / w.trial[k]), k
+            margin = (solver.high[k] if trial[k] > 0 else solver.low[k]) - solver.q[k] - step[k]
+            if trial[k] != 0 and fraction * abs(trial[k]) > abs(margin):
+                fraction, blocking = abs(margin / trial[k]), k
         for k in range(count):
-            w.step[k] += share * w.trial[k]
-        if stopper >= 0:
-            w.pinned[stopper] = 1 if w.trial[stopper] > 0 else -1
+            step[k] += fraction * trial[k]
+        if blocking >= 0:
+            pinned[blocking] = 1 if trial[blocking] > 0 else -1
         else:
-            hardest, freed = 0.0, -1
+            steepest, released = 0.0, -1
             for k in range(count):
-                if w.pinned[k] and w.low[k] < w.high[k]:
-                    inward = -w.pinned[k] * unmet(w, damping, k)
-                    if inward > hardest:
-                        hardest, freed = inward, k
-            if freed < 0:
+                if pinned[k] and solver.low[k] < solver.high[k]:
+                    inward = -pinned[k] * compute_remaining_gradient(solver, damping, k)
+                    if inward > steepest:
+                        steepest, released = inward, k
+            if released < 0:
                 return
-            w.pinned[freed] = 0
+            pinned[released] = 0
         for k in range(count):
-            w.trial[k] = unmet(w, damping, k)
+            trial[k] = compute_remaining_gradient(solver, damping, k)

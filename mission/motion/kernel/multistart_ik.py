@@ -1,50 +1,39 @@
-"""Inverse kinematics with no path to follow: every branch, from a fixed spread of seeds."""
+"""This module solves inverse kinematics without a path, on every branch, from fixed seeds."""
 
 import math
 
 import numpy as np
 
 from mission.arrays import Floats
-from mission.motion.kernel.checks import passes_straight
-from mission.motion.kernel.corrector import EXACT, correct, fit
+from mission.motion.kernel import corrector, kinematics, linalg
+from mission.motion.kernel.checks import passes_checks_straight
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import aim, excess, fold, pose_error, unfold, widest_miss
-from mission.motion.kernel.linalg import copy, distance
-from mission.motion.kernel.records import (
-    ARMS,
-    INTEGER,
-    LEGS,
-    NUMBER,
-    SOLVERS,
-    VECTOR,
-    Record,
-    Records,
-)
-from mission.motion.kernel.subset_pruning import EVERY_SUBSET, begin_witness, witness
-from mission.motion.kernel.tracker import enter
+from mission.motion.kernel.predictor import guess_joint
+from mission.motion.kernel.records import FLAG, INTEGER, NUMBER, PROBLEM, VECTOR, Record, Records
+from mission.motion.kernel.subset_pruning import ALL_SUBSETS_FAIL, begin_pruning
 
-# Multiples of these, modulo 1, fill the space of postures evenly and are the same in every run.
+# Multiples of these, modulo 1, fill the joint space evenly and are the same in every run.
 _STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]) % 1
 
 
 @kernel
-def sow(w: Record, seed: int) -> None:
-    """Put the set in posture number `seed` of the spread. Number 0 is its start."""
-    chain = w.chain
+def place_at_seed(solver: Record, seed: int) -> None:
+    """Set `solver.q` to point `seed` of a Kronecker sequence of guesses. Seed 0 is the start."""
+    chain, q_start = solver.chain, solver.q_start
     for k in range(chain.count):
-        half = 1.0 if chain.slides[k] else math.pi
+        half_range = 1.0 if chain.is_prismatic[k] else math.pi
         low, high = chain.lower[k], chain.upper[k]
-        if not math.isfinite(high - low) or (high - low > 2 * half and chain.wraps[k]):
-            low = min(max(w.start[k] - half, low), high - 2 * half)
-            high = low + 2 * half
-        w.q[k] = low + (0.5 + seed * _STRIDES[k]) % 1 * (high - low) if seed else w.start[k]
+        if not math.isfinite(high - low) or (high - low > 2 * half_range and chain.is_periodic[k]):
+            low = min(max(q_start[k] - half_range, low), high - 2 * half_range)
+            high = low + 2 * half_range
+        solver.q[k] = low + (0.5 + seed * _STRIDES[k]) % 1 * (high - low) if seed else q_start[k]
 
 
 @kernel
-def turn_nearest(w: Record, k: int) -> float:
-    """Joint k's angle, give or take whole turns: nearest its start among those in the limits."""
-    lower, upper = w.chain.lower[k], w.chain.upper[k]
-    angle: float = w.q[k] + math.tau * np.rint((w.start[k] - w.q[k]) / math.tau)
+def unwrap_angle(solver: Record, k: int) -> float:
+    """Return joint k's angle shifted by whole revolutions: nearest its start within its limits."""
+    lower, upper = solver.chain.lower[k], solver.chain.upper[k]
+    angle = solver.q[k] + math.tau * np.rint((solver.q_start[k] - solver.q[k]) / math.tau)
     if angle > upper and lower - (angle - math.tau) < angle - upper:
         return angle - math.tau
     if angle < lower and angle + math.tau - upper < lower - angle:
@@ -53,76 +42,73 @@ def turn_nearest(w: Record, k: int) -> float:
 
 
 @kernel
-def reach(w: Record, seed: int, homeward: bool) -> bool:
-    """Whether a seed leads to a posture on target, which is then in `w.q`, factorized.
+def solve_from_seed(solver: Record, seed: int, near_start: bool) -> bool:
+    """Solve the inverse kinematics from a seed, and return whether `solver.q` is then on target.
 
-    A set with slack spends it to get near its start if `homeward`, and else stays near the seed.
+    A redundant set moves as near to its start as it can if `near_start`, and else stays near the
+    seed. After a success the Jacobian is factorized.
     """
-    chain = w.chain
-    sow(w, seed)
+    chain = solver.chain
+    place_at_seed(solver, seed)
     # Limits would trap the descent, so angles are left free until it has ended.
     for k in range(chain.count):
-        w.low[k] = -math.inf if chain.wraps[k] else chain.lower[k]
-        w.high[k] = math.inf if chain.wraps[k] else chain.upper[k]
-    fit(w, 1e4 * EXACT)
-    if pose_error(w) > 2 * widest_miss(w):
+        solver.low[k] = -math.inf if chain.is_periodic[k] else chain.lower[k]
+        solver.high[k] = math.inf if chain.is_periodic[k] else chain.upper[k]
+    corrector.minimize_residual(solver, 1e4 * corrector.EXACT)
+    if kinematics.update_residual(solver) > 2 * kinematics.get_max_residual(solver):
         return False
     for k in range(chain.count):
-        value = turn_nearest(w, k) if chain.wraps[k] else w.q[k]
-        w.low[k], w.high[k], w.home[k] = chain.lower[k], chain.upper[k], w.start[k]
-        w.q[k] = min(max(value, chain.lower[k]), chain.upper[k])
-    w.slack = homeward
-    correct(w, 1.0, True)
-    return excess(w) <= 1
+        value = unwrap_angle(solver, k) if chain.is_periodic[k] else solver.q[k]
+        guess_joint(solver, k, value, math.inf)
+        solver.q_rest[k] = solver.q_start[k]
+    solver.nullity = near_start
+    corrector.correct(solver, 1.0, True)
+    return kinematics.get_normalized_error(solver) <= 1
 
 
 @kernel
-def aim_freely(w: Record, fraction: float) -> None:
-    w.lever, w.fade_end = w.leg.lever, -1.0
-    enter(w, fraction)
-    aim(w, fraction)
+def find_nearest_end(
+    solver: Record, arm: Record, start: Floats, prune: bool, segments: Records
+) -> bool:
+    """Return whether the joint set can reach the end pose of a free phase, and pass the checks.
 
-
-@kernel
-def reach_nearest(w: Record, arm: Record, start: Floats, witnessing: bool, pieces: Records) -> bool:
-    """Whether the set can end the leg. If so, `w.here` is the nearest end that passes the checks.
-
-    A subset can only end where the set can, so `w.essential` gets the joints that every end moves.
+    If so, `solver.q0` is the nearest such end. A subset can only end where the set can, so with
+    `prune`, `solver.needed_joints` gets the joints that move to every end.
     """
-    aim_freely(w, 1.0)
-    nearest, essential = math.inf, EVERY_SUBSET
-    for seed in range(1 + 6 * min(w.chain.count, 7)):
-        if reach(w, seed, True):
-            begin_witness(w, witnessing)
-            witness(w)
-            essential &= w.essential
-            away = distance(w, w.q, w.start)
-            if away < nearest - 1e-9 and passes_straight(w, arm, start, w.q, pieces, False):
-                nearest = away
-                copy(w, w.q, w.here)
-    w.essential = essential if witnessing else 0
+    kinematics.reset_target(solver, 1.0)
+    q, nearest, needed_joints = solver.q, math.inf, ALL_SUBSETS_FAIL
+    for seed in range(1 + 6 * min(solver.chain.count, 7)):
+        if solve_from_seed(solver, seed, True):
+            begin_pruning(solver, prune)
+            needed_joints &= solver.needed_joints
+            distance = linalg.compute_distance(solver, q, solver.q_start)
+            is_best = distance < nearest - 1e-9
+            if is_best and passes_checks_straight(solver, arm, start, q, 1.0, segments, False):
+                nearest = distance
+                linalg.copy_joints(solver, q, solver.q0)
+    solver.needed_joints = needed_joints if prune else 0
     return nearest < math.inf
 
 
-@entry(SOLVERS, ARMS, LEGS, NUMBER, INTEGER, VECTOR, INTEGER, INTEGER)
-def reach_rows(
-    solver: Records,
-    arm: Records,
-    leg: Records,
+@entry(*PROBLEM, NUMBER, INTEGER, VECTOR, INTEGER, FLAG)
+def solve_from_seeds(
+    solvers: Records,
+    arms: Records,
+    paths: Records,
     fraction: float,
     mask: int,
     start: Floats,
-    seeds: int,
-    homeward: int,
+    seed_count: int,
+    near_start: bool,
 ) -> Floats:
-    """The postures at a fraction of the leg that the first `seeds` seeds lead to, with repeats."""
-    w = solver[0]
-    w.leg = leg[0]
-    fold(w, arm[0], mask, start)
-    aim_freely(w, fraction)
-    found, count = np.empty((seeds, len(start))), 0
-    for seed in range(seeds):
-        if reach(w, seed, homeward != 0):
-            unfold(w, w.q, start, found[count])
+    """Return the (solutions, joints) IK solutions at a fraction of the path, with any repeats."""
+    solver = solvers[0]
+    solver.path = paths[0]
+    kinematics.reduce_chain(solver, arms[0], mask, start)
+    kinematics.reset_target(solver, fraction)
+    solutions, count = np.empty((seed_count, len(start))), 0
+    for seed in range(seed_count):
+        if solve_from_seed(solver, seed, near_start):
+            kinematics.expand_to_arm(solver, solver.q, start, solutions[count])
             count += 1
-    return found[:count]
+    return solutions[:count]

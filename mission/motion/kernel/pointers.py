@@ -1,6 +1,7 @@
-"""Tables of any length, which a record can hold only by their address.
+"""This module reads tables of any length, which a record can hold only by their memory address.
 
-`Course.records` fills the addresses in for each call, and the course keeps the tables alive.
+`TrackingProblem.make_records` fills in the addresses for each call. The tracking problem keeps the
+tables alive.
 """
 
 from typing import Any
@@ -14,7 +15,9 @@ from mission.motion.kernel.rotations import Quaternion
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _floats_at(_: Any, address: Any) -> Any:
+def _as_pointer(_: Any, address: Any) -> Any:
+    """Tell Numba how to cast an integer address to a pointer to float64."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
@@ -22,17 +25,20 @@ def _floats_at(_: Any, address: Any) -> Any:
 
 
 @kernel
-def number_at(address: int, index: int) -> float:
-    number: float = _floats_at(address)[index]
-    return number
+def read_number(address: int, index: int) -> float:
+    """Return element `index` of the float64 table at a memory address."""
+    return _as_pointer(address)[index]
 
 
 @kernel
-def vector_at(address: int, index: int) -> Vector:
-    return number_at(address, index), number_at(address, index + 1), number_at(address, index + 2)
+def read_vector(address: int, index: int) -> Vector:
+    """Return the three numbers that begin at element `index` of the float64 table at an address."""
+    table = _as_pointer(address)
+    return table[index], table[index + 1], table[index + 2]
 
 
 @kernel
-def quaternion_at(address: int, index: int) -> Quaternion:
-    x, y, z = vector_at(address, index + 1)
-    return number_at(address, index), x, y, z
+def read_pose(address: int, index: int) -> tuple[Vector, Quaternion]:
+    """Return the position and the quaternion that begin at element `index` of a float64 table."""
+    x, y, z = read_vector(address, index + 4)
+    return read_vector(address, index), (read_number(address, index + 3), x, y, z)

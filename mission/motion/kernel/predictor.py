@@ -1,166 +1,173 @@
-"""One step of the tracker: the guess, the curve that joins its two ends, and that curve's test."""
+"""This module makes the parts of a tracker step: the guess, the joining curve, and its test."""
 
 import math
 
 from mission.arrays import Floats
+from mission.motion.kernel import kinematics, linalg
+from mission.motion.kernel.bezier import evaluate_bezier
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import aim, get_finest_tolerance, measure, pose_error, project
-from mission.motion.kernel.linalg import copy, distance, factorize, inner, solve
+from mission.motion.kernel.linalg import compute_distance, dot_joints
 from mission.motion.kernel.records import Record, Records
 
-# How far [rad or m] a correction may stray from its guess. One that needs more gets a shorter
-# step, so this bounds the work and decides nothing.
-REACH = 0.3
+# A correction may move a joint this far [rad or m] from its guess. One that needs more gets a
+# shorter step, so this bounds the work and decides nothing.
+MAX_CORRECTION = 0.3
 
-# How far the curve of a step may sag from the path: a share of the tolerance, capped [m, rad].
-_SAG_SHARE, _SAG_POSITION, _SAG_ORIENTATION = 0.04, 2e-5, 2e-4
+# The curve of a step may deviate from the path by a fraction of the tolerance, up to [m] and [rad].
+_DEVIATION_FRACTION, _MAX_POSITION_DEVIATION, _MAX_ANGLE_DEVIATION = 0.04, 2e-5, 2e-4
 
-# A step that is not smooth is refined until the joints move less than this [rad, m] in it.
-_RESOLVED = 0.02
-
-
-@kernel
-def joint_speeds(w: Record, fraction: float, out: Floats) -> None:
-    """The joints' speeds per unit of path at the posture in hand, factorized. Spoils the miss."""
-    nudge = -1e-7 if fraction == w.fade_end else 1e-7
-    for i in range(6):
-        w.trial[i] = w.residual[i]
-    aim(w, fraction + nudge)
-    pose_error(w)
-    for i in range(6):
-        w.trial[i] = (w.residual[i] - w.trial[i]) / nudge
-    project(w, w.trial, out)
-    stopped = False
-    for k in range(w.chain.count):
-        w.pinned[k] = w.q[k] <= w.chain.lower[k] or w.q[k] >= w.chain.upper[k]
-        stopped |= w.pinned[k] != 0
-    if stopped:
-        factorize(w, w.floor)
-    solve(w, out)
+# A step that is not smooth is shortened until the joints move less than this [rad, m] in it.
+_MAX_LINEAR_MOVE = 0.02
 
 
 @kernel
-def guess_joint(w: Record, k: int, guess: float) -> None:
-    """Start joint k at `guess`, and bound its correction round that."""
-    lower, upper = w.chain.lower[k], w.chain.upper[k]
-    w.q[k] = min(max(guess, lower), upper)
-    w.low[k], w.high[k] = max(w.q[k] - REACH, lower), min(w.q[k] + REACH, upper)
+def compute_joint_speeds(solver: Record, fraction: float, out: Floats) -> None:
+    """Write to `out` the derivative dq/ds of the current configuration along the path.
 
-
-@kernel
-def predict(w: Record, step: float) -> None:
-    """Guess the posture one `step` on."""
-    kick = 0.2 * math.sqrt(step)  # out of a singular posture, joints move as the root of the path
-    for k in range(w.chain.count):
-        move = step * (w.here_speed[k] + step * w.here_bend[k] / 2)
-        guess_joint(w, k, w.here[k] + move + kick * w.way_out[k])
-        w.home[k] = w.start[k]
-
-
-@kernel
-def held_back(w: Record) -> bool:
-    """Whether the correction ended on a bound that is no joint limit."""
-    held = False
-    for k in range(w.chain.count):
-        held |= w.chain.lower[k] < w.low[k] and w.q[k] <= w.low[k] + 1e-12
-        held |= w.chain.upper[k] > w.high[k] and w.q[k] >= w.high[k] - 1e-12
-    return held
-
-
-@kernel
-def control_points(w: Record, step: float, k: int) -> tuple[float, float]:
-    """The two inner Bezier points of joint k over the step."""
-    if w.curved:
-        return w.here[k] + step * w.here_speed[k] / 3, w.there[k] - step * w.there_speed[k] / 3
-    return (2 * w.here[k] + w.there[k]) / 3, (w.here[k] + 2 * w.there[k]) / 3
-
-
-@kernel
-def bezier(a: float, b: float, c: float, d: float, t: float) -> float:
-    rest = 1 - t
-    return a + 3 * rest * t * (rest * (b - a) + t * (c - a)) + t * t * t * (d - a)
-
-
-@kernel
-def choose_curve(w: Record, step: float) -> None:
-    """A cubic where the speeds at both ends agree with the move and keep the limits, or a line."""
-    w.curved = True
-    inside, first, second = True, 0.0, 0.0
-    for k in range(w.chain.count):
-        move = w.there[k] - w.here[k]
-        first += (step * w.here_speed[k] - move) ** 2
-        second += (step * w.there_speed[k] - move) ** 2
-        a, b = control_points(w, step, k)
-        inside &= w.chain.lower[k] <= min(a, b) and max(a, b) <= w.chain.upper[k]
-    w.curved = inside and max(first, second) <= (0.4 * distance(w, w.here, w.there)) ** 2
-
-
-@kernel
-def sag(w: Record, step: float, t: float) -> float:
-    """How far the step's curve strays at share `t` of it, over how far it may."""
-    for k in range(w.chain.count):
-        a, b = control_points(w, step, k)
-        w.q[k] = bezier(w.here[k], a, b, w.there[k], t)
-    aim(w, w.fraction + t * step)
-    measure(w)
-    position, orientation = 0.0, 0.0
-    for i in range(3):
-        position += (w.miss[i] - (1 - t) * w.here_miss[i] - t * w.there_miss[i]) ** 2
-        j = i + 3
-        orientation += (w.miss[j] - (1 - t) * w.here_miss[j] - t * w.there_miss[j]) ** 2
-    if w.there_excess > 1:  # a failure needs to be sure, not precise
-        share, cap = 0.25 * w.there_excess, math.inf
-    else:
-        room = 1 - max(w.here_excess, w.there_excess)
-        share, cap = min(max(room / 2, 1e-4), _SAG_SHARE), 1.0
-    may_stray: float = min(share * w.leg.position_tolerance, cap * _SAG_POSITION)
-    may_turn: float = min(share * w.leg.orientation_tolerance, cap * _SAG_ORIENTATION)
-    return max(math.sqrt(position) / may_stray, math.sqrt(orientation) / may_turn)
-
-
-@kernel
-def roughness(w: Record, step: float, weak: bool) -> float:
-    """Join the ends of the step and test the curve: the step stands if this is at most 1.
-
-    The speeds of a `weak` set are rough, so its curve may stray more at the sides than midway.
+    The Jacobian must be factorized. This overwrites the stored target and pose error.
     """
-    choose_curve(w, step)
-    worst = sag(w, step, 0.5)
-    if w.there_excess > 1:
-        return worst
-    if not w.curved:
-        worst = max(worst, (distance(w, w.here, w.there) / _RESOLVED) ** 2)
-    if worst <= 1 and (weak or not w.curved or w.there_excess > 0.01):
-        worst = max(worst, sag(w, step, 0.2), sag(w, step, 0.8))
-    return worst
-
-
-@kernel
-def shortest_step(w: Record) -> float:
-    """The step in which the target moves a hundredth of what a curve may sag."""
-    shortest: float = 0.01 * min(_SAG_SHARE * get_finest_tolerance(w), _SAG_POSITION) / w.leg.length
-    return min(max(shortest, 1e-14), 1e-5)
-
-
-@kernel
-def advance(w: Record, end: float, pieces: Records, count: int) -> None:
-    """Take the step to fraction `end`, and note it as piece `count` if there is room."""
-    step = end - w.fraction
-    if count < len(pieces):
-        piece = pieces[count]
-        piece.begin, piece.end, piece.curved, piece.tracked = w.fraction, end, w.curved, True
-        piece.exact = max(w.here_excess, w.there_excess) < 0.005
-        for k in range(w.chain.count):
-            piece.points[0, k], piece.points[3, k] = w.here[k], w.there[k]
-            piece.points[1, k], piece.points[2, k] = control_points(w, step, k)
-    for k in range(w.chain.count):
-        w.trial[k] = (w.there[k] - w.here[k]) / step
-        bend = (2 * w.here_speed[k] + 4 * w.there_speed[k] - 6 * w.trial[k]) / step
-        w.here_bend[k] = bend if w.curved else 0.0
-        w.here[k], w.way_out[k] = w.there[k], 0.0
-    # Near a singular posture the model's speeds can be wild, and the last move is the better guess.
-    wild = inner(w, w.there_speed, w.there_speed) > 4 * inner(w, w.trial, w.trial) + 1
-    copy(w, w.trial if wild else w.there_speed, w.here_speed)
+    chain, rate = solver.chain, solver.scratch
+    delta = -1e-7 if fraction == solver.ramp_end else 1e-7
     for i in range(6):
-        w.here_miss[i] = w.there_miss[i]
-    w.fraction, w.here_excess = end, w.there_excess
+        rate[i] = solver.residual[i]
+    kinematics.set_target(solver, fraction + delta)
+    kinematics.update_residual(solver)
+    for i in range(6):
+        rate[i] = (solver.residual[i] - rate[i]) / delta
+    kinematics.apply_jacobian_transpose(solver, rate, out)
+    at_limit = False
+    for k in range(chain.count):
+        solver.pinned[k] = solver.q[k] <= chain.lower[k] or solver.q[k] >= chain.upper[k]
+        at_limit |= solver.pinned[k] != 0
+    if at_limit:
+        linalg.factorize(solver, solver.min_damping)
+    linalg.solve(solver, out)
+
+
+@kernel
+def guess_joint(solver: Record, k: int, guess: float, max_correction: float) -> None:
+    """Put joint k at `guess`, and bound it to `max_correction` around that, inside its limits."""
+    lower, upper = solver.chain.lower[k], solver.chain.upper[k]
+    solver.q[k] = min(max(guess, lower), upper)
+    solver.low[k] = max(solver.q[k] - max_correction, lower)
+    solver.high[k] = min(solver.q[k] + max_correction, upper)
+
+
+@kernel
+def predict(solver: Record, step: float) -> None:
+    """Guess the configuration `step` further along the path, by second-order extrapolation."""
+    kick = 0.2 * math.sqrt(step)  # Joints leave a singularity as the square root of the distance.
+    for k in range(solver.chain.count):
+        guess = solver.q0[k] + step * (solver.dq0[k] + step * solver.ddq0[k] / 2)
+        guess_joint(solver, k, guess + kick * solver.branch_direction[k], MAX_CORRECTION)
+        solver.q_rest[k] = solver.q_start[k]
+
+
+@kernel
+def is_correction_clamped(solver: Record) -> bool:
+    """Return whether a joint ended on a bound of its correction that is not a joint limit."""
+    clamped = False
+    for k in range(solver.chain.count):
+        clamped |= solver.chain.lower[k] < solver.low[k] and solver.q[k] <= solver.low[k] + 1e-12
+        clamped |= solver.chain.upper[k] > solver.high[k] and solver.q[k] >= solver.high[k] - 1e-12
+    return clamped
+
+
+@kernel
+def compute_control_points(solver: Record, step: float, k: int) -> tuple[float, float]:
+    """Return the two inner Bezier control points of joint k over the current step."""
+    q0, q1 = solver.q0[k], solver.q1[k]
+    if solver.is_cubic:
+        return q0 + step * solver.dq0[k] / 3, q1 - step * solver.dq1[k] / 3
+    return (2 * q0 + q1) / 3, (q0 + 2 * q1) / 3
+
+
+@kernel
+def choose_curve(solver: Record, step: float) -> None:
+    """Join the ends of the current step by a cubic Hermite curve if that fits, and else by a line.
+
+    The cubic fits if the speeds at both ends agree with the move, and it keeps the joint limits.
+    """
+    solver.is_cubic = True
+    in_limits, mismatch0, mismatch1 = True, 0.0, 0.0
+    for k in range(solver.chain.count):
+        move = solver.q1[k] - solver.q0[k]
+        mismatch0 += (step * solver.dq0[k] - move) ** 2
+        mismatch1 += (step * solver.dq1[k] - move) ** 2
+        a, b = compute_control_points(solver, step, k)
+        in_limits &= solver.chain.lower[k] <= min(a, b) and max(a, b) <= solver.chain.upper[k]
+    allowed = 0.4 * compute_distance(solver, solver.q0, solver.q1)
+    solver.is_cubic = in_limits and max(mismatch0, mismatch1) <= allowed**2
+
+
+@kernel
+def compute_deviation(solver: Record, step: float, t: float) -> float:
+    """Return how far the step's curve leaves the path at `t` in [0, 1]. Up to 1 is allowed."""
+    for k in range(solver.chain.count):
+        a, b = compute_control_points(solver, step, k)
+        solver.q[k] = evaluate_bezier(solver.q0[k], a, b, solver.q1[k], t)
+    kinematics.set_target(solver, solver.fraction + t * step)
+    kinematics.evaluate_pose(solver)
+    error, error0, error1 = solver.pose_error, solver.pose_error0, solver.pose_error1
+    linear, angular = 0.0, 0.0
+    for i in range(3):
+        linear += (error[i] - (1 - t) * error0[i] - t * error1[i]) ** 2
+        angular += (error[i + 3] - (1 - t) * error0[i + 3] - t * error1[i + 3]) ** 2
+    if solver.normalized_error1 > 1:  # A failure has to be certain, but need not be precise.
+        part, cap = 0.25 * solver.normalized_error1, math.inf
+    else:
+        margin = 1 - max(solver.normalized_error0, solver.normalized_error1)
+        part, cap = min(max(margin / 2, 1e-4), _DEVIATION_FRACTION), 1.0
+    max_linear = min(part * solver.path.position_tolerance, cap * _MAX_POSITION_DEVIATION)
+    max_angular = min(part * solver.path.orientation_tolerance, cap * _MAX_ANGLE_DEVIATION)
+    return max(math.sqrt(linear) / max_linear, math.sqrt(angular) / max_angular)
+
+
+@kernel
+def compute_step_error(solver: Record, step: float, rank_deficient: bool) -> float:
+    """Join the ends of the step by a curve, and return its error. Up to 1 the step is accepted.
+
+    The speeds of a rank-deficient set are inexact, so its curve is also tested near both ends.
+    """
+    choose_curve(solver, step)
+    error = compute_deviation(solver, step, 0.5)
+    if solver.normalized_error1 > 1:
+        return error
+    if not solver.is_cubic:
+        error = max(error, (compute_distance(solver, solver.q0, solver.q1) / _MAX_LINEAR_MOVE) ** 2)
+    if error <= 1 and (rank_deficient or not solver.is_cubic or solver.normalized_error1 > 0.01):
+        for t in (0.2, 0.8):
+            error = max(error, compute_deviation(solver, step, t))
+    return error
+
+
+@kernel
+def compute_min_step(solver: Record) -> float:
+    """Return the fraction of the path in which the target moves 1 % of the allowed deviation."""
+    deviation = _DEVIATION_FRACTION * kinematics.get_finest_tolerance(solver)
+    step = 0.01 * min(deviation, _MAX_POSITION_DEVIATION) / solver.path.length
+    return min(max(step, 1e-14), 1e-5)
+
+
+@kernel
+def accept_step(solver: Record, end: float, segments: Records, index: int) -> None:
+    """Advance the tracker to fraction `end`, and store the step in `segments[index]` if it fits."""
+    step, mean_dq, dq1 = end - solver.fraction, solver.scratch, solver.dq1
+    if index < len(segments):
+        segment = segments[index]
+        segment.begin, segment.end = solver.fraction, end
+        segment.is_cubic, segment.is_tracked = solver.is_cubic, True
+        segment.is_exact = max(solver.normalized_error0, solver.normalized_error1) < 0.005
+        for k in range(solver.chain.count):
+            segment.points[0, k], segment.points[3, k] = solver.q0[k], solver.q1[k]
+            segment.points[1, k], segment.points[2, k] = compute_control_points(solver, step, k)
+    for k in range(solver.chain.count):
+        mean_dq[k] = (solver.q1[k] - solver.q0[k]) / step
+        ddq = (2 * solver.dq0[k] + 4 * dq1[k] - 6 * mean_dq[k]) / step
+        solver.ddq0[k] = ddq if solver.is_cubic else 0.0
+        solver.q0[k], solver.branch_direction[k] = solver.q1[k], 0.0
+    # Near a singularity the computed speeds can be far off, and the last move is the better guess.
+    unreliable = dot_joints(solver, dq1, dq1) > 4 * dot_joints(solver, mean_dq, mean_dq) + 1
+    linalg.copy_joints(solver, mean_dq if unreliable else dq1, solver.dq0)
+    linalg.copy(solver.pose_error1, solver.pose_error0)
+    solver.fraction, solver.normalized_error0 = end, solver.normalized_error1

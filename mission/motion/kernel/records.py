@@ -1,4 +1,4 @@
-"""The kernel's data, as NumPy records.
+"""This module defines the data of the kernels as NumPy records.
 
 A record is one block of memory that compiled functions pass as one pointer, so the inner loops
 neither allocate nor count references.
@@ -15,61 +15,66 @@ from mission.arm.arm import MAX_JOINTS, MAX_LINKS
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[np.void]
 
-_N, _L = MAX_JOINTS, MAX_LINKS
+MAX_CAPSULES = 256
 
-MAX_LIMBS = 256
+PER_JOINT = ("f8", MAX_JOINTS)
 
 
-def record(**fields: Any) -> np.dtype[np.void]:
+def define_record(**fields: Any) -> np.dtype[np.void]:
+    """Return the dtype of a record with these fields, aligned like a C struct."""
     return np.dtype(list(fields.items()), align=True)
 
 
-# Every link turns about or slides along its own z, by its ratio times the value of its driver.
-# Transform k leads to link k, and the last to the tool.
-_CHAIN = {
-    "count": "i8",  # of joints
-    "slides": ("i8", _N),
-    "wraps": ("i8", _N),
-    "lower": ("f8", _N),
-    "upper": ("f8", _N),
-    "links": "i8",
-    "turn": ("f8", (_L + 1, 4)),
-    "shift": ("f8", (_L + 1, 3)),
-    "link_slides": ("i8", _L),
-    "driver": ("i8", _L),
-    "ratio": ("f8", _L),
+# Every link rotates about or slides along its own z, by its ratio times the value of its driver
+# joint. Rotation and translation k lead to link k, and the last pair leads to the TCP.
+_CHAIN_FIELDS = {
+    "count": "i8",  # This is the number of joints.
+    "is_prismatic": ("i8", MAX_JOINTS),
+    "is_periodic": ("i8", MAX_JOINTS),
+    "lower": PER_JOINT,
+    "upper": PER_JOINT,
+    "link_count": "i8",
+    "rotation": ("f8", (MAX_LINKS + 1, 4)),
+    "translation": ("f8", (MAX_LINKS + 1, 3)),
+    "link_is_prismatic": ("i8", MAX_LINKS),
+    "driver": ("i8", MAX_LINKS),
+    "ratio": ("f8", MAX_LINKS),
 }
-CHAIN = record(**_CHAIN)
 
-# A capsule. Each end is given in one of the frames: the world's, and then each link's.
-LIMB = record(link="i8", frames=("i8", 2), ends=("f8", (2, 3)), radius="f8", level="i8")
-
-# The whole arm, with what the checks need. That is in the frames of the links.
-ARM = record(
-    **_CHAIN,
-    speed=("f8", _N),
-    torque=("f8", _N),
-    drive=("f8", (_N, 4)),
-    gravity=("f8", 3),
-    mass=("f8", _L),
-    center=("f8", (_L, 3)),
-    inertia=("f8", (_L, 3, 3)),
-    extent=("f8", _L),  # how far the ends of capsules lie from the link's origin
-    limb_count="i8",
-    limbs=(LIMB, MAX_LIMBS),
+# Each end of a capsule is given in one frame. Frame 0 is the world, and frame k + 1 is link k.
+_CAPSULE = define_record(
+    link="i8", frames=("i8", 2), ends=("f8", (2, 3)), radius="f8", keeps_height="i8"
 )
 
-# The checks, as bits.
+# This is the whole arm, with the data for the checks in the frames of the links.
+ARM = define_record(
+    **_CHAIN_FIELDS,
+    speed=PER_JOINT,
+    torque=PER_JOINT,
+    drive=("f8", (MAX_JOINTS, 4)),  # The columns are the fields of `Drive`.
+    gravity=("f8", 3),
+    mass=("f8", MAX_LINKS),
+    center=("f8", (MAX_LINKS, 3)),
+    inertia=("f8", (MAX_LINKS, 3, 3)),
+    extent=("f8", MAX_LINKS),  # The ends of capsules lie at most this far from the link's origin.
+    capsule_count="i8",
+    capsules=(_CAPSULE, MAX_CAPSULES),
+)
+
+# Each check is one bit.
 SPEED, TORQUE, CLEARANCE = 1, 2, 4
 
-# The numbers in a row of a leg's vertices, and in a row of its obstacles.
-VERTEX, OBSTACLE = 8, 12
-BOX, SPHERE, CYLINDER, FLOOR = range(4)
+# A row of a path's vertices, and a row of its obstacles, holds this many numbers.
+VERTEX_SIZE, OBSTACLE_SIZE = 8, 12
+SHAPES = "box", "sphere", "cylinder", "floor"
+BOX, SPHERE, CYLINDER, FLOOR = range(len(SHAPES))
 
-# How much of the orientation is bound.
-FREE, TWIST, POINTING, POINTING_TO_WORLD, WHOLE = range(5)
+# A phase constrains no part of the orientation, the rotation about one world axis, the direction
+# of the tool's z, the rotations about two world axes, or the whole orientation.
+NO_ORIENTATION, ONE_AXIS, TOOL_AXIS, TWO_AXES, FULL_ORIENTATION = range(5)
 
-LEG = record(
+# This is a `PhasePath`, whose docstring explains the fields from `position` to `turn`.
+PATH = define_record(
     position=("f8", 3),
     shift=("f8", 3),
     radial=("f8", 3),
@@ -78,22 +83,22 @@ LEG = record(
     rotation=("f8", 4),
     turn_axis=("f8", 3),
     turn="f8",
-    along=("f8", 3),  # 1 for each world axis along which the position is bound, else 0
-    orientation="i8",
-    world_axis=("f8", 3),  # the bound axis for TWIST, the free one for POINTING_TO_WORLD
-    freedoms="i8",
-    free="i8",  # only the end is required
+    along=("f8", 3),  # This is 1 for each world axis along which the position is constrained.
+    orientation_kind="i8",
+    world_axis=("f8", 3),  # ONE_AXIS constrains this axis, and TWO_AXES leaves it free.
+    dof="i8",
+    free="i8",  # Only the end pose of a free path is required.
     position_tolerance="f8",
     orientation_tolerance="f8",
-    length="f8",  # [m] how far the target would travel at its fastest, turns on the lever
-    lever="f8",  # [m/rad] turns an error of orientation into one of position, to add the two
+    length="f8",  # At its top speed the target would travel this far [m], with weighted angles.
+    characteristic_length="f8",  # This weight [m/rad] makes angles comparable to distances.
     max_step="f8",
-    # The fields of the shape hold from `opens` to `closes`: the whole leg, or one segment of it.
-    opens="f8",
-    closes="f8",
-    pace="f8",  # one over their difference
+    # The fields from `position` to `turn` describe the span between these two fractions.
+    span_begin="f8",
+    span_end="f8",
+    inverse_span="f8",
     vertex_count="i8",
-    vertices="i8",  # an address, as is `obstacles`
+    vertices="i8",  # This is a memory address, and so is `obstacles`.
     checks="i8",
     duration="f8",
     payload_mass="f8",
@@ -103,111 +108,116 @@ LEG = record(
     obstacles="i8",
 )
 
-# All that solving for one joint set needs. Joint values are those of the set only, in chain order.
-SOLVER = record(
-    chain=CHAIN,  # the set's joints, with the held ones folded into the links
-    leg=LEG,
-    evaluations="i8",  # how many postures have been measured
+# This is all working state. Joint values are those of the joint set only, in chain order.
+SOLVER = define_record(
+    chain=define_record(**_CHAIN_FIELDS),  # The held joints are folded into its links.
+    path=PATH,
+    evaluations="i8",  # This counts the evaluations of the forward kinematics.
     mask="i8",
-    joint=("i8", _N),  # the place of each in the whole arm
-    start=("f8", _N),
-    home=("f8", _N),  # where slack is spent: the posture to stay nearest to
-    low=("f8", _N),  # the limits, narrowed to where one correction may look
-    high=("f8", _N),
-    slack="i8",  # how many of the joints add nothing to the others, wherever the set stands
-    lever="f8",
-    first_miss=("f8", 6),  # the miss that the leg starts with, to be worked off by `fade_end`
-    fade_end="f8",
-    forgiven="f8",
-    # The posture in hand.
-    q=("f8", _N),
+    arm_joint=("i8", MAX_JOINTS),  # Each joint of the set has this index in the whole arm.
+    q_start=PER_JOINT,
+    q_rest=PER_JOINT,  # A redundant set stays as near to this configuration as it can.
+    low=PER_JOINT,  # These bounds are the joint limits, narrowed for one correction.
+    high=PER_JOINT,
+    nullity="i8",  # So many of the joints are redundant in every configuration.
+    angle_weight="f8",  # This is the characteristic length, except in `balance_errors`.
+    start_error=("f8", 6),  # The pose error at the start is ramped to zero by `ramp_end`.
+    ramp_end="f8",
+    ramp="f8",
+    # These fields describe the current configuration.
+    q=PER_JOINT,
     tool_position=("f8", 3),
     tool_rotation=("f8", 4),
     target_position=("f8", 3),
     target_rotation=("f8", 4),
-    axis=("f8", (_L, 3)),
-    origin=("f8", (_L, 3)),
-    miss=("f8", 6),  # target less tool [m, rad], in the bound directions
-    residual=("f8", 6),  # the miss less what is still forgiven of `first_miss`
-    position_miss="f8",
-    orientation_miss="f8",
-    # The linear model there.
-    jacobian=("f8", (_N, 6)),
-    gram=("f8", (_N, _N)),
-    gradient=("f8", _N),
-    floor="f8",  # the least damping that keeps `gram` invertible
-    factor=("f8", (_N, _N)),
-    inverse_pivot=("f8", _N),
-    least_pivot="f8",
-    pinned=("i8", _N),  # -1 on the low bound, 1 on the high, 0 free
-    step=("f8", _N),
-    trial=("f8", _N),
-    # Postures to go back to, one for each function that needs one.
-    before_step=("f8", _N),
-    before_move=("f8", _N),
-    direction=("f8", _N),
+    axis=("f8", (MAX_LINKS, 3)),
+    origin=("f8", (MAX_LINKS, 3)),
+    pose_error=("f8", 6),
+    residual=("f8", 6),  # This is pose_error - ramp * start_error [m, rad].
+    position_error="f8",
+    orientation_error="f8",
+    # These fields are the linear model at that configuration.
+    jacobian=("f8", (MAX_JOINTS, 6)),
+    gram=("f8", (MAX_JOINTS, MAX_JOINTS)),
+    gradient=PER_JOINT,
+    min_damping="f8",  # This much damping keeps `gram` invertible.
+    factor=("f8", (MAX_JOINTS, MAX_JOINTS)),
+    inverse_pivot=PER_JOINT,
+    min_pivot="f8",
+    pinned=("i8", MAX_JOINTS),  # This is -1 on the low bound, 1 on the high bound, and else 0.
+    step=PER_JOINT,
+    # These fields are working space.
+    scratch=PER_JOINT,
+    q_before_step=PER_JOINT,
+    q_before_move=PER_JOINT,
+    direction=PER_JOINT,
     normal=("f8", 6),
-    # The step of the tracker: its two ends, with the joints' speeds per unit of path.
+    # Tracking starts at `begin`. The current step starts at `fraction` and goes from q0 to q1.
     begin="f8",
     fraction="f8",
-    here=("f8", _N),
-    here_speed=("f8", _N),
-    here_bend=("f8", _N),
-    here_miss=("f8", 6),
-    here_excess="f8",
-    there=("f8", _N),
-    there_speed=("f8", _N),
-    there_miss=("f8", 6),
-    there_excess="f8",
-    curved="i8",
-    way_out=("f8", _N),
-    # What the track shows about smaller sets.
-    witnessing="i8",
-    first_spread="f8",
-    play=("f8", _N),
-    essential="i8",
-    # The checks, which are of the whole arm: its state, and the first thing that they found.
-    posture=("f8", _N),
-    velocity=("f8", _N),
-    acceleration=("f8", _N),
-    fastest=("f8", _N),
-    frame_position=("f8", (_L + 1, 3)),
-    frame_rotation=("f8", (_L + 1, 4)),
-    force=("f8", (_L, 3)),
-    moment=("f8", (_L, 3)),
-    effort=("f8", _N),
-    peak=("f8", _N),  # the largest share of its limit that each joint needs
+    q0=PER_JOINT,
+    dq0=PER_JOINT,  # Derivatives are taken with respect to the fraction.
+    ddq0=PER_JOINT,
+    pose_error0=("f8", 6),
+    normalized_error0="f8",
+    q1=PER_JOINT,
+    dq1=PER_JOINT,
+    pose_error1=("f8", 6),
+    normalized_error1="f8",
+    is_cubic="i8",
+    branch_count="i8",
+    branch_direction=PER_JOINT,
+    # These fields belong to `subset_pruning.py`.
+    is_pruning="i8",
+    start_variance="f8",
+    joint_tolerance=PER_JOINT,
+    needed_joints="i8",
+    # The checks keep here the state of the whole arm, and the first violation that they find.
+    arm_q=PER_JOINT,
+    velocity=PER_JOINT,
+    acceleration=PER_JOINT,
+    max_slope=PER_JOINT,
+    frame_position=("f8", (MAX_LINKS + 1, 3)),
+    frame_rotation=("f8", (MAX_LINKS + 1, 4)),
+    force=("f8", (MAX_LINKS, 3)),
+    moment=("f8", (MAX_LINKS, 3)),
+    joint_torque=PER_JOINT,
+    peak_ratio=PER_JOINT,  # Each joint needs up to this multiple of its limit.
     nearest_link="i8",
     nearest_obstacle="i8",
-    fault="i8",
-    fault_at="f8",
-    fault_joint="i8",
-    fault_obstacle="i8",
-    fault_share="f8",
+    violation="i8",
+    violation_fraction="f8",
+    violation_joint="i8",
+    violation_obstacle="i8",
+    violation_ratio="f8",
 )
 
-# One step of a motion: a cubic Bezier curve in joint space over a stretch of the path.
-BEZIER_SEGMENT = record(
-    begin="f8", end="f8", exact="i8", curved="i8", tracked="i8", points=("f8", (4, _N))
+# One step of a motion is a cubic Bezier curve in joint space between two fractions.
+BEZIER_SEGMENT = define_record(
+    begin="f8",
+    end="f8",
+    is_exact="i8",  # At both ends the tool is on the path itself, and not only within tolerance.
+    is_cubic="i8",
+    is_tracked="i8",  # A segment that is not tracked is a straight move without acceleration.
+    points=("f8", (4, MAX_JOINTS)),
 )
 
-# One joint set on one leg. The first four fields decide the motion; the others are its outcome.
-MOVE = record(
+# A move is one joint set in one phase. Its first four fields decide the motion.
+MOVE = define_record(
     mask="i8",
     branch="i8",
     begin="f8",
-    start=("f8", _N),
-    end=("f8", _N),
-    reached="f8",
-    cause="i8",
-    slack="i8",
+    start=PER_JOINT,
+    end=PER_JOINT,
+    reached="f8",  # The move got as far as this fraction.
+    cause="i8",  # The causes are listed in `batch.py`.
     joint="i8",
     obstacle="i8",
-    limit_ratio="f8",
+    limit_ratio="f8",  # The joint would need this multiple of its speed or torque limit.
 )
 
-ARMS, LEGS, SOLVERS, MOVES, PIECES = (
-    from_dtype(dtype)[::1] for dtype in (ARM, LEG, SOLVER, MOVE, BEZIER_SEGMENT)
-)
-INTEGER, INTEGERS = types.int64, types.int64[::1]
+# These are the Numba types of arguments. Most entries begin with the three of PROBLEM.
+PROBLEM = tuple(from_dtype(dtype)[::1] for dtype in (SOLVER, ARM, PATH))
+MOVES, SEGMENTS = from_dtype(MOVE)[::1], from_dtype(BEZIER_SEGMENT)[::1]
+FLAG, INTEGER, INTEGERS = types.boolean, types.int64, types.int64[::1]
 NUMBER, VECTOR, MATRIX = types.float64, types.float64[::1], types.float64[:, ::1]

@@ -1,65 +1,70 @@
-"""Singular postures: how to tell one, and the ways out of it."""
+"""This module detects singular configurations, and finds the branches that lead out of them."""
 
 import math
 
-from mission.motion.kernel.corrector import WEAK_PIVOT, return_to
+from mission.motion.kernel.corrector import SINGULAR_PIVOT, factorize_at
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.linalg import factorize_all, idle_direction
+from mission.motion.kernel.linalg import compute_null_direction
 from mission.motion.kernel.records import Record
 
 
 @kernel
-def weak_joints(w: Record) -> int:
-    weak = 0
-    for k in range(w.chain.count):
-        weak += w.inverse_pivot[k] * WEAK_PIVOT > 1
-    return weak
+def count_small_pivots(solver: Record, threshold: float) -> int:
+    """Return how many pivots [m^2] of the factorized J'J are below `threshold`: the lost rank."""
+    count = 0
+    for k in range(solver.chain.count):
+        count += solver.inverse_pivot[k] * threshold > 1
+    return count
 
 
 @kernel
-def count_ways(w: Record) -> int:
-    """How many ways to try from the posture in hand, factorized: 1 unless it is singular.
+def count_branches(solver: Record) -> int:
+    """Return how many branches to try from the factorized start: 1 unless it is singular.
 
-    A set with slack has weak joints everywhere. It is singular only if it has fewer nearby.
+    This also sets `solver.nullity`. A redundant set has small pivots everywhere, so it is singular
+    only if it has fewer of them in a generic configuration nearby.
     """
-    weak = weak_joints(w)
-    w.slack = least = max(w.chain.count - w.leg.freedoms, 0)
-    if weak > least:
-        for k in range(w.chain.count):
-            w.q[k] = w.start[k] + 0.3 + 0.2 * math.sin(2.4 * k)
-        return_to(w, w.q)
-        factorize_all(w)
-        w.slack = max(min(weak, weak_joints(w)), least)
-    return 1 + 2 * weak if w.slack < weak else 1
+    lost_rank = count_small_pivots(solver, SINGULAR_PIVOT)
+    solver.nullity = surplus = max(solver.chain.count - solver.path.dof, 0)
+    if lost_rank > surplus:
+        for k in range(solver.chain.count):
+            solver.q[k] = solver.q_start[k] + 0.3 + 0.2 * math.sin(2.4 * k)
+        factorize_at(solver, solver.q)
+        solver.nullity = max(min(lost_rank, count_small_pivots(solver, SINGULAR_PIVOT)), surplus)
+    return 1 + 2 * lost_rank if solver.nullity < lost_rank else 1
 
 
 @kernel
-def singular_excess(w: Record) -> float:
-    """The miss in tolerances, for a set that has run out of reach at a singular posture; else 0.
+def compute_singular_error(solver: Record) -> float:
+    """Return the pose error in tolerances if the joint set is at a singularity, and else 0.
 
-    There two branches meet, and the set is given no trade between the two tolerances: what counts
-    is the nearest pose in plain m and rad. The edge of reach has the normal (miss, lever^2 turn).
+    At the edge of reach two branches meet, and position is not traded against orientation: the
+    nearest pose in plain m and rad counts. That edge has the normal (position error, weight^2 *
+    orientation error).
     """
-    if w.least_pivot >= WEAK_PIVOT or weak_joints(w) <= w.slack:
+    is_regular = solver.min_pivot >= SINGULAR_PIVOT
+    if is_regular or count_small_pivots(solver, SINGULAR_PIVOT) <= solver.nullity:
         return 0.0
-    apart, turned = w.position_miss, w.lever**2 * w.orientation_miss
-    share = (apart**2 + turned * w.orientation_miss) / max(apart**2 + turned**2, 1e-300)
-    position: float = share * apart / w.leg.position_tolerance
-    orientation: float = share * turned / w.leg.orientation_tolerance
-    return max(position, orientation)
+    linear, angular = solver.position_error, solver.angle_weight**2 * solver.orientation_error
+    factor = (linear**2 + angular * solver.orientation_error) / max(linear**2 + angular**2, 1e-300)
+    position = factor * linear / solver.path.position_tolerance
+    return max(position, factor * angular / solver.path.orientation_tolerance)
 
 
 @kernel
-def choose_way(w: Record, way: int) -> None:
-    """Set `w.way_out`: nothing for way 0, then each idle direction forward and backward."""
-    for k in range(w.chain.count):
-        w.way_out[k] = 0.0
+def select_branch(solver: Record, branch: int) -> None:
+    """Set `solver.branch_direction`, in which the first step leaves a singular start.
+
+    Branch 0 has no direction. The others follow each null direction, forward and then backward.
+    """
+    for k in range(solver.chain.count):
+        solver.branch_direction[k] = 0.0
     passed = 0
-    for joint in range(w.chain.count if way > 0 else 0):
-        if w.inverse_pivot[joint] * WEAK_PIVOT > 1:
+    for joint in range(solver.chain.count if branch > 0 else 0):
+        if solver.inverse_pivot[joint] * SINGULAR_PIVOT > 1:
             passed += 2
-            if passed >= way:
-                idle_direction(w, joint, w.way_out)
-                for k in range(w.chain.count):
-                    w.way_out[k] *= 1 if way % 2 else -1
+            if passed >= branch:
+                compute_null_direction(solver, joint, solver.branch_direction)
+                for k in range(solver.chain.count):
+                    solver.branch_direction[k] *= 1 if branch % 2 else -1
                 return

@@ -1,58 +1,63 @@
-"""What tracking one joint set shows about its subsets, so that most need no tracking.
+"""This module uses the tracking of one joint set to rule out its subsets, so that most need none.
 
-Where a set has no slack and is far from singular, its postures within tolerance form a thin tube
-round the tracked motion, and the motion of any subset lies in that tube. So if a joint travels
-well beyond the tube's width, every subset without that joint fails; if the set fails, all do.
+If a set is not redundant and is far from singular, its configurations within tolerance form a thin
+tube around the tracked motion, and the motion of any subset lies in that tube. So if a joint moves
+well beyond the tube's width, every subset without that joint fails. If the set fails, all do.
 The linear model that gives the width is trusted only while it stays near that of the start.
 """
 
 import math
 
-from mission.motion.kernel.corrector import WEAK_PIVOT
+from mission.motion.kernel.corrector import SINGULAR_PIVOT
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import widest_miss
+from mission.motion.kernel.kinematics import get_max_residual
 from mission.motion.kernel.records import Record
 
-# How many half-widths of the tube a joint must travel.
+# A joint is needed if it moves by this many half-widths of the tube.
 _MARGIN = 4.0
 
-# Stands for "the set itself fails, and every subset with it" among the bits of the joints.
-EVERY_SUBSET = -1
+# As the value of `needed_joints`, this means that the set itself and all its subsets fail.
+ALL_SUBSETS_FAIL = -1
 
 
 @kernel
-def begin_witness(w: Record, wanted: bool) -> None:
-    w.essential, w.first_spread, w.witnessing = 0, 0.0, wanted
-    for k in range(w.chain.count):
-        w.play[k] = 0.0
+def begin_pruning(solver: Record, enabled: bool) -> None:
+    """Clear `solver.needed_joints`, and if `enabled`, collect them from this configuration on."""
+    solver.needed_joints, solver.start_variance, solver.is_pruning = 0, 0.0, enabled
+    for k in range(solver.chain.count):
+        solver.joint_tolerance[k] = 0.0
+    update_needed_joints(solver)
 
 
 @kernel
-def witness(w: Record) -> None:
-    """Add to `w.essential` the joints that the posture in hand, factorized, proves needed."""
-    if not w.witnessing or w.least_pivot < WEAK_PIVOT:
-        w.witnessing = False
+def update_needed_joints(solver: Record) -> None:
+    """Add to `solver.needed_joints` the joints that have moved too far for a subset to hold them.
+
+    The Jacobian must be factorized at the current configuration.
+    """
+    if not solver.is_pruning or solver.min_pivot < SINGULAR_PIVOT:
+        solver.is_pruning = False
         return
-    count, spread = w.chain.count, 0.0
-    width = widest_miss(w)
+    count, total_variance, width = solver.chain.count, 0.0, get_max_residual(solver)
     for k in range(count):
         # Column k of the inverse of L gives entry k of the diagonal of the inverse of J'J.
-        w.trial[k], variance = 1.0, w.inverse_pivot[k]
+        solver.scratch[k], variance = 1.0, solver.inverse_pivot[k]
         for j in range(k + 1, count):
             total = 0.0
             for i in range(k, j):
-                total -= w.factor[j, i] * w.trial[i]
-            w.trial[j] = total
-            variance += total * total * w.inverse_pivot[j]
-        spread += variance
-        w.play[k] = max(w.play[k], width * math.sqrt(variance))
-    if w.first_spread == 0:
-        w.first_spread = spread
-    if not w.first_spread / 4 <= spread <= w.first_spread * 4:
-        w.witnessing = False
+                total -= solver.factor[j, i] * solver.scratch[i]
+            solver.scratch[j] = total
+            variance += total * total * solver.inverse_pivot[j]
+        total_variance += variance
+        solver.joint_tolerance[k] = max(solver.joint_tolerance[k], width * math.sqrt(variance))
+    if solver.start_variance == 0:
+        solver.start_variance = total_variance
+    if not solver.start_variance / 4 <= total_variance <= solver.start_variance * 4:
+        solver.is_pruning = False
         return
     for k in range(count):
-        if abs(w.q[k] - w.start[k]) > _MARGIN * w.play[k]:
-            w.essential |= 1 << w.joint[k]
-    if w.position_miss**2 + (w.lever * w.orientation_miss) ** 2 > (2 * width) ** 2:
-        w.essential = EVERY_SUBSET
+        if abs(solver.q[k] - solver.q_start[k]) > _MARGIN * solver.joint_tolerance[k]:
+            solver.needed_joints |= 1 << solver.arm_joint[k]
+    angular = solver.angle_weight * solver.orientation_error
+    if solver.position_error**2 + angular**2 > (2 * width) ** 2:
+        solver.needed_joints = ALL_SUBSETS_FAIL

@@ -1,242 +1,193 @@
-"""Follow a leg with one joint set.
+"""This module follows the path of a phase with one joint set, by predictor-corrector continuation.
 
-Each step predicts, corrects onto the path, and joins its two ends by a curve in joint space. It
-stands only if that curve is smooth and on the path too. A fast but continuous motion passes once
-the step is short enough; a jump, such as one to another branch, never does.
-
-A leg through many points is tracked one straight segment at a time.
+Each step predicts a configuration, corrects it onto the path, and joins its two ends by a curve in
+joint space. The step is accepted only if that curve is smooth and on the path too. Fast continuous
+motion is accepted once the step is short enough. A jump, such as one to another IK branch, never
+is. A path through many points is tracked one straight span at a time.
 """
 
 import math
 
 from mission.arrays import Floats
-from mission.motion.kernel.corrector import correct, fit, is_weak, return_to
+from mission.motion.kernel import corrector, kinematics, linalg, predictor, singularities
 from mission.motion.kernel.jit import kernel
-from mission.motion.kernel.kinematics import FADE, aim, excess, fold, pose_error, widest_miss
-from mission.motion.kernel.linalg import copy, factorize_all, inner
-from mission.motion.kernel.pointers import number_at, quaternion_at, vector_at
-from mission.motion.kernel.predictor import (
-    REACH,
-    advance,
-    guess_joint,
-    held_back,
-    joint_speeds,
-    predict,
-    roughness,
-    shortest_step,
-)
-from mission.motion.kernel.records import VERTEX, Record, Records
-from mission.motion.kernel.rotations import (
-    added,
-    dot,
-    inverse,
-    product,
-    rotation_vector,
-    scaled,
-    store_quaternion,
-    store_vector,
-)
-from mission.motion.kernel.singularities import choose_way, count_ways, singular_excess
-from mission.motion.kernel.subset_pruning import begin_witness, witness
+from mission.motion.kernel.kinematics import RAMP_LENGTH
+from mission.motion.kernel.linalg import copy, copy_joints, dot_joints
+from mission.motion.kernel.records import Record, Records
+from mission.motion.kernel.subset_pruning import begin_pruning, update_needed_joints
 
-# The outcomes of a track. The set leaves the tolerance if BLOCKED, and would have to JUMP to stay.
-DONE, BLOCKED, JUMP, GAVE_UP = range(4)
+# These are the outcomes. A BLOCKED set leaves the tolerance, and JUMP means a discontinuity.
+DONE, BLOCKED, JUMP, OUT_OF_STEPS = range(4)
 
-# What a caller wants: the outcome only, also what it shows about subsets, or just where it stops.
-OUTCOME, SUBSETS, PLACE = range(3)
+# A caller wants only the outcome, or also the subsets that fail, or the exact point of a stop.
+OUTCOME_ONLY, PRUNE_SUBSETS, STOP_POINT = range(3)
 
 MAX_STEPS, STEPS_PER_VERTEX = 20_000, 4
 
-# The miss, in tolerances, with which a leg may start: the leg before can end right on the edge.
+# A phase may start with this normalized error, since the one before can end right at the tolerance.
 MAX_START_ERROR = 1.001
 
-# The step to which the place of a stop is narrowed, as a fraction of the leg.
-_FINE = 1e-4
+# The point of a stop is found to this fraction of the path.
+_STOP_RESOLUTION = 1e-4
 
 
 @kernel
-def most_steps(w: Record) -> int:
-    most: int = MAX_STEPS + STEPS_PER_VERTEX * w.leg.vertex_count
-    return most
+def get_max_steps(solver: Record) -> int:
+    """Return after how many steps the tracker gives up on the solver's path."""
+    return MAX_STEPS + STEPS_PER_VERTEX * solver.path.vertex_count
 
 
 @kernel
-def stand(w: Record) -> None:
-    """Put the set in its starting posture, where it begins the leg, factorized."""
-    w.lever, w.fade_end = w.leg.lever, -1.0
-    enter(w, w.begin)
-    aim(w, w.begin)
-    return_to(w, w.start)
-    factorize_all(w)
+def select_joint_set(solver: Record, arm: Record, mask: int, start: Floats, begin: float) -> None:
+    """Prepare to track the joints of `mask`, and count the branches that lead out of their start.
+
+    `start` is the configuration of the whole arm at fraction `begin` of the path.
+    """
+    kinematics.reduce_chain(solver, arm, mask, start)
+    solver.begin = begin
+    kinematics.reset_target(solver, begin)
+    corrector.factorize_at(solver, solver.q_start)
+    solver.branch_count = singularities.count_branches(solver)
 
 
 @kernel
-def take_up(w: Record, arm: Record, mask: int, start: Floats, begin: float) -> int:
-    """Make the joints of `mask` the set in hand. Returns how many ways lead out of its start."""
-    fold(w, arm, mask, start)
-    w.begin = begin
-    stand(w)
-    return count_ways(w)
-
-
-@kernel
-def set_out(w: Record, way: int, wanted: int) -> None:
-    """Prepare the first step."""
-    stand(w)
-    w.fraction, w.here_excess = w.begin, excess(w)
-    weak = is_weak(w)
-    choose_way(w, way)
-    begin_witness(w, wanted == SUBSETS)
-    witness(w)
-    for i in range(6):
-        w.here_miss[i] = w.first_miss[i] = w.miss[i]
-    if w.here_excess > 2e-3:
-        w.fade_end = min(w.fraction + FADE, 1.0)
+def begin_tracking(solver: Record, branch: int, mode: int) -> None:
+    """Put the joint set at its start, and prepare the first step along the given branch."""
+    kinematics.reset_target(solver, solver.begin)
+    corrector.factorize_at(solver, solver.q_start)
+    solver.fraction = solver.begin
+    solver.normalized_error0 = kinematics.get_normalized_error(solver)
+    singularities.select_branch(solver, branch)
+    begin_pruning(solver, mode == PRUNE_SUBSETS)
+    copy(solver.pose_error, solver.pose_error0)
+    copy(solver.pose_error, solver.start_error)
+    if solver.normalized_error0 > 2e-3:
+        solver.ramp_end = min(solver.begin + RAMP_LENGTH, 1.0)
         for i in range(6):
-            w.first_miss[i] *= FADE / max(w.fade_end - w.fraction, 1e-12)
-        aim(w, w.fraction)
-        pose_error(w)
-    head_off(w, weak, way != 0)
+            solver.start_error[i] *= RAMP_LENGTH / max(solver.ramp_end - solver.begin, 1e-12)
+        kinematics.set_target(solver, solver.begin)
+        kinematics.update_residual(solver)
+    begin_span(solver, branch != 0)
 
 
 @kernel
-def head_off(w: Record, weak: bool, singular: bool) -> None:
-    """Take the posture in hand, factorized, as the beginning of a segment."""
-    joint_speeds(w, w.fraction, w.here_speed)
-    wild = weak and (singular or inner(w, w.here_speed, w.here_speed) > 1e4 * w.leg.pace**2)
-    for k in range(w.chain.count):
-        w.here[k], w.there[k], w.here_bend[k] = w.q[k], w.q[k], 0.0
-        w.here_speed[k] = 0.0 if wild else w.here_speed[k]
+def begin_span(solver: Record, is_singular: bool) -> None:
+    """Start the first step of a span of the path at the current, factorized configuration."""
+    rank_deficient, dq = corrector.is_rank_deficient(solver), solver.dq0
+    predictor.compute_joint_speeds(solver, solver.fraction, dq)
+    is_fast = dot_joints(solver, dq, dq) > 1e4 * solver.path.inverse_span**2
+    for k in range(solver.chain.count):
+        solver.q0[k], solver.q1[k], solver.ddq0[k] = solver.q[k], solver.q[k], 0.0
+        dq[k] = 0.0 if rank_deficient and (is_singular or is_fast) else dq[k]
 
 
 @kernel
-def turn_the_corner(w: Record) -> None:
-    enter(w, w.fraction)
-    aim(w, w.fraction)
-    return_to(w, w.here)
-    factorize_all(w)
-    head_off(w, is_weak(w), False)
+def choose_step_end(solver: Record, step: float) -> float:
+    """Return the fraction at which the next step ends, about `step` further along the path.
 
-
-@kernel
-def step_end(w: Record, step: float) -> float:
-    """Where the next step ends: no joint turns far in it, and it leaves no sliver behind."""
-    for k in range(w.chain.count):
-        if not w.chain.slides[k]:
-            step = min(step, REACH / max(abs(w.here_speed[k]), 1e-9))
-    goal: float = min(w.fade_end if w.fraction < w.fade_end else 1.0, w.leg.closes)
-    left: float = goal - w.fraction
+    No joint rotates far in the step, and it leaves no tiny rest of the span or of the start ramp.
+    """
+    for k in range(solver.chain.count):
+        if not solver.chain.is_prismatic[k]:
+            step = min(step, predictor.MAX_CORRECTION / max(abs(solver.dq0[k]), 1e-9))
+    goal = min(solver.ramp_end if solver.fraction < solver.ramp_end else 1.0, solver.path.span_end)
+    left = goal - solver.fraction
     return goal if left <= 1.2 * step else goal - left + min(step, left / 2)
 
 
 @kernel
-def on_a_limit(w: Record) -> bool:
-    stopped = False
-    for k in range(w.chain.count):
-        stopped |= w.there[k] <= w.chain.lower[k] + 1e-12 or w.there[k] >= w.chain.upper[k] - 1e-12
-    return stopped
+def ends_at_limit(solver: Record) -> bool:
+    """Return whether any joint is at one of its limits at the end of the current step."""
+    chain, at_limit = solver.chain, False
+    for k in range(chain.count):
+        at_limit |= solver.q1[k] <= chain.lower[k] + 1e-12 or solver.q1[k] >= chain.upper[k] - 1e-12
+    return at_limit
 
 
 @kernel
-def runs_out_of_reach(w: Record, ahead: float) -> bool:
-    """Whether the path goes well past an edge of reach that seems to lie `ahead` on it.
+def runs_out_of_reach(solver: Record, ahead: float) -> bool:
+    """Return whether the path goes well past an edge of reach that is expected `ahead` on it.
 
-    Joints speed up without bound toward such an edge, and steps shrink. This spares those steps.
+    Joints speed up without bound toward such an edge, and steps shrink. This saves those steps.
     """
-    for k in range(w.chain.count):
-        guess_joint(w, k, w.here[k] + 2 * ahead * w.here_speed[k])
-    aim(w, min(w.fraction + 1.5 * ahead + 10 * widest_miss(w) / w.leg.length, 1.0))
-    settled = fit(w, widest_miss(w))
-    factorize_all(w)
-    copy(w, w.q, w.there)
-    free = not (held_back(w) or on_a_limit(w))
-    return settled and free and pose_error(w) > 1.1 * widest_miss(w)
+    for k in range(solver.chain.count):
+        guess = solver.q0[k] + 2 * ahead * solver.dq0[k]
+        predictor.guess_joint(solver, k, guess, predictor.MAX_CORRECTION)
+    max_residual = kinematics.get_max_residual(solver)
+    beyond = solver.fraction + 1.5 * ahead + 10 * max_residual / solver.path.length
+    kinematics.set_target(solver, min(beyond, 1.0))
+    converged = corrector.minimize_residual(solver, max_residual)
+    linalg.factorize_all(solver)
+    copy_joints(solver, solver.q, solver.q1)
+    is_free = not (predictor.is_correction_clamped(solver) or ends_at_limit(solver))
+    return converged and is_free and kinematics.update_residual(solver) > 1.1 * max_residual
 
 
 @kernel
-def track(w: Record, way: int, wanted: int, pieces: Records) -> tuple[int, int]:
-    """Follow the leg with the set in hand, leaving a singular start by `way`.
+def track(solver: Record, branch: int, mode: int, segments: Records) -> tuple[int, int]:
+    """Follow the path with the selected joint set, and return the outcome and the number of steps.
 
-    Returns the outcome and the number of steps. `w.here` and `w.fraction` are where it got to.
+    The steps are stored in `segments` while they fit. Afterwards `solver.q0` and `solver.fraction`
+    say how far the set got. `mode` is OUTCOME_ONLY, PRUNE_SUBSETS or STOP_POINT.
     """
-    set_out(w, way, wanted)
-    count = 0
-    if w.here_excess > MAX_START_ERROR:
+    begin_tracking(solver, branch, mode)
+    if solver.normalized_error0 > MAX_START_ERROR:
         return BLOCKED, 0
-    step, shortest, look_within = w.leg.max_step, shortest_step(w), 1.0
-    for _ in range(most_steps(w)):
-        if w.fraction >= 1:
+    path, count, probe_distance = solver.path, 0, 1.0
+    step, min_step = path.max_step, predictor.compute_min_step(solver)
+    for _ in range(get_max_steps(solver)):
+        if solver.fraction >= 1:
             return DONE, count
-        if step < shortest:
+        if step < min_step:
             return JUMP, count
-        if w.fraction >= w.leg.closes:
-            turn_the_corner(w)
-            step = w.leg.max_step
-        end = step_end(w, step)
-        step = end - w.fraction
-        predict(w, step)
-        aim(w, end)
-        settled = correct(w, step, end == 1)
-        if held_back(w):
-            # Steps that have shrunk this far before the first one stands are likely to find a jump.
+        if solver.fraction >= path.span_end:
+            kinematics.load_span(path, solver.fraction)
+            kinematics.set_target(solver, solver.fraction)
+            corrector.factorize_at(solver, solver.q0)
+            begin_span(solver, False)
+            step = path.max_step
+        end = choose_step_end(solver, step)
+        step = end - solver.fraction
+        predictor.predict(solver, step)
+        kinematics.set_target(solver, end)
+        converged = corrector.correct(solver, step, end == 1)
+        if predictor.is_correction_clamped(solver):
+            # If steps are this short before the first one is accepted, there is probably a jump.
             step /= 16 if count == 0 and step < 0.01 else 4
             continue
-        copy(w, w.q, w.there)
-        for i in range(6):
-            w.there_miss[i] = w.miss[i]
-        w.there_excess = max(excess(w), singular_excess(w))
-        weak, shown = is_weak(w), w.essential
-        witness(w)
-        joint_speeds(w, end, w.there_speed)
-        rough = roughness(w, step, weak)
-        if w.there_excess > 1:
-            # Against a limit, a weak set may have been guessed onto the wrong side of a swing.
-            sure = rough <= 1 and wanted != PLACE and not (weak and on_a_limit(w))
-            w.essential = w.essential if sure and settled else shown
-            if (settled and (sure or step <= _FINE)) or step < 2 * shortest:
+        copy_joints(solver, solver.q, solver.q1)
+        copy(solver.pose_error, solver.pose_error1)
+        error = kinematics.get_normalized_error(solver)
+        solver.normalized_error1 = max(error, singularities.compute_singular_error(solver))
+        deficient, needed_before = corrector.is_rank_deficient(solver), solver.needed_joints
+        update_needed_joints(solver)
+        predictor.compute_joint_speeds(solver, end, solver.dq1)
+        step_error = predictor.compute_step_error(solver, step, deficient)
+        if solver.normalized_error1 > 1:
+            # At a limit, a rank-deficient set may have been guessed on the wrong side of a swing.
+            certain = step_error <= 1 and not (deficient and ends_at_limit(solver))
+            certain &= mode != STOP_POINT
+            solver.needed_joints = solver.needed_joints if certain and converged else needed_before
+            if (converged and (certain or step <= _STOP_RESOLUTION)) or step < 2 * min_step:
                 return BLOCKED, count
             step /= 2
             continue
-        change = 0.8 / math.sqrt((math.sqrt(rough) if w.curved else rough) + 1e-12)
-        if rough <= 1:
-            before = inner(w, w.here_speed, w.here_speed)
-            advance(w, end, pieces, count)
+        growth = 0.8 / math.sqrt((math.sqrt(step_error) if solver.is_cubic else step_error) + 1e-12)
+        if step_error <= 1:
+            before = dot_joints(solver, solver.dq0, solver.dq0)
+            predictor.accept_step(solver, end, segments, count)
             count += 1
             # Toward an edge of reach, one over the squared speed falls in a straight line to zero.
-            after = inner(w, w.here_speed, w.here_speed)
+            after = dot_joints(solver, solver.dq0, solver.dq0)
             ahead = step * before / (after - before)
-            near = 0 < ahead < 1 - end and 2 * ahead * math.sqrt(after) < look_within
-            if near and w.curved and wanted != PLACE and not (w.slack or w.leg.vertex_count):
-                if runs_out_of_reach(w, ahead):
+            is_near = 0 < ahead < 1 - end and 2 * ahead * math.sqrt(after) < probe_distance
+            is_plain = solver.is_cubic and not (solver.nullity or path.vertex_count)
+            if is_near and is_plain and mode != STOP_POINT:
+                if runs_out_of_reach(solver, ahead):
                     return BLOCKED, count
-                look_within /= 2
-            step = min(max(step, shortest) * min(max(change, 1.0), 3.0), w.leg.max_step)
+                probe_distance /= 2
+            step = min(max(step, min_step) * min(max(growth, 1.0), 3.0), path.max_step)
         else:
-            w.essential = shown
-            step *= min(max(change, 0.2), 0.7)
-    return GAVE_UP, count
-
-
-@kernel
-def enter(w: Record, fraction: float) -> None:
-    """Make the leg's shape that of the segment which leads on from this fraction."""
-    leg = w.leg
-    if leg.vertex_count == 0:
-        return
-    first, last = 0, leg.vertex_count - 1
-    while last - first > 1:
-        middle = (first + last) // 2
-        if number_at(leg.vertices, VERTEX * middle) <= fraction:
-            first = middle
-        else:
-            last = middle
-    here, there = VERTEX * first, VERTEX * last
-    leg.opens, leg.closes = number_at(leg.vertices, here), number_at(leg.vertices, there)
-    leg.pace = 1 / (leg.closes - leg.opens)
-    position, rotation = vector_at(leg.vertices, here + 1), quaternion_at(leg.vertices, here + 4)
-    store_vector(leg.position, position)
-    store_vector(leg.shift, added(vector_at(leg.vertices, there + 1), -1.0, position))
-    store_quaternion(leg.rotation, rotation)
-    turn = rotation_vector(product(quaternion_at(leg.vertices, there + 4), inverse(rotation)))
-    leg.turn = math.sqrt(dot(turn, turn))
-    store_vector(leg.turn_axis, scaled(1 / max(leg.turn, 1e-150), turn))
+            solver.needed_joints = needed_before
+            step *= min(max(growth, 0.2), 0.7)
+    return OUT_OF_STEPS, count

@@ -1,9 +1,9 @@
-"""One step of the dynamic programming: sample the next layer, and link it to the present one.
+"""This module makes one step of the dynamic programming: it samples the next layer and links it.
 
 The samples are what the present nodes reach by following the path with the least joint motion, by
 keeping their velocity, and by self-motion at several speeds. A sample is dropped if one from a
-cheaper node lies nearer than the spacing. Each sample then takes the cheapest of all present nodes
-that a continuous motion joins it to.
+cheaper node lies nearer than the spacing. Each sample then takes as its parent the cheapest of all
+present nodes that a continuous motion joins it to.
 """
 
 import math
@@ -11,115 +11,84 @@ import math
 import numpy as np
 from numba import from_dtype
 
-from mission.arm.arm import MAX_JOINTS
 from mission.arrays import Floats
-from mission.motion.kernel.chords import (
-    ERROR,
-    FRACTION,
-    JOINTS,
-    MAX_DEPTH,
-    MAX_KNOT_ERROR,
-    bound_joint,
-    connect,
-    settle,
-    use_whole_arm,
-)
+from mission.motion.kernel import chords, kinematics, linalg, records
+from mission.motion.kernel.chords import FRACTION, JOINTS, bound_joint, connect_knots
 from mission.motion.kernel.jit import entry, kernel
-from mission.motion.kernel.kinematics import (
-    get_finest_tolerance,
-    linearize,
-    measure,
-    pose_error,
-    project,
-    size_of,
-)
-from mission.motion.kernel.linalg import damped_step
-from mission.motion.kernel.multistart_ik import aim_freely
-from mission.motion.kernel.records import (
-    ARMS,
-    BEZIER_SEGMENT,
-    LEGS,
-    MATRIX,
-    SOLVERS,
-    Record,
-    Records,
-    record,
-)
+from mission.motion.kernel.records import PER_JOINT, Record, Records
 from mission.search.graph.null_space import find_null_space
 
-_VECTOR = ("f8", MAX_JOINTS)
-
-# Velocities and speeds are per whole phase [rad, m].
-NODE = record(
-    mask="i8",  # the joints that move in this phase
+# A node is one configuration of a layer. Velocities and speeds are per whole phase [rad, m].
+NODE = records.define_record(
+    mask="i8",  # These joints move in this phase.
     cost="f8",
-    error="f8",  # the pose error, in tolerances
-    parent="i8",  # its row in the layer before; -1 in the first layer
-    q=_VECTOR,
-    velocity=_VECTOR,
+    error="f8",  # This is the pose error, in tolerances.
+    parent="i8",  # This is a row of the layer before, or -1 in the first layer.
+    q=PER_JOINT,
+    velocity=PER_JOINT,
 )
-STEP = record(
-    begin="f8",  # the fraction of the phase at the present layer
-    end="f8",  # that at the next; it is brought nearer where a singularity calls for that
-    min_length="f8",  # the least difference of the two
-    nominal_length="f8",  # their difference away from singularities
-    spacing="f8",  # [rad, m] between samples
-    radius="f8",  # [rad, m] round the guide, within which samples are kept
+# A step leads from the present layer, at fraction `begin` of the phase, to the next one at `end`.
+STEP = records.define_record(
+    begin="f8",
+    end="f8",  # It is brought nearer where a singularity calls for that.
+    min_length="f8",
+    nominal_length="f8",  # This is end - begin away from singularities.
+    spacing="f8",  # Samples are this far apart [rad, m].
+    radius="f8",  # Samples are kept within this distance [rad, m] of the guide.
     guide_mask="i8",
-    looks_ahead="i8",  # whether the next phase prescribes more than this one
+    looks_ahead="i8",  # This is 1 if the next phase constrains more than this one.
     max_deviation="f8",
-    speed=_VECTOR,  # no motion is faster than this
-    cruise=_VECTOR,  # no motion is faster than this by choice
-    speed_cost="f8",  # per phase at the cruising speed of one joint
-    acceleration_cost="f8",  # per phase in which one joint gains its cruising speed
-    error_cost="f8",  # per phase off the exact path
+    speed=PER_JOINT,  # No motion is faster than this.
+    cruise=PER_JOINT,  # No motion is faster than this by choice.
+    speed_cost="f8",  # One joint costs this for a phase at its cruising speed.
+    acceleration_cost="f8",  # One joint costs this if it gains its cruising speed over a phase.
+    error_cost="f8",  # A phase off the exact path costs this.
 )
 _NODES, _STEPS = from_dtype(NODE)[::1], from_dtype(STEP)[::1]
 
 # No joint moves further than this [rad, m] from one layer to the next.
 MAX_MOVE = 0.5
 
-# Self-motion at full speed leaves this much of each joint's speed for smoothing.
+# Self-motion at full speed uses this fraction of each joint's speed. The rest is for smoothing.
 _FULL_SPEED = 0.985
 
 # These are the moves [rad, m] along a direction that is only near the null space.
 _NEAR_SINGULAR_MOVES = (0.06, 0.18, 0.4)
 
-# No sample comes nearer to another than this share of the spacing.
-_MIN_SHARE = 0.02
+# No sample comes nearer to another than this fraction of the spacing.
+_MIN_SPACING = 0.02
 
-# So many cheaper parents are tried for a sample before the node that it came from.
+# This many cheaper parents are tried for a sample before the node that it came from.
 _MAX_TRIES = 3
 
 
 @kernel
-def predict_move(solver: Record, node: Record, begin: float, end: float, damping: float) -> float:
-    """Put in `solver.step` the least motion that follows the path from a node, to first order.
+def predict_move(solver: Record, step: Record, node: Record, damping: float) -> float:
+    """Set `solver.step` to the least joint motion that takes a node along a step, to first order.
 
-    Returns how much of the tool's motion [m] that leaves undone. Joint limits are ignored.
+    Return how much of the tool's motion [m] that leaves undone. Joint limits are ignored.
     """
     for joint in range(solver.chain.count):
-        room = 0.8 * MAX_MOVE if node.mask >> joint & 1 else 0.0
+        max_move = 0.8 * MAX_MOVE if node.mask >> joint & 1 else 0.0
         solver.q[joint] = node.q[joint]
-        solver.low[joint], solver.high[joint] = node.q[joint] - room, node.q[joint] + room
-    aim_freely(solver, begin)
-    measure(solver)
-    linearize(solver)
+        solver.low[joint], solver.high[joint] = node.q[joint] - max_move, node.q[joint] + max_move
+    kinematics.reset_target(solver, step.begin)
+    kinematics.evaluate_pose(solver)
+    kinematics.linearize(solver)
+    tool_motion, squared = solver.normal, 0.0
+    linalg.copy(solver.residual, tool_motion)
+    kinematics.reset_target(solver, step.end)
+    kinematics.update_residual(solver)
     for axis in range(6):
-        solver.normal[axis] = solver.residual[axis]
-    aim_freely(solver, end)
-    pose_error(solver)
+        tool_motion[axis] = solver.residual[axis] - tool_motion[axis]
+    kinematics.apply_jacobian_transpose(solver, tool_motion, solver.gradient)
+    linalg.compute_damped_step(solver, solver.min_damping + damping)
     for axis in range(6):
-        solver.normal[axis] = solver.residual[axis] - solver.normal[axis]
-    project(solver, solver.normal, solver.gradient)
-    damped_step(solver, solver.floor + damping)
-    undone = 0.0
-    for axis in range(6):
-        left = solver.normal[axis] * (1.0 if axis < 3 else solver.lever)
+        undone = tool_motion[axis] * (1.0 if axis < 3 else solver.angle_weight)
         for joint in range(solver.chain.count):
-            left -= solver.jacobian[joint, axis] * solver.step[joint]
-        undone += left * left
-    return math.sqrt(undone)
+            undone -= solver.jacobian[joint, axis] * solver.step[joint]
+        squared += undone * undone
+    return math.sqrt(squared)
 
 
 @kernel
@@ -127,57 +96,55 @@ def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
     """Bring the next layer nearer until the whole arm can follow the path there from every node.
 
     At a singularity the layers then come so close that the target hardly moves between them, and
-    the arm can turn in place to a configuration from which it can go on.
+    the arm can move in place to a configuration from which it can go on.
     """
-    every_joint = 0
+    all_moving, allowed = 0, 0.06 * kinematics.get_finest_tolerance(solver)
     for node in nodes:
-        every_joint |= node.mask
-    allowed = 0.06 * get_finest_tolerance(solver)
+        all_moving |= node.mask
     for node in nodes:
-        while node.mask == every_joint and step.end - step.begin > 2 * step.min_length:
-            undone = predict_move(solver, node, step.begin, step.end, 0.0)
-            if undone <= allowed:
+        while node.mask == all_moving and step.end - step.begin > 2 * step.min_length:
+            if predict_move(solver, step, node, 0.0) <= allowed:
                 break
             step.end = (step.begin + step.end) / 2
 
 
 @kernel
-def is_crowded(solver: Record, mask: int, spacing: float, kept: Records, count: int) -> bool:
-    """Return whether a kept sample lies within `spacing` of the configuration in hand."""
+def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, count: int) -> bool:
+    """Return whether one of `count` samples with this mask is within `spacing` of `solver.q`."""
     for row in range(count - 1, -1, -1):
-        other, room = kept[row], spacing * spacing
+        sample, margin = samples[row], spacing * spacing
         for joint in range(solver.chain.count):
-            room -= (other.q[joint] - solver.q[joint]) ** 2
-            if room < 0:
+            margin -= (sample.q[joint] - solver.q[joint]) ** 2
+            if margin < 0:
                 break
-        if room >= 0 and other.mask == mask:
+        if margin >= 0 and sample.mask == mask:
             return True
     return False
 
 
 @kernel
-def edge_cost(joints: int, step: Record, parent: Record, child: Record, own: bool) -> float:
-    """Return the child's cost by way of this parent; infinite if they are too far apart.
+def compute_cost(joints: int, step: Record, parent: Record, child: Record, exempt: bool) -> float:
+    """Return the child's cost by way of this parent, or infinity if they are too far apart.
 
-    Only the child's `own` parent, from which it was sampled, may be beyond the cruising speed.
+    The parent that the child was sampled from is `exempt`: it may exceed the cruising speed.
     """
     length = step.end - step.begin
-    duration, fast, sudden = max(length, step.nominal_length), 0.0, 0.0
+    duration, speed_term, acceleration_term = max(length, step.nominal_length), 0.0, 0.0
     for joint in range(joints):
-        move = child.q[joint] - parent.q[joint]
-        room = min(step.cruise[joint] * length, MAX_MOVE) if child.mask >> joint & 1 else 0.0
-        if abs(move) > room and not own:
+        move, cruise = child.q[joint] - parent.q[joint], step.cruise[joint]
+        max_move = min(cruise * length, MAX_MOVE) if child.mask >> joint & 1 else 0.0
+        if abs(move) > max_move and not exempt:
             return math.inf
-        fast += (move / duration / step.cruise[joint]) ** 2
-        sudden += ((move / length - parent.velocity[joint]) / step.cruise[joint]) ** 2
-    sudden *= (length / duration) ** 2 * (parent.parent >= 0)
-    cost: float = parent.cost + step.speed_cost * fast * duration
-    cost += step.acceleration_cost * sudden / duration
+        speed_term += (move / duration / cruise) ** 2
+        acceleration_term += ((move / length - parent.velocity[joint]) / cruise) ** 2
+    acceleration_term *= (length / duration) ** 2 * (parent.parent >= 0)
+    cost = parent.cost + step.speed_cost * speed_term * duration
+    cost += step.acceleration_cost * acceleration_term / duration
     return cost + step.error_cost * length * min(max(child.error - 0.01, 0.0) * 4, 1.0)
 
 
 @kernel
-def link(
+def link_to_parent(
     solver: Record,
     arm: Record,
     step: Record,
@@ -185,34 +152,31 @@ def link(
     source: int,
     child: Record,
     stack: Floats,
-    pieces: Records,
+    segments: Records,
 ) -> bool:
-    """Give the child its cheapest parent among `nodes`, and return whether it has one."""
-    own = math.inf if source < 0 else edge_cost(arm.count, step, nodes[source], child, True)
-    refused = -math.inf
+    """Give the child the cheapest of `nodes` that can move to it, and return whether there is one.
+
+    `source` is the row of the node that the child was sampled from, or -1.
+    """
+    own_cost = math.inf if source < 0 else compute_cost(arm.count, step, nodes[source], child, True)
+    refused, mask, speed, deviation = -math.inf, child.mask, step.speed, step.max_deviation
     for attempt in range(_MAX_TRIES + 1):
-        chosen, least = (source, own) if own > refused else (-1, math.inf)
+        chosen, least = (source, own_cost) if own_cost > refused else (-1, math.inf)
         for row in range(len(nodes) if attempt < _MAX_TRIES else 0):
             if nodes[row].cost >= least:
                 break
-            if nodes[row].mask == child.mask:
-                cost = edge_cost(arm.count, step, nodes[row], child, False)
+            if nodes[row].mask == mask:
+                cost = compute_cost(arm.count, step, nodes[row], child, False)
                 if refused < cost < least:
                     chosen, least = row, cost
         if chosen < 0:
             return False
         parent = nodes[chosen]
-        stack[0, FRACTION], stack[0, ERROR] = step.begin, parent.error
-        stack[1, FRACTION], stack[1, ERROR] = step.end, child.error
+        chords.store_knot(solver, step.begin, parent.error, parent.q, stack[0])
+        chords.store_knot(solver, step.end, child.error, child.q, stack[1])
         for joint in range(arm.count):
-            stack[0, JOINTS + joint], stack[1, JOINTS + joint] = parent.q[joint], child.q[joint]
             child.velocity[joint] = (child.q[joint] - parent.q[joint]) / (step.end - step.begin)
-        if (
-            connect(
-                solver, arm, child.mask, step.speed, step.max_deviation, stack, pieces, stack[:0], 0
-            )
-            >= 0
-        ):
+        if connect_knots(solver, arm, mask, speed, deviation, stack, segments, stack[:0], 0) >= 0:
             child.parent, child.cost = chosen, least
             return True
         refused = least
@@ -220,47 +184,53 @@ def link(
 
 
 @kernel
-def full_speed_move(
-    solver: Record, step: Record, node: Record, base: Floats, way: Floats, sign: float
+def find_longest_move(
+    solver: Record, step: Record, node: Record, base: Floats, direction: Floats, sign: float
 ) -> float:
-    """Return how far a node can go from `base` along `way` before a joint is at a limit."""
-    furthest = math.inf
+    """Return how far a node can go from `base` along sign * direction, within range and speed."""
+    longest = math.inf
     for joint in range(solver.chain.count):
-        rate = sign * way[joint]
+        rate = sign * direction[joint]
         if abs(rate) > 1e-6:
-            room = _FULL_SPEED * min(step.cruise[joint] * (step.end - step.begin), MAX_MOVE)
-            bound = min(node.q[joint] + room, solver.chain.upper[joint])
+            max_move = _FULL_SPEED * min(step.cruise[joint] * (step.end - step.begin), MAX_MOVE)
+            bound = min(node.q[joint] + max_move, solver.chain.upper[joint])
             if rate < 0:
-                bound = max(node.q[joint] - room, solver.chain.lower[joint])
-            furthest = min(furthest, (bound - base[joint]) / rate)
-    return max(furthest, 0.0)
+                bound = max(node.q[joint] - max_move, solver.chain.lower[joint])
+            longest = min(longest, (bound - base[joint]) / rate)
+    return max(longest, 0.0)
 
 
 @kernel
-def is_outermost(nodes: Records, node: Record, way: Floats, sign: float, radius: float) -> bool:
-    """Return whether no node within `radius` of this one lies further along a direction."""
-    for other in nodes:
-        apart, ahead = 0.0, 0.0
-        for joint in range(len(way)):
-            offset = other.q[joint] - node.q[joint]
-            apart, ahead = apart + offset * offset, ahead + sign * way[joint] * offset
-        if other.mask == node.mask and ahead > 1e-9 and apart < radius * radius:
+def is_outermost(nodes: Records, node: Record, axis: Floats, sign: float, radius: float) -> bool:
+    """Return whether no node within `radius` of this one lies further along sign * axis."""
+    for neighbour in nodes:
+        squared, ahead = 0.0, 0.0
+        for joint in range(len(axis)):
+            offset = neighbour.q[joint] - node.q[joint]
+            squared, ahead = squared + offset * offset, ahead + sign * axis[joint] * offset
+        if neighbour.mask == node.mask and ahead > 1e-9 and squared < radius * radius:
             return False
     return True
 
 
 @kernel
-def list_guesses(
-    solver: Record, step: Record, nodes: Records, source: int, ways: Floats, guesses: Floats
-) -> int:
-    """Fill rows of `guesses` with where a node may go, and return how many there are.
+def store_guess(base: Floats, move: float, direction: Floats, spacing: float, out: Floats) -> None:
+    """Write to `out` the configuration base + move * direction, followed by `spacing`."""
+    for joint in range(len(direction)):
+        out[joint] = base[joint] + move * direction[joint]
+    out[len(direction)] = spacing
 
-    The last column of a row is the share of the spacing that it has to keep from other samples.
+
+@kernel
+def list_guesses(
+    solver: Record, step: Record, nodes: Records, source: int, null_space: Floats, guesses: Floats
+) -> int:
+    """Fill rows of `guesses` with where node `source` may go, and return how many there are.
+
+    The last column of a row is the fraction of the spacing that it has to keep from other samples.
     """
     node, joints, length = nodes[source], solver.chain.count, step.end - step.begin
-    predict_move(
-        solver, node, step.begin, step.end, (4 * min(get_finest_tolerance(solver), 5e-4)) ** 2
-    )
+    predict_move(solver, step, node, (4 * min(kinematics.get_finest_tolerance(solver), 5e-4)) ** 2)
     coasting, base = guesses[0], guesses[1]
     for joint in range(joints):
         base[joint] = node.q[joint] + solver.step[joint]
@@ -268,94 +238,71 @@ def list_guesses(
         if node.parent < 0:
             coasting[joint] = base[joint]
     coasting[joints], base[joints], count = 0.8, 1.0, 2
-    directions, near_singular = find_null_space(solver, node.mask, ways)
-    # At a singularity itself the null space has more directions than the set has joints to spare.
-    singular = directions > max(size_of(node.mask) - solver.leg.freedoms, 0)
-    for direction in range(directions):
+    nullity, near_singular = find_null_space(solver, node.mask, null_space)
+    # At a singularity itself the null space has more directions than the set has redundant joints.
+    is_singular = nullity > max(kinematics.count_joints(node.mask) - solver.path.dof, 0)
+    for row in range(nullity):
+        direction = null_space[row]
         for sign in (1.0, -1.0):
-            furthest = full_speed_move(solver, step, node, base, ways[direction], sign)
-            for choice in range(2 + len(_NEAR_SINGULAR_MOVES) * singular):
-                move, share = furthest, 0.7
-                if choice == 0:
-                    # Where speed is short, the layers would otherwise never spread out.
-                    if move < share * step.spacing and (
-                        source == 0
-                        or is_outermost(nodes, node, ways[direction], sign, 3 * step.spacing)
-                    ):
-                        share = max(0.5 * move / step.spacing, _MIN_SHARE)
-                elif choice == 1:
-                    move, share = min(1.2 * step.spacing, 0.7 * furthest), 1.0
-                elif choice > 1:
-                    move, share = _NEAR_SINGULAR_MOVES[choice - 2], 1.0
-                    if not (near_singular >> direction & 1 or length < step.nominal_length / 2):
-                        continue
-                for joint in range(joints):
-                    guesses[count, joint] = base[joint] + sign * move * ways[direction, joint]
-                guesses[count, joints] = share
-                count += 1
+            longest, spacing = find_longest_move(solver, step, node, base, direction, sign), 0.7
+            # Where speed is short, the layers would otherwise never spread out.
+            if longest < spacing * step.spacing and (
+                source == 0 or is_outermost(nodes, node, direction, sign, 3 * step.spacing)
+            ):
+                spacing = max(0.5 * longest / step.spacing, _MIN_SPACING)
+            short = min(1.2 * step.spacing, 0.7 * longest)
+            store_guess(base, sign * longest, direction, spacing, guesses[count])
+            store_guess(base, sign * short, direction, 1.0, guesses[count + 1])
+            count += 2
+            if is_singular and (near_singular >> row & 1 or length < step.nominal_length / 2):
+                for move in _NEAR_SINGULAR_MOVES:
+                    store_guess(base, sign * move, direction, 1.0, guesses[count])
+                    count += 1
             # To go along several directions at once, a node adds one to its present velocity.
-            if directions > 1 and node.parent >= 0 and not singular:
-                move = full_speed_move(solver, step, node, coasting, ways[direction], sign)
-                for joint in range(joints):
-                    guesses[count, joint] = coasting[joint] + sign * move * ways[direction, joint]
-                guesses[count, joints] = 0.7
+            if nullity > 1 and node.parent >= 0 and not is_singular:
+                move = find_longest_move(solver, step, node, coasting, direction, sign)
+                store_guess(coasting, sign * move, direction, 0.7, guesses[count])
                 count += 1
     return count
 
 
 @kernel
-def start_from(solver: Record, step: Record, node: Record, guess: Floats) -> None:
-    """Put the solver at `guess`, bounded by what the node can reach by the next layer."""
+def start_at_guess(solver: Record, step: Record, node: Record, guess: Floats) -> None:
+    """Set `solver.q` to `guess`, bounded by what the node can reach by the next layer."""
     for joint in range(solver.chain.count):
-        room = min(step.speed[joint] * (step.end - step.begin), MAX_MOVE)
-        room = room if node.mask >> joint & 1 else 0.0
-        bound_joint(solver, joint, guess[joint], node.q[joint] - room, node.q[joint] + room)
+        reach = min(step.speed[joint] * (step.end - step.begin), MAX_MOVE)
+        reach = reach if node.mask >> joint & 1 else 0.0
+        bound_joint(solver, joint, guess[joint], node.q[joint] - reach, node.q[joint] + reach)
 
 
 @kernel
-def settle_sample(solver: Record, step: Record, legs: Records, child: Record) -> bool:
-    """Put the guess in hand on the path, and write it to `child`. False if it cannot get there.
+def project_sample(solver: Record, step: Record, paths: Records, child: Record) -> bool:
+    """Move `solver.q` onto the path, write it to `child`, and return whether it is in tolerance.
 
-    If the next phase prescribes more, the sample comes as near to that as it can.
+    If the next phase constrains more, the sample comes as near to that as it can.
     """
-    for leg in range(step.looks_ahead, -1, -1):
+    for row in range(step.looks_ahead, -1, -1):
         if step.looks_ahead:
-            solver.leg = legs[leg]
-        aim_freely(solver, step.end)
-        child.error = settle(solver)
-    for joint in range(solver.chain.count):
-        child.q[joint] = solver.q[joint]
-    within: bool = child.error <= MAX_KNOT_ERROR
-    return within
+            solver.path = paths[row]
+        child.error = chords.project_onto_path(solver, step.end)
+    linalg.copy_joints(solver, solver.q, child.q)
+    return child.error <= chords.MAX_KNOT_ERROR
 
 
 @kernel
-def is_astray(solver: Record, centre: Floats, radius: float) -> bool:
-    apart = 0.0
+def is_outside_radius(solver: Record, center: Floats, radius: float) -> bool:
+    """Return whether `solver.q` is further than `radius` [rad, m] from `center`."""
+    squared = 0.0
     for joint in range(solver.chain.count):
-        apart += (solver.q[joint] - centre[joint]) ** 2
-    return apart > radius * radius
+        squared += (solver.q[joint] - center[joint]) ** 2
+    return squared > radius * radius
 
 
-@kernel
-def place_on_guide(guide: Floats, fraction: float, centre: Floats) -> None:
-    """Write to `centre` the configuration of the guide, whose rows are knots, at a fraction."""
-    row = 1
-    while row < len(guide) - 1 and guide[row, FRACTION] < fraction:
-        row += 1
-    first, last = guide[row - 1], guide[row]
-    share = (fraction - first[FRACTION]) / (last[FRACTION] - first[FRACTION])
-    for joint in range(len(centre)):
-        centre[joint] = first[JOINTS + joint] + share * (
-            last[JOINTS + joint] - first[JOINTS + joint]
-        )
-
-
-@entry(SOLVERS, ARMS, LEGS, _STEPS, MATRIX, _NODES, _NODES)
+@entry(*records.PROBLEM, _STEPS, records.MATRIX, _NODES, _NODES)
 def advance_layer(
     solvers: Records,
     arms: Records,
-    legs: Records,
+    paths: Records,
     steps: Records,
     guide: Floats,
     nodes: Records,
@@ -365,48 +312,49 @@ def advance_layer(
 
     Args:
         solvers, arms, steps: Each holds one record.
-        legs: The path of the phase, and then the same held to what the next phase prescribes.
-        guide: The knots of an earlier motion that this search refines; it may have no rows.
+        paths: The path of the phase, and then the same with the constraints of the next phase too.
+        guide: The knots of an earlier motion that this search refines. It may have no rows.
         nodes: The present layer, cheapest first.
         out: A node's cost here lacks the failures between the two layers, which the caller adds.
     """
     solver, arm, step = solvers[0], arms[0], steps[0]
-    solver.leg = legs[0]
-    use_whole_arm(solver, arm)
+    chords.select_whole_arm(solver, arm, paths[0])
     joints, count = arm.count, 0
-    stack, pieces = np.empty((MAX_DEPTH, JOINTS + joints)), np.empty(1, BEZIER_SEGMENT)
-    ways, centre = np.empty((joints, joints)), np.zeros(joints)
+    stack = np.empty((chords.MAX_DEPTH, JOINTS + joints))
+    segments = np.empty(1, records.BEZIER_SEGMENT)
+    null_space, center = np.empty((joints, joints)), np.zeros(joints)
     guesses = np.empty((2 + 2 * (2 + len(_NEAR_SINGULAR_MOVES)) * joints, joints + 1))
     shorten_step(solver, nodes, step)
     if len(guide):
-        place_on_guide(guide, step.end, centre)
+        row = 1
+        while row < len(guide) - 1 and guide[row, FRACTION] < step.end:
+            row += 1
+        chords.interpolate_chord(guide[row - 1], guide[row], step.end, center)
     # The guide comes first, as a sample without a source, so that a refinement can keep to it.
     for source in range(-1 if len(guide) else 0, len(nodes)):
         node, choices = nodes[max(source, 0)], 1
         if source >= 0:
             if step.looks_ahead:
-                solver.leg = legs[1]
-            choices = list_guesses(solver, step, nodes, source, ways, guesses)
+                solver.path = paths[1]
+            choices = list_guesses(solver, step, nodes, source, null_space, guesses)
         for choice in range(choices):
             child = out[count]
-            child.mask, spacing = step.guide_mask, 0.0
             if source < 0:
+                child.mask, spacing = step.guide_mask, 0.0
                 for joint in range(joints):
-                    room = 0.1 if child.mask >> joint & 1 else 0.0
-                    bound_joint(
-                        solver, joint, centre[joint], centre[joint] - room, centre[joint] + room
-                    )
+                    value, reach = center[joint], 0.1 if child.mask >> joint & 1 else 0.0
+                    bound_joint(solver, joint, value, value - reach, value + reach)
             else:
                 child.mask, spacing = node.mask, step.spacing * guesses[choice, joints]
-                start_from(solver, step, node, guesses[choice])
+                start_at_guess(solver, step, node, guesses[choice])
             if (
-                is_astray(solver, centre, step.radius)
+                is_outside_radius(solver, center, step.radius)
                 or is_crowded(solver, child.mask, spacing, out, count)
-                or not settle_sample(solver, step, legs, child)
+                or not project_sample(solver, step, paths, child)
                 or is_crowded(solver, child.mask, 0.8 * spacing, out, count)
             ):
                 continue
-            count += link(solver, arm, step, nodes, source, child, stack, pieces)
+            count += link_to_parent(solver, arm, step, nodes, source, child, stack, segments)
             if count == len(out):
                 return count
     return count

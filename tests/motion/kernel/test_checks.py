@@ -1,4 +1,4 @@
-"""Speed, torque and clearance, against the toolbox and brute force."""
+"""These tests compare the speed, torque and clearance checks with the toolbox and brute force."""
 
 from dataclasses import replace
 
@@ -16,16 +16,19 @@ import mission
 from mission import Obstacle, Phase, Task
 
 
-def sets_of(arm, task):
+def find_series(arm, task):
+    """Return the series of a task with one phase, by their joint set."""
     result = mission.analyze(arm, task, all_series=True, failures=0)
-    return {each.sets[0]: each for each in result.series}
+    return {series.sets[0]: series for series in result.series}
 
 
-def again(task, **keywords):
+def with_checks(task, **keywords):
+    """Return the task with the same motion, and only these checks, obstacles and payload."""
     return Task(task.phases, start=task.start, constrain=task.constrain, **keywords)
 
 
-def derivatives(motion):
+def differentiate(motion):
+    """Return the joint values, speeds and accelerations of a trajectory, from a quintic spline."""
     spline = make_interp_spline(motion.t, motion.q, k=5)
     return motion.q, spline(motion.t, 1), spline(motion.t, 2)
 
@@ -34,19 +37,20 @@ def passes(arm, task):
     return bool(mission.minimal_sets(arm, task, 0, task.start.values))
 
 
-# A planar arm that can move its tool along this line with any two of its three joints.
+# A planar arm can move its tool along this line with any two of its three joints.
 LINE = Task([Phase(1, by=[-0.15, 0.05, 0])], start=[0.3, 1.2, 1.3], constrain="position")
 
 
 def test_a_speed_limit_removes_a_set():
     arm = arm_of(planar(1, 0.8, 0.4))
-    free = sets_of(arm, LINE)
+    unchecked = find_series(arm, LINE)
     peaks = {
-        name: np.abs(derivatives(each.trajectory(1e-3))[1]).max() for name, each in free.items()
+        name: np.abs(differentiate(series.trajectory(1e-3))[1]).max()
+        for name, series in unchecked.items()
     }
     slow, middle, fast = sorted(peaks, key=peaks.get)
     limited = arm.with_limits(speed=(peaks[middle] + peaks[fast]) / 2)
-    assert sets_of(limited, again(LINE, check="speed")).keys() == {slow, middle}
+    assert find_series(limited, with_checks(LINE, check="speed")).keys() == {slow, middle}
 
 
 def test_an_unchecked_speed_limit_warns():
@@ -54,34 +58,37 @@ def test_an_unchecked_speed_limit_warns():
     task = Task([Phase(2, by=SE3.Rz(1), name="turn")], start=[0], constrain=["rz"])
     with pytest.warns(mission.MissionWarning, match="phase turn.* 144 % of the speed limit of J1"):
         assert mission.analyze(arm, task).feasible
-    blocked = mission.analyze(arm, again(task, check="speed")).blocked
+    blocked = mission.analyze(arm, with_checks(task, check="speed")).blocked
     assert (blocked.cause, blocked.joint, blocked.fraction) == ("speed", "J1", 0)
 
 
 def test_a_payload_removes_a_set():
     links = [rtb.RevoluteDH(a=a, m=1, r=[-a / 2, 0, 0]) for a in (1, 0.8, 0.4)]
     upright = rtb.DHRobot(links, gravity=[0, -9.81, 0])
-    free, needs = sets_of(arm_of(upright), LINE), {}
+    unchecked, needs = find_series(arm_of(upright), LINE), {}
     upright.links[2].m, upright.links[2].r = 6, [-0.2 / 6, 0, 0]
     upright.links[2].I = [0, *[5 / 6 * 0.2**2] * 2]
-    for name, each in free.items():
-        needs[name] = np.abs(upright.rne(*derivatives(each.trajectory(1e-3)))[:, 2]).max()
+    for name, series in unchecked.items():
+        needs[name] = np.abs(upright.rne(*differentiate(series.trajectory(1e-3)))[:, 2]).max()
     light, middle, heavy = sorted(needs, key=needs.get)
-    bare = rtb.DHRobot(
+    unloaded = rtb.DHRobot(
         [rtb.RevoluteDH(a=a, m=1, r=[-a / 2, 0, 0]) for a in (1, 0.8, 0.4)], gravity=[0, -9.81, 0]
     )
-    arm = arm_of(bare).with_limits(torque=[1e3, 1e3, (needs[middle] + needs[heavy]) / 2])
-    assert sets_of(arm, again(LINE, check="torque")).keys() == free.keys()
-    assert sets_of(arm, again(LINE, check="torque", payload="5 kg")).keys() == {light, middle}
+    arm = arm_of(unloaded).with_limits(torque=[1e3, 1e3, (needs[middle] + needs[heavy]) / 2])
+    assert find_series(arm, with_checks(LINE, check="torque")).keys() == unchecked.keys()
+    assert find_series(arm, with_checks(LINE, check="torque", payload="5 kg")).keys() == {
+        light,
+        middle,
+    }
 
 
 def test_an_obstacle_removes_a_set():
     bar = planar(1, 0.8, 0.4)
     arm = arm_of(bar).with_limits(radius="10 mm")
-    free = sets_of(arm, LINE)
-    elbows = {name: bar.fkine_all(each.end_q)[1].t for name, each in free.items()}
+    unchecked = find_series(arm, LINE)
+    elbows = {name: bar.fkine_all(series.end_q)[1].t for name, series in unchecked.items()}
     post = Obstacle.cylinder(0.01, 1, elbows["J1", "J3"], name="post")
-    kept = sets_of(arm, again(LINE, check="clearance", obstacles=[post]))
+    kept = find_series(arm, with_checks(LINE, check="clearance", obstacles=[post]))
     assert ("J1", "J3") not in kept and ("J2", "J3") in kept
 
 
@@ -89,22 +96,22 @@ def test_an_obstacle_removes_a_set():
 @pytest.mark.parametrize("duration", [0.3, 5])
 def test_torques_are_those_of_the_toolbox(name, duration):
     """The least limit of each joint with which a motion passes is the peak that `rne` gives."""
-    bot = rtb.models.DH.Puma560() if name == "URDF" else model(name)
-    task, _ = random_task(bot, 6, phases=1)
+    chain = rtb.models.DH.Puma560() if name == "URDF" else model(name)
+    task, _ = random_task(chain, 6, phases=1)
     task = Task([Phase(duration, to=task.phases[0].to)], start=task.start, check="torque")
-    if name == "URDF":  # the same bodies on elementary transforms, in frames that differ
-        bot = bot.nofriction(viscous=True)
+    if name == "URDF":  # The same bodies sit on elementary transforms, in other frames.
+        chain = chain.nofriction(viscous=True)
         links = []
-        for k, link in enumerate(bot.links):
-            before, after = bot.links[k - 1].A(0) if k else SE3(), link.A(0)
+        for k, link in enumerate(chain.links):
+            before, after = chain.links[k - 1].A(0) if k else SE3(), link.A(0)
             inertia, center = after.R @ link.I @ after.R.T, (after * link.r).ravel()
             body = {"m": link.m, "r": center, "I": inertia, "Jm": link.Jm, "G": link.G}
             links.append(rtb.Link(rtb.ET.SE3(before) * rtb.ET.Rz(), **body))
         arm = arm_of(rtb.Robot(links))
     else:
-        arm = arm_of(bot)
-    (series,) = sets_of(arm, again(task)).values()
-    peaks = np.abs(bot.rne(*derivatives(series.trajectory(duration / 500)))).max(axis=0)
+        arm = arm_of(chain)
+    (series,) = find_series(arm, with_checks(task)).values()
+    peaks = np.abs(chain.rne(*differentiate(series.trajectory(duration / 500)))).max(axis=0)
     assert passes(arm.with_limits(torque=1.01 * peaks + 1e-3), task)
     for k in np.flatnonzero(peaks > 0.1):
         assert not passes(
@@ -126,13 +133,13 @@ def test_the_masses_of_a_urdf_hang_on_their_links(write):
     )
     arm = mission.load_arm("arm.yaml", **RATES)
     wait = Task([Phase(1)], start=[0], check="torque", payload=(3, [0.1, 0, 0]))
-    holds = 2 * (2 * 0.5 + 1.2 + 0.5 + 3 * 1.1)
-    assert mission.analyze(arm.with_limits(torque=holds * 1.001), wait).feasible
-    assert mission.analyze(arm.with_limits(torque=holds * 0.999), wait).blocked.cause == "torque"
+    torque = 2 * (2 * 0.5 + 1.2 + 0.5 + 3 * 1.1)
+    assert mission.analyze(arm.with_limits(torque=torque * 1.001), wait).feasible
+    assert mission.analyze(arm.with_limits(torque=torque * 0.999), wait).blocked.cause == "torque"
 
 
 @pytest.mark.parametrize(
-    ("keys", "holds"),
+    ("keys", "torque"),
     [
         ("", 9.81),
         ("root: wall", 9.81),
@@ -140,21 +147,21 @@ def test_the_masses_of_a_urdf_hang_on_their_links(write):
         ("root: wall\nbase: {rpy: [30 deg, 0, 0]}", 9.81 / 2),
     ],
 )
-def test_a_root_on_a_wall_does_not_turn_gravity(write, keys, holds):
+def test_a_root_on_a_wall_does_not_rotate_gravity(write, keys, torque):
     mount = joint("m", "base", "wall", "fixed", rpy=(np.pi / 2, 0, 0))
     write("r.urdf", robot(mount, joint("j", "wall", "a")))
     write(
         "arm.yaml", f"urdf: r.urdf\njoints: [{{name: j, mass: 1 kg, center: [1 m, 0, 0]}}]\n{keys}"
     )
     arm, wait = mission.load_arm("arm.yaml", **RATES), Task([Phase(1)], start=[0], check="torque")
-    assert mission.analyze(arm.with_limits(torque=holds * 1.001), wait).feasible
-    assert not mission.analyze(arm.with_limits(torque=holds * 0.999), wait).feasible
+    assert mission.analyze(arm.with_limits(torque=torque * 1.001), wait).feasible
+    assert not mission.analyze(arm.with_limits(torque=torque * 0.999), wait).feasible
 
 
 def test_a_dense_circle_needs_its_centripetal_force():
     slides = [rtb.Link(rtb.ETS(axis()), m=m) for axis, m in ((rtb.ET.tx, 0), (rtb.ET.ty, 4))]
-    arm, turn = arm_of(rtb.Robot(slides)), np.linspace(0, 2 * np.pi, 400)
-    circle = 0.5 * np.column_stack((np.cos(turn), np.sin(turn), 0 * turn))
+    arm, angle = arm_of(rtb.Robot(slides)), np.linspace(0, 2 * np.pi, 400)
+    circle = 0.5 * np.column_stack((np.cos(angle), np.sin(angle), 0 * angle))
     task = Task([Phase(points=circle, speed=1)], start=[0.5, 0], check="torque")
     force = 4 * 1**2 / 0.5
     assert passes(arm.with_limits(torque=1.01 * force), task)
@@ -164,37 +171,35 @@ def test_a_dense_circle_needs_its_centripetal_force():
 def test_the_jitter_of_rounded_points_is_no_speed():
     t = np.linspace(0, 1, 1500)
     points = np.column_stack((0.1 * t, 0 * t, 0 * t)).round(4)
-    arm, task = (
-        arm_of(rtb.ETS(rtb.ET.tx())),
-        Task([Phase(points=points, times=t)], start=[0], check="speed"),
-    )
+    arm = arm_of(rtb.ETS(rtb.ET.tx()))
+    task = Task([Phase(points=points, times=t)], start=[0], check="speed")
     assert passes(arm.with_limits(speed=0.112), task)
     assert not passes(arm.with_limits(speed=0.099), task)
 
 
-def distances(points, obstacle):
-    """From the surface, by clamping each point into the solid."""
-    own, half = (
-        (points - obstacle.pose[:3, 3]) @ obstacle.pose[:3, :3],
-        np.array(obstacle.half_size),
-    )
-    inside = own.clip(-half, half)
+def compute_distances(points, obstacle):
+    """Return the distance of each point from an obstacle, by clamping it into the solid."""
+    local = (points - obstacle.pose[:3, 3]) @ obstacle.pose[:3, :3]
+    half = np.array(obstacle.half_size)
+    inside = local.clip(-half, half)
     if obstacle.shape != "box":
         round_ = slice(3 if obstacle.shape == "sphere" else 2)
-        size = np.linalg.norm(own[:, round_], axis=1, keepdims=True)
-        inside[:, round_] = own[:, round_] * np.minimum(1, half[0] / size)
-    return np.linalg.norm(own - inside, axis=1)
+        size = np.linalg.norm(local[:, round_], axis=1, keepdims=True)
+        inside[:, round_] = local[:, round_] * np.minimum(1, half[0] / size)
+    return np.linalg.norm(local - inside, axis=1)
 
 
 @given(seed=st.integers(0, 10**6), path=st.sampled_from(["tracked", "free"]))
 def test_clearance_is_that_of_brute_force(seed, path):
     rng = np.random.default_rng(seed)
-    bot = rtb.DHRobot([rtb.RevoluteDH(a=0.5, alpha=1), rtb.RevoluteDH(a=0.4, d=0.2)])
-    start = random_posture(bot, rng)
-    turn = SE3.Rz(rng.uniform(0.5, 2.5))
-    goal, middle = (bot.fkine(start + np.array([share * turn.rpy()[2], 0])) for share in (1, 0.5))
+    chain = rtb.DHRobot([rtb.RevoluteDH(a=0.5, alpha=1), rtb.RevoluteDH(a=0.4, d=0.2)])
+    start = random_posture(chain, rng)
+    rotation = SE3.Rz(rng.uniform(0.5, 2.5))
+    goal, middle = (
+        chain.fkine(start + np.array([fraction * rotation.rpy()[2], 0])) for fraction in (1, 0.5)
+    )
     phase = Phase(1, to=goal, path=path, through=middle.t if path == "tracked" else None)
-    arm, task = arm_of(bot).with_limits(radius=0.02), Task([phase], start=start)
+    arm, task = arm_of(chain).with_limits(radius=0.02), Task([phase], start=start)
     at = SE3(middle.t + rng.normal(0, 0.3, 3)) * SE3.RPY(rng.normal(size=3))
     sizes = rng.uniform(0.001, 0.2, 3)
     solids = (
@@ -202,16 +207,16 @@ def test_clearance_is_that_of_brute_force(seed, path):
         Obstacle.sphere(sizes[0], at),
         Obstacle.cylinder(*sizes[:2], at),
     )
-    elbow, tip = bot.fkine_all(start)[1], bot.fkine(start).t
+    elbow, tip = chain.fkine_all(start)[1], chain.fkine(start).t
     corners = np.array([np.zeros(3), elbow.t, (elbow * [0, 0, 0.2]).ravel(), tip])
     line = np.vstack([np.linspace(*corners[k : k + 2], 300) for k in range(3)])
-    swept = np.vstack([line @ SE3.Rz(a).R.T for a in np.linspace(0, turn.rpy()[2], 300)])
+    swept = np.vstack([line @ SE3.Rz(a).R.T for a in np.linspace(0, rotation.rpy()[2], 300)])
     solid = solids[seed % 3]
-    gap = distances(swept, solid).min() - 0.02
+    gap = compute_distances(swept, solid).min() - 0.02
     clear = {"check": "clearance", "obstacles": [solid]}
-    assert not passes(arm, again(task, **clear, margin=max(gap + 3e-4, 0)))
+    assert not passes(arm, with_checks(task, **clear, margin=max(gap + 3e-4, 0)))
     if gap > 0.01:
-        assert passes(arm, again(task, **clear, margin=gap - 4e-3))
+        assert passes(arm, with_checks(task, **clear, margin=gap - 4e-3))
 
 
 def test_an_arm_may_stand_on_the_floor_and_touch_its_work():
@@ -220,7 +225,7 @@ def test_an_arm_may_stand_on_the_floor_and_touch_its_work():
     table, part = Obstacle.box([2, 2, 0.1], [0, 0, -0.05]), Obstacle.sphere(0.05, [0.5, 0, 0.05])
 
     def blocked(*obstacles):
-        task = again(down, check="clearance", obstacles=obstacles)
+        task = with_checks(down, check="clearance", obstacles=obstacles)
         return mission.analyze(arm, task, failures=0).blocked
 
     assert blocked(Obstacle.floor(), table, replace(part, workpiece=True)) is None
@@ -230,16 +235,17 @@ def test_an_arm_may_stand_on_the_floor_and_touch_its_work():
 
 
 def test_replans_keep_the_limits():
-    """A spare slide would save the task, but it is too slow."""
+    """A redundant slide would save the task, but it is too slow."""
     twins = arm_of(rtb.DHRobot([rtb.PrismaticDH(qlim=[0, 2]) for _ in range(2)]))
     arm, task = twins.with_limits(speed=[1, 0.1]), Task([Phase(2, by=[0, 0, 1])], start=[0, 0])
     assert mission.replan(twins, task, 1, [0.5, 0], "J1").feasible
     assert (
-        mission.replan(arm, again(task, check="speed"), 1, [0.5, 0], "J1").blocked.cause == "speed"
+        mission.replan(arm, with_checks(task, check="speed"), 1, [0.5, 0], "J1").blocked.cause
+        == "speed"
     )
-    result = mission.analyze(arm, again(task, check="speed"))
+    result = mission.analyze(arm, with_checks(task, check="speed"))
     assert result.recovery.failure_probability == pytest.approx(
-        result.failure_probability, rel=1e-3
+        result.failure_probability, rel=1e-3, abs=0
     )
     assert (
         mission.analyze(twins, task).recovery.failure_probability
@@ -258,5 +264,5 @@ def test_replans_keep_the_limits():
 def test_a_check_that_lacks_data_says_which(check, message):
     with pytest.raises(mission.MissionError, match=message):
         mission.analyze(
-            arm_of(planar(1, 1, 1)), again(LINE, check=check, obstacles=[Obstacle.floor(-1)])
+            arm_of(planar(1, 1, 1)), with_checks(LINE, check=check, obstacles=[Obstacle.floor(-1)])
         )
