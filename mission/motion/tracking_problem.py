@@ -239,11 +239,11 @@ class TrackingProblem:
 
         Return no knots if a chord cannot be brought onto the path, or fails a check.
         """
-        arguments = mask, self.get_speed_limits(phase), max_deviation, np.array(knots, order="C")
+        arguments = self.get_speed_limits(phase), max_deviation, np.array(knots, order="C")
         count, out = 4 * len(knots), knots[:0]
         while count > len(out):
             out = np.empty((count, knots.shape[1]))
-            count = chords.subdivide_chords(*self.make_records(phase), *arguments, out)
+            count = chords.subdivide_chords(*self.make_records(phase), mask, *arguments, out)
         return out[: max(count, 0)]
 
     def check_curve(self, phase: int, curve: JointCurve) -> Records:

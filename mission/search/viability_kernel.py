@@ -258,11 +258,11 @@ def decide_viability(
     q: Floats,
     outcomes: Integers,
 ) -> None:
-    """Fill `outcomes` with VIABLE where the task can be finished after `joint` locks in a row of q.
+    """Decide for each row of `q` whether the task can be finished after `joint` locks there.
 
-    Only rows that have the joint's bit in `asked` are decided. The method is a depth-first search
-    over the phases. It branches only where a phase starts at a singularity or is free, and it ends
-    at the first configuration that the stored tracks decide.
+    Rows with the joint's bit in `asked` get VIABLE or a cause in `outcomes`. This is a depth-first
+    search over the phases. It branches only where a phase starts at a singularity or is free, and
+    it ends at the first configuration that the stored tracks decide.
     """
     solver, arm, starts = solvers[0], arms[0], np.empty((len(paths) + 1, q.shape[1]))
     tried, rows = np.empty(len(paths) + 1, np.int64), np.empty(len(paths), np.int64)

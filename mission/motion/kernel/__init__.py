@@ -2,6 +2,7 @@
 
 The kernels keep all their state in one SOLVER record, called `solver`. They share these terms:
 
+- An *entry* is a compiled function that Python calls. A *kernel* is called only by compiled code.
 - The *joint set* is the joints that may move. `solver.q` is its *current configuration*.
 - A *fraction* is a position along the path of a phase, from 0 to 1.
 - The *pose error* is the target pose minus the tool pose, in the constrained directions.

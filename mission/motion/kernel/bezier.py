@@ -38,7 +38,7 @@ def evaluate_joint(segment: Record, k: int, t: float) -> float:
 
 @kernel
 def compute_slope(segment: Record, k: int, t: float) -> float:
-    """Return the derivative by `t` of joint k of the set, at `t` in [0, 1] of a segment."""
+    """Return the derivative dq/dt of joint k of the set, at `t` in [0, 1] of a segment."""
     points, rest = segment.points, 1 - t
     a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
     return 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
@@ -46,7 +46,7 @@ def compute_slope(segment: Record, k: int, t: float) -> float:
 
 @kernel
 def compute_max_slope(segment: Record, k: int) -> float:
-    """Return the largest absolute derivative by `t` that joint k of the set has on a segment."""
+    """Return the largest |dq/dt| of joint k of the set on a segment, for `t` in [0, 1]."""
     first, last = compute_slope(segment, k, 0.0), compute_slope(segment, k, 1.0)
     curvature = first - 2 * compute_slope(segment, k, 0.5) + last
     extremum = min(max(0.5 - (last - first) / (4 * curvature), 0.0), 1.0) if curvature else 0.0

@@ -13,7 +13,7 @@ from mission.motion.kernel.records import Record, Records
 # shorter step, so this bounds the work and decides nothing.
 MAX_CORRECTION = 0.3
 
-# The curve of a step may deviate from the path by a fraction of the tolerance, up to [m] and [rad].
+# A step's curve may leave the path by this fraction of the tolerance, within these caps [m, rad].
 _DEVIATION_FRACTION, _MAX_POSITION_DEVIATION, _MAX_ANGLE_DEVIATION = 0.04, 2e-5, 2e-4
 
 # A step that is not smooth is shortened until the joints move less than this [rad, m] in it.

@@ -21,6 +21,7 @@ def store_quaternion(array: Floats, r: Quaternion) -> None:
 
 @kernel
 def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
+    """Return the Hamilton product, which is the rotation `b` followed by the rotation `a`."""
     return (
         a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
         a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
@@ -42,6 +43,7 @@ def rotate(r: Quaternion, v: Vector) -> Vector:
 
 @kernel
 def get_z_axis(r: Quaternion) -> Vector:
+    """Return the direction into which a rotation takes the z axis."""
     w, x, y, z = r
     return 2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)
 
