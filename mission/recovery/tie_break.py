@@ -38,7 +38,7 @@ def break_tie_by_recovery(problem: Problem, result: SearchResult) -> SearchResul
     order = np.argsort(cost, kind="stable")
     winner = ranks[order[0]]
     # If no first failure is fatal, only the replans can tell the finalists apart.
-    if cost.min() <= 1.001 * costs.of_survivable_failures():
+    if costs.survives_all_failures(cost.min()):
         ranks = ranks[order[cost[order] <= 1.001 * cost.min()]]
         plans = [result.motions[row] for row in result.rows[ranks]]
         winner = ranks[estimate_safest_plan(problem, plans)]

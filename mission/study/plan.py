@@ -1,6 +1,7 @@
 """This module finds the start and the motion with which an arm that replans fails least often."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -102,11 +103,12 @@ def search_best_plan(problem: Problem, task: Task, failures: int, effort: float)
     tracking, costs = problem.tracking, Costs(problem, problem.get_viability())
     search = GlobalSearch(tracking, tracking.with_speed_check, costs, problem.progress)
     starts = _build_start_sampler(search, task, fixed.motion.configurations[0])
-    best = best_motion.find_best_motion(search, starts, effort)
+    break_tie = partial(estimate_safest_plan, problem)
+    best = best_motion.find_best_motion(search, starts, break_tie, effort)
     must_replace = _is_too_fast(tracking, fixed.motion)
     if best is None and must_replace:  # No motion keeps the speed limits, so they are dropped.
         search, must_replace = replace(search, checked_tracking=tracking), False
-        best = best_motion.find_best_motion(search, starts, effort)
+        best = best_motion.find_best_motion(search, starts, break_tie, effort)
     result, to_beat = replace(baseline, series=baseline.series[:1]), _get_probability(baseline)
     if best is not None:
         rival = _analyze_best_motion(problem, task, best, failures, effort)
@@ -135,7 +137,7 @@ def _analyze_best_motion(
         to_beat = (1 - _PREDICTION_MARGIN) * _get_probability(winner)
         return _predict_probability(problem, cumulative_hazard) < to_beat
 
-    winner = analyze_motion(best.finalists[estimate_safest_plan(problem, best.finalists)])
+    winner = analyze_motion(best.motion)
     while could_win(best.cumulative_hazard) and (runner_up := next(best.runners_up, None)):
         cumulative_hazard, motion = runner_up
         if not could_win(cumulative_hazard):

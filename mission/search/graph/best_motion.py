@@ -19,6 +19,9 @@ from mission.search.graph.states import DeadEnd, GlobalSearch, Grid, State
 # A sampler gives (starts, joints) configurations for a grid: anywhere, or near a given start.
 StartSampler = Callable[[Grid, Floats | None], Floats]
 
+# A tie break gives the index of the motion that has the safest replans.
+TieBreak = Callable[[list[MotionPlan]], int]
+
 # These are the passes at effort 1, for up to one degree of redundancy and for more.
 _GRIDS_FOR_LOW_REDUNDANCY = (
     Grid(layers=16, nodes=200, spacing=0.1, sources=32),
@@ -48,7 +51,7 @@ _CLOSE_COST, _RIVALS, _RIVAL_DISTANCE = 0.08, 3, 0.8
 # A refinement is repeated, up to so many times, while it gains more than this fraction.
 _MAX_REPEATS, _MIN_GAIN = 3, 0.03
 
-# At effort 1, a result has up to so many further finalists, or else so many runners-up.
+# At effort 1, so many further motions enter a tie break. Without one, so many are runners-up.
 _FINALISTS, _RUNNERS_UP = 8, 2
 
 # These are the usual relative errors of the cost with no, one and more degrees of redundancy, from
@@ -64,8 +67,7 @@ class BestMotion:
     """The best motion is the result of the global search, which real replans have yet to judge.
 
     Attributes:
-        finalists: The motion. If it survives every first failure, others follow that do so too: the
-            search's costs cannot say which of them has the safest replans.
+        motion: The smooth, checked motion.
         cumulative_hazard: The cumulative hazard of fatal joint failures that the search expects.
         change: The relative change of the cost in the last refinement; a gain is negative.
         error: An estimate of the fraction by which the cost lies above the least possible.
@@ -73,7 +75,7 @@ class BestMotion:
             motion is worse than expected. There are none if it survives every first failure.
     """
 
-    finalists: list[MotionPlan]
+    motion: MotionPlan
     cumulative_hazard: float
     change: float
     error: float
@@ -96,11 +98,12 @@ class _Candidate:
 
 
 def find_best_motion(
-    search: GlobalSearch, sampler: StartSampler, effort: float
+    search: GlobalSearch, sampler: StartSampler, break_tie: TieBreak, effort: float
 ) -> BestMotion | None:
     """Search a coarse grid and refine its cheapest motions. Return None if no motion is found.
 
     If no candidate passes the checks after smoothing, the search is repeated on cautious grids.
+    The costs cannot rank motions that survive every first failure, so `break_tie` chooses there.
     """
     phase_count = len(search.tracking.paths)
     nullity = max(map(search.compute_nullity, range(phase_count)))
@@ -126,10 +129,12 @@ def find_best_motion(
         if (first := next(motions, None)) is None:
             continue
         cumulative_hazard, motion = first
-        finalists = [motion, *(_find_survivors(search, ends, effort) if survives_all else [])]
+        if survives_all:
+            finalists = [motion, *_find_survivors(search, ends, effort)]
+            motion = finalists[break_tie(finalists)]
         runners_up = itertools.islice(motions, 0 if survives_all else _RUNNERS_UP)
         error = _estimate_error(best, nullity, survives_all, effort * scale)
-        return BestMotion(finalists, cumulative_hazard, best.change, error, runners_up)
+        return BestMotion(motion, cumulative_hazard, best.change, error, runners_up)
     return None
 
 

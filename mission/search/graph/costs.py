@@ -102,13 +102,10 @@ class Costs:
         weights = self._compute_weights(0, self.find_fatal_joints(0, 0.0, q))
         return np.asarray(weights @ self._latent)
 
-    def of_survivable_failures(self) -> float:
-        """Return the most that a motion through the whole task can cost if no failure is fatal."""
-        return float((self._active * self._survivable).sum() + self._latent @ self._survivable[0])
-
     def survives_all_failures(self, cost: float) -> bool:
         """Return whether a whole motion costs so little that no first failure seems to be fatal."""
-        return cost <= 1.001 * self.of_survivable_failures()
+        if_none_fatal = (self._active * self._survivable).sum() + self._latent @ self._survivable[0]
+        return bool(cost <= 1.001 * if_none_fatal)
 
     def _compute_weights(self, phase: int, fatal: Integers) -> Floats:
         """Return the (..., joints) probabilities that the task is lost if each joint fails."""
