@@ -4,8 +4,12 @@
 file or printing help does not wait for the compiler.
 """
 
+import sys
+
 import lazy_loader
 
+from mission._pickles import OldModules
 from mission.version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+sys.meta_path.append(OldModules())

@@ -19,6 +19,9 @@ class SourceLocation:
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
 
+Place = SourceLocation  # Pickles of earlier releases use this name.
+
+
 class MissionError(ValueError):
     """The input is wrong. The message gives its `place` in a file, the `problem` and a remedy."""
 

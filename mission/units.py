@@ -100,6 +100,7 @@ class DefaultUnits:
 
 
 SI = DefaultUnits("m", "rad")
+BareUnits = DefaultUnits  # Pickles of earlier releases use this name.
 
 
 @functools.lru_cache(maxsize=256)

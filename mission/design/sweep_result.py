@@ -52,9 +52,7 @@ class PointTable(Sequence[Point]):
         self._names = [parameter.name for parameter in parameters]
         self._is_integer = [all(isinstance(v, int) for v in p.values) for p in parameters]
         self._values = np.empty((count, len(parameters)))
-        self._probabilities = np.empty(
-            (count, 7)
-        )  # The columns are `_to_row` and the search error.
+        self._probabilities = np.empty((count, 7))  # A row is `_to_row` and the search error.
         self._texts = np.empty((count, 2), object)  # The columns are weakest joint and reason.
 
     def __repr__(self) -> str:

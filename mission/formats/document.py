@@ -47,7 +47,7 @@ class Document:
             fault = "is empty" if data is None else 'has no "key: value" lines'
             problem = f'{fault}. "mission init" writes examples.'
             raise MissionError(problem, SourceLocation(self.file, 1))
-        self.data = self._tidied(data, {})
+        self.data = self._normalize_keys(data, {})
         if str(self.data.get("format", 1)) not in ("1", "1.0"):
             problem = f"has format {self.data['format']}, and this release reads format {FORMAT}."
             hint = "Upgrade mission, or correct the number."
@@ -105,7 +105,7 @@ class Document:
         key_path = tuple(key for key in fault["loc"] if not _TYPE_NAME.fullmatch(str(key)))
         raise MissionError(_format_fault(fault, key_path, schema), self.locate(*key_path))
 
-    def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
+    def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
         """Return a copy with keys in lower case. Raise MissionError if a key has no value.
 
         `seen` holds finished copies, which aliases share. `verbatim` keeps one mapping's keys.
@@ -117,7 +117,7 @@ class Document:
         copied: Any = type(value)()
         if isinstance(value, LocatedList):
             copied.lines = value.lines
-            copied += [self._tidied(item, seen) for item in value]
+            copied += [self._normalize_keys(item, seen) for item in value]
         else:
             for raw, item in value.items():
                 key = raw if verbatim else "_".join(raw.casefold().replace("-", " ").split())
@@ -126,7 +126,7 @@ class Document:
                     problem = format_duplicate_key(raw, copied.lines[key])
                     raise MissionError(problem, SourceLocation(self.file, line))
                 if item is not None:
-                    copied[key] = self._tidied(item, seen, verbatim=key == "xacro_args")
+                    copied[key] = self._normalize_keys(item, seen, verbatim=key == "xacro_args")
                     copied.lines[key] = line
                 elif key not in ("name", "description", "limits"):
                     raise MissionError(_format_empty_key(raw), SourceLocation(self.file, line))

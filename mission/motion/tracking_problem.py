@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mission.arm.arm import Arm, get_joint_limits
 from mission.arrays import Floats, Integers
+from mission.errors import MissionError
 from mission.motion.curve import JointCurve
 from mission.motion.kernel import batch, chords
 from mission.motion.kernel.multistart_ik import solve_from_seeds
@@ -276,6 +277,8 @@ class TrackingProblem:
         """Return an array of one MOVE record, for the move that a plan makes in a phase."""
         index = phase - plan.first_phase
         start, end = plan.configurations[index : index + 2]
+        if plan.branches[index] < 0:
+            raise MissionError("an earlier release pickled this motion. Compute the result again.")
         begin = plan.start_fraction if index == 0 else 0.0
         move = self._make_moves(plan.masks[index], start[None], begin, plan.branches[index])
         move["end"][0, : self.joint_count] = end

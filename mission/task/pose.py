@@ -80,3 +80,6 @@ def parse_configuration(raw: Any, field_name: str) -> RawConfiguration:
     if array.ndim != 1:
         raise MissionError(f"{field_name} must be a flat list with one value for each joint.")
     return RawConfiguration(tuple(array.tolist()))
+
+
+WrittenPosture = RawConfiguration  # Pickles of earlier releases use this name.

@@ -55,7 +55,7 @@ class Phase:
     tolerance: Tolerance | None
     stress: float
     payload: Payload | None
-    _location: SourceLocation | None = field(repr=False)
+    _location: SourceLocation | None = field(default=None, repr=False)
 
     def __init__(
         self,

@@ -58,11 +58,11 @@ class _TreeDocument(Document):
 
     _sections: set[int] | None = None
 
-    def _tidied(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
+    def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
         """Return a copy of `value` with lower-case keys, except for names of gates and events."""
         if self._sections is None:  # This is the top of the file.
             self._sections = {id(value[k]) for k in value if k.strip().casefold() in _SECTIONS}
-        return super()._tidied(value, seen, id(value) in self._sections)
+        return super()._normalize_keys(value, seen, id(value) in self._sections)
 
 
 class YamlTreeReader:
