@@ -1,6 +1,6 @@
 # The start is a tool pose, so this fits any arm that stands at the origin and reaches half a metre.
 name: pick-and-place
-description: Move a part between two trays with the tool pointing down. For any shipped arm.
+description: Move a part between two trays with the tool pointing down. For any built-in arm.
 units: {length: m, angle: deg}
 constrain: axis
 start: {xyz: [0.42, -0.2, 0.33], rpy: [180, 0, 0]}

@@ -52,3 +52,14 @@ def test_a_page_holds(page, write, command):
                 printed = "".join(f"{row.rstrip()}\n" for row in run.out.splitlines())
                 for stretch in shown.split("...\n"):
                     assert stretch in printed
+
+
+def test_the_architecture_page_names_what_exists_and_shows_every_package():
+    text, package = (ROOT / "docs" / "architecture.md").read_text("utf-8"), ROOT / "mission"
+    for path in re.findall(r"`([\w/]+(?:\.pyi?|\.html|\.txt|/))`", text):
+        assert (package / path).exists() or (ROOT / path).exists(), path
+    for function, path in re.findall(r"`(\w+)` in `([\w/]+\.py)`", text):
+        assert f"def {function}(" in (package / path).read_text("utf-8")
+    tree = text.split("```")[1]
+    for module in package.glob("*/**/__init__.py"):
+        assert f"{module.parent.name}/" in tree
