@@ -69,7 +69,7 @@ def _fill_arrays(record: Record, **fields: Any) -> None:
 
 
 def _pack_bodies(record: Record, arm: Arm) -> None:
-    """Write the mass, centre and inertia of each link to an ARM record. The tool joins the last."""
+    """Write each link's mass, centre and inertia to an ARM record. The last includes the tool."""
     bodies = [link.body for link in arm.links]
     bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.placed(arm.flange)))
     for index, (link, body) in enumerate(zip(arm.links, bodies, strict=True)):

@@ -13,16 +13,16 @@ _RANK_TOLERANCE = 1e-7
 
 
 class Redundancy:
-    """This is the structure of an arm's Jacobian in each phase, from three generic configurations.
+    """This class finds an arm's redundancy from its Jacobians at three generic configurations.
 
     Args:
         paths: The path of each phase.
-        jacobians: It returns the (configurations, joints, 6) Jacobians in a phase.
+        jacobians: A function of a phase and configurations that returns (rows, joints, 6) arrays.
         joints: The number of joints of the arm.
 
     Attributes:
-        effective_joints: (phases,) as bits, the joints that change what this or a later phase
-            constrains. The last joint of most arms is not one if only the tool axis is constrained.
+        effective_joints: (phases,) masks of the joints that move the tool in a direction that this
+            or a later phase constrains. A joint that only spins a drill is not effective.
     """
 
     def __init__(

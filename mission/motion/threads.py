@@ -37,10 +37,10 @@ def run_in_chunks(
     """Call `work(chunk, stop)` on slices of the rows in parallel, and return the results in order.
 
     Args:
-        work: It should release the interpreter's lock. `stop[0]` is set on Ctrl-C.
+        work: A function that should release the GIL. It may end early once Ctrl-C sets `stop[0]`.
         rows: The number of rows.
         slow: Whether one row may take long. The calling thread, which gets Ctrl-C, then only waits.
-        report: It is called on the calling thread with the fraction of the work that is done.
+        report: A callback that gets the fraction of the work that is done, on the calling thread.
     """
     threads, stop = get_thread_count(), np.zeros(1, np.int64)
     size = 1 if slow else min(max(rows // (3 * threads), 1), 16)

@@ -1,4 +1,4 @@
-"""This module answers the questions about one arm on its paths, by calling the compiled kernels."""
+"""This module is the Python interface to the kernels: tracking, IK and checks for one arm."""
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
@@ -47,6 +47,7 @@ class TrackingProblem:
 
     A joint set is a `mask` with one bit for each joint, joint 0 lowest. A `fraction` is a position
     along a phase, from 0 to 1. `times` holds when each phase begins and the last one ends [s].
+    `mission.motion.kernel` defines *move* and *branch*, and its `chords` module defines *knot*.
     """
 
     def __init__(self, arm: Arm, paths: Sequence[PhasePath]) -> None:
@@ -84,13 +85,13 @@ class TrackingProblem:
 
     @functools.cached_property
     def useful_joints(self) -> Integers:
-        """Return as (phases,) bits the joints whose motion can matter to the path or the checks."""
+        """Return (phases,) masks of the joints whose motion matters to the path or the checks."""
         all_matter = bool({"torque", "clearance"} & set(self.checks.asked))
         return np.where(all_matter, self.all_joints, self.redundancy.effective_joints)
 
     @functools.cached_property
     def tightened(self) -> "TrackingProblem":
-        """Return this problem with each phase also held to the constraints of the next ones."""
+        """Return this problem with the constraints of later phases added to each phase."""
         paths = tighten_paths(self.paths)
         return self if paths == list(self.paths) else TrackingProblem(self.arm, paths)
 
@@ -111,7 +112,7 @@ class TrackingProblem:
 
     @property
     def tolerance_fractions(self) -> Floats:
-        """Return the (phases,) fractions in which each target moves by its finest tolerance."""
+        """Return the fraction of each phase over which the target moves by its finest tolerance."""
         return self._finest_tolerances / self._path_records["length"]
 
     @functools.cached_property
@@ -122,7 +123,7 @@ class TrackingProblem:
         return np.minimum(paths["position_tolerance"], angular)
 
     def get_speed_limits(self, phase: int) -> Floats:
-        """Return the (joints,) speed limits per whole phase [rad, m]; infinite if not checked."""
+        """Return the (joints,) speed limits times the phase's duration; inf if not checked."""
         limits = self._arm_record["speed"][0, : self.joint_count] * self.durations[phase]
         return limits if "speed" in self.checks.asked else np.full(self.joint_count, np.inf)
 
@@ -175,7 +176,7 @@ class TrackingProblem:
     ) -> Floats:
         """Return (solutions, joints) IK solutions at a point of a phase, from a number of seeds.
 
-        They lie on any branch, and may repeat. Joints outside `mask` stay at `start`. With
+        They lie on any IK branch, and may repeat. Joints outside `mask` stay at `start`. With
         `near_start`, a redundant set uses its self-motion to get near `start`.
         """
         records, start = self.make_records(phase), np.array(start, float)
@@ -254,7 +255,7 @@ class TrackingProblem:
         return move
 
     def sample_curve(self, phase: int, mask: int, curve: JointCurve, fractions: Floats) -> Floats:
-        """Return the (fractions, joints) configurations on a curve in which `mask` moves."""
+        """Return a curve's (fractions, joints) configurations. IK with `mask` may refine them."""
         q = np.clip(curve.evaluate(fractions), self.lower, self.upper)
         if self._finest_tolerances[phase] < chords.MIN_CHORD_TOLERANCE:
             knots = self.project(phase, mask, fractions, q, batch.MAX_SAMPLE_CORRECTION)

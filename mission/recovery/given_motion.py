@@ -46,9 +46,9 @@ class SampledMotion:
 
 
 class SampledMotionState(ExecutionStates):
-    """This is the single execution state of an arm on a sampled motion. It serves for one failure.
+    """This is the single execution state of an arm that follows a sampled motion.
 
-    The motion must have a sample at the end of each phase.
+    It supports only one replan. The motion must have a sample at the end of each phase.
     """
 
     def __init__(self, problem: Problem, motion: SampledMotion) -> None:

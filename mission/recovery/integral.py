@@ -43,7 +43,7 @@ class Integral:
     Attributes:
         total: (states, variants) the probabilities, for the variants of `build_variant_factors`.
         samples: The first failures that were tried.
-        left: (intervals,) the sample at which each interval begins.
+        left: (intervals,) the index of the sample at which each interval of the quadrature begins.
         contributions: (intervals,) what first failures in each interval add, at the stated rates.
         reweighted: A function that gives the probabilities at other rates, if that was asked for.
     """
@@ -69,7 +69,7 @@ class Integrator:
     def integrate(
         self, states: ExecutionStates, failures: int, negligible: float | None = None
     ) -> Integral:
-        """Return the failure probability of each state, if it can replan after so many failures.
+        """Return each state's failure probability, if the arm may replan `failures` times.
 
         In the recursion for later failures, `negligible` is an absolute error that does not matter.
         """
@@ -176,8 +176,8 @@ def _divide_phases(counts: list[int], offset: float) -> Floats:
 def _add_short_stretches(states: ExecutionStates, grid: FailureCases) -> FailureCases:
     """Add to the grid of a single state the middle of each fatal or safe stretch that it misses.
 
-    A fine scan of viability finds the stretches. They are often short, because a motion that was
-    chosen for its recovery runs along the edge of what can be survived.
+    A *stretch* is a range of task progress in which a joint's failure is always fatal, or never. A
+    fine scan finds them. They are often short on a motion that was optimized for recovery.
     """
     paths = states.problem.tracking.paths
     steps = 128 if len(paths) <= 10 else 32 if len(paths) <= 100 else 16

@@ -1,4 +1,4 @@
-"""This module simulates the recovery policy. It shares only the replanning with the integral.
+"""This module simulates the recovery policy. It checks the integral by Monte Carlo.
 
 Failures are far too rare to wait for. So each run is forced to have one more failure until one is
 fatal or none can occur, and is weighted by the probability of those failures (importance sampling).
@@ -15,10 +15,10 @@ from mission.reliability.lifetimes import to_failure_probability
 def simulate_runs(
     states: ExecutionStates, runs: int, failures: int, rng: np.random.Generator
 ) -> Floats:
-    """Return (2, runs) the score of each run from the first state, and an upper bound on it.
+    """Simulate `runs` runs from state 0. Return (2, runs): the scores, and upper bounds on them.
 
     A score is the run's weight if it fails and else 0, so the mean score estimates the failure
-    probability with replans after so many `failures`. The bound is the first failure's weight.
+    probability if the arm may replan `failures` times. The bound is the first failure's weight.
     """
     brake_failure = states.problem.lifetimes.brake_failure_fraction
     score, weight, bound = np.zeros(runs), np.ones(runs), None

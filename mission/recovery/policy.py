@@ -17,7 +17,7 @@ _MAX_SEARCHED_JOINTS = 8
 
 @dataclass(frozen=True, eq=False)
 class FailureCases:
-    """Each row is the failure of one joint. The index after the last joint means a shared part."""
+    """In each row a `joint` fails in one execution state. Index `joint_count` is a shared part."""
 
     state_index: Integers
     joint: Integers
@@ -57,7 +57,7 @@ def replan_failures(
     """Replan after each failure case. The present plan stays if it still works and is as good.
 
     With `keep_states`, the outcomes hold the new execution states, in which more joints can fail.
-    A `rough` search gives up sooner. A `horizon` saves time, but gives no new states.
+    A `rough` search tries only minimal sets. A `horizon` saves time, but gives no new states.
     """
     problem, lifetimes = states.problem, states.problem.lifetimes
     index, task_progress = cases.state_index, cases.task_progress

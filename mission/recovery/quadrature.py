@@ -21,7 +21,8 @@ _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 def build_variant_factors(joint_count: int) -> Floats:
     """Return the (variants, joints + 1) factors on the cumulative hazards for each *variant*.
 
-    The variants are the stated rates, each joint's rate halved in turn, and the lower bound.
+    Variant 0 has the stated rates, and variant k + 1 halves the rate of joint k. The last has the
+    stated rates again, for a lower bound in which only shared parts fail after the last replan.
     """
     factors = np.ones((joint_count + 2, joint_count + 1))
     factors[1:-1, :-1] -= np.eye(joint_count) / 2
@@ -48,7 +49,7 @@ class CostSamples(FailureCases):
         return take_rows(both, np.lexsort((both.task_progress, both.joint, both.state_index)))
 
     def find_intervals(self) -> Integers:
-        """Return each interval's left sample. The next sample has the same state and joint."""
+        """Return the indices of the samples whose next sample has the same state and joint."""
         return np.flatnonzero((np.diff(self.state_index) == 0) & (np.diff(self.joint) == 0))
 
 

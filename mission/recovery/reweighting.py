@@ -20,7 +20,7 @@ _BLOCK = 500_000
 
 
 class FixedContinuation:
-    """A fixed continuation has a row for each recovery motion that is followed with no replan."""
+    """This holds a row for each recovery motion after which the arm may not replan again."""
 
     def __init__(self, lifetimes: Lifetimes, outcomes: ReplanOutcomes) -> None:
         age, until_use, after_use = outcomes.age, outcomes.until_use, outcomes.after_use
@@ -29,7 +29,7 @@ class FixedContinuation:
         self._hazard_after_use = lifetimes.compute_hazard_increase(after_use, age + until_use)
 
     def compute_costs(self) -> Floats:
-        """Return the (rows, variants) probabilities that the recovery motions fail in turn."""
+        """Return the (rows, variants) probabilities that the recovery motions fail too."""
         lifetimes, factors = self._lifetimes, build_variant_factors(self._lifetimes.joint_count)
         while_needed = lifetimes.sum_by_owner(self._hazard_while_needed)
         after_use = lifetimes.sum_by_owner(self._hazard_after_use)

@@ -1,7 +1,4 @@
-"""This module describes arms that follow a motion plan until a joint fails.
-
-*Task progress* is the index of a phase plus the fraction of it that is done.
-"""
+"""This module describes arms that follow a motion plan until a joint fails."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -93,7 +90,7 @@ class ExecutionStates:
         return lifetimes.compute_hazard_increase(increment, self.compute_age(state_index, first))
 
     def compute_joint_hazards(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
-        """Return the (..., joints + 1) cumulative hazards of the working joints, needed or not."""
+        """Return `compute_part_hazards` summed to (..., joints + 1). A locked joint has 0."""
         part_hazards = self.compute_part_hazards(state_index, first, last)
         return self.problem.lifetimes.sum_by_owner(part_hazards)
 

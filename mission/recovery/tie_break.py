@@ -58,9 +58,10 @@ def estimate_safest_plan(problem: Problem, plans: Sequence[MotionPlan]) -> int:
 def _integrate_costs(
     costs: Costs, result: SearchResult, ranks: Integers, steps: int, stride: int
 ) -> Floats:
-    """Return the cost of a first failure for the series of these ranks, in `steps` steps a phase.
+    """Return the cost, as `Costs` defines it, of the series at the positions `ranks` of a result.
 
-    Fatal joints are sought at every `stride`-th step, and once for a move that series share.
+    Each phase has `steps` steps, and fatal joints are sought at every `stride`-th. A move that
+    several series share is integrated once.
     """
     tracking, levels, rows = result.motions.tracking, result.motions.levels, result.rows[ranks]
     total, fractions = np.zeros(len(rows)), np.linspace(0, 1, steps + 1)

@@ -11,7 +11,7 @@ from mission.reliability.lifetimes import Lifetimes
 
 @dataclass(frozen=True, eq=False)
 class Ageing:
-    """A part gains the (phases, parts) age `active` if its joint moves, and `idle` if it holds."""
+    """This holds the (phases, parts) age that parts gain: `active` in motion, `idle` at rest."""
 
     lifetimes: Lifetimes
     active: Floats
@@ -21,7 +21,7 @@ class Ageing:
     def from_durations(
         cls, lifetimes: Lifetimes, durations: Floats, stress: ArrayLike = 1.0
     ) -> "Ageing":
-        """Return the ageing in phases of these durations [s]. `stress` speeds up joints only."""
+        """Return the ageing in phases of `durations` [s]. `stress` scales only joints' ageing."""
         in_joint = lifetimes.owner < lifetimes.joint_count
         time = durations[:, None] * np.where(in_joint, np.asarray(stress)[..., None], 1.0)
         return cls(lifetimes, time * lifetimes.active, time * lifetimes.idle)
@@ -33,7 +33,7 @@ class Ageing:
         return Ageing(lifetimes, np.vstack((latent, self.active)), np.vstack((latent, self.idle)))
 
     def slice_from(self, phase: int, begin: float, locked: int, end: int | None = None) -> "Ageing":
-        """Return the phases from the fraction `begin` of `phase` to `end`, less `locked` joints."""
+        """Return the ageing from fraction `begin` of `phase` to phase `end`; 0 for `locked`."""
         scale = np.ones_like(self.active[phase:end]) * ~self.lifetimes.is_in_joints(locked)
         scale[0] *= 1 - begin
         return Ageing(self.lifetimes, scale * self.active[phase:end], scale * self.idle[phase:end])
@@ -49,7 +49,10 @@ class Ageing:
         return (increments * still_needed).sum(axis=0), (increments * ~still_needed).sum(axis=0)
 
     def compute_cumulative_hazards(self, masks: Integers, factors: Floats | None = None) -> Floats:
-        """Return the (..., parts) cumulative hazards of (phases,) joint sets, times `factors`."""
+        """Return the (..., parts) cumulative hazards of a fixed plan with the (phases,) `masks`.
+
+        They include the latent age. The (..., parts) `factors` scale the hazard of each part.
+        """
         laws, latent = self.lifetimes, self.lifetimes.latent_age
         until_use, after_use = self.split_at_last_use(masks)
         is_used = laws.is_needed(np.bitwise_or.reduce(masks))

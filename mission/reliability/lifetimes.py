@@ -22,7 +22,7 @@ _CERTAIN = 1e100
 
 @dataclass(frozen=True, eq=False)
 class Lifetimes:
-    """A table holds the lifetime law of each part, in the order of `list_parts`.
+    """This table holds the lifetime law of each part, in the order of `list_parts`.
 
     Attributes:
         joint_count: The number of joints of the arm.
@@ -46,7 +46,7 @@ class Lifetimes:
 
     @classmethod
     def from_arm(cls, arm: Arm, unconditional: bool = False) -> "Lifetimes":
-        """Collect an arm's laws. With `unconditional`, all age since maintenance is latent."""
+        """Collect the laws of an arm's parts. With `unconditional`, their age is `latent_age`."""
         groups = [*(joint.parts for joint in arm.joints), arm.shared]
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
         rows = [(part.active, part.idle, part.shape, part.age) for part in list_parts(arm)]

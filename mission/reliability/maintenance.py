@@ -16,11 +16,12 @@ _MAX_COUNT = 2**62
 def count_allowed_tasks(
     ageing: Ageing, masks: Integers, required: float, unconditional: bool
 ) -> tuple[float, float]:
-    """Count the repeats of the (phases,) joint sets that keep a `required` failure probability.
+    """Return two counts of how often a series can be repeated within a `required` probability.
 
-    The first count is of tasks in a row from today's ages, for a failure in any of them. The second
-    starts at maintenance, which sets all ages to zero, and is for a failure in each single task.
-    With `unconditional`, such a task also counts failures since maintenance. Both may be infinite.
+    The first is the number of tasks in a row, from today's ages, for which the probability of any
+    failure is at most `required`. The second is the maintenance interval: the number of tasks, from
+    age zero, of which each alone meets `required`. With `unconditional`, each of those also counts
+    undetected failures since maintenance. Both counts may be infinite.
     """
     lifetimes = ageing.lifetimes
     until_use, after_use = ageing.split_at_last_use(masks)

@@ -48,7 +48,10 @@ def with_error_factor(arm: Arm, error_factor: float) -> Arm:
 
 
 def propagate_errors(arm: Arm, response: Response | None) -> Interval | None:
-    """Return the 90 % interval of a failure probability under the arm's error factors, if any."""
+    """Return the 90 % interval of a failure probability by Monte Carlo, or None if no `response`.
+
+    `response` maps (draws, parts) factors on the cumulative hazards to (draws,) probabilities.
+    """
     return compute_interval(response(draw_hazard_factors(arm))) if response else None
 
 
@@ -83,6 +86,6 @@ def _shuffle_deviates(source: str) -> Floats:
 
 @functools.cache
 def _stratify_normal() -> Floats:
-    """Return one normal deviate from each equally likely stratum. The 95th percentile is 1."""
+    """Return a normal deviate from each equally likely stratum, scaled to 95th percentile = 1."""
     quantile = NormalDist().inv_cdf
     return freeze([quantile((index + 0.5) / DRAWS) / quantile(1 - _TAIL) for index in range(DRAWS)])

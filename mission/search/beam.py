@@ -23,9 +23,9 @@ def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
 
 
 def _retry_wider(stuck: SearchTree, width: BeamWidth) -> SearchTree | None:
-    """Backtrack and widen the beam to get one level past a dead end. Return None if that fails.
+    """Backtrack and widen the beam to grow a `stuck` tree by a level. Return None if that fails.
 
-    Nothing is tried if no node was cut, or if the path of the next phase goes out of reach.
+    Nothing is tried if the beam has dropped no node, or if the next phase goes out of reach.
     """
     phase, locked = stuck.depth, int(stuck.start_states.locked[0])
     fractions = np.linspace(1, stuck.start_states.get_begin(phase)[0], 4, endpoint=False)

@@ -109,7 +109,7 @@ def search_from_best_start(
 def find_best_series(
     roots: SearchTree, effort: float = 1.0, all_series: bool = False
 ) -> SearchResult:
-    """Return the best few series of minimal sets that grow from these roots, or `all_series`.
+    """Return the best few series of minimal sets from these roots, or all with `all_series`.
 
     If minimal sets cannot do the task, the result is the one motion of the global search.
     """
@@ -153,6 +153,6 @@ def _search_all_motions(roots: SearchTree, effort: float) -> SearchResult:
 
 
 def compute_width_factor(tracking: TrackingProblem) -> float:
-    """Return the factor, at most 1, that narrows a search where there are many sets to track."""
+    """Return a factor on the beam width: 1, or less if the arm has many joint sets to track."""
     dof = min(max(path.constraint.dof for path in tracking.paths), tracking.joint_count)
     return min(1.0, _USUAL_SETS / math.comb(tracking.joint_count, dof))

@@ -42,7 +42,8 @@ class Blocked:
         fraction: How far along the phase the motion got, from 0 to 1.
         cause: "lower-limit", "upper-limit", "out-of-reach", "direction", "singular", "off-path",
             "speed", "torque", "clearance", "start" or "undecided".
-        joint: The joint that is at a limit or moves the link that is too near; else None.
+        joint: The name of the joint that is at a limit, or whose link is too near to an obstacle.
+            It is None for the other causes.
         reason: The cause in words.
     """
 
@@ -57,6 +58,7 @@ class Blocked:
         return f"phase {self.phase}, {100 * self.fraction:.0f} % along: {self.reason}"
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the attributes as plain values that are ready for JSON."""
         return dict(vars(self))
 
 

@@ -38,7 +38,8 @@ def run_branch_and_bound(
 def _bound_remaining_hazards(tree: SearchTree) -> Floats:
     """Return (phases + 1,) lower bounds on the cumulative hazard from each phase to the end.
 
-    A phase that must move needs a joint, at best the most reliable. Parts that wear out count as 0.
+    A phase costs at least its shared parts and, if the tool must move, its most reliable joint.
+    Parts whose failure rate changes with age count as 0.
     """
     lifetimes = tree.problem.lifetimes
     by_owner = lifetimes.sum_by_owner(tree.problem.ageing.active * (lifetimes.shape == 1))

@@ -11,7 +11,7 @@ from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, NUMBER
 def sample_farthest_rows(q: Floats, group: Integers, count: int) -> Integers:
     """Choose up to `count` rows of `q` in each contiguous group, by farthest-point sampling.
 
-    The first quarter of `count` goes to a group's first rows. Returns for each row the order in
+    The first `count // 4` rows of a group are always chosen. Returns for each row the order in
     which it was chosen, from 1, or 0 if it was not.
     """
     order, gap = np.zeros(len(q), np.int64), np.full(len(q), np.inf)
@@ -57,7 +57,7 @@ def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
 
 
 def find_covering_rows(q: Floats, max_count: int, spacing: float = 0.0) -> Integers:
-    """Return at most `max_count` row indices that cover all of `q`, preferring earlier rows."""
+    """Return the indices from `thin_rows`, with `spacing` raised until `max_count` are enough."""
     while len(rows := thin_rows(q, spacing, max_count + 1)) > max_count:
         spacing = 1.25 * max(spacing, 0.01)
     return rows

@@ -1,7 +1,7 @@
 """This module keeps the time for replanning linear in the length of a task.
 
-A replan is searched for a few phases only. From there the shared tracks of `Viability` say whether
-the task can be finished, and one replan that was searched much further says which joints move.
+A replan is searched for a few phases only. From there, `Viability` says whether the task can be
+finished. One replan that was searched much further gives the joint sets for the remaining phases.
 """
 
 from dataclasses import replace
@@ -20,7 +20,7 @@ REPLAN_WIDTH, REPLAN_STAGE = BeamWidth(2, 1), "Replanning after failures"
 # A replan is searched for so many phases, or to the end if that is at most as many further.
 _PHASES_AHEAD = 8
 
-# In a task of more phases than this, those are too few to matter, and fewer still are searched.
+# In a task of more phases than this, the searched phases matter little, so fewer are searched.
 _LONG_TASK, _PHASES_AHEAD_IF_LONG = 100, 2
 
 # The one longer replan is searched for so many phases, and later moves repeat its joint sets.
@@ -44,7 +44,7 @@ class Horizon:
         return np.where(phases + 2 * _PHASES_AHEAD < end, phases + ahead, end)
 
     def complete(self, start_states: StartStates, nodes: Nodes, phase: int) -> Nodes:
-        """Return the nodes at the start of `phase` that can finish, aged to the end of the task."""
+        """Return the nodes that can finish from `phase`, with the remaining phases' age added."""
         locks, tables = start_states.locked[nodes.start_index], [take_rows(nodes, slice(0))]
         viability = self._problem.get_viability(self._locked)
         for locked in np.unique(locks).tolist():

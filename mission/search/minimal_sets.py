@@ -17,7 +17,7 @@ _MANY_JOINTS = 10
 
 
 class MoveStarts(NamedTuple):
-    """A move starts at a row of `q` and the fraction `begin` of a phase, with `locked` joints."""
+    """Each row starts a move at configuration `q` and fraction `begin`, with `locked` joints."""
 
     q: Floats
     begin: Floats
@@ -38,7 +38,7 @@ class Moves:
 
 
 class SearchCost(NamedTuple):
-    """A search cost counts evaluations of the kinematics, and says whether all sets were found."""
+    """This counts a search's evaluations of the kinematics, and says if it found all sets."""
 
     evaluations: int
     is_exhaustive: bool

@@ -1,6 +1,6 @@
 """This module holds the compiled search for the minimal joint sets of one phase, from many starts.
 
-Sets are tried from small to large, and those that contain a working set are skipped. Before that,
+Sets are tried from small to large, and those with a subset that works are skipped. Before that,
 the sets without redundancy are tried from large to small, as each rules out most of its subsets.
 """
 
@@ -39,7 +39,7 @@ def rule_out(states: Integers, mask: int) -> None:
 
 @kernel
 def prune_subsets(solver: Record, states: Integers, mask: int) -> None:
-    """Mark as failing the subsets that lack a joint which the set just tracked proved to need."""
+    """Mark as failing the subsets of the tracked set `mask` that lack one of its needed joints."""
     if solver.needed_joints == ALL_SUBSETS_FAIL:
         rule_out(states, mask)
         return
@@ -81,7 +81,7 @@ def try_joint_set(
 ) -> tuple[int, bool]:
     """Write to `out` a row for each distinct end that the selected joint set reaches.
 
-    Return the number of rows, and whether the tracker decided every branch.
+    Return the number of rows, and whether no branch made the tracker run out of steps.
     """
     if solver.path.free:
         reached = find_nearest_end(solver, arm, start, mode == PRUNE_SUBSETS, segments)
@@ -119,7 +119,7 @@ def find_minimal_sets(
     shortcuts: int,
     stop: Integers,
 ) -> tuple[Floats, bool]:
-    """Return a row for each end of each minimal set, and whether the tracker decided every set.
+    """Return a row for each end of each minimal set, and False if any tracking ran out of steps.
 
     Args:
         solvers, arms, paths: Each holds one record.

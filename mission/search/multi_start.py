@@ -68,7 +68,7 @@ def find_replans(
     for done, row in enumerate(rows.tolist()):
         problem.progress(REPLAN_STAGE, done / len(rows))
         search = GlobalSearch(tracking, tracking, costs, no_progress, *start_states.get_row(row))
-        if not _leaves_reach(search, int(last_phases[row]), q[row]):
+        if not _goes_out_of_reach(search, int(last_phases[row]), q[row]):
             replanner.search_globally(search, row)
     return replans
 
@@ -85,7 +85,7 @@ class _Replanner:
     replans: Replans
 
     def search_minimal_sets(self) -> Integers:
-        """Run one beam search for all start states, and return the last phase that each began.
+        """Run one beam search for all start states. Return the last phase that each reached.
 
         A start state joins the beam at its own phase, and leaves it at the horizon.
         """
@@ -173,8 +173,8 @@ def has_redundancy_ahead(
     return result
 
 
-def _leaves_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
-    """Return whether the path goes out of reach in a phase, or where one of the next 3 ends."""
+def _goes_out_of_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
+    """Return whether IK fails at any of 4 points of a phase, or at the next 3 phase ends."""
     fractions = np.linspace(1, search.get_begin(phase), 4, endpoint=False)
     points = [(phase, fraction) for fraction in fractions.tolist()]
     points += [(later, 1.0) for later in range(phase + 1, len(search.tracking.paths))[:3]]

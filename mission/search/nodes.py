@@ -66,14 +66,14 @@ def expand_nodes(
 ) -> tuple[Nodes, SearchCost]:
     """Return the children of the nodes, one for each minimal move through a phase, and their cost.
 
-    Nodes at the same configuration are tracked once, and their `q` is made equal to the last digit.
-    `report` gets the fraction of the work that is done.
+    Nodes at the same configuration are tracked once, and their `q` is made exactly equal in place.
+    The cost is the work of the search. `report` gets the fraction of that work that is done.
     """
     lifetimes, skip_redundant = problem.lifetimes, problem.skip_redundant_sets
     begin = start_states.get_begin(phase)[nodes.start_index]
     locked = start_states.locked[nodes.start_index]
     barred = locked | start_states.excluded_joints[nodes.start_index]
-    # The minimal sets without a joint are among those with it, so one search can serve any locks.
+    # Locking a joint only removes minimal sets, so nodes with different locks can share a search.
     lock_columns = (locked, barred) if start_states.excluded_joints.any() else ()
     first, group = group_equal_rows(quantize(nodes.q), begin, *lock_columns)
     starts = MoveStarts(nodes.q[first], begin[first], barred[first])

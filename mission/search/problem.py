@@ -42,7 +42,7 @@ class Problem:
         return len(self.tracking.paths)
 
     def get_viability(self, locked: int = 0) -> Viability:
-        """Return the shared test of which failures are fatal once the `locked` joints failed."""
+        """Return the cached `Viability` for the arm whose `locked` joints have already failed."""
         if locked not in self._viabilities:
             self._viabilities[locked] = Viability(self.tracking, locked)
         return self._viabilities[locked]

@@ -48,7 +48,7 @@ def sample_start_configurations(
 
 
 def _solve_with_a_joint_at_zero(at_start: TrackingProblem, q_rest: Floats) -> Floats:
-    """Return start configurations with a joint at 0. There axes align, and small sets do most."""
+    """Return start configurations with one joint at 0, where aligned axes favour small sets."""
     solutions = [np.zeros((0, at_start.joint_count))]
     for joint in np.flatnonzero((at_start.lower <= 0) & (at_start.upper >= 0)).tolist():
         q = np.where(np.arange(at_start.joint_count) == joint, 0.0, q_rest)

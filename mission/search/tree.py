@@ -18,7 +18,7 @@ _WORK_PER_NODE = 4
 
 @dataclass(frozen=True)
 class BeamWidth:
-    """A beam keeps so many `configurations` for each start state, and so many `series` in each.
+    """A beam keeps up to `configurations` for each start state, and `series` per configuration.
 
     A `diverse` beam mostly keeps configurations that lie far apart, and not only the best.
     """
@@ -30,13 +30,13 @@ class BeamWidth:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SearchTree:
-    """A search tree is its last level, linked to those before. Its methods return new trees.
+    """A search tree has a level of nodes for each phase so far. Its methods return new trees.
 
     Attributes:
         nodes: The last level.
         depth: The index of the next phase.
         previous: The tree without its last level; None at the roots.
-        cuts: The number of levels that lost nodes which might have led to a best series.
+        cuts: The number of levels at which the beam dropped nodes that might have been the best.
         is_exhaustive: Whether every minimal set of the nodes that were kept is known.
         work: The cost of the levels so far, in evaluations of the kinematics.
         uncut_size, uncut_work: Estimates of the last level's size and of the work, without cuts.
@@ -93,9 +93,10 @@ class SearchTree:
         )
 
     def drop_dominated(self, count: int) -> "SearchTree":
-        """Keep the best `count` of all nodes that have the same future. This loses no best series.
+        """Keep the best `count` nodes of each group of equivalent nodes. No best series is lost.
 
-        Such nodes agree in configuration and age after last use; if parts wear out, in all ages.
+        Equivalent nodes have the same start state, configuration and age after last use. If any
+        failure rate changes with age, they also have the same age until last use.
         """
         nodes = self.nodes
         if len(nodes) <= count:

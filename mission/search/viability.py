@@ -27,7 +27,7 @@ class Viability:
     Args:
         tracking: The arm on its task.
         locked: The mask of the joints that have failed before.
-        rough: Whether speeds may be off by a percent or two, which saves most of their time.
+        rough: Whether to track in longer steps. That is much faster, but speeds are off by 1-2 %.
     """
 
     def __init__(self, tracking: TrackingProblem, locked: int = 0, rough: bool = False) -> None:

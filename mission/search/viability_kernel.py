@@ -1,10 +1,10 @@
 """This module decides whether the arm can finish the task from a configuration with a locked joint.
 
 A *track* is the motion of the other joints through one phase. A locked joint keeps its value, so
-one track decides every configuration that it passes, and tracks are stored. A configuration between
-two neighbouring tracks with the same outcome shares that outcome. Any other is tracked itself,
-until it comes to lie between two such tracks. So the tracks gather at the edges of the viable
-regions, and the work is linear in the number of phases.
+all configurations on a stored track have its outcome: *viable* if the task can be finished, or else
+why not. A configuration between two neighbouring tracks with the same outcome shares that outcome.
+Any other is tracked, phase by phase, until it lies between two such tracks. So the tracks gather at
+the edges of the viable regions, and the work is linear in the number of phases.
 """
 
 import math
@@ -146,7 +146,7 @@ def find_nearest_outcome(
 
 @kernel
 def allocate_track(store: Record, tracks: Records, fraction: float) -> int:
-    """Return the row for a new, empty track. A full store gives its last row, which is not kept."""
+    """Return the row for a new, empty track. If the store is full, that is a scratch row."""
     row = 0
     while row < store.count:
         track = tracks[row]
@@ -185,7 +185,7 @@ def find_sharpest_bend(samples: Floats) -> float:
 def move_straight(
     solver: Record, arm: Record, waits: bool, seed: int, start: Floats, end: Floats, buffer: Records
 ) -> int:
-    """Wait, or end a free phase at the IK solution of `seed`. Return VIABLE, or what stops it."""
+    """Check a wait, or a free move to the IK solution of `seed`. Return VIABLE or a cause."""
     linalg.copy_joints(solver, solver.q_start, solver.q)
     if not waits:
         kinematics.reset_target(solver, 1.0)

@@ -10,7 +10,7 @@ from mission.motion.kernel.predictor import guess_joint
 from mission.motion.kernel.records import BEZIER_SEGMENT, MOVES, PROBLEM, Record, Records
 from mission.motion.kernel.singularities import count_small_pivots
 
-# These are the causes for which a move ends. That of a failed check is 8 times its bit.
+# These are the causes for which a move ends. A failed check has 8 times the check's bit.
 ARRIVED, LOWER_LIMIT, UPPER_LIMIT, OUT_OF_REACH = range(4)
 MISSING_DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(4, 8)
 SPEED_EXCEEDED, TORQUE_EXCEEDED = 8 * records.SPEED, 8 * records.TORQUE
@@ -44,7 +44,7 @@ def diagnose_stop(solver: Record) -> tuple[int, int]:
 
 @kernel
 def report_violation(solver: Record, move: Record) -> None:
-    """Write to a move, as its outcome, the violation that the checks have stored in the solver."""
+    """Copy the violation that the checks stored in the solver to the outcome fields of `move`."""
     move.cause, move.reached = 8 * solver.violation, solver.violation_fraction
     move.joint, move.obstacle = solver.violation_joint, solver.violation_obstacle
     move.limit_ratio = solver.violation_ratio
@@ -88,7 +88,7 @@ def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Re
 
 @kernel
 def sample_segments(solver: Record, segments: Records, fraction: float, exact: bool) -> None:
-    """Set `solver.q` to a motion's configuration at a fraction; if `exact`, right on the path."""
+    """Set `solver.q` to a motion's configuration at a fraction. `exact` corrects it by IK."""
     index, t = bezier.locate(segments, fraction)
     for k in range(solver.chain.count):
         value = bezier.evaluate_joint(segments[index], k, min(max(t, 0.0), 1.0))

@@ -75,9 +75,9 @@ def add_weighted_sample(
 
 @kernel
 def average_speeds(solver: Record, segments: Records, segment: Record) -> bool:
-    """Return whether a segment is too brief for its own speeds to count, as on a dense polyline.
+    """Average the joint speeds if a polyline's segment is brief, and return whether it is.
 
-    If so, fill `solver.velocity` [rad/s, m/s] with the mean speeds over `_SPEED_WINDOW`.
+    The means over `_SPEED_WINDOW` go to `solver.velocity` [rad/s, m/s]. They smooth out jitter.
     """
     begin, end, duration = segments[0].begin, segments[-1].end, solver.path.duration
     window = min(_SPEED_WINDOW / duration, end - begin)

@@ -1,7 +1,7 @@
 """This module checks a motion against the limits of speed and torque, and against obstacles.
 
 The motion is a list of segments for the joint set, and the other joints stay at their start. Checks
-come after tracking, so what tracking shows about subsets is true with the checks too.
+only reject tracked motions, so a subset that `subset_pruning` rules out fails with checks too.
 """
 
 import math
@@ -19,13 +19,13 @@ _MAX_RATIO = 1.0005
 # Torques are computed each time that a joint has moved this far [rad or m].
 _TORQUE_STRIDE = 0.01
 
-# Clearance is computed again before any point can have used it up, but not within this travel [m].
+# Clearance is computed again before the arm can have closed the gap, but after at least this [m].
 _CLEARANCE_STRIDE = 2e-4
 
 
 @kernel
 def find_max_slopes(solver: Record, arm: Record, segment: Record) -> float:
-    """Store each joint's top speed [rad or m per segment] on a segment, and return the largest."""
+    """Store each joint's largest |dq/dt| on a segment, `t` in [0, 1], and return the maximum."""
     largest = 0.0
     for joint in range(arm.count):
         solver.max_slope[joint] = 0.0
@@ -53,7 +53,7 @@ def note_violation(solver: Record, check: int, segment: Record, t: float, joint:
 
 @kernel
 def check_speed(solver: Record, arm: Record, segments: Records, segment: Record) -> None:
-    """Note a violation where a joint first exceeds its speed limit on one of the segments."""
+    """Note a violation where a joint first exceeds its speed limit on `segment` of `segments`."""
     is_averaged = bezier.average_speeds(solver, segments, segment)
     duration = (segment.end - segment.begin) * solver.path.duration
     for k in range(solver.chain.count):
@@ -72,7 +72,7 @@ def check_speed(solver: Record, arm: Record, segments: Records, segment: Record)
 def check_torque(
     solver: Record, arm: Record, segments: Records, segment: Record, max_slope: float
 ) -> None:
-    """Sample the joint torques on one of the segments, and note a violation of any limit."""
+    """Sample the joint torques on `segment` of `segments`, and note a violation of any limit."""
     is_averaged = bezier.average_speeds(solver, segments, segment)
     duration = max((segment.end - segment.begin) * solver.path.duration, 1e-300)
     intervals = min(max(math.ceil(max_slope / _TORQUE_STRIDE), 1), 10_000)

@@ -1,7 +1,7 @@
 """This module handles motions of the whole arm that are given as straight chords in joint space.
 
-The tracker decides how a joint set moves. Here the caller decides, and these kernels put its
-configurations on the path and bisect the chords between them until those are on the path too.
+Here the caller chooses the configurations, and not the tracker. These kernels move them until the
+tool is on the path, and bisect the chords between them until the tool stays on the path throughout.
 
 A *knot* is a row that holds a fraction of the path, the normalized error, and the joint values.
 """
@@ -36,7 +36,7 @@ MAX_DEPTH = 24
 
 @kernel
 def select_whole_arm(solver: Record, arm: Record, path: Record) -> None:
-    """Set up the solver for all joints on a path. A joint is then held by equal bounds."""
+    """Set up the solver for all joints on a path. To hold a joint, give it equal bounds."""
     solver.path, solver.nullity = path, 1
     kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, solver.arm_q)
 
@@ -147,7 +147,7 @@ def project_chord_point(
 ) -> float:
     """Put a point of a chord on the path, as `solver.q`, and return its error in tolerances.
 
-    Only the joints of `mask` move, and they keep the `speed` limits toward both ends of the chord.
+    Only the joints of `mask` move. The motion to and from the point keeps the `speed` limits.
     """
     before, after, length = fraction - first[FRACTION], last[FRACTION] - fraction, 0.0
     for joint in range(solver.chain.count):

@@ -29,10 +29,10 @@ def compute_point_distance(shape: float, half_size: Vector, point: Vector) -> fl
 
 @kernel
 def compute_line_distance(shape: float, half: Vector, a: Vector, b: Vector, cutoff: float) -> float:
-    """Return the least distance [m] from a solid of half size `half` to the line from `a` to `b`.
+    """Return the least distance [m] from a solid of half size `half` to any point from a to b.
 
-    The distance from a convex solid is convex along a line, so a golden-section search finds it.
-    If the distance is above `cutoff`, the result is only a lower bound.
+    The points are in the solid's frame. The distance is convex along the line, so a golden-section
+    search finds its minimum. If that is above `cutoff`, the result is only a lower bound.
     """
     if shape == FLOOR:
         return min(a[2], b[2])
@@ -85,7 +85,7 @@ def compute_clearance(solver: Record, arm: Record) -> float:
 
 @kernel
 def bound_capsule_speed(solver: Record, arm: Record) -> float:
-    """Return an upper bound [m per segment] on the speed of every point of the arm's capsules.
+    """Return an upper bound on the speed [m per unit of a segment's t] of any capsule point.
 
     It holds near the stored link frames, while no joint moves faster than `solver.max_slope`.
     """

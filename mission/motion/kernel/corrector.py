@@ -119,7 +119,7 @@ def escape_saddle(solver: Record, precision: float) -> None:
 
 @kernel
 def move_in_null_space(solver: Record, closeness: float, max_travel: float) -> None:
-    """Move a redundant joint set toward `solver.q_rest` by self-motion, so that the tool stays.
+    """Move a redundant joint set toward `solver.q_rest` by self-motion, with the tool at rest.
 
     This is gradient projection with a secant step size. It stops within `closeness` [rad, m] of
     the nearest configuration, or after `max_travel` [rad, m].
@@ -159,9 +159,9 @@ def move_in_null_space(solver: Record, closeness: float, max_travel: float) -> N
 
 @kernel
 def compute_imbalance(solver: Record, of_orientation: bool) -> float:
-    """Return the log ratio of the position error to the orientation error, both in tolerances.
+    """Return log(position error / orientation error), with both errors in tolerances.
 
-    With `of_orientation` the two change places. The divisor is at least `_TRADE_THRESHOLD`.
+    With `of_orientation` the ratio is inverted. The divisor is at least `_TRADE_THRESHOLD`.
     """
     position = solver.position_error / solver.path.position_tolerance
     orientation = solver.orientation_error / solver.path.orientation_tolerance
@@ -171,9 +171,10 @@ def compute_imbalance(solver: Record, of_orientation: bool) -> float:
 
 @kernel
 def balance_errors(solver: Record, precision: float) -> None:
-    """Trade position error against orientation error, when only one of them is near its tolerance.
+    """Move `solver.q` to lower the larger of position and orientation error, at the other's cost.
 
-    A bracketed secant method finds the logarithm of the least weight that the larger error needs.
+    IK is repeated with more weight on the larger error, until that error falls to the other or to
+    `_TRADE_THRESHOLD`. A bracketed secant method finds the logarithm of the weight.
     """
     path, length = solver.path, solver.path.characteristic_length
     orientation = solver.orientation_error / path.orientation_tolerance
@@ -204,8 +205,8 @@ def balance_errors(solver: Record, precision: float) -> None:
 def correct(solver: Record, step: float, is_last: bool) -> bool:
     """Move `solver.q` as near to the target as it can go, and return whether that converged.
 
-    `step` is the fraction of the path since the last point. Only the last point of a phase is
-    solved to rounding, since the next phase starts from it. The Jacobian is left factorized.
+    `step` is the fraction of the path since the point before. Only the last point of a phase gets
+    full precision, since the next phase starts from it. The Jacobian is left factorized.
     """
     tolerance = kinematics.get_finest_tolerance(solver)
     precision = EXACT if is_last else max(1e-3 * min(tolerance, step * solver.path.length), EXACT)

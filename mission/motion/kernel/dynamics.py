@@ -30,14 +30,14 @@ def compute_frames(solver: Record, arm: Record) -> None:
 
 @kernel
 def get_link_offset(solver: Record, link: int) -> Vector:
-    """Return the world vector [m] to the origin of a link from that of the frame before it."""
+    """Return the world vector [m] from the previous frame's origin to the origin of a link."""
     positions = solver.frame_position
     return add(as_vector(positions[link + 1]), -1.0, as_vector(positions[link]))
 
 
 @kernel
 def shift_acceleration(linear: Vector, omega: Vector, alpha: Vector, offset: Vector) -> Vector:
-    """Return the acceleration of a rigid body's point, at `offset` from one that has `linear`.
+    """Return a rigid body's acceleration at `offset` from a point with acceleration `linear`.
 
     The body has the angular velocity `omega` and the angular acceleration `alpha`.
     """

@@ -1,7 +1,7 @@
 """This module compiles the kernels with Numba, and caches the machine code on disk.
 
-Numba checks only the file of the function that it loads, not the functions and constants that this
-one takes from other files. So every cached entry is named after a digest that covers those too.
+Numba notices a change in the file of a cached function, but not in the functions and constants that
+it imports. So the name of every cached entry contains a digest that covers the imports too.
 Numba keeps the cache beside the source or, where that is read-only, in the user's cache folder.
 """
 
@@ -64,7 +64,7 @@ def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
                 # The compiler ignores Ctrl-C for seconds, but a thread that waits for it does not.
                 outcome: Future[None] = Future()
                 arguments = dispatcher, signature, outcome
-                threading.Thread(target=_prepare, args=arguments, daemon=True).start()
+                threading.Thread(target=_load_or_compile, args=arguments, daemon=True).start()
                 outcome.result()
                 is_ready = True
             return dispatcher(*args, **kwargs)
@@ -74,7 +74,7 @@ def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
     return decorate
 
 
-def _prepare(dispatcher: Any, signature: tuple[Any, ...], outcome: Future[None]) -> None:
+def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], outcome: Future[None]) -> None:
     """Load an entry from the cache or else compile it, and report any error through `outcome`."""
     try:
         with _lock:
@@ -89,10 +89,10 @@ def _prepare(dispatcher: Any, signature: tuple[Any, ...], outcome: Future[None])
 
 
 def _load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    """Load an entry if it is cached, without importing all that Numba can compile, as Numba would.
+    """Load an entry if it is cached, and skip the slow imports that Numba's own loader makes.
 
-    That import is a third of a short run. This relies on Numba's internals, so any error is
-    ignored, and leaves the loading to Numba.
+    Those imports take a third of a short run. This relies on Numba's internals, so any error is
+    ignored, and Numba then loads the entry itself.
     """
     with contextlib.suppress(Exception), global_compiler_lock:
         rtsys.initialize(dispatcher.targetctx)

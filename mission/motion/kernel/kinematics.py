@@ -111,7 +111,7 @@ def load_span(path: Record, fraction: float) -> None:
 
 @kernel
 def set_target(solver: Record, fraction: float) -> None:
-    """Set the target to the pose at a fraction of the path, on the span that is loaded."""
+    """Set the target pose and the start ramp for a fraction of the path, on the loaded span."""
     path = solver.path
     solver.ramp = max(solver.ramp_end - fraction, 0.0) / RAMP_LENGTH
     t = (fraction - path.span_begin) * path.inverse_span
@@ -127,7 +127,7 @@ def set_target(solver: Record, fraction: float) -> None:
 
 @kernel
 def reset_target(solver: Record, fraction: float) -> None:
-    """Set the target to the pose at any fraction of the path, with no ramp of a start error."""
+    """Load the span at a fraction, set the target there, and reset start ramp and angle weight."""
     solver.angle_weight, solver.ramp_end = solver.path.characteristic_length, -1.0
     load_span(solver.path, fraction)
     set_target(solver, fraction)
@@ -200,7 +200,10 @@ def get_max_residual(solver: Record) -> float:
 
 @kernel
 def project_angular_velocity(solver: Record, omega: Vector) -> Vector:
-    """Return how fast the tool's angular velocity reduces the error of a partial orientation."""
+    """Return the part of the tool's angular velocity that changes the constrained orientation.
+
+    The phase must not constrain the full orientation, where that part is `omega` itself.
+    """
     kind = solver.path.orientation_kind
     if kind == records.NO_ORIENTATION:
         return 0.0, 0.0, 0.0

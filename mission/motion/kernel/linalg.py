@@ -105,9 +105,9 @@ def solve(solver: Record, x: Floats) -> None:
 
 @kernel
 def compute_null_direction(solver: Record, joint: int, out: Floats) -> None:
-    """Write to `out` the unit motion in which earlier joints best cancel the motion of `joint`.
+    """Write to `out` a unit joint motion in which `joint` moves and the tool moves least.
 
-    It lies in the null space of the factorized Jacobian if the pivot of `joint` is zero.
+    Only joints before `joint` compensate. If its pivot is zero, the motion is in the null space.
     """
     for k in range(solver.chain.count):
         out[k] = 1.0 if k == joint else 0.0

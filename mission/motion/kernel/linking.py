@@ -20,6 +20,8 @@ numba.types.Record.__repr__ = functools.cache(numba.types.Record.__repr__)
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
+    """This Numba pipeline compiles the functions that are marked `@kernel`."""
+
     def compile_extra(self, function: Any) -> Any:
         """Compile a kernel to LLVM code only, and register it so that other kernels can call it."""
         state = self.state
@@ -34,6 +36,8 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
 
 class EntryCompiler(Compiler):  # type: ignore[misc]
+    """This Numba pipeline compiles the functions that are marked `@entry`."""
+
     def compile_extra(self, function: Any) -> Any:
         """Compile an entry, with all the kernels that it calls, to machine code for the cache."""
         self.state.library = _EntryLibrary(self.state.targetctx.codegen(), function.__qualname__)

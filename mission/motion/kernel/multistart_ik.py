@@ -1,4 +1,4 @@
-"""This module solves inverse kinematics without a path, on every branch, from fixed seeds."""
+"""This module solves inverse kinematics without a path, on every IK branch, from fixed seeds."""
 
 import math
 
@@ -31,7 +31,7 @@ def place_at_seed(solver: Record, seed: int) -> None:
 
 @kernel
 def unwrap_angle(solver: Record, k: int) -> float:
-    """Return joint k's angle shifted by whole revolutions: nearest its start within its limits."""
+    """Return joint k's angle, shifted by full turns to lie near its start and within its limits."""
     lower, upper = solver.chain.lower[k], solver.chain.upper[k]
     angle = solver.q[k] + math.tau * np.rint((solver.q_start[k] - solver.q[k]) / math.tau)
     if angle > upper and lower - (angle - math.tau) < angle - upper:
@@ -72,8 +72,8 @@ def find_nearest_end(
 ) -> bool:
     """Return whether the joint set can reach the end pose of a free phase, and pass the checks.
 
-    If so, `solver.q0` is the nearest such end. A subset can only end where the set can, so with
-    `prune`, `solver.needed_joints` gets the joints that move to every end.
+    If so, `solver.q0` is the end configuration nearest to `start`. With `prune`, the joints that
+    must move for every IK solution go to `solver.needed_joints`: no subset without them can work.
     """
     kinematics.reset_target(solver, 1.0)
     q, nearest, needed_joints = solver.q, math.inf, ALL_SUBSETS_FAIL

@@ -10,7 +10,7 @@ from mission.motion.kernel.linalg import compute_distance, dot_joints
 from mission.motion.kernel.records import Record, Records
 
 # A correction may move a joint this far [rad or m] from its guess. One that needs more gets a
-# shorter step, so this bounds the work and decides nothing.
+# shorter step, so this limit affects the run time but not the result.
 MAX_CORRECTION = 0.3
 
 # A step's curve may leave the path by this fraction of the tolerance, within these caps [m, rad].
@@ -22,7 +22,7 @@ _MAX_LINEAR_MOVE = 0.02
 
 @kernel
 def compute_joint_speeds(solver: Record, fraction: float, out: Floats) -> None:
-    """Write to `out` the derivative dq/ds of the current configuration along the path.
+    """Write to `out` the derivative dq/ds at the current configuration, where s is the fraction.
 
     The Jacobian must be factorized. This overwrites the stored target and pose error.
     """
@@ -102,7 +102,7 @@ def choose_curve(solver: Record, step: float) -> None:
 
 @kernel
 def compute_deviation(solver: Record, step: float, t: float) -> float:
-    """Return how far the step's curve leaves the path at `t` in [0, 1]. Up to 1 is allowed."""
+    """Return how far the step's curve leaves the path at `t` in [0, 1], over the allowed amount."""
     for k in range(solver.chain.count):
         a, b = compute_control_points(solver, step, k)
         solver.q[k] = evaluate_bezier(solver.q0[k], a, b, solver.q1[k], t)
@@ -151,7 +151,7 @@ def compute_min_step(solver: Record) -> float:
 
 @kernel
 def accept_step(solver: Record, end: float, segments: Records, index: int) -> None:
-    """Advance the tracker to fraction `end`, and store the step in `segments[index]` if it fits."""
+    """Advance the tracker to fraction `end`. Store the step in `segments[index]` if that exists."""
     step, mean_dq, dq1 = end - solver.fraction, solver.scratch, solver.dq1
     if index < len(segments):
         segment = segments[index]

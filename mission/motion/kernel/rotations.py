@@ -1,4 +1,4 @@
-"""This module computes with unit quaternions (w, x, y, z), which are tuples like the vectors."""
+"""This module computes with unit quaternions (w, x, y, z), which are stored as tuples."""
 
 import math
 
@@ -37,6 +37,7 @@ def invert(r: Quaternion) -> Quaternion:
 
 @kernel
 def rotate(r: Quaternion, v: Vector) -> Vector:
+    """Return the vector `v` rotated by the quaternion `r`."""
     twice = scale(2.0, cross(r[1:], v))
     return add(add(v, r[0], twice), 1.0, cross(r[1:], twice))
 

@@ -38,9 +38,9 @@ def count_branches(solver: Record) -> int:
 def compute_singular_error(solver: Record) -> float:
     """Return the pose error in tolerances if the joint set is at a singularity, and else 0.
 
-    At the edge of reach two branches meet, and position is not traded against orientation: the
-    nearest pose in plain m and rad counts. That edge has the normal (position error, weight^2 *
-    orientation error).
+    A singularity counts as an edge of the workspace, where position is not traded against
+    orientation. So the error is measured to the nearest point of that edge in unweighted m and rad.
+    The edge is taken as a plane with the normal (position error, weight^2 * orientation error).
     """
     is_regular = solver.min_pivot >= SINGULAR_PIVOT
     if is_regular or count_small_pivots(solver, SINGULAR_PIVOT) <= solver.nullity:

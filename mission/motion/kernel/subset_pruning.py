@@ -1,9 +1,9 @@
-"""This module uses the tracking of one joint set to rule out its subsets, so that most need none.
+"""This module rules out subsets of a tracked joint set, so that most of them need no tracking.
 
 If a set is not redundant and is far from singular, its configurations within tolerance form a thin
 tube around the tracked motion, and the motion of any subset lies in that tube. So if a joint moves
 well beyond the tube's width, every subset without that joint fails. If the set fails, all do.
-The linear model that gives the width is trusted only while it stays near that of the start.
+The linear model that gives the width is trusted only while the width changes little from the start.
 """
 
 import math
@@ -22,7 +22,7 @@ ALL_SUBSETS_FAIL = -1
 
 @kernel
 def begin_pruning(solver: Record, enabled: bool) -> None:
-    """Clear `solver.needed_joints`, and if `enabled`, collect them from this configuration on."""
+    """Clear `solver.needed_joints`, which no subset can omit. If `enabled`, start finding them."""
     solver.needed_joints, solver.start_variance, solver.is_pruning = 0, 0.0, enabled
     for k in range(solver.chain.count):
         solver.joint_tolerance[k] = 0.0

@@ -85,7 +85,7 @@ def begin_span(solver: Record, is_singular: bool) -> None:
 def choose_step_end(solver: Record, step: float) -> float:
     """Return the fraction at which the next step ends, about `step` further along the path.
 
-    No joint rotates far in the step, and it leaves no tiny rest of the span or of the start ramp.
+    The step is adjusted so that no joint rotates far, and no tiny piece of span or ramp is left.
     """
     for k in range(solver.chain.count):
         if not solver.chain.is_prismatic[k]:
@@ -106,9 +106,9 @@ def ends_at_limit(solver: Record) -> bool:
 
 @kernel
 def runs_out_of_reach(solver: Record, ahead: float) -> bool:
-    """Return whether the path goes well past an edge of reach that is expected `ahead` on it.
+    """Return whether the path clearly leaves the workspace, about the fraction `ahead` from here.
 
-    Joints speed up without bound toward such an edge, and steps shrink. This saves those steps.
+    This solves IK once beyond the expected edge, which saves the ever shorter steps toward it.
     """
     for k in range(solver.chain.count):
         guess = solver.q0[k] + 2 * ahead * solver.dq0[k]
@@ -127,8 +127,9 @@ def runs_out_of_reach(solver: Record, ahead: float) -> bool:
 def track(solver: Record, branch: int, mode: int, segments: Records) -> tuple[int, int]:
     """Follow the path with the selected joint set, and return the outcome and the number of steps.
 
-    The steps are stored in `segments` while they fit. Afterwards `solver.q0` and `solver.fraction`
-    say how far the set got. `mode` is OUTCOME_ONLY, PRUNE_SUBSETS or STOP_POINT.
+    The outcome is DONE, BLOCKED, JUMP or OUT_OF_STEPS. `mode` is OUTCOME_ONLY, PRUNE_SUBSETS or
+    STOP_POINT. The steps are stored in `segments` while there is room. Afterwards `solver.q0` and
+    `solver.fraction` say how far the set got.
     """
     begin_tracking(solver, branch, mode)
     if solver.normalized_error0 > MAX_START_ERROR:

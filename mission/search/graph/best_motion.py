@@ -64,7 +64,7 @@ UNRESOLVED_ERROR = 0.25
 
 @dataclass(frozen=True, eq=False)
 class BestMotion:
-    """The best motion is the result of the global search, which real replans have yet to judge.
+    """This is the result of the global search. Its cost is an estimate, made without replanning.
 
     Attributes:
         motion: The smooth, checked motion.
@@ -86,8 +86,8 @@ class BestMotion:
 class _Candidate:
     """A candidate is the motion to the state `end`, with its `cost` measured on a fine grid.
 
-    `grid` is that of the last refinement tried on it, and `change` is the relative change of cost
-    that this made. `beaten` holds the candidates that it has beaten, and those that it refines.
+    Its last refinement used `grid`, and changed the cost by the fraction `change`. `beaten` holds
+    the costlier rivals and the earlier versions of this motion, as fallbacks.
     """
 
     end: State
@@ -130,7 +130,7 @@ def find_best_motion(
             continue
         cumulative_hazard, motion = first
         if survives_all:
-            finalists = [motion, *_find_survivors(search, ends, effort)]
+            finalists = [motion, *_find_fault_tolerant_motions(search, ends, effort)]
             motion = finalists[break_tie(finalists)]
         runners_up = itertools.islice(motions, 0 if survives_all else _RUNNERS_UP)
         error = _estimate_error(best, nullity, survives_all, effort * scale)
@@ -155,7 +155,7 @@ def _scale_grid(grid: Grid, factor: float) -> Grid:
 
 
 def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) -> list[State]:
-    """Return the end states of an unguided pass. If it has none, retry on a finer grid."""
+    """Return the end states of the first pass, which has no guide. If none, try a finer grid."""
     finer = replace(coarse, layers=2 * coarse.layers, spacing=coarse.spacing / 8, thorough=True)
     for grid in (coarse, finer):
         q = sampler(grid, None)
@@ -183,7 +183,7 @@ def _refine_rivals(
     search: GlobalSearch, grid: Grid, sampler: StartSampler, ends: list[State]
 ) -> _Candidate:
     """Refine the motions to these end states while they could still win. Return the cheapest."""
-    first, *rivals = sorted((_measure(search, end) for end in ends), key=attrgetter("cost"))
+    first, *rivals = sorted((_measure_cost(search, end) for end in ends), key=attrgetter("cost"))
     best = _refine(search, grid, sampler, first)
     for rival in rivals:
         if rival.cost <= min(first.cost, 1.01 * best.cost) * (1 + _CLOSE_COST - 0.02):
@@ -194,10 +194,10 @@ def _refine_rivals(
 
 
 def _refine(search: GlobalSearch, grid: Grid, sampler: StartSampler, old: _Candidate) -> _Candidate:
-    """Search a grid around a candidate. Return the cheapest motion there, unless that is worse."""
+    """Search a grid around `old`. Return the cheapest motion there, or `old` if that is better."""
     guides = old.end.trace_back()
     ends = run_forward_pass(search, grid, sampler(grid, guides[0].q), "Refining the motion", guides)
-    new = None if isinstance(ends, DeadEnd) else _measure(search, ends[0])
+    new = None if isinstance(ends, DeadEnd) else _measure_cost(search, ends[0])
     if new is None or new.cost > 1.001 * old.cost:
         beaten = old.beaten if new is None else (*old.beaten, new)
         return replace(old, grid=grid, change=0.0, beaten=beaten)
@@ -205,7 +205,7 @@ def _refine(search: GlobalSearch, grid: Grid, sampler: StartSampler, old: _Candi
     return replace(new, grid=grid, change=change, beaten=(old, *old.beaten))
 
 
-def _measure(search: GlobalSearch, end: State) -> _Candidate:
+def _measure_cost(search: GlobalSearch, end: State) -> _Candidate:
     """Return the motion to a state as a candidate, with its cost integrated on a fine grid."""
     tracking, costs, (start, *states) = search.tracking, search.costs, end.trace_back()
     layers, stride = (512, 8) if len(tracking.paths) <= _USUAL_PHASES else (128, 2)
@@ -233,10 +233,12 @@ def _smooth_in_order(search: GlobalSearch, best: _Candidate) -> Iterator[tuple[f
             yield candidate.cost * search.costs.unit, motion
 
 
-def _find_survivors(search: GlobalSearch, ends: list[State], effort: float) -> Iterator[MotionPlan]:
+def _find_fault_tolerant_motions(
+    search: GlobalSearch, ends: list[State], effort: float
+) -> Iterator[MotionPlan]:
     """Yield motions to end states of the coarse pass that survive every first failure."""
     for end in _choose_rivals(ends, 0.3, 0.5, math.ceil(effort * _FINALISTS)):
-        survives_all = search.costs.survives_all_failures(_measure(search, end).cost)
+        survives_all = search.costs.survives_all_failures(_measure_cost(search, end).cost)
         if survives_all and isinstance(motion := build_smooth_motion(search, end), MotionPlan):
             yield motion
 
@@ -244,7 +246,8 @@ def _find_survivors(search: GlobalSearch, ends: list[State], effort: float) -> I
 def _estimate_error(best: _Candidate, nullity: int, survives_all: bool, effort: float) -> float:
     """Estimate the fraction by which the cost of `best` lies above the least possible.
 
-    It is the largest of the last change, the usual error and the resolution of the layers.
+    It is the largest of the last refinement's change, the error measured on test cases, and the
+    resolution of the layers. It is UNRESOLVED_ERROR for a redundant arm that `survives_all`.
     """
     if nullity and survives_all:
         return UNRESOLVED_ERROR

@@ -1,4 +1,4 @@
-"""This module has the cost of a configuration: the failure rates of the joints that are fatal."""
+"""This module computes what the global search minimizes: the hazard of fatal joint failures."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -78,7 +78,8 @@ class Costs:
     ) -> Floats:
         """Return the costs of (motions, fractions, joints) motions in a phase, by trapezoidal rule.
 
-        Fatal joints are found at every `stride`-th fraction, a power of two. Changes are bisected.
+        Fatal joints are found at every `stride`-th fraction, and by bisection where they change.
+        `stride` must be a power of two.
         """
         last, fatal = len(fractions) - 1, np.zeros(q.shape[:2], np.int64)
 
@@ -113,10 +114,10 @@ class Costs:
 
 
 def _bound_locked_values(tracking: TrackingProblem) -> Floats:
-    """Return the (2, phases, joints) least and greatest values at which a joint may lock.
+    """Return (2, phases, joints) low and high bounds, outside which locking a joint is fatal.
 
-    Outside them, no self-motion at the end of some later phase has that value. This is the bounding
-    box of Lewis and Maciejewski. It saves the tracks that fail, which are the slowest.
+    Outside them, the end pose of this or a later phase has no IK solution with that joint value.
+    This is the bounding box of Lewis and Maciejewski. It avoids the slow tracking of such cases.
     """
     bounds = np.full((2, len(tracking.paths), tracking.joint_count), np.inf)
     redundancy, is_limited = tracking.redundancy, np.isfinite(tracking.upper - tracking.lower)

@@ -55,7 +55,7 @@ def track_minimal_sets(
 
 
 def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
-    """Keep about `count` moves of each joint set: the cheapest, and some in every region."""
+    """Keep about `count` moves of each joint set: the cheapest, and others with far-apart ends."""
     kept, costs = [np.zeros(0, np.int64)], np.array([state.cost for state in sources])
     for mask in np.unique(moves.mask):
         rows = np.flatnonzero(moves.mask == mask)
@@ -65,7 +65,7 @@ def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
 
 
 def drop_too_fast(search: GlobalSearch, phase: int, states: list[State]) -> list[State]:
-    """Drop the states whose tracked move breaks a speed limit that only the search checks."""
+    """Drop the states whose move is too fast, if only `checked_tracking` has the speed check."""
     checked = search.checked_tracking
     if checked is search.tracking or checked.paths[phase].free or not states:
         return states
@@ -78,7 +78,7 @@ def drop_too_fast(search: GlobalSearch, phase: int, states: list[State]) -> list
 def move_freely(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> list[State]:
-    """Return the states at the end of a free phase, on every branch and along the self-motion."""
+    """Return states at the end of a free phase, on every IK branch and along the self-motion."""
     tracking, mask, q = (
         search.tracking.tightened,
         search.get_movable_joints(phase),

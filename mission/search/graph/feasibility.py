@@ -34,7 +34,7 @@ def find_any_motion(search: GlobalSearch, starts: Floats, effort: float) -> Moti
 
 
 def find_motion_on_grid(search: GlobalSearch, grid: Grid, starts: Floats) -> MotionPlan | DeadEnd:
-    """Return the cheapest motion on one grid. If smoothing breaks a check, retry cautiously."""
+    """Return the cheapest motion on one grid. If smoothing fails, retry on a `cautious` grid."""
     ends = run_forward_pass(search, grid, starts, "Looking for any motion")
     if isinstance(ends, DeadEnd):
         return ends
@@ -47,7 +47,7 @@ def find_motion_on_grid(search: GlobalSearch, grid: Grid, starts: Floats) -> Mot
 def is_out_of_reach(
     tracking: TrackingProblem, points: list[TaskPoint], locked: int, q: Floats, seeds: int = 256
 ) -> bool:
-    """Return whether inverse kinematics from so many `seeds` fails at any of these points.
+    """Return whether any of these points has no IK solution, after trying `seeds` guesses.
 
     The `locked` joints stay at `q`. A free phase is tested at its end, and a wait is not tested.
     """

@@ -55,7 +55,7 @@ def run_forward_pass(
 def _cross_by_minimal_sets(
     search: GlobalSearch, grid: Grid, phase: int, states: list[State], guide: State | None
 ) -> list[State]:
-    """Return the ends of minimal sets, from the cheapest states and from some in every region."""
+    """Return the states that minimal sets reach from the cheapest and from far-apart `states`."""
     sources, nullity = states, search.compute_nullity(phase)
     if search.locked and nullity and search.tracking.joint_count >= edges.MANY_JOINTS:
         return []  # Each of many replans would try thousands of sets, so these are only steered.
@@ -78,7 +78,8 @@ def _choose_states_to_steer(
 ) -> list[State]:
     """Return the states from which to steer the self-motion.
 
-    Without redundancy, steering helps only at singularities, so only stuck states are steered.
+    Without redundancy, steering helps only at singularities. So only the states with no child in
+    `reached` are steered, unless the grid is `thorough`.
     """
     if search.tracking.paths[phase].waits:
         return []

@@ -39,7 +39,7 @@ STEP = records.define_record(
     looks_ahead="i8",  # This is 1 if the next phase constrains more than this one.
     max_deviation="f8",
     speed=PER_JOINT,  # No motion is faster than this.
-    cruise=PER_JOINT,  # No motion is faster than this by choice.
+    cruise=PER_JOINT,  # No self-motion is chosen that is faster than this.
     speed_cost="f8",  # One joint costs this for a phase at its cruising speed.
     acceleration_cost="f8",  # One joint costs this if it gains its cruising speed over a phase.
     error_cost="f8",  # A phase off the exact path costs this.
@@ -66,7 +66,7 @@ _MAX_TRIES = 3
 def predict_move(solver: Record, step: Record, node: Record, damping: float) -> float:
     """Set `solver.step` to the least joint motion that takes a node along a step, to first order.
 
-    Return how much of the tool's motion [m] that leaves undone. Joint limits are ignored.
+    Return the norm [m] of the tool motion that it does not achieve. Joint limits are ignored.
     """
     for joint in range(solver.chain.count):
         max_move = 0.8 * MAX_MOVE if node.mask >> joint & 1 else 0.0
@@ -124,9 +124,9 @@ def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, coun
 
 @kernel
 def compute_cost(joints: int, step: Record, parent: Record, child: Record, exempt: bool) -> float:
-    """Return the child's cost by way of this parent, or infinity if they are too far apart.
+    """Return the parent's cost plus penalties for speed, acceleration and the child's pose error.
 
-    The parent that the child was sampled from is `exempt`: it may exceed the cruising speed.
+    The result is infinite if the move is faster than `step.cruise`, unless it is `exempt`.
     """
     length = step.end - step.begin
     duration, speed_term, acceleration_term = max(length, step.nominal_length), 0.0, 0.0
@@ -187,7 +187,7 @@ def link_to_parent(
 def find_longest_move(
     solver: Record, step: Record, node: Record, base: Floats, direction: Floats, sign: float
 ) -> float:
-    """Return how far a node can go from `base` along sign * direction, within range and speed."""
+    """Return how far a node can go from `base` along sign * direction, within all limits."""
     longest = math.inf
     for joint in range(solver.chain.count):
         rate = sign * direction[joint]
@@ -225,9 +225,9 @@ def store_guess(base: Floats, move: float, direction: Floats, spacing: float, ou
 def list_guesses(
     solver: Record, step: Record, nodes: Records, source: int, null_space: Floats, guesses: Floats
 ) -> int:
-    """Fill rows of `guesses` with where node `source` may go, and return how many there are.
+    """Fill rows of `guesses` with next configurations for node `source`, and return their number.
 
-    The last column of a row is the fraction of the spacing that it has to keep from other samples.
+    The last column is the distance to keep from other samples, as a fraction of `step.spacing`.
     """
     node, joints, length = nodes[source], solver.chain.count, step.end - step.begin
     predict_move(solver, step, node, (4 * min(kinematics.get_finest_tolerance(solver), 5e-4)) ** 2)
@@ -245,7 +245,7 @@ def list_guesses(
         direction = null_space[row]
         for sign in (1.0, -1.0):
             longest, spacing = find_longest_move(solver, step, node, base, direction, sign), 0.7
-            # Where speed is short, the layers would otherwise never spread out.
+            # Under low speed limits, the layers would otherwise never spread out.
             if longest < spacing * step.spacing and (
                 source == 0 or is_outermost(nodes, node, direction, sign, 3 * step.spacing)
             ):
@@ -279,7 +279,7 @@ def start_at_guess(solver: Record, step: Record, node: Record, guess: Floats) ->
 def project_sample(solver: Record, step: Record, paths: Records, child: Record) -> bool:
     """Move `solver.q` onto the path, write it to `child`, and return whether it is in tolerance.
 
-    If the next phase constrains more, the sample comes as near to that as it can.
+    If the next phase has more constraints, the sample also meets those as well as it can.
     """
     for row in range(step.looks_ahead, -1, -1):
         if step.looks_ahead:

@@ -16,9 +16,10 @@ _SEEDS_PER_SAMPLE = 5
 def sample_configurations(
     tracking: TrackingProblem, phase: int, fraction: float, mask: int, q_rest: Floats, count: int
 ) -> Floats:
-    """Return (samples, joints) IK solutions at a point, on all branches and along the self-motion.
+    """Return (samples, joints) IK solutions at a point, over IK branches and self-motion.
 
-    There are at least about `count`, and some may be alike. Joints outside `mask` stay at `q_rest`.
+    A few times `count` seeds are tried, so there may be more solutions than `count`, or none. Some
+    may be alike. Joints outside `mask` stay at `q_rest`.
     """
     seeds = _SEEDS_PER_SAMPLE * count
     q = tracking.solve_ik(phase, fraction, mask, q_rest, seeds, near_start=False)

@@ -48,9 +48,10 @@ def build_rough_motion(search: GlobalSearch, end: State) -> MotionPlan:
 
 
 def _find_smoothest_curve(search: GlobalSearch, phase: int, state: State) -> JointCurve | None:
-    """Return the smoothest valid curve through a phase that costs hardly more than its knots do.
+    """Smooth a state's knots by the widest moving average that adds almost no cost.
 
-    If all cost more, the cheapest valid one is returned. If none is valid, None is.
+    The curve must stay on the path and pass the checks. If all such curves add cost, return the
+    cheapest. The last resort is the knots as they are. If they fail too, return None.
     """
     tracking, speed = search.tracking, search.checked_tracking.get_speed_limits(phase)
 
@@ -94,7 +95,7 @@ def _apply_moving_average(knots: Floats, width: int) -> Floats:
     Fractions and joint values get the same weights, so no joint becomes faster than it was.
     """
     width = min(width, (len(knots) - 1) // 2)
-    change = knots - knots[0]  # A joint that is held then stays so to the last digit.
+    change = knots - knots[0]  # A joint that is held then keeps its exact value.
     for _ in range(2):
         padded = np.pad(change, ((width + 1, width), (0, 0)), "reflect", reflect_type="odd")
         sums = np.cumsum(padded, axis=0)

@@ -68,10 +68,10 @@ class Grid:
     """A grid says how finely one pass of the search samples the motions.
 
     Attributes:
-        layers: The number of layers in a phase of ordinary length.
-        nodes: About so many configurations are kept in a layer.
+        layers: The number of layers on a line or an arc. A long polyline gets a multiple.
+        nodes: The approximate number of configurations that are kept in a layer.
         spacing: The least distance [rad, m] between them.
-        sources: So many motions of each minimal set are kept in a phase.
+        sources: The approximate number of moves of each minimal set that are kept in a phase.
         radius: How far [rad, m] a refinement looks from its *guide*, the motion that it refines.
         cautious: Whether self-motion is slow and keeps a little further from obstacles.
         thorough: Whether an arm without self-motion is steered even where the tracker gets through.
@@ -93,7 +93,7 @@ class GlobalSearch:
 
     Attributes:
         tracking: The arm on its task.
-        checked_tracking: The arm on its task with all checks to pass, which may add that of speed.
+        checked_tracking: `tracking` itself, or a copy with the speed check. Motions must pass it.
         costs: The cost function that the search minimizes.
         progress: The callback for the progress of a pass.
         first_phase, begin: The phase in which the motion starts, and the fraction of it.
@@ -140,7 +140,7 @@ def make_knots(fractions: Floats, q: Floats) -> Floats:
 def thin_states(states: Sequence[State], max_count: int, spacing: float = 0.0) -> list[State]:
     """Return at most `max_count` states, cheapest first, each the cheapest in its neighbourhood.
 
-    They lie `spacing` [rad, m] apart, or as much more as it takes to keep one in every region.
+    They lie at least `spacing` [rad, m] apart. The spacing grows until `max_count` states suffice.
     """
     states = sorted(states, key=lambda state: state.cost)
     if len(states) <= 1:

@@ -11,7 +11,7 @@ from mission.search.graph.layer_kernel import NODE, STEP, advance_layer
 from mission.search.graph.states import GlobalSearch, Grid, State, stack_q, thin_states
 from mission.task.phase_path import count_equivalent_moves
 
-# No joint moves faster than this [rad or m per ordinary move] by choice, whatever its speed limit.
+# The search chooses no faster joint motion than this [rad or m per line or arc], even if allowed.
 _CRUISING_SPEED = 24.0
 
 # Speed, acceleration and pose error only decide between motions whose failures cost the same.
@@ -32,8 +32,8 @@ def steer_self_motion(
     """Run the dynamic programming through the layers of one phase, from `sources`, cheapest first.
 
     In a refinement, `guide` holds the motion to refine. The `spacing` [rad, m] of the nodes adapts
-    to keep their number. Returns the states at the end of the phase, if that is reached, and then
-    the last layer's fraction, (nodes, joints) configurations and spacing.
+    to keep about `grid.nodes` of them. Returns four values: the states at the end of the phase (an
+    empty list if stuck), and the last layer's fraction, (nodes, joints) configurations and spacing.
     """
     tracking, joint_count = search.tracking, search.tracking.joint_count
 
