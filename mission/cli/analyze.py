@@ -66,7 +66,7 @@ def _run_study(
     report: Path | None,
     json: bool,
 ) -> None:
-    """Call `mission.analyze` or `mission.plan` with `keywords`, write the files, and print."""
+    """Run `mission.analyze` or `mission.plan`, write the requested files and print the result."""
     if dt is not None:
         if trajectory is None:
             raise MissionError("--dt is the time step of a trajectory. Add --trajectory out.csv.")

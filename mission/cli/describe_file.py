@@ -17,7 +17,7 @@ from mission.version import FORMAT
 
 
 class FileDescriber:
-    """A describer reads files in turn. It checks a task or trajectory against the last arm."""
+    """A describer reads files in turn, and checks tasks and motions against the last arm read."""
 
     def __init__(self, arm_options: ArmOptions) -> None:
         self._arm_options = arm_options

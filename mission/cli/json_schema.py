@@ -36,10 +36,10 @@ def build_json_schema(kind: str | None) -> dict[str, Any]:
 
 
 class _EditorSchemas(GenerateJsonSchema):
-    """This generator describes files as an editor sees them, not as the readers take them."""
+    """This generator makes JSON Schemas that accept each spelling that the file readers accept."""
 
     def normalize_name(self, name: str) -> str:
-        """Return the name of a definition, which ends in "Keys" in every release."""
+        """Name a definition "...Keys" and not "...Schema", as in the published schemas."""
         return super().normalize_name(name).replace("Schema", "Keys")
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
@@ -47,7 +47,7 @@ class _EditorSchemas(GenerateJsonSchema):
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        """Allow each key with hyphens too or, like "P1", with a capital. Require no such key."""
+        """Add the spellings "a-b" of a_b and "P1" of p1. Keys with two spellings are optional."""
         model = super().model_schema(schema)
         model["title"] = self.normalize_name(model["title"])
         keys = model.get("properties", {})

@@ -1,4 +1,4 @@
-"""This module words the last section of a page: the assumptions, the arms and the tasks."""
+"""This module writes the last section of a page: the assumptions, the arms and the tasks."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -114,7 +114,7 @@ def _format_limits(joint: Joint) -> str:
 
 
 def _format_lifetime_law(part: Part, shared: bool = False) -> str:
-    """Format a part's rates or Weibull law, age and uncertainty. A `shared` part is never idle."""
+    """Format a part's failure rates or Weibull life, its age and its error factor."""
     rates = [("", part.active)] if shared else [(" active", part.active), (" idle", part.idle)]
     if part.shape == 1:
         words = [f"{rate * HOUR:.4g}/h{state}" for state, rate in rates]

@@ -22,8 +22,8 @@ def integrate_from_zero(
 ) -> Floats:
     """Integrate `function(i, x)` from 0 to `lengths[i]` for each i, by adaptive Gauss-Legendre.
 
-    `function` takes two arrays of shape (n,) and returns (quantities, n). No part of it may decay
-    faster than exp(-decay_rate x). The result has the shape (quantities, len(lengths)).
+    `function` takes two arrays of shape (n,) and returns (quantities, n). None of its terms may
+    decay faster than exp(-decay_rate x). The result has the shape (quantities, len(lengths)).
     """
     counts = np.ceil(np.log(np.maximum(lengths * decay_rate, 1)) / np.log(_GROWTH)).astype(int) + 1
     owners = np.repeat(np.arange(len(lengths)), counts)
@@ -41,7 +41,10 @@ def integrate_from_zero(
 
 
 def sum_smooth_terms(function: Callable[[Floats], Floats], count: float) -> Floats:
-    """Sum each row of `function(k)` over k = 0 ... count - 1, by interpolating a few terms."""
+    """Sum `function(k)` over k = 0 ... count - 1, by adaptive Chebyshev interpolation in k.
+
+    `function` maps (n,) to (quantities, n). The result has the shape (quantities,).
+    """
     if count <= 2 * _SHORT_SUM:
         return function(np.arange(count, dtype=float)).sum(axis=1)
     inner = _SHORT_SUM * float(_GROWTH) ** np.arange(np.log(count) / np.log(_GROWTH))
@@ -80,7 +83,7 @@ def _bisect_panels(
     highs: Floats,
     midpoint: Callable[[Floats, Floats], Floats],
 ) -> Floats:
-    """Bisect panels until `rule` converges on them, and return the totals (quantities, owners).
+    """Halve panels (subintervals) until `rule` converges. Return totals (quantities, owners).
 
     Panel i reaches from `lows[i]` to `highs[i]`, and adds to the total with the index `owners[i]`.
     """

@@ -19,7 +19,7 @@ _MAX_LEAVES, _MAX_LEAVES_OF_LONG_TASK = 24, 8
 
 
 class StateRun(NamedTuple):
-    """A run is consecutive phases with one joint state. `first` counts from its line's start."""
+    """A run is `length` phases with one joint state, from phase number `first` of a chart line."""
 
     first: int
     length: int
@@ -27,7 +27,7 @@ class StateRun(NamedTuple):
 
 
 class ChartLine(NamedTuple):
-    """A line of the chart has the index of its first phase, phase names, and each joint's runs."""
+    """A long chart wraps into lines. Each has the phases from `first`, and each joint's runs."""
 
     first: int
     phases: Sequence[str]
@@ -62,7 +62,7 @@ def _find_runs(states: list[int], merge: bool) -> Iterator[StateRun]:
 
 
 class SeriesNode(NamedTuple):
-    """A node is a joint set in the tree of series. `parent` is the row of the node before it."""
+    """A node is one joint set in the drawn tree of series. `parent` is its predecessor's row."""
 
     column: int
     row: int
@@ -72,7 +72,7 @@ class SeriesNode(NamedTuple):
 
 
 class SeriesTree(NamedTuple):
-    """The tree has the phase index of each column, its nodes, and each row's rank and series."""
+    """This tree of the best series has a column per phase in `phases`, and a row per series."""
 
     phases: list[int]
     nodes: list[SeriesNode]

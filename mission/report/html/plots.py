@@ -86,6 +86,7 @@ def plot_survival(result: Analysis, recovery: Recovery) -> Figure:
 def plot_self_motion(result: Analysis) -> Figure | None:
     """Plot the rate of fatal failures over time and self-motion, with the planned motion on top.
 
+    Self-motion moves the joints while the tool stays still. A fatal failure ends the task.
     Return None unless the result is a feasible plan with one degree of redundancy.
     """
     tracking, motion_plan = result._tracking, result._motion_plan
@@ -167,7 +168,7 @@ def plot_arms_by_task(result: Comparison) -> Figure:
 
 
 def _get_interval(mark: FailureProbabilities) -> tuple[float, float]:
-    """Return the uncertainty interval of the ranking probability, or else that value twice."""
+    """Return the uncertainty interval of the probability that ranks arms, or (p, p) if exact."""
     return mark.recovery_interval or mark.interval or (mark.deciding, mark.deciding)
 
 
@@ -198,7 +199,7 @@ def build_probability_axis(values: Sequence[float], title_suffix: str = "") -> F
 
 
 def _build_name_axis(names: Iterable[str]) -> Figure:
-    """Return a y axis with names from the top down. Rows are numbered, as cut names may match."""
+    """Return a y axis that labels the rows 0, 1, ... from the top down with shortened `names`."""
     texts = [escape_label(name, 30) + " " for name in names]
     ticks = {"tickvals": list(range(len(texts))), "ticktext": texts, "showgrid": False}
     return {**ticks, "range": [len(texts) - 0.5, -0.5], "fixedrange": True}

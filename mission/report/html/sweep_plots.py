@@ -109,7 +109,7 @@ def plot_heat_map(result: Sweep) -> Figure:
 
 
 def _select_points(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
-    """Return a grid's best point for each combination of `parameters`, or a sample's points."""
+    """Return the points to draw. Of a grid, keep the best for each value of `parameters`."""
     if result.seed is not None:
         return _thin_out(result.points)
     best: dict[tuple[float, ...], Point] = {}

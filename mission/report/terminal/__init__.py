@@ -1,1 +1,1 @@
-"""This package words results for the terminal. HTML pages use the same sentences and tables."""
+"""This package writes results as terminal text. HTML pages use the same sentences and tables."""

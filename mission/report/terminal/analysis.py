@@ -1,4 +1,4 @@
-"""This module words the results of one arm: analyses, plans, simulations and evaluated motions."""
+"""This module writes the text for one arm: analyses, plans, simulations and evaluated motions."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""This module words what `mission check` and `mission list` print.
+"""This module writes what `mission check` and `mission list` print.
 
 A `description` is the dictionary that `mission check --json` prints for one file, in SI units.
 """
@@ -61,7 +61,7 @@ def _format_joint_row(joint: Description) -> tuple[str, ...]:
 
 
 def _format_rates(parts: list[Description], key: str) -> str:
-    """Format the parts' rates under `key`: the sum of constant ones, then each Weibull life."""
+    """Format the parts' total constant rate and their Weibull lives. `key` is active or idle."""
     constant_rates = [part[key] for part in parts if part["shape"] == 1]
     weibull_rates = [part[key] for part in parts if part["shape"] != 1]
     terms = [f"{sum(constant_rates):.3g}/h"] if constant_rates else []
@@ -87,7 +87,7 @@ def _summarize_task(task: Description) -> Summary:
 
 
 def _format_phase_row(phase: Description) -> tuple[str, ...]:
-    """Format a phase's name, path, time, length, end and constraint. "?" depends on the arm."""
+    """Format a phase's table row. A value that is unknown without an arm is shown as "?"."""
     return (
         phase["name"],
         format_count(phase["points"], "point") if phase["points"] else phase["shape"],

@@ -1,4 +1,4 @@
-"""This module words a comparison of arms, for the terminal and for pages."""
+"""This module writes the text of a comparison of arms, for the terminal and for pages."""
 
 import itertools
 import math

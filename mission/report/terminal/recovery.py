@@ -1,4 +1,4 @@
-"""This module words the results with recovery, where the arm replans after a joint fails."""
+"""This module writes the text of results with recovery, where the arm replans after a failure."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,7 @@ def explain_policy(failures: int) -> Iterator[str]:
 
 
 def summarize_recovery(recovery: Recovery, duration: float) -> Summary:
-    """Yield each joint's share of the risk, and when in a task of `duration` [s] it is fatal."""
+    """Yield a table of each joint's share of the risk, and of when its failure ends the task."""
     yield style_line("With recovery")
     rows = (
         (joint, format_percent(recovery.shares_by_joint[joint]), _format_times(intervals, duration))

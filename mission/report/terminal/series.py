@@ -22,7 +22,7 @@ _MAX_RUNNERS_UP, _MAX_DIFFERENCES = 3, 3
 
 
 def list_joint_states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
-    """Return ACTIVE, IDLE or DONE for a joint in each phase. `sets` names the joints that move."""
+    """Return a joint's state in each phase: ACTIVE, IDLE or DONE. `sets[i]` moves in phase i."""
     last_use = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
     return [
         ACTIVE if joint in names else IDLE if phase < last_use else DONE

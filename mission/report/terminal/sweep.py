@@ -1,4 +1,4 @@
-"""This module words a sweep, for the terminal and for pages. A point is one design of the arm."""
+"""This module writes the text of a sweep, for terminal and pages. A point is one arm design."""
 
 import collections
 import heapq

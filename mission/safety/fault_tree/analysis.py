@@ -20,15 +20,15 @@ from mission.version import FORMAT
 
 MAX_LISTED = 100_000
 
-# Order makes a cut set less likely than the product of its events, so some more are examined.
+# A priority-AND makes a cut set less likely than the product of its events, so examine some more.
 _EXTRA_CANDIDATES = 100
 
 
 @dataclass(frozen=True)
 class CutSet:
-    """A minimal cut set is a set of `events`, sorted by name, that is just enough to cause the top.
+    """A minimal cut set is a set of `events`, sorted by name, just enough to cause the top event.
 
-    Its `probability` is the top's if all other events are false. It takes order into account.
+    `probability` is that of the top event if all other events are false, so priority-ANDs count.
     """
 
     events: tuple[str, ...]
@@ -48,8 +48,8 @@ class TreeAnalysis(Displayed):
         steady: Whether these are steady-state values. With inspections, they are means over time.
         probability: The probability that the top is true at the mission time (unavailability).
         mean_probability: The mean of that probability from time 0 to the mission time.
-        frequency_per_hour: How often the top occurs at the mission time (failure intensity).
-        expected_count: How many times the top occurs after time 0 and up to the mission time.
+        frequency_per_hour: How often the top event occurs at the mission time (failure intensity).
+        expected_count: How many times the top event occurs after time 0 and up to the mission time.
         cut_set_count: The number of minimal cut sets.
         cut_sets: The likeliest minimal cut sets or, in a qualitative analysis, the smallest.
         importance: The importance measures of each event, by falling Fussell-Vesely importance.
@@ -140,7 +140,7 @@ def analyze_tree(
 
 
 def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
-    """Return the top event's probability, frequency and count, without cut sets or importance."""
+    """Return the top event's probability, frequency and expected count, and no other results."""
     horizon, period, end = solver.timeline.horizon, solver.timeline.period, solver.timeline.end
     probability, frequency = solver.compute_probability_and_frequency(end)[:, 0].tolist()
     mean, count = probability, None if horizon == math.inf else 0.0
@@ -196,7 +196,7 @@ def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> 
 
 
 def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
-    """Yield a warning for each priority-AND input that has no rate and follows one with a rate."""
+    """Yield a warning for each constant priority-AND input that must follow one with a rate."""
     timed = {name for name, event in tree.basic_events.items() if is_timed(event)}
     for name, inputs in tree._used.items():
         if timed.intersection(inputs):
@@ -212,7 +212,7 @@ def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocati
 
 
 def _rank_cut_sets(solver: TreeSolver, limit: int) -> tuple[int | None, tuple[CutSet, ...]]:
-    """Return the number of minimal cut sets, and the `limit` likeliest of them at the horizon."""
+    """Return the number of minimal cut sets (None if too large), and the `limit` likeliest."""
     tree, timeline = solver.tree, solver.timeline
     is_static = all(isinstance(variable, SingleEvent) for variable in solver.variables)
     try:
@@ -232,9 +232,7 @@ def _rank_cut_sets(solver: TreeSolver, limit: int) -> tuple[int | None, tuple[Cu
         p = math.prod((probabilities[name] for name in members), start=1.0)
         if len(ranked) >= limit and p <= sorted(ranked, reverse=True)[limit - 1][0] * 1.000001:
             break
-        if ordered.intersection(
-            members
-        ):  # Order matters, so solve the tree with only these events.
+        if ordered.intersection(members):  # Order matters: solve the tree with only these events.
             absent = dict.fromkeys(tree.basic_events.keys() - set(members), False)
             reduced = TreeSolver(tree.given(absent), timeline) if absent else solver
             p = float(reduced.compute_probability(timeline.end)[0])

@@ -50,9 +50,9 @@ def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
 
 
 def vary_inspection_interval(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
-    """Scale all inspection intervals together, and return pairs (shortest interval [s], result).
+    """Solve the tree with all inspection intervals scaled together, from 1/16 to 16 times.
 
-    If the tree has no inspections, every event with a rate gets them.
+    Return pairs (shortest interval [s], result). If no event is inspected, all with a rate are.
     """
     tree, horizon = result.tree, math.inf if result.steady else result.time
     if not horizon or all(event.rate is None for event in tree.basic_events.values()):

@@ -1,4 +1,4 @@
-"""This module defines the events at the leaves of a fault tree, and their laws over time."""
+"""This module defines the events at the leaves of a fault tree, and their failure laws."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ class InspectionSchedule(NamedTuple):
 
 @dataclass(frozen=True)
 class Weibull:
-    """This law has no repair, and the cumulative hazard ((t - shift) / scale) ^ shape, t in s."""
+    """This failure law has the cumulative hazard ((t - shift) / scale) ^ shape, with t in s."""
 
     scale: float
     shape: float
@@ -27,7 +27,7 @@ class Weibull:
 
 @dataclass(frozen=True)
 class Formula:
-    """This law gives a probability as a function of time [s], but no frequency of occurrence."""
+    """This failure law gives a probability as a function of time [s], but no frequency."""
 
     probability: Callable[[Floats], Floats]
 
@@ -43,8 +43,8 @@ class Event:
         rate: The failure rate, at which the event occurs while it is false.
         repair: The repair rate, at which it ends while it is true. By default it stays true.
         inspection: The interval between inspections (proof tests), which repair it at once.
-        first_inspection: The time of the first inspection. The default is one interval.
-        hidden: Whether an inspection only detects the event, and its repair cannot start earlier.
+        first_inspection: The time of the first inspection. None or 0 means after one interval.
+        hidden: If True, an inspection only detects the event, and repair starts at that time.
         house: True or False for a house event: a switch of the model, which is in no cut set.
         label: A description for reports.
 
@@ -137,5 +137,5 @@ def is_timed(event: Event) -> bool:
 
 
 def is_quantified(event: Event) -> bool:
-    """Return whether the event has a probability, a rate, a law or a house value."""
+    """Return whether the event has a probability, a rate, a failure law or a house value."""
     return is_timed(event) or event.probability is not None or event.house is not None

@@ -26,7 +26,7 @@ _SAFE_DIFFERENCE = 1e-7
 class Importance:
     """These measures say how much one event matters to the top. One that would be 0 / 0 is None.
 
-    Q is the top's probability. It is Q1 if the event is true, and Q0 if it is false.
+    Q is the top event's probability. It is Q1 if the event is true, and Q0 if it is false.
 
     Attributes:
         event: The name of the event.
@@ -78,10 +78,10 @@ def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
 def _compute_differences(
     solver: TreeSolver, probabilities: list[Floats], conditionals: list[Floats]
 ) -> list[Floats]:
-    """Return P(top | outcome) - P(top | first outcome) for each outcome of each variable.
+    """Return P(top | outcome) - P(top | outcome 0) for each outcome of each variable.
 
-    Where the subtraction would lose its digits, the criticality of the transition replaces it.
-    `conditionals` may leave out a term that all outcomes of a variable have in common.
+    Where that subtraction would lose precision, use `Criticality`, which subtracts nothing.
+    `conditionals` are the P(top | outcome), less any term that is the same for all outcomes.
     """
     differences = [conditional - conditional[0] for conditional in conditionals]
     transitions = []
@@ -102,7 +102,7 @@ def _compute_differences(
 
 
 def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
-    """Return the transitions from outcome 0 to `outcomes`, or back, that can cause the top."""
+    """Return the pairs (0, outcome) and (outcome, 0) that can cause the top event, as (n, 2)."""
     if not len(outcomes):
         return np.zeros((0, 2), np.int64)
     outward = np.column_stack([np.zeros_like(outcomes), outcomes])
@@ -113,7 +113,7 @@ def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers
 def _solve_module_by_event(
     solver: TreeSolver, module: MarkovModule
 ) -> Iterator[tuple[str, Floats]]:
-    """Yield each event's name with P(event false or true, and module outcome): (2, outcomes)."""
+    """Yield each event's name and its joint probabilities with the module: shape (2, outcomes)."""
     events, end = module.events, solver.timeline.end
     if module.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
         batches = [events] if len(events) <= 5 else [(name,) for name in events]
@@ -127,7 +127,7 @@ def _solve_module_by_event(
 def _derive_measures(
     name: str, top: float, probability: float, if_false: float, if_true: float, birnbaum: float
 ) -> Importance:
-    """Return an event's measures from the top's probability: overall, and given its two values."""
+    """Return an event's importance. `if_false` and `if_true` are P(top) given the event's value."""
     fussell_vesely = min(_divide(probability * birnbaum, top), 1.0) if top else math.nan
     values = birnbaum, fussell_vesely, _divide(if_true, top), _divide(top, if_false)
     return Importance(name, probability, *(None if math.isnan(x) else x for x in values))

@@ -76,7 +76,7 @@ class FaultTree:
         top: The name of the top event: the gate or event to analyse.
         gates: The gates by name.
         events: The events by name.
-        name: The title for reports. The default is the name of the top.
+        name: The title for reports. The default is the name of the top event.
         time: The default mission time [s].
         notes: Sentences that say what was assumed when the tree was read.
 
@@ -125,19 +125,22 @@ class FaultTree:
 
     @functools.cached_property
     def _used(self) -> dict[str, Sequence[str]]:
-        """Map the top and each name below it to its inputs. A gate comes after its inputs."""
+        """Map the top event and each name below it to its inputs. A gate comes after its inputs."""
         names = walk_depth_first(self, [self.top])
         return {name: self.gates[name].inputs if name in self.gates else () for name in names}
 
     @functools.cached_property
     def basic_events(self) -> dict[str, Event]:
-        """Return the events below the top by name, without the house events."""
+        """Return the events below the top event by name, without the house events."""
         events = {name: self.events[name] for name in self._used if name in self.events}
         return {name: event for name, event in events.items() if event.house is None}
 
     @functools.cached_property
     def _polarities(self) -> dict[str, int]:
-        """Map the top and each name below it to its polarity: `POSITIVE`, `NEGATIVE` or both."""
+        """Map the top event and each name below it to its polarity bits.
+
+        `POSITIVE` can cause the top event by becoming true, and `NEGATIVE` by becoming false.
+        """
         polarities = dict.fromkeys(self._used, 0) | {self.top: POSITIVE}
         for name in reversed(self._used):
             if gate := self.gates.get(name):
@@ -155,7 +158,7 @@ class FaultTree:
             settled: For each name, True if it is always true, or False if it never is.
 
         Returns:
-            The simplified tree, without the gates and events that no longer lead to the top.
+            The simplified tree, without the gates and events that no longer lead to the top event.
 
         Raises:
             MissionError: A name is not in the tree.
@@ -188,7 +191,7 @@ def list_used_names(tree: FaultTree) -> tuple[str, ...]:
 
 
 def find_gates(tree: FaultTree, kind: GateKind) -> list[str]:
-    """Return the names of the gates of one kind that are the top or lie below it."""
+    """Return the names of the gates of one kind that are the top event or lie below it."""
     return [name for name in tree._used if name in tree.gates and tree.gates[name].kind == kind]
 
 

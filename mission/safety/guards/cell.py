@@ -18,7 +18,7 @@ REFERENCE_PERIOD = 10_000 * HOUR  # Strikes are counted over this time [s].
 
 @dataclass(frozen=True)
 class RecurringEvent:
-    """A recurring event is seen `rate` times a second and lasts `duration` [s] on average."""
+    """A recurring event starts `rate` times a second and lasts `duration` [s] on average."""
 
     rate: float
     duration: float
@@ -26,7 +26,7 @@ class RecurringEvent:
     def event(self, share: float = 1.0) -> Event:
         """Return the repairable fault-tree event for the fraction `share` of the occurrences.
 
-        An event that is seen a times a second and lasts 1/b has the onset rate ab / (b - a).
+        It can start only while it is false, so its rate is the observed one divided by P(false).
         """
         observed_rate = self.rate * share
         time_fraction = min(observed_rate * self.duration, 1 - 1e-9)  # It may restart at once.

@@ -207,7 +207,7 @@ def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float |
 
 
 def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
-    """Return the cell with the task's cycle and motions. A motion ends at a standstill."""
+    """Return the cell with the task's cycle and motions. Adjacent moving phases are one motion."""
     tracking = build_tracking_problem(arm, task)
     duration, moving = float(tracking.durations.sum()), [not path.waits for path in tracking.paths]
     cycle = cell.cycle or duration
@@ -239,9 +239,9 @@ def _list_entries(cell: Cell, failure_probability: float) -> dict[str, Recurring
 
 
 def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
-    """Return the fault tree of a strike: an OR of one priority-AND gate for each cut.
+    """Return the fault tree of a strike: an OR of one priority-AND for each way the guards fail.
 
-    Its mission time is one run of the cell, which starts afresh after each inspection.
+    Its mission time is the interlock's inspection interval, or 10,000 h if there is none.
     """
     if cell.motion is None:
         problem = 'the arm\'s motions are missing. Add "motion", or give an arm and a task.'
@@ -270,7 +270,7 @@ def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> 
 
 
 def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
-    """Return the expected count of each cut of a strike tree, in runs that add up to 10,000 h."""
+    """Return the expected strikes from each input of the top gate, scaled to 10,000 h."""
     strikes, run_time = {}, tree.time or REFERENCE_PERIOD
     for name in tree.gates[tree.top].inputs:
         solver = TreeSolver(FaultTree(name, {name: tree.gates[name]}, tree.events), run_time)

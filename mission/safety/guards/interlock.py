@@ -47,11 +47,11 @@ class Subsystem:
         """
         independent, common = self._compute_expected_failures()
 
-        def probabilities(_: object, time: Floats) -> Floats:
+        def compute_down(_: object, time: Floats) -> Floats:
             all_failed = (-np.expm1(-independent * time)) ** self.count
             return np.array([all_failed * np.exp(-common * time), -np.expm1(-common * time)])
 
-        means = integrate_from_zero(probabilities, np.ones(1), independent + common)
+        means = integrate_from_zero(compute_down, np.ones(1), independent + common)
         return float(means[0, 0]), float(means[1, 0])
 
     def roughly_down(self) -> tuple[float, float]:
@@ -77,11 +77,11 @@ class Demand:
 
 @dataclass(frozen=True)
 class Interlock:
-    """An interlock answers each demand through redundant channels, a voter and a shared gate.
+    """An interlock is a safety system of redundant channels, a voter and a final element.
 
     Attributes:
-        demands: The events that it must answer, each with its channels and voter.
-        gate: The final element, which every demand needs.
+        demands: The events that it must react to, each with its channels and their voter.
+        gate: The final element, which every demand needs. It is no fault-tree gate.
         target: The tolerable accident rate [1/s].
         avoidance_failure: The fraction of unanswered demands that end in an accident.
         life: The service life [s]. No check interval is longer.
@@ -102,7 +102,7 @@ class Interlock:
     def rates(
         self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down
     ) -> Iterator[tuple[str | None, str, float]]:
-        """Yield (demand, part, accident rate [1/s]) for each part. `down` gives unavailability."""
+        """Yield (demand, part, accident rate [1/s]), with unavailabilities from `down(part)`."""
         for demand in self.demands:
             unguarded_rate = self.avoidance_failure * demand.rate
             independent, common = down(demand.channel)
@@ -115,7 +115,7 @@ class Interlock:
             yield None, "gate", self._compute_unguarded_rate() * down(self.gate)[0]
 
     def rate(self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down) -> float:
-        """Return the accident rate [1/s] of all parts. `down` gives a part's unavailability."""
+        """Return the total accident rate [1/s], with unavailabilities from `down(part)`."""
         return math.fsum(rate for *_, rate in self.rates(down))
 
     def meets_target(self) -> bool:
@@ -149,7 +149,7 @@ class InterlockAnalysis(Displayed):
         meets_target: Whether the exact rate is within the target.
         shares: The contribution of each part, the greatest first.
         longest_check: The longest check interval [s], the same for all channels, that meets the
-            target. It is the service life (by default infinite) if any does, and None if none does.
+            target. If all do, it is the service life (by default inf). If none does, it is None.
         fewest_channels: The fewest channels, the same for all demands, that meet it, or None.
     """
 

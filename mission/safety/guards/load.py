@@ -59,7 +59,7 @@ def _read_file(path: str | os.PathLike[str], schema: type[Schema]) -> Section:
 
 
 def _read_target(top: Section) -> float:
-    """Return the tolerable accident rate [1/s], which the file gives as a rate or a harm."""
+    """Return the tolerable accident rate [1/s], given as a rate or as a word such as "death"."""
     raw = top.entries["target"]
     word = raw.strip().casefold()
     if word in TARGETS:
@@ -158,10 +158,12 @@ def _read_recurring_event(section: Section) -> RecurringEvent:
 
 
 def _read_manual_stop(section: Section) -> ManualStop:
+    """Read the probabilities that a worker does not stop the arm, or enters before standstill."""
     return ManualStop(section.read_fraction("forgotten"), section.read_fraction("not_awaited"))
 
 
 def _read_automatic_stop(section: Section) -> AutomaticStop:
+    """Read the failures, the inspection interval and the relay of a cell's interlock."""
     return AutomaticStop(
         _read_recurring_event(section),
         section.read_number("fail_safe_ratio", 0, 1e15),

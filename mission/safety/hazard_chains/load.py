@@ -75,7 +75,7 @@ def find_hazards(source: str | os.PathLike[str], *, longest: int | None = None) 
 
     Args:
         source: The path of a YAML file of elements, actions and controls.
-        longest: The most links by which a chain is followed back from its harm.
+        longest: The most actions by which a chain is followed back from its harm.
 
     Returns:
         The chains, and for each control whether it can work and can be fail-safe.
@@ -121,7 +121,7 @@ class _ChainsReader:
             self._elements.add(name, name, self._locate("elements", n))
 
     def read_actions(self, raw_actions: list[ActionSchema]) -> list[Action]:
-        """Return the actions. Raise if none harms or one cannot start; warn of harmless ones."""
+        """Return the checked actions. Some action must do harm, and each must be able to start."""
         actions = []
         for n, raw in enumerate(raw_actions):
             source = self._elements.find(raw.source, self._locate("actions", n, "source"))
@@ -150,7 +150,7 @@ class _ChainsReader:
         return actions
 
     def _add_inducers(self, action: Action, names: list[str], index: int) -> Action:
-        """Return the action as induced by the named ones, which must all act on its source."""
+        """Return the action with `names` as `induced_by`. Each must act on the action's source."""
         location = self._locate("actions", index, "induced_by")
         inducers = [self._actions.find(name, location) for name in names]
         for inducer in inducers:

@@ -25,7 +25,7 @@ class Action:
 
 @dataclass(frozen=True)
 class ControlLink:
-    """A link is one element of a control. `kind` is how it acts on the next, if that is decided."""
+    """A link is one element of a control. `kind` says how it acts on the next, or is None."""
 
     element: str
     kind: str | None = None
@@ -33,18 +33,18 @@ class ControlLink:
 
 @dataclass(frozen=True)
 class Control:
-    """A control breaks an action. It `drives` a state, such as speed, `toward` some directions."""
+    """A control is a safety measure: a `chain` of elements that prevents ("breaks") one action."""
 
     name: str
     breaks: Action
-    principle: str
+    principle: str  # It acts on the action's "source", its "path" or "both", or is a "stand-in".
     chain: tuple[ControlLink, ...]
-    drives: str
-    toward: tuple[str, ...]
+    drives: str  # It changes this state, such as speed.
+    toward: tuple[str, ...]  # It changes the state in these directions.
     follows: str | None = None  # The direction depends on this changing quantity.
     actuator: str | None = None  # The last link sets this element going.
 
     @property
     def is_two_way(self) -> bool:
-        """Return True if all links must act in both directions (definition 3-23, property 3-15)."""
+        """Return True if it must drive its state in several directions (Sato's definition 3-23)."""
         return self.follows is not None or len(self.toward) > 1

@@ -40,7 +40,7 @@ class CheckedLink:
 
 @dataclass(frozen=True)
 class CheckedControl:
-    """A checked control is a verdict. One with `faults` cannot work, and breaks no chain."""
+    """A checked control says if a control can be fail-safe. One with `faults` cannot work."""
 
     name: str
     breaks: str
@@ -82,7 +82,7 @@ class Chain:
 
     @property
     def type(self) -> int:
-        """Return 1 if the origin harms, 2 if it acts on the victim, 3 if on what harms, else 4."""
+        """Return the chain's type, 1 to 4, as seen from `origin`. `classify_chain` defines them."""
         return self.types[self.origin]
 
     @property
@@ -106,12 +106,20 @@ class Chain:
 
 @dataclass(frozen=True, repr=False)
 class HazardStudy:
-    """A hazard study lists the chains of actions that end in harm, and judges their controls."""
+    """A hazard study is the result of `find_hazards`.
+
+    Attributes:
+        name: The name in the file, or else the name of the file.
+        chains: The chains of actions that end in harm.
+        controls: For each control (safety measure), whether it works and can be fail-safe.
+        longest: The most actions by which a chain was followed back from its harm, or None.
+        source: The file that was read.
+    """
 
     name: str
     chains: tuple[Chain, ...]
     controls: tuple[CheckedControl, ...]
-    longest: int | None = None  # Chains were followed back by so many links at most.
+    longest: int | None = None
     source: Path | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
@@ -129,6 +137,7 @@ class HazardStudy:
         return tuple(control for control in self.controls if control.faults)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints, as plain values."""
         return {
             "format": FORMAT,
             "name": self.name,

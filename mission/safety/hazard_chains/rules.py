@@ -1,6 +1,7 @@
 """This module applies Sato's rules 3-1 to 3-10: can a control work, and can it be fail-safe?
 
 A link acts by ceasing if it does its job by stopping its action, as a relay does by dropping out.
+A stand-in takes over the job of an element that has failed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,7 +36,7 @@ def check_control(control: Control, controls: Sequence[Control]) -> CheckedContr
 
 
 def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield each rule that the control breaks by its principle or by a link declared to cease."""
+    """Yield each reason why the control cannot work: a wrong principle, or impossible ceasing."""
     action, last = control.breaks, control.chain[-1]
     if action.kind == FAILURE and control.principle != STAND_IN:
         yield Reason("3-1", f'"{action.name}" is a failure to do a job. Only a stand-in breaks it.')
@@ -57,7 +58,7 @@ def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason
 
 
 def _find_fail_safe_obstacles(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield each reason why some link must be active, and is not fail-safe (rules 3-3 to 3-6)."""
+    """Yield each reason why a link must act and cannot just cease, which rules out fail-safety."""
     if control.follows:
         feedback = f"It must follow {control.follows}. That is feedback, which acts both ways."
         yield Reason("3-8", feedback)
@@ -82,18 +83,18 @@ def _can_cease(control: Control, link: ControlLink) -> bool:
 
 
 def _find_conflicts(control: Control, controls: Sequence[Control]) -> Iterator[Conflict]:
-    """Yield each opposed control (definition 3-25), with each element that both may need idle."""
+    """Yield (rival, element) where both need the element to cease, for opposite directions."""
     elements = [link.element for link in control.chain] + [control.actuator]
     for rival in controls:
         is_same_state = rival.drives.casefold() == control.drives.casefold()
         if is_same_state and rival.toward[0].casefold() != control.toward[0].casefold():
             for element in dict.fromkeys(filter(None, elements)):
-                if _may_need_idle(control, element) and _may_need_idle(rival, element):
+                if _may_need_ceasing(control, element) and _may_need_ceasing(rival, element):
                     yield rival, element
 
 
-def _may_need_idle(control: Control, element: str) -> bool:
-    """Return True if the control may need `element` to cease, or a ceasing link to release it."""
+def _may_need_ceasing(control: Control, element: str) -> bool:
+    """Return True if the control may work by the ceasing of `element`, or of what drives it."""
     if element == control.actuator:
         return _can_cease(control, control.chain[-1])
     return any(link.element == element and _can_cease(control, link) for link in control.chain)

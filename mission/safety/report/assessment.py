@@ -1,4 +1,4 @@
-"""This module words a risk assessment. Its page uses the same sentences as the terminal."""
+"""This module writes the text of a risk assessment, for the terminal and for its page."""
 
 from collections.abc import Iterator
 
@@ -74,7 +74,7 @@ def find_step_numbers(rated: RatedHazard, severity: int, probability: int) -> li
 
 
 def _format_ratings(rated: RatedHazard) -> list[str | Text]:
-    """Format a hazard's table row: its name, its ratings by kind of step, and its matrix path."""
+    """Format a hazard's table row: its name, its ratings, and the matrix cells that it passes."""
     cells = []
     for kind in STEPS:  # Only the protective steps can be several.
         steps = (step for step in rated.steps if step.step == kind)

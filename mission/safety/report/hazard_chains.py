@@ -40,7 +40,7 @@ def summarize_hazard_study(result: HazardStudy) -> Summary:
 
 
 def _summarize_chains(result: HazardStudy) -> Summary:
-    """Yield a table of chains for each harm. Of too many chains, keep the unbroken and short."""
+    """Yield a table of chains for each harm. Show 200 at most, preferring unbroken, short ones."""
     ranked = sorted(result.chains, key=lambda chain: (bool(chain.broken_by), len(chain.actions)))
     shown = sorted(ranked[:_MAX_CHAINS], key=lambda chain: chain.number)
     for last_action, chains in groupby(shown, key=lambda chain: chain.actions[-1]):

@@ -1,4 +1,4 @@
-"""This module words fault trees, interlocks and cells, for both the terminal and pages.
+"""This module writes the text on fault trees, interlocks and cells, for terminal and pages.
 
 A tile is a label, a value and a note, which a page shows as a box and the terminal as a row.
 """
@@ -89,7 +89,7 @@ def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
 
 
 def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
-    """Yield the tree's own notes, what its steady-state values mean, and the caution."""
+    """Yield the tree's own notes, what its steady-state values mean, and the disclaimer."""
     yield from result.tree.notes
     if result.steady and any(event.inspection for event in result.tree.basic_events.values()):
         yield (
@@ -153,7 +153,7 @@ def list_interlock_tiles(result: "InterlockAnalysis") -> Tiles:
 
 
 def list_interlock_remarks(result: "InterlockAnalysis") -> Iterator[str]:
-    """Yield what is assumed where a common cause or a voter is not given, and the caution."""
+    """Yield what is assumed where a common cause or a voter is not given, and the disclaimer."""
     demands = result.interlock.demands
     if any(demand.channel.count > 1 and not demand.channel.common_cause for demand in demands):
         yield 'Channels without a "common_cause" are taken to fail independently.'
@@ -193,7 +193,7 @@ def tabulate_strikes(result: "CellAnalysis") -> TextRows:
 
 
 def list_cell_remarks(result: "CellAnalysis") -> Iterator[str]:
-    """Yield sentences on a cell's motions, entries, interlock and recovery, and the caution."""
+    """Yield sentences on a cell's motions, entries, interlock and recovery, and the disclaimer."""
     cell = result.cell
     for subject, event in (("The arm moves", cell.motion), ("A worker enters", cell.entry)):
         if event:

@@ -14,10 +14,10 @@ from mission.units import HOUR, YEAR
 
 @dataclass(frozen=True)
 class HarmRate:
-    """The predicted rate of harm is W β H (K (ληt)^N / (N + 1) + 1 - K).
+    """The predicted rate of harm is W β H (K (ληt)^N / (N + 1) + 1 - K). The fields define these.
 
-    The defaults are the worst values. The paper prints the term in 1 - K without β, which would
-    add a pure number to a rate.
+    The defaults are the worst values. The paper omits β from the term with 1 - K, which is taken
+    as a misprint because it would add a pure number to a rate.
     """
 
     event_rate: float  # β is the rate [1/s] of hazardous events during the work.
@@ -101,10 +101,10 @@ class Approach:
 
 @dataclass(frozen=True)
 class Stopping:
-    """A stop has two conditions for work near the danger point, and one of them is enough.
+    """These two conditions say if a machine stops in time for a nearby hand. One is enough.
 
-    The machine stops with the least safe gap left: ∫ v_M dt < c = z0 - d - h (equation 11).
-    Or it stops before the hand arrives: ∫ v_H dt < e (equation 12).
+    `machine`: during the stop, it travels less than opening - safe gap - workpiece (equation 11).
+    `hand`: during the stop, it travels less than its distance from the danger point (equation 12).
     """
 
     machine: Approach | None

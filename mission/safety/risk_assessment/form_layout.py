@@ -1,4 +1,4 @@
-"""This module lays out the forms. Released workbooks are read by these labels, so they stay."""
+"""This module lays out the forms. Do not change the labels: saved workbooks are read by them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ _SCORES = dict.fromkeys(map(str, range(1, 21)), "")
 
 @dataclass(frozen=True)
 class FormColumn:
-    """A column shows the entry at the path `key` in a hazard or record, or a computed `result`."""
+    """A form's column shows the input at the key path `key` or, if `result`, a computed value."""
 
     heading: str
     key: str

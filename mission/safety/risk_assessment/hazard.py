@@ -22,7 +22,7 @@ class Evidence:
 
     @property
     def probability(self) -> int:
-        """Return the probability class, 0 to 3. A rate on a threshold gets the worse class."""
+        """Return the probability grade, 0 to 3. A rate on a threshold gets the worse grade."""
         return sum(self.rate >= threshold * (1 - 1e-12) for threshold in self.thresholds)
 
     def __str__(self) -> str:
@@ -34,7 +34,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class ChosenScore:
-    """The assessor chose this score within a cell of the matrix, at the source location `place`."""
+    """A chosen score is one that the assessor picked in a matrix cell. `place` is for errors."""
 
     score: int
     place: SourceLocation | None = None
@@ -42,7 +42,7 @@ class ChosenScore:
 
 @dataclass(frozen=True)
 class Measure:
-    """A protective measure moves the rating by `effect` cells, or to a computed class."""
+    """A protective measure moves a rating by `effect` matrix cells, or to a computed P grade."""
 
     category: int
     effect: int | Evidence

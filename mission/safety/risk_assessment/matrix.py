@@ -68,11 +68,11 @@ def format_cell_label(severity: int, probability: int) -> str:
 
 @dataclass(frozen=True)
 class Rating:
-    """A rating is a cell and a score in it. An administrative measure may take the score below."""
+    """A rating is a cell of the risk matrix (severity, probability) and a score from 1 to 20."""
 
     severity: int
     probability: int
-    score: int
+    score: int  # Only an administrative measure can take it below the range of the cell.
 
     @classmethod
     def top_of(cls, severity: int, probability: int) -> "Rating":
@@ -98,14 +98,17 @@ class Rating:
         return f"S{self.severity} P{self.probability}"
 
     def less_often(self, points: int) -> "Rating":
-        """Take `points` off for rare work, down to the row's lowest score, and move left to fit."""
+        """Return the rating with `points` off for rare work, in the cell of its row that fits."""
         row = CELLS[self.severity]
         score = max(self.score - points, row[0][0])
         column = max(n for n in range(self.probability + 1) if row[n][0] <= score)
         return Rating(self.severity, column, score)
 
     def moved(self, up: int = 0, left: int = 0) -> "Rating":
-        """Return the top of the cell so many rows up and columns left, but never a higher score."""
+        """Return the rating with severity lowered by `up` grades, and probability by `left`.
+
+        Its score is the highest of the new cell, but never higher than before.
+        """
         top = Rating.top_of(max(self.severity - up, 0), max(self.probability - left, 0))
         return replace(top, score=min(top.score, self.score))
 

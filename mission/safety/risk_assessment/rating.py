@@ -17,7 +17,7 @@ def rate_hazard(hazard: Hazard) -> RatedHazard:
 
 
 def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
-    """Yield the initial rating, then that after the work frequency and after each measure."""
+    """Yield the initial rating, the rating for the work frequency, and one after each measure."""
     if hazard.severity is None or hazard.probability is None:
         return
     if isinstance(hazard.probability, Evidence):
@@ -38,7 +38,7 @@ def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
 
 
 def _apply_measure(rating: Rating, measure: Measure) -> Rating:
-    """Return the rating after a protective measure. A computed class counts even if it is worse."""
+    """Return the rating after a protective measure. A computed probability may make it worse."""
     effect = measure.effect
     if not isinstance(effect, Evidence):
         return rating.moved(left=effect) if measure.category else rating.moved(up=effect)
@@ -48,7 +48,7 @@ def _apply_measure(rating: Rating, measure: Measure) -> Rating:
 
 
 def _has_effect(measure: Measure, before: Rating) -> bool:
-    """Return True if a measure's effect is above A0, or its computed class is P0 or improves."""
+    """Return True if a measure's effect is above A0, or its computed probability is lower or P0."""
     if isinstance(measure.effect, Evidence):
         return measure.effect.probability < max(before.probability, 1)
     return measure.effect > 0
@@ -60,7 +60,7 @@ def _relies_on_late_stop(measure: Measure, hazard: Hazard) -> bool:
 
 
 def _apply_chosen_score(highest: Rating, chosen: ChosenScore | None, hazard: Hazard) -> Rating:
-    """Return the rating with the assessor's score. It must be in the cell, up to `highest`."""
+    """Return the rating with the assessor's score. Refuse one below the cell or above `highest`."""
     if chosen is None:
         return highest
     low, high = highest.cell

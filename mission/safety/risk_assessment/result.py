@@ -45,7 +45,7 @@ class RatingStep:
         return str(self.rating)
 
     def with_score(self) -> str:
-        """Return the label with the score added to a range, such as "II(11-16) at 15"."""
+        """Return `str(self)`, followed by the score if that is a range: "II(11-16) at 15"."""
         return f"{self} at {self.rating.score}" if "-" in str(self) else str(self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -100,13 +100,21 @@ class RatedHazard:
 
 @dataclass(frozen=True, repr=False)
 class RiskAssessment(Displayed):
-    """A risk assessment has the rated hazards, the accident records, and its raw `entries`."""
+    """A risk assessment is the result of `assess_risk`.
+
+    Attributes:
+        name: The name in the file, or else the name of the file.
+        hazards: Each hazard with its ratings, and the findings that keep it open.
+        accidents: The records of past accidents, with their lost working days.
+        entries: The input as plain mappings, lists and text, under its YAML keys.
+        source: The file that was read. Paths of linked files are relative to it.
+    """
 
     name: str
     hazards: tuple[RatedHazard, ...]
     accidents: tuple[AccidentRecord, ...]
     entries: AssessmentEntries = field(compare=False)
-    source: Path | None = field(default=None, compare=False)  # Links are relative to this file.
+    source: Path | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         count = format_count(len(self.hazards), "hazard")
@@ -118,6 +126,7 @@ class RiskAssessment(Displayed):
         return tuple(hazard for hazard in self.hazards if hazard.findings)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints, as plain values."""
         return {
             "format": FORMAT,
             "name": self.name,

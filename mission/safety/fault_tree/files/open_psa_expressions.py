@@ -62,14 +62,14 @@ def _fold(operation: Callable[[Any, Any], Any], *terms: Any) -> Any:
     return functools.reduce(operation, terms)
 
 
-def _switch(*terms: Any) -> Any:
-    """Return the value after the first true condition in (condition, value, ..., default)."""
+def _select_case(*terms: Any) -> Any:
+    """Return the value of the first true condition. `terms` are condition, value, ..., default."""
     conditions = [np.asarray(condition, bool) for condition in terms[:-1:2]]
     return np.select(conditions, terms[1::2], terms[-1]) if conditions else terms[-1]
 
 
 def _average_histogram(*terms: float) -> Any:
-    """Return the mean of a histogram from its lower bound, then each upper bound and weight."""
+    """Return a histogram's mean. `terms` are the lower bound, then each bin's bound and weight."""
     bounds, weights = np.array([terms[0], *terms[1::2]]), terms[2::2]
     return np.divide(np.dot((bounds[:-1] + bounds[1:]) / 2, weights), sum(weights))
 
@@ -90,8 +90,8 @@ _OPERATIONS: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
     "neg": (np.negative, (1,)),
     "not": (np.logical_not, (1,)),
     "mean": (lambda *terms: sum(terms) / len(terms), ()),
-    "ite": (_switch, (3,)),
-    "switch": (_switch, ()),
+    "ite": (_select_case, (3,)),
+    "switch": (_select_case, ()),
 }
 # A random deviate is replaced by its mean.
 _DEVIATES: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
@@ -106,7 +106,7 @@ _DEVIATES: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
 
 @dataclass(frozen=True)
 class Expression:
-    """An expression is a function of the mission time [h], with what is known about its form."""
+    """An expression is an Open-PSA value as a function of the mission time [h], with its units."""
 
     evaluate: Callable[[Any], Any]
     operations: int = 0  # This counts the steps that depend on time, so it is 0 for a constant.
@@ -243,7 +243,7 @@ def _read_unit(element: Element) -> str | None:
 
 
 def _convert_to_hours(value: Expression, element: Element) -> Expression:
-    """Convert a bare value from the element's unit to hours. Values with units need no scaling."""
+    """Scale a value from the element's "unit" to h or 1/h, unless its parts were scaled before."""
     unit = _read_unit(element)
     if unit is None or not _UNITS[unit][1]:
         return value
@@ -281,7 +281,7 @@ def _apply_function(
 
 
 def _refuse_manual_conversion(tag: str, terms: Sequence[Expression], units: frozenset[str]) -> None:
-    """Raise MissionError if a bare number assumes that the terms are not converted to hours."""
+    """Refuse a plain number that is added to a value in years or FIT, or converts it by hand."""
     bare = [value for term in terms if not term.units and (value := term.constant)]
     for unit in sorted(units):
         scale = _UNITS[unit][0]
@@ -315,7 +315,7 @@ def _apply_law(element: Element, terms: list[Expression]) -> Expression:
 
 
 def _check_law_units(element: Element, arguments: dict[str, Expression], time: Expression) -> None:
-    """Refuse a law's arguments in wrong units. Refuse or warn about bare numbers beside years."""
+    """Refuse a failure law's arguments in wrong units, and check those with no unit near years."""
     for key, term in (*arguments.items(), ("time", time)):
         if term.unit and _UNITS[term.unit][1] != _POWERS_OF_TIME.get(key, 1):
             raise MissionError(f'the {key} of <{element.tag}> cannot be in "{term.unit}".')

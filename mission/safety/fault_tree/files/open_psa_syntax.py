@@ -29,7 +29,7 @@ Scope = tuple[str, ...]
 
 
 class Definition(NamedTuple):
-    """This defines a gate, event or parameter. The `name` of a private one includes its scope."""
+    """A definition is the XML of a gate, event or parameter. A private `name` has its scope."""
 
     name: str
     element: Element
@@ -74,7 +74,7 @@ class SymbolTable:
 
 
 def _find_definitions(container: Element, scope: Scope, is_private: bool) -> Iterator[Definition]:
-    """Yield the definitions at any depth in a container. `is_private` is their default role."""
+    """Yield all definitions in a container. `is_private` applies to those that state no "role"."""
     for element in container.children:
         if element.tag in _REMARKS:
             continue

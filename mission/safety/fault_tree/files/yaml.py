@@ -109,7 +109,7 @@ class YamlTreeReader:
         return section
 
     def _resolve(self, name: str) -> str:
-        """Return the defined name that `name` means. Case counts only if it tells names apart."""
+        """Return the defined spelling of `name`. Ignore letter case unless that is ambiguous."""
         spellings = self._spellings.get(name.strip().casefold(), [])
         return spellings[0] if len(spellings) == 1 else name
 

@@ -1,4 +1,4 @@
-"""This module builds the binary decision diagram (BDD) of a tree with oxidd, as arrays of nodes."""
+"""This module builds a tree's binary decision diagram (BDD) with the library oxidd."""
 
 import functools
 import itertools
@@ -17,15 +17,16 @@ from mission.safety.fault_tree.tree import FaultTree, Gate, TooLargeError, walk_
 MAX_NODES = 2**24
 
 _FEW_NODES = 2**20
-_SMALL_ENOUGH = 50_000  # No other variable order is tried for a diagram of this size.
+_SMALL_ENOUGH = 50_000  # No other variable order is tried for a diagram with so few nodes.
 
 # This maps each output of a module to all its outputs, which must be adjacent BDD variables.
 OutputGroups = Mapping[str, Sequence[str]]
 
 
 class BddNodes(NamedTuple):
-    """These arrays hold a decision diagram, with its inner nodes sorted by variable, top first.
+    """These arrays hold a decision diagram, with its inner nodes sorted by variable, root first.
 
+    A node leads to its child `low` if its `variable` is false, and to `high` if it is true.
     Nodes 0 and 1 are the terminals false and true. Their `variable` is the number of variables.
     """
 
@@ -48,10 +49,10 @@ class StructureFunction(NamedTuple):
 
 
 def build_structure_function(tree: FaultTree, groups: OutputGroups) -> StructureFunction:
-    """Return the BDD of the top as a function of the basic events and of the names in `groups`.
+    """Return the BDD of the top event over the basic events and the module outputs in `groups`.
 
-    Several variable orders may be tried, and the smallest diagram is kept. A priority-AND outside
-    `groups` counts as an AND whose order is right or wrong, whichever causes the top.
+    Several variable orders may be tried, and the smallest diagram is kept. For a priority-AND
+    outside `groups`, the inputs are assumed to occur in whichever order causes the top event.
     """
     for capacity in (_FEW_NODES, MAX_NODES):
         diagrams: list[tuple[int, BDDFunction, list[str]]] = []
@@ -84,11 +85,12 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
     visited = 0
 
     def rank_by_new_events(name: str) -> tuple[float, int]:
-        """Return a sort key that puts first the input whose events were mostly visited."""
+        """Return a sort key that puts first the input with the least fraction of new events."""
         count = below[name].bit_count()
         return -(below[name] & visited).bit_count() / count, count
 
     def take_fewest_new_events_first(inputs: Sequence[str]) -> Iterator[str]:
+        """Yield the inputs greedily, each time the one whose events are most nearly all visited."""
         nonlocal visited
         remaining = list(inputs)
         while remaining:
@@ -124,9 +126,9 @@ def _walk_to_variables(
 
 
 def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cache: int) -> Any:
-    """Return an oxidd manager with room for `capacity` nodes.
+    """Return an oxidd manager (a store of diagram nodes) with room for `capacity` nodes.
 
-    `cache` is the number of results worth remembering. Setting up room for them takes time.
+    `kind` is its class. `cache` is the wanted size of its operation cache, which is slow to set up.
     """
     manager = kind(capacity, min(capacity // 16, max(cache, 2**12)), 1)
     manager.add_vars(variables)
@@ -134,7 +136,7 @@ def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cach
 
 
 def check_capacity(manager: Any, capacity: int) -> None:
-    """Raise MemoryError before a nearly full oxidd manager spends all its time on garbage."""
+    """Raise MemoryError if an oxidd manager is 80 % full, where garbage collection gets slow."""
     if manager.approx_num_inner_nodes() > 0.8 * capacity:
         raise MemoryError
 
@@ -142,7 +144,7 @@ def check_capacity(manager: Any, capacity: int) -> None:
 def _build_bdd(
     tree: FaultTree, names: list[str], groups: OutputGroups, capacity: int
 ) -> BDDFunction:
-    """Return the top's oxidd BDD with the variable order `names`, or raise MemoryError."""
+    """Return the top event's oxidd BDD with the variable order `names`, or raise MemoryError."""
     manager = create_manager(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
@@ -153,9 +155,8 @@ def _build_bdd(
             functions[name] = manager.true() if tree.events[name].house else manager.false()
         else:
             inputs = [functions[child] for child in tree.gates[name].inputs]
-            inputs += (
-                [variables[name]] if name in variables else []
-            )  # It says "in the right order".
+            # A priority-AND has a variable of its own, which means "the order is right".
+            inputs += [variables[name]] if name in variables else []
             functions[name] = _apply_gate(tree.gates[name], inputs, manager)
         check_capacity(manager, capacity)
     orders = (variables[name] for name in names if name in tree.gates and name not in groups)

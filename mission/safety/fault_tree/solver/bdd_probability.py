@@ -38,7 +38,10 @@ class LayeredDiagram:
 
     @classmethod
     def from_bdd(cls, nodes: BddNodes, outcomes: Sequence[NDArray[np.bool_]]) -> "LayeredDiagram":
-        """Merge adjacent BDD variables into layers. A row of `outcomes[i]` gives their values."""
+        """Build the diagram from a BDD, by merging adjacent BDD variables into one layer.
+
+        `outcomes[i]` has a row for each outcome of layer i, with the values of its BDD variables.
+        """
         layers = []
         firsts = np.cumsum([0, *(table.shape[1] for table in outcomes)])
         bounds = (2 + np.searchsorted(nodes.variable[2:], firsts)).tolist()
@@ -73,9 +76,9 @@ class LayeredDiagram:
         return reach
 
     def compute_conditionals(self, probabilities: Sequence[Floats]) -> list[tuple[Floats, float]]:
-        """Return P(top | outcome) for each layer, at one time, as two terms to be added.
+        """Return P(top event | outcome) for each layer, at one time, as two terms to be added.
 
-        They come from the paths through the layer (outcomes,), and from the paths that skip it.
+        The first, of shape (outcomes,), is from paths through the layer. The second is from others.
         """
         values = self.evaluate_nodes(probabilities, 1)[:, 0]
         reach = self.compute_reach(probabilities, 1)[:, 0]
@@ -94,8 +97,9 @@ class LayeredDiagram:
 class PairDiagram:
     """This product diagram gives the probability that one node is false and another is true.
 
-    The pair (`before[i]`, `after[i]`) of nodes of `source` is node `roots[i]` of `diagram`. Both
-    nodes see the same outcomes, unless `transitions` gives rows (before, after) for each layer.
+    Node `roots[i]` of `diagram` is true if, in `source`, `before[i]` is false and `after[i]` true.
+    By default both nodes are evaluated on the same outcomes. With `transitions`, which has rows
+    (outcome before, outcome after) for each layer, each node is evaluated on its own column.
     """
 
     def __init__(
@@ -148,7 +152,7 @@ class PairDiagram:
         return numbers
 
     def _number_pairs(self, layer: int, first: int) -> Integers:
-        """Number the distinct pairs of nodes queued for a layer from `first`, and return them."""
+        """Number a layer's queued pairs from `first`. Return each as before * size + after."""
         waiting = self._waiting.pop(layer, [])
         if not waiting:
             return np.zeros(0, np.int64)

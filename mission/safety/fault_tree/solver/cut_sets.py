@@ -1,4 +1,4 @@
-"""This module finds minimal cut sets as a zero-suppressed diagram (ZBDD), which need not list them.
+"""This module finds minimal cut sets as a zero-suppressed BDD (ZBDD), without listing them.
 
 A cut set causes the top event while every other event is false, and a minimal one contains no
 smaller cut set. Negated events are never members. A priority-AND needs all its inputs.
@@ -22,7 +22,7 @@ _Recursion = Generator[tuple[int, int], int, int]
 
 
 class MinimalCutSets:
-    """This family holds all minimal cut sets of a tree, to be counted or listed by probability."""
+    """This object holds all minimal cut sets of a tree, to be counted or listed by probability."""
 
     def __init__(self, tree: FaultTree, structure: bdd.StructureFunction) -> None:
         is_coherent = all(tree._polarities[name] == POSITIVE for name in tree.basic_events)
@@ -92,10 +92,10 @@ def _minimize_noncoherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
 
 
 class _Zbdd:
-    """Each node of this ZBDD is a family of minimal sets. Node 0 is {}, and node 1 is {{}}.
+    """Each node of this ZBDD is a family (a set of sets). Node 0 is {}, and node 1 is {{}}.
 
-    It is here because oxidd cannot drop supersets. Doing without that takes the diagram of all
-    supersets, which can be hundreds of times as large as the result.
+    This class exists because oxidd cannot remove supersets. With oxidd, one would have to build
+    the diagram of all supersets, which can be hundreds of times as large as the result.
     """
 
     def __init__(self, variables: int) -> None:

@@ -21,8 +21,8 @@ MAX_INTERVALS = 20_000
 class TimePoints(NamedTuple):
     """Each time point is an offset [s] into an interval of a `Timeline`, in one of its cycles.
 
-    So a microsecond after the billionth inspection keeps its digits. The steady state has an
-    infinite cycle index or, where nothing is inspected, an infinite offset.
+    Unlike plain seconds, this form stays precise after a billion inspections. The steady state
+    has an infinite cycle index or, where nothing is inspected, an infinite offset.
     """
 
     cycle_index: Floats
@@ -110,7 +110,10 @@ class Timeline:
     def compute_ages(
         self, schedule: InspectionSchedule, points: TimePoints
     ) -> tuple[Floats, NDArray[np.bool_]]:
-        """Return the time [s] since the schedule's last inspection or 0, and whether it had one."""
+        """Return the time [s] since the last inspection, and whether there has been one yet.
+
+        Both have one value for each time point. Before the first inspection, time counts from 0.
+        """
         interval, first = map(_round_time, schedule)
         if schedule not in self._ages:
             ages = [time if time < first else (time - first) % interval for time in self._starts]

@@ -70,7 +70,7 @@ def build_chain(tree: FaultTree, outputs: Sequence[str], timeline: Timeline) -> 
 
 
 def make_size_error(tree: FaultTree, name: str, limit: str) -> TooLargeError:
-    """Return the error that the module at the gate or event `name` passes `limit`."""
+    """Return the error that the Markov chain for the gate or event `name` exceeds `limit`."""
     return TooLargeError(
         f'the ordered part of the tree at "{name}" passes the limit of {limit}. Merge events '
         'below its priority-and, or write "and" in its place to disregard the order.',
@@ -79,7 +79,7 @@ def make_size_error(tree: FaultTree, name: str, limit: str) -> TooLargeError:
 
 
 def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup]) -> MarkovChain:
-    """Return the chain of one event: false, true and, if the event is hidden, under repair."""
+    """Return the chain of one event. Its states are false, true and (if hidden) under repair."""
     if event._law:
         problem = f'"{name}" is below a priority-and, where rates must be constant.'
         raise MissionError(problem, event._place)
@@ -112,7 +112,7 @@ def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
     rows, columns = np.arange(left.size) * right.size, np.arange(right.size)
 
     def pair_states(in_left: Integers, in_right: Integers) -> Integers:
-        """Return the product's states for these states of one chain, with any of the other."""
+        """Pair each state in `in_left` with all right states, and then `in_right` with all left."""
         return np.append(np.add.outer(in_left * right.size, columns), np.add.outer(in_right, rows))
 
     return MarkovChain(
@@ -157,7 +157,7 @@ def _add_order_memory(
     size, states, both = chain.size, np.arange(chain.size), earlier * later
 
     def double_targets(sources: Integers, targets: Integers) -> Integers:
-        """Return the new targets of the transitions: first from output false, then from true."""
+        """Return each transition's target in the doubled chain, from s and then from s + size."""
         from_false = targets + size * both[targets] * (1 - later[sources])
         return np.concatenate([from_false, targets + size * both[targets]])
 
@@ -192,7 +192,7 @@ def _lump_states(chain: MarkovChain) -> MarkovChain:
 def _sum_block_rates(
     chain: MarkovChain, blocks: Integers, selected: NDArray[np.bool_]
 ) -> tuple[Integers, Integers, Floats]:
-    """Return (state, block, total rate) from each selected state into each block but its own."""
+    """Return (state, block, rate [1/s]) from selected states to other blocks (groups of states)."""
     leaving = selected[chain.sources] & (blocks[chain.sources] != blocks[chain.targets])
     keys = chain.sources[leaving] * chain.size + blocks[chain.targets[leaving]]
     keys, index = np.unique(keys, return_inverse=True)
@@ -201,7 +201,7 @@ def _sum_block_rates(
 
 
 def _split_blocks(chain: MarkovChain, blocks: Integers) -> Integers:
-    """Return each state's block, after parting states that differ in how they leave their block."""
+    """Split each block of states by their exit rates and inspections. Return the new `blocks`."""
     states, target_blocks, rates = _sum_block_rates(chain, blocks, np.ones(chain.size, bool))
     rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # Sums differ by rounding.
     hashes = _hash(blocks.astype(np.uint64))

@@ -1,7 +1,7 @@
 """This module solves a priority-AND of any size whose inputs are independent and never repaired.
 
-Let F be the probability of input k, and f its density. Then the first k inputs are true and in
-order with G_k(t) = G_{k-1}(0) F(0) + the integral of G_{k-1} f. No Markov chain is needed.
+Let F be the probability of input k, and f its density. The probability that the first k inputs are
+true and in order is G_k(t) = G_{k-1}(0) F(0) + the integral of G_{k-1} f. That needs no chain.
 """
 
 import math
@@ -45,7 +45,7 @@ def is_nonrepairable_pand(tree: FaultTree, module: DynamicModule) -> bool:
 
 
 class NonRepairablePand:
-    """This variable is a priority-AND, solved by quadrature. `SingleEvent` lists the attributes."""
+    """This variable is a priority-AND solved by integration, with `SingleEvent`'s attributes."""
 
     outcomes = np.array([[False], [True]])
     transitions = np.array([[0, 1]])
@@ -83,10 +83,10 @@ class NonRepairablePand:
         return self.evaluate(ends)[0]
 
     def _fit_series(self, width: float) -> bool:
-        """Fit Legendre series on panels of this width in log(time). Return whether they converge.
+        """Fit Legendre series on pieces of this width in log(time). Return whether they converge.
 
-        They give the probability G that all inputs, and all but the last, are true and in order.
-        Beside G is P(the latest input is true and the order is broken), so 1 - G is a sum too.
+        `_series` gets one for all inputs but the last, and one for all inputs. Row 1 is G_k (see
+        the module). Row 0 is P(input k is true, but G_k's event is not), which avoids 1 - G_k.
         """
         span = math.log(self._end / self._start)
         count = math.ceil(span / width)

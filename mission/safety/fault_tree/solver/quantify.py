@@ -64,7 +64,7 @@ class TreeSolver:
         return NonRepairablePand(self.tree, module, self.timeline, TreeSolver)
 
     def compute_probability(self, points: TimePoints, value: bool = True) -> Floats:
-        """Return the probability (n,) that the top is true, or false, at each time point."""
+        """Return the probability (n,) that the top event is true, or false, at each time point."""
 
         def evaluate_batch(batch: TimePoints) -> Floats:
             probabilities = [variable.evaluate(batch)[0] for variable in self.variables]
@@ -74,7 +74,7 @@ class TreeSolver:
         return points.map_batches(evaluate_batch, _MAX_VALUES // self.diagram.size)[0]
 
     def compute_probability_and_frequency(self, points: TimePoints) -> Floats:
-        """Return the top's probability and its frequency [1/s] at the time points, as (2, n).
+        """Return the top event's probability and its frequency [1/s] at the time points, as (2, n).
 
         The frequency sums, over all transitions, their frequency times their criticality.
         """
@@ -94,7 +94,7 @@ class TreeSolver:
         return points.map_batches(evaluate_batch, _MAX_VALUES // size)
 
     def integrate_to_horizon(self) -> Floats:
-        """Return the top's expected downtime [s] and its expected count, up to the horizon.
+        """Return the top event's expected downtime [s] and its expected count, up to the horizon.
 
         Downtime is the time for which the top is true. The count includes the occurrences that
         inspections cause. In the steady state, both are for one cycle of inspections.
@@ -114,7 +114,7 @@ class TreeSolver:
         return totals + sum_smooth_terms(self._integrate_cycles, cycle) if cycle else totals
 
     def can_cause_top(self, variable: Variable, transitions: Integers) -> NDArray[np.bool_]:
-        """Return which transitions (n, 2) of a variable have the polarity to cause the top."""
+        """Return a mask of the rows (outcome before, after) that may cause the top event."""
         polarities = np.array([self.tree._polarities[name] for name in variable.names])
         before, after = variable.outcomes[transitions[:, 0]], variable.outcomes[transitions[:, 1]]
         rising, falling = (after & ~before) * POSITIVE, (before & ~after) * NEGATIVE
@@ -137,7 +137,7 @@ class TreeSolver:
         return Criticality(self.diagram, [variable.transitions[mask] for variable, mask in pairs])
 
     def _integrate_cycles(self, cycles: Floats) -> Floats:
-        """Return the top's expected downtime [s] and count in each of n cycles, as (2, n)."""
+        """Return the top event's expected downtime [s] and count in each of n cycles, as (2, n)."""
         in_cycle = np.arange(self.timeline.lead_in, len(self.timeline.lengths))
         intervals, lengths = np.tile(in_cycle, len(cycles)), self.timeline.lengths
         ends = TimePoints(np.repeat(cycles, len(in_cycle)), intervals, lengths[intervals])
@@ -159,13 +159,13 @@ class TreeSolver:
         owners, pieces = np.nonzero(np.diff(edges) > 0)
         totals, lows = np.zeros((2, len(starts))), edges[owners, pieces]
 
-        def integrand(rows: Integers, offsets: Floats) -> Floats:
+        def evaluate(rows: Integers, offsets: Floats) -> Floats:
             points = ends.take(owners[rows])._replace(offset=lows[rows] + offsets)
             return self.compute_probability_and_frequency(points)
 
         if len(owners):
             lengths = edges[owners, pieces + 1] - lows
-            np.add.at(totals.T, owners, integrate_from_zero(integrand, lengths, self._decay_rate).T)
+            np.add.at(totals.T, owners, integrate_from_zero(evaluate, lengths, self._decay_rate).T)
         return totals
 
     def _compute_inspection_onsets(self, ends: TimePoints) -> Floats:
@@ -181,7 +181,7 @@ class TreeSolver:
 
     @functools.cached_property
     def _inspection_pairs(self) -> PairDiagram | None:
-        """Return the diagram of "an inspection makes the top occur", or None if none can."""
+        """Return the diagram of "an inspection makes the top event occur", or None if none can."""
         transitions = [variable.inspection_transitions for variable in self.variables]
         if not any(mask.any() for mask in map(self.can_cause_top, self.variables, transitions)):
             return None

@@ -1,7 +1,8 @@
 """This module computes the state probabilities of a Markov chain over time, by uniformization.
 
 Only non-negative numbers are added and multiplied, so even tiny probabilities keep all their
-digits. Small chains square their matrix, so stiffness costs a logarithm. Large ones take steps.
+digits. Small chains use repeated squaring, which is fast even if the rates differ widely (a stiff
+chain). Large chains multiply by a sparse matrix, once for each jump.
 """
 
 import functools
@@ -63,7 +64,7 @@ class _UniformizedChain:
 
 
 class _MatrixPowers:
-    """This cache gives whole powers of a stochastic matrix, even infinite ones, by squaring."""
+    """This cache gives integer powers of a stochastic matrix, and their limit, by squaring."""
 
     def __init__(self, matrix: Floats) -> None:
         self._powers, self._has_converged = [matrix], False
@@ -95,7 +96,7 @@ class _MatrixPowers:
 
 
 class _SquaringSolver:
-    """This solver uses dense matrix powers. It suits small chains, however stiff or inspected."""
+    """This solver uses dense matrix powers. It suits small chains, even stiff or inspected."""
 
     def __init__(
         self, uniform: _UniformizedChain, timeline: Timeline, readout: sparse.csr_array
@@ -199,7 +200,7 @@ class _SteppingSolver:
 
 
 def _normalize_rows(rows: Floats) -> Floats:
-    """Scale each row to the sum 1. Set subnormal numbers to 0, as processors are slow on them."""
+    """Scale each row to the sum 1. Set values below 1e-300 to 0, as subnormal numbers are slow."""
     rows = rows / rows.sum(axis=1, keepdims=True)
     rows[rows < 1e-300] = 0
     return rows

@@ -1,7 +1,9 @@
 """This module splits a tree into independent variables, and gives their probabilities over time.
 
-A variable is a single event or a module. A module is a priority-AND with all that lies below it,
-joined with any other that shares an event. The rest of the tree sees only the module's outputs.
+A variable is a single event or a dynamic module. A dynamic module is a hidden event, or a
+priority-AND with all that lies below it, joined with any other that shares an event. The rest of
+the tree sees only its outputs. An outcome of a variable is one combination of the values of its
+outputs, and a transition is a change from one outcome to another.
 """
 
 import functools
@@ -21,7 +23,7 @@ from mission.units import HOUR
 
 
 class DynamicModule(NamedTuple):
-    """A module has `outputs`, which are the top or inputs of outside gates, and basic `events`."""
+    """A dynamic module is an independent part of a tree. The rest uses only its `outputs`."""
 
     outputs: tuple[str, ...]
     events: tuple[str, ...]
@@ -126,7 +128,7 @@ class SingleEvent:
 
 
 class MarkovModule:
-    """This variable is a module, solved as a Markov chain. `SingleEvent` lists the attributes."""
+    """This variable is a module solved as a Markov chain, with `SingleEvent`'s attributes."""
 
     def __init__(self, tree: FaultTree, module: DynamicModule, timeline: Timeline) -> None:
         self.names, self.events = module

@@ -11,7 +11,7 @@ from mission.units import HOUR, parse_duration
 
 
 class LinkedFiles:
-    """This class turns the links of one assessment into rates, and computes each file only once."""
+    """This class computes the rate of each file that an assessment names, once for each file."""
 
     def __init__(self, top: Section) -> None:
         self._thresholds = _read_thresholds(top) if "thresholds" in top else None
@@ -32,7 +32,7 @@ class LinkedFiles:
 
 
 def _read_thresholds(top: Section) -> tuple[float, ...]:
-    """Return the rates [1/s] at which the classes P1, P2 and P3 begin. They must rise."""
+    """Return the rates [1/s] at which the probability grades P1, P2 and P3 begin, rising."""
     section = top.get_section("thresholds")
     rates = {key: section.read_rate(key) for key in ("p1", "p2", "p3")}
     for (key, rate), below in zip(rates.items(), (0, *rates.values()), strict=False):

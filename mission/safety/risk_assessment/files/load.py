@@ -73,7 +73,10 @@ def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str
 
 
 def check_forms_file(target: Path, source: Path | None, new: bool = False) -> None:
-    """Raise MissionError if `target` cannot take the forms, is `source`, or exists but is `new`."""
+    """Raise MissionError unless `target` is a writable xlsx or YAML file other than `source`.
+
+    With `new`, the target must not exist yet.
+    """
     check_writable(target, [source] if source else [])
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."

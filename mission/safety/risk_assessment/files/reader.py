@@ -40,7 +40,7 @@ def read_assessment(document: Document, path: Path) -> RiskAssessment:
         names: NameIndex[None] = NameIndex(noun)
         for section in sections:
             names.add(section.entries["name"], None, section.locate("name"))
-    _check_own_items(top, [*hazards, *records])
+    _check_added_items(top, [*hazards, *records])
     links = LinkedFiles(top)
     rated = tuple(rate_hazard(_read_hazard(section, links)) for section in hazards)
     accidents = tuple(map(_read_accident_record, records))
@@ -77,7 +77,7 @@ def _read_hazard(section: Section, links: LinkedFiles) -> Hazard:
 
 
 def _read_measure(section: Section, links: LinkedFiles) -> Measure:
-    """Read a protective measure. Its effect may come from a linked file, except in category 0."""
+    """Read a protective measure. Unless it lowers severity, a linked file may give its effect."""
     category = _read_code(section, "category", matrix.CATEGORIES)
     if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
@@ -182,8 +182,8 @@ def _check_text_lengths(document: Document, value: Any, key_path: KeyPath) -> No
             _check_text_lengths(document, inner, (*key_path, key))
 
 
-def _check_own_items(top: Section, owners: list[Section]) -> None:
-    """Raise MissionError if a row or column that the assessor adds has no free spot in a form."""
+def _check_added_items(top: Section, owners: list[Section]) -> None:
+    """Refuse a row or column that the assessor adds if its name is taken or it fits no form."""
     for own in top.list_sections("other", MAX_HAZARDS):
         if casefold_label(own.entries["item"]) in ("", *map(casefold_label, ITEMS)):
             raise own.make_error("item", "is empty, or form 1 already has it. Rename it.")

@@ -11,6 +11,7 @@ from mission.spelling import normalize_symbols
 
 
 def _uppercase_text(value: Any) -> Any:
+    """Return text in upper case with normalized symbols. Leave other values unchanged."""
     return normalize_symbols(value).upper() if isinstance(value, str) else value
 
 

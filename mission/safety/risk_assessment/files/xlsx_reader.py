@@ -88,12 +88,12 @@ class WorkbookDocument(Document):
             if first == "protective" and measure:
                 self._store((*measure, *rest), cell)
             elif first == "other" and cell.text:
-                self._store_own_column(owner, form, cell)
+                self._store_added_column(owner, form, cell)
             elif first not in ("protective", "other", "name"):
                 self._store((*owner, first, *rest), cell)
 
-    def _store_own_column(self, owner: KeyPath, form: Form, cell: InputCell) -> None:
-        """Store a cell of a column that the assessor added. An owner's further rows add lines."""
+    def _store_added_column(self, owner: KeyPath, form: Form, cell: InputCell) -> None:
+        """Store a cell of a column that the assessor added. One hazard's cells become lines."""
         item = {"form": form.tag, "item": cell.column.heading}
         for earlier in self._ensure_mapping(owner).get("other", ()):
             if earlier.items() >= item.items():
