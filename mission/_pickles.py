@@ -75,10 +75,12 @@ _FIELDS = """
 
 
 def _parse_table(table: str) -> list[list[str]]:
+    """Return the words of each line of a text."""
     return [line.split() for line in table.strip().splitlines()]
 
 
 def _parse_pairs(pairs: list[str]) -> dict[str, str]:
+    """Return {old: new} for words of the form "old=new"."""
     return dict(pair.split("=") for pair in pairs)
 
 
@@ -115,7 +117,7 @@ class _OldMotionLevel:
 
 
 def _mark_biased(branches: Any, biases: Any) -> Any:
-    """Return the branches with -1 for moves with a null-space bias, which cannot be repeated."""
+    """Return `branches` with -1 for old moves with a null-space bias, which cannot be replayed."""
     return branches - (branches + 1) * biases.any(axis=-1)
 
 

@@ -35,11 +35,11 @@ def as_finite_array(values: Any, field_name: str) -> Floats:
 
 
 def take_rows(table: Table, rows: ArrayLike | slice) -> Table:
-    """Return the table with only these rows, given as indices, a mask or a slice."""
+    """Return a dataclass of arrays with only these rows, given as indices, a mask or a slice."""
     return type(table)(*(column[rows] for column in vars(table).values()))
 
 
 def concatenate_rows(tables: Sequence[Table]) -> Table:
-    """Return one table with the rows of all these tables, in order."""
+    """Return one dataclass of arrays with the rows of all these, in order."""
     columns = zip(*(vars(table).values() for table in tables), strict=True)
     return type(tables[0])(*map(np.concatenate, columns))

@@ -23,7 +23,12 @@ Place = SourceLocation  # Pickles of earlier releases use this name.
 
 
 class MissionError(ValueError):
-    """The input is wrong. The message gives its `place` in a file, the `problem` and a remedy."""
+    """The input is wrong.
+
+    Attributes:
+        problem: What is wrong, and how to correct it.
+        place: The file and line of the wrong value, or None if it came from no file.
+    """
 
     def __init__(self, problem: str, place: SourceLocation | None = None) -> None:
         super().__init__(problem, place)

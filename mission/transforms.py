@@ -45,7 +45,7 @@ def build_transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) 
 
 
 def as_rigid_transform(pose: Any, field_name: str) -> Floats:
-    """Return an SE3 or (4, 4) matrix as a checked, read-only pose. An SVD removes rounding."""
+    """Return an SE3 or (4, 4) matrix as a checked, read-only pose, made orthonormal by SVD."""
     matrix = as_finite_array(getattr(pose, "A", pose), field_name)
     if matrix.shape != (4, 4):
         raise MissionError(f"{field_name} must be one SE3 or a 4-by-4 matrix.")
@@ -98,6 +98,7 @@ def rotation_from_z_axis(axis: Vector) -> Floats:
 
 
 def multiply_quaternions(a: Floats, b: Floats) -> Floats:
+    """Return the Hamilton products of (4,) or (n, 4) quaternions: rotate by `b`, then by `a`."""
     (aw, ax, ay, az), (bw, bx, by, bz) = a.T, b.T
     parts = (
         aw * bw - ax * bx - ay * by - az * bz,
@@ -109,6 +110,7 @@ def multiply_quaternions(a: Floats, b: Floats) -> Floats:
 
 
 def normalize_vectors(vectors: Floats) -> Floats:
+    """Return the vectors along the last axis, scaled to unit length."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
@@ -157,7 +159,10 @@ def compute_step_angles(vectors: Floats) -> Floats:
 
 
 def parallel_transport(first: Floats, directions: Floats) -> Floats:
-    """Return quaternions that take z along (n, 3) directions from `first` on, without twist."""
+    """Return (n, 4) quaternions whose z axes are the (n, 3) unit `directions`, without twist.
+
+    From the quaternion `first` on, each is the one before, turned by the smallest rotation.
+    """
     before = np.vstack((compute_z_axes(first[None]), directions[:-1]))
     cosine = np.einsum("ij,ij->i", before, directions)
     steps = np.column_stack((1 + cosine, np.cross(before, directions)))

@@ -75,7 +75,7 @@ _MAX_CHARACTERS = 100
 
 
 class UnitError(MissionError):
-    """A value cannot be read. The message lacks its subject, as in "has no unit (4)."."""
+    """A value cannot be read. The message lacks the name of the value: "has no unit (4)."."""
 
     def name_field(self, field_name: str, location: SourceLocation | None = None) -> MissionError:
         """Return the error as a whole sentence that begins with `field_name`."""
@@ -141,6 +141,7 @@ def split_unit(value: object) -> tuple[float, str]:
 
 @functools.lru_cache(maxsize=1024)
 def _split_text(value: str) -> tuple[float, str]:
+    """Return the number and the unit in a text, as `split_unit` does, but with a cache."""
     match = _QUANTITY.fullmatch(_normalize(value))
     if match is None:
         raise UnitError(f"is not a finite number ({value}). Write one such as 0.25 or 1e-6.")
@@ -207,7 +208,7 @@ def parse_coordinate(
 
 
 def parse_duration(value: object, may_be_zero: bool = False) -> float:
-    """Return a time [s] above zero, which must carry its unit."""
+    """Return a time [s] from text with a unit. It must be above zero unless `may_be_zero`."""
     size, unit = split_unit(value)
     if not unit:
         raise UnitError(f'has no unit ({value}). Write "{value} s" or "{value} h", as it is meant.')
@@ -217,7 +218,7 @@ def parse_duration(value: object, may_be_zero: bool = False) -> float:
 
 
 def convert_argument(value: object, kind: QuantityKind | Literal["rate"], field_name: str) -> float:
-    """Return in SI an argument that is zero or more: a number in SI, or text with a unit."""
+    """Return a non-negative argument in SI. It is a number in SI, or text with a unit."""
     with name_errors(field_name):
         if not isinstance(value, str):
             size = parse_number(value)
@@ -266,7 +267,7 @@ def parse_rate(value: object) -> float:
 
 
 def find_suspect_angle(values: Sequence[object], defaults: DefaultUnits) -> tuple[int, str] | None:
-    """Return the index of an angle whose default unit looks wrong, with a warning, or else None.
+    """Return the index of an angle whose default unit looks wrong and a warning text, or None.
 
     Round numbers from 10 on are suspect as radians, and multiples of pi/4 as degrees.
     """
@@ -300,6 +301,7 @@ def _normalize(text: str) -> str:
 
 
 def _check_finite(size: float, value: object) -> float:
+    """Return `size`, or raise UnitError about the raw `value` if `size` is not finite."""
     if not math.isfinite(size):
         raise UnitError(f"is not a finite number ({value}).")
     return size

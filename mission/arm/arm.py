@@ -111,7 +111,7 @@ class Arm:
             error_factor: The true rates lie within this factor of these with probability 0.9.
 
         Raises:
-            MissionError: A rate has no unit, or their number is not that of the joints.
+            MissionError: A rate has no unit, or a list does not have one value per joint.
         """
         rates = []
         for noun, raw in (("active rate", active), ("idle rate", idle)):
@@ -134,10 +134,10 @@ class Arm:
         Args:
             speed: The speed limit of a joint [rad/s or m/s].
             torque: The torque limit of a joint [N m], or the force limit [N] if it is prismatic.
-            radius: The radius [m] of a capsule around the link that the joint moves.
+            radius: The radius [m] of a tube around the joint's link. It replaces the link's shapes.
 
         Raises:
-            MissionError: A value is not valid, or their number is not that of the joints.
+            MissionError: A value is not valid, or a list does not have one value per joint.
         """
         joints, links = list(self.joints), list(self.links)
         limits: dict[Any, PerJoint] = {"speed": speed, "torque": torque}
@@ -158,7 +158,11 @@ class Arm:
         return tuple(joint.name for joint in self.joints)
 
     def tool_pose(self, q: ArrayLike) -> Floats:
-        """Return the (4, 4) world pose of the TCP at the (joints,) configuration `q` [rad, m]."""
+        """Return the (4, 4) world pose of the TCP at the (joints,) configuration `q` [rad, m].
+
+        Raises:
+            MissionError: `q` does not have one finite number per joint. Limits are not checked.
+        """
         return compute_link_frames(self, _as_configuration(self, q, "the configuration"))[-1]
 
     def _broadcast(self, raw: Any, noun: str) -> list[Any]:
@@ -211,7 +215,7 @@ def _as_configuration(
 def check_configuration(
     arm: Arm, q: ArrayLike, field_name: str, location: SourceLocation | None = None
 ) -> Floats:
-    """Return `q` [rad, m] clipped to the joint limits; raise if it is more than rounding beyond."""
+    """Return `q` [rad, m] clipped to the joint limits. Raise if it passes one by over 1e-9."""
     values = _as_configuration(arm, q, field_name, location)
     for joint, value in zip(arm.joints, values, strict=True):
         lower, upper = joint.limits

@@ -22,10 +22,10 @@ class CollisionCapsule(NamedTuple):
 
 
 def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
-    """Return the capsules of the links and the tool, except those that only spin about axis 1.
+    """Return the capsules of the links and the tool, except those that only spin in place.
 
-    A link without capsules of its own gets a tube. If it is prismatic, it also gets a capsule that
-    stretches along its stroke.
+    A link without capsules of its own gets a tube: up to two capsules that lead to the next link.
+    If it is prismatic, it also gets a capsule that stretches along its stroke.
     """
     capsules = []
     last, keeps_height = len(arm.links) - 1, True
@@ -51,10 +51,10 @@ def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
 
 
 def _build_tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
-    """Return the segments from a link's origin to the next axis, and along that to the next link.
+    """Return a link's centre line: from its origin to the next joint's axis, then along that axis.
 
-    Each is the index of the link that it belongs to, and its (2, 3) ends [m] in the frame of link
-    `index`. A segment along the last axis carries the tool, so it belongs to the last link.
+    Each segment is the index of the link that it belongs to, and its (2, 3) ends [m] in the frame
+    of link `index`. A segment along the last axis carries the tool, so it belongs to the last link.
     """
     last = len(arm.links) - 1
     if index == last:

@@ -48,7 +48,10 @@ def _convert_dh_link(link: Any, name: str) -> DhRow:
 
 
 def _find_end_link(robot: Any, tip: str | None) -> Any:
-    """Return the `end` for `robot.ets`. Refuse several ends: the toolbox would take the first."""
+    """Return the link or gripper `tip`, or else the only end. None leaves it to the toolbox.
+
+    Raise MissionError if there are several ends, because the toolbox would take the first.
+    """
     grippers = {gripper.name: gripper for gripper in robot.grippers}
     if tip is None:
         ends = list(grippers) or [link.name for link in robot.ee_links if robot.ets(end=link).n]
@@ -88,9 +91,9 @@ def _convert_ets(elements: Any) -> Linkage:
 
 
 def _add_dynamics(chain: Linkage, sources: list[Any], bodies: list[Body | None]) -> Linkage:
-    """Return the linkage with these bodies, and the drives and limits of the toolbox's links.
+    """Return the linkage with `bodies`, and the drives, speed and torque limits of `sources`.
 
-    The toolbox has zeros for unknown values, so a robot with no mass at all gets no bodies.
+    `sources` are toolbox links. They have 0 for unknown values, so a massless robot gets no bodies.
     """
     has_mass = any(body and body.mass for body in bodies)
     joints, links = [], []
@@ -115,7 +118,7 @@ def _convert_body(link: Any) -> Body:
 
 
 def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
-    """Return for each moving link one body of all that it carries, with side joints at zero."""
+    """Return per `moving` link its body merged with all attached ones. Other joints are at 0."""
     bodies: dict[int, list[Body]] = {id(link): [] for link in moving}
     gripper_links = [link for gripper in robot.grippers for link in gripper.links]
     for link in {id(link): link for link in (*robot.links, *gripper_links)}.values():

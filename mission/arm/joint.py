@@ -12,7 +12,7 @@ MAX_ERROR_FACTOR = 1000
 
 @dataclass(frozen=True)
 class Part:
-    """A part is a component with a Weibull lifetime: it survives to age x with exp(-x ** shape).
+    """A part is a component with a Weibull lifetime: its reliability at age x is exp(-x ** shape).
 
     Age has no unit: 1 is the characteristic life. With shape 1 the ageing rates are failure rates.
 
@@ -21,8 +21,8 @@ class Part:
         shape: The Weibull shape parameter.
         age: The age at the start of the task.
         name: The name of the part. It is empty if the joint is not divided into parts.
-        error_factor: The true hazard is within this factor of the stated one with probability 0.9.
-        source: The origin of the data. Parts with the same source share one error, in any arm.
+        error_factor: The true failure rate is within this factor of this one with probability 0.9.
+        source: The origin of the data. The errors of parts from one source are fully correlated.
     """
 
     active: float
@@ -53,12 +53,12 @@ _UNIT_KINDS: dict[str, tuple[QuantityKind, QuantityKind]] = {
 
 
 class Drive(NamedTuple):
-    """A drive is the inertia, viscous and Coulomb friction of a motor, at the link side in SI."""
+    """A drive holds a motor's inertia and friction, as seen at the link. Units are for rotation."""
 
-    inertia: float = 0.0
-    viscous_friction: float = 0.0
-    forward_friction: float = 0.0
-    backward_friction: float = 0.0
+    inertia: float = 0.0  # [kg m^2]
+    viscous_friction: float = 0.0  # [N m s/rad]
+    forward_friction: float = 0.0  # Coulomb friction at a positive speed [N m]
+    backward_friction: float = 0.0  # Coulomb friction at a negative speed [N m]; zero or negative
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ class Joint:
             raise MissionError('"brake_slips" is a fraction of the failures, from 0 to 1.')
 
     def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
-        """Return the physical kind, such as "angle" or "force", of a quantity of this joint."""
+        """Return the kind, such as "angle", of the joint's position ("value"), speed or torque."""
         linear, angular = _UNIT_KINDS[quantity]
         return linear if self.type == "prismatic" else angular
 

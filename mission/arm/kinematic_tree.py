@@ -17,7 +17,7 @@ _DEFAULT_TIP = "tool0"
 
 @dataclass(frozen=True, eq=False)
 class TreeLink:
-    """A tree link holds a URDF link's mass and shapes. `capsules` is None if it has a mesh."""
+    """A tree link holds a URDF link's mass and shapes. `capsules` is None if they are unknown."""
 
     body: Body | None = None
     capsules: tuple[Capsule, ...] | None = ()
@@ -25,7 +25,7 @@ class TreeLink:
 
 @dataclass(frozen=True, eq=False)
 class TreeJoint:
-    """A tree joint is a URDF joint. With `mimic`, it is at `ratio` * that joint + `offset`."""
+    """A tree joint is a URDF joint. If it mimics a joint at q, it is at `ratio` * q + `offset`."""
 
     name: str
     type: str
@@ -34,7 +34,7 @@ class TreeJoint:
     origin: Floats
     location: SourceLocation
     axis: Vector = (1.0, 0.0, 0.0)
-    limits: tuple[float, float] | None = UNLIMITED
+    limits: tuple[float, float] | None = UNLIMITED  # This is None if the file states no range.
     speed: float | None = None
     torque: float | None = None
     mimic: str | None = None
@@ -55,7 +55,7 @@ class TreeJoint:
         return self.compute_pose(min(max(0.0, lower), upper))
 
 
-# A joint is at ratio * leader + offset. A coupling is that (leader, ratio, offset).
+# A coupling is (leader, ratio, offset): q = ratio * q_leader + offset. A leader mimics no joint.
 _Coupling = tuple[TreeJoint, float, float]
 
 
@@ -143,7 +143,7 @@ class KinematicTree:
                 stack += self.below[joint.child][::-1]
 
     def _find_mount(self, link: str) -> tuple[str, Floats]:
-        """Return the highest link that is fixed to `link`, and the (4, 4) pose of `link` in it."""
+        """Return the topmost link that is fixed to `link`, and `link`'s (4, 4) pose in it."""
         pose = np.eye(4)
         while link in self.above and self.above[link].type == "fixed":
             link, pose = self.above[link].parent, self.above[link].origin @ pose
@@ -161,7 +161,7 @@ class KinematicTree:
         return freeze(np.linalg.inv(pose)), chain[::-1]
 
     def _find_default_tip(self, root: str | None) -> str:
-        """Return the only end link that moves, or "tool0" if all joints move it, or else raise."""
+        """Return the only moving end link, or "tool0" if every joint moves that, or else raise."""
         tops = self.roots if root is None else [self._find_mount(root)[0]]
         joints = [joint for top in tops for joint in self._walk_below(top)]
         depths = dict.fromkeys(tops, 0)  # A link's depth is the number of moving joints above it.
@@ -205,7 +205,7 @@ class KinematicTree:
         raise MissionError(f'"{joint.name}" mimics itself. Let one joint lead.', joint.location)
 
     def _build_joint(self, leader: TreeJoint, couplings: dict[str, _Coupling]) -> Joint:
-        """Return the arm's joint for `leader`, with its limits narrowed by those of its mimics."""
+        """Return the arm's joint for independent joint `leader`, within its mimics' limits too."""
         if leader.limits is None:
             raise MissionError(
                 f'the joint "{leader.name}" has no range. Give it <limit lower="..." upper="...">'
@@ -234,7 +234,7 @@ class KinematicTree:
         return Joint(leader.name, joint_type, (lower, upper), speed, leader.torque)
 
     def _lump_branches(self, link: str, chain: Container[str]) -> TreeLink:
-        """Return a link merged with all its side branches off the chain, which are at rest."""
+        """Return a link merged with its side branches off the `chain`, at their `resting_pose`."""
         poses = {link: np.eye(4)}
         for joint in self._walk_below(link, chain):
             poses[joint.child] = poses[joint.parent] @ joint.resting_pose

@@ -27,7 +27,7 @@ class Body:
             raise MissionError(f"a mass is zero or more, not {self.mass:g} kg.")
 
     def placed(self, pose: Floats) -> "Body":
-        """Return the body expressed in a frame in which its present frame has this (4, 4) pose."""
+        """Return the body in a new frame. `pose` is the (4, 4) pose of the old frame in the new."""
         axes = pose[:3, :3]
         return Body(self.mass, axes @ self.center + pose[:3, 3], axes @ self.inertia @ axes.T)
 
@@ -52,8 +52,8 @@ def merge_bodies(bodies: Iterable[Body | None]) -> Body | None:
     center = sum((body.mass * body.center for body in known), np.zeros(3)) / (mass or 1.0)
     inertia = np.zeros((3, 3))
     for body in known:
-        lever = body.center - center
-        inertia += body.inertia + body.mass * (lever @ lever * np.eye(3) - np.outer(lever, lever))
+        shift = body.center - center
+        inertia += body.inertia + body.mass * (shift @ shift * np.eye(3) - np.outer(shift, shift))
     return Body(mass, freeze(center), freeze(inertia))
 
 
@@ -65,13 +65,13 @@ class Capsule:
     radius: float
 
     def placed(self, pose: Floats) -> "Capsule":
-        """Return the capsule expressed in a frame in which its own frame has this (4, 4) pose."""
+        """Return the capsule in a new frame. `pose` is the (4, 4) pose of the old frame in it."""
         return Capsule(freeze(self.ends @ pose[:3, :3].T + pose[:3, 3]), self.radius)
 
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A link is a moving body of the chain. A joint drives one, and one more per mimic joint.
+    """A link is a moving body of the chain. A mimic joint makes one joint drive several links.
 
     Attributes:
         name: The name of the joint, or the mimic joint, at its origin.
@@ -97,7 +97,7 @@ class Link:
     radius: float | None = None
 
     def motion(self, value: float) -> Floats:
-        """Return the (4, 4) displacement of the link when its joint is at `value` [rad or m]."""
+        """Return the (4, 4) displacement of the link when its `driver` is at `value` [rad, m]."""
         if self.slides:
             return build_transform([self.ratio * value * component for component in self.axis])
         return build_transform(rotation=rotation_from_axis(self.axis, self.ratio * value))

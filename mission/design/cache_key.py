@@ -34,12 +34,12 @@ def _hash_source() -> str:
 
 
 def identify_release() -> str:
-    """Return the version and a hash of the source code, which also changes between versions."""
+    """Return the version number, with a hash of the source code that affects results."""
     return f"{__version__} ({_hash_source()[:12]})"
 
 
 def _encode(value: object) -> Iterator[bytes]:
-    """Yield a value as self-delimiting bytes, so that no two different values give the same."""
+    """Yield a value as self-delimiting bytes. Where in a file it was written is left out."""
     if value is None or isinstance(value, SourceLocation):
         yield b"-"
     elif isinstance(value, str):

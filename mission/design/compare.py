@@ -27,7 +27,7 @@ def compare_arms(
     errors: Sequence[MissionError] = (),
     progress: Progress | None = None,
 ) -> Comparison:
-    """Analyse every arm on every task, and rank the arms. `errors` are those of unread files."""
+    """Analyse every arm on every task, and rank the arms. `errors` come from loading files."""
     errors, progress = list(errors), progress or no_progress
     with WarningLog() as log:
         indices = range(len(task_mix.tasks))
@@ -105,11 +105,11 @@ def _warn_of_unequal_starts(
 def _rank_arms(
     arms: Sequence[Arm], by_arm: Sequence[tuple[Analysis | None, ...]], weights: Sequence[float]
 ) -> tuple[tuple[RankedArm, ...], float | None]:
-    """Return the arms, best first, and how often that order holds if rates are uncertain.
+    """Return the arms, best first, and the probability of that order if rates are uncertain.
 
-    An arm's rank is one more than the number of arms that lead it. So a real lead always gives a
-    better rank, even along a chain of ties. Within a rank the smaller probability comes first, and
-    equal arms keep the order in which they came.
+    An arm's rank is one more than the number of arms that lead it (are clearly better). So a lead
+    always gives a better rank, even along a chain of ties. Within a rank the smaller probability
+    comes first, and equal arms keep the order in which they came.
     """
     mixes = [MixResult(results, weights) for results in by_arm]
     means = [mix.compute_probabilities() for mix in mixes]
@@ -147,7 +147,7 @@ def _rank_arms(
 class _Scores(NamedTuple):
     """Scores are the values that arms are ranked by, with a row for each arm."""
 
-    missed: Floats  # (arms, 1)
+    missed: Floats  # (arms, 1) the fraction of the task mix that the arm cannot do
     probability: Floats  # (arms, 1) at the stated rates, or (arms, draws)
     search_error: Floats  # (arms, 1)
 
@@ -160,6 +160,6 @@ class _Scores(NamedTuple):
         return [1 + int(self.leads(self.select(arm)).sum()) for arm in range(len(self.missed))]
 
     def leads(self, rival: "_Scores") -> NDArray[np.bool_]:
-        """Return whether each arm misses less than `rival`, or as much and fails less often."""
+        """Return whether each arm can do more of the mix than `rival`, or as much and is safer."""
         safer = leads(self.probability, self.search_error, rival.probability, rival.search_error)
         return (self.missed < rival.missed) | (self.missed == rival.missed) & safer

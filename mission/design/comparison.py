@@ -23,13 +23,13 @@ class RankedArm:
     """A ranked arm holds the results of one arm in a comparison.
 
     Attributes:
-        rank: One more than the number of arms that lead it by more than the search error.
+        rank: One more than the number of arms that are better by more than the search error.
         results: One for each task of the comparison; None where bad input stopped the analysis.
             Each describes the motion that is ranked, so it is a `Plan` for the best motion.
         missed: The fraction of the task mix that it cannot do.
         figures: Its mean failure probabilities over the tasks that it can do, if there are any.
-        shares_by_joint: Each joint's contribution, as a fraction of the ranking probability.
-        chance_of_first: If a rate has an error factor, the probability that no arm leads it.
+        shares_by_joint: Each joint's fraction of the failure probability that it is ranked by.
+        chance_of_first: If a rate has an error factor, the probability that no arm is better.
     """
 
     arm: Arm
@@ -55,6 +55,7 @@ class RankedArm:
         return next(iter(find_weakest_joints(self.shares_by_joint)), None)
 
     def to_dict(self, failures: int) -> dict[str, Any]:
+        """Return the plain values that `--json` prints. `failures` is that of the comparison."""
         return {
             "arm": self.arm.name,
             "rank": self.rank,

@@ -33,7 +33,7 @@ class Parameter:
     Attributes:
         values: The values of a grid, in SI.
         unit, scale: The unit in which the values were written, and its size in SI.
-        continuous: Whether a sample takes anything from the first value to the last.
+        continuous: Whether a sample may take any value in the range, and not only one of `values`.
         geometric: Whether the values are spaced by equal ratios, as ranges of rates are.
     """
 
@@ -103,9 +103,9 @@ def generate_points(
 ) -> tuple[int, Iterator[tuple[float, ...]]]:
     """Return the number of points, and their values: the whole grid, or a seeded sample.
 
-    The sample is a Kronecker sequence, so a larger one begins with the smaller. Its d steps are the
-    inverse powers of the root of x ** (d + 1) = x + 1. SciPy has other low-discrepancy sequences,
-    but importing them takes as long as a small sweep.
+    The sample is a Kronecker sequence, so a larger one begins with the smaller. For d parameters,
+    it steps by the inverse powers of the root of x ** (d + 1) = x + 1. SciPy has other
+    low-discrepancy sequences, but importing them takes as long as a small sweep.
     """
     check_number(seed, "the seed", 0, 2**63, whole=True)
     if samples is None:

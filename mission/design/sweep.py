@@ -105,11 +105,11 @@ def _run_in_process(jobs: Iterable[workers.Job]) -> None:
 
 
 def _warm_up() -> None:
-    """Do nothing. To call this, a worker must import every module that a point needs."""
+    """Do nothing. Sending this to a worker makes it import, in advance, what a point needs."""
 
 
 class _SweepRun:
-    """A sweep run collects the points as they finish. The original arm is one more, at the end."""
+    """A sweep run collects the points as they finish. The unvaried arm is an extra last point."""
 
     def __init__(
         self, designs: DesignSpace, task_mix: TaskMix, store: OutcomeStore, progress: Progress
@@ -179,7 +179,7 @@ class _SweepRun:
 
 
 def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
-    """Analyse one design, up to the first task that it cannot do. Refuse another `release`."""
+    """Analyse one design until a task is blocked. Raise if this process is not of `release`."""
     if identify_release() != release:
         problem = f"a worker has mission {identify_release()}, and this sweep has {release}."
         raise MissionError(f"{problem} Install the same on every machine.")
@@ -210,7 +210,7 @@ def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
 
 
 def _choose_best_point(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
-    """Return the point, of those that tie for best, that lies furthest from any worse one.
+    """Of the points that tie for best, return the one whose values lie furthest from a worse one.
 
     It must also lie within the search error of the least probability. So a point that ties only
     through a wide error of its own is not chosen over a motion that is known to be better.

@@ -138,12 +138,12 @@ class Sweep(Displayed):
 
     @property
     def tied(self) -> tuple[int, ...]:
-        """Return the indices of the `points` that no other leads by more than the search error."""
+        """Return the indices of the feasible `points` that tie for best within the search error."""
         return tuple(self.points._find_tied().nonzero()[0].tolist())
 
     @functools.cached_property
     def _best_results(self) -> tuple[Analysis, ...]:
-        """Return a new analysis of the best design per task, for its motions and its warnings."""
+        """Analyse the best design again on each weighted task, to get its motions and warnings."""
         arm, task_mix, results = self.best_arm, self._task_mix, []
         if task_mix.motion == "fixed":
             task_mix = replace(task_mix, failures=0)  # Recovery does not change this motion.

@@ -71,7 +71,7 @@ class TaskMix:
         return self.solve(arm, task, progress)
 
     def solve(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
-        """Return the result of `plan` for the best motion, or else that of `analyze`."""
+        """Return the result of `plan` if `motion` is "best", and otherwise that of `analyze`."""
         study = plan if self.motion == "best" else analyze
         options: dict[str, Any] = {"effort": self.effort, "unconditional": self.unconditional}
         return study(arm, task, failures=self.failures, progress=progress, **options)
@@ -95,7 +95,7 @@ def find_start_error(arm: Arm, task: Task) -> MissionError | None:
 
 
 def _normalize_weights(tasks: Sequence[Task], weights: Weights) -> tuple[float, ...]:
-    """Return one weight per task, scaled to sum to 1. A task without one here keeps its own."""
+    """Return one weight per task, scaled to sum to 1. A task not in `weights` keeps its own."""
     names = [task.name for task in tasks]
     if weights is None or isinstance(weights, Mapping):
         for name in weights or ():
@@ -133,7 +133,7 @@ class FailureProbabilities:
 
     @property
     def deciding(self) -> float:
-        """Return the ranking probability: that with recovery, or else that of the fixed plan."""
+        """Return the ranking probability: the one with recovery if any, else the fixed plan's."""
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
@@ -230,7 +230,7 @@ class MixResult:
         return {name: float(self._task_risks @ by_task[name]) for name in names}
 
     def draw_ranking_probability(self, arm_index: int) -> Floats:
-        """Return the (draws,) ranking probability, with the uncertain rates drawn for this arm."""
+        """Return (draws,) Monte Carlo samples of the ranking probability under uncertain rates."""
         return self._draw_average(self._ranked, arm_index)
 
     def _average(self, results: Sequence[Analysis | Recovery]) -> float:

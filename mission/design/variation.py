@@ -35,9 +35,9 @@ def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
 
 
 def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
-    """Return a copy of the arm with these values [SI]. One for a joint overrides one for all.
+    """Return a copy of the arm with these values [SI].
 
-    The two factors on a joint's rates are multiplied instead.
+    A value for one joint overrides that for all joints, except that their "rates" factors multiply.
     """
 
     def select(owner: str) -> dict[str, float]:
@@ -117,7 +117,7 @@ def _vary_pose(pose: Floats, values: Mapping[str, float]) -> Floats:
 
 
 def compute_rpy(pose: Floats, prefer_yaw: bool = False) -> tuple[float, float, float]:
-    """Return roll, pitch and yaw [rad]. In gimbal lock yaw is 0, or with `prefer_yaw` roll is."""
+    """Return roll, pitch and yaw [rad]. In gimbal lock yaw is 0, or roll is with `prefer_yaw`."""
     cos_pitch = math.hypot(pose[0, 0], pose[1, 0])
     pitch = math.atan2(-pose[2, 0], cos_pitch)
     if cos_pitch > 1e-9:

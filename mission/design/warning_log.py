@@ -10,12 +10,12 @@ from mission.errors import MissionWarning
 # This many warnings of one kind are given in full, and a warning names this many subjects.
 _MAX_IN_FULL, _MAX_NAMED = 3, 20
 
-# Warnings are of one kind if they share the category, the file and line, and their number there.
+# Warnings are of one kind if they have the same category, line of code and order at that line.
 _WarningKind = tuple[type[Warning], str, int, int]
 
 
 class WarningLog:
-    """A log holds warnings back until its `with` block ends, and then issues them by kind."""
+    """A warning log holds warnings until its `with` block ends, and then merges similar ones."""
 
     def __init__(self) -> None:
         self._subjects: dict[_WarningKind, dict[str, list[str]]] = {}  # by kind, then by message

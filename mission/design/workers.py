@@ -34,7 +34,7 @@ class WorkerPool:
     count_workers: Callable[[], int]
 
     def run(self, jobs: Iterable[Job]) -> None:
-        """Run the jobs and deliver each result as it arrives. Take jobs only a few ahead."""
+        """Run the jobs and deliver each result as it arrives. Queue only a few jobs per worker."""
         running: dict[futures.Future[Any], Callable[[Any], None]] = {}
         capacity, counted_at = 0, -float("inf")
 
@@ -56,7 +56,7 @@ class WorkerPool:
 
 @contextlib.contextmanager
 def start_processes(count: int) -> Iterator[WorkerPool]:
-    """Yield a pool of `count` local processes. They end with this process, however it ends."""
+    """Yield a pool of `count` local processes. On POSIX they end even if this one is killed."""
     from loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(
@@ -86,7 +86,7 @@ def _prepare_worker(parent_pid: int) -> None:
 
 @contextlib.contextmanager
 def connect_to_cluster(address: str) -> Iterator[WorkerPool]:
-    """Yield the workers of a Dask scheduler. Dask hands the jobs of one that dies to another."""
+    """Yield a pool of a Dask scheduler's workers. If a worker dies, Dask reassigns its jobs."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:

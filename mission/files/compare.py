@@ -40,8 +40,8 @@ def compare(
         weights: How often each task is run: by name, or one for each. They replace the tasks' own.
         error_factor: The error factor of every failure rate that has none of its own.
         failures, effort, unconditional, progress: These mean the same as in `analyze`.
-        motion: The probability with recovery is that of the "best" motion, which `plan` finds, or
-            that of the best "fixed" plan's motion, which `analyze` finds.
+        motion: Which motion the probability with recovery is for: "best" for the motion that `plan`
+            finds, or "fixed" for the one that `analyze` finds.
 
     Returns:
         The ranking, with the failure probability of each arm on each task and on the mix.

@@ -105,7 +105,7 @@ def _find_file_to_skip(kind: str, path: Path) -> Path | None:
 
 
 def _make_names_unique(loaded: list[tuple[T, str]]) -> list[T]:
-    """Return the arms or tasks, with the file or else the number after a name that is shared."""
+    """Return the arms or tasks, adding the file or the list position to each duplicate name."""
     counts = collections.Counter(item.name for item, _ in loaded)
     items = []
     for number, (item, file) in enumerate(loaded, 1):

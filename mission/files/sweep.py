@@ -63,7 +63,7 @@ def sweep(
         weights, motion: These mean the same as in `compare`.
         failures, effort, unconditional, progress: These mean the same as in `analyze`.
         store: The folder that keeps finished points for later runs; None keeps none.
-        workers: How many processes to use; by default one for each core. 1 stays in this one.
+        workers: How many processes to use; by default one for each core. 1 starts no new one.
         scheduler: The address of a Dask scheduler, to use its workers instead.
 
     Returns:
@@ -157,7 +157,7 @@ def _find_parameter_key(raw: str, kinds: Mapping[ParameterKey, ParameterKind]) -
 
 
 def _edit_dh_table(arm: Arm, document: Document, texts: Mapping[ParameterKey, str]) -> Arm:
-    """Return the arm with new DH parameters, such as "0.4 m". Its joints stay as they are."""
+    """Return the arm with new DH parameters, such as "0.4 m", and its old limits and rates."""
     edited = copy.copy(document)
     edited.data = copy.copy(document.data)
     rows = edited.data["joints"] = copy.copy(document.data["joints"])

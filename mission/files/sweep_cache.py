@@ -12,7 +12,7 @@ from mission.errors import MissionError, SourceLocation, format_count, warn
 # A sweep waits this long [s] for another one that is writing to the same store.
 _TIMEOUT = 60
 
-# This is SQLite's `user_version` of a store whose keys tell the motions apart. Older ones have 0.
+# This is SQLite's `user_version` of a store whose keys include `motion`. Older ones have 0.
 _STORE_VERSION = 1
 
 
@@ -65,7 +65,7 @@ def open_point_store(folder: Path | None) -> Iterator[PointStore]:
 
 
 def _upgrade_store(database: sqlite3.Connection, folder: Path) -> None:
-    """Mark the store as of this version, and say once why an older one's points are not reused."""
+    """Set the store's version, and warn once that the points of an older one are not reused."""
     version, count = database.execute(
         "SELECT user_version, CASE user_version WHEN 0 THEN (SELECT count(*) FROM points) END "
         "FROM pragma_user_version"

@@ -97,7 +97,7 @@ def _find_role(arm: Arm, name: str) -> str | None:
 
 
 def _read_listed_names(table: Table) -> dict[str, list[str]]:
-    """Return by role the joint names in a ROS log's first row, if each has a numbered column."""
+    """Return the joint names in a ROS log's first row, by column role. Other tables give {}."""
     listed = {
         str(column.role): re.findall(r"[\w/.-]+", cell)
         for column, cell in zip(table.columns, table.first_rows[0][1], strict=False)

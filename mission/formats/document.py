@@ -106,9 +106,9 @@ class Document:
         raise MissionError(_format_fault(fault, key_path, schema), self.locate(*key_path))
 
     def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
-        """Return a copy with keys in lower case. Raise MissionError if a key has no value.
+        """Return a copy with keys in snake_case. Raise for a duplicate key or a missing value.
 
-        `seen` holds finished copies, which aliases share. `verbatim` keeps one mapping's keys.
+        `seen` has the copies made so far, for YAML aliases. `verbatim` leaves the top keys as is.
         """
         if not isinstance(value, LocatedDict | LocatedList):
             return value

@@ -18,6 +18,7 @@ def _join_lines(value: Any) -> Any:
 
 
 def _normalize_name_spacing(value: Any) -> Any:
+    """Return text normalized, with single spaces between words. Leave any other value as it is."""
     return " ".join(normalize_text(value).split()) if isinstance(value, str) else value
 
 

@@ -23,9 +23,9 @@ class Section:
     """A section is one mapping of a file. Its `read_` methods take a key and return a value in SI.
 
     `entries` are the validated values, still as text, that stand at `key_path` in the document.
-    `owner`, such as a hazard or a joint, is what errors say that they belong to. All sections of
-    a file share its `default_units` by kind of quantity, those for lengths and angles again as
-    `coordinate_units`, and the list of the `angles` read so far.
+    `owner`, such as a hazard or a joint, names the section in errors. All sections of a file share
+    `default_units` (by kind of quantity), `coordinate_units` (the defaults for length and angle)
+    and `angles` (the raw angles read so far, with their key paths).
     """
 
     document: Document
@@ -82,7 +82,7 @@ class Section:
         return self.document.locate_errors((*self.key_path, *keys), field_name)
 
     def make_error(self, key: str, predicate: str) -> MissionError:
-        """Return the error whose sentence is the name of a key followed by `predicate`."""
+        """Return an error at `key` that reads its name, then `predicate`, such as "is missing."."""
         return MissionError(f"{self._name_field(key)} {predicate}", self.locate(key))
 
     def require_with(self, key: str, *partners: str) -> None:
@@ -126,7 +126,7 @@ class Section:
         return self._check_range(key, rate, 0, units.MAX_RATE, " a second")
 
     def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
-        """Return one quantity or a list of them as a tuple. None of them may be negative."""
+        """Return one quantity or a list of them as a tuple in SI. None may be negative."""
         raw = self.entries[key]
         texts = [raw] if isinstance(raw, str) else raw
         sizes = tuple(self.read_quantity(key, kind, raw=text) for text in texts)

@@ -19,7 +19,7 @@ _MAX_RETRY_LENGTH = 100_000
 
 
 class LocatedDict(dict[str, Any]):
-    """A located dict knows the line of each key, or its location if that is in another file."""
+    """A located dict has in `lines` the line of each key, with its file if that is another."""
 
     def __init__(self, values: Any = (), location: SourceLocation | None = None) -> None:
         super().__init__(values)
@@ -27,7 +27,7 @@ class LocatedDict(dict[str, Any]):
 
 
 class LocatedList(list[Any]):
-    """A located list knows the line of each item, or its location if that is in another file."""
+    """A located list has in `lines` the line of each item, with its file if that is another."""
 
     def __init__(self) -> None:
         self.lines: list[int | SourceLocation] = []

@@ -32,7 +32,8 @@ def analyze(
 ) -> Analysis:
     """Find the series of joint sets with which the arm is least likely to fail the task.
 
-    The series is the best fixed plan. Its failure probability with recovery holds for this one
+    A series says which joints move in each phase. The best one is the best fixed plan, which is
+    never replanned. The probability with recovery (replanning after a failure) holds for this one
     motion, and `plan` often finds a motion with a much lower one. Compare arms by `plan`.
 
     Args:
@@ -66,7 +67,7 @@ def search_fixed_plans(
 ) -> SearchResult | None:
     """Return the best series from the task's start, or None if the start pose is out of reach.
 
-    If the arm is to survive any `failures`, recovery breaks a tie between series.
+    With `failures` above 0, the failure probability with recovery breaks a tie between series.
     """
 
     def break_tie(result: SearchResult) -> SearchResult:
@@ -91,7 +92,7 @@ def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterat
 def assess_requirement(
     problem: Problem, result: Analysis, required: float | None, unconditional: bool
 ) -> Requirement | None:
-    """Return whether, and for how long, the fixed plan keeps a required failure probability."""
+    """Return whether, and for how long, the fixed plan meets a required failure probability."""
     if required is None:
         return None
     required = float(required)

@@ -56,7 +56,7 @@ def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
 
 
 def _describe_part(part: Part) -> dict[str, Any]:
-    """Return the lifetime law of a part. For a Weibull part, the rates are one over its lives."""
+    """Return a part's lifetime law. A Weibull part's rates are 1 / characteristic life [1/h]."""
     rates = {"active_per_hour": part.active * HOUR, "idle_per_hour": part.idle * HOUR}
     return {"name": part.name, **rates, "shape": part.shape, "error_factor": part.error_factor}
 

@@ -33,7 +33,7 @@ class Evaluation(Risk):
     """An evaluation is the `Risk` of a given motion, with its recovery on the task that it does.
 
     Attributes:
-        task: That task.
+        task: The task that the motion does.
         recovery: The results with a replan after one failure. Times count from the first sample.
     """
 
@@ -61,8 +61,8 @@ def evaluate(
 ) -> Risk:
     """Find how likely the arm is to fail on a given motion.
 
-    A joint is active between two samples if it moves and idle if not. It counts until it has moved
-    for the last time.
+    A joint is active between two samples if it moves and idle if not. Its failure counts only until
+    it has moved for the last time.
 
     Args:
         arm: The arm.
@@ -71,8 +71,8 @@ def evaluate(
             number [rad/s or m/s], or text such as "0.1 deg/s" or "0.1 deg/s, 1 mm/s".
         unconditional: Whether failures since the last maintenance count too.
         task: The task that the motion does, on its path and with its timing.
-        own_path: Takes the trajectory's own tool path as the task. The value says what a replan has
-            to keep of it: "pose", "axis" or "position", as in a task's `constrain`.
+        own_path: If given, the trajectory's own tool path is the task. The value says what a replan
+            must keep of it: "pose", "axis" or "position", as in a task's `constrain`.
         progress: A function that is called now and then with the stage and the fraction done.
 
     Returns:
@@ -108,7 +108,7 @@ def evaluate(
 def _compute_risk(
     arm: Arm, lifetimes: Lifetimes, masks: Integers, durations: Floats, stress: Floats
 ) -> Risk:
-    """Return the risk, without recovery, of steps with these joint sets, durations and stresses."""
+    """Return the risk without recovery for (steps,) joint masks, durations [s] and stresses."""
     changes = np.flatnonzero(np.diff((masks, stress), prepend=-1).any(axis=0))
     ageing = Ageing.from_durations(lifetimes, np.add.reduceat(durations, changes), stress[changes])
     return Risk(**compute_risk_fields(arm, ageing, masks[changes]))

@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 class FatalMap:
     """A fatal map gives the joints whose locking would end a task, by time and configuration.
 
-    The map keeps the replans that earlier questions needed, so later ones are answered faster.
+    The map keeps the replans that earlier queries needed, so later ones are answered faster.
     Build it once, and ask for many configurations at a time.
 
     Args:
@@ -46,7 +46,7 @@ class FatalMap:
         return FatalMap, (self._arm, self._task)
 
     def fatal_joints(self, t: ArrayLike, q: ArrayLike) -> NDArray[np.bool_]:
-        """Return for each joint whether the arm could not finish the task if it locked there.
+        """Return for each joint whether the arm could not finish the task if that joint locked.
 
         Args:
             t: (...) times since the start of the task [s], or one time for all.
@@ -100,7 +100,10 @@ class FatalMap:
         return valid
 
     def _find_fatal(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        """Mark (rows, joints) losses that viability calls fatal and that no replan survives."""
+        """Return a (rows, joints) array that is True where locking the joint would end the task.
+
+        The fast test of `Viability` comes first. A full replan checks each doubtful "fatal".
+        """
         problem = self._problem
         with self._lock:
             masks = problem.get_viability().find_fatal_joints(phases, fractions, q)

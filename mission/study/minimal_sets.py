@@ -45,7 +45,7 @@ def minimal_sets(
         locked: The names of joints that cannot move.
 
     Returns:
-        The sets, small ones first. A set that starts at a singularity appears once for each branch.
+        The sets, small ones first. From a singularity, a set appears once per IK branch it takes.
 
     Raises:
         MissionError: The phase or a joint is unknown, or `q` or the task does not fit the arm.

@@ -37,10 +37,10 @@ class Plan(Analysis):
     """A plan is the `Analysis` of the motion with the least failure probability with recovery.
 
     Attributes:
-        baseline_failure_probability: That probability for the motion which `analyze` finds.
-        refinement_change: Its relative change in the search's last refinement. A gain is negative.
-        search_error: An estimate of how far it may lie above the least possible, as a fraction of
-            it. A lead of one design over another within this is a tie.
+        baseline_failure_probability: That probability for the motion that `analyze` finds.
+        refinement_change: The probability's relative change on the finest grid; negative is better.
+        search_error: The estimated fraction by which the probability lies above the least possible.
+            Two designs that differ by less than this are tied.
     """
 
     baseline_failure_probability: float
@@ -95,7 +95,7 @@ def plan(
 
 
 def search_best_plan(problem: Problem, task: Task, failures: int, effort: float) -> Plan:
-    """Run the global search, and return its motion unless the best fixed plan is as good."""
+    """Search all motions. Keep the best fixed plan's motion if it is as good and not too fast."""
     fixed = search_fixed_plans(problem, task, failures, effort)
     baseline = build_analysis(problem, task, fixed, failures, effort)
     if fixed is None or not fixed.feasible:
@@ -134,6 +134,7 @@ def _analyze_best_motion(
         return build_analysis(problem, task, search_result, failures, effort)
 
     def could_win(cumulative_hazard: float) -> bool:
+        """Return whether the probability predicted from this hazard clearly beats `winner`."""
         to_beat = (1 - _PREDICTION_MARGIN) * _get_probability(winner)
         return _predict_probability(problem, cumulative_hazard) < to_beat
 
@@ -152,7 +153,7 @@ def _get_probability(result: Analysis) -> float:
 
 
 def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
-    """Return the failure probability for this cumulative hazard of joints, plus shared parts."""
+    """Return the failure probability from the joints' cumulative hazard and the shared parts'."""
     shared = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[-1]
     return float(to_failure_probability(cumulative_hazard + shared))
 
@@ -188,6 +189,7 @@ def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_m
     start_poses = [TrackingProblem(search.tracking.arm, [path]) for path in paths]
 
     def sample_at(pose: TrackingProblem, grid: Grid, guide: Floats | None) -> Floats:
+        """Return (starts, joints) configurations at the start `pose`, near `guide` if given."""
         # A joint that matters nowhere keeps one value, and so does not thin out the samples.
         mask = search.get_movable_joints(0) | int(pose.redundancy.effective_joints[0])
         if guide is None:

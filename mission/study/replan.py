@@ -29,12 +29,13 @@ def replan(
     effort: float = 1.0,
     progress: Progress | None = None,
 ) -> Analysis:
-    """Find the best series for the rest of a task. Parts that wear out count as active so far.
+    """Find the best series of joint sets for the rest of a task, without the `failed` joints.
 
     Args:
         arm: The arm.
         task: The whole task.
-        time: How long the task has run, in seconds or as text such as "1.5 s".
+        time: How long the task has run, in seconds or as text such as "1.5 s". All parts are taken
+            to have aged at their active rate until then.
         q: (joints,) the configuration now [rad, m], with the tool within tolerance of the path.
         failed: The names of the joints that are locked.
         failures: After how many further failures the arm replans. 0 leaves recovery out.

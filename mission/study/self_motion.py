@@ -21,11 +21,11 @@ _COLUMNS, _SAMPLES_PER_COLUMN = 120, 4
 
 @dataclass(frozen=True, eq=False)
 class SelfMotionMap:
-    """A self-motion map is a grid over time and over arc length along the self-motion.
+    """A self-motion map is a grid over time and over joint motion that keeps the tool still.
 
     Attributes:
         times: (columns,) the middle of each column [s].
-        arc_lengths: (rows,) the middle of each row, in joint space from the start [rad, m].
+        arc_lengths: (rows,) each row's distance along the self-motion from the start [rad, m].
         fatal: (rows, columns) masks of the joints whose loss is fatal; -1 where the arm cannot be.
         rates: (rows, columns) the sum of their active failure rates [1/s]; NaN where it cannot be.
         motion_arc_lengths: (columns,) the arc length at which the chosen motion is.
@@ -73,7 +73,7 @@ def map_self_motion(tracking: TrackingProblem, plan: MotionPlan) -> SelfMotionMa
 
 
 def _find_null_directions(tracking: TrackingProblem, phase: int, mask: int, q: Floats) -> Floats:
-    """Return for each row of `q` the unit motion of the joints `mask` that moves the tool least."""
+    """Return a unit null-space vector of the Jacobian of the joints in `mask`, per row of `q`."""
     jacobians = tracking.compute_jacobians(phase, q)
     held = mask >> np.arange(tracking.joint_count) & 1 == 0
     return np.asarray(np.linalg.eigh(jacobians @ jacobians.mT + np.diag(held))[1][..., 0])
@@ -108,7 +108,7 @@ def _trace_self_motions(
 
 
 def _align_columns(times: Floats, centres: Floats, fatal: Integers, rates: Floats) -> SelfMotionMap:
-    """Put (columns, steps) values on one grid. Each column is centred on its own arc length."""
+    """Return the map of (columns, steps) values, each column centred at its arc length [rad, m]."""
     shifts = np.rint(centres / _STEP).astype(np.int64)
     arc_lengths = _STEP * np.arange(shifts.min() - _STEPS, shifts.max() + _STEPS + 1)
     cells = np.arange(2 * _STEPS + 1)[:, None] + shifts - shifts.min(), np.arange(len(times))

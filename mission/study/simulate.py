@@ -100,7 +100,7 @@ def simulate(
         arm: The arm.
         task: The task.
         failures: After how many failures the arm replans.
-        runs: How many times the task is run. Each run is forced to have failures, and is weighted.
+        runs: The number of runs. Failures are forced, and runs weighted (importance sampling).
         seed: The seed of the random numbers. The same seed gives the same result.
         effort: A factor from 0.1 to 1000 on the work that the search for the motion may do.
         unconditional: Whether failures since the last maintenance count too.
@@ -143,7 +143,7 @@ def _run_monte_carlo(
 ) -> tuple[float, tuple[float, float]]:
     """Simulate the plan in batches, and return its failure probability with a 95 % interval.
 
-    The normal interval is widened by the heaviest run, for the case that few runs are fatal.
+    The normal approximation is widened by the largest weight of a fatal run, in case few are fatal.
     """
     rng, size = np.random.default_rng(seed), min(choose_batch_size(problem) // 4 + 1, 2000)
     batches: list[Floats] = []
@@ -155,9 +155,9 @@ def _run_monte_carlo(
     for done in range(0, runs, size):
         batches.append(simulate_runs(state, min(size, runs - done), failures, rng))
     scores, bounds = np.hstack(batches)
-    heaviest, count = float(scores.max()), len(scores)
-    if heaviest == 0:
+    max_weight, count = float(scores.max()), len(scores)
+    if max_weight == 0:
         return 0.0, (0.0, min(_MAX_UNSEEN_RUNS * float(bounds.max()) / count, 1.0))
-    mean, deviation = float(scores.mean()), heaviest * float((scores / heaviest).std(ddof=1))
-    half_width = _STANDARD_ERRORS * deviation / math.sqrt(count) + heaviest / count
+    mean, deviation = float(scores.mean()), max_weight * float((scores / max_weight).std(ddof=1))
+    half_width = _STANDARD_ERRORS * deviation / math.sqrt(count) + max_weight / count
     return mean, (max(mean - half_width, 0.0), min(mean + half_width, 1.0))

@@ -37,7 +37,7 @@ def warn_of_speed_limits(problem: Problem, result: Analysis, locked: int = 0) ->
 
 
 def warn_of_fast_replans(state: ExecutionStates, recovery: Recovery, fixed_plan: float) -> None:
-    """Warn if recovery needs replans above the speed limits to beat the `fixed_plan` value."""
+    """Warn if the gain of `recovery` over the `fixed_plan` probability needs too fast replans."""
     probability = recovery.failure_probability
     rise = min(_estimate_fast_replans(state, recovery), fixed_plan - probability)
     if rise > _NOTABLE_RISE * probability:

@@ -31,13 +31,14 @@ def build_task_from_trajectory(arm: Arm, trajectory: Trajectory, constrain: RawC
 def match_to_task(
     tracking: TrackingProblem, task_name: str, trajectory: Trajectory, masks: Integers
 ) -> SampledMotion:
-    """Return the trajectory over task progress, with a sample added at the end of each phase.
+    """Return the trajectory over task progress (phase index + fraction), with phase ends added.
 
-    `masks` are the joints that move in each step. Raise `MissionError` if the trajectory takes
-    another time than the task, or leaves its path.
+    `masks` are bit masks of the joints that move in each step. Raise `MissionError` if the
+    trajectory's duration is not the task's, or if it leaves the task's path.
     """
 
-    def check_on_path(task_progress: Floats, q: Floats, max_error: float, lead_in: str) -> None:
+    def check_on_path(task_progress: Floats, q: Floats, max_error: float, wording: str) -> None:
+        """Raise if a row of `q` has the tool over `max_error` tolerances off the path."""
         for phase, path in enumerate(tracking.paths):
             first = np.searchsorted(task_progress, phase + path.free)
             end = first if path.waits else np.searchsorted(task_progress, phase + 1, "right")
@@ -46,7 +47,7 @@ def match_to_task(
             if (errors > max_error).any():
                 time = tracking.times[phase] + fractions[errors.argmax()] * path.duration
                 raise MissionError(
-                    f"the trajectory {lead_in} the tool {errors.max():.3g} tolerances off the path "
+                    f"the trajectory {wording} the tool {errors.max():.3g} tolerances off the path "
                     f"of {task_name}, {time:.4g} s after its start, in phase {path.name}. Check "
                     f'that it is for this arm and task, or widen the "tolerance". {_OWN_PATH}'
                 )

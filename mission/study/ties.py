@@ -1,4 +1,4 @@
-"""This module tells a real lead of one failure probability over another from a tie.
+"""This module decides whether one failure probability leads (is clearly below) another, or ties.
 
 A search error is a fraction of its failure probability, and 0 where no motion was searched for.
 Leads are transitive and ties are not: A may tie with B, and B with C, while A leads C.
@@ -25,7 +25,7 @@ def leads(
 
 
 def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
-    """Mark the probabilities that no rival `leads`, by sorting and not by comparing every pair."""
+    """Return a mask of the probabilities that no other one `leads`, in O(n log n) by sorting."""
     scales = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
     order = np.argsort(probabilities)
     # A rival must lie below a value by that value's error, and also by its own.

@@ -20,7 +20,7 @@ MAX_OBSTACLES = 1000
 class Obstacle:
     """An obstacle is a solid in the world. Get one from `box`, `sphere`, `cylinder` or `floor`.
 
-    It has a (4, 4) `pose`, and a `half_size` [m] along its own axes. Those calls take:
+    It has a (4, 4) `pose` and a `half_size` [m] along its axes. The first three methods take these:
 
     Args:
         size, radius, length: Lengths as numbers [m], or as text such as "50 mm".
@@ -64,14 +64,14 @@ class Obstacle:
         name: str = "cylinder",
         workpiece: bool = False,
     ) -> Self:
-        """Return a cylinder [m] centred `at` a pose, with its axis along the z of that pose."""
+        """Return a cylinder centred `at` a pose, along that pose's z axis. Sizes are in m."""
         size = units.convert_argument(radius, "length", "the radius")
         half_length = units.convert_argument(length, "length", "the length") / 2
         return cls(name, "cylinder", _parse_center(at), (size, size, half_length), workpiece)
 
     @classmethod
     def floor(cls, height: float = 0.0) -> Self:
-        """Return the half-space below this world z [m]."""
+        """Return a floor: the solid half-space below this world z [m], given as a number."""
         return cls("floor", "floor", _parse_center([0.0, 0.0, height]), (0.0, 0.0, 0.0))
 
 
@@ -85,7 +85,7 @@ def _parse_center(at: Any) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Checks:
-    """A task's checks are the `asked` names, with the `margin` [m] to keep from the `obstacles`."""
+    """Checks hold the names of the `asked` checks, the `obstacles` and the `margin` [m] to them."""
 
     asked: tuple[str, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()

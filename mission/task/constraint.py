@@ -18,7 +18,7 @@ _MIN_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Constraint:
-    """A constraint marks the world axes `along` and `about` which the tool must follow the path.
+    """A constraint flags the constrained world translations (`along`) and rotations (`about`).
 
     With `axis`, the direction of the tool's z axis is constrained in place of any world rotation.
     """
@@ -44,7 +44,7 @@ class Constraint:
         return next(presets, ", ".join(name for name, is_constrained in flags if is_constrained))
 
     def __or__(self, other: "Constraint") -> "Constraint":
-        """Return a constraint that includes both."""
+        """Return a constraint that constrains everything that either of the two does."""
         along = tuple(a or b for a, b in zip(self.along, other.along, strict=True))
         about = tuple(a or b for a, b in zip(self.about, other.about, strict=True))
         axis = self.axis or other.axis

@@ -17,34 +17,36 @@ _MANY_POINTS, _COARSE_FRACTIONS = 2000, (0.03, 0.1, 0.3)
 def decimate(
     times: Floats, positions: Floats, orientations: Floats, tolerances: Floats
 ) -> tuple[Integers, float]:
-    """Return the rows of a path to keep, and the fraction of the tolerances [m, rad] that is spent.
+    """Return the rows of a path to keep, and the fraction of `tolerances` [m, rad] this uses up.
 
-    `orientations` are (n, 4) unit quaternions or (n, 3) directions, at (n,) rising `times`. Only a
-    coarse pass spends tolerance, and it is used only if it drops over half of the points.
+    `orientations` are (n, 4) unit quaternions or (n, 3) directions, at (n,) rising `times`. A fine
+    pass has a negligible error, which counts as 0. On a long path a coarse pass follows. It uses up
+    some tolerance, so its result is taken only if it drops over half of the points.
     """
     allowed = np.minimum(_FINE_FRACTION * tolerances, _FINE_CAPS)
-    rows = _drop_rows(times, _scale(positions, orientations, allowed), exact=False)
+    rows = _drop_rows(times, _scale_poses(positions, orientations, allowed), exact=False)
     kept, spent = np.arange(len(rows)), 0.0
     for fraction in _COARSE_FRACTIONS:
         if len(kept) > _MANY_POINTS:
-            poses = _scale(positions[rows], orientations[rows], fraction * tolerances)
+            poses = _scale_poses(positions[rows], orientations[rows], fraction * tolerances)
             kept, spent = _drop_rows(times[rows], poses, exact=True), fraction
     return (rows[kept], spent) if 2 * len(kept) < len(rows) else (rows, 0.0)
 
 
-def _scale(positions: Floats, orientations: Floats, allowed: Floats) -> Floats:
-    """Return rows of position and orientation in units of the allowed errors [m, rad]."""
+def _scale_poses(positions: Floats, orientations: Floats, allowed: Floats) -> Floats:
+    """Return rows of position and orientation, divided by the `allowed` errors [m, rad]."""
     to_angle = orientations.shape[1] - 2  # A quaternion moves by half the angle.
     return np.hstack((positions / allowed[0], orientations * to_angle / allowed[1]))
 
 
 def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
-    """Return the rows that remain when every second one is dropped, pass by pass, up to error 1.
+    """Return the rows to keep so that linear interpolation of scaled `poses` errs by 1 at most.
 
-    With `exact` the error is measured at all the original rows. Else a sum over passes bounds it.
+    Each pass tries to drop every second row. With `exact` the error is measured at all the original
+    rows. Otherwise the sum of the errors of the passes bounds it.
     """
-    kept, errors, idle_passes, parity = np.arange(len(times)), np.zeros(len(times)), 0, 0
-    while idle_passes < 2 and len(kept) > 2:
+    kept, errors, stalled_passes, parity = np.arange(len(times)), np.zeros(len(times)), 0, 0
+    while stalled_passes < 2 and len(kept) > 2:
         middle = np.arange(1 + parity, len(kept) - 1, 2)
         left, rows, right = kept[middle - 1], kept[middle], kept[middle + 1]
         if exact and len(middle):
@@ -56,13 +58,13 @@ def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
             error = _measure_error(times, poses, rows, left, right) + earlier_error
         drop = error <= 1
         errors[left[drop]] = error[drop]
-        idle_passes = idle_passes + 1 if drop.sum() <= len(kept) // 50 else 0
+        stalled_passes = stalled_passes + 1 if drop.sum() <= len(kept) // 50 else 0
         kept, parity = np.delete(kept, middle[drop]), 1 - parity
     return kept
 
 
 def _measure_error(t: Floats, poses: Floats, rows: Integers, a: Integers, b: Integers) -> Floats:
-    """Return how far the scaled poses in `rows` lie from interpolating rows `a` and `b` in time."""
+    """Return how far the `poses` in `rows` lie from the line between rows `a` and `b`, by time."""
     fraction = ((t[rows] - t[a]) / (t[b] - t[a]))[:, None]
     error = poses[rows] - (1 - fraction) * poses[a] - fraction * poses[b]
     return np.maximum(np.linalg.norm(error[:, :3], axis=1), np.linalg.norm(error[:, 3:], axis=1))

@@ -196,9 +196,9 @@ def _fit_arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Float
 
 
 def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> tuple[Any, Any]:
-    """Return the times [s] of moves [m, rad] at the phase's speeds, and which ones it cannot time.
+    """Return the times [s] for `lengths` [m] and `angles` [rad], and which moves have no time.
 
-    A rotation on the spot cannot be timed without a `turn_speed`. Moves are numbers or arrays.
+    Both are numbers or arrays. A rotation on the spot has no time without the phase's `turn_speed`.
     """
     times = np.maximum(lengths / (phase.speed or math.inf), angles / (phase.turn_speed or math.inf))
     on_the_spot = (angles > path.orientation_tolerance) & (lengths < _ROTATION_RADIUS / 10 * angles)
@@ -211,7 +211,7 @@ def _add_polyline(
     """Return `path` with a timed polyline through the waypoints, and its end position and rotation.
 
     If the tool is not at the first waypoint, a segment leads there. The polyline is decimated, and
-    the tolerances shrink by what that spends.
+    the tolerances shrink by the error that this adds.
     """
     start = np.array(transforms.quaternion_from_matrix(path.rotation))
     positions = np.vstack((path.position, points.positions))
@@ -285,7 +285,7 @@ def _measure_rotations(
 
 
 def _report_lead_in(phase: Phase, points: Waypoints, label: str, gap: float, angle: float) -> None:
-    """Report a gap [m, rad] to the first waypoint: raise if timed, or warn if from a path file."""
+    """Report a gap [m, rad] to the first waypoint: raise if it has a time, warn if from a file."""
     offset = f"{1000 * gap:.4g} mm and {math.degrees(angle):.3g} deg"
     problem = f"the path of {label} begins {offset} from where the tool is"
     hint = 'Put a phase before it with "to: next" or, if it is the first, leave "start" out.'
@@ -319,8 +319,8 @@ def _time_segments(
 def tighten_paths(paths: Sequence[PhasePath]) -> list[PhasePath]:
     """Return the paths, each with the constraints and finer tolerances of the later ones added.
 
-    Then every phase starts on its own path. A free phase passes nothing back, waits are skipped,
-    and a path that needs no change is returned as the same object.
+    A phase then ends within the tolerance of the next. A free phase tightens no earlier one, and
+    waits are skipped. A path that needs no change is returned as the same object.
     """
     tightened = []
     later: PhasePath | None = None
@@ -338,9 +338,9 @@ def tighten_paths(paths: Sequence[PhasePath]) -> list[PhasePath]:
 
 
 def build_start_paths(task: Task, paths: Sequence[PhasePath]) -> list[PhasePath]:
-    """Return one or two paths whose start a start configuration must reach, to solve IK against.
+    """Return one or two paths whose start poses are the inverse kinematics targets of the start.
 
-    The first is the first move, with the task's constraint added. The second also has the
+    The first is that of the first move, with the task's constraint added. The second also has the
     constraints of later phases, and is left out if those add nothing.
     """
     start_paths: list[PhasePath] = []
@@ -364,7 +364,10 @@ def compute_position(path: PhasePath, fraction: float) -> Floats:
 
 
 def count_equivalent_moves(path: PhasePath) -> int:
-    """Return 1 for a line or arc, and for a polyline its length in 0.3 m or 1 rad, from 1 to 32."""
+    """Return how many simple moves a path counts as, from 1 to 32, to scale its sample count.
+
+    A line or an arc is one move. A polyline counts one for each 0.3 m or 1 rad, whichever is more.
+    """
     if path.vertices is None:
         return 1
     angle = 2 * transforms.compute_step_angles(path.vertices[:, 4:]).sum()
@@ -373,7 +376,7 @@ def count_equivalent_moves(path: PhasePath) -> int:
 
 
 def requires_motion(path: PhasePath) -> bool:
-    """Return whether a tracked path's ends are too far apart for a tool that stands still."""
+    """Return whether the TCP must move: a tracked path's ends are over 2.1 tolerances apart."""
     shift = compute_position(path, 1.0) - path.position
     distance = math.hypot(*shift * path.constraint.along)
     return not path.free and distance > 2.1 * path.position_tolerance

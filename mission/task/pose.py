@@ -47,7 +47,7 @@ def parse_pose(raw: Any, field_name: str) -> PartialPose:
 
 @dataclass(frozen=True)
 class RawConfiguration:
-    """A raw configuration is joint values as written, since only the arm tells angles from lengths.
+    """A raw configuration holds joint values as written. Their units depend on the joint types.
 
     `bare` holds the default units for values without one, and `place` is the source location.
     """

@@ -23,7 +23,7 @@ class Phase:
 
     Args:
         duration: The time [s], or text such as "2 min". Or else give `speed` or `times`.
-        to: The end pose in the world: an SE3, a point [m] or an SO3. What it leaves out stays.
+        to: The end pose in the world: an SE3, a point [m] or an SO3. What it omits is kept.
         by: A displacement along and about the world's axes, in the same forms. It rotates the tool
             about the tool centre point (TCP). Both `to` and `by` move at constant speed.
         through: A point [m] that makes the move a circular arc.
@@ -140,7 +140,7 @@ class Task:
         constrain: "pose"; "position"; "axis", which leaves the roll about the tool's z axis free;
             or a list from x, y, z, rx, ry, rz, in world axes.
         tolerance: How far the tool may be from the path.
-        check: Any of "speed", "torque" and "clearance". Every joint set must pass them.
+        check: Any of "speed", "torque" and "clearance". Every motion must pass them.
         payload: A mass [kg, or text] at the TCP; or (mass, position in the TCP frame [m]).
         obstacles, margin: What the links must keep clear of, and by how much [m, or text].
         weight: How often it is run relative to the other tasks of a task mix.

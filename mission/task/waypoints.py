@@ -50,7 +50,7 @@ class Waypoints:
         return replace(self, positions=positions, rotations=rotations, directions=directions)
 
     def first_pose(self) -> PartialPose:
-        """Return the pose of the first waypoint. The roll about a mere direction is arbitrary."""
+        """Return the first waypoint's pose. If it has only a direction, the roll is arbitrary."""
         first = None if self.rotations is None else self.rotations[0]
         if self.directions is not None:
             first = transforms.parallel_transport(np.array([0.0, 1, 0, 0]), self.directions[:1])[0]
@@ -88,6 +88,7 @@ def normalize_waypoints(points: Waypoints, matrices: Floats | None = None) -> Wa
     """
 
     def refuse(is_bad: Any, problem: str) -> None:
+        """Raise MissionError at the first waypoint that the (n,) mask `is_bad` marks, if any."""
         if is_bad.any():
             row = int(is_bad.argmax())
             raise MissionError(f"point {row + 1:,} {problem}", points.place(row))

@@ -174,7 +174,7 @@ def _says_modified(table: Table) -> bool:
 
 
 class _DhRowReader:
-    """This reads one row. `variables` has the cells, theta or d, that hold a joint variable."""
+    """A DH row reader reads one row. `variables` has its theta or d if that is like "q1"."""
 
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
         self._table, self.location = table, SourceLocation(table.file, line)
@@ -250,7 +250,7 @@ class _DhRowReader:
         return [self._add_unit(self._cells.get(end, defaults[end]), end, kind) for end in defaults]
 
     def _split_range(self, raw: str) -> list[str]:
-        """Return the ends of a range, lower first. A unit after the second applies to both."""
+        """Return the ends of a range, with "+a/-b" swapped. A unit after the second is for both."""
         if symmetric := re.fullmatch(r"(?:±|\+/?-) ?(.+)", raw):
             return [f"-{symmetric[1]}", symmetric[1]]
         match = _RANGE.fullmatch(raw) or _RANGE_IN_BRACKETS.fullmatch(raw)

@@ -70,7 +70,7 @@ def _list_parts(section: Section, key: str) -> list[Section]:
 
 
 def _read_law(law: Section) -> Part:
-    """Return a new part with the constant failure rates or the Weibull law of a section."""
+    """Return a part of age 0 with the constant failure rates or the Weibull law of a section."""
     keys = law.entries.keys() & _LAW_KEYS
     needed = _WEIBULL_KEYS if keys & _WEIBULL_KEYS else _RATE_KEYS
     hint = 'Give the rates "active" and "idle", or a Weibull "shape" and "life".'
@@ -93,7 +93,7 @@ def _invert_life(life: object) -> float:
 
 
 def _complete_part(part: Part, source: str, *sections: Section) -> Part:
-    """Return the part with its name, source, age and error factor. The first section is its own.
+    """Return the part with its name and source from `sections[0]`, and its age and error factor.
 
     The age and the error factor each come from the first of the `sections` that gives them.
     """

@@ -17,7 +17,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
     """Return the link with the mass and the geometry that the file gives to it or to its joint.
 
     `entries` are those of "joints" by name. A joint's radius replaces the shapes of a URDF. The
-    file gives positions in the link's frame as its source, such as the DH table, defines it.
+    file gives positions in the link's `source_frame`, which is its DH or URDF frame.
     """
     if "radius" in top:
         link = replace(link, radius=top.read_dimension("radius", "the radius"))
@@ -43,7 +43,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
 
 
 def read_tool(tool: Section, arm: Arm) -> Arm:
-    """Return the arm with the tool's pose, radius and mass, which by default is at the TCP."""
+    """Return the arm with the tool's pose, radius and mass. By default the mass is at the TCP."""
     if "xyz" in tool or "rpy" in tool or not tool.entries:
         arm = replace(arm, tool=read_transform(tool))
     if "radius" in tool:

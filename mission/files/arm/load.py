@@ -52,7 +52,8 @@ def load_arm(
             or the name of a built-in arm, such as "panda".
         tip: The URDF link that carries the tool.
         root: The URDF link whose frame is the arm's base.
-        active: The failure rate of every moving joint, like "5e-6/h". It replaces the file's.
+        active: The failure rate of every moving joint, like "5e-6/h". The rates, parts, ages and
+            error factors that the file gives to joints are then dropped.
         idle: The failure rate of every joint that holds still. Give it together with `active`.
         xacro: Whether to expand xacro macros, which runs the Python code in them.
 
@@ -184,7 +185,7 @@ def _read_toolbox_linkage(top: Section) -> Linkage:
 
 
 def _check_overrides(linkage: Linkage, entries: dict[str, Section]) -> None:
-    """Raise MissionError if an entry names no joint of a model, or sets what the model fixes."""
+    """Raise MissionError if an entry names no joint of `linkage`, or sets what its model fixes."""
     joint_names = [joint.name for joint in linkage.joints]
     names = joint_names + [link.name for link in linkage.links]
     for name, entry in entries.items():

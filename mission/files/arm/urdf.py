@@ -150,7 +150,7 @@ def _read_limit(limit: Element | None, key: str) -> float:
 
 
 def _read_numbers(element: Element | None, key: str, *defaults: float) -> list[float]:
-    """Return an attribute's finite numbers, as many as the `defaults` for an absent attribute."""
+    """Return an attribute's finite numbers, as many as `defaults`, or those if it is absent."""
     if element is None or (raw := element.attributes.get(key)) is None:
         return list(defaults)
     with contextlib.suppress(ValueError):

@@ -13,7 +13,7 @@ _MAX_WORKSPACE_DEPTH = 4
 
 
 def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
-    """Return the URDF text of a xacro file. "$(find NAME)" finds nearby packages and ROS's."""
+    """Return the URDF text of a xacro file. "$(find NAME)" finds nearby and installed packages."""
     folders, recorded = _find_nearby_packages(path.resolve()), _RecordedArguments(arguments)
     location, parent = SourceLocation(str(path)), path.resolve().parent.parent
     try:
@@ -51,7 +51,7 @@ def _run_xacro(path: Path, folders: dict[str, Path], arguments: dict[str, str]) 
 
 
 class _RecordedArguments(dict[str, str]):
-    """This dict records the `names` that xacro looks up, which a file declares or uses."""
+    """This dict of xacro arguments records in `names` every key that xacro looks up."""
 
     def __init__(self, arguments: dict[str, str]) -> None:
         super().__init__(arguments)
@@ -77,7 +77,7 @@ def _format_xacro_error(error: Exception) -> str:
 
 
 def _find_nearby_packages(path: Path) -> dict[str, Path]:
-    """Return the folders near a file by name. Of two, a package or else the nearer is taken."""
+    """Return the folders near a file by name. For one name, prefer a package, then the nearer."""
     parents = list(path.parents)
     package = next((folder for folder in parents if (folder / "package.xml").is_file()), None)
     folders = {folder.name: folder for folder in parents[::-1]}

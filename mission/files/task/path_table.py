@@ -84,7 +84,7 @@ def is_path_table(path: Path) -> bool:
 def read_path_table(
     path: Path, options: PathSchema, fallback: FallbackUnits, timed: bool
 ) -> tuple[Waypoints, dict[int, str]]:
-    """Return the points of a path table in its own frame, and each phase's name by its first row.
+    """Return a path table's points in its own frame, and {index of first row: name} of its phases.
 
     The time column is read only if the path is to be `timed` by it.
     """
@@ -113,7 +113,7 @@ def read_path_table(
 
 
 def _name_xyz_columns(table: Table) -> None:
-    """Name three columns without a header x, y and z. Raise MissionError for any other count."""
+    """Call the columns of a table without a header x, y and z. Raise unless there are three."""
     width = len(table.columns)
     if width == 3:
         table.columns = [Column(role, role) for role in _POSITION]

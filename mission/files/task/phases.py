@@ -61,7 +61,7 @@ def read_tolerance(section: Section) -> Tolerance | None:
 
 
 class _PhaseReader:
-    """This reads one entry of "phases" into arguments of `Phase`, with all poses in the world."""
+    """A phase reader turns one entry of "phases" into `Phase` arguments in the world frame."""
 
     def __init__(self, listed: Section, index: int, frame: Floats) -> None:
         name = listed.get(index).get("name")
@@ -141,7 +141,7 @@ class _PhaseReader:
         return self._split_by_label(points.placed(self._frame), labels)
 
     def _split_by_label(self, points: Waypoints, labels: dict[int, str]) -> list[dict[str, Any]]:
-        """Split a path into phases at the rows in `labels`. Each starts at the point before it."""
+        """Split a path into phases at the rows in `labels`. Each starts at the last one's end."""
         name = self.entry.get("name")
         if len(labels) < 2:
             return [{"name": name or next(iter(labels.values()), None), "points": points}]
@@ -157,7 +157,7 @@ class _PhaseReader:
         ]
 
     def _read_points(self) -> Waypoints:
-        """Return the listed points in the work frame. One without an orientation keeps the last."""
+        """Return the listed points in the work frame. A missing orientation repeats the last."""
         listed = self.entry.get_section("points")
         points = [listed.get_section(k, f"point {k + 1}", shorthand="xyz") for k in listed.entries]
         columns: dict[str, list[Any]] = {key: [] for key in points[0].entries}

@@ -46,7 +46,7 @@ class DecimalMarks:
 
     @classmethod
     def from_rows(cls, rows: Sequence[list[str]], comma_separated: bool) -> "DecimalMarks":
-        """Detect the marks from those numbers in which a mark cannot separate thousands."""
+        """Detect the decimal marks from unambiguous numbers, such as "1,25" but not "1,250"."""
         columns = [
             [cell.strip() for cell in column if is_number(cell.strip())]
             for column in itertools.zip_longest(*rows, fillvalue="")
@@ -61,7 +61,7 @@ class DecimalMarks:
         return cls(commas, points)
 
     def normalize_number(self, cell: str, location: SourceLocation) -> str:
-        """Return a number with a decimal point only. Raise MissionError if it is ambiguous."""
+        """Return a number's text in the form "1234.5". Raise MissionError if it is ambiguous."""
         cell = re.sub(r"(?<=\d)['\u2019 ](?=\d{3}(?!\d))", "", cell.strip())
         for group, decimal in (".,", ",."):
             if re.match(rf"{_THOUSANDS[group]}[{decimal}]\d", cell):

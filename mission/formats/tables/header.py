@@ -22,7 +22,7 @@ _UNIT_AS_SUFFIX = re.compile(r"(?P<name>.+?)(?:\s+in\s+|[\s_/,]+|(?=°))(?P<unit
 
 @dataclass(frozen=True)
 class Column:
-    """A column has the `title` in its header cell, and the role and the unit that this gives."""
+    """A column has the `title` in its header cell, a `role` such as "time", and a `unit`."""
 
     title: str = ""
     role: str | None = None
@@ -87,7 +87,7 @@ def find_header(rows: list[list[str]], find_role: RoleFinder) -> tuple[list[Colu
 
 
 def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
-    """Return the index of the first data row. One like "Offset,10,20" above a header is a title."""
+    """Return the index of the first data row, skipping a title such as "Offset,10,20"."""
     titles = itertools.takewhile(lambda row: not (_is_data_row(row) and is_number(row[0])), rows)
     text_rows = (k for k, row in enumerate(titles) if not _is_data_row(row))
     head = next((k for k in text_rows if count_known_names(rows[k], find_role) >= 3), 0)
@@ -95,7 +95,7 @@ def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
 
 
 def _split_header_again(cells: list[str], width: int, find_role: RoleFinder) -> list[str]:
-    """Split a row into `width` names if its separator differs from the data's, as NumPy allows."""
+    """Return a header split into `width` names if its separator is not that of the data."""
     if count_cells(cells) >= width:
         return cells
     text = " ".join(cells).lstrip("#%/ ")

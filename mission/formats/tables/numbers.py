@@ -27,7 +27,7 @@ _UNIT_IN_TITLE = re.compile(r"(?:[\[(]|\bin |\b(?:units?|einheit|単位)\W+)([^\
 
 @dataclass(frozen=True, eq=False)
 class NumericColumns:
-    """This holds a table's columns `by_role` as (rows,) arrays in SI, and the rows' `lines`.
+    """Numeric columns are (rows,) arrays in SI `by_role`, with each row's line number in `lines`.
 
     `labels` has the text of the label columns, such as a phase name, at each row where it changes.
     """
@@ -43,7 +43,7 @@ class NumericColumns:
 
 @dataclass(frozen=True)
 class FallbackUnits:
-    """A column without a unit takes one from `table_units`, or else from `default_units`.
+    """Fallback units serve columns without a unit: first `table_units`, then `default_units`.
 
     Both are by kind of quantity. `hint` tells how to give one, with {kind} and {unit} to fill in.
     """
@@ -82,7 +82,7 @@ class _ColumnReader:
         self.unit = self._find_unit(kinds, fallback)
 
     def _find_unit(self, kinds: RoleKinds, fallback: FallbackUnits) -> str | None:
-        """Return the column's own unit or its fallback. Raise MissionError if it cannot be so."""
+        """Return the column's own unit or its fallback. Raise for a wrong or conflicting unit."""
         table, kind, title, unit = self.table, self.kind, self.column.title, self.column.unit
         if kind is None and unit and units.is_unit(unit):
             raise table.make_error(

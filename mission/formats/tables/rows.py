@@ -82,7 +82,7 @@ class TextSheet:
             raise MissionError(problem, SourceLocation(self._file, reader.line_num)) from None
 
     def read_array(self, first_line: int, decimal_commas: bool) -> Floats | None:
-        """Return the text from `first_line` as (rows, columns) if it is all numbers, else None."""
+        """Return a (rows, columns) array from `first_line` on, or None unless all is numbers."""
         lines = self._iterate_lines(first_line)
         if decimal_commas:  # A point may then separate thousands, so it has to fail here.
             lines = (line.replace(".", "?").replace(",", ".") for line in lines)

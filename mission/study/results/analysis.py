@@ -26,13 +26,13 @@ class Analysis(Risk):
 
     Attributes:
         task: The task.
-        duration: The whole task's duration [s]; 0 in a comparison if the start does not fit.
+        duration: The whole task's duration [s]; 0 in a comparison if the start is invalid.
         phases: The names of the phases that the series cover.
         series: The best ten series or all, best first. It is empty if no motion was found.
         proven: True only if no better series of minimal sets can exist from this start.
         blocked: Where and why the task is blocked, or None if a motion was found.
         recovery: The results with replanning, or None if `failures` was 0 or no motion was found.
-        requirement: Whether and for how long a required failure probability is kept, or None.
+        requirement: Whether and for how long a required failure probability is met, or None.
     """
 
     task: Task
@@ -111,7 +111,7 @@ class Analysis(Risk):
 def build_analysis(
     problem: Problem, task: Task, result: SearchResult | None, failures: int = 0, effort: float = 1
 ) -> Analysis:
-    """Return the probabilities of a search's best series, with recovery after so many `failures`.
+    """Return the analysis of a search's best series, with replans after up to `failures` failures.
 
     The search's `result` is None if no configuration puts the tool at the start pose.
     """

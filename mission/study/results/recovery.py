@@ -22,13 +22,13 @@ class Recovery:
     """A recovery says how likely the task is to fail if the arm replans after its first failures.
 
     Attributes:
-        failures: After how many failures the arm replans. It then keeps its plan.
+        failures: After how many failures the arm replans. After those, its plan is fixed.
         failure_probability: The probability that the task fails under this policy.
         lower_bound: The probability of only those failures that leave no recovery motion. With
             unlimited replanning, the failure probability lies between the two values.
         shares_by_joint: The fraction of `failure_probability` in which each joint fails first.
         shares_by_phase: The fraction in which the first failure occurs in each phase.
-        fatal_stretches: For each joint, from when to when [s] losing it first ends the task.
+        fatal_stretches: For each joint, the time spans [s] in which it is fatal if it fails first.
         if_halved: For each joint, the probability with its rate halved, on the same motions.
         interval: The 5th and 95th percentiles of `failure_probability` on the same motions, or None
             if no rate has an error factor.
@@ -55,6 +55,7 @@ class Recovery:
         return joint if self.if_halved[joint] < self.failure_probability * (1 - 1e-9) else None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the plain values in SI units that `--json` prints."""
         stretches = self.fatal_stretches.items()
         return {
             "failures": self.failures,
@@ -72,7 +73,10 @@ class Recovery:
 def compute_recovery(
     problem: Problem, state: ExecutionStates, fixed_plan: float, failures: int, effort: float
 ) -> Recovery:
-    """Integrate the recovery of one state, whose failure probability without it is `fixed_plan`."""
+    """Return the recovery results for the one arm in `state`, by integrating over failure times.
+
+    `fixed_plan` is the failure probability without recovery, which caps the result.
+    """
     arm, names = problem.tracking.arm, problem.tracking.arm.joint_names
     integral = Integrator(effort, reweight=has_uncertainty(arm)).integrate(state, failures)
     # The integral is good to about five digits, and its error must not take it across a bound.

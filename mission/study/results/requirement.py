@@ -12,10 +12,10 @@ class Requirement:
 
     Attributes:
         failure_probability: The highest failure probability that is allowed.
-        met: Whether one task stays within it.
-        tasks: The most tasks in a row for which a failure in any of them stays within it.
+        met: Whether the failure probability of one run of the task is within that limit.
+        tasks: The most runs in a row whose total failure probability is within the limit.
         maintenance_interval: The longest running time [s] after maintenance in which every single
-            task stays within it. This and `tasks` may be infinite.
+            run is within the limit. This and `tasks` may be infinite.
     """
 
     failure_probability: float
@@ -24,5 +24,6 @@ class Requirement:
     maintenance_interval: float
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the plain values that `--json` prints, with None for infinity."""
         unlimited = ("tasks", "maintenance_interval")
         return vars(self) | {name: finite_or_none(getattr(self, name)) for name in unlimited}

@@ -23,7 +23,7 @@ class Risk(Displayed):
     Attributes:
         arm: The arm that makes the motion.
         failure_probability: The probability that a part fails while the motion still needs it.
-        all_active_failure_probability: The estimate with all joints active throughout.
+        all_active_failure_probability: That probability if all joints were active throughout.
         shares_by_joint: Each joint's fraction of the cumulative hazard. Shared parts have the rest.
         shares_by_part: That fraction for each name of a part, over all joints and shared parts.
         interval: The 5th and 95th percentiles of `failure_probability` on this motion, or None if
@@ -48,7 +48,7 @@ class Risk(Displayed):
 
     @property
     def mean_tasks_between_failures(self) -> float:
-        """Return one over the failure probability, which is infinite if that is 0."""
+        """Return the mean number of runs per failure: 1 / `failure_probability`, or infinity."""
         return 1 / self.failure_probability if self.failure_probability else math.inf
 
     def to_dict(self) -> dict[str, Any]:
@@ -68,7 +68,7 @@ class Risk(Displayed):
 
 
 def compute_risk_fields(arm: Arm, ageing: Ageing, masks: Integers | None) -> dict[str, Any]:
-    """Return the fields of a `Risk` for these (phases,) joint sets. None stands for no motion."""
+    """Return the fields of a `Risk` for (phases,) joint bit masks, or for no motion if None."""
     hazards, response = np.zeros_like(ageing.lifetimes.active), None
     if masks is not None:
         hazards = ageing.compute_cumulative_hazards(masks)

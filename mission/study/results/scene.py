@@ -16,7 +16,7 @@ from mission.task.phase_path import compute_position
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A scene holds the frames of a moving arm. They end before a phase that is blocked.
+    """A scene holds the animation frames of an arm. They end before a phase that is blocked.
 
     Attributes:
         t, q: (frames,) times [s] and (frames, joints) configurations [rad, m].
@@ -41,7 +41,7 @@ class Scene:
 
 
 def build_scene(result: Analysis, frames: int) -> Scene | None:
-    """Return the best motion in about so many frames, or None if the start does not fit the arm."""
+    """Return the motion in about `frames` frames, or None if the arm cannot take the start."""
     arm, tracking, plan = result.arm, result._tracking, result._motion_plan
     if tracking is None or plan is None:
         return None
@@ -87,7 +87,7 @@ def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
 def _choose_frame_fractions(
     tracking: TrackingProblem, phase: int, frames: int, begin: float = 0.0
 ) -> Floats:
-    """Return the fractions of a phase, after `begin`, at which it gets its part of all `frames`."""
+    """Return the fractions of a phase, after `begin`, to draw if the whole task gets `frames`."""
     # Half of the frames go by time and half by phase, so that a long wait hides no move.
     weight = (tracking.durations[phase] / tracking.times[-1] + 1 / len(tracking.paths)) / 2
     fewest = 4 if len(tracking.paths) <= frames else 1

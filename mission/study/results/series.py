@@ -56,6 +56,7 @@ class Series:
         return sample_trajectory(self._motion_plans.tracking, self._motion_plans[self._row], dt)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the plain values in SI units that `--json` prints."""
         return {
             "sets": [list(names) for names in self.sets],
             "failure_probability": self.failure_probability,

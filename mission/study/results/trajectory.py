@@ -87,7 +87,7 @@ def sample_trajectory(
 
 
 def _choose_sample_times(first: float, last: float, step: float | None) -> Floats:
-    """Return the multiples of `step` between two times and then `last`, or else 50 even steps."""
+    """Return the multiples of `step` [s] after `first`, then `last`. None gives 50 even steps."""
     if step is None:
         return np.linspace(first, last, _STEPS + 1)[1:]
     ticks = np.arange(math.floor(first / step + 1e-6) + 1, math.ceil(last / step - 1e-6))
