@@ -85,13 +85,16 @@ class Arm:
         tip: str | None = None,
         error_factor: float = 1.0,
     ) -> Arm:
-        """Return an arm with the geometry, limits, base and tool of a roboticstoolbox robot.
+        """Build an arm from a roboticstoolbox robot.
 
         Args:
             robot: A DHRobot, Robot, Robot2 or ETS. Its joints are named J1, J2, ...
             active, idle, error_factor: The failure rates and their uncertainty; see `with_rates`.
             name: A name to use in place of the robot's own.
             tip: The link or gripper that carries the tool, if the robot has several ends.
+
+        Returns:
+            An arm with the robot's geometry, limits, base and tool.
 
         Raises:
             MissionError: The robot is of another type, or its tip or a rate is not valid.
@@ -103,12 +106,15 @@ class Arm:
     def with_rates(
         self, *, active: str | Sequence[str], idle: str | Sequence[str], error_factor: float = 1.0
     ) -> Arm:
-        """Return a copy of the arm in which each joint has these constant failure rates.
+        """Give each joint constant failure rates.
 
         Args:
             active: The rate of a moving joint with its unit, such as "5e-6/h"; or one per joint.
             idle: The rate of a joint that holds still, in the same form.
             error_factor: The true rates lie within this factor of these with probability 0.9.
+
+        Returns:
+            A copy of the arm with these rates in place of the joints' own parts.
 
         Raises:
             MissionError: A rate has no unit, or a list does not have one value per joint.
@@ -126,7 +132,7 @@ class Arm:
     def with_limits(
         self, *, speed: PerJoint = None, torque: PerJoint = None, radius: PerJoint = None
     ) -> Arm:
-        """Return a copy of the arm with the data that the checks of a task need.
+        """Give the joints the data that the checks of a task need.
 
         Give one value for all joints or one per joint, as numbers in SI or as text such as
         "150 deg/s". What is left out stays as it is.
@@ -136,6 +142,9 @@ class Arm:
             torque: The torque limit of a joint [N m], or the force limit [N] if it is prismatic.
             radius: The radius [m] of a tube around the joint's link. It replaces the link's shapes.
 
+        Returns:
+            A copy of the arm with these values.
+
         Raises:
             MissionError: A value is not valid, or a list does not have one value per joint.
         """
@@ -144,7 +153,7 @@ class Arm:
         for key, raw in limits.items():
             for k, value in enumerate(() if raw is None else self._broadcast(raw, f"{key} limit")):
                 field_name = f"the {key} limit of {joints[k].name}"
-                limit: Any = units.convert_argument(value, joints[k].unit_kind(key), field_name)
+                limit: Any = units.convert_argument(value, joints[k].get_unit_kind(key), field_name)
                 joints[k] = replace(joints[k], **{key: limit})
         if radius is not None:
             sizes = self._broadcast(radius, "size")
@@ -158,7 +167,13 @@ class Arm:
         return tuple(joint.name for joint in self.joints)
 
     def tool_pose(self, q: ArrayLike) -> Floats:
-        """Return the (4, 4) world pose of the TCP at the (joints,) configuration `q` [rad, m].
+        """Compute the forward kinematics.
+
+        Args:
+            q: The (joints,) configuration [rad, m].
+
+        Returns:
+            The (4, 4) pose of the TCP in the world [m].
 
         Raises:
             MissionError: `q` does not have one finite number per joint. Limits are not checked.
@@ -192,7 +207,7 @@ def compute_link_frames(arm: Arm, q: Floats) -> Floats:
     """Return the (links + 3, 4, 4) world poses at `q` of the base, links, flange and TCP."""
     frames = [arm.base]
     for link in arm.links:
-        frames.append(frames[-1] @ link.origin @ link.motion(q[link.driver]))
+        frames.append(frames[-1] @ link.origin @ link.compute_displacement(q[link.driver]))
     flange = frames[-1] @ arm.flange
     return np.array([*frames, flange, flange @ arm.tool])
 
@@ -220,9 +235,10 @@ def check_configuration(
     for joint, value in zip(arm.joints, values, strict=True):
         lower, upper = joint.limits
         if not lower - _LIMIT_TOLERANCE <= value <= upper + _LIMIT_TOLERANCE:
+            actual, low, high = map(joint.format_position, (value, lower, upper))
             raise MissionError(
-                f"{field_name} puts {joint.name} at {joint.spelled(value)}, outside its limits. "
-                f"Choose a value from {joint.spelled(lower)} to {joint.spelled(upper)}.",
+                f"{field_name} puts {joint.name} at {actual}, outside its limits. "
+                f"Choose a value from {low} to {high}.",
                 location,
             )
     return np.clip(values, *get_joint_limits(arm))

@@ -100,7 +100,7 @@ def _add_dynamics(chain: Linkage, sources: list[Any], bodies: list[Body | None])
     for joint, link, source, body in zip(chain.joints, chain.links, sources, bodies, strict=True):
         speed, torque = source.qdlim or None, source.tlim or None
         joints.append(replace(joint, speed=speed, torque=torque, drive=_convert_drive(source)))
-        placed_body = body.placed(link.source_frame) if has_mass and body else None
+        placed_body = body.transform(link.source_frame) if has_mass and body else None
         links.append(replace(link, body=placed_body))
     return replace(chain, joints=tuple(joints), links=tuple(links))
 
@@ -126,7 +126,7 @@ def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
         while carrier is not None and id(carrier) not in bodies:
             carrier, pose = carrier.parent, _convert_pose(carrier.A(0.0)) @ pose
         if carrier is not None:
-            bodies[id(carrier)].append(_convert_body(link).placed(pose))
+            bodies[id(carrier)].append(_convert_body(link).transform(pose))
     return [merge_bodies(group) for group in bodies.values()]
 
 

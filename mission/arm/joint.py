@@ -95,12 +95,12 @@ class Joint:
         if not 0 <= self.brake_slips <= 1:
             raise MissionError('"brake_slips" is a fraction of the failures, from 0 to 1.')
 
-    def unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
+    def get_unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
         """Return the kind, such as "angle", of the joint's position ("value"), speed or torque."""
         linear, angular = _UNIT_KINDS[quantity]
         return linear if self.type == "prismatic" else angular
 
-    def spelled(self, value: float) -> str:
+    def format_position(self, value: float) -> str:
         """Format a position of this joint [rad or m] as text in degrees or metres."""
         size, unit = (value, "m") if self.type == "prismatic" else (math.degrees(value), "deg")
         return f"{round(size, 9) + 0.0:.6g} {unit}"

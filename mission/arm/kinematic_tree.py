@@ -46,7 +46,7 @@ class TreeJoint:
         if self.type not in ("revolute", "prismatic"):
             return self.origin
         link = Link(self.name, 0, self.type == "prismatic", self.origin, self.axis)
-        return self.origin @ link.motion(value)
+        return self.origin @ link.compute_displacement(value)
 
     @property
     def resting_pose(self) -> Floats:
@@ -239,7 +239,7 @@ class KinematicTree:
         for joint in self._walk_below(link, chain):
             poses[joint.child] = poses[joint.parent] @ joint.resting_pose
         members = [(self.links[name], pose) for name, pose in poses.items()]
-        body = merge_bodies(member.body.placed(pose) for member, pose in members if member.body)
-        capsules = [c.placed(pose) for member, pose in members for c in member.capsules or ()]
+        body = merge_bodies(member.body.transform(pose) for member, pose in members if member.body)
+        capsules = [c.transform(pose) for member, pose in members for c in member.capsules or ()]
         has_shape = capsules and all(member.capsules is not None for member, _ in members)
         return TreeLink(body, tuple(capsules) if has_shape else None)

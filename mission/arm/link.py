@@ -26,7 +26,7 @@ class Body:
         if not 0 <= self.mass < np.inf:
             raise MissionError(f"a mass is zero or more, not {self.mass:g} kg.")
 
-    def placed(self, pose: Floats) -> "Body":
+    def transform(self, pose: Floats) -> "Body":
         """Return the body in a new frame. `pose` is the (4, 4) pose of the old frame in the new."""
         axes = pose[:3, :3]
         return Body(self.mass, axes @ self.center + pose[:3, 3], axes @ self.inertia @ axes.T)
@@ -64,7 +64,7 @@ class Capsule:
     ends: Floats
     radius: float
 
-    def placed(self, pose: Floats) -> "Capsule":
+    def transform(self, pose: Floats) -> "Capsule":
         """Return the capsule in a new frame. `pose` is the (4, 4) pose of the old frame in it."""
         return Capsule(freeze(self.ends @ pose[:3, :3].T + pose[:3, 3]), self.radius)
 
@@ -96,7 +96,7 @@ class Link:
     capsules: tuple[Capsule, ...] | None = None
     radius: float | None = None
 
-    def motion(self, value: float) -> Floats:
+    def compute_displacement(self, value: float) -> Floats:
         """Return the (4, 4) displacement of the link when its `driver` is at `value` [rad, m]."""
         if self.slides:
             return build_transform([self.ratio * value * component for component in self.axis])

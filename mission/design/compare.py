@@ -90,7 +90,7 @@ def _warn_of_unequal_starts(
     if not isinstance(task.start, RawConfiguration):
         return
     poses = [
-        arm.tool_pose(task.start.in_si([j.type == "prismatic" for j in arm.joints], "the start"))
+        arm.tool_pose(task.start.to_si([j.type == "prismatic" for j in arm.joints], "the start"))
         for arm, error in zip(arms, start_errors, strict=True)
         if not error
     ]

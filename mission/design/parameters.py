@@ -45,23 +45,23 @@ class Parameter:
     continuous: bool = False
     geometric: bool = False
 
-    def spelled(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         """Format a value in SI as text in the parameter's own unit."""
         space = "" if self.unit.startswith("/") else " "
         return f"{value / self.scale:.5g}{space}{self.unit}".rstrip()
 
-    def position(self, values: Floats) -> Floats:
+    def to_fractions(self, values: Floats) -> Floats:
         """Return where values lie in the range, from 0 to 1; on a log scale if it is geometric."""
         ends = np.array([min(self.values), max(self.values)], float)
         if self.geometric:
             values, ends = np.log(values), np.log(ends)
         return (values - ends[0]) / (ends[1] - ends[0] or 1.0)
 
-    def sampled(self, share: float) -> float:
+    def sample(self, fraction: float) -> float:
         """Return the value [SI] at a fraction from 0 to 1 of the range or the list."""
         if not self.continuous:
-            return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
-        return _interpolate(self.values[0], self.values[-1], share, self.geometric)
+            return self.values[min(int(fraction * len(self.values)), len(self.values) - 1)]
+        return _interpolate(self.values[0], self.values[-1], fraction, self.geometric)
 
     def to_dict(self) -> dict[str, Any]:
         return {"name": self.name, "unit": _SI_UNITS[self.kind]}
@@ -123,7 +123,7 @@ def generate_points(
     start = np.random.default_rng(seed).random(dimensions)
     steps = (root ** -np.arange(1, dimensions + 1)).round(12)
     rows = (((start + index * steps) % 1).tolist() for index in range(samples))
-    return samples, (tuple(map(Parameter.sampled, parameters, row)) for row in rows)
+    return samples, (tuple(map(Parameter.sample, parameters, row)) for row in rows)
 
 
 def _interpolate(low: float, high: float, fraction: float, geometric: bool) -> float:

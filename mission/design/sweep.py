@@ -225,7 +225,7 @@ def _choose_best_point(points: PointTable, parameters: Sequence[Parameter]) -> P
     if len(rows) == 1:
         return points[rows[0]]
     columns = (np.fromiter((point.values[p.name] for point in points), float) for p in parameters)
-    scaled = np.column_stack(list(map(Parameter.position, parameters, columns)))
+    scaled = np.column_stack(list(map(Parameter.to_fractions, parameters, columns)))
     rows, worse = rows[:: math.ceil(len(rows) / _MAX_TIES)], scaled[~tied]
     margins = np.array([np.linalg.norm(worse - x, axis=1).min(initial=1e9) for x in scaled[rows]])
     off_centre = np.linalg.norm(scaled[rows] - scaled[tied].mean(axis=0), axis=1)

@@ -121,7 +121,7 @@ def _parse_variations(
         if key == "limits" and (lowest := min(parameter.values)) < 0:
             raise MissionError(
                 f"{parameter.name} is how far {owner} goes to each side of 0, so it cannot be "
-                f'{parameter.spelled(lowest)}. Vary "{owner}.lower" or "{owner}.upper" for '
+                f'{parameter.format_value(lowest)}. Vary "{owner}.lower" or "{owner}.upper" for '
                 "one side."
             )
     if {key for _, key in keys.values()} - _NON_GEOMETRIC_KEYS:

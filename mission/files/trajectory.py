@@ -60,7 +60,7 @@ def load_trajectory(
     table = Table(Path(source), functools.partial(_find_role, arm), names, sheet)
     listed = _read_listed_names(table)
     roles = _match_listed_joints(table, arm, listed) if listed else _match_joint_columns(table, arm)
-    joint_kinds = (joint.unit_kind("value") for joint in arm.joints)
+    joint_kinds = (joint.get_unit_kind("value") for joint in arm.joints)
     kinds: RoleKinds = {"time": "time", **dict(zip(roles, joint_kinds, strict=True))}
     hint = 'give it to "mission evaluate" as "--units {unit}"'
     numbers = read_numbers(table, kinds, FallbackUnits(_index_units(units), {}, hint), list(listed))

@@ -71,9 +71,9 @@ def _fill_arrays(record: Record, **fields: Any) -> None:
 def _pack_bodies(record: Record, arm: Arm) -> None:
     """Write each link's mass, centre and inertia to an ARM record. The last includes the tool."""
     bodies = [link.body for link in arm.links]
-    bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.placed(arm.flange)))
+    bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.transform(arm.flange)))
     for index, (link, body) in enumerate(zip(arm.links, bodies, strict=True)):
-        for name, value in vars(body.placed(_build_axis_frame(link).T)).items() if body else ():
+        for name, value in vars(body.transform(_build_axis_frame(link).T)).items() if body else ():
             record[name][index] = value
 
 

@@ -107,8 +107,12 @@ def tabulate_phases(task: Task) -> TextRows:
 
 def _format_limits(joint: Joint) -> str:
     """Format a joint's range, followed by its speed and torque limits if it has them."""
-    span = "none" if joint.limits == UNLIMITED else " to ".join(map(joint.spelled, joint.limits))
-    speed = [f"{joint.spelled(joint.speed)}/s"] if joint.speed else []
+    span = (
+        "none"
+        if joint.limits == UNLIMITED
+        else " to ".join(map(joint.format_position, joint.limits))
+    )
+    speed = [f"{joint.format_position(joint.speed)}/s"] if joint.speed else []
     unit = "N" if joint.type == "prismatic" else "Nm"
     return ", ".join([span, *speed, *([f"{joint.torque:.4g} {unit}"] if joint.torque else [])])
 

@@ -88,7 +88,7 @@ def search_from_best_start(
     If no batch can, the result is the one that got furthest, or None if there is no batch.
     `break_tie` moves the winner of a tie to the front of a result.
     """
-    start_state, failed = StartStates.single(problem.lifetimes.survived_age), []
+    start_state, failed = StartStates.from_state(problem.lifetimes.survived_age), []
     for q in batches:
         roots = SearchTree.from_start(problem, start_state, q)
         result = break_tie(find_best_series(roots, effort, all_series and len(q) == 1))

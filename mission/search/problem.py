@@ -67,7 +67,7 @@ class StartStates:
     excluded_joints: Integers
 
     @classmethod
-    def single(
+    def from_state(
         cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0
     ) -> "StartStates":
         """Return a table of one start state, with these (parts,) ages and no excluded joints."""

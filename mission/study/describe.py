@@ -7,7 +7,7 @@ import numpy as np
 from mission.arm.arm import Arm, compute_link_frames
 from mission.arm.joint import Part
 from mission.arrays import Floats
-from mission.study.results.risk import finite_or_none
+from mission.study.results.risk import replace_infinity
 from mission.study.setup import build_tracking_problem, list_missing_data, pose_to_matrix
 from mission.task.checks import CHECKS
 from mission.task.constraint import parse_constraint, resolve_tolerances
@@ -26,9 +26,9 @@ def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
         {
             "name": joint.name,
             "type": joint.type,
-            "limits": [finite_or_none(limit) for limit in joint.limits],
-            "speed": joint.speed and finite_or_none(joint.speed),
-            "torque": joint.torque and finite_or_none(joint.torque),
+            "limits": [replace_infinity(limit) for limit in joint.limits],
+            "speed": joint.speed and replace_infinity(joint.speed),
+            "torque": joint.torque and replace_infinity(joint.torque),
             "parts": [_describe_part(part) for part in joint.parts] if with_rates else [],
         }
         for joint in arm.joints
@@ -82,7 +82,7 @@ def _build_known_paths(task: Task) -> list[PhasePath | None]:
     if isinstance(task.start, PartialPose):
         return list(build_phase_paths(task, pose_to_matrix(task.start)))
     for index, phase in enumerate(task.phases):
-        end = phase.points[-1:].first_pose() if phase.points else phase.to
+        end = phase.points[-1:].get_first_pose() if phase.points else phase.to
         rotation_dof = parse_constraint(task.constrain).orientation_dof
         if end and end.position is not None and (end.rotation is not None or not rotation_dof):
             later = build_phase_paths(task, pose_to_matrix(end), range(index + 1, len(task.phases)))

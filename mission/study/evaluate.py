@@ -124,7 +124,7 @@ def _parse_still_speeds(arm: Arm, raw: float | str) -> Floats:
         is_linear = re.search(r"m ?/|(in|inch|ft) ?/|ipm", text.casefold())
         kind: units.QuantityKind = "speed" if is_linear else "angular speed"
         speeds[kind] = units.convert_argument(text, kind, "the still speed")
-    kinds = [joint.unit_kind("speed") for joint in arm.joints]
+    kinds = [joint.get_unit_kind("speed") for joint in arm.joints]
     if not speeds.keys() & kinds:
         example = "1 mm/s" if kinds[0] == "speed" else "0.1 deg/s"
         raise MissionError(f'the still speed fits no joint of the arm. Write it like "{example}".')

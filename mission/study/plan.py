@@ -127,7 +127,7 @@ def _analyze_best_motion(
     problem: Problem, task: Task, best: best_motion.BestMotion, failures: int, effort: float
 ) -> Analysis:
     """Analyse the search's motion, then its runners-up while they may win, and return the best."""
-    start = StartStates.single(problem.lifetimes.survived_age)
+    start = StartStates.from_state(problem.lifetimes.survived_age)
 
     def analyze_motion(motion: MotionPlan) -> Analysis:
         search_result = SearchResult.from_motion(problem, start, motion)

@@ -67,7 +67,7 @@ def replan(
     age = problem.lifetimes.survived_age + active[:phase].sum(axis=0) + fraction * active[phase]
     lifetimes = replace(problem.lifetimes, survived_age=age)
     problem = replace(problem, ageing=replace(problem.ageing, lifetimes=lifetimes))
-    start_state = StartStates.single(age, phase, fraction, locked)
+    start_state = StartStates.from_state(age, phase, fraction, locked)
     roots = SearchTree.from_start(problem, start_state, start[None])
     result = build_analysis(problem, task, find_best_series(roots, effort), failures, effort)
     warn_of_speed_limits(problem, result, locked)

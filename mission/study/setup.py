@@ -80,7 +80,7 @@ def pose_to_matrix(pose: PartialPose) -> Floats:
 
 def resolve_configuration(arm: Arm, raw: RawConfiguration, field_name: str) -> Floats:
     """Return a task's (joints,) joint values in rad and m, checked against this arm's limits."""
-    values = raw.in_si([joint.type == "prismatic" for joint in arm.joints], field_name)
+    values = raw.to_si([joint.type == "prismatic" for joint in arm.joints], field_name)
     return check_configuration(arm, np.array(values), field_name, raw.place)
 
 

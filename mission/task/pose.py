@@ -17,13 +17,13 @@ class PartialPose:
     position: Floats | None = None
     rotation: Floats | None = None
 
-    def placed(self, frame: Floats) -> "PartialPose":
+    def transform(self, frame: Floats) -> "PartialPose":
         """Return this pose in the world, if it was given in a frame with this (4, 4) pose."""
         axes = frame[:3, :3]
         position = None if self.position is None else axes @ self.position + frame[:3, 3]
         return PartialPose(position, None if self.rotation is None else axes @ self.rotation)
 
-    def turned(self, axes: Floats) -> "PartialPose":
+    def rotate(self, axes: Floats) -> "PartialPose":
         """Return this displacement in the world's axes, if it was given in these (3, 3) axes."""
         rotation = None if self.rotation is None else axes @ self.rotation @ axes.T
         return PartialPose(None if self.position is None else axes @ self.position, rotation)
@@ -56,8 +56,8 @@ class RawConfiguration:
     bare: units.DefaultUnits = units.SI
     place: SourceLocation | None = field(default=None, compare=False)
 
-    def in_si(self, prismatic: Sequence[bool], subject: str) -> list[float]:
-        """Return the values [rad, m], given which joints are prismatic. Errors name `subject`."""
+    def to_si(self, prismatic: Sequence[bool], field_name: str) -> list[float]:
+        """Return the values [rad, m], given which joints are prismatic. Errors name the field."""
         if len(prismatic) != len(self.values):
             return [0.0] * len(self.values)  # The caller reports the wrong count.
         q = []
@@ -65,7 +65,7 @@ class RawConfiguration:
             try:
                 q.append(units.parse_coordinate(raw, "length" if is_length else "angle", self.bare))
             except units.UnitError as error:
-                raise error.name_field(f"value {number} of {subject}", self.place) from None
+                raise error.name_field(f"value {number} of {field_name}", self.place) from None
         angles = [raw for k, raw in enumerate(self.values) if not prismatic[k]]
         if self.place and (suspect := units.find_suspect_angle(angles, self.bare)):
             warn(suspect[1], self.place)

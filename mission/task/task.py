@@ -186,7 +186,7 @@ class Task:
             if points is None:
                 hint = "Add one, or begin with a path of points."
                 raise MissionError(f'the task lacks its "start". {hint}')
-            start = points.first_pose()
+            start = points.get_first_pose()
             if points.directions is not None and parse_constraint(constrain) == POSE:
                 constrain = "axis"  # A direction gives no roll that the tool could be held to.
         vars(self).update(

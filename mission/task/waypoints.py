@@ -38,7 +38,7 @@ class Waypoints:
             return None
         return SourceLocation(self._file, int(self._lines[row]))
 
-    def placed(self, frame: Floats) -> "Waypoints":
+    def transform(self, frame: Floats) -> "Waypoints":
         """Return the waypoints in the world, given the (4, 4) pose of their work frame."""
         axes, rotations, directions = frame[:3, :3], self.rotations, self.directions
         if rotations is not None:
@@ -49,7 +49,7 @@ class Waypoints:
         positions = self.positions @ axes.T + frame[:3, 3]
         return replace(self, positions=positions, rotations=rotations, directions=directions)
 
-    def first_pose(self) -> PartialPose:
+    def get_first_pose(self) -> PartialPose:
         """Return the first waypoint's pose. If it has only a direction, the roll is arbitrary."""
         first = None if self.rotations is None else self.rotations[0]
         if self.directions is not None:

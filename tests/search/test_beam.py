@@ -53,7 +53,7 @@ def test_a_beam_that_dies_out_backtracks():
         problem = build_problem(uneven_arm(robot, seed), task, False, None)
         starts = np.array([task.start.values])
         roots = plain = SearchTree.from_start(
-            problem, StartStates.single(problem.lifetimes.survived_age), starts
+            problem, StartStates.from_state(problem.lifetimes.survived_age), starts
         )
         while len(plain.nodes) and not plain.finished:
             plain = plain.grow_beam(BeamWidth(2, 1), "")

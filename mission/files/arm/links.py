@@ -27,7 +27,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
             link = replace(link, radius=radius, capsules=None)
     entry, name = entries[link.name], f"the link of {link.name}"
     if body := _read_body(entry, name, needs_center=True):
-        link = replace(link, body=body.placed(link.source_frame))
+        link = replace(link, body=body.transform(link.source_frame))
     if "capsules" not in entry:
         return link
     if "radius" in entry:
@@ -38,7 +38,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
         pair = capsule.get_section("ends", name)
         ends = np.array([read_triple(pair, "length", end) for end in capsule.get("ends")])
         radius = capsule.read_dimension("radius", f"the radius of {name}")
-        capsules.append(Capsule(ends, radius).placed(link.source_frame))
+        capsules.append(Capsule(ends, radius).transform(link.source_frame))
     return replace(link, capsules=tuple(capsules))
 
 

@@ -215,7 +215,9 @@ def _read_joint(top: Section, entry: Section, joint: Joint) -> Joint:
         if (raw := entry.get(key)) is not None:
             with entry.locate_errors(key, field_name=f"the {key} limit of {joint.name}"):
                 is_infinite = units.parse_infinity(raw) == math.inf
-                limit = math.inf if is_infinite else units.parse_quantity(raw, joint.unit_kind(key))
+                limit = (
+                    math.inf if is_infinite else units.parse_quantity(raw, joint.get_unit_kind(key))
+                )
                 joint = replace(joint, **{key: limit})  # type: ignore[arg-type]
     with entry.locate_errors():
         return read_joint_failure(joint, entry.get_section("failure"), top.get_section("failure"))

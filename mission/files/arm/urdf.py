@@ -105,7 +105,7 @@ def _read_body(link: Element) -> Body | None:
         raise MissionError("a mass cannot be negative. Correct it.", mass_element.location)
     inertia, keys = inertial.find_child("inertia"), ("ixx", "iyy", "izz", "ixy", "iyz", "ixz")
     matrix = build_inertia_matrix([_read_numbers(inertia, key, 0.0)[0] for key in keys])
-    return Body(mass, np.zeros(3), matrix).placed(_read_origin(inertial))
+    return Body(mass, np.zeros(3), matrix).transform(_read_origin(inertial))
 
 
 def _read_capsules(link: Element) -> tuple[Capsule, ...] | None:
@@ -123,7 +123,7 @@ def _read_capsules(link: Element) -> tuple[Capsule, ...] | None:
         else:
             end = np.array([0.0, 0.0, _read_numbers(shapes[0], "length", 0.0)[0] / 2])
             radius = abs(_read_numbers(shapes[0], "radius", 0.0)[0])
-        capsules.append(Capsule(np.array([-end, end]), radius).placed(_read_origin(collision)))
+        capsules.append(Capsule(np.array([-end, end]), radius).transform(_read_origin(collision)))
     return tuple(capsules) if capsules or not link.find_children("visual") else None
 
 

@@ -85,7 +85,7 @@ def _read_start(
     if start.entries.keys() == {"q"}:
         return _read_configuration(start.get_section("q")), None
     if "xyz" in start and "q" not in start:
-        return read_pose(start).placed(frame), near
+        return read_pose(start).transform(frame), near
     if "start" not in top or start.entries.keys() == {"near"}:
         return None, near
     raise MissionError(

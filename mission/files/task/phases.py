@@ -99,15 +99,15 @@ class _PhaseReader:
         entry, frame = self.entry, self._frame
         goal: dict[str, Any] = {}
         if "by" in entry:
-            goal["by"] = self._read_goal_pose("by").turned(frame[:3, :3])
+            goal["by"] = self._read_goal_pose("by").rotate(frame[:3, :3])
             self._warn_of_long_rotation(entry.get("by").get("rpy", []))
         if "arc" in entry:
             through = entry.get_section("arc", f"the arc of {entry.owner}").get_section("through")
-            goal["through"] = PartialPose(read_triple(through, "length")).placed(frame)
+            goal["through"] = PartialPose(read_triple(through, "length")).transform(frame)
         if "to" not in entry:
             return goal
         if not isinstance(entry.get("to"), str):
-            return goal | {"to": self._read_goal_pose("to").placed(frame)}
+            return goal | {"to": self._read_goal_pose("to").transform(frame)}
         if entry.get("to").strip().casefold() != "next" or next_points is None:
             raise MissionError(
                 '"to" is a pose such as {xyz: [0.5, 0, 0.3]} or, before a phase with points or a '
@@ -119,13 +119,13 @@ class _PhaseReader:
             return goal | {"points": Waypoints(next_points.positions[:1], None, directions[:1])}
         if directions is not None and constrains_pose and not entry.get("constrain"):
             goal["constrain"] = "axis"
-        return goal | {"to": next_points.first_pose()}
+        return goal | {"to": next_points.get_first_pose()}
 
     def read_paths(self) -> list[dict[str, Any]]:
         """Return the arguments of `Phase` for each path that the entry lists or names in a file."""
         entry = self.entry
         if "points" in entry and self._path_kind:
-            return [{"points": self._read_points().placed(self._frame)}]
+            return [{"points": self._read_points().transform(self._frame)}]
         if "points" in entry:
             problem = f'{entry.owner} has both "points" and a path file. Keep one.'
             raise MissionError(problem, entry.locate("points"))
@@ -138,7 +138,7 @@ class _PhaseReader:
         timed = not any(map(entry.get, ("duration", "speed", "turn_speed")))
         options = PathSchema.model_construct(**table.entries)
         points, labels = read_path_table(path, options, fallback, timed)
-        return self._split_by_label(points.placed(self._frame), labels)
+        return self._split_by_label(points.transform(self._frame), labels)
 
     def _split_by_label(self, points: Waypoints, labels: dict[int, str]) -> list[dict[str, Any]]:
         """Split a path into phases at the rows in `labels`. Each starts at the last one's end."""

@@ -173,7 +173,7 @@ def describe_part_shares(result: Risk) -> Iterator[str]:
 
 def format_start_configuration(result: Analysis) -> str:
     """Format the joint values at which the best series starts, with their units."""
-    return f"[{', '.join(map(Joint.spelled, result.arm.joints, result.series[0].start_q))}]"
+    return f"[{', '.join(map(Joint.format_position, result.arm.joints, result.series[0].start_q))}]"
 
 
 def _summarize_heading(result: Analysis | Simulation) -> Summary:

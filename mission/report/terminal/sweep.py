@@ -118,7 +118,7 @@ def tabulate_blocked(result: Sweep) -> TextRows:
 def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
     """Yield a label and a text for each parameter's values, and for each task's weight."""
     for parameter in result._parameters:
-        values, format_value = parameter.values, parameter.spelled
+        values, format_value = parameter.values, parameter.format_value
         if parameter.continuous:
             count = f", {len(values):,} values" * (result.seed is None)
             yield parameter.name, f"{format_value(values[0])} to {format_value(values[-1])}{count}"
@@ -131,7 +131,7 @@ def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
 
 def _format_values(result: Sweep, point: Point) -> dict[str, str]:
     """Format a point's value of each parameter in the user's unit, by parameter name."""
-    return {p.name: p.spelled(point.values[p.name]) for p in result._parameters}
+    return {p.name: p.format_value(point.values[p.name]) for p in result._parameters}
 
 
 def _find_parameters_at_range_end(result: Sweep, best: Point) -> list[str]:

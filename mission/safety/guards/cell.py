@@ -23,12 +23,12 @@ class RecurringEvent:
     rate: float
     duration: float
 
-    def event(self, share: float = 1.0) -> Event:
-        """Return the repairable fault-tree event for the fraction `share` of the occurrences.
+    def build_event(self, fraction: float = 1.0) -> Event:
+        """Return the repairable fault-tree event for the given `fraction` of the occurrences.
 
         It can start only while it is false, so its rate is the observed one divided by P(false).
         """
-        observed_rate = self.rate * share
+        observed_rate = self.rate * fraction
         time_fraction = min(observed_rate * self.duration, 1 - 1e-9)  # It may restart at once.
         return Event(rate=observed_rate / (1 - time_fraction), repair=1 / self.duration)
 
@@ -89,7 +89,7 @@ class Cell:
         present = (self.manual_stop, self.interlock, self.manual_stop and self.interlock)
         return tuple(itertools.compress(GUARDS, present))
 
-    def chosen(self, guard: str | None) -> Guard:
+    def choose_guard(self, guard: str | None) -> Guard:
         """Return the named guard, or the last of `guards` for None. Raise if the cell lacks it."""
         name = self.guards[-1] if guard is None else "-".join(guard.casefold().split())
         if name in self.guards:

@@ -141,7 +141,7 @@ def analyze_cell(
     arm, task = arm or cell.arm, task or cell.task
     cell = replace(cell, arm=arm, task=task, cycle=cycle)
     cell = _change_interlock(cell, inspection, fail_safe_ratio)
-    guard = cell.chosen(guard)
+    guard = cell.choose_guard(guard)
     probabilities, search_error = {"no_failures": 0.0}, None
     if arm and task:
         from mission.design.task_mix import TaskMix, get_best_fixed_plan, get_search_error
@@ -252,14 +252,14 @@ def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> 
         too_early = (1 - stop.forgotten) * stop.not_awaited
         lapses = {"stop forgotten": stop.forgotten, "standstill not awaited": too_early}
     interlock = cell.interlock if guard != "manual-stop" else None
-    events, cuts = {"motion": cell.motion.event()}, []
+    events, cuts = {"motion": cell.motion.build_event()}, []
     for (cause, entry), (lapse, fraction) in itertools.product(entries.items(), lapses.items()):
         name = f"{cause}, {lapse}" if lapse else cause
-        events[name] = entry.event(fraction)
+        events[name] = entry.build_event(fraction)
         if interlock:
             dead, stuck = "electronics dead", f"{name}, relay stuck"
-            events[dead] = interlock.failures.event(1 / (1 + interlock.fail_safe_ratio))
-            events[stuck] = entry.event(fraction * interlock.relay)
+            events[dead] = interlock.failures.build_event(1 / (1 + interlock.fail_safe_ratio))
+            events[stuck] = entry.build_event(fraction * interlock.relay)
             cuts += [[dead, name, "motion"], [stuck, "motion"]]
         else:
             cuts.append([name, "motion"])

@@ -40,7 +40,7 @@ class Subsystem:
     count: int = 1
     common_cause: float = 0.0
 
-    def down(self) -> tuple[float, float]:
+    def compute_unavailability(self) -> tuple[float, float]:
         """Return the mean unavailability from independent failures, and from a common cause.
 
         Each is the probability of being down, averaged over a check interval by Gauss-Legendre.
@@ -54,7 +54,7 @@ class Subsystem:
         means = integrate_from_zero(compute_down, np.ones(1), independent + common)
         return float(means[0, 0]), float(means[1, 0])
 
-    def roughly_down(self) -> tuple[float, float]:
+    def estimate_unavailability(self) -> tuple[float, float]:
         """Return the mean unavailability, independent and common-cause, to first order."""
         independent, common = self._compute_expected_failures()
         return approximate_unavailability(independent, self.count), common / 2
@@ -99,8 +99,8 @@ class Interlock:
         demands = (replace(old, channel=replace(old.channel, **changes)) for old in self.demands)
         return replace(self, demands=tuple(demands))
 
-    def rates(
-        self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down
+    def list_accident_rates(
+        self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.compute_unavailability
     ) -> Iterator[tuple[str | None, str, float]]:
         """Yield (demand, part, accident rate [1/s]), with unavailabilities from `down(part)`."""
         for demand in self.demands:
@@ -114,13 +114,15 @@ class Interlock:
         if self.gate:
             yield None, "gate", self._compute_unguarded_rate() * down(self.gate)[0]
 
-    def rate(self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.down) -> float:
+    def sum_accident_rates(
+        self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.compute_unavailability
+    ) -> float:
         """Return the total accident rate [1/s], with unavailabilities from `down(part)`."""
-        return math.fsum(rate for *_, rate in self.rates(down))
+        return math.fsum(rate for *_, rate in self.list_accident_rates(down))
 
     def meets_target(self) -> bool:
         """Return True if the accident rate is no higher than the target."""
-        return self.rate() <= self.target
+        return self.sum_accident_rates() <= self.target
 
     def _compute_unguarded_rate(self) -> float:
         """Return the accident rate [1/s] if no demand were answered."""
@@ -191,7 +193,7 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
     """
     if not isinstance(interlock, Interlock):
         raise MissionError(f"expected what load_interlock returns, not {interlock!r}.")
-    total = interlock.rate()
+    total = interlock.sum_accident_rates()
     if total > interlock._compute_unguarded_rate() * 1.001:
         warn(
             "the parts are down so much that the sum over them gives more accidents than demands. "
@@ -202,12 +204,15 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
     return InterlockAnalysis(
         interlock=interlock,
         accident_rate_per_hour=total * HOUR,
-        approximate_rate_per_hour=interlock.rate(Subsystem.roughly_down) * HOUR,
+        approximate_rate_per_hour=interlock.sum_accident_rates(Subsystem.estimate_unavailability)
+        * HOUR,
         target_per_hour=float(f"{interlock.target * HOUR:.15g}"),
         meets_target=total <= interlock.target,
         shares=tuple(
             PartContribution(demand, part, rate * HOUR, rate / total if total else 0.0)
-            for demand, part, rate in sorted(interlock.rates(), key=lambda row: -row[2])
+            for demand, part, rate in sorted(
+                interlock.list_accident_rates(), key=lambda row: -row[2]
+            )
         ),
         longest_check=_find_longest_check(interlock),
         fewest_channels=next(sufficient, None),
@@ -238,6 +243,9 @@ def compute_rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[
     grid = np.geomspace(min(checks) / 1e3, min(max(checks) * 1e3, interlock.life), 41).tolist()
     counts = {1, 2, 3, result.fewest_channels or 1, *(channel.count for channel in channels)}
     return {
-        count: [(t, interlock.with_channels(count=count, check=t).rate() * HOUR) for t in grid]
+        count: [
+            (t, interlock.with_channels(count=count, check=t).sum_accident_rates() * HOUR)
+            for t in grid
+        ]
         for count in sorted(counts)
     }

@@ -75,7 +75,7 @@ class Rating:
     score: int  # Only an administrative measure can take it below the range of the cell.
 
     @classmethod
-    def top_of(cls, severity: int, probability: int) -> "Rating":
+    def from_cell(cls, severity: int, probability: int) -> "Rating":
         """Return the rating with the highest score of a cell. Both grades are from 0 to 3."""
         return cls(severity, probability, CELLS[severity][probability][1])
 
@@ -97,21 +97,21 @@ class Rating:
         """Return the cell's severity and probability codes, such as "S3 P2"."""
         return f"S{self.severity} P{self.probability}"
 
-    def less_often(self, points: int) -> "Rating":
+    def deduct_for_rare_work(self, points: int) -> "Rating":
         """Return the rating with `points` off for rare work, in the cell of its row that fits."""
         row = CELLS[self.severity]
         score = max(self.score - points, row[0][0])
         column = max(n for n in range(self.probability + 1) if row[n][0] <= score)
         return Rating(self.severity, column, score)
 
-    def moved(self, up: int = 0, left: int = 0) -> "Rating":
+    def lower_grades(self, up: int = 0, left: int = 0) -> "Rating":
         """Return the rating with severity lowered by `up` grades, and probability by `left`.
 
         Its score is the highest of the new cell, but never higher than before.
         """
-        top = Rating.top_of(max(self.severity - up, 0), max(self.probability - left, 0))
+        top = Rating.from_cell(max(self.severity - up, 0), max(self.probability - left, 0))
         return replace(top, score=min(top.score, self.score))
 
-    def lowered(self, points: int) -> "Rating":
+    def lower_score(self, points: int) -> "Rating":
         """Return the rating in the same cell with `points` off its score, down to 1."""
         return replace(self, score=max(self.score - points, 1))

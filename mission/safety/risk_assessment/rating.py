@@ -24,9 +24,9 @@ def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
         evidence, column = hazard.probability, hazard.probability.probability
     else:
         evidence, column = None, hazard.probability
-    rating = _apply_chosen_score(Rating.top_of(hazard.severity, column), hazard.pick, hazard)
+    rating = _apply_chosen_score(Rating.from_cell(hazard.severity, column), hazard.pick, hazard)
     yield RatingStep("initial", rating, evidence)
-    rating = rating.less_often(hazard.frequency)
+    rating = rating.deduct_for_rare_work(hazard.frequency)
     yield RatingStep("frequency", rating)
     for measure in hazard.protective:
         if not _relies_on_late_stop(measure, hazard):
@@ -34,17 +34,19 @@ def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
         evidence = measure.effect if isinstance(measure.effect, Evidence) else None
         yield RatingStep("protective", rating, evidence)
     if hazard.administrative is not None:
-        yield RatingStep("administrative", rating.lowered(hazard.administrative))
+        yield RatingStep("administrative", rating.lower_score(hazard.administrative))
 
 
 def _apply_measure(rating: Rating, measure: Measure) -> Rating:
     """Return the rating after a protective measure. A computed probability may make it worse."""
     effect = measure.effect
     if not isinstance(effect, Evidence):
-        return rating.moved(left=effect) if measure.category else rating.moved(up=effect)
+        return (
+            rating.lower_grades(left=effect) if measure.category else rating.lower_grades(up=effect)
+        )
     if effect.probability > rating.probability:
-        return Rating.top_of(rating.severity, effect.probability)
-    return rating.moved(left=rating.probability - effect.probability)
+        return Rating.from_cell(rating.severity, effect.probability)
+    return rating.lower_grades(left=rating.probability - effect.probability)
 
 
 def _has_effect(measure: Measure, before: Rating) -> bool:

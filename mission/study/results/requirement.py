@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from mission.study.results.risk import finite_or_none
+from mission.study.results.risk import replace_infinity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,4 +26,4 @@ class Requirement:
     def to_dict(self) -> dict[str, Any]:
         """Return the plain values that `--json` prints, with None for infinity."""
         unlimited = ("tasks", "maintenance_interval")
-        return vars(self) | {name: finite_or_none(getattr(self, name)) for name in unlimited}
+        return vars(self) | {name: replace_infinity(getattr(self, name)) for name in unlimited}

@@ -59,7 +59,7 @@ class Risk(Displayed):
             "joints": list(self.arm.joint_names),
             "failure_probability": self.failure_probability,
             "probability": self.probability,
-            "mean_tasks_between_failures": finite_or_none(self.mean_tasks_between_failures),
+            "mean_tasks_between_failures": replace_infinity(self.mean_tasks_between_failures),
             "all_active_failure_probability": self.all_active_failure_probability,
             "shares_by_joint": dict(self.shares_by_joint),
             "shares_by_part": dict(self.shares_by_part),
@@ -103,6 +103,6 @@ def to_fractions(amounts: Floats) -> Floats:
     return amounts / total if total > 0 else np.zeros_like(amounts)
 
 
-def finite_or_none(value: float) -> float | None:
+def replace_infinity(value: float) -> float | None:
     """Return the value if it is finite and else None, because JSON has no infinity."""
     return value if math.isfinite(value) else None

@@ -63,17 +63,21 @@ def test_the_mean_unavailability_is_the_binomial_sum(count, expected_failures):
             for k in range(1, count + 1)
         )
         mean = float(1 + sum(terms))
-    assert Subsystem(float(x), 1, count).down() == pytest.approx((mean, 0), rel=1e-10, abs=0)
+    assert Subsystem(float(x), 1, count).compute_unavailability() == pytest.approx(
+        (mean, 0), rel=1e-10, abs=0
+    )
 
 
 def test_the_approximation_may_pass_1_but_never_overflows():
-    assert Subsystem(3, 1, 2).roughly_down() == (3, 0)
-    assert Subsystem(1e12, 1e100, 16).roughly_down() == (1e15**16 / 17, 0)
+    assert Subsystem(3, 1, 2).estimate_unavailability() == (3, 0)
+    assert Subsystem(1e12, 1e100, 16).estimate_unavailability() == (1e15**16 / 17, 0)
 
 
 def test_a_common_cause_takes_all_channels_at_once(analysis):
     down, _ = quad(lambda t: 1 - math.exp(-0.1 * t) * (1 - (1 - math.exp(-0.9 * t)) ** 3), 0, 1)
-    assert sum(Subsystem(1, 1, 3, 0.1).down()) == pytest.approx(down, rel=1e-6, abs=0)
+    assert sum(Subsystem(1, 1, 3, 0.1).compute_unavailability()) == pytest.approx(
+        down, rel=1e-6, abs=0
+    )
     result = analysis(table_2(more="common_cause: 2 %"))
     assert (result.shares[0].demand, result.shares[0].part) == ("entry", "common cause")
     assert result.accident_rate_per_hour == pytest.approx(0.101 * 0.02 * 5e-4 / 2, rel=1e-4, abs=0)

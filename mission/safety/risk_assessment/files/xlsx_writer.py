@@ -226,7 +226,7 @@ def _add_key_sheet(workbook: Any) -> None:
         for row, severity in enumerate(matrix.SEVERITIES):
             _style_cell(set_cell(sheet, 4 + row, 1, severity), "heading")
             cell = set_cell(sheet, 4 + row, 2 + column, matrix.format_cell_label(row, column))
-            _style_cell(cell, matrix.Rating.top_of(row, column).risk_class, is_centred=True)
+            _style_cell(cell, matrix.Rating.from_cell(row, column).risk_class, is_centred=True)
     row = 9
     for title, scale in form_layout.SCALES.items():
         set_cell(sheet, row, 1, title).font = _BOLD
