@@ -27,7 +27,8 @@ def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
     for frame in ("base", "tool"):
         kinds |= {(frame, key): "length" if key in _XYZ else "angle" for key in (*_XYZ, *_RPY)}
     for joint in arm.joints:
-        kinds[joint.name, "length"] = "length"
+        if any(link.name == joint.name for link in arm.links):  # It may lie on a side branch.
+            kinds[joint.name, "length"] = "length"
         for key in ("lower", "upper", "limits"):
             kinds[joint.name, key] = "length" if joint.type == "prismatic" else "angle"
         kinds |= {(joint.name, key): kind for key, kind in rates.items()}

@@ -138,7 +138,7 @@ def _build_expression(name: str, event: Event) -> Element:
 
 def _format_yaml(tree: FaultTree) -> str:
     """Return the tree as the text of a YAML file, with its notes as comments."""
-    lines = [f"# {note}" for note in tree.notes]
+    lines = [f"# {note}" for note in "\n".join(tree.notes).splitlines()]
     lines += [f"name: {_quote(tree.name)}", f"top: {_quote(tree.top)}"]
     lines += [] if tree.time is None else [f"time: {tree.time / HOUR:.15g} h"]
     for section, nodes in (("gates", tree.gates), ("events", tree.events)):
