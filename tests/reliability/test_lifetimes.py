@@ -122,7 +122,7 @@ def test_a_missed_requirement_is_kept_for_no_task(analyze_law):
         (f"{WEIBULL}, since_maintenance: -1 h", "", "line 2: the time since maintenance must be"),
         (f"{WEIBULL}, since_maintenance: {{active: 1 h}}", "", 'line 2: .* lacks the key "idle"'),
         (f"{WEIBULL}, since_maintenance: {{activ: 1 h}}", "", 'line 2: .*Did you mean "active"'),
-        (f"{WEIBULL}, brake_slips: 5", "", 'line 2: "brake_slips" is a share'),
+        (f"{WEIBULL}, brake_slips: 5", "", 'line 2: "brake_slips" is a fraction'),
         (f"{WEIBULL}, parts: [{{name: a, {WEIBULL}}}]", "", 'line 2: give either "parts"'),
         ("parts: []", "", 'line 2: "parts" is empty'),
         (WEIBULL, "shared: [{name: power}]", 'line 3: give "power" either a "rate"'),
