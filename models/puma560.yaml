@@ -1,6 +1,5 @@
 # Unimation Puma 560 on its pedestal, with the dimensions and zero configuration of Robotics Toolbox
-# for Python. The tool point is the centre of the wrist; the flange lies about 56 mm further along
-# z.
+# for Python. The TCP is the centre of the wrist; the flange lies about 56 mm further along z.
 name: puma560
 description: Unimation Puma 560; failure rates illustrative.
 units: {length: m, angle: deg}
