@@ -24,7 +24,7 @@ class RecurringEvent:
     duration: float
 
     def build_event(self, fraction: float = 1.0) -> Event:
-        """Return the repairable fault-tree event for the given `fraction` of the occurrences.
+        """Return a repairable fault-tree event that stands for `fraction` of the occurrences.
 
         It can start only while it is false, so its rate is the observed one divided by P(false).
         """
@@ -85,12 +85,12 @@ class Cell:
 
     @property
     def guards(self) -> tuple[Guard, ...]:
-        """Return the guards that can be analysed. The last one uses all that the cell has."""
+        """Return those of "manual-stop", "interlock" and "both" that the cell has, in order."""
         present = (self.manual_stop, self.interlock, self.manual_stop and self.interlock)
         return tuple(itertools.compress(GUARDS, present))
 
     def choose_guard(self, guard: str | None) -> Guard:
-        """Return the named guard, or the last of `guards` for None. Raise if the cell lacks it."""
+        """Return the named guard, or raise if the cell lacks it. None means all that it has."""
         name = self.guards[-1] if guard is None else "-".join(guard.casefold().split())
         if name in self.guards:
             return name

@@ -49,8 +49,7 @@ class CellAnalysis(Displayed):
         strikes_per_10000_hours: The expected strikes with that guard, in the last of `cases`.
             It is None if no motion was found for the task.
         cuts: Those strikes by cut (a way in which the guards fail), the greatest first.
-        cases: The case without the arm's failures and, given an arm, with a fixed plan and
-            with recovery.
+        cases: The case without arm failures and, given an arm, with a fixed plan and with recovery.
         tree: The cuts as a fault tree.
         blocked: Where and why no motion was found, or None.
         motion: The motion, "best" or "fixed", of the case with recovery, or None without that case.
@@ -75,7 +74,7 @@ class CellAnalysis(Displayed):
 
     @property
     def feasible(self) -> bool:
-        """Return False if the cell has a task for which no motion was found."""
+        """Return True unless the cell has a task for which no motion of the arm was found."""
         return self.blocked is None
 
     def to_dict(self) -> dict[str, Any]:
@@ -183,7 +182,7 @@ def analyze_cell(
 
 
 def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[float, float]]]:
-    """Return for each guard a curve of (inspection interval [s], strikes in 10,000 h) to plot."""
+    """Return by guard (inspection interval [s], strikes in 10,000 h) pairs; {} if no interlock."""
     cell = result.cell
     if not (cell.interlock and result.cases):
         return {}
@@ -194,7 +193,7 @@ def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tu
 
 
 def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float | None) -> Cell:
-    """Return the cell with a new inspection interval and fail-safe ratio. None keeps a value."""
+    """Return the cell with its interlock's inspection interval and fail-safe `ratio`, if given."""
     changes: dict[str, Any] = {}
     if inspection is not None:
         changes["inspection"] = convert_time(inspection, "the inspection interval")
@@ -207,7 +206,10 @@ def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float |
 
 
 def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
-    """Return the cell with the task's cycle and motions. Adjacent moving phases are one motion."""
+    """Return the cell with the rate and mean duration of the arm's motions taken from the task.
+
+    Adjacent moving phases are one motion. The cycle (start to start) defaults to the task's time.
+    """
     tracking = build_tracking_problem(arm, task)
     duration, moving = float(tracking.durations.sum()), [not path.waits for path in tracking.paths]
     cycle = cell.cycle or duration
@@ -228,7 +230,7 @@ def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
 
 
 def _list_entries(cell: Cell, failure_probability: float) -> dict[str, RecurringEvent]:
-    """Return the worker's entries by cause: the ordinary ones, and one after each failed task."""
+    """Return by cause how often and how long a worker enters: routinely, and after failed tasks."""
     if not (cell.cycle and failure_probability):
         return {"entry": cell.entry}
     rate, stay = failure_probability / cell.cycle, cell.stay_after_failure or cell.entry.duration
@@ -239,9 +241,10 @@ def _list_entries(cell: Cell, failure_probability: float) -> dict[str, Recurring
 
 
 def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> FaultTree:
-    """Return the fault tree of a strike: an OR of one priority-AND for each way the guards fail.
+    """Return the fault tree of the arm striking a worker: a priority-AND per way `guard` fails.
 
-    Its mission time is the interlock's inspection interval, or 10,000 h if there is none.
+    Each task fails with `failure_probability`, which brings a worker in. The tree's mission time
+    is the inspection interval of the interlock, or 10,000 h if `guard` has none.
     """
     if cell.motion is None:
         problem = 'the arm\'s motions are missing. Add "motion", or give an arm and a task.'
@@ -270,7 +273,7 @@ def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> 
 
 
 def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
-    """Return the expected strikes from each input of the top gate, scaled to 10,000 h."""
+    """Return by name the expected strikes in 10,000 h from each input (cut) of the top OR gate."""
     strikes, run_time = {}, tree.time or REFERENCE_PERIOD
     for name in tree.gates[tree.top].inputs:
         solver = TreeSolver(FaultTree(name, {name: tree.gates[name]}, tree.events), run_time)
@@ -279,6 +282,6 @@ def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
 
 
 def _sum_strikes(cell: Cell, failure_probability: float) -> dict[Guard, float]:
-    """Return the strikes in 10,000 h with each guard, given the failure probability of a task."""
+    """Return by guard the expected strikes in 10,000 h, if a task fails with this probability."""
     trees = {guard: _build_strike_tree(cell, guard, failure_probability) for guard in cell.guards}
     return {guard: sum(_compute_strikes_by_cut(tree).values()) for guard, tree in trees.items()}

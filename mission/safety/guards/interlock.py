@@ -41,26 +41,24 @@ class Subsystem:
     common_cause: float = 0.0
 
     def compute_unavailability(self) -> tuple[float, float]:
-        """Return the mean unavailability from independent failures, and from a common cause.
-
-        Each is the probability of being down, averaged over a check interval by Gauss-Legendre.
-        """
+        """Return the exact mean probabilities of being down, as (independent, common-cause)."""
         independent, common = self._compute_expected_failures()
 
-        def compute_down(_: object, time: Floats) -> Floats:
-            all_failed = (-np.expm1(-independent * time)) ** self.count
-            return np.array([all_failed * np.exp(-common * time), -np.expm1(-common * time)])
+        def compute_down(_: object, times: Floats) -> Floats:
+            """Return P(down), [independent, common-cause], at fractions of a check interval."""
+            all_failed = (-np.expm1(-independent * times)) ** self.count
+            return np.array([all_failed * np.exp(-common * times), -np.expm1(-common * times)])
 
         means = integrate_from_zero(compute_down, np.ones(1), independent + common)
         return float(means[0, 0]), float(means[1, 0])
 
     def estimate_unavailability(self) -> tuple[float, float]:
-        """Return the mean unavailability, independent and common-cause, to first order."""
+        """Return to first order the mean unavailabilities, as (independent, common-cause)."""
         independent, common = self._compute_expected_failures()
         return approximate_unavailability(independent, self.count), common / 2
 
     def _compute_expected_failures(self) -> tuple[float, float]:
-        """Return a copy's expected independent and common-cause failures in a check interval."""
+        """Return one copy's expected (independent, common-cause) failures in one check interval."""
         beta = self.common_cause if self.count > 1 else 0.0
         return (1 - beta) * self.rate * self.check, beta * self.rate * self.check
 
@@ -102,7 +100,11 @@ class Interlock:
     def list_accident_rates(
         self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.compute_unavailability
     ) -> Iterator[tuple[str | None, str, float]]:
-        """Yield (demand, part, accident rate [1/s]), with unavailabilities from `down(part)`."""
+        """Yield (demand's name, part's name, accident rate [1/s]) for each part that can be down.
+
+        `down` returns a part's (independent, common-cause) unavailabilities. The final element,
+        "gate", serves all demands, so its demand is None.
+        """
         for demand in self.demands:
             unguarded_rate = self.avoidance_failure * demand.rate
             independent, common = down(demand.channel)
@@ -117,7 +119,7 @@ class Interlock:
     def sum_accident_rates(
         self, down: Callable[[Subsystem], tuple[float, float]] = Subsystem.compute_unavailability
     ) -> float:
-        """Return the total accident rate [1/s], with unavailabilities from `down(part)`."""
+        """Return the total accident rate [1/s]. `down(part)` gives a part's unavailabilities."""
         return math.fsum(rate for *_, rate in self.list_accident_rates(down))
 
     def meets_target(self) -> bool:
@@ -125,7 +127,7 @@ class Interlock:
         return self.sum_accident_rates() <= self.target
 
     def _compute_unguarded_rate(self) -> float:
-        """Return the accident rate [1/s] if no demand were answered."""
+        """Return the accident rate [1/s] if the interlock failed each time that it is needed."""
         return self.avoidance_failure * sum(demand.rate for demand in self.demands)
 
 
@@ -209,10 +211,8 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
         target_per_hour=float(f"{interlock.target * HOUR:.15g}"),
         meets_target=total <= interlock.target,
         shares=tuple(
-            PartContribution(demand, part, rate * HOUR, rate / total if total else 0.0)
-            for demand, part, rate in sorted(
-                interlock.list_accident_rates(), key=lambda row: -row[2]
-            )
+            PartContribution(name, part, rate * HOUR, rate / total if total else 0.0)
+            for name, part, rate in sorted(interlock.list_accident_rates(), key=lambda row: -row[2])
         ),
         longest_check=_find_longest_check(interlock),
         fewest_channels=next(sufficient, None),
@@ -220,7 +220,7 @@ def analyze_interlock(interlock: Interlock) -> InterlockAnalysis:
 
 
 def _find_longest_check(interlock: Interlock) -> float | None:
-    """Return the longest check interval [s] that meets the target, or None, by log bisection."""
+    """Return the longest time [s] between checks of the channels that meets the target, or None."""
     low, high = 1e-12, min(interlock.life, 1e24)
     if interlock.with_channels(check=high).meets_target():
         return interlock.life
@@ -234,7 +234,7 @@ def _find_longest_check(interlock: Interlock) -> float | None:
 
 
 def compute_rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[float, float]]]:
-    """Return for several channel counts a curve of (check interval [s], accidents per hour)."""
+    """Return, by number of channels, (check interval [s], accidents per hour) pairs to plot."""
     interlock = result.interlock
     channels = [demand.channel for demand in interlock.demands]
     checks = [channel.check for channel in channels]

@@ -51,7 +51,7 @@ def load_interlock(source: str | os.PathLike[str]) -> Interlock:
 
 
 def _read_file(path: str | os.PathLike[str], schema: type[Schema]) -> Section:
-    """Return the top section of a file that matches `schema`, with defaults filled in."""
+    """Read a YAML or JSON file, check it against `schema`, and return its top-level mapping."""
     if not isinstance(path, str | os.PathLike):
         raise MissionError(f"expected the path of a file, not {path!r}.")
     document = Document(Path(path))
@@ -71,7 +71,10 @@ def _read_target(top: Section) -> float:
 
 
 def _read_demand(section: Section, name: str, life: float, common_cause: float) -> Demand:
-    """Read one demand. `common_cause` applies to its channels unless they give their own."""
+    """Read an event that an interlock must answer: its rate, redundant channels and their voter.
+
+    `life` [s] caps the check intervals. `common_cause` is the channels' default beta factor.
+    """
     channel = section.get_section("channel")
     count = channel.read_integer("count", 1, MAX_CHANNELS)
     common_cause = channel.read_fraction("common_cause", common_cause)
@@ -84,7 +87,7 @@ def _read_demand(section: Section, name: str, life: float, common_cause: float) 
 
 
 def _read_subsystem(section: Section, life: float) -> Subsystem:
-    """Read a channel, voter or gate. Its check interval is at most the service `life` [s]."""
+    """Read an interlock part's dangerous failure rate and check interval, capped at `life` [s]."""
     rate = section.read_rate("rate") * section.read_fraction("dangerous")
     check = min(section.read_optional("check", parse_duration) or life, life)
     if check == math.inf:
@@ -141,13 +144,13 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
 
 
 def _resolve_source(top: Section, key: str) -> Path | str:
-    """Return the path that a key gives relative to the file, or the name of a built-in model."""
+    """Return the path of the file named under `key` or, without a suffix, that built-in name."""
     raw = top.entries[key]
     return top.document.resolve_path(raw, key) if Path(raw).suffix else raw
 
 
 def _read_recurring_event(section: Section) -> RecurringEvent:
-    """Read an event's rate and duration, and raise if one occurrence overlaps the next."""
+    """Read an event's rate and duration. Raise if it lasts under 1 ms or overlaps the next one."""
     rate, duration = section.read_rate("rate"), section.read("duration", parse_duration)
     if rate * duration > 1 + 1e-9 or duration < 1e-3:
         raw = section.entries
@@ -163,7 +166,7 @@ def _read_manual_stop(section: Section) -> ManualStop:
 
 
 def _read_automatic_stop(section: Section) -> AutomaticStop:
-    """Read the failures, the inspection interval and the relay of a cell's interlock."""
+    """Read a cell's interlock: failures, fail-safe ratio, inspection interval, P(relay fails)."""
     return AutomaticStop(
         _read_recurring_event(section),
         section.read_number("fail_safe_ratio", 0, 1e15),

@@ -113,6 +113,7 @@ class _ChainsReader:
     """This reader builds the actions and controls of one file, and resolves the names in them."""
 
     def __init__(self, document: Document, elements: list[str]) -> None:
+        """Index the names of the cell's `elements` (people, machines); raise for a duplicate."""
         self._locate = document.locate
         self._elements: NameIndex[str] = NameIndex("element")
         self._actions: NameIndex[Action] = NameIndex("action")
@@ -121,7 +122,7 @@ class _ChainsReader:
             self._elements.add(name, name, self._locate("elements", n))
 
     def read_actions(self, raw_actions: list[ActionSchema]) -> list[Action]:
-        """Return the checked actions. Some action must do harm, and each must be able to start."""
+        """Build the file's actions, resolving names. Raise if none harms or one can never start."""
         actions = []
         for n, raw in enumerate(raw_actions):
             source = self._elements.find(raw.source, self._locate("actions", n, "source"))
@@ -150,7 +151,7 @@ class _ChainsReader:
         return actions
 
     def _add_inducers(self, action: Action, names: list[str], index: int) -> Action:
-        """Return the action with `names` as `induced_by`. Each must act on the action's source."""
+        """Return action no. `index` with `names` as its causes, which must act on its source."""
         location = self._locate("actions", index, "induced_by")
         inducers = [self._actions.find(name, location) for name in names]
         for inducer in inducers:
@@ -162,7 +163,7 @@ class _ChainsReader:
         return replace(action, induced_by=tuple(inducer.name for inducer in inducers))
 
     def read_control(self, raw: ControlSchema, index: int) -> Control:
-        """Return the control at `index` in the file. The actions must have been read first."""
+        """Check and build the file's safety measure at `index`. Call `read_actions` first."""
         locate = functools.partial(self._locate, "controls", index)
         self._controls.add(raw.name, None, locate())
         if len(raw.chain) > search.MAX_LINKS:

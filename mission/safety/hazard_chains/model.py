@@ -46,5 +46,5 @@ class Control:
 
     @property
     def is_two_way(self) -> bool:
-        """Return True if it must drive its state in several directions (Sato's definition 3-23)."""
+        """Return True if this safety measure must push a quantity both ways (Sato's def. 3-23)."""
         return self.follows is not None or len(self.toward) > 1

@@ -27,10 +27,10 @@ class CheckedLink:
 
     @property
     def covered_by(self) -> str:
-        """Return what can keep a fault in this link from defeating the control (rules 3-3 to 3-6).
+        """Return what covers a fault in this element of a safety measure (Sato's rules 3-3 to 3-6).
 
-        A link that should cease fails by acting, which fail-safe design can block. An active link
-        fails by not acting, which needs a stand-in.
+        It is "fail-safe design" if the element can do its job by ceasing to act, since a fault that
+        makes it act can be blocked. Otherwise it is "stand-in": a backup must take over.
         """
         return "fail-safe design" if self.can_cease else STAND_IN
 
@@ -77,17 +77,17 @@ class Chain:
 
     @property
     def origin(self) -> str:
-        """Return the first element in the chain, other than the victim."""
+        """Return the first person or thing to act in the chain; the victim only if none else."""
         return next(iter(self.types))
 
     @property
     def type(self) -> int:
-        """Return the chain's type, 1 to 4, as seen from `origin`. `classify_chain` defines them."""
+        """Return 1 if `origin` does the harm, 2 if it acts on the victim, 3 on the doer, else 4."""
         return self.types[self.origin]
 
     @property
     def harm(self) -> str:
-        """Return the harm in which the chain ends."""
+        """Return the text that describes the harm done by the chain's last action."""
         return self.actions[-1].harm or ""
 
     def to_dict(self) -> dict[str, Any]:
@@ -128,12 +128,12 @@ class HazardStudy:
 
     @property
     def unbroken(self) -> tuple[Chain, ...]:
-        """Return the chains that no working control breaks."""
+        """Return the chains of actions to harm that no working safety measure prevents."""
         return tuple(chain for chain in self.chains if not chain.broken_by)
 
     @property
     def faulty(self) -> tuple[CheckedControl, ...]:
-        """Return the controls that cannot work as they are declared."""
+        """Return the safety measures (controls) that cannot work as they are declared."""
         return tuple(control for control in self.controls if control.faults)
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,12 +9,11 @@ from collections.abc import Iterator, Sequence
 from mission.safety.hazard_chains.model import CEASING, FAILURE, STAND_IN, Control, ControlLink
 from mission.safety.hazard_chains.result import CheckedControl, CheckedLink, Reason
 
-# A conflict is an opposed control, and an element that both controls may need to cease.
-Conflict = tuple[Control, str]
+Conflict = tuple[Control, str]  # It is an opposed control, and an element both may need to cease.
 
 
 def check_control(control: Control, controls: Sequence[Control]) -> CheckedControl:
-    """Return the verdict on whether one of a cell's `controls` can work and can be fail-safe."""
+    """Judge if a safety measure can work and be fail-safe, given all `controls` of the cell."""
     conflicts = list(_find_conflicts(control, controls))
     faults = tuple(_find_faults(control, conflicts))
     obstacles = tuple(_find_fail_safe_obstacles(control, conflicts))
@@ -36,7 +35,11 @@ def check_control(control: Control, controls: Sequence[Control]) -> CheckedContr
 
 
 def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield each reason why the control cannot work: a wrong principle, or impossible ceasing."""
+    """Yield each of Sato's rules by which a safety measure cannot work as declared, with why.
+
+    Its principle may not suit the action to prevent, or an element may have to act in two ways
+    just by switching off. `conflicts` has (opposed measure, shared element) pairs.
+    """
     action, last = control.breaks, control.chain[-1]
     if action.kind == FAILURE and control.principle != STAND_IN:
         yield Reason("3-1", f'"{action.name}" is a failure to do a job. Only a stand-in breaks it.')
@@ -58,7 +61,7 @@ def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason
 
 
 def _find_fail_safe_obstacles(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield each reason why a link must act and cannot just cease, which rules out fail-safety."""
+    """Yield why a safety measure, or its `conflicts` with others, rule out a fail-safe design."""
     if control.follows:
         feedback = f"It must follow {control.follows}. That is feedback, which acts both ways."
         yield Reason("3-8", feedback)
@@ -77,13 +80,16 @@ def _find_fail_safe_obstacles(control: Control, conflicts: list[Conflict]) -> It
 
 
 def _can_cease(control: Control, link: ControlLink) -> bool:
-    """Return True if the link can do its part by ceasing to act, whatever other controls need."""
+    """Return True if this part of a safety measure, taken alone, can work by switching off."""
     stands_in = control.principle == STAND_IN and link is control.chain[-1] and not control.actuator
     return link.kind in (None, CEASING) and not control.is_two_way and not stands_in
 
 
 def _find_conflicts(control: Control, controls: Sequence[Control]) -> Iterator[Conflict]:
-    """Yield (rival, element) where both need the element to cease, for opposite directions."""
+    """Yield (rival, element) for each other safety measure and element that clash with `control`.
+
+    They clash if both may need the element switched off, to push one quantity in different ways.
+    """
     elements = [link.element for link in control.chain] + [control.actuator]
     for rival in controls:
         is_same_state = rival.drives.casefold() == control.drives.casefold()
@@ -94,7 +100,7 @@ def _find_conflicts(control: Control, controls: Sequence[Control]) -> Iterator[C
 
 
 def _may_need_ceasing(control: Control, element: str) -> bool:
-    """Return True if the control may work by the ceasing of `element`, or of what drives it."""
+    """Return True if the safety measure may work by `element`, or what drives it, switching off."""
     if element == control.actuator:
         return _can_cease(control, control.chain[-1])
     return any(link.element == element and _can_cease(control, link) for link in control.chain)

@@ -37,7 +37,7 @@ def find_deadlocked_actions(actions: Sequence[Action]) -> list[Action]:
 
 
 def find_harmless_actions(actions: Sequence[Action]) -> list[Action]:
-    """Return the actions from which no chain reaches harm."""
+    """Return the actions that neither do harm nor lead to it through any chain of other actions."""
     inducers = _find_inducers(actions)
     harmful = [action.name for action in actions if action.harm]
     harmless = {action.name: action for action in actions if not action.harm}
@@ -66,7 +66,7 @@ def find_chains_to_harm(actions: Sequence[Action], longest: int | None = None) -
 
 
 def _walk_back_from_harm(actions: Sequence[Action], longest: int | None) -> Iterator[Actions]:
-    """Yield each whole or partial chain of up to `longest` links to a harm, breadth first."""
+    """Yield each harmful action, then ever longer chains of its causes, up to `longest` actions."""
     inducers = _find_inducers(actions)
     for harmful in (action for action in actions if action.harm):
         queue: list[Actions] = [(harmful,)]

@@ -15,12 +15,11 @@ from mission.units import HOUR
 
 _CLASS_STYLES = {"I": "green", "II": "yellow", "III": "bold red"}
 
-# With more hazards than this, the terminal shows no risk matrices but only the table of ratings.
-_MAX_MATRICES = 5
+_MAX_MATRICES = 5  # With more hazards, the terminal shows only the table of ratings.
 
 
 def summarize_assessment(result: RiskAssessment) -> Summary:
-    """Yield what `mission safety risk` prints."""
+    """Yield a risk assessment's terminal lines and tables: verdict, ratings, notes, lost days."""
     yield style_line(f"Risk assessment {result.name}")
     yield state_verdict(result)
     for rated in result.open:
@@ -48,7 +47,7 @@ def summarize_assessment(result: RiskAssessment) -> Summary:
 
 
 def state_verdict(result: RiskAssessment) -> str:
-    """Say how many hazards of an assessment are still open, or that none is."""
+    """Return a sentence on how many hazards still need work (are open), or that none does."""
     count = format_count(len(result.hazards), "hazard")
     if result.open:
         return f"{len(result.open):,} of {count} {'is' if len(result.open) == 1 else 'are'} open."
@@ -68,13 +67,13 @@ def describe_calculations(rated: RatedHazard) -> Iterator[str]:
 
 
 def find_step_numbers(rated: RatedHazard, severity: int, probability: int) -> list[int]:
-    """Return the numbers, from 1, of a hazard's rating steps in one cell of the risk matrix."""
+    """Return the numbers, from 1, of a hazard's successive ratings that have these two grades."""
     cells = ((step.rating.severity, step.rating.probability) for step in rated.steps)
     return [number for number, cell in enumerate(cells, 1) if cell == (severity, probability)]
 
 
 def _format_ratings(rated: RatedHazard) -> list[str | Text]:
-    """Format a hazard's table row: its name, its ratings, and the matrix cells that it passes."""
+    """Return a hazard's table row: name, rating after each step, and path over the risk matrix."""
     cells = []
     for kind in STEPS:  # Only the protective steps can be several.
         steps = (step for step in rated.steps if step.step == kind)
@@ -85,7 +84,7 @@ def _format_ratings(rated: RatedHazard) -> list[str | Text]:
 
 
 def _draw_matrix(rated: RatedHazard) -> Table:
-    """Draw the risk matrix as a table, with the number and rating of each step in its cell."""
+    """Return the risk matrix as a table, with a hazard's successive ratings numbered in it."""
     table = build_table(["", *matrix.PROBABILITIES])
     for row, severity in enumerate(matrix.SEVERITIES):
         cells = []

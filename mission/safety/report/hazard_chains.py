@@ -14,7 +14,7 @@ _MAX_CHAINS = 200
 
 
 def summarize_hazard_study(result: HazardStudy) -> Summary:
-    """Yield what `mission safety hazards` prints."""
+    """Yield terminal lines and tables on the chains of actions to harm and the safety measures."""
     yield style_line(f"Hazards of {result.name}")
     count = format_count(len(result.chains), "chain")
     if result.unbroken:
@@ -40,7 +40,7 @@ def summarize_hazard_study(result: HazardStudy) -> Summary:
 
 
 def _summarize_chains(result: HazardStudy) -> Summary:
-    """Yield a table of chains for each harm. Show 200 at most, preferring unbroken, short ones."""
+    """Yield a table of action chains per harm, then hints. Of over 200, prefer unprevented ones."""
     ranked = sorted(result.chains, key=lambda chain: (bool(chain.broken_by), len(chain.actions)))
     shown = sorted(ranked[:_MAX_CHAINS], key=lambda chain: chain.number)
     for last_action, chains in groupby(shown, key=lambda chain: chain.actions[-1]):
@@ -58,14 +58,14 @@ def _summarize_chains(result: HazardStudy) -> Summary:
 
 
 def _format_chain_row(chain: Chain) -> tuple[str, str, str, Text]:
-    """Format a chain's number, type and actions, and the controls that break it."""
+    """Return a hazard chain's table row: number, type, actions, and measures that prevent it."""
     controls = Text("\n".join(map(strip_control_chars, chain.broken_by)))
     broken_by = controls or Text("NO CONTROL", "bold red")
     return str(chain.number), str(chain.type), str(chain), broken_by
 
 
 def _format_control_row(control: CheckedControl) -> tuple[str, str, str, Text]:
-    """Format a control's name, action and principle, and by which rules it can be fail-safe."""
+    """Return a safety measure's row: name, action prevented, principle, and fail-safe verdict."""
     rules = ", ".join(dict.fromkeys(reason.rule for reason in control.faults or control.reasons))
     answer = "INVALID" if control.faults else "yes" if control.can_be_fail_safe else "no"
     verdict, style = f"{answer} (rule{'s' * (',' in rules)} {rules})", "red" * bool(control.faults)

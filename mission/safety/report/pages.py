@@ -37,7 +37,7 @@ Pixel = tuple[float, float]
 
 
 def render_tree(result: TreeAnalysis, page: bool) -> str:
-    """Render a fault tree's results as a whole HTML page or, without `page`, for a notebook."""
+    """Return a fault tree's results as HTML: a page with charts if `page`, else a notebook view."""
     tree, time_charts = result.tree, {}
     if curves := compute_time_curves(result) if page else None:
         values = {"Probability": curves.probability}
@@ -67,31 +67,31 @@ def render_tree(result: TreeAnalysis, page: bool) -> str:
 
 
 def _plot_over_inspection(result: TreeAnalysis, present: float) -> dict[str, Figure]:
-    """Plot the top event's values over the inspection interval, and mark the `present` one [s]."""
+    """Return top-event charts over the inspection interval, by title, marking `present` [s]."""
     trials, charts = vary_inspection_interval(result), {}
     for name in ("Mean probability", "Frequency per hour" if result.steady else "Expected count"):
         field = name.lower().replace(" ", "_")
         if trials and getattr(result, field) is not None:
             curve = [(interval, getattr(trial, field)) for interval, trial in trials]
-            charts[name] = _plot_log_curves({name: curve}, "Interval", name, present)
+            charts[name] = _plot_log_log({name: curve}, "Interval", name, present)
     return charts
 
 
 def render_interlock(result: InterlockAnalysis, page: bool) -> str:
-    """Render an interlock's results as a whole HTML page or, without `page`, for a notebook."""
+    """Return an interlock's results as HTML: a whole page if `page`, else a notebook view."""
     chart = _plot_over_check(result) if page else None
     template = _TEMPLATES / "interlock.html"
     return render(template, result=result, page=page, wording=wording, chart=chart)
 
 
 def _plot_over_check(result: InterlockAnalysis) -> Figure:
-    """Plot the accident rate over the check interval, by number of channels, and the target."""
+    """Plot accident rate against check interval: a curve per channel count, and the target line."""
     rates = compute_rates_over_check(result)
     curves = {format_count(count, "channel"): curve for count, curve in rates.items()}
     checks = {demand.channel.check for demand in result.interlock.demands}
     present = checks.pop() if len(checks) == 1 else 0
     x_title = "Check interval of the channels"
-    chart = _plot_log_curves(curves, x_title, "Accidents per hour", present)
+    chart = _plot_log_log(curves, x_title, "Accidents per hour", present)
     times = chart["data"][0]["x"]
     target = {"x": [times[0], times[-1]], "y": [result.target_per_hour] * 2, "name": "Target"}
     chart["data"].append({**target, "mode": "lines", "line": {"color": "black", "dash": "dash"}})
@@ -99,18 +99,18 @@ def _plot_over_check(result: InterlockAnalysis) -> Figure:
 
 
 def render_cell(result: CellAnalysis, page: bool) -> str:
-    """Render a robot cell's results as a whole HTML page or, without `page`, for a notebook."""
+    """Return a robot cell's results as HTML: a whole page if `page`, else a notebook view."""
     by_guard = compute_strikes_over_inspection(result) if page else {}
     curves = {wording.GUARD_NAMES[guard]: curve for guard, curve in by_guard.items()}
     present = (result.cell.interlock and result.cell.interlock.inspection) or 0
     titles = "Inspection interval", "Strikes in 10,000 h"
-    chart = _plot_log_curves(curves, *titles, present) if curves else None
+    chart = _plot_log_log(curves, *titles, present) if curves else None
     template, sheets = _TEMPLATES / "cell.html", lay_out_tree(result.tree) if result.tree else []
     return render(template, result=result, page=page, wording=wording, chart=chart, sheets=sheets)
 
 
 def _plot_curves(curves: Mapping[str, Curve], x_title: str, y_title: str) -> Figure:
-    """Plot named curves over time in hours, on linear axes."""
+    """Return a Plotly chart of named curves of (time [s], value), on linear axes, x in hours."""
     traces = []
     for name, curve in curves.items():
         times, values = zip(*curve, strict=True)
@@ -123,10 +123,8 @@ def _plot_curves(curves: Mapping[str, Curve], x_title: str, y_title: str) -> Fig
     return {"data": traces, "layout": layout}
 
 
-def _plot_log_curves(
-    curves: Mapping[str, Curve], x_title: str, y_title: str, mark: float
-) -> Figure:
-    """Plot named curves on logarithmic axes, with a dotted line at the time `mark` [s] unless 0."""
+def _plot_log_log(curves: Mapping[str, Curve], x_title: str, y_title: str, mark: float) -> Figure:
+    """Plot curves of (time [s], value) log-log over hours, with a line at `mark` [s] unless 0."""
     chart = _plot_curves(curves, x_title, y_title)
     layout = chart["layout"]
     has_positive = any(y > 0 for trace in chart["data"] for y in trace["y"])
@@ -139,7 +137,7 @@ def _plot_log_curves(
 
 
 def render_assessment(result: RiskAssessment, page: bool) -> str:
-    """Render a risk assessment as a whole HTML page or, without `page`, for a notebook."""
+    """Return a risk assessment as HTML: a whole page if `page` is true, else a notebook view."""
     return render(
         _TEMPLATES / "assessment.html",
         result=result,
@@ -160,7 +158,7 @@ def render_assessment(result: RiskAssessment, page: bool) -> str:
 def _trim_forms(
     result: RiskAssessment,
 ) -> Iterator[tuple[Form, list[FormColumn], list[list[FormCell]]]]:
-    """Yield each filled form with its columns and rows, without the empty or redundant ones."""
+    """Yield (form, columns, rows) for each filled form, less empty rows and needless columns."""
     for form, rows in fill_forms(result):
         if rows:
             shown = [row for row in rows if form.tag != "1" or row[1].text]
@@ -172,7 +170,7 @@ def _trim_forms(
 
 
 def _lay_out_path(rated: RatedHazard) -> tuple[list[Pixel], list[tuple[Pixel, Pixel]]]:
-    """Return each rating step's position on the risk matrix [px], and the arrows between cells."""
+    """Return (points, arrows) [px] that trace a hazard's successive ratings on the risk matrix."""
     points = []
     for number, step in enumerate(rated.steps, 1):
         row, column = step.rating.severity, step.rating.probability

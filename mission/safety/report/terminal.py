@@ -14,7 +14,7 @@ _MAX_EVENTS = 10
 
 
 def summarize_tree(result: "TreeAnalysis") -> Summary:
-    """Yield what `mission safety tree` prints."""
+    """Yield a fault tree's terminal lines and tables: top event, cut sets, importance, remarks."""
     yield style_line(wording.format_tree_title(result))
     yield ""
     yield build_table(("Top event", result.tree.top), *_to_rows(wording.list_tree_tiles(result)))
@@ -33,7 +33,7 @@ def summarize_tree(result: "TreeAnalysis") -> Summary:
 
 
 def summarize_interlock(result: "InterlockAnalysis") -> Summary:
-    """Yield what `mission safety interlock` prints."""
+    """Yield an interlock's terminal lines and tables: verdict, accident rates by part, remarks."""
     yield style_line(result.interlock.name)
     yield ""
     style = "bold green" if result.meets_target else "bold red"
@@ -51,7 +51,7 @@ def summarize_interlock(result: "InterlockAnalysis") -> Summary:
 
 
 def summarize_cell(result: "CellAnalysis") -> Summary:
-    """Yield what `mission safety cell` prints."""
+    """Yield terminal lines and tables on how often an arm strikes a worker, by guard and cause."""
     yield style_line(wording.format_cell_title(result))
     yield ""
     yield style_line(wording.state_cell_verdict(result), "bold red" if result.blocked else "bold")
@@ -67,5 +67,5 @@ def summarize_cell(result: "CellAnalysis") -> Summary:
 
 
 def _to_rows(tiles: wording.Tiles) -> list[tuple[str, str]]:
-    """Turn tiles into table rows of two cells: the label with its note, and the value."""
+    """Turn (label, value, note) triples into table rows of two cells: "label note", and value."""
     return [(f"{label} {note}".strip(), value) for label, value, note in tiles]

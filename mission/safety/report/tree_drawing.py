@@ -69,16 +69,17 @@ def lay_out_tree(tree: FaultTree) -> list[Sheet]:
 
 
 def _lay_out_sheet(tree: FaultTree, top: str, sheet_numbers: dict[str, int], number: int) -> Sheet:
-    """Expand gates below `top` breadth first while they fit, and note them in `sheet_numbers`."""
+    """Lay out picture no. `number` of a fault tree: gate `top` and as much below it as fits.
+
+    `sheet_numbers` maps each drawn gate to its picture. Its gates are skipped, and new ones added.
+    """
     boxes, columns = [_build_box(tree, top, 0)], 1
     for box in boxes:  # The list grows during the loop.
         gate = tree.gates.get(box.name)
         if gate is None or box.name in sheet_numbers:
             continue
-        needed_columns = columns + len(gate.inputs) - 1
-        if box.depth and (
-            needed_columns > max(_MAX_COLUMNS, columns) or box.depth + 1 == _MAX_ROWS
-        ):
+        needed = columns + len(gate.inputs) - 1
+        if box.depth and (needed > max(_MAX_COLUMNS, columns) or box.depth + 1 == _MAX_ROWS):
             continue
         sheet_numbers[box.name], box.symbol = number, gate.kind
         box.captions = [f"{gate.count}/{len(gate.inputs)}"] if gate.count else []
@@ -92,7 +93,7 @@ def _lay_out_sheet(tree: FaultTree, top: str, sheet_numbers: dict[str, int], num
 
 
 def _build_box(tree: FaultTree, name: str, depth: int) -> Box:
-    """Return the box of an event, or that of a gate, which is a transfer until it is expanded."""
+    """Return the drawing's box for an event or gate in row `depth`. A gate starts as a transfer."""
     event = tree.events.get(name)
     box = Box(name, depth, label=strip_control_chars((event or tree.gates[name]).label))
     box.name_lines = _wrap(strip_control_chars(name), 2 if box.label else _LINES_PER_BOX)
@@ -104,13 +105,13 @@ def _build_box(tree: FaultTree, name: str, depth: int) -> Box:
 
 
 def _wrap(text: str, max_lines: int) -> list[str]:
-    """Wrap text to the width of a box, allowing for characters of double width."""
+    """Return text as lines that fit a fault-tree box, cut off with "…" after `max_lines`."""
     letters = _LETTERS_PER_LINE * len(text) // max(cell_len(text), len(text), 1)
     return textwrap.wrap(text, letters, max_lines=max_lines, placeholder="…") if text else []
 
 
 def _assign_columns(box: Box, column: int) -> int:
-    """Set `x` for a box and all below it, starting at `column`. Return the next free column."""
+    """Set `x` [px] of a box and all below it, a column per leaf from `column`. Return the next."""
     if not box.inputs:
         box.x = (column + 0.5) * COLUMN_WIDTH
         return column + 1

@@ -1,7 +1,4 @@
-"""This module writes the text on fault trees, interlocks and cells, for terminal and pages.
-
-A tile is a label, a value and a note, which a page shows as a box and the terminal as a row.
-"""
+"""This module writes the text on fault trees, interlocks and cells, for terminal and pages."""
 
 import math
 from collections.abc import Iterator
@@ -32,7 +29,7 @@ IMPORTANCE_LEGEND = (
 GUARD_NAMES = {"manual-stop": "Manual stop", "interlock": "Interlock", "both": "Both"}
 _CASES = {"no_failures": "Arm never fails", "fixed_plan": "Fixed plan", "recovery": "With recovery"}
 
-Tiles = Iterator[tuple[str, str, str]]
+Tiles = Iterator[tuple[str, str, str]]  # A page shows each (label, value, note) as a box.
 
 
 def format_value(value: float | None) -> str:
@@ -56,7 +53,7 @@ def format_tree_title(result: "TreeAnalysis") -> str:
 
 
 def state_tree_verdict(result: "TreeAnalysis") -> str:
-    """Say how likely the top event is and, if it is known, how often to expect it."""
+    """Return a sentence on the top event's probability and expected count, as far as known."""
     top = f'"{result.tree.top}"'
     if result.probability is None:
         return f"These are the ways in which {top} can occur."
@@ -71,7 +68,7 @@ def state_tree_verdict(result: "TreeAnalysis") -> str:
 
 
 def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
-    """Yield a label, a value and its time for each result of the top event that is known."""
+    """Yield (label, value, time note) texts for the top event's known results and cut set count."""
     is_time_dependent = any(map(is_timed, result.tree.basic_events.values()))
     time = format_duration(result.time or 0)
     when = "in the long run" if result.steady else f"at {time}" if is_time_dependent else ""
@@ -89,7 +86,7 @@ def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
 
 
 def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
-    """Yield the tree's own notes, what its steady-state values mean, and the disclaimer."""
+    """Yield a fault tree's notes, a caveat on steady state with inspections, and the disclaimer."""
     yield from result.tree.notes
     if result.steady and any(event.inspection for event in result.tree.basic_events.values()):
         yield (
@@ -100,7 +97,7 @@ def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
 
 
 def tabulate_cut_sets(result: "TreeAnalysis") -> TextRows:
-    """Return a table of the cut sets with their probabilities or, if qualitative, their sizes."""
+    """Return a header and a row per cut set: its probability (or else its size), and its events."""
     is_known = result.probability is not None
     rows = [("Probability", "Likeliest cut sets") if is_known else ("Size", "Smallest cut sets")]
     for cut_set in result.cut_sets:
@@ -111,7 +108,7 @@ def tabulate_cut_sets(result: "TreeAnalysis") -> TextRows:
 
 
 def format_importance_rows(result: "TreeAnalysis", max_rows: int) -> TextRows:
-    """Format the importance measures of the most important events, under `IMPORTANCE_HEADER`."""
+    """Return rows (name, probability, Birnbaum, Fussell-Vesely, RAW, RRW) of the leading events."""
     rows = (vars(importance).values() for importance in result.importance[:max_rows])
     return [(name, *map(format_value, measures)) for name, *measures in rows]
 
@@ -131,14 +128,14 @@ def describe_event(event: Event) -> list[str]:
 
 
 def state_interlock_verdict(result: "InterlockAnalysis") -> str:
-    """Say whether the interlock's accident rate meets its target."""
+    """Return a sentence that gives the interlock's accident rate, and if it meets its target."""
     verb = "meets" if result.meets_target else "misses"
     rate, target = format_value(result.accident_rate_per_hour), result.target_per_hour
     return f"An accident rate of {rate}/h {verb} the target of {target:g}/h."
 
 
 def list_interlock_tiles(result: "InterlockAnalysis") -> Tiles:
-    """Yield tiles for the accident rate, and for the checks and channels that meet the target."""
+    """Yield (label, value, note) texts: accident rates, and the checks and channels required."""
     check, count = result.longest_check, result.fewest_channels
     interval = "none is short enough" if check is None else "any"
     if check is not None and check < math.inf:
@@ -169,7 +166,7 @@ def format_cell_title(result: "CellAnalysis") -> str:
 
 
 def state_cell_verdict(result: "CellAnalysis") -> str:
-    """Say how often the arm strikes a worker with the chosen guard, or that it has no motion."""
+    """Return a sentence on how often the arm strikes a worker, or on why no motion was found."""
     if result.blocked:
         return f"No motion found: {result.blocked}."
     guard = "both guards" if result.guard == "both" else f"the {GUARD_NAMES[result.guard].lower()}"
@@ -179,7 +176,7 @@ def state_cell_verdict(result: "CellAnalysis") -> str:
 
 
 def tabulate_strikes(result: "CellAnalysis") -> TextRows:
-    """Return a table of strikes by guard, with a column for each way to count arm failures."""
+    """Return a text table of strikes in 10,000 h, by guard (row) and arm-failure case (column)."""
     cases = result.cases
     rows = [
         (GUARD_NAMES[guard], *(format_value(case.strikes[guard]) for case in cases))

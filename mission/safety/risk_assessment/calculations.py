@@ -30,7 +30,7 @@ class HarmRate:
 
     @property
     def rate(self) -> float:
-        """Return the rate of harm [1/s]. At worst, the channels count as down all of the time."""
+        """Return the rate of harm [1/s]: that of harmful events, times the fraction unguarded."""
         unavailability = min(1.0, approximate_unavailability(self.channel_hazard, self.channels))
         unguarded = self.coverage * unavailability + (1 - self.coverage)
         return self.exposure * self.event_rate * self.harm_share * unguarded
@@ -86,13 +86,13 @@ class Approach:
 
     @property
     def travel(self) -> float:
-        """Return the distance [m] covered until standstill, by the trapezoidal rule."""
+        """Return the distance [m] that the hand or machine covers until the machine has stopped."""
         means = [(a + b) / 2 for a, b in pairwise(self.speeds)] or self.speeds
         return self.time * math.fsum(means) / len(means)
 
     @property
     def holds(self) -> bool:
-        """Return True if the travel is less than the margin, by more than a rounding error."""
+        """Return True if the travel during the machine's stop is below the free distance."""
         return self.travel < self.room - 1e-12
 
     def to_dict(self) -> dict[str, Any]:
@@ -112,7 +112,7 @@ class Stopping:
 
     @property
     def holds(self) -> bool:
-        """Return True if the machine stops in time, by either condition."""
+        """Return True if the machine stops in time: it, or the hand, stays within its margin."""
         return any(approach.holds for approach in (self.machine, self.hand) if approach)
 
     def to_dict(self) -> dict[str, Any]:

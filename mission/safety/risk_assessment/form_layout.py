@@ -68,7 +68,7 @@ class FormColumn:
 
     @property
     def may_link(self) -> bool:
-        """Return True if a cell of this column may name a linked file in place of a code."""
+        """Return True if the column takes an interlock, tree or cell file in place of a grade."""
         return self.key in ("probability", "protective.effect")
 
 
@@ -83,7 +83,7 @@ class Form:
 
     @property
     def tag(self) -> str:
-        """Return the form's short name, such as "3", by which an added column refers to it."""
+        """Return the form's name in lower case and without "form ", such as "3" or "stopping"."""
         return self.name.lower().removeprefix("form ")
 
     @property

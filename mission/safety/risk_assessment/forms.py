@@ -27,7 +27,7 @@ _VERDICTS = {True: FormCell("yes", "I"), False: FormCell("no", "III"), None: For
 
 
 def fill_forms(result: RiskAssessment) -> Iterator[tuple[Form, list[list[FormCell]]]]:
-    """Yield each form, with the assessor's own columns after the standard ones, and its rows."""
+    """Yield (form, rows of cells) for each table of an assessment, with user-added columns last."""
     for standard in form_layout.FORMS:
         rows = list(_build_rows(standard, result))
         own_keys = dict.fromkeys(key for row in rows for key in row if key.startswith("other."))
@@ -37,7 +37,7 @@ def fill_forms(result: RiskAssessment) -> Iterator[tuple[Form, list[list[FormCel
 
 
 def _build_rows(form: Form, result: RiskAssessment) -> Iterator[FormRow]:
-    """Yield the filled rows of one form, which lists items, accident records or hazards."""
+    """Yield a form's rows, as cells by column key: its general items, accidents or hazards."""
     if form is form_layout.FORM_1:
         for label, key in form_layout.ITEMS.items():
             yield {"item": FormCell(label), "text": FormCell(_format_entry(result.entries, key))}
@@ -55,7 +55,7 @@ def _build_rows(form: Form, result: RiskAssessment) -> Iterator[FormRow]:
 
 
 def _build_hazard_rows(form: Form, rated: RatedHazard) -> Iterator[FormRow]:
-    """Yield a hazard's row in a form, if it has one. Form 3 adds a row for each further measure."""
+    """Yield a hazard's row in a form, if it has one; in form 3, one per protective measure."""
     hazard, entries = rated.hazard, rated.hazard.entries
     if form is form_layout.STOPPING and (stopping := hazard.stopping):
         yield _fill_inputs(form, entries) | {
@@ -77,7 +77,7 @@ def _build_hazard_rows(form: Form, rated: RatedHazard) -> Iterator[FormRow]:
 
 
 def _fill_results(rated: RatedHazard) -> FormRow:
-    """Return a hazard's computed cells in forms 3 and 4: its summary, ratings and findings."""
+    """Return by column key a hazard's computed cells: work summary, ratings and open findings."""
     work = (rated.hazard.entries.get(key) for key in ("machine", "task", "people", "harm"))
     lines = [*(f"OPEN: it {FINDINGS[finding]}." for finding in rated.findings), *rated.notes]
     row = {"work": FormCell("\n".join(filter(None, work))), "findings": FormCell("\n".join(lines))}
@@ -89,13 +89,13 @@ def _fill_results(rated: RatedHazard) -> FormRow:
 
 
 def _format_step(step: RatingStep) -> FormCell:
-    """Return a cell with the rating after a step and, below it, the position in the matrix."""
+    """Return a form cell with a rating above its grades (as "S3 P2"), coloured by risk class."""
     text = step.with_score().replace(" at ", "\nat ")
     return FormCell(f"{text}\n{step.rating.position}", step.rating.risk_class)
 
 
 def format_distances(approach: Approach | None) -> str:
-    """Return the travel during a stop compared with its margin, such as "2 mm < 5 mm"."""
+    """Return the travel during a stop against its margin, as in "2 mm < 5 mm", or "" for None."""
     if approach is None:
         return ""
     travel, margin = (round(1e3 * distance, 6) for distance in (approach.travel, approach.room))
@@ -103,7 +103,7 @@ def format_distances(approach: Approach | None) -> str:
 
 
 def _fill_inputs(form: Form, entries: AssessmentEntries) -> FormRow:
-    """Return the cells of a row that the assessor filled in, including any added columns."""
+    """Return by column key the input cells of one row, from the assessor's `entries` for it."""
     keys = (column.key for column in form.columns if not column.result)
     row = {key: FormCell(_format_entry(entries, key)) for key in keys}
     for own in entries.get("other", ()):
@@ -113,7 +113,7 @@ def _fill_inputs(form: Form, entries: AssessmentEntries) -> FormRow:
 
 
 def _format_entry(entries: AssessmentEntries, dotted_key: str) -> str:
-    """Return the entry at a key path such as "stopping.time" as the text of one cell."""
+    """Return the entry at a path such as "stopping.time" as a cell's text, or "" if absent."""
     value: Any = entries
     for key in dotted_key.split("."):
         value = value.get(key, {})

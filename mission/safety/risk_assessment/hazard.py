@@ -22,7 +22,7 @@ class Evidence:
 
     @property
     def probability(self) -> int:
-        """Return the probability grade, 0 to 3. A rate on a threshold gets the worse grade."""
+        """Return the grade, 0 to 3 for P0 to P3: the number of thresholds that the rate reaches."""
         return sum(self.rate >= threshold * (1 - 1e-12) for threshold in self.thresholds)
 
     def __str__(self) -> str:

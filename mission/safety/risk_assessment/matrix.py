@@ -60,7 +60,7 @@ def classify_score(score: int) -> str:
 
 
 def format_cell_label(severity: int, probability: int) -> str:
-    """Return the classes and scores of a matrix cell, such as "II(11-16)" or "II/III(15-19)"."""
+    """Return the risk classes and score range at two grades (0 to 3), such as "II/III(15-19)"."""
     ends = CELLS[severity][probability]
     classes, scores = dict.fromkeys(map(classify_score, ends)), dict.fromkeys(map(str, ends))
     return f"{'/'.join(classes)}({'-'.join(scores)})"
@@ -76,7 +76,7 @@ class Rating:
 
     @classmethod
     def from_cell(cls, severity: int, probability: int) -> "Rating":
-        """Return the rating with the highest score of a cell. Both grades are from 0 to 3."""
+        """Return the rating with the risk matrix's highest score for these grades (0 to 3)."""
         return cls(severity, probability, CELLS[severity][probability][1])
 
     def __str__(self) -> str:
@@ -89,7 +89,7 @@ class Rating:
 
     @property
     def cell(self) -> tuple[int, int]:
-        """Return the lowest and highest score of the rating's cell."""
+        """Return the (lowest, highest) score of the risk-matrix cell in which the rating lies."""
         return CELLS[self.severity][self.probability]
 
     @property
@@ -98,7 +98,10 @@ class Rating:
         return f"S{self.severity} P{self.probability}"
 
     def deduct_for_rare_work(self, points: int) -> "Rating":
-        """Return the rating with `points` off for rare work, in the cell of its row that fits."""
+        """Return the rating with `points` off its score, because the work is seldom done.
+
+        The score stops at its severity's lowest. The probability grade drops until the score fits.
+        """
         row = CELLS[self.severity]
         score = max(self.score - points, row[0][0])
         column = max(n for n in range(self.probability + 1) if row[n][0] <= score)
@@ -113,5 +116,5 @@ class Rating:
         return replace(top, score=min(top.score, self.score))
 
     def lower_score(self, points: int) -> "Rating":
-        """Return the rating in the same cell with `points` off its score, down to 1."""
+        """Return the rating with `points` off its score, down to 1, and its grades unchanged."""
         return replace(self, score=max(self.score - points, 1))

@@ -10,14 +10,14 @@ from mission.safety.risk_assessment.result import RatedHazard, RatingStep
 
 
 def rate_hazard(hazard: Hazard) -> RatedHazard:
-    """Return the hazard with its rating after each step, its open findings and its notes."""
+    """Return the hazard with its ratings before and after each measure, open issues and notes."""
     steps = tuple(_compute_steps(hazard))
     notes = tuple(dict.fromkeys(_list_notes(hazard, steps))) if steps else ()
     return RatedHazard(hazard, steps, tuple(_list_findings(hazard, steps)), notes)
 
 
 def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
-    """Yield the initial rating, the rating for the work frequency, and one after each measure."""
+    """Yield the ratings of a graded hazard: initial, adjusted for rare work, after each measure."""
     if hazard.severity is None or hazard.probability is None:
         return
     if isinstance(hazard.probability, Evidence):
@@ -37,32 +37,33 @@ def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
         yield RatingStep("administrative", rating.lower_score(hazard.administrative))
 
 
-def _apply_measure(rating: Rating, measure: Measure) -> Rating:
-    """Return the rating after a protective measure. A computed probability may make it worse."""
+def _apply_measure(old: Rating, measure: Measure) -> Rating:
+    """Return the rating with the probability grade (for category 0, the severity) lowered.
+
+    An effect computed from a linked file sets the probability grade instead, even to a worse one.
+    """
     effect = measure.effect
     if not isinstance(effect, Evidence):
-        return (
-            rating.lower_grades(left=effect) if measure.category else rating.lower_grades(up=effect)
-        )
-    if effect.probability > rating.probability:
-        return Rating.from_cell(rating.severity, effect.probability)
-    return rating.lower_grades(left=rating.probability - effect.probability)
+        return old.lower_grades(left=effect) if measure.category else old.lower_grades(up=effect)
+    if effect.probability > old.probability:
+        return Rating.from_cell(old.severity, effect.probability)
+    return old.lower_grades(left=old.probability - effect.probability)
 
 
 def _has_effect(measure: Measure, before: Rating) -> bool:
-    """Return True if a measure's effect is above A0, or its computed probability is lower or P0."""
+    """Return True if the effect is a grade or more, or a computed grade is P0 or below `before`."""
     if isinstance(measure.effect, Evidence):
         return measure.effect.probability < max(before.probability, 1)
     return measure.effect > 0
 
 
 def _relies_on_late_stop(measure: Measure, hazard: Hazard) -> bool:
-    """Return True if the measure needs a stop (category 2 or 3), and the machine stops too late."""
+    """Return True if the measure stops or slows (category 2, 3), but the machine stops too late."""
     return measure.category >= 2 and hazard.stopping is not None and not hazard.stopping.holds
 
 
 def _apply_chosen_score(highest: Rating, chosen: ChosenScore | None, hazard: Hazard) -> Rating:
-    """Return the rating with the assessor's score. Refuse one below the cell or above `highest`."""
+    """Return `highest` with the assessor's score, if any. Raise if above it or below its range."""
     if chosen is None:
         return highest
     low, high = highest.cell
@@ -78,7 +79,7 @@ def _apply_chosen_score(highest: Rating, chosen: ChosenScore | None, hazard: Haz
 
 
 def _list_findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
-    """Yield each reason why the hazard stays open, as a key of `FINDINGS`."""
+    """Yield a code, such as "no-measure", for each reason why the hazard needs more work."""
     if not steps:
         yield "unrated"
     else:
@@ -100,7 +101,7 @@ def _list_findings(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[st
 
 
 def _list_notes(hazard: Hazard, steps: tuple[RatingStep, ...]) -> Iterator[str]:
-    """Yield sentences that explain a rated hazard's steps, or ask the assessor to check one."""
+    """Yield sentences that explain a hazard's successive ratings, or ask for a check of one."""
     yield from (f"{step.evidence}." for step in steps if step.evidence)
     initial, lowered = steps[0].rating, steps[1].rating
     if initial.score - lowered.score < hazard.frequency:

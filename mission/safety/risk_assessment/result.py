@@ -39,13 +39,13 @@ class RatingStep:
     evidence: Evidence | None = None
 
     def __str__(self) -> str:
-        """Return the range of the cell after a protective measure, and the score otherwise."""
+        """Return class and score, "II(15)", or after a protective measure a range, "II(11-16)"."""
         if self.step == "protective":
             return format_cell_label(self.rating.severity, self.rating.probability)
         return str(self.rating)
 
     def with_score(self) -> str:
-        """Return `str(self)`, followed by the score if that is a range: "II(11-16) at 15"."""
+        """Return the rating as text with its exact score, as in "II(15)" or "II(11-16) at 15"."""
         return f"{self} at {self.rating.score}" if "-" in str(self) else str(self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,11 +76,12 @@ class RatedHazard:
 
     @property
     def name(self) -> str:
+        """Return the name that the assessor gave the hazard."""
         return self.hazard.name
 
     @property
     def final(self) -> Rating | None:
-        """Return the rating after the last step, or None if the hazard is unrated."""
+        """Return the risk rating after all safety measures, or None if the hazard is unrated."""
         return self.steps[-1].rating if self.steps else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -122,7 +123,7 @@ class RiskAssessment(Displayed):
 
     @property
     def open(self) -> tuple[RatedHazard, ...]:
-        """Return the hazards that have a finding, and so need more work."""
+        """Return the hazards that need more work, such as those unrated or lacking a measure."""
         return tuple(hazard for hazard in self.hazards if hazard.findings)
 
     def to_dict(self) -> dict[str, Any]:

@@ -14,11 +14,12 @@ class LinkedFiles:
     """This class computes the rate of each file that an assessment names, once for each file."""
 
     def __init__(self, top: Section) -> None:
+        """Read the assessment's rate thresholds for grades P1 to P3, if any, and start a cache."""
         self._thresholds = _read_thresholds(top) if "thresholds" in top else None
         self._rates: dict[tuple[str, float | None], float] = {}
 
     def read_evidence(self, link: Section) -> Evidence:
-        """Return the rate of the file that a link names, with the thresholds that classify it."""
+        """Analyse the linked interlock, tree or cell file; return its rate and grade thresholds."""
         if self._thresholds is None:
             fault = "needs the rates at which P1, P2 and P3 begin. State yours in form 1, or as in"
             example = "thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}"
@@ -43,7 +44,7 @@ def _read_thresholds(top: Section) -> tuple[float, ...]:
 
 
 def _compute_file_rate(path: Path, time: float | None) -> float:
-    """Return a file's mean rate [1/s] of accidents, strikes or (over `time` [s]) top events."""
+    """Return the rate [1/s] of harm by an interlock or cell file, or a tree's over `time` [s]."""
     if path.suffix.casefold() not in (".yaml", ".yml", ".json"):
         return _compute_tree_rate(path, time)
     top = parse_yaml(read_text(path), str(path))
@@ -70,7 +71,7 @@ def _compute_file_rate(path: Path, time: float | None) -> float:
 
 
 def _compute_tree_rate(path: Path, time: float | None) -> float:
-    """Return the mean rate [1/s] of a tree's top event over `time` [s], by default its own time."""
+    """Return a tree file's mean top-event rate [1/s] over `time` [s] or its own; raise if none."""
     from mission.safety.fault_tree.analysis import analyze_tree
     from mission.safety.fault_tree.files.load import load_tree
 

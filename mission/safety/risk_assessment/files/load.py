@@ -73,10 +73,7 @@ def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str
 
 
 def check_forms_file(target: Path, source: Path | None, new: bool = False) -> None:
-    """Raise MissionError unless `target` is a writable xlsx or YAML file other than `source`.
-
-    With `new`, the target must not exist yet.
-    """
+    """Raise unless `target` is a writable xlsx or YAML path, not `source`, and absent if `new`."""
     check_writable(target, [source] if source else [])
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."
@@ -87,7 +84,7 @@ def check_forms_file(target: Path, source: Path | None, new: bool = False) -> No
 
 
 def _start_assessment(study: HazardStudy) -> RiskAssessment:
-    """Return an assessment with an unrated hazard for each chain of a hazard study."""
+    """Return a risk assessment with an unrated hazard for each chain of actions in the study."""
     if len(study.chains) > MAX_HAZARDS:
         raise MissionError(
             f"the {len(study.chains):,} chains pass the limit of {MAX_HAZARDS:,} hazards in an "
@@ -99,7 +96,7 @@ def _start_assessment(study: HazardStudy) -> RiskAssessment:
 
 
 def _describe_chain(chain: Chain) -> dict[str, Any]:
-    """Return the entries of form 2 that describe a chain of actions as a hazard."""
+    """Return a chain of actions as a hazard's form entries: victim, source, situation and so on."""
     lines = []
     for number, action in enumerate(chain.actions, 1):
         default = f"{action.name}: {action.source} acts on {action.target} by {action.kind}"
@@ -118,7 +115,7 @@ def _describe_chain(chain: Chain) -> dict[str, Any]:
 
 
 def _rebase_links(result: RiskAssessment, old: Path, new: Path) -> RiskAssessment:
-    """Return the assessment with its relative links rewritten from folder `old` to folder `new`."""
+    """Return the assessment with its relative file links rewritten from folder `old` to `new`."""
     if old == new:
         return result
     entries, hazards = copy.deepcopy(result.entries), []
@@ -147,7 +144,7 @@ def _write_yaml(result: RiskAssessment, path: Path) -> None:
 
 
 def _apply_yaml_styles(value: Any) -> Any:
-    """Return a copy in which each text has a YAML style that reads back unchanged."""
+    """Return a deep copy with each text as a quoted string, block or number that YAML preserves."""
     if isinstance(value, dict):
         return {key: _apply_yaml_styles(inner) for key, inner in value.items()}
     if isinstance(value, list):

@@ -27,7 +27,7 @@ MAX_OWN_COLUMNS = 30
 
 
 def read_assessment(document: Document, path: Path) -> RiskAssessment:
-    """Return the rated assessment in a document, which was parsed from the file at `path`."""
+    """Check a parsed risk file or workbook from `path`, rate its hazards, and return the result."""
     if "actions" in document.data:
         problem = 'has actions to follow, not hazards to rate. Use "mission safety hazards".'
         raise MissionError(problem, document.locate("actions"))
@@ -48,7 +48,7 @@ def read_assessment(document: Document, path: Path) -> RiskAssessment:
 
 
 def _read_hazard(section: Section, links: LinkedFiles) -> Hazard:
-    """Read one hazard with its grades, measures and calculations. Only its name is required."""
+    """Read a hazard's grades, measures and calculations. `links` analyses any files it names."""
     section.require_with("score", "severity", "probability")
     severity = _read_code(section, "severity", matrix.SEVERITIES) if "severity" in section else None
     administrative = probability = stopping = harm_rate = None
@@ -77,7 +77,7 @@ def _read_hazard(section: Section, links: LinkedFiles) -> Hazard:
 
 
 def _read_measure(section: Section, links: LinkedFiles) -> Measure:
-    """Read a protective measure. Unless it lowers severity, a linked file may give its effect."""
+    """Read a protective measure's category, score and effect: a grade, or a rate from `links`."""
     category = _read_code(section, "category", matrix.CATEGORIES)
     if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
@@ -89,7 +89,7 @@ def _read_measure(section: Section, links: LinkedFiles) -> Measure:
 def _read_code_or_link(
     section: Section, key: str, scale: Mapping[str, str], links: LinkedFiles
 ) -> int | Evidence:
-    """Return the digit of a code such as P2 or, if the key links to a file, that file's rate."""
+    """Return the digit of the grade under `key` (2 for P2), or the rate of a file named there."""
     if isinstance(section.entries[key], dict):
         return links.read_evidence(section.get_section(key))
     if section.entries[key].endswith((".YAML", ".YML", ".JSON", ".XML")):
@@ -98,7 +98,7 @@ def _read_code_or_link(
 
 
 def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
-    """Return the digit in a code of `scale`, such as S3 or 2a. The default is its first code."""
+    """Return the digit of the `scale` code under `key` (3 for S3), by default of the first code."""
     raw = section.entries.get(key, next(iter(scale)))
     if raw not in scale:
         is_grade = raw.isdigit() or (raw[:1].isalpha() and raw[1:].isdigit())
@@ -115,7 +115,7 @@ def _read_chosen_score(section: Section) -> ChosenScore | None:
 
 
 def _read_stopping(section: Section) -> Stopping:
-    """Read the stopping-distance condition of the machine, of the hand, or both."""
+    """Read the stopping time, and the speeds and free distance of the machine, a hand, or both."""
     section.require_with("machine_speed", "opening", "gap")
     section.require_with("hand_speed", "separation")
     section.require_with("separation", "hand_speed")
@@ -157,7 +157,7 @@ def _read_harm_rate(section: Section) -> HarmRate:
 
 
 def _read_accident_record(section: Section) -> AccidentRecord:
-    """Read a record of past accidents. Disabilities and absences each need their lost days."""
+    """Read the period, deaths, disabilities and absences of past accidents, and the days lost."""
     for count, days in (("disabilities", "disability_days"), ("absences", "absence_days")):
         section.require_with(days, count)
         if section.read_number(count):
@@ -183,7 +183,10 @@ def _check_text_lengths(document: Document, value: Any, key_path: KeyPath) -> No
 
 
 def _check_added_items(top: Section, owners: list[Section]) -> None:
-    """Refuse a row or column that the assessor adds if its name is taken or it fits no form."""
+    """Raise if a row or column that the user added has an empty or taken name, or fits no form.
+
+    `top` has the added rows. `owners`, the hazards and accident records, have the added columns.
+    """
     for own in top.list_sections("other", MAX_HAZARDS):
         if casefold_label(own.entries["item"]) in ("", *map(casefold_label, ITEMS)):
             raise own.make_error("item", "is empty, or form 1 already has it. Rename it.")

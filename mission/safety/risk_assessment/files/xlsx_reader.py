@@ -20,6 +20,7 @@ class WorkbookDocument(Document):
     """This document holds the entries of a workbook, and remembers the cell of each one."""
 
     def __init__(self, path: Path) -> None:
+        """Read all forms of the workbook into the keys of a YAML assessment, noting each cell."""
         super().__init__(path, LocatedDict())
         self._cells: dict[KeyPath, InputCell] = {}
         self._hazards: NameIndex[int] = NameIndex("hazard in form 2 named")
@@ -34,7 +35,7 @@ class WorkbookDocument(Document):
                     self._read_named_row(form, row)
 
     def locate(self, *key_path: str | int) -> SourceLocation:
-        """Return the cell of a value, or else the first cell of its parts or of its parent."""
+        """Return the cell address of a value, or else the first of its parts or of its parent."""
         for length in range(len(key_path), 0, -1):
             prefix = key_path[:length]
             for path in [prefix] if prefix in self._cells else self._cells:
@@ -56,7 +57,7 @@ class WorkbookDocument(Document):
             raise MissionError(f"{problem} Fill it in.", error.place) from None
 
     def _read_form_1_row(self, row: list[InputCell]) -> None:
-        """Store a row of form 1 under its item's key or, if the assessor added it, in "other"."""
+        """Store an (item, entry) row of the limits-of-use form; an unknown item goes in "other"."""
         cells = {cell.column.key: cell for cell in row}
         item, entry = cells["item"], cells["text"]
         for cell in row:
@@ -70,7 +71,7 @@ class WorkbookDocument(Document):
             self._store((*key_path, "text"), entry)
 
     def _read_named_row(self, form: Form, row: list[InputCell]) -> None:
-        """Store a row under the hazard or accident record that it names, which may be a new one."""
+        """Store a row under the hazard or accident it names. Form 2 and "Lost days" add one."""
         name = next(cell for cell in row if cell.column.key == "name")
         if not name.text:
             raise MissionError(f'"{name.column.heading}" is empty. Give its name.', name.location)
@@ -93,7 +94,7 @@ class WorkbookDocument(Document):
                 self._store((*owner, first, *rest), cell)
 
     def _store_added_column(self, owner: KeyPath, form: Form, cell: InputCell) -> None:
-        """Store a cell of a column that the assessor added. One hazard's cells become lines."""
+        """Store a user-added column's cell under a hazard or record; repeats add lines."""
         item = {"form": form.tag, "item": cell.column.heading}
         for earlier in self._ensure_mapping(owner).get("other", ()):
             if earlier.items() >= item.items():
@@ -111,13 +112,13 @@ class WorkbookDocument(Document):
         return value
 
     def _append_mapping(self, owner: KeyPath, key: str) -> KeyPath:
-        """Add an empty mapping to the owner's list `key`, and return the mapping's key path."""
+        """Append {} to the list `key` in the mapping at path `owner`, and return its key path."""
         items = self._ensure_mapping(owner).setdefault(key, [])
         items.append({})
         return (*owner, key, len(items) - 1)
 
     def _store(self, key_path: KeyPath, cell: InputCell) -> None:
-        """Store a cell's text, link or speeds at a key path. Raise if another cell disagrees."""
+        """Store a cell's address and any value at a key path. Raise if another cell disagrees."""
         earlier = self._cells.setdefault(key_path, cell)
         if not cell.text:
             return

@@ -31,7 +31,7 @@ class InputCell:
 
 
 def read_forms(path: Path) -> Iterator[tuple[Form, SourceLocation, list[list[InputCell]]]]:
-    """Yield each form of a workbook, the location of its sheet, and its rows that are not empty."""
+    """Yield (form, sheet's location, filled rows of input cells) for each form in a workbook."""
     grids = _read_grids(path)
     for form in FORMS:
         title = _find_sheet(form, grids, SourceLocation(str(path)))
@@ -43,7 +43,7 @@ def read_forms(path: Path) -> Iterator[tuple[Form, SourceLocation, list[list[Inp
 
 
 def _read_grids(path: Path) -> dict[str, Grid]:
-    """Return the cells of every sheet by the sheet's title. A formula reads as its saved value."""
+    """Return {sheet title: {row: {column: text or error}}} for all filled cells of a workbook."""
     with open_workbook(path, formulas=True, max_bytes=MAX_UNPACKED) as workbook:
         formulas = {key for key, cell in _list_cells(workbook, path) if cell.data_type == "f"}
     with open_workbook(path, max_bytes=MAX_UNPACKED) as workbook:
@@ -83,7 +83,7 @@ def _convert_to_text(cell: Any, is_formula: bool) -> str | MissionError:
 
 
 def _find_sheet(form: Form, grids: dict[str, Grid], location: SourceLocation) -> str | None:
-    """Return the title of a form's sheet, found by name or by headings. None means it is absent."""
+    """Find a form's sheet title by name or headings. If absent, raise or (optional) return None."""
     titles = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
     titles = titles or [title for title, grid in grids.items() if _find_heading_row(form, grid)]
     if len(titles) > 1:
@@ -96,7 +96,7 @@ def _find_sheet(form: Form, grids: dict[str, Grid], location: SourceLocation) ->
 
 
 def _find_heading_row(form: Form, grid: Grid) -> int | None:
-    """Return the first of the top 30 filled rows that has most of the form's input headings."""
+    """Return the first of the top 30 filled rows with most of a form's input headings, or None."""
     wanted = {casefold_label(column.heading) for column in form.columns if not column.result}
     for row in list(grid)[:30]:
         labels = {casefold_label(text) for text in grid[row].values() if isinstance(text, str)}
@@ -106,7 +106,7 @@ def _find_heading_row(form: Form, grid: Grid) -> int | None:
 
 
 def _restore_form_1_headings(grid: Grid) -> Grid:
-    """Return the grid from its first known item of form 1, with the headings put above that."""
+    """Return the limits-of-use sheet from its first known item on, with the headings put back."""
     items = set(map(casefold_label, ITEMS))
     for top, cells in grid.items():
         for left, text in cells.items():
@@ -151,7 +151,7 @@ def _read_rows(form: Form, grid: Grid, sheet: SourceLocation) -> Iterator[list[I
 
 
 def _find_columns(form: Form, grid: Grid, sheet: SourceLocation, top: int) -> dict[int, FormColumn]:
-    """Return the input columns by number, as row `top` names them. Raise if one is missing."""
+    """Return {column number: input column} from the heading row `top`. Raise for a lost heading."""
     standard = {casefold_label(column.heading): column for column in form.columns}
     hidden = set(map(casefold_label, HIDDEN_HEADINGS))
     inputs: dict[int, FormColumn] = {}

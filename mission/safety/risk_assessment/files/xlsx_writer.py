@@ -54,7 +54,7 @@ class FormSheet:
     rows: range
 
     def format_range(self, column: int, with_sheet: bool = False) -> str:
-        """Return the address, such as "$A$5:$A$506", of a column's filled and prepared rows."""
+        """Return the address of a column's filled and spare rows, as "['Form 2'!]$A$5:$A$506"."""
         letter, last = get_column_letter(column), self.rows.stop - 1 + _PREPARED_ROWS
         address = f"${letter}${_FIRST_ROW}:${letter}${last}"
         return f"'{self.sheet.title}'!{address}" if with_sheet else address
@@ -136,7 +136,7 @@ def _add_form_sheet(workbook: Any, form: Form, rows: list[list[FormCell]]) -> Fo
 
 
 def _count_wrapped_lines(text: str, width: int) -> int:
-    """Return how many lines a text takes in `width` characters. A wide character counts twice."""
+    """Return how many lines a text wraps to at `width` characters. Wide characters count twice."""
     if not text.isascii():
         text = "".join(c * (1 + (unicodedata.east_asian_width(c) in "WF")) for c in text)
     lines = text[:4000].split("\n")
@@ -144,7 +144,7 @@ def _count_wrapped_lines(text: str, width: int) -> int:
 
 
 def _style_cell(cell: Any, fill: str | None, is_centred: bool = False) -> None:
-    """Give a cell its border, font and `fill`, which is a risk class, "heading" or "result"."""
+    """Set a cell's border, font, alignment and any `fill`: a risk class, "heading" or "result"."""
     cell.border, cell.alignment = _BORDER, _CENTRE if is_centred else _LEFT
     cell.font = _FONT if fill in (None, "result") else _BOLD
     if fill:
@@ -152,7 +152,7 @@ def _style_cell(cell: Any, fill: str | None, is_centred: bool = False) -> None:
 
 
 def _add_drop_down_lists(table: FormSheet, form_2: FormSheet) -> None:
-    """Offer the codes in each column that has a scale, and form 2's names in a hazard column."""
+    """Add drop-downs to a sheet: each column's grades, and the hazard names on sheet `form_2`."""
     for n, column in enumerate(table.form.columns, 1):
         if column.choices:
             rule = DataValidation("list", formula1=f'"{",".join(column.choices)}"')
@@ -175,7 +175,7 @@ def _add_drop_down_lists(table: FormSheet, form_2: FormSheet) -> None:
 def _mark_stale_results(table: FormSheet, sources: list[FormSheet]) -> None:
     """Add hidden formulas that strike out a row's results once an edit has outdated them.
 
-    They watch the inputs of the row itself, and the rows of the same hazard in `sources`.
+    They watch the row's own inputs, and the rows of the same hazard on the sheets `sources`.
     """
     sheet, columns = table.sheet, table.form.columns
     as_rated, outdated = (get_column_letter(len(columns) + n) for n in (1, 2))
