@@ -32,6 +32,7 @@ def integrate_from_zero(
     lows = np.where(depth == counts[owners] - 1, 0, highs / _GROWTH)
 
     def integrate_panels(owners: Integers, lows: Floats, highs: Floats) -> Floats:
+        """Integrate `function(owners[i], x)` from `lows[i]` to `highs[i]`: (quantities, n)."""
         half = (highs - lows) / 2
         points = lows[:, None] + half[:, None] * (_NODES + 1)
         values = function(np.repeat(owners, _POINTS), points.ravel())
@@ -51,6 +52,7 @@ def sum_smooth_terms(function: Callable[[Floats], Floats], count: float) -> Floa
     edges = np.array([0, *inner[inner < count], count], float)
 
     def sum_panels(_: Integers, lows: Floats, highs: Floats) -> Floats:
+        """Estimate each sum of `function(k)` for lows[i] <= k < highs[i], as (quantities, n)."""
         nodes, weights = zip(*map(_build_sum_rule, lows, highs - lows), strict=True)
         terms, index = np.unique(np.concatenate(nodes), return_inverse=True)
         weighted = function(terms)[:, index] * np.concatenate(weights)
@@ -83,9 +85,10 @@ def _bisect_panels(
     highs: Floats,
     midpoint: Callable[[Floats, Floats], Floats],
 ) -> Floats:
-    """Halve panels (subintervals) until `rule` converges. Return totals (quantities, owners).
+    """Integrate or sum adaptively: split panels (subintervals) at `midpoint` until converged.
 
-    Panel i reaches from `lows[i]` to `highs[i]`, and adds to the total with the index `owners[i]`.
+    `rule(owners, lows, highs)` estimates each panel i, from `lows[i]` to `highs[i]`. That adds to
+    column `owners[i]` of the returned (quantities, owners) array. Warn if it does not converge.
     """
     coarse = rule(owners, lows, highs)
     totals, splits = np.zeros((len(coarse), owners[-1] + 1)), -len(owners)

@@ -140,7 +140,7 @@ def analyze_tree(
 
 
 def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
-    """Return the top event's probability, frequency and expected count, and no other results."""
+    """Return the top event's probability, its mean, frequency and count, but no cut sets."""
     horizon, period, end = solver.timeline.horizon, solver.timeline.period, solver.timeline.end
     probability, frequency = solver.compute_probability_and_frequency(end)[:, 0].tolist()
     mean, count = probability, None if horizon == math.inf else 0.0
@@ -161,7 +161,7 @@ def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
 
 
 def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
-    """Return the tree with this inspection interval [s] for events with a rate and no interval."""
+    """Give events with a rate and no inspection this interval [s], in a copy. Warn if none."""
     changed = {
         name: replace(event, inspection=interval)
         for name, event in tree.basic_events.items()
@@ -173,9 +173,9 @@ def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
 
 
 def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
-    """Return the mission time [s], inf for the steady state, or None if there is no time.
+    """Return the mission time [s] (by default the tree's), inf if `steady`, or None if unset.
 
-    Raise MissionError if an event cannot be evaluated at that horizon.
+    Raise MissionError if an event lacks values, or needs a missing time, or has no steady state.
     """
     if steady and time is not None:
         raise MissionError("the steady state has no mission time. Ask for one or the other.")
@@ -196,7 +196,7 @@ def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> 
 
 
 def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
-    """Yield a warning for each constant priority-AND input that must follow one with a rate."""
+    """Yield (warning, location) where a priority-AND wants a constant input after a timed one."""
     timed = {name for name, event in tree.basic_events.items() if is_timed(event)}
     for name, inputs in tree._used.items():
         if timed.intersection(inputs):
@@ -212,7 +212,7 @@ def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocati
 
 
 def _rank_cut_sets(solver: TreeSolver, limit: int) -> tuple[int | None, tuple[CutSet, ...]]:
-    """Return the number of minimal cut sets (None if too large), and the `limit` likeliest."""
+    """Return the minimal cut sets' count and the `limit` likeliest, or (None, ()) if too many."""
     tree, timeline = solver.tree, solver.timeline
     is_static = all(isinstance(variable, SingleEvent) for variable in solver.variables)
     try:

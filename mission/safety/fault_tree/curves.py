@@ -30,7 +30,7 @@ class TimeCurves(NamedTuple):
 
 
 def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
-    """Return the top event's curves up to the mission time, or None if time plays no part."""
+    """Return the top event's probability and frequency over the mission, or None if untimed."""
     events = result.tree.basic_events.values()
     if not result.time or not any(map(is_timed, events)):
         return None
@@ -50,9 +50,10 @@ def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
 
 
 def vary_inspection_interval(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
-    """Solve the tree with all inspection intervals scaled together, from 1/16 to 16 times.
+    """Solve the tree again with all inspection intervals scaled together, by 1/16 to 16.
 
-    Return pairs (shortest interval [s], result). If no event is inspected, all with a rate are.
+    Return pairs (shortest interval [s], result), without those too large to solve. If no event is
+    inspected, give all with a rate 1/16 of the mission time first, or return [] if that cannot be.
     """
     tree, horizon = result.tree, math.inf if result.steady else result.time
     if not horizon or all(event.rate is None for event in tree.basic_events.values()):
@@ -76,7 +77,7 @@ def list_trial_intervals(interval: float) -> list[float]:
 
 
 def _scale_inspections(tree: FaultTree, factor: float) -> FaultTree:
-    """Return the tree with the time of every inspection multiplied by `factor`."""
+    """Return a copy of the tree with all inspection intervals and first dates times `factor`."""
     events = dict(tree.events)
     for name, event in tree.basic_events.items():
         if event._schedule:

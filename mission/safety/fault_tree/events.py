@@ -77,6 +77,7 @@ class Event:
         _law: Weibull | Formula | None = None,
         _place: SourceLocation | None = None,
     ) -> None:
+        """Check each value and that they go together, and store rates in 1/s and times in s."""
         if probability is not None:
             check_number(probability, "the probability", 0, 1)
             probability = float(probability)
@@ -118,21 +119,21 @@ class Event:
 
     @property
     def _schedule(self) -> InspectionSchedule | None:
-        """Return the schedule of the event's inspections, or None if it is never inspected."""
+        """Return (interval [s], first time [s]) of the inspections, or None if there are none."""
         if self.inspection is None:
             return None
         return InspectionSchedule(self.inspection, self.first_inspection or self.inspection)
 
     @property
     def _decay_rate(self) -> float:
-        """Return the rate [1/s] at which the event's probability approaches its final value."""
+        """Return how fast [1/s] the probability settles: rate + repair, or 1 / Weibull scale."""
         if isinstance(self._law, Weibull):
             return 1 / self._law.scale
         return (self.rate or 0.0) + self.repair
 
 
 def is_timed(event: Event) -> bool:
-    """Return whether the event's probability depends on time."""
+    """Return whether the event has a failure rate or law, so its probability depends on time."""
     return event.rate is not None or event._law is not None
 
 

@@ -50,9 +50,9 @@ class Importance:
 
 
 def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
-    """Return the importance of the events at the horizon, by falling Fussell-Vesely importance.
+    """Return the events' importance measures at the mission's end, by falling Fussell-Vesely.
 
-    The events of a module that is too large to solve event by event are left out.
+    Events below a priority-AND are left out if it is too large to solve for each of them.
     """
     probabilities = [variable.evaluate(solver.timeline.end)[0] for variable in solver.variables]
     top = float(solver.diagram.evaluate_nodes(probabilities, 1)[solver.diagram.root, 0])
@@ -65,7 +65,7 @@ def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
             values = probabilities[layer][1, 0], conditional[0], conditional[1], difference[1]
             measures.append(_derive_measures(variable.names[0], top, *map(float, values)))
         elif isinstance(variable, MarkovModule):
-            for name, joint in _solve_module_by_event(solver, variable):
+            for name, joint in _solve_each_event(solver, variable):
                 marginal = joint.sum(axis=1, keepdims=True)
                 if_false, if_true = joint / np.where(marginal > 0, marginal, np.nan)
                 birnbaum = (if_true - if_false) @ difference
@@ -78,10 +78,11 @@ def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
 def _compute_differences(
     solver: TreeSolver, probabilities: list[Floats], conditionals: list[Floats]
 ) -> list[Floats]:
-    """Return P(top | outcome) - P(top | outcome 0) for each outcome of each variable.
+    """Return P(top | outcome) - P(top | outcome 0) for each independent event or subtree.
 
-    Where that subtraction would lose precision, use `Criticality`, which subtracts nothing.
+    An outcome is one of its possible values, and `probabilities` has their probabilities.
     `conditionals` are the P(top | outcome), less any term that is the same for all outcomes.
+    Where subtracting them would lose precision, use `Criticality`, which subtracts nothing.
     """
     differences = [conditional - conditional[0] for conditional in conditionals]
     transitions = []
@@ -102,7 +103,10 @@ def _compute_differences(
 
 
 def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
-    """Return the pairs (0, outcome) and (outcome, 0) that can cause the top event, as (n, 2)."""
+    """Return the changes between outcome 0 and `outcomes` that can cause the top event.
+
+    An outcome is a value of the event or subtree `variable`. Each row is (outcome before, after).
+    """
     if not len(outcomes):
         return np.zeros((0, 2), np.int64)
     outward = np.column_stack([np.zeros_like(outcomes), outcomes])
@@ -110,10 +114,11 @@ def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers
     return transitions[solver.can_cause_top(variable, transitions)]
 
 
-def _solve_module_by_event(
-    solver: TreeSolver, module: MarkovModule
-) -> Iterator[tuple[str, Floats]]:
-    """Yield each event's name and its joint probabilities with the module: shape (2, outcomes)."""
+def _solve_each_event(solver: TreeSolver, module: MarkovModule) -> Iterator[tuple[str, Floats]]:
+    """Yield each event of a subtree as (name, joint probabilities), unless that is too costly.
+
+    The array has rows for the event false and true, and a column for each value of the subtree.
+    """
     events, end = module.events, solver.timeline.end
     if module.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
         batches = [events] if len(events) <= 5 else [(name,) for name in events]
@@ -127,7 +132,7 @@ def _solve_module_by_event(
 def _derive_measures(
     name: str, top: float, probability: float, if_false: float, if_true: float, birnbaum: float
 ) -> Importance:
-    """Return an event's importance. `if_false` and `if_true` are P(top) given the event's value."""
+    """Return an event's importance measures, from P(top) overall and with it false or true."""
     fussell_vesely = min(_divide(probability * birnbaum, top), 1.0) if top else math.nan
     values = birnbaum, fussell_vesely, _divide(if_true, top), _divide(top, if_false)
     return Importance(name, probability, *(None if math.isnan(x) else x for x in values))

@@ -223,7 +223,7 @@ def general_tree(
 
 
 def _parse_outline(outline: str) -> tuple[dict[str, Gate], dict[str, Event]]:
-    """Return the gates and events of an outline in which inputs are indented below their gate."""
+    """Return (gates, events) by name from text in which inputs are indented below their gate."""
     gates, events = {}, {}
     inputs_by_indent: dict[int, list[str]] = {}
     for line in reversed([line for line in outline.splitlines() if line.strip()]):

@@ -46,6 +46,7 @@ class Gate:
     _place: SourceLocation | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        """Check that the inputs and count suit the kind. Store the inputs without repeats."""
         inputs = (self.inputs,) if isinstance(self.inputs, str) else tuple(self.inputs)
         if self.kind not in GATE_KINDS:
             hint = suggest_name(self.kind, GATE_KINDS)
@@ -94,6 +95,7 @@ class FaultTree:
     _place: SourceLocation | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        """Freeze the mappings. Refuse too many events, undefined or shared names, and cycles."""
         gates, events = MappingProxyType(dict(self.gates)), MappingProxyType(dict(self.events))
         vars(self).update(gates=gates, events=events, name=self.name or self.top)
         if len(events) > MAX_EVENTS:
@@ -109,6 +111,7 @@ class FaultTree:
         list(walk_depth_first(self, gates))  # This raises an error for a cycle.
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Tell pickle to rebuild the tree from plain dicts, as read-only ones do not pickle."""
         rest = {key: getattr(self, key) for key in ("name", "time", "notes", "_place")}
         return functools.partial(FaultTree, **rest), (self.top, dict(self.gates), dict(self.events))
 
@@ -137,10 +140,7 @@ class FaultTree:
 
     @functools.cached_property
     def _polarities(self) -> dict[str, int]:
-        """Map the top event and each name below it to its polarity bits.
-
-        `POSITIVE` can cause the top event by becoming true, and `NEGATIVE` by becoming false.
-        """
+        """Map used names to bits: causes the top by turning true (POSITIVE), false (NEGATIVE)."""
         polarities = dict.fromkeys(self._used, 0) | {self.top: POSITIVE}
         for name in reversed(self._used):
             if gate := self.gates.get(name):
@@ -230,7 +230,7 @@ def walk_depth_first(
 
 
 def _simplify_gate(gate: Gate, constants: Mapping[str, bool]) -> Gate | bool:
-    """Return the gate's value if the constant inputs decide it, or else an equivalent gate."""
+    """Return the gate's value if the inputs fixed in `constants` decide it, else a gate like it."""
     free = [name for name in gate.inputs if name not in constants]
     true_count = sum(constants.get(name, False) for name in gate.inputs)
     if len(free) == len(gate.inputs):

@@ -14,6 +14,7 @@ class TreeBuilder:
     """A builder holds the gates, events and notes that were read so far from the file `path`."""
 
     def __init__(self, path: Path) -> None:
+        """Start with no gates, events or notes. `path` is the file, for errors and the title."""
         self._path = path
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Event] = {}
@@ -43,7 +44,7 @@ class TreeBuilder:
         count: int | None = None,
         label: str = "",
     ) -> str:
-        """Check and store a gate, and return its name."""
+        """Check and store a gate, and return its name. `count` is the k of an "at-least" gate."""
         with prefix_errors(f'the gate "{name}"', location):
             self.gates[name] = Gate(kind, inputs, count=count, label=label, _place=location)
         return name
@@ -55,7 +56,10 @@ class TreeBuilder:
         location: SourceLocation | None = None,
         time: float | None = None,
     ) -> FaultTree:
-        """Return the checked tree. The default top is the only gate that is not an input."""
+        """Return the checked tree, with the title `name` and the default mission `time` [s].
+
+        Without `top`, take the gate that is no other gate's input, and refuse if there are several.
+        """
         location = location or SourceLocation(str(self._path))
         if top is None:
             inputs = {child for gate in self.gates.values() for child in gate.inputs}
@@ -81,7 +85,7 @@ def make_duplicate_error(name: str, first: SourceLocation, second: SourceLocatio
 
 @contextlib.contextmanager
 def prefix_errors(owner: str, location: SourceLocation) -> Iterator[None]:
-    """Add "in <owner>" and the location to errors from the block that have no location yet."""
+    """Give a MissionError from the block, if it has no location, this one and "in <owner>"."""
     try:
         yield
     except MissionError as error:

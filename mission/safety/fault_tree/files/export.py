@@ -36,7 +36,7 @@ def save_tree(tree: FaultTree, path: str | os.PathLike[str]) -> None:
 
 
 def _format_xml(tree: FaultTree) -> str:
-    """Return the tree as the text of an Open-PSA file. Refuse a priority-AND."""
+    """Return the tree as the text of an Open-PSA XML file. Refuse a priority-AND."""
     for name in find_gates(tree, "priority-and")[:1]:
         problem = f'Open-PSA has no priority-and, so "{name}" cannot be exported. Write YAML.'
         raise MissionError(problem, tree.gates[name]._place)
@@ -64,7 +64,7 @@ def _format_xml(tree: FaultTree) -> str:
 
 
 def _to_identifier(name: str) -> str:
-    """Return the name with only the characters that Open-PSA allows."""
+    """Return a valid Open-PSA name: "-" replaces illegal characters, and "_" may be prefixed."""
     plain = re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")
     return plain if re.match("[A-Za-z_]", plain) else f"_{plain}"
 
@@ -90,10 +90,8 @@ def _build_element(tag: str, children: list[Element], **attributes: str) -> Elem
 
 
 def _build_formula(gate: Gate, inputs: list[Element]) -> Element:
-    """Return the Open-PSA formula of a gate, in a form that other tools accept.
-
-    They refuse an "and" of one input, an "atleast" 1, and an "xor" of three inputs.
-    """
+    """Return a gate's Open-PSA XML over the XML `inputs`, in a form that other tools accept."""
+    # They refuse an "and" of one input, an "atleast" 1, and an "xor" of three inputs.
     if gate.kind == "not":
         return _build_element("not", inputs)
     if len(inputs) == 1:
@@ -107,31 +105,25 @@ def _build_formula(gate: Gate, inputs: list[Element]) -> Element:
 
 
 def _build_expression(name: str, event: Event) -> Element:
-    """Return the Open-PSA expression, in hours, of an event's probability. Refuse if none fits."""
+    """Return the Open-PSA XML of an event's value or failure law, in hours. Refuse if none fits."""
 
-    def build_law(tag: str, *values: float) -> Element:
-        """Return the XML of a failure law with these arguments, followed by the mission time."""
+    def to_xml(tag: str, *values: float) -> Element:
+        """Return the XML of the failure law `tag`, with `values` and then the mission time."""
         numbers = [Element("float", value=f"{value:.15g}") for value in values]
         return _build_element(tag, [*numbers, Element("system-mission-time")])
 
     if event.house is not None:
         return Element("constant", value=str(event.house).lower())
     if isinstance(event._law, Weibull):
-        return build_law(
-            "Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR
-        )
-    initial, rate, repair = event.probability or 0, (event.rate or 0) * HOUR, event.repair * HOUR
-    if not is_timed(event) or not (rate or initial or event._law):
-        return Element("float", value=f"{initial:.15g}")
+        return to_xml("Weibull", event._law.scale / HOUR, event._law.shape, event._law.shift / HOUR)
+    p0, rate, repair = event.probability or 0, (event.rate or 0) * HOUR, event.repair * HOUR
+    if not is_timed(event) or not (rate or p0 or event._law):
+        return Element("float", value=f"{p0:.15g}")
     if not (event._law or event._schedule):
-        return (
-            build_law("GLM", initial, rate, repair)
-            if initial or repair
-            else build_law("exponential", rate)
-        )
-    if event._schedule and not initial and (event.hidden or not repair):
+        return to_xml("GLM", p0, rate, repair) if p0 or repair else to_xml("exponential", rate)
+    if event._schedule and not p0 and (event.hidden or not repair):
         rates = (rate, repair) if event.hidden else (rate,)
-        return build_law("periodic-test", *rates, *(time / HOUR for time in event._schedule))
+        return to_xml("periodic-test", *rates, *(time / HOUR for time in event._schedule))
     fault = "is a formula" if event._law else "is both inspected and repaired between inspections"
     raise MissionError(f'"{name}" {fault}, which no Open-PSA law can express.', event._place)
 
@@ -152,7 +144,7 @@ def _format_yaml(tree: FaultTree) -> str:
 
 
 def _format_entries(name: str, node: Gate | Event) -> Iterator[str]:
-    """Yield the "key: value" texts that define a gate or event in YAML, without its label."""
+    """Yield a gate's or event's YAML "key: value" texts, bar the label. Refuse what YAML lacks."""
     if isinstance(node, Gate):
         key = f"at-least: {node.count}, of" if node.count else node.kind
         yield f"{key}: [{', '.join(map(_quote, node.inputs))}]"

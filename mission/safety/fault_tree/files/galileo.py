@@ -48,13 +48,13 @@ class _Statement(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """Return the second word in lower case, which is the type if the statement is a gate."""
+        """Return the second word in lower case: for a gate, its type, such as "or" or "2of3"."""
         kind = "".join(self.words[1:2]).casefold()
         return f"{kind}=" if kind.endswith("<") and self.words[2:3] == ["="] else kind
 
 
 def read_galileo(text: str, path: Path, top: str | None) -> FaultTree:
-    """Return the tree in the text of a Galileo file, with `top` in place of its own, if given."""
+    """Parse the text of a Galileo (.dft) file into a tree. `top` replaces its own top event."""
     builder, statements = TreeBuilder(path), list(_split_statements(text, str(path)))
     _refuse_unsupported_gates(statements)
     toplevel: _Statement | None = None
@@ -74,7 +74,7 @@ def read_galileo(text: str, path: Path, top: str | None) -> FaultTree:
 
 
 def _split_statements(text: str, file: str) -> Iterator[_Statement]:
-    """Yield the statements of a Galileo file, without comments and quotes."""
+    """Yield the words up to each ";" with their location, without comments and quote marks."""
     words: list[str] = []
     position, line, first_line = 0, 1, 1
     while position < len(text):
@@ -109,7 +109,7 @@ def _refuse_unsupported_gates(statements: list[_Statement]) -> None:
 
 
 def _add_definition(statement: _Statement, builder: TreeBuilder) -> None:
-    """Add the gate or event that a statement defines to the builder."""
+    """Add the gate or event that a Galileo statement defines to `builder`. Refuse a bad one."""
     (name, *rest), location, kind = statement.words, statement.location, statement.kind
     builder.declare(name, location)
     inputs, vote = rest[2:] if kind.endswith("=") else rest[1:], _VOTE.fullmatch(kind)
@@ -134,7 +134,7 @@ def _add_definition(statement: _Statement, builder: TreeBuilder) -> None:
 
 
 def _read_event(words: list[str], location: SourceLocation) -> Event:
-    """Return the event that has these attributes, such as ["lambda", "=", "0.5"]."""
+    """Return the event, in SI, for Galileo words such as ["lambda", "=", "0.5"] (per hour)."""
     if len(words) % 3 or any(sign != "=" for sign in words[1::3]):
         raise MissionError('write each attribute like lambda=0.5, and end the line with ";".')
     values: dict[str, float] = {}

@@ -29,7 +29,7 @@ _ARITIES = {"not": (1,), "iff": (2,), "imply": (2,)}
 
 
 def read_open_psa(texts: Mapping[Path, str], top: str | None) -> FaultTree:
-    """Return the tree that these files define together. The default top is the only root gate."""
+    """Parse Open-PSA XML `texts` into one tree. The default `top` is the only unused gate."""
     roots = [parse_xml(text, str(path)) for path, text in texts.items()]
     symbols, builder = SymbolTable(roots), TreeBuilder(next(iter(texts)))
     expressions = ExpressionReader(symbols, builder.notes)
@@ -70,7 +70,7 @@ class _FormulaReader:
     builder: TreeBuilder
 
     def read_formula(self, formula: Element) -> tuple[GateKind, list[str], int | None]:
-        """Return the kind, inputs and count of a formula's gate, and add the gates nested in it."""
+        """Return (kind, input names, k of "at-least") for an XML formula. Add its inner gates."""
         tag = formula.tag
         if tag in _OPERANDS:
             return "or", [self._read_input(formula)], None
@@ -96,7 +96,7 @@ class _FormulaReader:
         return "and", [*enough, self._add_gate(formula, "not", [too_many])], None
 
     def _read_input(self, formula: Element) -> str:
-        """Return the name of the gate or event that stands for one argument of a formula."""
+        """Return the name of an XML gate input. Add it to the tree if it is written in place."""
         if formula.tag not in _OPERANDS:
             return self._add_gate(formula, *self.read_formula(formula))
         check_attributes(formula)
@@ -108,19 +108,19 @@ class _FormulaReader:
     def _add_gate(
         self, source: Element, kind: GateKind, inputs: list[str], count: int | None = None
     ) -> str:
-        """Add a nested gate at the location of `source`, and return the name made for it."""
+        """Add a helper gate for the XML element `source`, and return its generated name."""
         name = self.builder.make_nested_name(self.definition.name)
         return self.builder.add_gate(name, kind, inputs, source.location, count)
 
     def _add_constant(self, value: bool) -> str:
-        """Add a house event with this value, and return the name made for it."""
+        """Add an event that is always `value` (a house event), and return its generated name."""
         name = self.builder.make_nested_name(self.definition.name)
         self.builder.events[name] = Event(house=value)
         return name
 
 
 def _read_integer(element: Element, attribute: str) -> int:
-    """Return an attribute that must be a whole number of at most nine digits."""
+    """Return an XML attribute as an int. Refuse all but a whole number of up to nine digits."""
     text = element.require_attribute(attribute).strip()
     if not (text.isdecimal() and len(text) < 10):
         problem = f'{attribute} of <{element.tag}> must be a whole number, not "{text}".'

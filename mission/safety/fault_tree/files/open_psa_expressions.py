@@ -63,13 +63,13 @@ def _fold(operation: Callable[[Any, Any], Any], *terms: Any) -> Any:
 
 
 def _select_case(*terms: Any) -> Any:
-    """Return the value of the first true condition. `terms` are condition, value, ..., default."""
+    """Return the value after the first true condition in (condition, value, ..., default)."""
     conditions = [np.asarray(condition, bool) for condition in terms[:-1:2]]
     return np.select(conditions, terms[1::2], terms[-1]) if conditions else terms[-1]
 
 
 def _average_histogram(*terms: float) -> Any:
-    """Return a histogram's mean. `terms` are the lower bound, then each bin's bound and weight."""
+    """Return a histogram's mean. `terms` are its start, then each bin's upper end and weight."""
     bounds, weights = np.array([terms[0], *terms[1::2]]), terms[2::2]
     return np.divide(np.dot((bounds[:-1] + bounds[1:]) / 2, weights), sum(weights))
 
@@ -122,7 +122,7 @@ class Expression:
 
 
 def _make_constant(value: float, units: frozenset[str] = frozenset()) -> Expression:
-    """Return an expression that has this value at all times."""
+    """Return an expression with this value at all times. `units` are those the file declared."""
     return Expression(lambda hours: value, units=units)
 
 
@@ -130,11 +130,12 @@ class ExpressionReader:
     """This reader turns XML into expressions, and appends what it assumes to `notes`."""
 
     def __init__(self, symbols: SymbolTable, notes: list[str]) -> None:
+        """Keep the definitions in `symbols`, and the list `notes` to append assumptions to."""
         self._symbols, self._notes, self._depth = symbols, notes, 0
         self._parameters: dict[str, Expression | None] = {}
 
     def read_event_keywords(self, element: Element, scope: Scope) -> dict[str, Any]:
-        """Return the keyword arguments of the `Event` whose probability this element gives."""
+        """Return the `Event` keyword arguments, in SI, for the XML of an event's probability."""
         value = self._read(element, scope)
         if value.event_keywords is not None:
             return value.event_keywords
@@ -151,7 +152,7 @@ class ExpressionReader:
         return {"probability": value.constant}
 
     def read_parameter(self, definition: Definition) -> Expression:
-        """Return the expression of a parameter, which is read only once. Refuse a cycle."""
+        """Return an Open-PSA parameter's expression, in h or 1/h, and cache it. Refuse a cycle."""
         name, element, scope = definition
         if name not in self._parameters:
             self._parameters[name], body = None, get_body(element)
@@ -165,7 +166,7 @@ class ExpressionReader:
         return value
 
     def _read(self, element: Element, scope: Scope) -> Expression:
-        """Return the expression of any element. Refuse unknown tags and too deep nesting."""
+        """Parse XML into a function of time. Refuse unknown tags and too deep nesting."""
         if self._depth >= MAX_DEPTH:
             problem = f"this expression is nested deeper than the limit of {MAX_DEPTH}."
             raise MissionError(problem, element.location)
@@ -178,7 +179,7 @@ class ExpressionReader:
         return value
 
     def _read_call(self, element: Element, scope: Scope) -> Expression:
-        """Return the expression of a law, an operation or a random deviate, with its arguments."""
+        """Parse the XML of a failure law, an operation, or a distribution (taken at its mean)."""
         tag = element.tag
         if tag in _LAWS:
             if tag == "periodic-test" and len(element.children) == 11:
@@ -196,7 +197,7 @@ class ExpressionReader:
         return _apply_function(tag, function, terms)
 
     def _read_leaf(self, element: Element, scope: Scope) -> Expression:
-        """Return the expression of a constant, the mission time or a reference to a parameter."""
+        """Parse the XML of a constant, the mission time or a parameter's name. Check its unit."""
         get_arguments(element, 0)
         if element.tag in ("bool", "constant"):
             return _make_constant(read_boolean(element))
@@ -220,7 +221,7 @@ class ExpressionReader:
 
 
 def _flatten_arguments(element: Element, counts: tuple[int, ...]) -> list[Element]:
-    """Return an element's arguments, with each <case> or <bin> replaced by its two children."""
+    """Return XML children, with <case> and <bin> unpacked. Check their number against `counts`."""
     children = get_arguments(element, *counts)
     if element.tag not in ("switch", "histogram"):
         return children
@@ -243,7 +244,7 @@ def _read_unit(element: Element) -> str | None:
 
 
 def _convert_to_hours(value: Expression, element: Element) -> Expression:
-    """Scale a value from the element's "unit" to h or 1/h, unless its parts were scaled before."""
+    """Convert a value from the XML element's "unit" to h or 1/h, unless its parts already are."""
     unit = _read_unit(element)
     if unit is None or not _UNITS[unit][1]:
         return value
@@ -256,16 +257,15 @@ def _convert_to_hours(value: Expression, element: Element) -> Expression:
     return replace(_make_constant(value.constant * _UNITS[unit][0], frozenset([unit])), unit=unit)
 
 
-def _apply_function(
-    tag: str, function: Callable[..., Any], terms: Sequence[Expression]
-) -> Expression:
-    """Return the expression `function(*terms)`, which is a constant if all terms are constants."""
+def _apply_function(tag: str, func: Callable[..., Any], terms: Sequence[Expression]) -> Expression:
+    """Return the expression of `func` on `terms`, constant if they are. `tag` is its XML tag."""
     units = frozenset().union(*(term.units for term in terms))
     _refuse_manual_conversion(tag, terms, units)
 
     def evaluate(hours: Any) -> Any:
+        """Return `func` of the terms' values at the mission time `hours`, a number or array."""
         with np.errstate(all="ignore"):
-            return np.asarray(function(*(term.evaluate(hours) for term in terms)), float)
+            return np.asarray(func(*(term.evaluate(hours) for term in terms)), float)
 
     timed = [term for term in terms if term.operations]
     if not timed:
@@ -281,7 +281,7 @@ def _apply_function(
 
 
 def _refuse_manual_conversion(tag: str, terms: Sequence[Expression], units: frozenset[str]) -> None:
-    """Refuse a plain number that is added to a value in years or FIT, or converts it by hand."""
+    """Refuse to add or compare a bare number to years or FIT, or to convert those by hand."""
     bare = [value for term in terms if not term.units and (value := term.constant)]
     for unit in sorted(units):
         scale = _UNITS[unit][0]
@@ -296,7 +296,7 @@ def _refuse_manual_conversion(tag: str, terms: Sequence[Expression], units: froz
 
 
 def _apply_law(element: Element, terms: list[Expression]) -> Expression:
-    """Return the probability that a failure law gives. The last of its `terms` is the time."""
+    """Return a failure law's probability as an expression. `terms` are its arguments, time last."""
     arguments, time = dict(zip(_LAWS[element.tag][len(terms)], terms, strict=False)), terms[-1]
     values = {}
     for key, term in arguments.items():
@@ -315,7 +315,7 @@ def _apply_law(element: Element, terms: list[Expression]) -> Expression:
 
 
 def _check_law_units(element: Element, arguments: dict[str, Expression], time: Expression) -> None:
-    """Refuse a failure law's arguments in wrong units, and check those with no unit near years."""
+    """Refuse a failure law's wrong units. Warn or refuse if it mixes years and unitless values."""
     for key, term in (*arguments.items(), ("time", time)):
         if term.unit and _UNITS[term.unit][1] != _POWERS_OF_TIME.get(key, 1):
             raise MissionError(f'the {key} of <{element.tag}> cannot be in "{term.unit}".')

@@ -40,6 +40,7 @@ class SymbolTable:
     """This table holds the definitions of all gates, events and parameters of a model."""
 
     def __init__(self, roots: list[Element]) -> None:
+        """Index the definitions below each file's XML root by name. Refuse a duplicate name."""
         for root in roots:
             if root.tag != "opsa-mef":
                 problem = f"this is XML with <{root.tag}> at the top. Open-PSA has <opsa-mef>."
@@ -55,7 +56,7 @@ class SymbolTable:
                     raise make_duplicate_error(name, first.element.location, element.location)
 
     def resolve(self, reference: Element, scope: Scope) -> Definition:
-        """Return the definition that a reference means. Its own scope is searched first."""
+        """Find the definition an XML `reference` names, first in container `scope`, or raise."""
         name, is_node = reference.require_attribute("name"), reference.tag != "parameter"
         kind = reference.attributes.get("type", reference.tag)
         for depth in (len(scope), 0, *range(1, len(scope))):
@@ -65,16 +66,17 @@ class SymbolTable:
         if match := self._index.get((is_node, name)):
             problem = f'"{name}" is used as <{kind}>, and defined by <{match.element.tag}>.'
             raise MissionError(f"{problem} Correct one.", reference.location)
-        known = [
-            key for key, element, _ in self.definitions if (element.tag in NODE_TAGS) == is_node
-        ]
+        known = [key for key, xml, _ in self.definitions if (xml.tag in NODE_TAGS) == is_node]
         if not (hint := suggest_name(name, known)).startswith("Did"):
             hint = "Define it, or also give the file that does."
         raise MissionError(f'the {kind} "{name}" is not defined. {hint}', reference.location)
 
 
 def _find_definitions(container: Element, scope: Scope, is_private: bool) -> Iterator[Definition]:
-    """Yield all definitions in a container. `is_private` applies to those that state no "role"."""
+    """Yield the gates, events and parameters defined at any depth in an XML `container`.
+
+    `scope` names the containers so far. It prefixes private names, the default if `is_private`.
+    """
     for element in container.children:
         if element.tag in _REMARKS:
             continue
@@ -108,7 +110,7 @@ def check_attributes(element: Element) -> None:
 
 
 def get_body(definition: Element) -> Element | None:
-    """Return the formula or expression inside a definition, if it has one. Refuse a second."""
+    """Return the formula or expression in an XML definition, or None. Refuse a second one."""
     bodies = [child for child in definition.children if child.tag not in _REMARKS]
     if len(bodies) > 1:
         problem = f'"{definition.attributes["name"]}" has a second body, <{bodies[1].tag}>.'
@@ -117,7 +119,7 @@ def get_body(definition: Element) -> Element | None:
 
 
 def get_arguments(element: Element, *counts: int) -> list[Element]:
-    """Return the element's children. Their number must be in `counts`, or at least 1 by default."""
+    """Return an XML element's children. Refuse a number not in `counts` (by default, refuse 0)."""
     count = len(element.children)
     if count not in counts if counts else not count:
         wanted = " or ".join(map(str, counts)) or "at least 1"
@@ -127,7 +129,7 @@ def get_arguments(element: Element, *counts: int) -> list[Element]:
 
 
 def read_boolean(element: Element) -> bool:
-    """Return the element's attribute "value", which must be true, false, 1 or 0."""
+    """Return an XML element's "value" as a bool. Refuse all but true, false, 1 and 0."""
     value = element.require_attribute("value").strip().casefold()
     if value not in ("true", "false", "1", "0"):
         raise MissionError(f'the value "{value}" must be true or false.', element.location)

@@ -59,7 +59,7 @@ class _TreeDocument(Document):
     _sections: set[int] | None = None
 
     def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
-        """Return a copy of `value` with lower-case keys, except for names of gates and events."""
+        """Return a copy of `value` with snake_case keys, except for names of gates and events."""
         if self._sections is None:  # This is the top of the file.
             self._sections = {id(value[k]) for k in value if k.strip().casefold() in _SECTIONS}
         return super()._normalize_keys(value, seen, id(value) in self._sections)
@@ -69,11 +69,12 @@ class YamlTreeReader:
     """This reader turns one YAML or JSON file into a fault tree."""
 
     def __init__(self, path: Path) -> None:
+        """Parse the YAML or JSON file at `path`, and start an empty tree for `read_tree`."""
         self._path, self._document, self._builder = path, _TreeDocument(path), TreeBuilder(path)
         self._spellings: dict[str, list[str]] = {}
 
     def read_tree(self, top: str | None) -> FaultTree:
-        """Return the file's tree, with `top` in place of its own top if that is given."""
+        """Return the file's checked tree. `top` replaces its top; else warn of unused names."""
         document, builder = self._document, self._builder
         gates, events = map(self._declare_section, _SECTIONS)
         data = copy.copy(document.data)
@@ -95,7 +96,7 @@ class YamlTreeReader:
         return tree
 
     def _declare_section(self, key: str) -> LocatedDict:
-        """Declare the names in the section "gates" or "events", and return that section."""
+        """Check and register the names under `key` ("gates" or "events"). Return that mapping."""
         section = self._document.data.get(key, LocatedDict())
         if not isinstance(section, LocatedDict):
             problem = f'"{key}" must give each name its keys, as in "name: {_SECTIONS[key]}".'
@@ -109,7 +110,7 @@ class YamlTreeReader:
         return section
 
     def _resolve(self, name: str) -> str:
-        """Return the defined spelling of `name`. Ignore letter case unless that is ambiguous."""
+        """Return the one defined name that matches `name` in any letter case, or else `name`."""
         spellings = self._spellings.get(name.strip().casefold(), [])
         return spellings[0] if len(spellings) == 1 else name
 
@@ -135,7 +136,7 @@ class YamlTreeReader:
             return Event(**values, house=entry.house, label=entry.label, _place=location)
 
     def _read_gate(self, name: str, owner: str, data: LocatedDict, key_path: KeyPath) -> str:
-        """Add a gate and those nested in it, and return its name. `owner` is the outermost gate."""
+        """Add a gate and its inline gates, named after the outermost `owner`. Return `name`."""
         location = self._document.locate(*key_path)
         kind = _read_gate_kind(owner, data, location)
         label = Document(self._path, data).validate(GateSchema).label  # type: ignore[attr-defined]

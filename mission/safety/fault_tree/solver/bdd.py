@@ -19,7 +19,6 @@ MAX_NODES = 2**24
 _FEW_NODES = 2**20
 _SMALL_ENOUGH = 50_000  # No other variable order is tried for a diagram with so few nodes.
 
-# This maps each output of a module to all its outputs, which must be adjacent BDD variables.
 OutputGroups = Mapping[str, Sequence[str]]
 
 
@@ -36,7 +35,7 @@ class BddNodes(NamedTuple):
     root: int
 
     def list_bottom_up(self) -> list[tuple[int, int, int, int]]:
-        """Return (node, variable, low child, high child) for each inner node, the last first."""
+        """Return (node, variable, false child, true child) per inner node, children first."""
         columns = (column[:1:-1].tolist() for column in (self.variable, self.low, self.high))
         return list(zip(range(len(self.low) - 1, 1, -1), *columns, strict=True))
 
@@ -49,10 +48,11 @@ class StructureFunction(NamedTuple):
 
 
 def build_structure_function(tree: FaultTree, groups: OutputGroups) -> StructureFunction:
-    """Return the BDD of the top event over the basic events and the module outputs in `groups`.
+    """Return the top event's binary decision diagram (BDD), and the names of its variables.
 
-    Several variable orders may be tried, and the smallest diagram is kept. For a priority-AND
-    outside `groups`, the inputs are assumed to occur in whichever order causes the top event.
+    These are the basic events and the keys of `groups`, which maps each output of a separately
+    solved subtree to all its outputs. Any other priority-AND may occur in whichever order causes
+    the top. Of the variable orders tried, the smallest diagram is kept.
     """
     for capacity in (_FEW_NODES, MAX_NODES):
         diagrams: list[tuple[int, BDDFunction, list[str]]] = []
@@ -72,9 +72,10 @@ def build_structure_function(tree: FaultTree, groups: OutputGroups) -> Structure
 
 
 def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[list[str]]:
-    """Yield four depth-first orders of the BDD variables, which differ in how inputs are sorted.
+    """Yield four depth-first orders of the names that are the decision diagram's variables.
 
-    Inputs are taken with the fewest new events first, largest first, smallest first, or as listed.
+    Gate inputs go by fewest new events, largest first, smallest first, or as listed. Each name in
+    `groups` is one variable in place of its subtree, and stays next to the others of its group.
     """
     below: dict[str, int] = {}  # Each name has one bit for each event below it.
     sizes: dict[str, float] = {}
@@ -85,12 +86,12 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
     visited = 0
 
     def rank_by_new_events(name: str) -> tuple[float, int]:
-        """Return a sort key that puts first the input with the least fraction of new events."""
+        """Return a gate input's sort key: most of its events already visited, then fewest."""
         count = below[name].bit_count()
         return -(below[name] & visited).bit_count() / count, count
 
     def take_fewest_new_events_first(inputs: Sequence[str]) -> Iterator[str]:
-        """Yield the inputs greedily, each time the one whose events are most nearly all visited."""
+        """Yield gate inputs, least share of unvisited events first, and mark those visited."""
         nonlocal visited
         remaining = list(inputs)
         while remaining:
@@ -102,7 +103,7 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
             del remaining[:step]
 
     def list_variables(sort_inputs: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
-        """Return the BDD variables in depth-first order, with each gate's inputs sorted."""
+        """Return the variables' names depth-first, taking gate inputs in `sort_inputs` order."""
         names: dict[str, None] = {}
         for name in _walk_to_variables(tree, groups, sort_inputs):
             gate = tree.gates.get(name)
@@ -121,14 +122,14 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
 def _walk_to_variables(
     tree: FaultTree, groups: OutputGroups, sort: Callable[[Sequence[str]], Iterable[str]] = list
 ) -> Iterator[str]:
-    """Yield the tree's names, each after its sorted inputs, without going below `groups`."""
+    """Yield gate and event names, inputs first in `sort` order, but none below a `groups` key."""
     return walk_depth_first(tree, [tree.top], lambda n: () if n in groups else sort(tree._used[n]))
 
 
 def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cache: int) -> Any:
-    """Return an oxidd manager (a store of diagram nodes) with room for `capacity` nodes.
+    """Return a store for `capacity` decision diagram nodes on this many `variables`.
 
-    `kind` is its class. `cache` is the wanted size of its operation cache, which is slow to set up.
+    `kind` is its class in the library oxidd. `cache` is the wanted size of its operation cache.
     """
     manager = kind(capacity, min(capacity // 16, max(cache, 2**12)), 1)
     manager.add_vars(variables)
@@ -136,16 +137,14 @@ def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cach
 
 
 def check_capacity(manager: Any, capacity: int) -> None:
-    """Raise MemoryError if an oxidd manager is 80 % full, where garbage collection gets slow."""
+    """Raise MemoryError if the node store `manager` is over 80 % full, where it gets slow."""
     if manager.approx_num_inner_nodes() > 0.8 * capacity:
         raise MemoryError
 
 
-def _build_bdd(
-    tree: FaultTree, names: list[str], groups: OutputGroups, capacity: int
-) -> BDDFunction:
-    """Return the top event's oxidd BDD with the variable order `names`, or raise MemoryError."""
-    manager = create_manager(BDDManager, len(names), capacity, 2**4 * len(names) ** 2)
+def _build_bdd(tree: FaultTree, names: list[str], groups: OutputGroups, limit: int) -> BDDFunction:
+    """Build the top's decision diagram in the order `names`, or raise MemoryError at `limit`."""
+    manager = create_manager(BDDManager, len(names), limit, 2**4 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
     for name in _walk_to_variables(tree, groups):
@@ -158,13 +157,13 @@ def _build_bdd(
             # A priority-AND has a variable of its own, which means "the order is right".
             inputs += [variables[name]] if name in variables else []
             functions[name] = _apply_gate(tree.gates[name], inputs, manager)
-        check_capacity(manager, capacity)
+        check_capacity(manager, limit)
     orders = (variables[name] for name in names if name in tree.gates and name not in groups)
     return functions[tree.top].exists(functools.reduce(operator.and_, orders, manager.true()))
 
 
 def _apply_gate(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDDFunction:
-    """Return the BDD of a gate from the BDDs of its inputs. A priority-AND counts as an AND."""
+    """Return a gate's binary decision diagram from its inputs'. A priority-AND counts as AND."""
     # From the bottom of the diagram up, each input only adds nodes on top of the last.
     inputs.sort(key=lambda function: -(function.node_level() or 0))
     if gate.kind == "not":
@@ -181,11 +180,9 @@ def _apply_gate(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> B
 
 
 def export_nodes(root: Any) -> BddNodes:
-    """Copy the nodes of an oxidd diagram, binary or zero-suppressed, into arrays.
-
-    They pass through a DDDMP file, which is many times faster than asking for them one by one.
-    Its rows are a node's number, its variable among those in use, and its high and low child.
-    """
+    """Return the nodes of the decision diagram at `root`, from the library oxidd, as arrays."""
+    # A DDDMP file is many times faster than asking for the nodes one by one. Its rows are a
+    # node's number, its variable among those in use, and its high and low child.
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "diagram")
         root.manager.export_dddmp(path, [root], ascii=True)

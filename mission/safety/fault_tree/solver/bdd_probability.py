@@ -31,6 +31,7 @@ class LayeredDiagram:
     """
 
     def __init__(self, layers: list[Integers], root: int) -> None:
+        """Number the nodes from 2. `layers[i][n, k]` is node n's child if variable i equals k."""
         self.layers, self.root = layers, root
         bounds: list[int] = np.cumsum([2, *map(len, layers)]).tolist()
         self.slices, self.size = list(map(slice, bounds, bounds[1:])), bounds[-1]
@@ -38,9 +39,9 @@ class LayeredDiagram:
 
     @classmethod
     def from_bdd(cls, nodes: BddNodes, outcomes: Sequence[NDArray[np.bool_]]) -> "LayeredDiagram":
-        """Build the diagram from a BDD, by merging adjacent BDD variables into one layer.
+        """Build the diagram from a binary one, merging adjacent variables into many-valued ones.
 
-        `outcomes[i]` has a row for each outcome of layer i, with the values of its BDD variables.
+        `outcomes[i]` has a row for each value of merged variable i, with its binary values.
         """
         layers = []
         firsts = np.cumsum([0, *(table.shape[1] for table in outcomes)])
@@ -56,7 +57,10 @@ class LayeredDiagram:
     def evaluate_nodes(
         self, probabilities: OutcomeProbabilities, time_count: int, terminal: bool = True
     ) -> Floats:
-        """Return the probability (nodes, times) that a path from each node ends at `terminal`."""
+        """Return, as a (nodes, times) array, how likely each node is to evaluate to `terminal`.
+
+        `probabilities[i]` is a (values, times) array for the possible values of variable i.
+        """
         values = np.empty((self.size, time_count))
         values[0], values[1] = not terminal, terminal
         for layer in reversed(range(len(self.layers))):
@@ -65,7 +69,7 @@ class LayeredDiagram:
         return values
 
     def compute_reach(self, probabilities: OutcomeProbabilities, time_count: int) -> Floats:
-        """Return the probability (nodes, times) that the path from the root passes each node."""
+        """Return how likely the path from the root is to pass each node: a (nodes, times) array."""
         reach = np.zeros((self.size, time_count))
         reach[self.root] = 1
         columns = np.arange(time_count)
@@ -76,9 +80,9 @@ class LayeredDiagram:
         return reach
 
     def compute_conditionals(self, probabilities: Sequence[Floats]) -> list[tuple[Floats, float]]:
-        """Return P(top event | outcome) for each layer, at one time, as two terms to be added.
+        """Return P(top event | each value of a variable) at one time, as a pair per variable.
 
-        The first, of shape (outcomes,), is from paths through the layer. The second is from others.
+        Add the pair: an array by value from paths that test the variable, and a float from others.
         """
         values = self.evaluate_nodes(probabilities, 1)[:, 0]
         reach = self.compute_reach(probabilities, 1)[:, 0]
@@ -95,12 +99,7 @@ class LayeredDiagram:
 
 
 class PairDiagram:
-    """This product diagram gives the probability that one node is false and another is true.
-
-    Node `roots[i]` of `diagram` is true if, in `source`, `before[i]` is false and `after[i]` true.
-    By default both nodes are evaluated on the same outcomes. With `transitions`, which has rows
-    (outcome before, outcome after) for each layer, each node is evaluated on its own column.
-    """
+    """This product diagram gives the probability that one node is false and another is true."""
 
     def __init__(
         self,
@@ -109,6 +108,11 @@ class PairDiagram:
         after: Integers,
         transitions: Sequence[Integers] | None = None,
     ) -> None:
+        """Build `diagram`, whose node `roots[i]` means "`before[i]` false and `after[i]` true".
+
+        Those are nodes of `source`. By default both see the same values of the variables. With
+        `transitions`, rows (value before, value after) for each variable, each sees its own column.
+        """
         self._source, self._same_outcomes = source, transitions is None
         self._waiting: dict[int, list[tuple[Integers, Integers, Integers]]] = defaultdict(list)
         self.roots = self._request_pairs(before, after)
@@ -129,7 +133,7 @@ class PairDiagram:
         self.diagram = LayeredDiagram(layers, 0)
 
     def _get_children(self, nodes: Integers, layer: int, outcomes: Integers) -> Integers:
-        """Return the children (nodes, outcomes) in a layer. A deeper node is its own child."""
+        """Return each node's child for each value `outcomes` of variable `layer`, or itself."""
         children = np.repeat(nodes[:, None], len(outcomes), axis=1)
         in_layer = self._source.layer_of[nodes] == layer
         rows = nodes[in_layer] - self._source.slices[layer].start
@@ -137,7 +141,10 @@ class PairDiagram:
         return children
 
     def _request_pairs(self, before: Integers, after: Integers) -> Integers:
-        """Queue pairs of nodes. Return an array that `_number_pairs` fills with their numbers."""
+        """Queue the node pairs "`before[i]` false and `after[i]` true", and return their numbers.
+
+        An impossible pair is 0 and a certain one 1. `_number_pairs` fills in the rest later.
+        """
         certain = (before == 0) & (after == 1)
         numbers = certain.astype(np.int64)
         impossible = (before == 1) | (after == 0) | ((before == after) & self._same_outcomes)
@@ -152,7 +159,10 @@ class PairDiagram:
         return numbers
 
     def _number_pairs(self, layer: int, first: int) -> Integers:
-        """Number a layer's queued pairs from `first`. Return each as before * size + after."""
+        """Number the distinct node pairs queued for variable `layer`, counting from `first`.
+
+        Write the numbers into the requests. Return each pair as before * source size + after.
+        """
         waiting = self._waiting.pop(layer, [])
         if not waiting:
             return np.zeros(0, np.int64)
@@ -166,12 +176,10 @@ class PairDiagram:
 
 
 class Criticality:
-    """The criticality of a variable's transition is the probability that it makes the top occur.
-
-    `transitions` has, for each layer, rows (outcome before, outcome after).
-    """
+    """The criticality of a variable's transition is the probability that it makes the top occur."""
 
     def __init__(self, diagram: LayeredDiagram, transitions: Sequence[Integers]) -> None:
+        """Pair the nodes that each variable's `transitions`, rows (old, new value), lead to."""
         self._diagram, self._transitions = diagram, transitions
         before, after = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for children, rows in zip(diagram.layers, transitions, strict=True):
@@ -181,7 +189,7 @@ class Criticality:
         self.size = self._pairs.diagram.size + len(self._pairs.roots)
 
     def evaluate(self, probabilities: OutcomeProbabilities, time_count: int) -> list[Floats]:
-        """Return, for each layer, the probability (transitions, times) of making the top occur."""
+        """Return a (changes, times) array per variable: how likely each change causes the top."""
         reach = self._diagram.compute_reach(probabilities, time_count)
         values = self._pairs.diagram.evaluate_nodes(probabilities, time_count)
         criticalities, begin = [], 0

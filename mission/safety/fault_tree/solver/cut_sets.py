@@ -25,6 +25,7 @@ class MinimalCutSets:
     """This object holds all minimal cut sets of a tree, to be counted or listed by probability."""
 
     def __init__(self, tree: FaultTree, structure: bdd.StructureFunction) -> None:
+        """Find the minimal cut sets from the top's decision diagram, or raise TooLargeError."""
         is_coherent = all(tree._polarities[name] == POSITIVE for name in tree.basic_events)
         try:
             nodes = (_minimize_coherent if is_coherent else _minimize_noncoherent)(structure.nodes)
@@ -41,7 +42,7 @@ class MinimalCutSets:
         return counts[self._root]
 
     def iterate_likeliest(self, probabilities: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
-        """Yield all cut sets by falling product of their events' probabilities (best-first)."""
+        """Yield each cut set's event names, by falling product of `probabilities` (default 1)."""
         by_variable = (probabilities.get(name, 1.0) for name in self._names)
         costs = [(-math.log(p) if p else _COST_OF_NEVER) + _COST_OF_A_MEMBER for p in by_variable]
         least = [math.inf, 0.0] + [0.0] * len(self._rows)
@@ -64,10 +65,8 @@ class MinimalCutSets:
 
 
 def _minimize_coherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
-    """Return the ZBDD of the minimal cut sets (MCS) of a BDD without negation.
-
-    At a node with the event x, MCS = MCS(low) + {x} * (MCS(high) without the sets in MCS(low)).
-    """
+    """Return a diagram of the minimal cut sets, from the top event's, for a tree without NOT."""
+    # At a node with the event x, cuts = cuts(low) + {x} * (cuts(high) without those in cuts(low)).
     variables = int(nodes.variable[0])
     manager = bdd.create_manager(ZBDDManager, variables, bdd.MAX_NODES, 16 * len(nodes.low))
     singletons = [manager.singleton(index) for index in range(variables)]
@@ -79,11 +78,9 @@ def _minimize_coherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
 
 
 def _minimize_noncoherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
-    """Return the ZBDD of the minimal cut sets (MCS) of a BDD with negation.
-
-    At a node with the event x, MCS = MCS(low) + {x} * (MCS(high) without supersets of MCS(low)).
-    The method is from Rauzy, "New algorithms for fault trees analysis".
-    """
+    """Return a diagram of the minimal cut sets, from the top event's, for a tree with negation."""
+    # At a node with the event x, cuts = cuts(low) + {x} * (cuts(high) without supersets of
+    # cuts(low)). The method is from Rauzy, "New algorithms for fault trees analysis".
     zbdd = _Zbdd(int(nodes.variable[0]))
     sets = [0, 1] + [0] * (len(nodes.low) - 2)
     for node, variable, low, high in nodes.list_bottom_up():
@@ -91,20 +88,19 @@ def _minimize_noncoherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
     return zbdd.export_nodes(sets[nodes.root])
 
 
+# oxidd cannot remove supersets. With it, one would have to build the diagram of all supersets,
+# which can be hundreds of times as large as the result.
 class _Zbdd:
-    """Each node of this ZBDD is a family (a set of sets). Node 0 is {}, and node 1 is {{}}.
-
-    This class exists because oxidd cannot remove supersets. With oxidd, one would have to build
-    the diagram of all supersets, which can be hundreds of times as large as the result.
-    """
+    """Each node of this ZBDD is a family (a set of sets). Node 0 is {}, and node 1 is {{}}."""
 
     def __init__(self, variables: int) -> None:
+        """Start a diagram of sets over this many `variables`, with only its two terminals."""
         self._rows = [(variables, 0, 0), (variables, 1, 1)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._cache: dict[int, int] = {}
 
     def add_node(self, variable: int, low: int, high: int) -> int:
-        """Return the node of the family low + {variable} * high, and create it if it is new."""
+        """Find or add the node for the sets of `low`, and those of `high` plus `variable`."""
         if not high:
             return low
         row = (variable, low, high)
@@ -114,7 +110,7 @@ class _Zbdd:
         return number
 
     def drop_supersets(self, family: int, subsets: int) -> int:
-        """Return the node of the sets in `family` that contain no set of the family `subsets`."""
+        """Return the node for the sets of node `family` that contain no set of node `subsets`."""
         stack: list[tuple[int, _Recursion]] = []  # Diagrams are too deep for Python's own stack.
         while True:
             if subsets == 1 or family == subsets:
@@ -137,7 +133,7 @@ class _Zbdd:
                 return result
 
     def _recurse(self, family: int, subsets: int) -> _Recursion:
-        """Run one level of `drop_supersets`, and yield the arguments of each recursive call."""
+        """Do one step of `drop_supersets`. Yield a recursive call's arguments to get its result."""
         variable, low, high = self._rows[family]
         subset_variable, subset_low, subset_high = self._rows[subsets]
         if subset_variable < variable:
@@ -147,7 +143,7 @@ class _Zbdd:
         return self.add_node(variable, (yield low, subsets), (yield high, subsets))
 
     def export_nodes(self, root: int) -> bdd.BddNodes:
-        """Copy the nodes at and below `root` into arrays, sorted by variable."""
+        """Return the nodes at and below `root` as arrays, renumbered in order of variable."""
         used = {0, 1, root}
         for node in range(root, 1, -1):
             if node in used:

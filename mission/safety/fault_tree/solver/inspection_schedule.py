@@ -34,7 +34,7 @@ class TimePoints(NamedTuple):
         return TimePoints(self.cycle_index[rows], self.interval_index[rows], self.offset[rows])
 
     def map_batches(self, function: Callable[["TimePoints"], Floats], batch_size: int) -> Floats:
-        """Apply `function` to batches of the points, to save memory, and join its columns."""
+        """Call `function` on `batch_size` points at a time, and join the results' columns."""
         step = max(batch_size, 1)
         starts = range(0, len(self.offset), step)
         return np.hstack([function(self.take(slice(start, start + step))) for start in starts])
@@ -51,6 +51,7 @@ class Timeline:
     """
 
     def __init__(self, events: Iterable[Event], horizon: float) -> None:
+        """Cut time up to `horizon` [s] at the events' inspections, and find where they repeat."""
         self.horizon = horizon
         self.schedules = {schedule for event in events if (schedule := event._schedule)}
         cycle_start = max((_round_time(first) for _, first in self.schedules), default=Fraction(0))
@@ -83,7 +84,7 @@ class Timeline:
         return dates
 
     def locate(self, times: Iterable[float]) -> TimePoints:
-        """Convert times [s] to time points. The time of an inspection means just before it."""
+        """Convert times [s] to (cycle, interval, offset). An inspection's time means before it."""
         cycle_start, rows = self._ends[self.lead_in - 1], []
         for time in map(_round_time, times):
             cycle = 0
@@ -97,7 +98,7 @@ class Timeline:
 
     @functools.cached_property
     def end(self) -> TimePoints:
-        """Return the horizon as one time point. In the steady state, it is the end of a cycle."""
+        """Return the mission's end as a time point. In the steady state, it is infinitely late."""
         if self.horizon < math.inf:
             return self.locate([self.horizon])
         cycle, offset = (math.inf, self.lengths[-1]) if self.period else (0.0, math.inf)
@@ -110,10 +111,7 @@ class Timeline:
     def compute_ages(
         self, schedule: InspectionSchedule, points: TimePoints
     ) -> tuple[Floats, NDArray[np.bool_]]:
-        """Return the time [s] since the last inspection, and whether there has been one yet.
-
-        Both have one value for each time point. Before the first inspection, time counts from 0.
-        """
+        """Return per point the time [s] since an inspection or time 0, and whether one was made."""
         interval, first = map(_round_time, schedule)
         if schedule not in self._ages:
             ages = [time if time < first else (time - first) % interval for time in self._starts]

@@ -47,7 +47,7 @@ class MarkovChain:
 
 
 def build_chain(tree: FaultTree, outputs: Sequence[str], timeline: Timeline) -> MarkovChain:
-    """Return the lumped Markov chain that says whether each gate or event in `outputs` is true."""
+    """Return a reduced Markov chain whose states say which gates or events in `outputs` hold."""
     names = list(walk_depth_first(tree, outputs))
     uses = Counter([*outputs, *(child for name in names for child in tree._used[name])])
     schedules = {tree.events[name]._schedule for name in names if name in tree.events}
@@ -79,7 +79,7 @@ def make_size_error(tree: FaultTree, name: str, limit: str) -> TooLargeError:
 
 
 def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup]) -> MarkovChain:
-    """Return the chain of one event. Its states are false, true and (if hidden) under repair."""
+    """Return an event's Markov chain (false, true, maybe in repair) for the inspection `groups`."""
     if event._law:
         problem = f'"{name}" is below a priority-and, where rates must be constant.'
         raise MissionError(problem, event._place)
@@ -98,7 +98,7 @@ def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup
 
 
 def _join_chains(chains: list[MarkovChain], tree: FaultTree, name: str) -> MarkovChain:
-    """Return the product of the distinct chains. If it is too large, the error names `name`."""
+    """Combine independent Markov chains, each once, into one. If too large, blame gate `name`."""
     joined, *rest = dict.fromkeys(chains)
     for chain in rest:
         if joined.size * chain.size > MAX_STATES:
@@ -112,7 +112,7 @@ def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
     rows, columns = np.arange(left.size) * right.size, np.arange(right.size)
 
     def pair_states(in_left: Integers, in_right: Integers) -> Integers:
-        """Pair each state in `in_left` with all right states, and then `in_right` with all left."""
+        """Return joint state numbers: `in_left` with every right state, then the converse."""
         return np.append(np.add.outer(in_left * right.size, columns), np.add.outer(in_right, rows))
 
     return MarkovChain(
@@ -130,13 +130,13 @@ def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
 
 
 def _add_gate_input(chain: MarkovChain, name: str, gate: Gate, index: int) -> MarkovChain:
-    """Return the chain with the gate's input number `index` counted into the output `name`.
+    """Return the Markov chain with input number `index` counted into the gate `name`.
 
-    That output is a tally of the inputs so far. After the last input, it is the gate's value.
+    `outputs[name]` tallies, for each state, the inputs so far. After the last, it is the value.
     """
     value, remaining = chain.outputs[gate.inputs[index]], len(gate.inputs) - index - 1
     if gate.kind == "priority-and" and index:
-        return _add_order_memory(chain, chain.outputs[name], value, name)
+        return _track_order(chain, chain.outputs[name], value, name)
     tally = chain.outputs[name] + value if index else value
     if gate.kind in ("not", "xor"):
         tally = 1 - value if gate.kind == "not" else tally % 2
@@ -147,17 +147,16 @@ def _add_gate_input(chain: MarkovChain, name: str, gate: Gate, index: int) -> Ma
     return replace(chain, outputs={**chain.outputs, name: tally})
 
 
-def _add_order_memory(
-    chain: MarkovChain, earlier: Integers, later: Integers, name: str
-) -> MarkovChain:
-    """Add the output `name`: "both are true, and `later` did not occur before `earlier`".
+def _track_order(chain: MarkovChain, earlier: Integers, later: Integers, name: str) -> MarkovChain:
+    """Return the Markov chain plus the output `name`, a priority-AND of `earlier` then `later`.
 
-    That takes one bit of memory, so the states double: s + size is s with the output true.
+    Those are 0 or 1 in each state, and may occur at once. To remember the order, the states
+    double: s + size is s with the output true.
     """
     size, states, both = chain.size, np.arange(chain.size), earlier * later
 
     def double_targets(sources: Integers, targets: Integers) -> Integers:
-        """Return each transition's target in the doubled chain, from s and then from s + size."""
+        """Return the transitions' new targets, from the "output false" states, then the true."""
         from_false = targets + size * both[targets] * (1 - later[sources])
         return np.concatenate([from_false, targets + size * both[targets]])
 
@@ -173,7 +172,7 @@ def _add_order_memory(
 
 
 def _lump_states(chain: MarkovChain) -> MarkovChain:
-    """Drop unreachable states, and lump the states that behave alike, by partition refinement."""
+    """Return the Markov chain without unreachable states, and with equivalent states merged."""
     reachable, count = chain.initial > 0, -1
     while count < (count := int(reachable.sum())):
         reachable[chain.targets[reachable[chain.sources]]] = True
@@ -192,7 +191,10 @@ def _lump_states(chain: MarkovChain) -> MarkovChain:
 def _sum_block_rates(
     chain: MarkovChain, blocks: Integers, selected: NDArray[np.bool_]
 ) -> tuple[Integers, Integers, Floats]:
-    """Return (state, block, rate [1/s]) from selected states to other blocks (groups of states)."""
+    """Sum the rates from each `selected` state into each other group of states.
+
+    State s is in group `blocks[s]`. Return three arrays: state, target group and rate [1/s].
+    """
     leaving = selected[chain.sources] & (blocks[chain.sources] != blocks[chain.targets])
     keys = chain.sources[leaving] * chain.size + blocks[chain.targets[leaving]]
     keys, index = np.unique(keys, return_inverse=True)
@@ -201,7 +203,7 @@ def _sum_block_rates(
 
 
 def _split_blocks(chain: MarkovChain, blocks: Integers) -> Integers:
-    """Split each block of states by their exit rates and inspections. Return the new `blocks`."""
+    """Return new group numbers for `blocks`, parting states whose rates or inspections differ."""
     states, target_blocks, rates = _sum_block_rates(chain, blocks, np.ones(chain.size, bool))
     rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # Sums differ by rounding.
     hashes = _hash(blocks.astype(np.uint64))

@@ -5,7 +5,6 @@ true and in order is G_k(t) = G_{k-1}(0) F(0) + the integral of G_{k-1} f. That 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -31,7 +30,7 @@ _MAX_MEAN_LIVES = 800  # After so many mean lives, every event has occurred.
 
 
 def is_nonrepairable_pand(tree: FaultTree, module: DynamicModule) -> bool:
-    """Return whether the module is one priority-AND of independent inputs that stay true."""
+    """Return whether a subtree is one priority-AND of independent inputs that stay true."""
     gate = tree.gates.get(module.outputs[0])
     if module.outputs[1:] or gate is None or gate.kind != "priority-and" or not gate.inputs[1:]:
         return False
@@ -52,23 +51,20 @@ class NonRepairablePand:
     inspection_transitions = np.array([[0, 0], [1, 1]])
 
     def __init__(
-        self,
-        tree: FaultTree,
-        module: DynamicModule,
-        timeline: Timeline,
-        create_solver: Callable[[FaultTree, float], "TreeSolver"],
+        self, tree: FaultTree, module: DynamicModule, timeline: Timeline, Solver: type["TreeSolver"]
     ) -> None:
+        """Give each input of the priority-AND `module` a `Solver`, and integrate over time."""
         self.names, self._timeline = module.outputs, timeline
         rates = [rate for name in module.events if (rate := tree.events[name].rate)] or [1.0]
         self._end = min(timeline.horizon or 1.0, _MAX_MEAN_LIVES / min(rates))
         self._start = _EARLIEST * min(self._end, 1 / sum(rates))
         inputs = tree.gates[self.names[0]].inputs
-        self._inputs = [create_solver(replace(tree, top=name), self._end) for name in inputs]
+        self._inputs = [Solver(replace(tree, top=name), self._end) for name in inputs]
         if not any(map(self._fit_series, _PANEL_WIDTHS)):
             raise make_size_error(tree, self.names[0], "what can be integrated to ten digits")
 
     def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
-        """Return P(false) and P(true) (2, n), and the frequency [1/s] (1, n), at n time points."""
+        """Return a (2, n) array of P(false) and P(true), and a (1, n) one of frequency [1/s]."""
         times = np.minimum(self._timeline.to_seconds(points), self._end)
         position = np.log(np.maximum(times, self._start) / self._start) / self._width
         panel = np.minimum(position.astype(int), self._series[0].shape[1] - 1)
@@ -79,14 +75,14 @@ class NonRepairablePand:
         return np.maximum(probabilities, 0), np.maximum(earlier[1:], 0) * last_density
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return P(stays false) and P(stays true) as (2, n). No inspection changes this gate."""
+        """Return rows P(stays false) and P(stays true) at the inspection times `ends`."""
         return self.evaluate(ends)[0]
 
     def _fit_series(self, width: float) -> bool:
-        """Fit Legendre series on pieces of this width in log(time). Return whether they converge.
+        """Fit the gate's probability over time with polynomials, and return whether they converge.
 
-        `_series` gets one for all inputs but the last, and one for all inputs. Row 1 is G_k (see
-        the module). Row 0 is P(input k is true, but G_k's event is not), which avoids 1 - G_k.
+        Each covers at most `width` in log(time). `_series` gets the fits without and with the last
+        input. Row 1 is P(all are true, in order). Row 0 is P(the last is true, but row 1 is not).
         """
         span = math.log(self._end / self._start)
         count = math.ceil(span / width)
@@ -113,7 +109,7 @@ class NonRepairablePand:
 
 
 def _compute_distribution(solver: "TreeSolver", times: Floats) -> Floats:
-    """Return P(false), P(true) and the density [1/s] of a subtree's top at `times` [s]: (3, n)."""
+    """Return rows P(false), P(true) and density [1/s] of the solver's top event at `times` [s]."""
     points = TimePoints(np.zeros(len(times)), np.zeros(len(times), np.int64), times)
     p_false = solver.compute_probability(points, False)
     return np.vstack([p_false, solver.compute_probability_and_frequency(points)])

@@ -37,6 +37,7 @@ class TreeSolver:
     """A solver evaluates a tree from time 0 to a horizon [s], which is inf for the steady state."""
 
     def __init__(self, tree: FaultTree, horizon: float | Timeline) -> None:
+        """Build the decision diagram and Markov chains up to `horizon`, in s or a timeline."""
         self.tree, events = tree, tree.basic_events.values()
         self.timeline = horizon if isinstance(horizon, Timeline) else Timeline(events, horizon)
         modules = {name: module for module in find_modules(tree) for name in module.outputs}
@@ -55,7 +56,7 @@ class TreeSolver:
         self._decay_rate = sum(event._decay_rate for event in events)
 
     def _solve_module(self, module: DynamicModule) -> Variable:
-        """Return the module as a Markov chain or, if that is too large, as direct integrals."""
+        """Return a solver for an order-dependent subtree: a Markov chain, or else integration."""
         try:
             return MarkovModule(self.tree, module, self.timeline)
         except TooLargeError:
@@ -64,9 +65,10 @@ class TreeSolver:
         return NonRepairablePand(self.tree, module, self.timeline, TreeSolver)
 
     def compute_probability(self, points: TimePoints, value: bool = True) -> Floats:
-        """Return the probability (n,) that the top event is true, or false, at each time point."""
+        """Return the probability that the top event equals `value` at each time point."""
 
         def evaluate_batch(batch: TimePoints) -> Floats:
+            """Return P(top event equals `value`) at n time points, as a (1, n) array."""
             probabilities = [variable.evaluate(batch)[0] for variable in self.variables]
             values = self.diagram.evaluate_nodes(probabilities, len(batch.offset), value)
             return values[[self.diagram.root]]
@@ -74,14 +76,15 @@ class TreeSolver:
         return points.map_batches(evaluate_batch, _MAX_VALUES // self.diagram.size)[0]
 
     def compute_probability_and_frequency(self, points: TimePoints) -> Floats:
-        """Return the top event's probability and its frequency [1/s] at the time points, as (2, n).
+        """Return a (2, n) array of the top event's probability and frequency [1/s] at n times.
 
-        The frequency sums, over all transitions, their frequency times their criticality.
+        The frequency omits what inspections cause, and is 0 if an event is given by a formula.
         """
         if not (self.is_timed and self.has_frequency):
             return np.array([self.compute_probability(points), np.zeros(len(points.offset))])
 
         def evaluate_batch(batch: TimePoints) -> Floats:
+            """Return the top event's probability and frequency [1/s] at n times, as two rows."""
             values = [variable.evaluate(batch) for variable in self.variables]
             probabilities, count = [pair[0] for pair in values], len(batch.offset)
             frequency = np.zeros(count)
@@ -105,16 +108,17 @@ class TreeSolver:
         in_lead_in = np.arange(min(interval, lead_in))
         in_cycle = np.arange(lead_in, max(interval, lead_in))
         cycles = np.concatenate([np.zeros(len(in_lead_in)), np.full(len(in_cycle) + 1, cycle)])
-        intervals = np.concatenate([in_lead_in, in_cycle, [interval]])
-        ends = TimePoints(
-            cycles, intervals, np.append(self.timeline.lengths[intervals[:-1]], offset)
-        )
+        indices = np.concatenate([in_lead_in, in_cycle, [interval]])
+        ends = TimePoints(cycles, indices, np.append(self.timeline.lengths[indices[:-1]], offset))
         totals = self._integrate_intervals(ends).sum(axis=1)
         totals[1] += self._compute_inspection_onsets(ends.take(slice(-1))).sum()
         return totals + sum_smooth_terms(self._integrate_cycles, cycle) if cycle else totals
 
     def can_cause_top(self, variable: Variable, transitions: Integers) -> NDArray[np.bool_]:
-        """Return a mask of the rows (outcome before, after) that may cause the top event."""
+        """Return which `transitions` of the event or subtree `variable` may cause the top event.
+
+        Each row is (before, after), as indices into the variable's possible values, `outcomes`.
+        """
         polarities = np.array([self.tree._polarities[name] for name in variable.names])
         before, after = variable.outcomes[transitions[:, 0]], variable.outcomes[transitions[:, 1]]
         rising, falling = (after & ~before) * POSITIVE, (before & ~after) * NEGATIVE
@@ -122,7 +126,7 @@ class TreeSolver:
 
     @functools.cached_property
     def _cause_masks(self) -> list[NDArray[np.bool_]]:
-        """Return, for each variable, which of its transitions can happen and cause the top."""
+        """Return a mask per event or subtree: which of its changes can occur and cause the top."""
         events = self.tree.events
         return [
             self.can_cause_top(variable, variable.transitions)
@@ -132,12 +136,12 @@ class TreeSolver:
 
     @functools.cached_property
     def _criticality(self) -> Criticality:
-        """Return the diagram that gives how likely each transition is to make the top occur."""
+        """Return the evaluator of how likely each failure or repair is to cause the top event."""
         pairs = zip(self.variables, self._cause_masks, strict=True)
         return Criticality(self.diagram, [variable.transitions[mask] for variable, mask in pairs])
 
     def _integrate_cycles(self, cycles: Floats) -> Floats:
-        """Return the top event's expected downtime [s] and count in each of n cycles, as (2, n)."""
+        """Return rows of the top's expected time true [s] and count, per given inspection cycle."""
         in_cycle = np.arange(self.timeline.lead_in, len(self.timeline.lengths))
         intervals, lengths = np.tile(in_cycle, len(cycles)), self.timeline.lengths
         ends = TimePoints(np.repeat(cycles, len(in_cycle)), intervals, lengths[intervals])
@@ -146,9 +150,9 @@ class TreeSolver:
         return totals.reshape(2, len(cycles), len(in_cycle)).sum(axis=2)
 
     def _integrate_intervals(self, ends: TimePoints) -> Floats:
-        """Integrate the top's probability and frequency up to each of n time points, as (2, n).
+        """Return the top event's expected time true [s] and count up to n times, as two rows.
 
-        Each integral begins at the start of the inspection interval in which its point lies.
+        Each is integrated from the last inspection before its point in `ends`, or from time 0.
         """
         # A Weibull law may start late, and then as abruptly as an interval does.
         laws = (event._law for event in self.tree.basic_events.values())
@@ -160,6 +164,7 @@ class TreeSolver:
         totals, lows = np.zeros((2, len(starts))), edges[owners, pieces]
 
         def evaluate(rows: Integers, offsets: Floats) -> Floats:
+            """Return rows of top probability and frequency, `offsets` [s] into pieces `rows`."""
             points = ends.take(owners[rows])._replace(offset=lows[rows] + offsets)
             return self.compute_probability_and_frequency(points)
 
@@ -169,11 +174,12 @@ class TreeSolver:
         return totals
 
     def _compute_inspection_onsets(self, ends: TimePoints) -> Floats:
-        """Return the probability that the inspections at each interval end make the top occur."""
+        """Return how likely the inspections at each time in `ends` are to cause the top event."""
         if (pairs := self._inspection_pairs) is None or not len(ends.offset):
             return np.zeros(len(ends.offset))
 
         def evaluate_batch(batch: TimePoints) -> Floats:
+            """Return a (1, n) array of how likely the inspections at n times cause the top."""
             probabilities = [variable.evaluate_inspections(batch) for variable in self.variables]
             return pairs.diagram.evaluate_nodes(probabilities, len(batch.offset))[pairs.roots]
 
@@ -181,7 +187,7 @@ class TreeSolver:
 
     @functools.cached_property
     def _inspection_pairs(self) -> PairDiagram | None:
-        """Return the diagram of "an inspection makes the top event occur", or None if none can."""
+        """Return the diagram of "top false before an inspection, true after", or None if never."""
         transitions = [variable.inspection_transitions for variable in self.variables]
         if not any(mask.any() for mask in map(self.can_cause_top, self.variables, transitions)):
             return None

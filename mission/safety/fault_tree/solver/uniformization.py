@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csr_array
 
 from mission.arrays import Floats
 from mission.safety.fault_tree.solver.inspection_schedule import Timeline, TimePoints
@@ -25,11 +26,11 @@ _RADIX = 8
 
 
 def choose_solver(
-    chain: MarkovChain, timeline: Timeline, readout: sparse.csr_array
+    chain: MarkovChain, timeline: Timeline, readout: csr_array
 ) -> "_SteppingSolver | _SquaringSolver | None":
-    """Return the cheaper solver for the chain, or None if it is too large for both.
+    """Return the cheaper solver of a Markov chain over time, or None if both are too costly.
 
-    A solver observes the state probabilities through the matrix `readout` (states, columns).
+    A solver gives the state probabilities times `readout`, a (states, columns) matrix of weights.
     """
     uniform = _UniformizedChain(chain)
     steps = uniform.rate * timeline.horizon
@@ -45,6 +46,7 @@ class _UniformizedChain:
     """In this form of a chain, every state jumps at the same `rate` [1/s], some to themselves."""
 
     def __init__(self, chain: MarkovChain) -> None:
+        """Pick one jump `rate` [1/s], at least any exit rate, and build the one-jump `matrix`."""
         exit_rates = np.bincount(chain.sources, chain.rates, chain.size)
         self.chain, self.rate = chain, 2.0 ** math.ceil(math.log2(max(exit_rates.max(), 1e-300)))
         jumps = (chain.rates / self.rate, (chain.targets, chain.sources))
@@ -52,7 +54,7 @@ class _UniformizedChain:
         self.matrix = (sparse.csr_array(jumps, shape=(chain.size, chain.size)) + staying).tocsr()
 
     def advance_briefly(self, rows: Floats, mean_jumps: Floats) -> Floats:
-        """Advance each distribution in `rows` by at most 1 expected jump, by the Poisson series."""
+        """Return each row of state probabilities after a time of `mean_jumps` (at most 1) jumps."""
         term = np.ascontiguousarray(rows.T)
         total = term.copy()
         for count in itertools.count(1):
@@ -67,10 +69,11 @@ class _MatrixPowers:
     """This cache gives integer powers of a stochastic matrix, and their limit, by squaring."""
 
     def __init__(self, matrix: Floats) -> None:
+        """Start the cache of powers with `matrix` itself, whose rows each sum to 1."""
         self._powers, self._has_converged = [matrix], False
 
     def multiply(self, rows: Floats, exponents: Floats) -> Floats:
-        """Return `rows[i] @ matrix ** exponents[i]` for each i."""
+        """Return `rows[i] @ matrix ** exponents[i]` for each i. An exponent inf gives the limit."""
         rows, remaining = rows.copy(), np.minimum(exponents, 2.0**1020)
         for level in itertools.count():
             if not remaining.any():
@@ -85,7 +88,7 @@ class _MatrixPowers:
         return rows
 
     def _compute_power(self, level: int) -> Floats:
-        """Return the matrix to the power 8 ** level. All lower levels must be cached already."""
+        """Return and cache the matrix to the power 8 ** level. Lower levels must be cached."""
         if level == len(self._powers):
             matrix = self._powers[-1]
             for _ in range(_RADIX.bit_length() - 1):
@@ -98,9 +101,8 @@ class _MatrixPowers:
 class _SquaringSolver:
     """This solver uses dense matrix powers. It suits small chains, even stiff or inspected."""
 
-    def __init__(
-        self, uniform: _UniformizedChain, timeline: Timeline, readout: sparse.csr_array
-    ) -> None:
+    def __init__(self, uniform: _UniformizedChain, timeline: Timeline, readout: csr_array) -> None:
+        """Set up the Markov chain's dense matrix for one time step, and caches of its powers."""
         self._chain, self._uniform = uniform.chain, uniform
         self._timeline, self._readout = timeline, readout
         size = self._chain.size
@@ -111,11 +113,11 @@ class _SquaringSolver:
         )
 
     def observe(self, points: TimePoints) -> Floats:
-        """Return the state probabilities times the readout matrix, with the shape (columns, n)."""
+        """Return the state probabilities at n times, weighted by `readout`: a (sums, n) array."""
         return points.map_batches(self._observe_batch, _MAX_VALUES // self._chain.size)
 
     def _observe_batch(self, points: TimePoints) -> Floats:
-        """Return the state probabilities times the readout matrix, for one batch of points."""
+        """Return the `readout`-weighted sums of state probabilities at n times, all at once."""
         if self._chain.inspections:
             rows, durations = self._compute_interval_starts(points), points.offset
         else:
@@ -124,12 +126,12 @@ class _SquaringSolver:
         return (self._advance(rows, durations) @ self._readout).T
 
     def _advance(self, rows: Floats, durations: Floats) -> Floats:
-        """Advance each distribution in `rows` by its duration [s], without inspections."""
+        """Return each row of state probabilities after its duration [s], without inspections."""
         whole, rest = np.divmod(np.minimum(durations * self._uniform.rate, 2.0**1020), 1)
         return self._uniform.advance_briefly(self._powers.multiply(rows, whole), rest)
 
     def _cross_interval(self, rows: Floats, interval: int) -> Floats:
-        """Advance distributions through one interval and through the inspections at its end."""
+        """Advance rows of state probabilities through this interval and its closing inspection."""
         rows = rows @ self._transition_matrix(self._timeline.lengths[interval])
         if not (group := self._timeline.due[interval] & self._schedules):
             return rows
@@ -139,7 +141,7 @@ class _SquaringSolver:
 
     @functools.cached_property
     def _lead_in_starts(self) -> Floats:
-        """Return the distribution at the start of each lead-in interval, and of the first cycle."""
+        """Return state probabilities at 0 and after each inspection, until the schedule repeats."""
         intervals, first = range(self._timeline.lead_in), self._chain.initial[None]
         starts = list(itertools.accumulate(intervals, self._cross_interval, initial=first))
         return np.vstack(starts)
@@ -152,7 +154,7 @@ class _SquaringSolver:
         return _MatrixPowers(_normalize_rows(matrix))
 
     def _compute_interval_starts(self, points: TimePoints) -> Floats:
-        """Return the distribution (n, states) at the start of the interval of each time point."""
+        """Return (n, states) probabilities just after each point's last inspection, or at 0."""
         lead_in, intervals = self._timeline.lead_in, points.interval_index
         rows = self._lead_in_starts[np.minimum(intervals, lead_in)]
         if intervals.max() >= lead_in:
@@ -169,9 +171,8 @@ class _SquaringSolver:
 class _SteppingSolver:
     """This solver takes sparse jumps one by one. It suits large chains without inspections."""
 
-    def __init__(
-        self, uniform: _UniformizedChain, timeline: Timeline, readout: sparse.csr_array
-    ) -> None:
+    def __init__(self, uniform: _UniformizedChain, timeline: Timeline, readout: csr_array) -> None:
+        """Step the Markov chain to the mission's end, storing the `readout` sums at each jump."""
         self._timeline, self._rate = timeline, uniform.rate
         jumps = max(uniform.rate * timeline.horizon, 1e-300)
         state, total, readings = uniform.chain.initial, np.zeros(uniform.chain.size), []
@@ -187,10 +188,7 @@ class _SteppingSolver:
         self._log_factorials = np.array([math.lgamma(count + 1) for count in range(len(readings))])
 
     def observe(self, points: TimePoints) -> Floats:
-        """Return the state probabilities times the readout matrix, with the shape (columns, n).
-
-        Each is the mean over the number of jumps so far, with Poisson weights.
-        """
+        """Return the state probabilities at n times, weighted by `readout`: a (sums, n) array."""
         counts = np.arange(len(self._log_factorials))
         columns = []
         for jumps in np.maximum(self._timeline.to_seconds(points) * self._rate, 1e-300):

@@ -30,13 +30,16 @@ class DynamicModule(NamedTuple):
 
 
 def find_modules(tree: FaultTree) -> list[DynamicModule]:
-    """Return the independent parts that need a Markov chain: priority-ANDs and hidden events."""
+    """Return the independent subtrees that need a Markov chain, each as (outputs, events).
+
+    These are priority-ANDs, joined if they share an event, and events repaired only once detected.
+    """
     hidden = [name for name, event in tree.basic_events.items() if event.hidden]
     inside = walk_depth_first(tree, [*find_gates(tree, "priority-and"), *hidden])
     leaders = {name: name for name in inside if name in tree.gates or name in tree.basic_events}
 
     def find_leader(name: str) -> str:
-        """Return the name that stands for the whole module of `name` (union-find)."""
+        """Return the name that represents the group of connected names of `name` (union-find)."""
         while leaders[name] != name:
             leaders[name] = leaders[leaders[name]]
             name = leaders[name]
@@ -75,12 +78,13 @@ class SingleEvent:
     transitions = np.array([[0, 1], [1, 0]])
 
     def __init__(self, name: str, event: Event, timeline: Timeline) -> None:
+        """Keep the event, and list what an inspection can do: leave it as it is, or repair it."""
         self.names, self._event, self._timeline = (name,), event, timeline
         repairs = [[1, 0]] if event.inspection else []
         self.inspection_transitions = np.array([[0, 0], [1, 1], *repairs])
 
     def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
-        """Return the event's probabilities and frequencies at n time points, each as (2, n).
+        """Return two (2, n) arrays for n time points: the event's probabilities and frequencies.
 
         The rows are P(false) and P(true), and the frequencies [1/s] of failure and of repair.
         """
@@ -93,7 +97,7 @@ class SingleEvent:
         return probabilities, np.array(frequencies)
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return the probability of each inspection transition at n interval ends, as (rows, n)."""
+        """Return rows P(stays false), P(stays true) and, if inspected, P(is repaired) at `ends`."""
         (p_false, p_true), schedule = self.evaluate(ends)[0], self._event._schedule
         if schedule is None:
             return np.array([p_false, p_true])
@@ -101,7 +105,7 @@ class SingleEvent:
         return np.array([p_false, p_true * ~is_due, p_true * is_due])
 
     def _evaluate_law(self, points: TimePoints) -> tuple[Floats, Floats | float]:
-        """Return P(false) and P(true) as (2, n), and the failure rate [1/s], of a timed event."""
+        """Return a (2, n) array of P(false) and P(true) at n times, and the failure rate [1/s]."""
         event, law, times = self._event, self._event._law, self._timeline.to_seconds(points)
         if isinstance(law, Weibull):
             ages = np.maximum(times - law.shift, 0)
@@ -131,6 +135,7 @@ class MarkovModule:
     """This variable is a module solved as a Markov chain, with `SingleEvent`'s attributes."""
 
     def __init__(self, tree: FaultTree, module: DynamicModule, timeline: Timeline) -> None:
+        """Build and solve the subtree's Markov chain, and list its output values and changes."""
         self.names, self.events = module
         self._tree, self._timeline = tree, timeline
         self._chain = chain = build_chain(tree, self.names, timeline)
@@ -154,15 +159,15 @@ class MarkovModule:
         )
 
     def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
-        """Return the probability of each outcome and the frequency [1/s] of each transition.
+        """Return the probabilities of the subtree's values, and frequencies [1/s] of its changes.
 
-        For n time points, their shapes are (outcomes, n) and (transitions, n).
+        For n time points, these are arrays of the shapes (outcomes, n) and (transitions, n).
         """
         values = self._observe(points)
         return values[: len(self.outcomes)], values[len(self.outcomes) :]
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return the probability of each inspection transition at n interval ends, as (rows, n)."""
+        """Return how likely each (before, after) value pair is at n inspections: (pairs, n)."""
         schedules = frozenset().union(*self._groups)
         due = [self._groups.index(self._timeline.due[i] & schedules) for i in ends.interval_index]
         values = self._observe_inspections(ends).reshape(len(self._groups), -1, len(due))
@@ -170,14 +175,14 @@ class MarkovModule:
 
     @functools.cached_property
     def _observe_inspections(self) -> Callable[[TimePoints], Floats]:
-        """Return the function of time that gives the probability of each inspection transition."""
+        """Return a function of time giving P(value before, after) per set of due inspections."""
         groups, states = np.divmod(np.arange(len(self._inspection_index)), self.size)
         count = len(self.inspection_transitions)
         columns, width = groups * count + self._inspection_index, len(self._groups) * count
         return self._solve_chain(self._chain, states, columns, np.ones(len(states)), width)
 
     def compute_joint_probabilities(self, events: Sequence[str], point: TimePoints) -> Floats:
-        """Return P(event false or true, and module outcome) at one time: (events, 2, outcomes)."""
+        """Return P(event false or true, and subtree's value) as an (events, 2, values) array."""
         chain = build_chain(self._tree, [*events, *self.names], self._timeline)
         numbers = {row.tobytes(): index for index, row in enumerate(self.outcomes)}
         outcome_of = np.array([numbers[row.tobytes()] for row in self._get_outputs(chain)])
@@ -188,7 +193,7 @@ class MarkovModule:
         return observe(point).reshape(len(events), 2, count)
 
     def _get_outputs(self, chain: MarkovChain) -> NDArray[np.bool_]:
-        """Return the values (states, names) of the module's outputs in each state of the chain."""
+        """Return a (states, outputs) array of which outputs of the subtree are true per state."""
         return np.column_stack([chain.outputs[name] for name in self.names]).astype(bool)
 
     def _solve_chain(
@@ -213,7 +218,7 @@ class MarkovModule:
 
 
 def compute_event_probability(event: Event, timeline: Timeline, points: TimePoints) -> Floats:
-    """Return the probability that one event is true at each time point."""
+    """Return the probability that one event is true at each time point, with any inspections."""
     if not event.hidden:
         return SingleEvent("event", event, timeline).evaluate(points)[0][1]
     tree = FaultTree("event", {}, {"event": event})
