@@ -12,7 +12,7 @@ _RETRIES = ((4, 3), (16, 12))
 
 
 def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
-    """Grow the tree by beam search to the end of the task, or to its last level that has nodes."""
+    """Grow the tree by beam search, backtracking if stuck, to the task's end or as far as found."""
     while not tree.finished:
         grown = tree.grow_beam(width, "Searching")
         next_tree = grown if len(grown.nodes) else _retry_wider(tree, width)
@@ -23,9 +23,9 @@ def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
 
 
 def _retry_wider(stuck: SearchTree, width: BeamWidth) -> SearchTree | None:
-    """Backtrack and widen the beam to grow a `stuck` tree by a level. Return None if that fails.
+    """Go back some phases and use a wider beam, to grow the tree `stuck` through its next phase.
 
-    Nothing is tried if the beam has dropped no node, or if the next phase goes out of reach.
+    Return None if that fails, if the beam never dropped a node, or if that phase is out of reach.
     """
     phase, locked = stuck.depth, int(stuck.start_states.locked[0])
     fractions = np.linspace(1, stuck.start_states.get_begin(phase)[0], 4, endpoint=False)

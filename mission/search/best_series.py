@@ -55,15 +55,13 @@ class SearchResult:
     dead_end: DeadEnd | None = None
 
     @classmethod
-    def from_motion(
-        cls, problem: Problem, start_state: StartStates, motion: MotionPlan
-    ) -> "SearchResult":
-        """Return the result that holds just this motion."""
-        locked = int(start_state.locked[0])
-        ageing = problem.ageing.slice_from(motion.first_phase, motion.start_fraction, locked)
-        cumulative_hazards = ageing.compute_cumulative_hazards(motion.masks).sum(keepdims=True)
-        motions = MotionTree.from_motion(problem.tracking, motion)
-        return cls(start_state, motions, np.zeros(1, np.int64), cumulative_hazards)
+    def from_motion(cls, problem: Problem, start: StartStates, plan: MotionPlan) -> "SearchResult":
+        """Return a result whose only series is the motion `plan`, with its cumulative hazard."""
+        locked = int(start.locked[0])
+        ageing = problem.ageing.slice_from(plan.first_phase, plan.start_fraction, locked)
+        cumulative_hazards = ageing.compute_cumulative_hazards(plan.masks).sum(keepdims=True)
+        motions = MotionTree.from_motion(problem.tracking, plan)
+        return cls(start, motions, np.zeros(1, np.int64), cumulative_hazards)
 
     @property
     def feasible(self) -> bool:
@@ -72,7 +70,7 @@ class SearchResult:
 
     @functools.cached_property
     def motion(self) -> MotionPlan:
-        """Return the motion of the best series, or else one up to the phase of the dead end."""
+        """Return the best series' motion, or if infeasible, one up to the phase that blocks it."""
         return self.motions[self.rows[0] if self.feasible else 0]
 
 
@@ -83,10 +81,10 @@ def search_from_best_start(
     all_series: bool,
     break_tie: Callable[[SearchResult], SearchResult],
 ) -> SearchResult | None:
-    """Return the series from the best start configuration in the first batch that can do the task.
+    """Try (starts, joints) batches of start configurations in turn, until one can do the task.
 
-    If no batch can, the result is the one that got furthest, or None if there is no batch.
-    `break_tie` moves the winner of a tie to the front of a result.
+    Return the best series from its best start (all series with `all_series`), reordered by
+    `break_tie`. If no batch can, return the result that got furthest, or None if there is no batch.
     """
     start_state, failed = StartStates.from_state(problem.lifetimes.survived_age), []
     for q in batches:
@@ -109,9 +107,10 @@ def search_from_best_start(
 def find_best_series(
     roots: SearchTree, effort: float = 1.0, all_series: bool = False
 ) -> SearchResult:
-    """Return the best few series of minimal sets from these roots, or all with `all_series`.
+    """Find the most reliable series of minimal sets from the start configurations in `roots`.
 
-    If minimal sets cannot do the task, the result is the one motion of the global search.
+    Ten are reported, or all with `all_series`; `effort` scales the search. If minimal sets cannot
+    do the task, the result is one motion of the global search, or where that got stuck.
     """
     tree = list_all_series(roots) if all_series else _search_minimal_sets(roots, effort)
     if not tree.finished:
@@ -124,7 +123,7 @@ def find_best_series(
 
 
 def _search_minimal_sets(roots: SearchTree, effort: float) -> SearchTree:
-    """Run a beam search, and then branch and bound if the beam shows the whole tree to be small."""
+    """Return the tree of series from a beam search, or from branch and bound if that is cheap."""
     problem, count = roots.problem, _REPORTED_SERIES
     scale = effort * compute_width_factor(problem.tracking)
     if scale < _MIN_EFFORT_FOR_REDUNDANT_SETS:
@@ -142,7 +141,7 @@ def _search_minimal_sets(roots: SearchTree, effort: float) -> SearchTree:
 
 
 def _search_all_motions(roots: SearchTree, effort: float) -> SearchResult:
-    """Run the global search over all working joints, and return its one motion or its dead end."""
+    """Search with all working joints, not only minimal sets. Return one motion or the dead end."""
     problem, start, tracking = roots.problem, roots.start_states, roots.problem.tracking
     search = GlobalSearch(tracking, tracking, Costs(problem), problem.progress, *start.get_row(0))
     outcome = find_any_motion(search, roots.nodes.q, effort)

@@ -69,7 +69,7 @@ def explain_unreachable_start(first_phase: str) -> Blocked:
 
 
 def explain_dead_end(tracking: TrackingProblem, dead_end: DeadEnd, locked: int) -> Blocked:
-    """Return where and why the motion stops, by tracking on from the search's last layer."""
+    """Return where and why a failed search stops, by moving on from it without `locked` joints."""
     phase, name = dead_end.phase, tracking.paths[dead_end.phase].name
     moves = _try_to_continue(tracking, dead_end, locked)
     if not len(moves):
@@ -91,7 +91,7 @@ def format_percent_of_limit(ratio: float) -> str:
 
 
 def _try_to_continue(tracking: TrackingProblem, dead_end: DeadEnd, locked: int) -> Records:
-    """Return the MOVE records of attempts to go on from a dead end with all working joints."""
+    """Try to finish the phase where a search got stuck; return records of where each try stops."""
     phase, begin, working = dead_end.phase, dead_end.fraction, tracking.all_joints & ~locked
     q = np.array(dead_end.q)
     q = q[sample_farthest_rows(q, np.zeros(len(q), np.int64), _MAX_CONFIGURATIONS) > 0]

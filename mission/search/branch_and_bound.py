@@ -18,9 +18,9 @@ _WIDE_LEVEL, _SAMPLE_SIZE = 100, 24
 def run_branch_and_bound(
     tree: SearchTree, count: int, bound: float, budget: float
 ) -> SearchTree | None:
-    """Grow a tree that holds the best `count` series with a cumulative hazard up to `bound`.
+    """Search exactly for the best `count` series with a cumulative hazard of at most `bound`.
 
-    Returns the tree to its last level that has nodes, or None if its work exceeds the `budget`.
+    Return the tree, grown as far as it gets, or None after over `budget` kinematics evaluations.
     """
     remaining = _bound_remaining_hazards(tree)
     while not tree.finished:
@@ -50,7 +50,7 @@ def _bound_remaining_hazards(tree: SearchTree) -> Floats:
 
 
 def list_all_series(tree: SearchTree) -> SearchTree:
-    """Grow the whole tree, to its last level that has nodes. Raise if a level is too large."""
+    """Grow the tree to hold all series, as far as any gets. Raise if they exceed MAX_LISTED."""
     estimated = False
     while not tree.finished:
         if len(tree.nodes) > _WIDE_LEVEL and not estimated:
@@ -67,7 +67,7 @@ def list_all_series(tree: SearchTree) -> SearchTree:
 
 
 def _estimate_widest_level(tree: SearchTree) -> float:
-    """Estimate the most nodes that any later level has, by growing an even sample of each level."""
+    """Estimate the peak number of partial series in the full tree, by growing only samples."""
     widest = tree.uncut_size
     while not tree.finished and len(tree.nodes) and widest <= 2 * MAX_LISTED:
         rows = np.linspace(0, len(tree.nodes) - 1, min(_SAMPLE_SIZE, len(tree.nodes)))

@@ -37,7 +37,7 @@ def sample_farthest_rows(q: Floats, group: Integers, count: int) -> Integers:
 
 @entry(MATRIX, NUMBER, INTEGER)
 def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
-    """Return up to `max_count` row indices, skipping rows within `spacing` of one already kept."""
+    """Return indices of the first `max_count` rows over `spacing` from all rows kept before."""
     kept, count = np.empty(max_count, np.int64), 0
     for row in range(len(q)):
         crowded = False
@@ -57,7 +57,7 @@ def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
 
 
 def find_covering_rows(q: Floats, max_count: int, spacing: float = 0.0) -> Integers:
-    """Return the indices from `thin_rows`, with `spacing` raised until `max_count` are enough."""
+    """Return indices of up to `max_count` rows, over `spacing` apart, spread over all of `q`."""
     while len(rows := thin_rows(q, spacing, max_count + 1)) > max_count:
         spacing = 1.25 * max(spacing, 0.01)
     return rows

@@ -7,9 +7,9 @@ from mission.arrays import Floats, Integers
 
 
 def group_equal_rows(*columns: ArrayLike) -> tuple[Integers, Integers]:
-    """Return the first row of each group of equal rows, and the group of each row.
+    """Group the equal rows of the table that the `columns` arrays form side by side.
 
-    The columns stand side by side in one table. Groups are numbered in order of appearance.
+    Return the index of each group's first row, and each row's group number, in order of appearance.
     """
     table = np.ascontiguousarray(np.column_stack(columns) + 0.0)  # This turns -0.0 into 0.0.
     keys = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
@@ -22,7 +22,7 @@ def group_equal_rows(*columns: ArrayLike) -> tuple[Integers, Integers]:
 
 
 def quantize(q: Floats, step: float = 1e-9) -> Floats:
-    """Return joint values in whole steps [rad, m], so that rounding errors compare as equal."""
+    """Return `q / step` rounded to whole numbers, so that nearly equal joint values match."""
     return np.rint(q / step)
 
 

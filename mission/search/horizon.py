@@ -28,23 +28,24 @@ _MAX_SEARCHED = 100
 
 
 class Horizon:
-    """A horizon stops the search of a replan after a few phases, and estimates the rest.
-
-    It serves the replans after one more failure, on an arm whose `locked` joints failed before.
-    """
+    """A horizon stops the search of a replan after a few phases, and estimates the rest."""
 
     def __init__(self, problem: Problem, locked: int) -> None:
+        """Set up for replans after one more failure, where the `locked` joints failed before."""
         self._problem, self._locked = problem, locked
         self._tails: dict[int, tuple[Floats, Floats, NDArray[np.bool_]]] = {}
 
     def find_stops(self, phases: Integers) -> Integers:
-        """Return the phase before which the search stops, for replans that start in `phases`."""
+        """Return for replans that start in `phases` the first phase that is no longer searched."""
         end = self._problem.phase_count
         ahead = _PHASES_AHEAD if end <= _LONG_TASK else _PHASES_AHEAD_IF_LONG
         return np.where(phases + 2 * _PHASES_AHEAD < end, phases + ahead, end)
 
     def complete(self, start_states: StartStates, nodes: Nodes, phase: int) -> Nodes:
-        """Return the nodes that can finish from `phase`, with the remaining phases' age added."""
+        """Extend partial replans, searched only up to `phase`, to the task's end by an estimate.
+
+        Return the `nodes` that can finish, with the ageing of parts in the remaining phases added.
+        """
         locks, tables = start_states.locked[nodes.start_index], [take_rows(nodes, slice(0))]
         viability = self._problem.get_viability(self._locked)
         for locked in np.unique(locks).tolist():
@@ -65,7 +66,7 @@ class Horizon:
     def _search_tail(
         self, start_state: StartStates, q: Floats, phase: int
     ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """Search one long replan from `phase`, to stand in for the rest of all similar replans.
+        """Search one long replan from `q` at `phase`, to stand in for the end of similar ones.
 
         Returns three (phases, parts) arrays for the rest of the task from each phase: the age
         gained until a part's last use, the age gained after it, and whether the part is used at

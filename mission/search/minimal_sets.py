@@ -58,7 +58,7 @@ def find_minimal_moves(
     skip_redundant_sets: bool = False,
     shortcuts: bool = True,
 ) -> tuple[Moves, SearchCost]:
-    """Return the moves of all minimal joint sets through a phase, sorted by start, and their cost.
+    """Return the moves of all minimal joint sets through a phase, by start, and the work done.
 
     A set is minimal if it can do the phase and none of its subsets can. `report` gets the fraction
     of the work that is done. With `skip_redundant_sets`, sets with more joints than the phase
@@ -75,6 +75,7 @@ def find_minimal_moves(
         return moves, SearchCost(0, True)
 
     def search_chunk(chunk: slice, stop: Integers) -> tuple[Floats, int, bool]:
+        """Search a slice of the starts; return moves, work, and False if tracking gave up."""
         masks, records = _list_masks_by_size(tracking.joint_count), tracking.make_records(phase)
         inputs = *records, starts.q[chunk], starts.begin[chunk], starts.locked[chunk]
         small = masks[np.bitwise_count(masks) <= dof] if skip_redundant_sets else masks

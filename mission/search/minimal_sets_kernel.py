@@ -15,7 +15,7 @@ from mission.motion.kernel.records import INTEGER, INTEGERS, MATRIX, VECTOR, Rec
 from mission.motion.kernel.subset_pruning import ALL_SUBSETS_FAIL
 from mission.motion.kernel.tracker import OUTCOME_ONLY, PRUNE_SUBSETS, STOP_POINT
 
-# Each joint set has one of these states, in an array that is indexed by its mask.
+# Each joint set has one of these values in the array `status`, which is indexed by its mask.
 _UNTRIED, _FAILS, _WORKS, _HAS_WORKING_SUBSET = range(4)
 
 # Two branches that end nearer to each other than this [rad, m] are the same motion.
@@ -26,36 +26,36 @@ ROW, MASK, BRANCH, END = range(4)
 
 
 @kernel
-def rule_out(states: Integers, mask: int) -> None:
-    """Mark a joint set and all its subsets as failing, except those that were seen to work."""
+def rule_out(status: Integers, mask: int) -> None:
+    """Mark the joint set `mask` and its subsets as failing in `status`, where still untried."""
     subset = mask
     while True:
-        if states[subset] == _UNTRIED:
-            states[subset] = _FAILS
+        if status[subset] == _UNTRIED:
+            status[subset] = _FAILS
         if subset == 0:
             return
         subset = (subset - 1) & mask
 
 
 @kernel
-def prune_subsets(solver: Record, states: Integers, mask: int) -> None:
-    """Mark as failing the subsets of the tracked set `mask` that lack one of its needed joints."""
+def prune_subsets(solver: Record, status: Integers, mask: int) -> None:
+    """Mark in `status` as failing the subsets of `mask` that lack a joint seen to be needed."""
     if solver.needed_joints == ALL_SUBSETS_FAIL:
-        rule_out(states, mask)
+        rule_out(status, mask)
         return
     for k in range(solver.chain.count):
         bit = 1 << solver.arm_joint[k]
-        if solver.needed_joints & bit and states[mask ^ bit] == _UNTRIED:
-            rule_out(states, mask ^ bit)
+        if solver.needed_joints & bit and status[mask ^ bit] == _UNTRIED:
+            rule_out(status, mask ^ bit)
 
 
 @kernel
-def has_working_subset(states: Integers, mask: int) -> bool:
-    """Return whether a smaller joint set within `mask` is known to work."""
+def has_working_subset(status: Integers, mask: int) -> bool:
+    """Return whether `status` shows that a proper subset of `mask` can do the phase."""
     rest = mask
     while rest:
         bit = rest & -rest
-        if states[mask ^ bit] >= _WORKS:
+        if status[mask ^ bit] >= _WORKS:
             return True
         rest ^= bit
     return False
@@ -63,7 +63,7 @@ def has_working_subset(states: Integers, mask: int) -> bool:
 
 @kernel
 def add_end(solver: Record, branch: int, start: Floats, results: Floats, count: int) -> int:
-    """Add the set's end configuration as row `count` if it is new, and return the row count."""
+    """Append the solver's end configuration to `count` results if new; return their number."""
     results[count, MASK], results[count, BRANCH] = solver.mask, branch
     kinematics.expand_to_arm(solver, solver.q0, start, results[count, END:])
     for row in range(count):
@@ -79,9 +79,9 @@ def add_end(solver: Record, branch: int, start: Floats, results: Floats, count: 
 def try_joint_set(
     solver: Record, arm: Record, mode: int, start: Floats, out: Floats, segments: Records
 ) -> tuple[int, bool]:
-    """Write to `out` a row for each distinct end that the selected joint set reaches.
+    """Track the solver's joint set through the phase on each branch, in the tracker's `mode`.
 
-    Return the number of rows, and whether no branch made the tracker run out of steps.
+    Write each distinct, valid end to `out`. Return their number, and False if tracking gave up.
     """
     if solver.path.free:
         reached = find_nearest_end(solver, arm, start, mode == PRUNE_SUBSETS, segments)
@@ -96,11 +96,11 @@ def try_joint_set(
 
 
 @kernel
-def keep_minimal(states: Integers, results: Floats, row: int) -> int:
-    """Move the results of minimal sets to the front, label them as start `row`, and count them."""
+def keep_minimal(status: Integers, results: Floats, row: int) -> int:
+    """Move the `results` of minimal sets to the front, tag them as start `row`; return how many."""
     count = 0
     for index in range(len(results)):
-        if states[int(results[index, MASK])] == _WORKS:
+        if status[int(results[index, MASK])] == _WORKS:
             linalg.copy(results[index], results[count])
             results[count, ROW] = row
             count += 1
@@ -119,7 +119,9 @@ def find_minimal_sets(
     shortcuts: int,
     stop: Integers,
 ) -> tuple[Floats, bool]:
-    """Return a row for each end of each minimal set, and False if any tracking ran out of steps.
+    """Find the minimal joint sets that can do one phase, from each of many start configurations.
+
+    Return rows of (start index, mask, branch, end configuration), and False if tracking gave up.
 
     Args:
         solvers, arms, paths: Each holds one record.
@@ -132,19 +134,19 @@ def find_minimal_sets(
     solver.path = paths[0]
     capacity = tracker.get_max_steps(solver) + 1 if solver.path.checks else 0
     segments = np.empty(capacity, records.BEZIER_SEGMENT)
-    states, max_ends = np.zeros(1 << arm.count, np.int64), 2 * arm.count + 2
+    status, max_ends = np.zeros(1 << arm.count, np.int64), 2 * arm.count + 2
     results, count, all_decided = np.empty((8 * len(starts) + max_ends, END + arm.count)), 0, True
     for row in range(len(starts)):
         start, first = starts[row], count
-        states[:] = _UNTRIED
+        status[:] = _UNTRIED
         for visit in range(-len(masks) if shortcuts else 0, len(masks)):
             downward = visit < 0
             mask = masks[-1 - visit if downward else visit]
             if mask & locked[row] or (downward and kinematics.count_joints(mask) > solver.path.dof):
                 continue
-            if not downward and has_working_subset(states, mask):
-                states[mask] = _HAS_WORKING_SUBSET
-            if states[mask] != _UNTRIED or stop[0]:
+            if not downward and has_working_subset(status, mask):
+                status[mask] = _HAS_WORKING_SUBSET
+            if status[mask] != _UNTRIED or stop[0]:
                 continue
             if count + max_ends > len(results):
                 results = np.concatenate((results, np.empty_like(results)))
@@ -152,8 +154,8 @@ def find_minimal_sets(
             tracker.select_joint_set(solver, arm, mask, start, begins[row])
             ends, decided = try_joint_set(solver, arm, mode, start, results[count:], segments)
             all_decided &= decided
-            states[mask] = _WORKS if ends else _FAILS
+            status[mask] = _WORKS if ends else _FAILS
             count += ends
-            prune_subsets(solver, states, mask)
-        count = first + keep_minimal(states, results[first:count], row)
+            prune_subsets(solver, status, mask)
+        count = first + keep_minimal(status, results[first:count], row)
     return results[:count], all_decided

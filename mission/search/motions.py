@@ -45,7 +45,7 @@ class MotionTree:
         return cls(tracking, levels, np.array([motion.start_fraction]), end, motion.curves)
 
     def get_masks(self, rows: Integers) -> Integers:
-        """Return the (rows, phases) joint sets of motions that all start at the first level."""
+        """Return a (rows, phases) array of the joint sets of motions that start at the root."""
         columns = []
         for level in self.levels[:0:-1]:
             columns.append(level.mask[rows])
@@ -53,6 +53,7 @@ class MotionTree:
         return np.column_stack(columns[::-1])
 
     def __getitem__(self, row: int) -> MotionPlan:
+        """Return motion number `row`, rebuilt by following parents back from its last phase."""
         begin, moves, q = float(self.begin[row]), [], []
         for level in reversed(self.levels):
             q.append(level.q[row])

@@ -38,7 +38,7 @@ class Replans:
     motions: dict[int, tuple[MotionTree, int]]
 
     def get_motion(self, start_index: int) -> MotionPlan:
-        """Return the motion of the replan from one start state."""
+        """Return the replanned motion from start `start_index`; KeyError if none was kept."""
         tree, row = self.motions[start_index]
         return tree[row]
 
@@ -51,10 +51,11 @@ def find_replans(
     thorough: bool = True,
     horizon: Horizon | None = None,
 ) -> Replans:
-    """Return the best series from each start state, where the arm stands at its row of `q`.
+    """Find the best series to the task's end after each failure, from its row of `q`.
 
-    With `keep_motions`, the result holds the motions too. If `thorough`, the global search runs
-    where minimal sets find none. A `horizon` shortens long searches, but gives no motions.
+    `start_states` says when each occurs and what is locked. `keep_motions` stores the motions too.
+    If `thorough`, the global search runs where minimal sets fail and the arm has redundancy left. A
+    `horizon` searches only a few phases ahead and estimates the rest, but gives no motions.
     """
     ages = np.zeros_like(start_states.age), np.zeros_like(start_states.age)
     replans, tracking = Replans(np.zeros(len(q), bool), *ages, {}), problem.tracking
@@ -85,9 +86,9 @@ class _Replanner:
     replans: Replans
 
     def search_minimal_sets(self) -> Integers:
-        """Run one beam search for all start states. Return the last phase that each reached.
+        """Replan all failure cases in one beam search of minimal sets, and record the best.
 
-        A start state joins the beam at its own phase, and leaves it at the horizon.
+        Return the last phase that each case entered. A `horizon` ends a case's search early.
         """
         problem, first_phases, tree = self.problem, self.start_states.phase, None
         last_phases, end = first_phases.copy(), problem.phase_count
@@ -119,7 +120,7 @@ class _Replanner:
         return last_phases
 
     def search_globally(self, search: GlobalSearch, row: int) -> None:
-        """Run a quick pass of the global search from start state `row`, and record its result."""
+        """Replan failure case `row` by a quick search with all working joints; record a success."""
         problem, q, end = self.problem, self.q[row, None], self.problem.phase_count
         stop = int(self.horizon.find_stops(self.start_states.phase[row])) if self.horizon else end
         # Only a smoothed motion has the accelerations that a torque check needs.
@@ -141,9 +142,9 @@ class _Replanner:
         self._record_best(replace(nodes, age_until_last_use=until, age_after_last_use=after), stop)
 
     def _record_best(self, nodes: Nodes, next_phase: int) -> Integers:
-        """Record the best node of each start state as its replan, and return their rows.
+        """Store each failure case's most reliable series in `replans`; return their node rows.
 
-        If `next_phase` lies before the end of the task, the horizon completes the nodes first.
+        If the `nodes` end before the task does, at `next_phase`, the rest is estimated first.
         """
         if self.horizon and next_phase < self.problem.phase_count:
             nodes = self.horizon.complete(self.start_states, nodes, next_phase)
@@ -174,7 +175,7 @@ def has_redundancy_ahead(
 
 
 def _goes_out_of_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
-    """Return whether IK fails at any of 4 points of a phase, or at the next 3 phase ends."""
+    """Return whether IK fails at any of 4 points of `phase` or at the next 3 phases' ends."""
     fractions = np.linspace(1, search.get_begin(phase), 4, endpoint=False)
     points = [(phase, fraction) for fraction in fractions.tolist()]
     points += [(later, 1.0) for later in range(phase + 1, len(search.tracking.paths))[:3]]

@@ -49,7 +49,7 @@ class Nodes:
     def compute_cumulative_hazards(
         self, lifetimes: Lifetimes, start_states: StartStates, all_reused: bool = False
     ) -> Floats:
-        """Return each node's cumulative hazard; with `all_reused`, as if all joints move again."""
+        """Return each partial series' cumulative hazard; `all_reused` counts all idle time too."""
         until, after = self.age_until_last_use, self.age_after_last_use
         start_age = start_states.age[self.start_index]
         if all_reused:
@@ -58,23 +58,19 @@ class Nodes:
 
 
 def expand_nodes(
-    problem: Problem,
-    start_states: StartStates,
-    nodes: Nodes,
-    phase: int,
-    report: Callable[[float], None],
+    problem: Problem, states: StartStates, nodes: Nodes, phase: int, report: Callable[[float], None]
 ) -> tuple[Nodes, SearchCost]:
-    """Return the children of the nodes, one for each minimal move through a phase, and their cost.
+    """Extend each partial series in `nodes` by every minimal joint set that can do `phase`.
 
-    Nodes at the same configuration are tracked once, and their `q` is made exactly equal in place.
-    The cost is the work of the search. `report` gets the fraction of that work that is done.
+    Return the new nodes and the work done; `report` gets the progress. `states` says where each
+    series began. Nodes at the same configuration are tracked once, and get equal `q` in place.
     """
     lifetimes, skip_redundant = problem.lifetimes, problem.skip_redundant_sets
-    begin = start_states.get_begin(phase)[nodes.start_index]
-    locked = start_states.locked[nodes.start_index]
-    barred = locked | start_states.excluded_joints[nodes.start_index]
+    begin = states.get_begin(phase)[nodes.start_index]
+    locked = states.locked[nodes.start_index]
+    barred = locked | states.excluded_joints[nodes.start_index]
     # Locking a joint only removes minimal sets, so nodes with different locks can share a search.
-    lock_columns = (locked, barred) if start_states.excluded_joints.any() else ()
+    lock_columns = (locked, barred) if states.excluded_joints.any() else ()
     first, group = group_equal_rows(quantize(nodes.q), begin, *lock_columns)
     starts = MoveStarts(nodes.q[first], begin[first], barred[first])
     np.bitwise_and.at(starts.locked, group, barred)

@@ -39,6 +39,7 @@ class Problem:
 
     @property
     def phase_count(self) -> int:
+        """Return the number of phases of the task."""
         return len(self.tracking.paths)
 
     def get_viability(self, locked: int = 0) -> Viability:
@@ -70,14 +71,14 @@ class StartStates:
     def from_state(
         cls, age: Floats, phase: int = 0, begin: float = 0.0, locked: int = 0
     ) -> "StartStates":
-        """Return a table of one start state, with these (parts,) ages and no excluded joints."""
+        """Return one search start at fraction `begin` of `phase`, with the (parts,) ages `age`."""
         columns = np.array([phase]), np.array([begin], float), np.array([locked])
         return cls(*columns, age[None], np.zeros(1, np.int64))
 
     def get_row(self, row: int) -> tuple[int, float, int]:
-        """Return the phase, the fraction and the locked joints of one start state."""
+        """Return the phase, the fraction of it and the locked joints' mask of start `row`."""
         return int(self.phase[row]), float(self.begin[row]), int(self.locked[row])
 
     def get_begin(self, phase: int) -> Floats:
-        """Return the (starts,) fractions at which a phase is entered: 0 unless it is the first."""
+        """Return the fraction at which each search enters `phase`: 0 unless it starts there."""
         return np.where(self.phase == phase, self.begin, 0.0)

@@ -23,10 +23,10 @@ _NEXT_NEAREST = 8
 def sample_start_configurations(
     tracking: TrackingProblem, path: PhasePath, near: Floats | None, effort: float
 ) -> Iterator[Floats]:
-    """Return (rows, joints) batches of configurations at the start of `path`, the preferred first.
+    """Return (rows, joints) batches of IK solutions for the start of `path`, in the order to try.
 
-    Without `near` they are spread over branches and self-motion, first with angles toward the
-    middle of their limits and then a full turn away. With `near` the nearest comes first, alone.
+    The first is spread over IK branches and self-motion, or is just the solution nearest to the
+    configuration `near`. The last has a joint turned by 360°. `effort` scales their sizes.
     """
     at_start = TrackingProblem(tracking.arm, [path])
     q_rest = tracking.q_middle if near is None else near
@@ -48,7 +48,7 @@ def sample_start_configurations(
 
 
 def _solve_with_a_joint_at_zero(at_start: TrackingProblem, q_rest: Floats) -> Floats:
-    """Return start configurations with one joint at 0, where aligned axes favour small sets."""
+    """Return IK solutions for the start pose with each joint in turn held at 0, to align axes."""
     solutions = [np.zeros((0, at_start.joint_count))]
     for joint in np.flatnonzero((at_start.lower <= 0) & (at_start.upper >= 0)).tolist():
         q = np.where(np.arange(at_start.joint_count) == joint, 0.0, q_rest)

@@ -55,7 +55,7 @@ class SearchTree:
 
     @classmethod
     def from_start(cls, problem: Problem, start_state: StartStates, q: Floats) -> "SearchTree":
-        """Return a tree of one start state, with a root at each (roots, joints) configuration."""
+        """Return a tree with no phase searched yet, and a root at each configuration in `q`."""
         roots = Nodes.make_roots(q, np.zeros(len(q), np.int64), problem.lifetimes.latent_age)
         return cls(problem, start_state, roots, int(start_state.phase[0]), uncut_size=len(roots))
 
@@ -65,18 +65,19 @@ class SearchTree:
         return self.depth == self.problem.phase_count and len(self.nodes) > 0
 
     def compute_cumulative_hazards(self, all_reused: bool = False) -> Floats:
-        """Return each node's cumulative hazard; with `all_reused`, as if all joints move again."""
+        """Return each partial series' cumulative hazard; `all_reused` counts all idle time too."""
         lifetimes = self.problem.lifetimes
         return self.nodes.compute_cumulative_hazards(lifetimes, self.start_states, all_reused)
 
     def select(self, rows: ArrayLike) -> "SearchTree":
-        """Return the tree with only these rows of its last level."""
+        """Return a copy that keeps only these `rows` (indices or flags) of its newest nodes."""
         return replace(self, nodes=take_rows(self.nodes, rows))
 
     def grow(self, stage: str) -> "SearchTree":
-        """Add a level with the children of all nodes. Progress is reported under `stage`."""
+        """Return the tree extended by the next phase's minimal sets; report progress as `stage`."""
 
         def report(fraction: float) -> None:
+            """Report the `fraction` done of this phase's search as progress over the whole task."""
             self.problem.progress(stage, (self.depth + fraction) / self.problem.phase_count)
 
         nodes, cost = expand_nodes(self.problem, self.start_states, self.nodes, self.depth, report)
@@ -93,10 +94,10 @@ class SearchTree:
         )
 
     def drop_dominated(self, count: int) -> "SearchTree":
-        """Keep the best `count` nodes of each group of equivalent nodes. No best series is lost.
+        """Return the tree with only the best `count` of the partial series that share a future.
 
-        Equivalent nodes have the same start state, configuration and age after last use. If any
-        failure rate changes with age, they also have the same age until last use.
+        Those have the same start, end configuration and part ages since last use (and until it, if
+        a failure rate changes with age). So none of the best `count` full series is lost.
         """
         nodes = self.nodes
         if len(nodes) <= count:
@@ -110,10 +111,10 @@ class SearchTree:
         return replace(self, nodes=kept, uncut_size=self.uncut_size * (len(kept) / len(nodes)))
 
     def grow_beam(self, width: BeamWidth, stage: str) -> "SearchTree":
-        """Take one step of a beam search: add a level, and cut it to `width` unless it is the last.
+        """Return the tree extended by one phase and, unless that is the last, pruned to `width`.
 
-        It is not yet known which joints will be used again. So the nodes that are best if all are,
-        and those that are best if none is, are chosen in turn.
+        It is not yet known which joints move again, so the partial series that are best if all do,
+        and those best if none does, are kept in turn. `stage` labels the progress reports.
         """
         tree = self.grow(stage).drop_dominated(width.series)
         q, start_index, count = tree.nodes.q, tree.nodes.start_index, width.configurations

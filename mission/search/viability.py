@@ -23,14 +23,13 @@ class Viability:
     It reuses the motions, or *tracks*, of earlier queries, as `viability_kernel` describes. If the
     other joints have no redundancy, the answers are those of the tracker. If they have, they move
     as little as they can, so a failure may be called fatal that a wider search survives.
-
-    Args:
-        tracking: The arm on its task.
-        locked: The mask of the joints that have failed before.
-        rough: Whether to track in longer steps. That is much faster, but speeds are off by 1-2 %.
     """
 
     def __init__(self, tracking: TrackingProblem, locked: int = 0, rough: bool = False) -> None:
+        """Set up empty caches of motions, for an arm whose `locked` joints have failed before.
+
+        With `rough`, tracking takes longer steps. That is much faster, but speeds are off by 1-2 %.
+        """
         self._tracking = tracking = tracking.tightened  # The records point into its arrays.
         self._paths = tracking.make_path_records()
         self._paths["max_step"] = np.maximum(self._paths["max_step"], rough / 6)
@@ -73,6 +72,7 @@ class Viability:
         joints.sort(key=lambda joint: -self._records[joint][0]["evaluations"][0])
 
         def decide_chunk(chunk: slice, _: Integers | None = None) -> None:
+            """Fill `outcomes` with whether locking is survivable, for a slice of the joints."""
             for joint in joints[chunk]:
                 records = *self._records[joint], self._paths
                 cache = self._stores[joint], self._tracks[joint], self._samples[joint]

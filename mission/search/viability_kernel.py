@@ -61,7 +61,7 @@ _SEEDS = 40
 
 @kernel
 def find_offset(track: Record, samples: Floats, fraction: float, q: Floats, out: Floats) -> float:
-    """Write to `out` a track's configuration at a fraction minus `q`, and return its norm."""
+    """Write to `out` a cached motion's configuration at `fraction` minus `q`; return its norm."""
     position = (fraction - track.begin) / max(track.end - track.begin, 1e-300) * (SAMPLES - 1)
     row, squared = min(int(position), SAMPLES - 2), 0.0
     for joint in range(len(q)):
@@ -81,9 +81,10 @@ def look_up_outcome(
     q: Floats,
     joint: int,
 ) -> int:
-    """Return the outcome of locking `joint` at `q` if the stored tracks decide it, else _UNKNOWN.
+    """Look up in the cached motions `tracks` whether the task survives `joint` locking at `q`.
 
-    A track through `q` decides it, and so do the two nearest tracks on either side if they agree.
+    Return VIABLE or a failure code, from a motion through `q` at this `fraction` of the phase, or
+    from the nearest two on either side if they agree or nearly touch. Otherwise return _UNKNOWN.
     """
     unconstrained = solver.path.free and not solver.path.checks  # Only the locked value matters.
     radius, offset = _REDUNDANT_RADIUS if store.redundant else _RADIUS, solver.scratch
@@ -133,7 +134,7 @@ def look_up_outcome(
 def find_nearest_outcome(
     solver: Record, store: Record, tracks: Records, samples: Floats, q: Floats, joint: int
 ) -> int:
-    """Return the outcome of the stored track that begins the phase nearest to `q`, or _UNKNOWN."""
+    """Return the outcome of the cached motion that starts the phase nearest `q`, or _UNKNOWN."""
     outcome, best_score = _UNKNOWN, math.inf
     for row in range(store.count):
         if tracks[row].begin == 0:
@@ -146,7 +147,7 @@ def find_nearest_outcome(
 
 @kernel
 def allocate_track(store: Record, tracks: Records, fraction: float) -> int:
-    """Return the row for a new, empty track. If the store is full, that is a scratch row."""
+    """Return a cache row for a new motion: a short failed one's, a new one, or if full a spare."""
     row = 0
     while row < store.count:
         track = tracks[row]
@@ -172,7 +173,7 @@ def classify_stop(solver: Record) -> int:
 
 @kernel
 def find_sharpest_bend(samples: Floats) -> float:
-    """Return the largest second difference [rad, m] of a track's samples."""
+    """Return the largest absolute second difference [rad, m] of any joint along `samples`."""
     sharpest = 1e-9
     for row in range(1, SAMPLES - 1):
         for joint in range(samples.shape[1]):
@@ -185,7 +186,10 @@ def find_sharpest_bend(samples: Floats) -> float:
 def move_straight(
     solver: Record, arm: Record, waits: bool, seed: int, start: Floats, end: Floats, buffer: Records
 ) -> int:
-    """Check a wait, or a free move to the IK solution of `seed`. Return VIABLE or a cause."""
+    """Check standing still (`waits`), or a straight joint move to the phase's end pose.
+
+    That `end` is solved by IK from seed number `seed`. Return VIABLE, or a code for what fails.
+    """
     linalg.copy_joints(solver, solver.q_start, solver.q)
     if not waits:
         kinematics.reset_target(solver, 1.0)
@@ -208,10 +212,10 @@ def try_branch(
     track: Record,
     samples: Floats,
 ) -> int:
-    """Take the selected joint set through a phase on one branch, and store that as a track.
+    """Move the solver's joint set from `start` through a phase; cache it in `track` and `samples`.
 
-    Return VIABLE if it arrives, with its last configuration in `end`, and else the cause. In a free
-    phase the branch is a seed of the inverse kinematics.
+    Return VIABLE, with the last configuration in `end`, or a code for what stops it. `branch` is
+    the way out of a singular start, or the IK seed if the path is free. With `waits` nothing moves.
     """
     track.begin, track.end, track.max_gap = solver.begin, 1.0, math.inf
     if waits or solver.path.free:
@@ -260,9 +264,9 @@ def decide_viability(
 ) -> None:
     """Decide for each row of `q` whether the task can be finished after `joint` locks there.
 
-    Rows with the joint's bit in `asked` get VIABLE or a cause in `outcomes`. This is a depth-first
-    search over the phases. It branches only where a phase starts at a singularity or is free, and
-    it ends at the first configuration that the stored tracks decide.
+    Rows with the joint's bit in `asked` get VIABLE or a failure code in `outcomes`. The search runs
+    depth first from their `phases` and `fractions`, and ends where earlier motions give the answer.
+    `stores`, `tracks` and `samples` cache those motions; `segments` is scratch space.
     """
     solver, arm, starts = solvers[0], arms[0], np.empty((len(paths) + 1, q.shape[1]))
     tried, rows = np.empty(len(paths) + 1, np.int64), np.empty(len(paths), np.int64)

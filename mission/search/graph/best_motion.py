@@ -100,10 +100,11 @@ class _Candidate:
 def find_best_motion(
     search: GlobalSearch, sampler: StartSampler, break_tie: TieBreak, effort: float
 ) -> BestMotion | None:
-    """Search a coarse grid and refine its cheapest motions. Return None if no motion is found.
+    """Find the motion with the least risk of a fatal joint failure, or None if none is found.
 
-    If no candidate passes the checks after smoothing, the search is repeated on cautious grids.
-    The costs cannot rank motions that survive every first failure, so `break_tie` chooses there.
+    A coarse search from the starts that `sampler` gives is refined in finer ones, scaled by
+    `effort`. If no result passes the checks, all is repeated with slower self-motion and more
+    clearance. `break_tie` chooses among motions that survive every first failure.
     """
     phase_count = len(search.tracking.paths)
     nullity = max(map(search.compute_nullity, range(phase_count)))
@@ -139,7 +140,7 @@ def find_best_motion(
 
 
 def _choose_grids(nullity: int, phase_count: int, effort: float, scale: float) -> list[Grid]:
-    """Return the grids of the passes, coarsest first. `scale` reduces the effort on a long task."""
+    """Return each search pass's resolution, coarsest first, for `nullity` degrees of redundancy."""
     coarse, *finer = _GRIDS_FOR_HIGH_REDUNDANCY if nullity > 1 else _GRIDS_FOR_LOW_REDUNDANCY
     if phase_count > 2 * _USUAL_PHASES:
         finer.pop()
@@ -149,13 +150,13 @@ def _choose_grids(nullity: int, phase_count: int, effort: float, scale: float) -
 
 
 def _scale_grid(grid: Grid, factor: float) -> Grid:
-    """Return the grid with `factor` times as many nodes and sources, and a spacing to match."""
+    """Return search settings that keep `factor` times as many samples, spaced to match."""
     nodes, sources = math.ceil(grid.nodes * factor), math.ceil(grid.sources * factor)
     return replace(grid, nodes=nodes, sources=sources, spacing=grid.spacing / math.sqrt(factor))
 
 
 def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) -> list[State]:
-    """Return the end states of the first pass, which has no guide. If none, try a finer grid."""
+    """Search the whole task coarsely, then finer if stuck. Return its ends, best first, or []."""
     finer = replace(coarse, layers=2 * coarse.layers, spacing=coarse.spacing / 8, thorough=True)
     for grid in (coarse, finer):
         q = sampler(grid, None)
@@ -168,9 +169,9 @@ def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) 
 
 
 def _choose_rivals(ends: list[State], margin: float, distance: float, count: int) -> list[State]:
-    """Return up to `count` end states that cost at most the fraction `margin` more than the first.
+    """Pick up to `count` distinct, nearly best motions from `ends`, which is sorted by cost.
 
-    Their motions lie `distance` [rad, m] apart, as a root mean square over the phases.
+    They cost up to the fraction `margin` more, and lie `distance` [rad, m] apart mid-phase (RMS).
     """
     close = [end for end in ends if end.cost <= ends[0].cost * (1 + margin)]
     chains = ([state.knots for state in end.trace_back()[1:]] for end in close)
@@ -182,7 +183,7 @@ def _choose_rivals(ends: list[State], margin: float, distance: float, count: int
 def _refine_rivals(
     search: GlobalSearch, grid: Grid, sampler: StartSampler, ends: list[State]
 ) -> _Candidate:
-    """Refine the motions to these end states while they could still win. Return the cheapest."""
+    """Refine on `grid` each of the motions `ends` that could still win; return the least risky."""
     first, *rivals = sorted((_measure_cost(search, end) for end in ends), key=attrgetter("cost"))
     best = _refine(search, grid, sampler, first)
     for rival in rivals:
@@ -194,7 +195,7 @@ def _refine_rivals(
 
 
 def _refine(search: GlobalSearch, grid: Grid, sampler: StartSampler, old: _Candidate) -> _Candidate:
-    """Search a grid around `old`. Return the cheapest motion there, or `old` if that is better."""
+    """Search again near the motion `old` at resolution `grid`; return the better of the two."""
     guides = old.end.trace_back()
     ends = run_forward_pass(search, grid, sampler(grid, guides[0].q), "Refining the motion", guides)
     new = None if isinstance(ends, DeadEnd) else _measure_cost(search, ends[0])
@@ -206,7 +207,7 @@ def _refine(search: GlobalSearch, grid: Grid, sampler: StartSampler, old: _Candi
 
 
 def _measure_cost(search: GlobalSearch, end: State) -> _Candidate:
-    """Return the motion to a state as a candidate, with its cost integrated on a fine grid."""
+    """Return the motion that leads to `end` with its failure cost, integrated in fine steps."""
     tracking, costs, (start, *states) = search.tracking, search.costs, end.trace_back()
     layers, stride = (512, 8) if len(tracking.paths) <= _USUAL_PHASES else (128, 2)
     total = float(costs.compute_latent_costs(start.q[None])[0])
@@ -220,9 +221,9 @@ def _measure_cost(search: GlobalSearch, end: State) -> _Candidate:
 
 
 def _smooth_in_order(search: GlobalSearch, best: _Candidate) -> Iterator[tuple[float, MotionPlan]]:
-    """Yield the cumulative hazard and smooth motion of `best`, then of those it beat, by cost.
+    """Yield (cumulative hazard, smoothed motion) for `best`, then for those it beat, best first.
 
-    A candidate is skipped if it has no valid motion, or costs the same as the one before.
+    One is skipped if its smoothed motion fails the checks, or it costs the same as the one before.
     """
     last_cost = math.nan
     for candidate in (best, *sorted(best.beaten, key=attrgetter("cost"))):
@@ -236,7 +237,7 @@ def _smooth_in_order(search: GlobalSearch, best: _Candidate) -> Iterator[tuple[f
 def _find_fault_tolerant_motions(
     search: GlobalSearch, ends: list[State], effort: float
 ) -> Iterator[MotionPlan]:
-    """Yield motions to end states of the coarse pass that survive every first failure."""
+    """Yield a few distinct, smoothed motions among `ends` that survive any one joint failure."""
     for end in _choose_rivals(ends, 0.3, 0.5, math.ceil(effort * _FINALISTS)):
         survives_all = search.costs.survives_all_failures(_measure_cost(search, end).cost)
         if survives_all and isinstance(motion := build_smooth_motion(search, end), MotionPlan):
@@ -244,10 +245,10 @@ def _find_fault_tolerant_motions(
 
 
 def _estimate_error(best: _Candidate, nullity: int, survives_all: bool, effort: float) -> float:
-    """Estimate the fraction by which the cost of `best` lies above the least possible.
+    """Estimate the fraction by which the risk of `best` lies above the least possible.
 
-    It is the largest of the last refinement's change, the error measured on test cases, and the
-    resolution of the layers. It is UNRESOLVED_ERROR for a redundant arm that `survives_all`.
+    It is the largest of the last refinement's change, the error on test cases, and the sampling
+    resolution; or UNRESOLVED_ERROR if a redundant arm (`nullity` > 0) survives any one failure.
     """
     if nullity and survives_all:
         return UNRESOLVED_ERROR

@@ -21,16 +21,17 @@ _RANGE_SAMPLES = 32
 class Costs:
     """A cost is a cumulative hazard of joint failures, in which survivable ones count for little.
 
-    A joint is *fatal* where its failure would end the task. `viability` says where that is; without
-    it every failure is fatal, as in a fixed plan. A cost of 1 is the cumulative hazard `unit` of an
-    average phase with all joints active. Parts that wear out are taken to have been active so far.
+    A joint is *fatal* where its failure would end the task. A cost of 1 is the cumulative hazard
+    `unit` of an average phase with all joints active. Parts that wear out count as active so far.
     """
 
     def __init__(self, problem: Problem, viability: Viability | None = None) -> None:
+        """Tabulate each joint's hazard per phase. Without `viability`, all failures are fatal."""
         ageing, lifetimes = problem.ageing, problem.lifetimes
         self.viability, self._effective = viability, problem.tracking.redundancy.effective_joints
 
         def by_joint(increment: Floats, age: Floats) -> Floats:
+            """Return each joint's cumulative hazard as its parts age by `increment` from `age`."""
             increase = lifetimes.compute_hazard_increase(increment, age)
             return lifetimes.sum_by_owner(increase)[..., :-1]
 
@@ -55,7 +56,7 @@ class Costs:
     def find_fatal_joints(
         self, phase: int, fractions: ArrayLike, q: Floats, among: Integers | int = -1
     ) -> Integers:
-        """Return for each row of `q` the mask of those joints of `among` whose failure is fatal."""
+        """Return for each configuration a mask of the joints in `among` whose locking is fatal."""
         if self.viability is None:
             return np.full(len(q), self._effective[phase]) & among
         low, high = self._viable_ranges
@@ -64,26 +65,27 @@ class Costs:
         return np.asarray(fatal | outside)
 
     def compute_rates(self, phase: int, masks: ArrayLike, fatal: Integers) -> Floats:
-        """Return the cost per whole phase, given the masks of moving joints and of fatal ones."""
+        """Return the failure cost per whole phase, given masks of moving and of fatal joints."""
         moving = np.asarray(masks)[..., None] >> self._joints & 1
         rates = np.where(moving, self._active[phase], self._idle[phase])
         return np.asarray((rates * self._compute_weights(phase, fatal)).sum(axis=-1))
 
     def compute_fatal_hazards(self, phase: int, fatal: Integers) -> Floats:
-        """Return the cumulative hazard of the joints of `fatal`, if they move for a whole phase."""
+        """Return for each mask in `fatal` its joints' cumulative hazard if they move all phase."""
         return np.asarray((fatal[..., None] >> self._joints & 1) @ self._active[phase] * self.unit)
 
     def integrate(
         self, phase: int, masks: ArrayLike, fractions: Floats, q: Floats, stride: int = 1
     ) -> Floats:
-        """Return the costs of (motions, fractions, joints) motions in a phase, by trapezoidal rule.
+        """Return each motion's failure cost in a phase where joints `masks` move (trapezoid rule).
 
-        Fatal joints are found at every `stride`-th fraction, and by bisection where they change.
-        `stride` must be a power of two.
+        `q` is a (motions, n, joints) array at n `fractions` of the phase. Which failures are fatal
+        is tested at every `stride`-th (a power of two), and by bisection where that changes.
         """
         last, fatal = len(fractions) - 1, np.zeros(q.shape[:2], np.int64)
 
         def find_fatal_at(columns: Integers, among: Integers | int) -> Integers:
+            """Return (motions, columns) masks of the fatal joints in `among`, at these samples."""
             points = np.tile(fractions[columns], len(q)), q[:, columns].reshape(-1, q.shape[2])
             return self.find_fatal_joints(phase, *points, among).reshape(len(q), -1)
 
@@ -97,19 +99,19 @@ class Costs:
         return np.asarray(np.trapezoid(rates, fractions, axis=1))
 
     def compute_latent_costs(self, q: Floats) -> Floats:
-        """Return the cost of unnoticed failures before the task, for (rows, joints) starts."""
+        """Return for each start configuration the cost of unnoticed failures before the task."""
         if not self._latent.any():
             return np.zeros(len(q))
         weights = self._compute_weights(0, self.find_fatal_joints(0, 0.0, q))
         return np.asarray(weights @ self._latent)
 
     def survives_all_failures(self, cost: float) -> bool:
-        """Return whether a whole motion costs so little that no first failure seems to be fatal."""
+        """Return whether a whole motion's `cost` is so low that no first failure seems fatal."""
         if_none_fatal = (self._active * self._survivable).sum() + self._latent @ self._survivable[0]
         return bool(cost <= 1.001 * if_none_fatal)
 
     def _compute_weights(self, phase: int, fatal: Integers) -> Floats:
-        """Return the (..., joints) probabilities that the task is lost if each joint fails."""
+        """Return each joint's chance of ending the task if it fails: 1 if in mask `fatal`."""
         return np.where(fatal[..., None] >> self._joints & 1, 1.0, self._survivable[phase])
 
 

@@ -22,7 +22,7 @@ _TESTS_PER_MOVE = 8
 
 
 def wait(search: GlobalSearch, phase: int, sources: list[State]) -> list[State]:
-    """Return the states after a phase in which the arm stands still."""
+    """Extend each motion in `sources` by a phase of standing still; drop those failing a check."""
     rows = np.arange(len(sources))
     moves = Moves(rows, 0 * rows, 0 * rows, stack_q(sources))
     return _move_straight(search, phase, sources, moves, 1)
@@ -31,9 +31,10 @@ def wait(search: GlobalSearch, phase: int, sources: list[State]) -> list[State]:
 def track_minimal_sets(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> list[State]:
-    """Return the states that minimal joint sets reach through a phase from the source states.
+    """Extend the motions `sources` through a phase by each minimal joint set; return their ends.
 
-    Moves that are clearly too fast are dropped, and so are those that end far from the `guide`.
+    Moves are dropped if clearly too fast, or if they end far from the earlier motion `guide`. A
+    redundant arm keeps only about `grid.sources` moves of each set.
     """
     tracking, q, begin = search.tracking, stack_q(sources), search.get_begin(phase)
     starts = MoveStarts(q, np.full(len(q), begin), np.full(len(q), search.locked))
@@ -55,7 +56,7 @@ def track_minimal_sets(
 
 
 def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
-    """Keep about `count` moves of each joint set: the cheapest, and others with far-apart ends."""
+    """Keep about `count` moves per joint set: from the cheapest `sources`, or ending far apart."""
     kept, costs = [np.zeros(0, np.int64)], np.array([state.cost for state in sources])
     for mask in np.unique(moves.mask):
         rows = np.flatnonzero(moves.mask == mask)
@@ -65,7 +66,7 @@ def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
 
 
 def drop_too_fast(search: GlobalSearch, phase: int, states: list[State]) -> list[State]:
-    """Drop the states whose move is too fast, if only `checked_tracking` has the speed check."""
+    """Return the `states` whose move in `phase` keeps the speed limits, if not yet checked."""
     checked = search.checked_tracking
     if checked is search.tracking or checked.paths[phase].free or not states:
         return states
@@ -78,16 +79,16 @@ def drop_too_fast(search: GlobalSearch, phase: int, states: list[State]) -> list
 def move_freely(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> list[State]:
-    """Return states at the end of a free phase, on every IK branch and along the self-motion."""
-    tracking, mask, q = (
-        search.tracking.tightened,
-        search.get_movable_joints(phase),
-        stack_q(sources),
-    )
+    """Extend the motions `sources` by straight joint moves, in a phase with only an end pose.
+
+    The ends are IK solutions for that pose: sampled anywhere, or only near the end of an earlier
+    motion `guide` if given. Return the cheapest motion to each end that passes the checks.
+    """
+    tight, mask, q = search.tracking.tightened, search.get_movable_joints(phase), stack_q(sources)
     if guide is None:
-        ends = sample_configurations(tracking, phase, 1.0, mask, q[0], grid.nodes)
+        ends = sample_configurations(tight, phase, 1.0, mask, q[0], grid.nodes)
     else:
-        ends = sample_near(tracking, phase, 1.0, mask, guide.q, grid.radius, grid.nodes)
+        ends = sample_near(tight, phase, 1.0, mask, guide.q, grid.radius, grid.nodes)
     ends = ends[thin_rows(ends, grid.spacing, 2 * grid.nodes)]
     # Where checks can bar a move, more states have to be tried.
     count = _FREE_SOURCES * (8 if search.checked_tracking.checks.asked else 1)
@@ -95,7 +96,7 @@ def move_freely(
     cheapest = np.broadcast_to(np.arange(nearest.shape[1]), nearest.shape)
     pairs = np.unique(np.hstack((nearest, cheapest)) + len(q) * np.arange(len(ends))[:, None])
     end, row = np.divmod(pairs, len(q))
-    held = mask >> np.arange(tracking.joint_count) & 1 == 0
+    held = mask >> np.arange(tight.joint_count) & 1 == 0
     moves = Moves(row, np.full(len(row), mask), 0 * row, np.where(held, q[row], ends[end]))
     states = _move_straight(search, phase, sources, moves, grid.layers // 2)
     return thin_states(states, 2 * grid.nodes, 1e-9)  # This keeps the cheapest move to each end.
@@ -104,7 +105,7 @@ def move_freely(
 def _move_straight(
     search: GlobalSearch, phase: int, sources: list[State], moves: Moves, steps: int
 ) -> list[State]:
-    """Return the states after those straight moves in joint space that pass the checks."""
+    """Extend `sources` by those straight joint `moves` that pass the checks, costed in `steps`."""
     q, begin = stack_q(sources), search.get_begin(phase)
     outcomes = search.checked_tracking.check_straight_moves(phase, q[moves.row], moves.end, begin)
     moves = take_rows(moves, outcomes["cause"] == ARRIVED)
@@ -114,21 +115,19 @@ def _move_straight(
 
 
 def _build_states(
-    search: GlobalSearch,
-    phase: int,
-    sources: list[State],
-    moves: Moves,
-    fractions: Floats,
-    motions: Floats,
+    search: GlobalSearch, phase: int, sources: list[State], moves: Moves, along: Floats, q: Floats
 ) -> list[State]:
-    """Return the state after each move, with the cost of its (fractions, joints) motion added."""
-    if not len(motions):
+    """Return a `State` for the end of each move, with the move's cost added to its source's.
+
+    `q` holds the moves as a (moves, n, joints) array, sampled at the n fractions `along` the phase.
+    """
+    if not len(q):
         return []
-    steps_per_move = (len(fractions) - 1) // count_equivalent_moves(search.tracking.paths[phase])
+    steps_per_move = (len(along) - 1) // count_equivalent_moves(search.tracking.paths[phase])
     stride = 1 << max((steps_per_move // _TESTS_PER_MOVE).bit_length() - 1, 0)
-    costs = search.costs.integrate(phase, moves.mask, fractions, motions, stride).tolist()
+    costs = search.costs.integrate(phase, moves.mask, along, q, stride).tolist()
     columns = moves.row.tolist(), moves.mask.tolist(), moves.branch.tolist(), moves.end, costs
-    all_knots = make_knots(fractions, motions)
+    all_knots = make_knots(along, q)
     return [
         State(end.copy(), sources[row].cost + cost, sources[row], mask, branch, knots.copy())
         for row, mask, branch, end, cost, knots in zip(*columns, all_knots, strict=True)

@@ -18,7 +18,7 @@ TaskPoint = tuple[int, float]
 
 
 def find_any_motion(search: GlobalSearch, starts: Floats, effort: float) -> MotionPlan | DeadEnd:
-    """Return a motion from one of the (starts, joints) configurations, or the furthest dead end."""
+    """Search coarsely, then finely, for a motion from any of `starts`; else return the dead end."""
     scale, grids = min(max(effort, 1.0), 10.0), (QUICK_GRID, _FINE_GRID)
     quick, fine = (replace(grid, nodes=math.ceil(grid.nodes * scale)) for grid in grids)
     first = find_motion_on_grid(search, quick, starts)
@@ -34,7 +34,7 @@ def find_any_motion(search: GlobalSearch, starts: Floats, effort: float) -> Moti
 
 
 def find_motion_on_grid(search: GlobalSearch, grid: Grid, starts: Floats) -> MotionPlan | DeadEnd:
-    """Return the cheapest motion on one grid. If smoothing fails, retry on a `cautious` grid."""
+    """Search at resolution `grid` from `starts`; return the best smooth motion or the dead end."""
     ends = run_forward_pass(search, grid, starts, "Looking for any motion")
     if isinstance(ends, DeadEnd):
         return ends
@@ -47,9 +47,9 @@ def find_motion_on_grid(search: GlobalSearch, grid: Grid, starts: Floats) -> Mot
 def is_out_of_reach(
     tracking: TrackingProblem, points: list[TaskPoint], locked: int, q: Floats, seeds: int = 256
 ) -> bool:
-    """Return whether any of these points has no IK solution, after trying `seeds` guesses.
+    """Return whether IK finds no solution at some (phase, fraction) point, in `seeds` guesses.
 
-    The `locked` joints stay at `q`. A free phase is tested at its end, and a wait is not tested.
+    `locked` joints stay at `q`. A phase with a free path is tested at its end, a wait not at all.
     """
     working = tracking.all_joints & ~locked
     for phase, fraction in points:

@@ -23,12 +23,12 @@ def run_forward_pass(
     guides: list[State] | None = None,
     stop: int | None = None,
 ) -> list[State] | DeadEnd:
-    """Search one grid from (starts, joints) configurations. Return its end states, cheapest first.
+    """Search the task by dynamic programming at resolution `grid`, from configurations `starts`.
 
-    Returns the dead end if there are none. Progress is reported under `stage`. `guides` are the
-    states of a motion to refine. The pass ends before phase `stop`, or else with the task.
+    Return the ends of the motions found, cheapest first, or else the dead end. It stays near the
+    earlier motion `guides` if given, ends before phase `stop`, and reports progress as `stage`.
     """
-    paths, spacing = search.tracking.paths, grid.spacing
+    paths, gap = search.tracking.paths, grid.spacing
     start_costs = search.costs.compute_latent_costs(starts)
     states = thin_states(list(map(State, starts, start_costs)), len(starts))
     for phase in range(search.first_phase, stop or len(paths)):
@@ -42,9 +42,7 @@ def run_forward_pass(
         if paths[phase].free:
             reached += edges.move_freely(search, grid, phase, states, guide)
         elif sources := _choose_states_to_steer(search, grid, phase, states, reached):
-            ends, fraction, q, spacing = steer_self_motion(
-                search, grid, phase, sources, guide, spacing
-            )
+            ends, fraction, q, gap = steer_self_motion(search, grid, phase, sources, guide, gap)
             reached = reached + ends
         if not reached:
             return DeadEnd(phase, fraction, q, states)
@@ -55,7 +53,7 @@ def run_forward_pass(
 def _cross_by_minimal_sets(
     search: GlobalSearch, grid: Grid, phase: int, states: list[State], guide: State | None
 ) -> list[State]:
-    """Return the states that minimal sets reach from the cheapest and from far-apart `states`."""
+    """Extend some cheap or far-apart motions of `states` through a phase by minimal joint sets."""
     sources, nullity = states, search.compute_nullity(phase)
     if search.locked and nullity and search.tracking.joint_count >= edges.MANY_JOINTS:
         return []  # Each of many replans would try thousands of sets, so these are only steered.
@@ -76,10 +74,10 @@ def _cross_by_minimal_sets(
 def _choose_states_to_steer(
     search: GlobalSearch, grid: Grid, phase: int, states: list[State], reached: list[State]
 ) -> list[State]:
-    """Return the states from which to steer the self-motion.
+    """Return the `states` from which to search the self-motion (null-space motion) in a phase.
 
-    Without redundancy, steering helps only at singularities. So only the states with no child in
-    `reached` are steered, unless the grid is `thorough`.
+    None in a wait; all if the arm is redundant or `grid.thorough`; else those that no minimal set
+    took through the phase, to a state in `reached`.
     """
     if search.tracking.paths[phase].waits:
         return []
@@ -90,7 +88,7 @@ def _choose_states_to_steer(
 
 
 def _keep_on_next_path(search: GlobalSearch, phase: int, states: list[State]) -> list[State]:
-    """Return the states that are on the path of the next phase that moves, or all if none is."""
+    """Keep the `states` whose tool pose fits the start of the next moving phase; all if none do."""
     tracking, paths = search.tracking, search.tracking.paths
     if tracking.tightened.paths[phase] is paths[phase]:
         return states

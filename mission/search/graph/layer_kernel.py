@@ -64,7 +64,7 @@ _MAX_TRIES = 3
 
 @kernel
 def predict_move(solver: Record, step: Record, node: Record, damping: float) -> float:
-    """Set `solver.step` to the least joint motion that takes a node along a step, to first order.
+    """Set `solver.step` to the damped least-squares joint move that takes `node` along `step`.
 
     Return the norm [m] of the tool motion that it does not achieve. Joint limits are ignored.
     """
@@ -93,10 +93,10 @@ def predict_move(solver: Record, step: Record, node: Record, damping: float) -> 
 
 @kernel
 def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
-    """Bring the next layer nearer until the whole arm can follow the path there from every node.
+    """Halve `step` along the path until the whole arm can follow it, linearized, from all `nodes`.
 
-    At a singularity the layers then come so close that the target hardly moves between them, and
-    the arm can move in place to a configuration from which it can go on.
+    At a singularity the steps then get so short that the target hardly moves, and the arm can move
+    in place to a configuration from which it can go on.
     """
     all_moving, allowed = 0, 0.06 * kinematics.get_finest_tolerance(solver)
     for node in nodes:
@@ -110,7 +110,7 @@ def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
 
 @kernel
 def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, count: int) -> bool:
-    """Return whether one of `count` samples with this mask is within `spacing` of `solver.q`."""
+    """Return whether one of `count` samples of joint set `mask` is within `spacing` of solver.q."""
     for row in range(count - 1, -1, -1):
         sample, margin = samples[row], spacing * spacing
         for joint in range(solver.chain.count):
@@ -126,7 +126,7 @@ def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, coun
 def compute_cost(joints: int, step: Record, parent: Record, child: Record, exempt: bool) -> float:
     """Return the parent's cost plus penalties for speed, acceleration and the child's pose error.
 
-    The result is infinite if the move is faster than `step.cruise`, unless it is `exempt`.
+    It is infinite if one of the `joints` joints moves too fast or too far, unless `exempt` is set.
     """
     length = step.end - step.begin
     duration, speed_term, acceleration_term = max(length, step.nominal_length), 0.0, 0.0
@@ -154,9 +154,10 @@ def link_to_parent(
     stack: Floats,
     segments: Records,
 ) -> bool:
-    """Give the child the cheapest of `nodes` that can move to it, and return whether there is one.
+    """Set the child's parent, cost and velocity from the cheapest of `nodes` that can move to it.
 
-    `source` is the row of the node that the child was sampled from, or -1.
+    Return False if none of the few that are tried can. `source` is the row of the node that the
+    child was sampled from, or -1. `stack` and `segments` are scratch space.
     """
     own_cost = math.inf if source < 0 else compute_cost(arm.count, step, nodes[source], child, True)
     refused, mask, speed, deviation = -math.inf, child.mask, step.speed, step.max_deviation
@@ -187,7 +188,7 @@ def link_to_parent(
 def find_longest_move(
     solver: Record, step: Record, node: Record, base: Floats, direction: Floats, sign: float
 ) -> float:
-    """Return how far a node can go from `base` along sign * direction, within all limits."""
+    """Return how far `node` can go from `base` along sign * direction in `step`, within limits."""
     longest = math.inf
     for joint in range(solver.chain.count):
         rate = sign * direction[joint]
@@ -202,7 +203,7 @@ def find_longest_move(
 
 @kernel
 def is_outermost(nodes: Records, node: Record, axis: Floats, sign: float, radius: float) -> bool:
-    """Return whether no node within `radius` of this one lies further along sign * axis."""
+    """Return whether no same-mask node within `radius` of `node` is further along sign * axis."""
     for neighbour in nodes:
         squared, ahead = 0.0, 0.0
         for joint in range(len(axis)):
@@ -225,9 +226,9 @@ def store_guess(base: Floats, move: float, direction: Floats, spacing: float, ou
 def list_guesses(
     solver: Record, step: Record, nodes: Records, source: int, null_space: Floats, guesses: Floats
 ) -> int:
-    """Fill rows of `guesses` with next configurations for node `source`, and return their number.
+    """Fill `guesses` with configurations that `nodes[source]` might take next; return how many.
 
-    The last column is the distance to keep from other samples, as a fraction of `step.spacing`.
+    They keep its velocity, move least, or add self-motion. A last column scales `step.spacing`.
     """
     node, joints, length = nodes[source], solver.chain.count, step.end - step.begin
     predict_move(solver, step, node, (4 * min(kinematics.get_finest_tolerance(solver), 5e-4)) ** 2)
@@ -268,7 +269,7 @@ def list_guesses(
 
 @kernel
 def start_at_guess(solver: Record, step: Record, node: Record, guess: Floats) -> None:
-    """Set `solver.q` to `guess`, bounded by what the node can reach by the next layer."""
+    """Set `solver.q` to `guess`, clipped to what `node` can reach in `step` within its limits."""
     for joint in range(solver.chain.count):
         reach = min(step.speed[joint] * (step.end - step.begin), MAX_MOVE)
         reach = reach if node.mask >> joint & 1 else 0.0
@@ -277,7 +278,7 @@ def start_at_guess(solver: Record, step: Record, node: Record, guess: Floats) ->
 
 @kernel
 def project_sample(solver: Record, step: Record, paths: Records, child: Record) -> bool:
-    """Move `solver.q` onto the path, write it to `child`, and return whether it is in tolerance.
+    """Move `solver.q` onto the path at `step.end` and into `child`; return if it is in tolerance.
 
     If the next phase has more constraints, the sample also meets those as well as it can.
     """
@@ -308,14 +309,16 @@ def advance_layer(
     nodes: Records,
     out: Records,
 ) -> int:
-    """Fill `out` with the next layer, as far as it fits, and return the number of its nodes.
+    """Sample configurations one step further along the path, each linked to its cheapest parent.
+
+    They are written to `out`, as far as they fit. Return their number.
 
     Args:
         solvers, arms, steps: Each holds one record.
         paths: The path of the phase, and then the same with the constraints of the next phase too.
-        guide: The knots of an earlier motion that this search refines. It may have no rows.
-        nodes: The present layer, cheapest first.
-        out: A node's cost here lacks the failures between the two layers, which the caller adds.
+        guide: The waypoints of an earlier motion that this search refines. It may have no rows.
+        nodes: The configurations before the step, cheapest first.
+        out: A node's cost here lacks the failures during the step, which the caller adds.
     """
     solver, arm, step = solvers[0], arms[0], steps[0]
     chords.select_whole_arm(solver, arm, paths[0])

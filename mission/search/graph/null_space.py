@@ -28,10 +28,9 @@ def apply_sweep_operator(matrix: Floats, size: int, pivot: int) -> None:
 def find_null_space(solver: Record, mask: int, directions: Floats) -> tuple[int, int]:
     """Fill rows of `directions` with unit vectors that span the null space of the `mask` joints.
 
-    The solver must be linearized. Joints are eliminated from J'J with full pivoting until the rest
-    add next to nothing. Each of the rest gives a direction in which the eliminated joints undo its
-    motion. Returns the number of directions, and the mask of those that are only near the null
-    space, which mark a singularity nearby.
+    The solver must hold the Jacobian J; the method is Gauss-Jordan elimination of J'J with
+    pivoting. Return the number of directions, and a bit mask of those that still move the tool
+    slightly, which mark a singularity nearby.
     """
     size, matrix, remaining = solver.chain.count, solver.factor, mask
     for row in range(size):

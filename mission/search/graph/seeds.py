@@ -16,10 +16,10 @@ _SEEDS_PER_SAMPLE = 5
 def sample_configurations(
     tracking: TrackingProblem, phase: int, fraction: float, mask: int, q_rest: Floats, count: int
 ) -> Floats:
-    """Return (samples, joints) IK solutions at a point, over IK branches and self-motion.
+    """Return a (samples, joints) array of IK solutions of all kinds at `fraction` of `phase`.
 
     A few times `count` seeds are tried, so there may be more solutions than `count`, or none. Some
-    may be alike. Joints outside `mask` stay at `q_rest`.
+    may be alike, or a full turn apart. Joints outside `mask` stay at `q_rest`.
     """
     seeds = _SEEDS_PER_SAMPLE * count
     q = tracking.solve_ik(phase, fraction, mask, q_rest, seeds, near_start=False)
@@ -35,7 +35,7 @@ def sample_near(
     radius: float,
     count: int,
 ) -> Floats:
-    """Return `centre`, and then IK solutions at a point that lie within `radius` [rad, m] of it.
+    """Return `centre`, then IK solutions within `radius` [rad, m] of it at `fraction` of `phase`.
 
     A few times `count` random offsets of the joints of `mask` are projected onto the path.
     """

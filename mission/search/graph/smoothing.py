@@ -22,7 +22,7 @@ _SMOOTHNESS_PRICE = 0.003
 
 
 def build_smooth_motion(search: GlobalSearch, end: State) -> MotionPlan | DeadEnd:
-    """Return the smooth, checked motion to a state, or a dead end at a phase that has none."""
+    """Return the smoothed motion that leads to `end`, or a dead end where it fails the checks."""
     motion, states = build_rough_motion(search, end), end.trace_back()
     curves, masks = {}, motion.masks.copy()
     for index in motion.curves:
@@ -36,7 +36,7 @@ def build_smooth_motion(search: GlobalSearch, end: State) -> MotionPlan | DeadEn
 
 
 def build_rough_motion(search: GlobalSearch, end: State) -> MotionPlan:
-    """Return the motion to a state, unchecked and with a corner at each knot of the search."""
+    """Return the motion that leads to `end` as the search found it, not smoothed or checked."""
     states = end.trace_back()
     masks, branches = np.array([(state.mask, state.branch) for state in states], np.int64)[1:].T
     steered = {index: state.knots for index, state in enumerate(states[1:]) if state.steered}
@@ -48,26 +48,29 @@ def build_rough_motion(search: GlobalSearch, end: State) -> MotionPlan:
 
 
 def _find_smoothest_curve(search: GlobalSearch, phase: int, state: State) -> JointCurve | None:
-    """Smooth a state's knots by the widest moving average that adds almost no cost.
+    """Smooth the motion to `state` in a phase by the widest moving average that adds little risk.
 
-    The curve must stay on the path and pass the checks. If all such curves add cost, return the
-    cheapest. The last resort is the knots as they are. If they fail too, return None.
+    The curve must stay on the path and pass the checks. If all such curves add risk, return the
+    safest. The last resort is the unsmoothed motion. If that fails too, return None.
     """
     tracking, speed = search.tracking, search.checked_tracking.get_speed_limits(phase)
 
     def project(knots: Floats) -> Floats:
+        """Return the waypoints `knots` moved onto the tool path, with the original two ends."""
         fractions, q = knots[:, FRACTION], knots[:, JOINTS:]
         on_path = tracking.project(phase, state.mask, fractions, q, 0.3, speed)
         on_path[0], on_path[-1] = state.knots[0], state.knots[-1]
         return on_path
 
     def compute_cost(knots: Floats) -> float:
+        """Return the failure cost of the motion through `knots`, from every second waypoint."""
         sparse = knots[np.append(np.arange(0, len(knots) - 1, 2), -1)]
         fractions, q = sparse[:, FRACTION], sparse[None, :, JOINTS:]
         return float(search.costs.integrate(phase, state.mask, fractions, q)[0])
 
     def generate_candidates() -> Iterator[Floats]:
         # Knots that crowd at a singularity are kept, so that a fast rotation stays where it is.
+        """Yield waypoint arrays to try: smoothest first, then riskier ones, then the original."""
         original = state.knots[:, FRACTION]
         count = _KNOTS * (count_equivalent_moves(tracking.paths[phase]) // 8 + 1)
         even = np.linspace(original[0], 1, count + 1)
@@ -90,7 +93,7 @@ def _find_smoothest_curve(search: GlobalSearch, phase: int, state: State) -> Joi
 
 
 def _apply_moving_average(knots: Floats, width: int) -> Floats:
-    """Average each knot with `width` neighbours on either side, twice. The two ends stay.
+    """Average each waypoint with `width` neighbours on either side, twice. The two ends stay.
 
     Fractions and joint values get the same weights, so no joint becomes faster than it was.
     """
@@ -104,7 +107,7 @@ def _apply_moving_average(knots: Floats, width: int) -> Floats:
 
 
 def _build_curve(search: GlobalSearch, phase: int, mask: int, knots: Floats) -> JointCurve | None:
-    """Return the curve through these knots, or None if it leaves the path or fails a check."""
+    """Return a joint curve through waypoints `knots`; None if off the path or a check fails."""
     tracking, vertices = search.checked_tracking, search.tracking.paths[phase].vertices
     knots = tracking.subdivide(phase, mask, knots, FINAL_DEVIATION)
     if not len(knots):

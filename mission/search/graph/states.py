@@ -37,14 +37,17 @@ class State:
     steered: bool = False
 
     def trace_back(self) -> list["State"]:
-        """Return the states from the start of the search to this one."""
+        """Return this motion's states at each phase boundary, from the search's start to here."""
         states = [self]
         while states[-1].parent is not None:
             states.append(states[-1].parent)
         return states[::-1]
 
     def interpolate(self, fractions: Floats) -> Floats:
-        """Return (fractions, joints) configurations, by linear interpolation between the knots."""
+        """Return an (n, joints) array of configurations at n `fractions` of the phase just done.
+
+        They are interpolated linearly between the stored waypoints of the motion that ends here.
+        """
         known = self.knots[:, FRACTION]
         return np.column_stack([np.interp(fractions, known, q) for q in self.knots.T[JOINTS:]])
 
@@ -109,7 +112,7 @@ class GlobalSearch:
     locked: int = 0
 
     def get_begin(self, phase: int) -> float:
-        """Return the fraction at which the motion enters a phase: 0 unless it is the first."""
+        """Return the fraction at which the motion enters `phase`: 0 unless it starts there."""
         return self.begin if phase == self.first_phase else 0.0
 
     def get_movable_joints(self, phase: int) -> int:
@@ -117,11 +120,11 @@ class GlobalSearch:
         return int(self.tracking.useful_joints[phase]) & ~self.locked
 
     def compute_nullity(self, phase: int) -> int:
-        """Return the dimension of the self-motion that the working joints have in a phase."""
+        """Return the degrees of redundancy that the joints that have not failed have in a phase."""
         return self.tracking.redundancy.compute_nullity(phase, self.get_movable_joints(phase))
 
     def count_layers(self, phase: int, usual_count: int) -> int:
-        """Return the number of layers in a phase: `usual_count`, or a multiple on a long path."""
+        """Return how many steps to cut a phase into: `usual_count`, or a multiple if it is long."""
         return usual_count * math.ceil(count_equivalent_moves(self.tracking.paths[phase]) / 2)
 
 
@@ -131,7 +134,7 @@ def stack_q(states: Sequence[State]) -> Floats:
 
 
 def make_knots(fractions: Floats, q: Floats) -> Floats:
-    """Return (..., fractions, joints) configurations as knots with no pose error."""
+    """Return waypoint rows of (phase fraction, pose error 0, joint values) for the rows of `q`."""
     knots = np.zeros((*q.shape[:-1], JOINTS + q.shape[-1]))
     knots[..., FRACTION], knots[..., JOINTS:] = fractions, q
     return knots

@@ -29,15 +29,16 @@ def steer_self_motion(
     guide: State | None,
     spacing: float,
 ) -> tuple[list[State], float, Floats, float]:
-    """Run the dynamic programming through the layers of one phase, from `sources`, cheapest first.
+    """Extend the motions `sources` through a phase, choosing the self-motion of least risk.
 
-    In a refinement, `guide` holds the motion to refine. The `spacing` [rad, m] of the nodes adapts
-    to keep about `grid.nodes` of them. Returns four values: the states at the end of the phase (an
-    empty list if stuck), and the last layer's fraction, (nodes, joints) configurations and spacing.
+    Dynamic programming keeps about `grid.nodes` configurations per step, an adaptive `spacing`
+    [rad, m] apart, and near the earlier motion `guide` if given. Return the states at the phase's
+    end ([] if stuck), and the last step's fraction, (n, joints) configurations and spacing.
     """
     tracking, joint_count = search.tracking, search.tracking.joint_count
 
     def compute_rates(fraction: float, nodes: Records) -> Floats:
+        """Return the failure cost per whole phase at each node's configuration and `fraction`."""
         fatal = search.costs.find_fatal_joints(phase, fraction, nodes["q"][:, :joint_count])
         return search.costs.compute_rates(phase, nodes["mask"], fatal)
 
@@ -72,12 +73,12 @@ def steer_self_motion(
         spacing = max(spacing * max(count / grid.nodes, 0.3) ** (0.7 * exponent), grid.spacing)
         fractions.append(end)
         layers.append(nodes)
-    states = _trace_layers(layers, fractions, origins) if fractions[-1] == 1 else []
+    states = _trace_back(layers, fractions, origins) if fractions[-1] == 1 else []
     return states, fractions[-1], nodes["q"][:, :joint_count], spacing
 
 
 def _make_step_record(search: GlobalSearch, grid: Grid, phase: int, guide: State | None) -> Records:
-    """Return an array of one STEP record, with the settings that hold for a whole phase."""
+    """Return a phase's speed limits, step lengths and penalties as an array of one STEP record."""
     tracking, steps = search.tracking, np.zeros(1, STEP)
     step, speed = steps[0], search.checked_tracking.get_speed_limits(phase)
     cruise = np.minimum(speed, _CRUISING_SPEED * count_equivalent_moves(tracking.paths[phase]))
@@ -96,7 +97,7 @@ def _make_step_record(search: GlobalSearch, grid: Grid, phase: int, guide: State
 def _make_first_layer(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> tuple[Records, list[State]]:
-    """Return a node for each source and each joint set that is steered, and each node's source."""
+    """Return a phase's start nodes, one per kept source and joint set, and each node's source."""
     masks, max_nodes = _choose_masks(search, phase, sources, guide), 2 * grid.nodes
     if len(sources) * len(masks) > max_nodes:
         sources = thin_states(sources, max_nodes // len(masks) + 1) + find_nearest(sources, guide)
@@ -109,7 +110,7 @@ def _make_first_layer(
 
 
 def find_nearest(states: list[State], guide: State | None) -> list[State]:
-    """Return a list of the one state nearest to the guide's first knot; empty without a guide."""
+    """Return in a list the state nearest to the start of motion `guide`; [] if that is None."""
     if guide is None:
         return []
     return [states[int(np.linalg.norm(stack_q(states) - guide.knots[0, JOINTS:], axis=1).argmin())]]
@@ -118,9 +119,10 @@ def find_nearest(states: list[State], guide: State | None) -> list[State]:
 def _choose_masks(
     search: GlobalSearch, phase: int, sources: list[State], guide: State | None
 ) -> list[int]:
-    """Return the joint sets to steer: all movable joints, and sets that hold a fatal joint still.
+    """Return the masks of the joint sets whose self-motion is to be searched in a phase.
 
-    Those sets must keep some self-motion. A refinement holds one joint more than its guide does.
+    They are all movable joints, the set of the earlier motion `guide` if any, and that set (or else
+    all) less one joint whose failure can be fatal, if the rest is still redundant.
     """
     movable, tracking, costs = search.get_movable_joints(phase), search.tracking, search.costs
     if search.compute_nullity(phase) < 2 or costs.viability is None:
@@ -136,10 +138,8 @@ def _choose_masks(
     return [*{movable, base}, *redundant]
 
 
-def _trace_layers(
-    layers: list[Records], fractions: list[float], origins: list[State]
-) -> list[State]:
-    """Return the nodes of the last layer as states, whose knots lead back through the parents."""
+def _trace_back(layers: list[Records], fractions: list[float], origins: list[State]) -> list[State]:
+    """Return a `State` for each node of the last step, with its motion traced back to `origins`."""
     last, joint_count = layers[-1], len(origins[0].q)
     table, rows = np.empty((len(last), len(layers), JOINTS + joint_count)), np.arange(len(last))
     table[..., FRACTION] = fractions
