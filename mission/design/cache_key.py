@@ -15,8 +15,7 @@ from mission.version import __version__
 # These folders only read inputs or show results. An edit to any other code changes every key.
 _IGNORED_FOLDERS = {"cli", "files", "formats", "report", "safety"}
 
-# These fields only say where a value was written.
-_LOCATION_FIELDS = {"_file", "_lines"}
+_LOCATION_FIELDS = {"_file", "_lines"}  # These fields only say where a value was written.
 
 
 def hash_values(*values: object) -> str:
@@ -39,7 +38,7 @@ def identify_release() -> str:
 
 
 def _encode(value: object) -> Iterator[bytes]:
-    """Yield a value as self-delimiting bytes. Where in a file it was written is left out."""
+    """Yield bytes that identify a nested value, for hashing. File and line numbers are left out."""
     if value is None or isinstance(value, SourceLocation):
         yield b"-"
     elif isinstance(value, str):

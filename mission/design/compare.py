@@ -27,7 +27,7 @@ def compare_arms(
     errors: Sequence[MissionError] = (),
     progress: Progress | None = None,
 ) -> Comparison:
-    """Analyse every arm on every task, and rank the arms. `errors` come from loading files."""
+    """Analyse and rank the arms, leaving out tasks with bad input. `errors` are from loading."""
     errors, progress = list(errors), progress or no_progress
     with WarningLog() as log:
         indices = range(len(task_mix.tasks))
@@ -57,7 +57,7 @@ def _solve_task(
     log: WarningLog,
     progress: Progress,
 ) -> Sequence[Analysis | None]:
-    """Return each arm's result on one task, or None for bad input, which is added to `errors`."""
+    """Analyse each arm on one task. Bad input gives None, and its error is added to `errors`."""
     task = task_mix.tasks[task_index]
     start_errors = [find_start_error(arm, task) for arm in arms]
     if all(start_errors):
@@ -68,6 +68,7 @@ def _solve_task(
     for index, arm in enumerate(arms):
 
         def report(_: str, fraction: float, index: int = index) -> None:
+            """Report the whole comparison's progress, given the `fraction` done of arm `index`."""
             tasks_done = task_index + (index + fraction) / len(arms)
             progress(f"Arm {index + 1} of {len(arms)}", tasks_done / len(task_mix.tasks))
 
@@ -105,11 +106,10 @@ def _warn_of_unequal_starts(
 def _rank_arms(
     arms: Sequence[Arm], by_arm: Sequence[tuple[Analysis | None, ...]], weights: Sequence[float]
 ) -> tuple[tuple[RankedArm, ...], float | None]:
-    """Return the arms, best first, and the probability of that order if rates are uncertain.
+    """Return the ranked arms, best first, and the chance of that order if rates are uncertain.
 
-    An arm's rank is one more than the number of arms that lead it (are clearly better). So a lead
-    always gives a better rank, even along a chain of ties. Within a rank the smaller probability
-    comes first, and equal arms keep the order in which they came.
+    `by_arm` has each arm's results by task. A rank is 1 + the number of arms that can do more of
+    the tasks, or as much and are clearly safer. Ties go by probability, then by the given order.
     """
     mixes = [MixResult(results, weights) for results in by_arm]
     means = [mix.compute_probabilities() for mix in mixes]
@@ -156,10 +156,10 @@ class _Scores(NamedTuple):
         return _Scores(self.missed[arms], self.probability[arms], self.search_error[arms])
 
     def rank(self) -> list[int]:
-        """Return for each arm one more than the number of arms that lead it."""
+        """Return for each arm 1 + the number of arms that are clearly better than it."""
         return [1 + int(self.leads(self.select(arm)).sum()) for arm in range(len(self.missed))]
 
     def leads(self, rival: "_Scores") -> NDArray[np.bool_]:
-        """Return whether each arm can do more of the mix than `rival`, or as much and is safer."""
+        """Return whether each arm can do more tasks than `rival`, or as many and clearly safer."""
         safer = leads(self.probability, self.search_error, rival.probability, rival.search_error)
         return (self.missed < rival.missed) | (self.missed == rival.missed) & safer

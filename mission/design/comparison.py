@@ -72,7 +72,7 @@ class RankedArm:
 
 
 def compute_overall_probabilities(ranked: RankedArm, failures: int) -> FailureProbabilities:
-    """Return the arm's probabilities over all tasks, where one that it cannot do counts as 1."""
+    """Return the arm's mean failure probabilities over all tasks; one it cannot do counts as 1."""
     means, missed = ranked.figures, ranked.missed
     if means is None:
         recovery = 1.0 if failures else None
@@ -88,7 +88,7 @@ def compute_overall_probabilities(ranked: RankedArm, failures: int) -> FailurePr
 
 
 def _summarize_task(result: Analysis, failures: int) -> dict[str, Any]:
-    """Return the JSON entry for one arm on one task."""
+    """Return a JSON dict of a result's task, failure probabilities, weakest joint and blockage."""
     weakest_joints = find_weakest_joints(get_ranked_result(result).shares_by_joint)
     details = get_probabilities(result, failures)._to_dict_with(
         weakest_joint=next(iter(weakest_joints), None),

@@ -58,7 +58,7 @@ class Parameter:
         return (values - ends[0]) / (ends[1] - ends[0] or 1.0)
 
     def sample(self, fraction: float) -> float:
-        """Return the value [SI] at a fraction from 0 to 1 of the range or the list."""
+        """Return the value [SI] that lies `fraction` along the range (log if geometric) or list."""
         if not self.continuous:
             return self.values[min(int(fraction * len(self.values)), len(self.values) - 1)]
         return _interpolate(self.values[0], self.values[-1], fraction, self.geometric)
@@ -68,10 +68,7 @@ class Parameter:
 
 
 def parse_parameter(name: str, raw: Any, kind: ParameterKind | None) -> Parameter:
-    """Return a parameter from text, such as "0.3..0.5 m:9" or "10, 20 deg", or from a sequence.
-
-    Without a `kind`, the unit decides it.
-    """
+    """Parse a range ("0.3..0.5 m:9") or list of values to sweep. The unit sets a None `kind`."""
     is_text = isinstance(raw, str)
     if match := _RANGE.fullmatch(raw) if is_text else None:
         entries = [match["low"], match["high"]]
@@ -101,11 +98,10 @@ def parse_parameter(name: str, raw: Any, kind: ParameterKind | None) -> Paramete
 def generate_points(
     parameters: Sequence[Parameter], samples: int | None, seed: int
 ) -> tuple[int, Iterator[tuple[float, ...]]]:
-    """Return the number of points, and their values: the whole grid, or a seeded sample.
+    """Return the number of designs and an iterator of their values: the grid, or `samples` of them.
 
-    The sample is a Kronecker sequence, so a larger one begins with the smaller. For d parameters,
-    it steps by the inverse powers of the root of x ** (d + 1) = x + 1. SciPy has other
-    low-discrepancy sequences, but importing them takes as long as a small sweep.
+    A sample is a Kronecker sequence (SciPy's are slow to import), so a larger one begins with the
+    smaller. For d parameters it steps by the inverse powers of the root of x ** (d + 1) = x + 1.
     """
     check_number(seed, "the seed", 0, 2**63, whole=True)
     if samples is None:
@@ -127,10 +123,10 @@ def generate_points(
 
 
 def _interpolate(low: float, high: float, fraction: float, geometric: bool) -> float:
-    """Return a value between two, rounded so that a finer grid repeats a coarser one exactly."""
+    """Return the value `fraction` from `low` to `high`, on a log scale if `geometric`, rounded."""
     if geometric:
         return float(f"{low * (high / low) ** fraction:.12g}")
-    size = max(abs(low), abs(high)) or 1.0
+    size = max(abs(low), abs(high)) or 1.0  # Rounding lets a finer grid repeat a coarser one.
     return round(low + (high - low) * fraction, 12 - math.ceil(math.log10(size))) + 0.0
 
 
@@ -143,7 +139,7 @@ def _extract_unit(raw: object) -> str:
 
 
 def _infer_kind(unit: str) -> ParameterKind:
-    """Return whether a unit is that of a "length", an "angle" or a "rate"; or else "number"."""
+    """Return what a unit measures: "length", "angle" or "rate", and otherwise "number"."""
     for kind in ("length", "angle", "rate"):
         with contextlib.suppress(units.UnitError):
             if unit and _convert_to_si("1", unit, kind):

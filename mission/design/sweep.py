@@ -24,8 +24,7 @@ from mission.study.ties import leads
 
 MAX_WORKERS = 1024
 
-# If more points tie for best, only an evenly spaced sample of this many is considered.
-_MAX_TIES = 2000
+_MAX_TIES = 2000  # If more points tie for best, only so many, evenly spaced, are considered.
 
 # An outcome is the fields of a `Point` as JSON, without its values. "invalid" marks bad input.
 Outcome = dict[str, Any]
@@ -34,9 +33,11 @@ Outcome = dict[str, Any]
 class OutcomeStore(Protocol):
     """An outcome store keeps finished points by their cache keys. A dict is one."""
 
-    def get(self, key: str, /) -> Outcome | None: ...
+    def get(self, key: str, /) -> Outcome | None:
+        """Return the result of a design that was stored under `key`, or None."""
 
-    def __setitem__(self, key: str, outcome: Outcome, /) -> None: ...
+    def __setitem__(self, key: str, outcome: Outcome, /) -> None:
+        """Store the result of a finished design under `key`."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,7 @@ class _SweepRun:
     def __init__(
         self, designs: DesignSpace, task_mix: TaskMix, store: OutcomeStore, progress: Progress
     ) -> None:
+        """Set up the designs' parameter values, an empty table of results and the counters."""
         self._designs, self._mix, self._store, self._progress = designs, task_mix, store, progress
         self._count, self._rows = generate_points(designs.parameters, designs.samples, designs.seed)
         self._points = PointTable(designs.parameters, self._count)
@@ -122,7 +124,7 @@ class _SweepRun:
         self._first_arm: Arm | None = None
 
     def generate_jobs(self) -> Iterator[workers.Job]:
-        """Yield a job for each point to compute, and record stored and invalid points at once."""
+        """Yield (compute, record result) for each new design; record stored or invalid ones now."""
         names = [parameter.name for parameter in self._designs.parameters]
         release, original = identify_release(), self._designs.original
         mix_key = hash_values(release, self._mix)
@@ -146,7 +148,7 @@ class _SweepRun:
                 self._record(index, values, outcome)
 
     def _record(self, index: int, values: dict[str, Any], outcome: Outcome, key: str = "") -> None:
-        """Add a point to the table and report progress. With a `key`, store its outcome first."""
+        """Enter a design's result and report progress. With a cache `key`, also store it."""
         if key:
             self._store[key] = outcome
         fields: Outcome = {k: tuple(v) if isinstance(v, list) else v for k, v in outcome.items()}
@@ -160,7 +162,7 @@ class _SweepRun:
             self._progress(f"{self._done:,} of {self._count:,} points", self._done / self._count)
 
     def build_result(self) -> Sweep:
-        """Return the finished sweep, or raise MissionError if every point was bad input."""
+        """Return the `Sweep` with its best design chosen; raise if every design was bad input."""
         designs, points = self._designs, self._points
         if self._invalid == self._count or self._first_arm is None:
             raise MissionError(f"{points[0].reason}.")
@@ -179,7 +181,11 @@ class _SweepRun:
 
 
 def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
-    """Analyse one design until a task is blocked. Raise if this process is not of `release`."""
+    """Return a dict of one arm's mean failure probabilities and weakest joint on the task mix.
+
+    At the first task that the arm cannot do, they are 1, with the reason. Raise `MissionError` if
+    this worker runs other code than the sweep's version `release`.
+    """
     if identify_release() != release:
         problem = f"a worker has mission {identify_release()}, and this sweep has {release}."
         raise MissionError(f"{problem} Install the same on every machine.")
@@ -200,7 +206,7 @@ def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
 
 
 def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
-    """Return the outcome of a design that cannot do the mix, or is bad input if `invalid`."""
+    """Return a design's result with failure probability 1 and `reason`; `invalid` if bad input."""
     return {
         "failure_probability": 1.0,
         "recovery_failure_probability": 1.0 if task_mix.failures else None,
@@ -210,10 +216,10 @@ def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
 
 
 def _choose_best_point(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
-    """Of the points that tie for best, return the one whose values lie furthest from a worse one.
+    """Return the safest feasible design or None; of ties, the one furthest from any worse design.
 
-    It must also lie within the search error of the least probability. So a point that ties only
-    through a wide error of its own is not chosen over a motion that is known to be better.
+    Distance is in parameter values. A tie must lie within the safest design's search error, so one
+    that ties only through a wide error of its own is not chosen over one known to be better.
     """
     tied = points._find_tied()
     rows = np.flatnonzero(tied)

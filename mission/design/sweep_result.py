@@ -49,6 +49,7 @@ class PointTable(Sequence[Point]):
     """A point table stores points as columns, so that a million of them stay small."""
 
     def __init__(self, parameters: Sequence[Parameter], count: int) -> None:
+        """Allocate unfilled columns for the `parameters` and the results of `count` designs."""
         self._names = [parameter.name for parameter in parameters]
         self._is_integer = [all(isinstance(v, int) for v in p.values) for p in parameters]
         self._values = np.empty((count, len(parameters)))
@@ -71,6 +72,7 @@ class PointTable(Sequence[Point]):
     def __getitem__(self, index: slice) -> tuple[Point, ...]: ...
 
     def __getitem__(self, index: int | slice) -> Point | tuple[Point, ...]:
+        """Build the `Point` (one design and its results) of a row, or a tuple for a slice."""
         if isinstance(index, slice):
             return tuple(self[row] for row in range(len(self))[index])
         columns = zip(self._names, self._values[index].tolist(), self._is_integer, strict=True)
@@ -88,7 +90,7 @@ class PointTable(Sequence[Point]):
         )
 
     def _find_tied(self) -> NDArray[np.bool_]:
-        """Return a mask of the points that tie for best: the feasible ones that no other leads."""
+        """Return True for each feasible design that none beats by more than the search error."""
         feasible = np.fromiter((reason is None for reason in self._texts[:, 1]), bool)
         probabilities, errors = self._get_ranking_columns()
         tied = np.zeros(len(self), bool)
@@ -96,12 +98,12 @@ class PointTable(Sequence[Point]):
         return tied
 
     def _get_ranking_columns(self) -> tuple[Floats, Floats]:
-        """Return the probability that each point is ranked by, and its search error or 0."""
+        """Return two arrays: each design's risk (with recovery if any), and search error or 0."""
         fixed, recovery, errors = (self._probabilities[:, column] for column in (0, 1, 6))
         return np.where(np.isnan(recovery), fixed, recovery), np.nan_to_num(errors)
 
     def _put(self, index: int, point: Point) -> None:
-        """Write a point into row `index`."""
+        """Write a design's parameter values and results into row `index` of the table."""
         self._values[index] = [point.values[name] for name in self._names]
         self._probabilities[index] = np.array([*point._to_row(), point.search_error], float)
         texts = point.weakest_joint, point.reason
@@ -143,7 +145,7 @@ class Sweep(Displayed):
 
     @functools.cached_property
     def _best_results(self) -> tuple[Analysis, ...]:
-        """Analyse the best design again on each weighted task, to get its motions and warnings."""
+        """Analyse the best design again on each weighted task; warn, and return the analyses."""
         arm, task_mix, results = self.best_arm, self._task_mix, []
         if task_mix.motion == "fixed":
             task_mix = replace(task_mix, failures=0)  # Recovery does not change this motion.

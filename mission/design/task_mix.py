@@ -53,7 +53,7 @@ class TaskMix:
         unconditional: bool,
         motion: setup.MotionChoice,
     ) -> "TaskMix":
-        """Validate the user's options and return the mix. By default `failures` is 1."""
+        """Check the options and return the mix, its weights summing to 1. `failures` None is 1."""
         failures = 1 if failures is None else failures
         setup.check_options(failures, effort)
         setup.check_motion_choice(motion)
@@ -61,7 +61,7 @@ class TaskMix:
         return cls(tuple(tasks), _normalize_weights(tasks, weights), *options)
 
     def solve_or_block(self, arm: Arm, task: Task, progress: Progress | None = None) -> Analysis:
-        """Call `solve`, but return a blocked result if the task's start does not fit the arm."""
+        """Analyse or plan the task; return a blocked result if its start does not fit the arm."""
         if error := find_start_error(arm, task):
             blocked = Blocked(task.phase_names[0], 0, 0.0, "start", None, error.problem.rstrip("."))
             no_ageing = Ageing.from_durations(Lifetimes.from_arm(arm), np.zeros(1))
@@ -83,7 +83,7 @@ class TaskMix:
 
 
 def find_start_error(arm: Arm, task: Task) -> MissionError | None:
-    """Return the error if the arm cannot take the task's `start` or `near` configuration."""
+    """Return the error if the task's `start` or `near` joint values misfit the arm, else None."""
     try:
         if isinstance(task.start, RawConfiguration):
             setup.resolve_configuration(arm, task.start, "the start")
@@ -133,12 +133,12 @@ class FailureProbabilities:
 
     @property
     def deciding(self) -> float:
-        """Return the ranking probability: the one with recovery if any, else the fixed plan's."""
+        """Return the failure probability to rank by: with recovery if any, or else without."""
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
     def _to_row(self) -> list[float | None]:
-        """Return the two probabilities, and then the ends of their intervals."""
+        """Return six values or Nones: fixed-plan and recovery probability, then their intervals."""
         bounds = *(self.interval or (None, None)), *(self.recovery_interval or (None, None))
         return [self.failure_probability, self.recovery_failure_probability, *bounds]
 
@@ -146,7 +146,7 @@ class FailureProbabilities:
         return self._to_dict_with()
 
     def _to_dict_with(self, **details: object) -> dict[str, Any]:
-        """Return the probabilities and intervals, then `details`, and last the search error."""
+        """Return a JSON dict of the probabilities, their intervals, `details` and search error."""
         return {
             "failure_probability": self.failure_probability,
             "recovery_failure_probability": self.recovery_failure_probability,
@@ -158,7 +158,7 @@ class FailureProbabilities:
 
 
 def get_probabilities(result: Analysis, failures: int) -> FailureProbabilities:
-    """Return the failure probabilities of one task. With `failures` 0 there is no recovery."""
+    """Return the failure probabilities of the best fixed plan and, if `failures`, with recovery."""
     fixed_plan, ranked = get_best_fixed_plan(result), get_ranked_result(result)
     return FailureProbabilities(
         failure_probability=fixed_plan.failure_probability,
@@ -175,7 +175,7 @@ def get_best_fixed_plan(result: Analysis) -> Analysis:
 
 
 def get_search_error(result: Analysis) -> float | None:
-    """Return the search error of a best motion, and None for any other result."""
+    """Return the relative search error of a `Plan` that found a motion, and otherwise None."""
     return float(result.search_error) if isinstance(result, Plan) and result.feasible else None
 
 
@@ -191,12 +191,10 @@ def find_weakest_joints(contributions: Mapping[str, float]) -> tuple[str, ...]:
 
 
 class MixResult:
-    """A mix result averages the results of one arm over the weighted tasks that it can do.
-
-    `missed` is the fraction of the task mix that the arm cannot do.
-    """
+    """A mix result averages the results of one arm over the weighted tasks that it can do."""
 
     def __init__(self, results: Sequence[Analysis | None], weights: Sequence[float]) -> None:
+        """Keep the tasks that the arm can do, reweighted to sum to 1; `missed` weighs the rest."""
         pairs = [(r, w) for r, w in zip(results, weights, strict=True) if r and w > 0]
         self.missed = math.fsum(weight for result, weight in pairs if not result.feasible)
         self._results = [result for result, _ in pairs if result.feasible]
@@ -208,7 +206,7 @@ class MixResult:
         self._task_risks = risks / (risks.sum() or 1.0)  # These fractions sum to 1.
 
     def compute_probabilities(self) -> FailureProbabilities | None:
-        """Return the mean failure probabilities, or None if the arm can do no task."""
+        """Return the weighted mean failure probabilities of the feasible tasks; None if none is."""
         if not self._results:
             return None
         fixed_plans = [get_best_fixed_plan(result) for result in self._results]
@@ -224,13 +222,13 @@ class MixResult:
         )
 
     def compute_contributions(self) -> dict[str, float]:
-        """Return each joint's fraction of the ranking probability; {} if no task can be done."""
+        """Return each joint's share of the mean risk (with recovery if any); {} if all blocked."""
         names = self._results[0].arm.joint_names if self._results else ()
         by_task = {name: [r.shares_by_joint[name] for r in self._ranked] for name in names}
         return {name: float(self._task_risks @ by_task[name]) for name in names}
 
     def draw_ranking_probability(self, arm_index: int) -> Floats:
-        """Return (draws,) Monte Carlo samples of the ranking probability under uncertain rates."""
+        """Sample the mean risk (with recovery if any) over uncertain rates, seeded by the index."""
         return self._draw_average(self._ranked, arm_index)
 
     def _average(self, results: Sequence[Analysis | Recovery]) -> float:
@@ -238,7 +236,7 @@ class MixResult:
         return min(float(self._weights @ [result.failure_probability for result in results]), 1.0)
 
     def _compute_interval(self, results: Sequence[Analysis | Recovery]) -> Interval | None:
-        """Return the 90 % interval of the weighted mean, or None if no rate is uncertain."""
+        """Return the mean risk's 5th and 95th percentiles, or None if no rate is uncertain."""
         if not self._is_uncertain:
             return None
         if len(results) == 1:
@@ -246,9 +244,9 @@ class MixResult:
         return uncertainty.compute_interval(self._draw_average(results, 0))
 
     def _draw_average(self, results: Sequence[Analysis | Recovery], arm_index: int) -> Floats:
-        """Return the (draws,) weighted mean failure probability under the uncertain rates.
+        """Return Monte Carlo samples of the weighted mean failure probability over uncertain rates.
 
-        Arms with different indices draw independently, except for rates from one source.
+        Arms with a different `arm_index` draw independently, except for rates from one source.
         """
         if not self._is_uncertain:
             return np.full(uncertainty.DRAWS, self._average(results))

@@ -21,7 +21,7 @@ ParameterKey = tuple[str, str]
 
 
 def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
-    """Return everything that a sweep can vary in the arm, with the kind of its values."""
+    """Map each (joint or frame, quantity) that a sweep can vary to its kind, such as "angle"."""
     rates: dict[str, ParameterKind] = {"active": "rate", "idle": "rate", "rates": "factor"}
     kinds = {("", key): kind for key, kind in rates.items()}
     for frame in ("base", "tool"):
@@ -36,12 +36,13 @@ def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
 
 
 def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
-    """Return a copy of the arm with these values [SI].
+    """Return a copy of the arm with `values` [SI], keyed by (joint, "base" or "tool", quantity).
 
-    A value for one joint overrides that for all joints, except that their "rates" factors multiply.
+    The joint "" means all. One joint's value overrides that, but factors on "rates" multiply.
     """
 
     def select(owner: str) -> dict[str, float]:
+        """Return the new values, by quantity, of one joint, "base", "tool", or "" (all joints)."""
         return {key: value for (name, key), value in values.items() if name == owner}
 
     joints = []
@@ -59,7 +60,7 @@ def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
 
 
 def _vary_joint(joint: Joint, values: Mapping[str, float], factor: float) -> Joint:
-    """Return the joint with new limits and rates, and its cumulative hazard times `factor`."""
+    """Return the joint with the limits and rates in `values`, and its hazard times `factor`."""
     lower, upper = (-values["limits"], values["limits"]) if "limits" in values else joint.limits
     limits, parts = (values.get("lower", lower), values.get("upper", upper)), list(joint.parts)
     if "active" in values or "idle" in values:
@@ -118,7 +119,7 @@ def _vary_pose(pose: Floats, values: Mapping[str, float]) -> Floats:
 
 
 def compute_rpy(pose: Floats, prefer_yaw: bool = False) -> tuple[float, float, float]:
-    """Return roll, pitch and yaw [rad]. In gimbal lock yaw is 0, or roll is with `prefer_yaw`."""
+    """Return roll, pitch and yaw [rad]. In gimbal lock, yaw is 0; with `prefer_yaw`, roll is."""
     cos_pitch = math.hypot(pose[0, 0], pose[1, 0])
     pitch = math.atan2(-pose[2, 0], cos_pitch)
     if cos_pitch > 1e-9:

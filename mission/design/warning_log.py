@@ -18,6 +18,7 @@ class WarningLog:
     """A warning log holds warnings until its `with` block ends, and then merges similar ones."""
 
     def __init__(self) -> None:
+        """Start with no warnings recorded."""
         self._subjects: dict[_WarningKind, dict[str, list[str]]] = {}  # by kind, then by message
 
     def __enter__(self) -> "WarningLog":
@@ -33,7 +34,7 @@ class WarningLog:
 
     @contextlib.contextmanager
     def record(self, subject: str) -> Iterator[None]:
-        """Log the warnings of the block as being about `subject`, such as "panda on weld"."""
+        """Hold back the `with` block's warnings, to issue them later with `subject` in front."""
         with warnings.catch_warnings(record=True, action="always", category=MissionWarning) as log:
             yield
         counts: collections.Counter[tuple[str, int]] = collections.Counter()
@@ -45,6 +46,6 @@ class WarningLog:
 
 
 def _join_names(subjects: list[str]) -> str:
-    """Return the first subjects, separated by commas, and the number of any others."""
+    """Return up to 20 names joined by commas, then "and N more" for any others."""
     more = len(subjects) - _MAX_NAMED
     return ", ".join(subjects[:_MAX_NAMED]) + (f" and {more:,} more" if more > 0 else "")

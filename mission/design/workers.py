@@ -34,11 +34,12 @@ class WorkerPool:
     count_workers: Callable[[], int]
 
     def run(self, jobs: Iterable[Job]) -> None:
-        """Run the jobs and deliver each result as it arrives. Queue only a few jobs per worker."""
+        """Run each (compute, deliver) job: `compute` on a worker, then `deliver(result)` here."""
         running: dict[futures.Future[Any], Callable[[Any], None]] = {}
         capacity, counted_at = 0, -float("inf")
 
         def deliver_finished(timeout: float | None) -> None:
+            """Wait up to `timeout` [s] for a job, and pass all finished results to callbacks."""
             done = futures.wait(running, timeout, futures.FIRST_COMPLETED).done
             # Results come before any failure, so that none is lost to it.
             for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
@@ -77,6 +78,7 @@ def _prepare_worker(parent_pid: int) -> None:
     expected_pid = os.getppid() if os.name == "nt" else parent_pid
 
     def exit_with_parent() -> None:
+        """Poll until the parent process has ended, and then end this process at once."""
         while os.getppid() == expected_pid:
             time.sleep(0.5)
         os._exit(1)
@@ -86,7 +88,7 @@ def _prepare_worker(parent_pid: int) -> None:
 
 @contextlib.contextmanager
 def connect_to_cluster(address: str) -> Iterator[WorkerPool]:
-    """Yield a pool of a Dask scheduler's workers. If a worker dies, Dask reassigns its jobs."""
+    """Connect to the Dask scheduler at `address`, and yield its workers as a pool, for `with`."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -100,6 +102,7 @@ def connect_to_cluster(address: str) -> Iterator[WorkerPool]:
         raise MissionError(f"{address!r} is no address of a scheduler. {hint}")
 
     def has_no_traceback(record: logging.LogRecord) -> bool:
+        """Return whether a log record has no traceback. As a filter, this hides those that do."""
         return not record.exc_info
 
     with contextlib.ExitStack() as stack:
@@ -117,7 +120,7 @@ def connect_to_cluster(address: str) -> Iterator[WorkerPool]:
         try:
             executor = client.get_executor(pure=False)
             yield WorkerPool(executor, lambda: sum(client.nthreads().values()))
-        except KilledWorker:
+        except KilledWorker:  # Dask reassigns the jobs of a dead worker, but only a few times.
             problem = f"workers keep dying on one point. See their logs. {_RESUME}"
             raise MissionError(problem) from None
         except (futures.CancelledError, ClosedClientError, CommClosedError):

@@ -27,11 +27,11 @@ class SampledMotion:
     masks: Integers
 
     def find_steps(self, task_progress: Floats) -> Integers:
-        """Return the index of the step that holds each task progress."""
+        """Return for each phase index + fraction the index i of the samples i, i + 1 around it."""
         return np.searchsorted(self.task_progress[1:-1], task_progress, "right")
 
     def interpolate(self, tracking: TrackingProblem, task_progress: Floats) -> Floats:
-        """Return (rows, joints) configurations, interpolated linearly and moved onto the path."""
+        """Interpolate joint values at each phase index + fraction, corrected onto the tool path."""
         q = np.column_stack([np.interp(task_progress, self.task_progress, c) for c in self.q.T])
         phases = np.minimum(task_progress.astype(np.int64), len(tracking.paths) - 1)
         fractions, masks = task_progress - phases, self.masks[self.find_steps(task_progress)]
@@ -46,12 +46,10 @@ class SampledMotion:
 
 
 class SampledMotionState(ExecutionStates):
-    """This is the single execution state of an arm that follows a sampled motion.
-
-    It supports only one replan. The motion must have a sample at the end of each phase.
-    """
+    """This is the single execution state of an arm on a sampled motion. It may replan only once."""
 
     def __init__(self, problem: Problem, motion: SampledMotion) -> None:
+        """Tabulate part ageing and joint use on `motion`, which must sample each phase's end."""
         idle = np.zeros(problem.phase_count, np.int64)
         standstill = MotionPlan(0, 0.0, idle, idle, motion.q[np.append(idle, 0)])
         state = build_initial_states(problem, [standstill])
@@ -70,28 +68,28 @@ class SampledMotionState(ExecutionStates):
         self.needed_until = (in_use * motion.task_progress[1:, None]).max(axis=0)[None]
 
     def get_ageing_rate(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return the (..., parts) age that parts gain per unit of task progress."""
+        """Return how fast each part ages, per whole phase, at each phase index + fraction."""
         # A part that ages only between the nodes of the quadrature must still have a weight there.
         least = 1e-12 * self.problem.ageing.active[self.split_progress(task_progress)[0]]
         return np.maximum(self._step_rates[self._motion.find_steps(task_progress)], least)
 
     def compute_age_increment(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
-        """Return the (..., parts) age gained from the task progress `first` to `last`."""
+        """Return the age each part gains from `first` to `last` (each phase index + fraction)."""
         return np.maximum(self._compute_age_gained(last) - self._compute_age_gained(first), 0.0)
 
     def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
-        """Return the (rows, parts) age gained from `first` on, until and after the last use."""
+        """Return two arrays: each part's ageing from `first` to its last use, and after that."""
         last_use = self.needed_until[0, self.problem.lifetimes.owner]
         so_far = self._compute_age_gained(first)
         until_use = np.maximum(np.diagonal(self._compute_age_gained(last_use)) - so_far, 0.0)
         return until_use, np.maximum(self._gained[-1] - so_far - until_use, 0.0)
 
     def sample_configurations(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return the (rows, joints) configurations of the motion at this task progress [rad, m]."""
+        """Return a row of the motion's joint values [rad, m] for each phase index + fraction."""
         return self._motion.interpolate(self.problem.tracking, task_progress)
 
     def _compute_age_gained(self, task_progress: Floats) -> Floats:
-        """Return the (..., parts) age gained from the first sample to this task progress."""
+        """Return the age each part gains from the first sample to each phase index + fraction."""
         step = self._motion.find_steps(task_progress)
         into_step = task_progress - self._motion.task_progress[step]
         return np.asarray(self._gained[step] + into_step[..., None] * self._step_rates[step])

@@ -25,15 +25,13 @@ from mission.task.phase_path import count_equivalent_moves
 
 MAX_REPLANS = 2_000_000
 
-# An interval is halved while its error is above this fraction of the integral.
-_PRECISION = 2e-5
+_PRECISION = 2e-5  # An interval is halved while its error is above this fraction of the integral.
 
 # The ends of fatal stretches are found to the first fraction of a phase, and less well in
 # proportion beyond ten phases. No interval is halved once it is as narrow as the second.
 _JUMP_WIDTH, _MIN_WIDTH = 1e-3, 1e-9
 
-# So many intervals are integrated at a time, to keep memory use small.
-_BLOCK = 10_000
+_BLOCK = 10_000  # So many intervals are integrated at a time, to keep memory use small.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +54,20 @@ class Integral:
 
 
 class Integrator:
-    """An integrator samples failures on a grid, and halves the intervals whose error is too large.
-
-    `effort` scales the first grid, and a `rough` integrator stops there. With `reweight`, it keeps
-    what is needed to give the probability at other rates.
-    """
+    """An integrator samples failures on a grid, and halves the intervals that err too much."""
 
     def __init__(self, effort: float, rough: bool = False, reweight: bool = False) -> None:
+        """Set `effort` (grid density), `rough` (no refining) and `reweight` (allow other rates)."""
         self._effort, self._rough, self._reweight, self._replan_count = effort, rough, reweight, 0
         self._horizon: Horizon | None = None
 
     def integrate(
         self, states: ExecutionStates, failures: int, negligible: float | None = None
     ) -> Integral:
-        """Return each state's failure probability, if the arm may replan `failures` times.
+        """Return the failure probability of each plan in `states`, with up to `failures` replans.
 
-        In the recursion for later failures, `negligible` is an absolute error that does not matter.
+        It integrates adaptively over when and which joint fails first, and recurses for later
+        failures. Only the recursion passes `negligible`, an absolute error that does not matter.
         """
         outermost, negligible = negligible is None, negligible or 0.0
         cases = _build_grid(states, self._effort if outermost else self._effort / 2)
@@ -115,10 +111,10 @@ class Integrator:
         negligible: float,
         continuations: list[Continuation],
     ) -> CostSamples:
-        """Replan after these failure cases, and return the failure probability from each case on.
+        """Replan after each failure case, and return the probability that the task still fails.
 
-        The integral of these costs may be off by `negligible`. For reweighting, the plans that the
-        arm goes on with are appended to `continuations`.
+        `failures` replans are left, and the final integral may be off by `negligible`. If other
+        rates will be tried later, the new plans are appended to `continuations`.
         """
         problem, lifetimes = states.problem, states.problem.lifetimes
         pending = np.flatnonzero(lifetimes.brake_failure_fraction[cases.joint] < 1)
@@ -155,7 +151,7 @@ class Integrator:
 
 
 def _build_grid(states: ExecutionStates, effort: float) -> FailureCases:
-    """Return failures of each state's working joints: at its start, and evenly in each phase."""
+    """Return trial failures of each working joint: at its plan's start, and evenly over phases."""
     paths, lifetimes = states.problem.tracking.paths, states.problem.lifetimes
     steps = math.ceil((8 if len(paths) <= 10 else 4 if len(paths) <= 100 else 2) * effort)
     counts = [steps * count_equivalent_moves(path) for path in paths]
@@ -169,15 +165,15 @@ def _build_grid(states: ExecutionStates, effort: float) -> FailureCases:
 
 
 def _divide_phases(counts: list[int], offset: float) -> Floats:
-    """Return the task progress of `counts` even steps in each phase, shifted by `offset` steps."""
+    """Return phase + (k + `offset`) / n for each k < n, where `counts` gives each phase its n."""
     return np.concatenate([phase + (np.arange(n) + offset) / n for phase, n in enumerate(counts)])
 
 
 def _add_short_stretches(states: ExecutionStates, grid: FailureCases) -> FailureCases:
-    """Add to the grid of a single state the middle of each fatal or safe stretch that it misses.
+    """Return the trial failures `grid`, plus one in each fatal or safe period that it misses.
 
-    A *stretch* is a range of task progress in which a joint's failure is always fatal, or never. A
-    fine scan finds them. They are often short on a motion that was optimized for recovery.
+    In such a period, a joint's failure always ends the task, or never. A fine scan of the only plan
+    in `states` finds them. They are often short on a motion that was optimized for recovery.
     """
     paths = states.problem.tracking.paths
     steps = 128 if len(paths) <= 10 else 32 if len(paths) <= 100 else 16

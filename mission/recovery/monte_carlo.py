@@ -1,10 +1,7 @@
-"""This module simulates the recovery policy. It checks the integral by Monte Carlo.
-
-Failures are far too rare to wait for. So each run is forced to have one more failure until one is
-fatal or none can occur, and is weighted by the probability of those failures (importance sampling).
-"""
+"""This module checks the integral of recovery by Monte Carlo, with importance sampling."""
 
 import numpy as np
+from numpy.random import Generator
 
 from mission.arrays import Floats, Integers, take_rows
 from mission.recovery.policy import FailureCases, replan_failures
@@ -12,13 +9,12 @@ from mission.recovery.states import ExecutionStates
 from mission.reliability.lifetimes import to_failure_probability
 
 
-def simulate_runs(
-    states: ExecutionStates, runs: int, failures: int, rng: np.random.Generator
-) -> Floats:
-    """Simulate `runs` runs from state 0. Return (2, runs): the scores, and upper bounds on them.
+def simulate_runs(states: ExecutionStates, runs: int, failures: int, rng: Generator) -> Floats:
+    """Simulate the first plan of `states`, with up to `failures` replans. Return a (2, runs) array.
 
-    A score is the run's weight if it fails and else 0, so the mean score estimates the failure
-    probability if the arm may replan `failures` times. The bound is the first failure's weight.
+    Failures are rare, so each run is forced to have more until one is fatal or none can occur, and
+    is weighted by their probability. Row 0 is that weight if the task fails and else 0, so its mean
+    estimates the failure probability. Row 1, an upper bound, is the first failure's weight.
     """
     brake_failure = states.problem.lifetimes.brake_failure_fraction
     score, weight, bound = np.zeros(runs), np.ones(runs), None
@@ -44,26 +40,23 @@ def simulate_runs(
 
 
 def _draw_next_failures(
-    states: ExecutionStates,
-    index: Integers,
-    start: Floats,
-    locked: Integers,
-    rng: np.random.Generator,
+    states: ExecutionStates, index: Integers, start: Floats, locked: Integers, rng: Generator
 ) -> tuple[Floats, FailureCases]:
-    """Return the probability of a failure after the task progress `start`, and draw such a failure.
+    """Return each run's probability of another failure, and a random joint and moment for it.
 
-    Its task progress is drawn by inverse transform sampling, with bisection.
+    Runs follow the plans `index` from `start` (phase index + fraction), without `locked` joints.
     """
     joint_count = states.problem.lifetimes.joint_count
     working = locked[:, None] >> np.arange(joint_count + 1) & 1 == 0
 
     def sum_hazards_until(last: Floats) -> Floats:
+        """Return each run's cumulative hazard of all working parts, from `start` to `last`."""
         return (states.compute_joint_hazards(index, start, last) * working).sum(axis=1)
 
     early, late = start, np.full(len(start), float(states.problem.phase_count))
     probability = to_failure_probability(sum_hazards_until(late))
     drawn_hazard = -np.log1p(-probability * rng.random(len(start)))
-    for _ in range(36):
+    for _ in range(36):  # This is inverse transform sampling, by bisection.
         middle = (early + late) / 2
         passed = sum_hazards_until(middle) >= drawn_hazard
         early, late = np.where(passed, early, middle), np.where(passed, middle, late)

@@ -54,10 +54,10 @@ def replan_failures(
     rough: bool = False,
     horizon: Horizon | None = None,
 ) -> ReplanOutcomes:
-    """Replan after each failure case. The present plan stays if it still works and is as good.
+    """Lock each case's failed joint and replan; return which survive, and how their parts then age.
 
-    With `keep_states`, the outcomes hold the new execution states, in which more joints can fail.
-    A `rough` search tries only minimal sets. A `horizon` saves time, but gives no new states.
+    The present plan stays if it still works and is as good. `keep_states` also returns the new
+    plans. `rough` tries only minimal sets. A `horizon` searches a few phases, and gives no plans.
     """
     problem, lifetimes = states.problem, states.problem.lifetimes
     index, task_progress = cases.state_index, cases.task_progress
@@ -66,29 +66,27 @@ def replan_failures(
     excluded = _choose_excluded_joints(states, index, locked)
     starts = StartStates(*states.split_progress(task_progress), locked, age, excluded)
     q = states.sample_configurations(index, task_progress)
-    replans = find_replans(problem, starts, q, keep_states, not rough, horizon)
+    found = find_replans(problem, starts, q, keep_states, not rough, horizon)
 
     # Both plans are given by the age that they add until and after the last use of each part.
     present = np.array(states.split_remaining_age(index, task_progress))
     present *= ~lifetimes.is_in_joints(locked)
-    new = replans.age_until_last_use, replans.age_after_last_use
+    new = found.age_until_last_use, found.age_after_last_use
     present_hazard = lifetimes.compute_cumulative_hazards(present[0], present[1], age).sum(axis=1)
     new_hazard = lifetimes.compute_cumulative_hazards(*new, age).sum(axis=1)
-    as_good = present_hazard <= np.where(replans.feasible, new_hazard, np.inf) * (1 + 1e-9)
+    as_good = present_hazard <= np.where(found.feasible, new_hazard, np.inf) * (1 + 1e-9)
     stays = as_good & (states.needed_until[index, cases.joint] <= task_progress)
-    survivable, next_states = stays | replans.feasible, None
+    survivable, next_states = stays | found.feasible, None
     rows = np.flatnonzero(survivable)
     if keep_states:
-        plans = [
-            states.plans[index[k]] if stays[k] else replans.get_motion(k) for k in rows.tolist()
-        ]
+        plans = [states.plans[index[k]] if stays[k] else found.get_motion(k) for k in rows.tolist()]
         next_states = ExecutionStates(problem, plans, task_progress[rows], locked[rows], age[rows])
     until_use, after_use = np.where(stays[:, None], present, new).take(rows, axis=1)
     return ReplanOutcomes(survivable, age[rows], until_use, after_use, next_states)
 
 
 def _choose_excluded_joints(states: ExecutionStates, index: Integers, locked: Integers) -> Integers:
-    """Return masks of the joints that large arms leave out of replans, the least used first."""
+    """Return masks of the joints that replans skip: all but the 8 most used, on arms of over 9."""
     problem, joints = states.problem, np.arange(states.problem.tracking.joint_count)
     if len(joints) <= _MAX_SEARCHED_JOINTS + 1:
         return np.zeros_like(locked)

@@ -44,19 +44,20 @@ class CostSamples(FailureCases):
     continuation_row: Integers
 
     def merge(self, more: "CostSamples") -> "CostSamples":
-        """Return these samples and `more` as one sorted table."""
+        """Return these samples and `more` as one table, sorted by plan, joint and failure time."""
         both = concatenate_rows([self, more])
         return take_rows(both, np.lexsort((both.task_progress, both.joint, both.state_index)))
 
     def find_intervals(self) -> Integers:
-        """Return the indices of the samples whose next sample has the same state and joint."""
+        """Return each index i where samples i and i + 1 fail the same joint on the same plan."""
         return np.flatnonzero((np.diff(self.state_index) == 0) & (np.diff(self.joint) == 0))
 
 
 def integrate_intervals(states: ExecutionStates, samples: CostSamples, left: Integers) -> Floats:
-    """Integrate failure density times cost from each sample of `left` to the next one.
+    """Return the probability that a joint fails first in each interval and the task is then lost.
 
-    The result has the shape (2, intervals, variants): the integrals, and estimates of their errors.
+    Intervals run from the samples `left` to the next. The (2, intervals, variants) result holds the
+    integrals and their estimated errors, for the rate variants of `build_variant_factors`.
     """
     lifetimes = states.problem.lifetimes
     index, joint = samples.state_index[left], samples.joint[left]
@@ -88,10 +89,10 @@ def integrate_intervals(states: ExecutionStates, samples: CostSamples, left: Int
 
 
 def _interpolate_cost(samples: CostSamples, left: Integers, nodes: Floats) -> tuple[Floats, Floats]:
-    """Return the (intervals, nodes, variants) cost at the nodes, and its interpolation error.
+    """Interpolate the risk left after a failure at `nodes`, between samples `left` and the next.
 
-    The cost is the mean of the parabolas through the interval and its neighbour on either side,
-    where those lie in the same phase with no jump between. Otherwise it is the straight line.
+    Return values and errors, each (intervals, nodes, variants). Parabolas through the neighbouring
+    samples are averaged if those lie in the same phase with no jump between; else it is a line.
     """
     x, cost = samples.task_progress, samples.cost
     widths = np.diff(x)

@@ -2,7 +2,6 @@
 
 Each interval of the integral is the probability of a first failure there, times its cost. Both are
 known part by part, so the interval's value is scaled by how much they change with the rates.
-A *continuation* holds the plans with which the arm goes on after survivable failures.
 """
 
 from collections.abc import Sequence
@@ -15,21 +14,24 @@ from mission.recovery.quadrature import CostSamples, build_variant_factors
 from mission.recovery.states import ExecutionStates
 from mission.reliability.lifetimes import Lifetimes, to_failure_probability
 
-# So many products of a row and a draw are formed at a time, to keep memory use small.
-_BLOCK = 500_000
+_BLOCK = 500_000  # So many products of a row and a draw are formed at a time, to save memory.
 
 
 class FixedContinuation:
     """This holds a row for each recovery motion after which the arm may not replan again."""
 
     def __init__(self, lifetimes: Lifetimes, outcomes: ReplanOutcomes) -> None:
+        """Store each part's cumulative hazard on each recovery motion, until and after last use."""
         age, until_use, after_use = outcomes.age, outcomes.until_use, outcomes.after_use
         self._lifetimes, self.rows, self.size = lifetimes, len(age), len(age)
         self._hazard_while_needed = lifetimes.compute_hazard_increase(until_use, age)
         self._hazard_after_use = lifetimes.compute_hazard_increase(after_use, age + until_use)
 
     def compute_costs(self) -> Floats:
-        """Return the (rows, variants) probabilities that the recovery motions fail too."""
+        """Return the probability that each recovery motion fails too, in a row of variants.
+
+        They are: the stated rates, each joint's rate halved, and only shared parts failing.
+        """
         lifetimes, factors = self._lifetimes, build_variant_factors(self._lifetimes.joint_count)
         while_needed = lifetimes.sum_by_owner(self._hazard_while_needed)
         after_use = lifetimes.sum_by_owner(self._hazard_after_use)
@@ -39,7 +41,7 @@ class FixedContinuation:
         return to_failure_probability(hazard)
 
     def reweight(self, factors: Floats) -> Floats:
-        """Return (rows, draws) failure probabilities, for (parts, draws) factors on hazards."""
+        """Return (recovery motions, draws) failure probabilities, for `factors` on part rates."""
         lifetimes, hazard = self._lifetimes, self._hazard_while_needed @ factors
         if not lifetimes.brakes_hold:
             groups = (lifetimes.owner == owner for owner in range(lifetimes.joint_count + 1))
@@ -49,10 +51,7 @@ class FixedContinuation:
 
 
 class ReweightedIntegral:
-    """A reweighted integral has a row for each execution state, and can be redone at other rates.
-
-    `samples.continuation_row` counts through the rows of all `continuations`, one after another.
-    """
+    """A reweighted integral has a row for each execution state, to be redone at other rates."""
 
     def __init__(
         self,
@@ -62,6 +61,11 @@ class ReweightedIntegral:
         contributions: Floats,
         continuations: Sequence["Continuation"],
     ) -> None:
+        """Keep what is needed to rescale a finished recovery integral to other failure rates.
+
+        Its intervals begin at the samples `left`, and add `contributions`. `continuations` hold the
+        replans, whose rows `samples.continuation_row` counts through, one after another.
+        """
         lifetimes = states.problem.lifetimes
         left, contributions = left[contributions > 0], contributions[contributions > 0]
         index, joint = samples.state_index[left], samples.joint[left]
@@ -78,13 +82,13 @@ class ReweightedIntegral:
         self._weight = contributions[:, None] / np.maximum(at_stated_rates, 1e-300)
 
     def __call__(self, factors: Floats) -> Floats:
-        """Return the first state's (draws,) failure probabilities for (draws, parts) factors."""
+        """Return the first plan's risk with recovery for each row of `factors` on part rates."""
         step = max(_BLOCK // self.size, 1)
         blocks = (factors[first : first + step].T for first in range(0, len(factors), step))
         return np.concatenate([self.reweight(block)[0] for block in blocks])
 
     def reweight(self, factors: Floats) -> Floats:
-        """Return (rows, draws) failure probabilities, for (parts, draws) factors on hazards."""
+        """Return (plans, draws) risks with recovery, for (parts, draws) `factors` on the rates."""
         total = np.zeros((self.rows, factors.shape[1]))
         rows, firsts = np.unique(self._state_index, return_index=True)
         if len(rows):
@@ -92,7 +96,7 @@ class ReweightedIntegral:
         return np.minimum(total, 1.0)
 
     def _estimate_intervals(self, factors: Floats) -> Floats:
-        """Return the (intervals, draws) probability of a first failure times its mean cost."""
+        """Estimate the risk added by first failures in each interval, per draw of rate factors."""
         within = np.maximum(self._hazard_within @ factors, 1e-300)
         joint_fraction = (self._hazard_within * self._owned) @ factors / within
         survival = np.exp(-self._hazard_before @ factors)
@@ -103,4 +107,4 @@ class ReweightedIntegral:
         return probability * (self._brake_failure + (1 - self._brake_failure) * cost)
 
 
-Continuation = FixedContinuation | ReweightedIntegral
+Continuation = FixedContinuation | ReweightedIntegral  # These are the plans after a failure.

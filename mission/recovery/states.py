@@ -36,6 +36,7 @@ class ExecutionStates:
     start_age: Floats
 
     def __post_init__(self) -> None:
+        """Tabulate how often and until when each plan uses each joint, and how its parts age."""
         lifetimes, phase_count = self.problem.lifetimes, self.problem.phase_count
         masks = np.zeros((len(self), phase_count), np.int64)
         for row, plan in enumerate(self.plans):
@@ -52,22 +53,22 @@ class ExecutionStates:
         return len(self.plans)
 
     def _mark_in_use(self, masks: Integers) -> Integers:
-        """Return (..., joints + 1) ones for the joints of `masks` and for the shared parts."""
+        """Expand bit masks to a 0 or 1 for each joint, and a last 1 for the shared parts."""
         joint_count = self.problem.lifetimes.joint_count
         return (masks | 1 << joint_count)[..., None] >> np.arange(joint_count + 1) & 1
 
     def split_progress(self, task_progress: Floats) -> tuple[Integers, Floats]:
-        """Return task progress as phases and fractions. The end of a phase belongs to the next."""
+        """Split phase index + fraction into two arrays. A phase's end is the next one's start."""
         task_progress = np.minimum(task_progress, self.problem.phase_count - _END_MARGIN)
         phase = task_progress.astype(np.int64)
         return phase, task_progress - phase
 
     def get_ageing_rate(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return the (..., parts) age that parts gain per unit of task progress."""
+        """Return how fast each part ages, per whole phase, at each phase index + fraction."""
         return self._rates[state_index, self.split_progress(task_progress)[0]]
 
     def compute_age_increment(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
-        """Return the (..., parts) age gained from the task progress `first` to `last`."""
+        """Return the age each part gains from `first` to `last` (each phase index + fraction)."""
         first_phase, last_phase = self.split_progress(first)[0], self.split_progress(last)[0]
         whole_phases = self._remaining[state_index, np.minimum(first_phase + 1, last_phase)]
         whole_phases = whole_phases - self._remaining[state_index, last_phase]
@@ -77,12 +78,12 @@ class ExecutionStates:
         return increment + tail * self._rates[state_index, last_phase]
 
     def compute_age(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return the (..., parts) ages of the parts at this task progress."""
+        """Return each part's age (1 = its characteristic life) at each phase index + fraction."""
         increment = self.compute_age_increment(state_index, self.start[state_index], task_progress)
         return self.start_age[state_index] + increment
 
     def compute_part_hazards(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
-        """Return the (..., parts) cumulative hazards from the task progress `first` to `last`."""
+        """Return each part's cumulative hazard from `first` to `last` (phase index + fraction)."""
         lifetimes = self.problem.lifetimes
         increment = self.compute_age_increment(state_index, first, last)
         if lifetimes.has_constant_rates:
@@ -90,12 +91,15 @@ class ExecutionStates:
         return lifetimes.compute_hazard_increase(increment, self.compute_age(state_index, first))
 
     def compute_joint_hazards(self, state_index: Integers, first: Floats, last: Floats) -> Floats:
-        """Return `compute_part_hazards` summed to (..., joints + 1). A locked joint has 0."""
+        """Return each joint's cumulative hazard from `first` to `last` (phase index + fraction).
+
+        The last axis has the joints, with 0 for a locked one, and then the sum for shared parts.
+        """
         part_hazards = self.compute_part_hazards(state_index, first, last)
         return self.problem.lifetimes.sum_by_owner(part_hazards)
 
     def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
-        """Return the (rows, parts) age gained from `first` on, until and after the last use."""
+        """Return two arrays: each part's ageing from `first` to its last use, and after that."""
         owner, end = self.problem.lifetimes.owner, float(self.problem.phase_count)
         remaining = self.compute_age_increment(state_index, first, np.full(len(first), end))
         last_use = self.needed_until[state_index][:, owner]
@@ -104,7 +108,7 @@ class ExecutionStates:
         return np.maximum(remaining - after_use, 0.0), after_use
 
     def sample_configurations(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return the (rows, joints) configurations of the plans at this task progress [rad, m]."""
+        """Return a row of joint values for each plan `state_index` and phase index + fraction."""
         phase, fraction = self.split_progress(task_progress)
         order = np.lexsort((fraction, phase, state_index))
         breaks = np.flatnonzero(np.diff(state_index[order]) | np.diff(phase[order])) + 1
@@ -118,7 +122,7 @@ class ExecutionStates:
 def build_initial_states(
     problem: Problem, plans: Sequence[MotionPlan], locked: int = 0
 ) -> ExecutionStates:
-    """Return the execution states at the start of these plans, with the `locked` joints failed.
+    """Return an arm's state (plan, part ages, `locked` joints) at the start of each of `plans`.
 
     If parts may have failed undetected before the task, that time becomes a wait before the first
     phase. A joint that fails in it is locked in the start configuration, and takes up one replan.

@@ -58,7 +58,7 @@ def estimate_safest_plan(problem: Problem, plans: Sequence[MotionPlan]) -> int:
 def _integrate_costs(
     costs: Costs, result: SearchResult, ranks: Integers, steps: int, stride: int
 ) -> Floats:
-    """Return the cost, as `Costs` defines it, of the series at the positions `ranks` of a result.
+    """Return the relative hazard of the series at `ranks`, where survivable failures count little.
 
     Each phase has `steps` steps, and fatal joints are sought at every `stride`-th. A move that
     several series share is integrated once.

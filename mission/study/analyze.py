@@ -65,12 +65,13 @@ def analyze(
 def search_fixed_plans(
     problem: Problem, task: Task, failures: int, effort: float, all_series: bool = False
 ) -> SearchResult | None:
-    """Return the best series from the task's start, or None if the start pose is out of reach.
+    """Search for the best series of joint sets; return None if the start pose is out of reach.
 
-    With `failures` above 0, the failure probability with recovery breaks a tie between series.
+    If `failures` > 0, ties go to the series that recovers best. `all_series` keeps all, not ten.
     """
 
     def break_tie(result: SearchResult) -> SearchResult:
+        """Put first the tied series that recovers best; change nothing if `failures` is 0."""
         return break_tie_by_recovery(problem, result) if failures else result
 
     if isinstance(task.start, RawConfiguration):
@@ -82,7 +83,7 @@ def search_fixed_plans(
 
 
 def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterator[Floats]:
-    """Yield batches of (starts, joints) configurations at the start pose, to be tried in turn."""
+    """Yield (n, joints) arrays of IK solutions for the task's start pose, the preferred first."""
     tracking = problem.tracking
     near = None if task.near is None else resolve_configuration(tracking.arm, task.near, '"near"')
     for start_path in build_start_paths(task, tracking.paths):
@@ -92,7 +93,7 @@ def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterat
 def assess_requirement(
     problem: Problem, result: Analysis, required: float | None, unconditional: bool
 ) -> Requirement | None:
-    """Return whether, and for how long, the fixed plan meets a required failure probability."""
+    """Return if and how long the fixed plan meets the `required` failure probability, if given."""
     if required is None:
         return None
     required = float(required)

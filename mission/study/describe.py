@@ -20,7 +20,10 @@ from mission.units import HOUR
 
 
 def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
-    """Return the joints and links of an arm, with positions in the world for all joints at zero."""
+    """Return a JSON dict of the joints, links, shared parts, tool pose and possible task checks.
+
+    Poses are in the world, with all joints at 0. `with_rates` adds each joint's parts and rates.
+    """
     frames = compute_link_frames(arm, np.zeros(len(arm.joints)))
     joints = [
         {
@@ -56,13 +59,13 @@ def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
 
 
 def _describe_part(part: Part) -> dict[str, Any]:
-    """Return a part's lifetime law. A Weibull part's rates are 1 / characteristic life [1/h]."""
+    """Return a dict of a part's name, active and idle rates [1/h], Weibull shape, error factor."""
     rates = {"active_per_hour": part.active * HOUR, "idle_per_hour": part.idle * HOUR}
     return {"name": part.name, **rates, "shape": part.shape, "error_factor": part.error_factor}
 
 
 def describe_task(task: Task, arm: Arm | None) -> dict[str, Any]:
-    """Return the phases and checks of a task. Values that need the arm are None without it."""
+    """Return a JSON dict of a task's phases, checks and so on; None where it needs an `arm`."""
     paths = _build_known_paths(task) if arm is None else build_tracking_problem(arm, task).paths
     rows = zip(task.phase_names, task.phases, paths, strict=True)
     phases = [_describe_phase(task, *row) for row in rows]
@@ -78,7 +81,7 @@ def describe_task(task: Task, arm: Arm | None) -> dict[str, Any]:
 
 
 def _build_known_paths(task: Task) -> list[PhasePath | None]:
-    """Return the phase paths that are the same for any arm, and None for the other phases."""
+    """Return each phase's tool path, or None for a phase whose start pose depends on the arm."""
     if isinstance(task.start, PartialPose):
         return list(build_phase_paths(task, pose_to_matrix(task.start)))
     for index, phase in enumerate(task.phases):
@@ -91,7 +94,7 @@ def _build_known_paths(task: Task) -> list[PhasePath | None]:
 
 
 def _describe_phase(task: Task, name: str, phase: Phase, path: PhasePath | None) -> dict[str, Any]:
-    """Return the shape, size and constraint of a phase. Its `path` is None if it is unknown."""
+    """Return a JSON dict of a phase's geometry, time, constraint and load. `path` may be None."""
     shapes = {"wait": phase.waits, "points": phase.points, "free": phase.path == "free"}
     shapes |= {"arc": phase.through is not None, "straight": True}
     shape = next(shape for shape, applies in shapes.items() if applies)
@@ -116,7 +119,7 @@ def _describe_phase(task: Task, name: str, phase: Phase, path: PhasePath | None)
 
 
 def describe_path(points: Waypoints, labels: dict[int, str]) -> dict[str, Any]:
-    """Return the size and the ends of a table of waypoints. `labels` name its phases."""
+    """Return a JSON dict of a path's size, duration, ends and phases (`labels`: row to name)."""
     names = "position", "quaternion_wxyz", "direction"
     pairs = zip(names, (points.positions, points.rotations, points.directions), strict=True)
     columns = {name: column for name, column in pairs if column is not None}

@@ -24,8 +24,7 @@ from mission.study.task_matching import build_task_from_trajectory, match_to_tas
 from mission.task.constraint import RawConstraint
 from mission.task.task import Task
 
-# A change below this [rad or m] between two samples is a rounding error.
-_ROUNDING = 1e-12
+_ROUNDING = 1e-12  # A change below this [rad or m] between two samples is a rounding error.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,14 +107,14 @@ def evaluate(
 def _compute_risk(
     arm: Arm, lifetimes: Lifetimes, masks: Integers, durations: Floats, stress: Floats
 ) -> Risk:
-    """Return the risk without recovery for (steps,) joint masks, durations [s] and stresses."""
+    """Return the `Risk` of time steps, given each one's moving joints, time [s], ageing factor."""
     changes = np.flatnonzero(np.diff((masks, stress), prepend=-1).any(axis=0))
     ageing = Ageing.from_durations(lifetimes, np.add.reduceat(durations, changes), stress[changes])
     return Risk(**compute_risk_fields(arm, ageing, masks[changes]))
 
 
 def _parse_still_speeds(arm: Arm, raw: float | str) -> Floats:
-    """Return the (joints,) speeds [rad/s, m/s] up to which each joint counts as idle."""
+    """Return each joint's speed [SI] up to which it is idle, from a number or text with units."""
     if not isinstance(raw, str):
         check_number(raw, "still_speed", 0, 1e6)
         return np.full(len(arm.joints), raw)
@@ -146,7 +145,7 @@ def _check_limits(arm: Arm, trajectory: Trajectory) -> None:
 
 
 def _as_trajectory(raw: Any) -> Trajectory:
-    """Return a `Trajectory` for a pair (t, q), or for any object with those two attributes."""
+    """Return a `Trajectory` from a pair (t, q) or an object with both; raise if it has no times."""
     if getattr(raw, "istime", True) is False:
         raise MissionError(
             "this trajectory counts steps, not seconds. Plan it over an array of times, "

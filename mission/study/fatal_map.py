@@ -35,6 +35,7 @@ class FatalMap:
     """
 
     def __init__(self, arm: Arm, task: Task) -> None:
+        """Check that the task fits the arm, and set up its paths. Nothing is replanned yet."""
         self._arm, self._task = arm, task
         self._problem = build_problem(arm, task, False, None)
         self._lock = threading.Lock()
@@ -43,6 +44,7 @@ class FatalMap:
         return f"FatalMap({self._arm.name!r}, {self._task.name!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only the arm and the task, so a copy starts without the kept replans."""
         return FatalMap, (self._arm, self._task)
 
     def fatal_joints(self, t: ArrayLike, q: ArrayLike) -> NDArray[np.bool_]:
@@ -72,7 +74,7 @@ class FatalMap:
         return fatal.reshape(q.shape)
 
     def _broadcast(self, t: Floats, q: Floats) -> tuple[Floats, Floats]:
-        """Check the times and configurations, and return them with one time for each row of `q`."""
+        """Return `t` and `q` broadcast to one time per row; raise for a bad shape or time."""
         joint_count, end = self._problem.tracking.joint_count, self._problem.tracking.times[-1]
         try:
             shape = np.broadcast_shapes(t.shape, q.shape[:-1])
@@ -88,7 +90,7 @@ class FatalMap:
         return np.broadcast_to(t, shape), np.broadcast_to(q, (*shape, joint_count))
 
     def _is_valid(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        """Return whether each row of `q` keeps the joint limits and has the tool on the path."""
+        """Return whether each row of `q` is in the joint limits and on the tool path, if any."""
         tracking = self._problem.tracking
         inside = (tracking.lower - _ROUNDING <= q) & (q <= tracking.upper + _ROUNDING)
         valid = np.asarray(inside.all(axis=1))
@@ -102,14 +104,13 @@ class FatalMap:
     def _find_fatal(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
         """Return a (rows, joints) array that is True where locking the joint would end the task.
 
-        The fast test of `Viability` comes first. A full replan checks each doubtful "fatal".
+        A fast test comes first. A replan checks each "fatal" where the other joints are redundant.
         """
         problem = self._problem
         with self._lock:
             masks = problem.get_viability().find_fatal_joints(phases, fractions, q)
         fatal = masks[:, None] >> np.arange(q.shape[1]) & 1 == 1
         rows, joints = np.nonzero(fatal)
-        # Viability can miss a recovery motion only where the other joints are redundant.
         unsure = has_redundancy_ahead(problem.tracking, phases[rows], 1 << joints)
         rows, joints, size = rows[unsure], joints[unsure], choose_batch_size(problem)
         for first in range(0, len(rows), size):

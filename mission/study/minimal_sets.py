@@ -62,7 +62,7 @@ def minimal_sets(
 
 
 def _find_phase_index(task: Task, phase: int | str) -> int:
-    """Return the index of a phase that is given by its name or by its index from 0."""
+    """Return the index of a phase given by name or index; raise if it is unknown or ambiguous."""
     names = task.phase_names
     if not isinstance(phase, str):
         check_number(phase, "the index of a phase", 0, len(names) - 1, whole=True)

@@ -95,7 +95,10 @@ def plan(
 
 
 def search_best_plan(problem: Problem, task: Task, failures: int, effort: float) -> Plan:
-    """Search all motions. Keep the best fixed plan's motion if it is as good and not too fast."""
+    """Return the `Plan` of the motion that fails least often with up to `failures` replans.
+
+    The best fixed plan's motion is kept if the search finds none better, unless it is too fast.
+    """
     fixed = search_fixed_plans(problem, task, failures, effort)
     baseline = build_analysis(problem, task, fixed, failures, effort)
     if fixed is None or not fixed.feasible:
@@ -126,15 +129,16 @@ def search_best_plan(problem: Problem, task: Task, failures: int, effort: float)
 def _analyze_best_motion(
     problem: Problem, task: Task, best: best_motion.BestMotion, failures: int, effort: float
 ) -> Analysis:
-    """Analyse the search's motion, then its runners-up while they may win, and return the best."""
+    """Analyse the motion `best`, then runners-up predicted to beat it, and return the safest."""
     start = StartStates.from_state(problem.lifetimes.survived_age)
 
     def analyze_motion(motion: MotionPlan) -> Analysis:
+        """Return the `Analysis` of one motion, with its failure probability with recovery."""
         search_result = SearchResult.from_motion(problem, start, motion)
         return build_analysis(problem, task, search_result, failures, effort)
 
     def could_win(cumulative_hazard: float) -> bool:
-        """Return whether the probability predicted from this hazard clearly beats `winner`."""
+        """Return whether a motion with this predicted hazard clearly beats the best so far."""
         to_beat = (1 - _PREDICTION_MARGIN) * _get_probability(winner)
         return _predict_probability(problem, cumulative_hazard) < to_beat
 
@@ -153,7 +157,7 @@ def _get_probability(result: Analysis) -> float:
 
 
 def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
-    """Return the failure probability from the joints' cumulative hazard and the shared parts'."""
+    """Return 1 - exp(-H), where H is the joints' `cumulative_hazard` plus the shared parts'."""
     shared = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[-1]
     return float(to_failure_probability(cumulative_hazard + shared))
 
@@ -161,9 +165,9 @@ def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
 def _estimate_search_error(
     problem: Problem, best: best_motion.BestMotion | None, probability: float
 ) -> float:
-    """Return the search's own relative error, or more if the motion is worse than predicted.
+    """Return the estimated fraction by which `probability` exceeds that of the ideal motion.
 
-    No motion changes the contribution of the shared parts, so that has no error.
+    It is the search's error on the joints' share, or more if the motion is worse than predicted.
     """
     if not probability:
         return 0.0
@@ -175,21 +179,21 @@ def _estimate_search_error(
 
 
 def _is_too_fast(tracking: TrackingProblem, motion: MotionPlan) -> bool:
-    """Return whether the motion breaks a speed limit that the task does not check."""
+    """Return whether the motion breaks a joint speed limit; False if the task checks speed."""
     checked = tracking.with_speed_check
     moves = (checked.retrace(motion, phase) for phase in range(len(tracking.paths)))
     return checked is not tracking and any(move["cause"][0] != ARRIVED for move in moves)
 
 
 def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_motion.StartSampler:
-    """Return a function that samples start configurations. The best fixed plan starts at `q0`."""
+    """Return a sampler of start configurations; only `q0` if `start` or `near` gives joints."""
     if isinstance(task.start, RawConfiguration) or task.near is not None:
         return lambda grid, guide: q0[None]
     paths = build_start_paths(task, search.tracking.paths)
     start_poses = [TrackingProblem(search.tracking.arm, [path]) for path in paths]
 
     def sample_at(pose: TrackingProblem, grid: Grid, guide: Floats | None) -> Floats:
-        """Return (starts, joints) configurations at the start `pose`, near `guide` if given."""
+        """Return rows of IK solutions for `pose`: near the start `guide`, else `q0` and others."""
         # A joint that matters nowhere keeps one value, and so does not thin out the samples.
         mask = search.get_movable_joints(0) | int(pose.redundancy.effective_joints[0])
         if guide is None:
@@ -197,6 +201,10 @@ def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_m
         return sample_near(pose, 0, 0.0, mask, guide, grid.radius, grid.nodes)
 
     def sample(grid: Grid, guide: Floats | None) -> Floats:
+        """Return an (n, joints) array of start configurations that pass the task's checks.
+
+        They are spaced as `grid` asks, and lie near the earlier start `guide` if that is given.
+        """
         q = np.vstack([sample_at(pose, grid, guide) for pose in start_poses])
         q = q[search.tracking.passes_static_checks(0, q)]
         return q[thin_rows(q, 0.7 * grid.spacing, len(q))]

@@ -39,7 +39,7 @@ class SelfMotionMap:
 
 
 def map_self_motion(tracking: TrackingProblem, plan: MotionPlan) -> SelfMotionMap | None:
-    """Return the map around a motion, or None unless the task leaves one degree of redundancy."""
+    """Map the fatal joints over time and self-motion around `plan`; None unless redundancy is 1."""
     tight, masks = tracking.tightened, tracking.redundancy.effective_joints.tolist()
     tracked = [phase for phase, path in enumerate(tracking.paths) if not (path.free or path.waits)]
     if max((tight.redundancy.compute_nullity(k, masks[k]) for k in tracked), default=0) != 1:
@@ -73,7 +73,7 @@ def map_self_motion(tracking: TrackingProblem, plan: MotionPlan) -> SelfMotionMa
 
 
 def _find_null_directions(tracking: TrackingProblem, phase: int, mask: int, q: Floats) -> Floats:
-    """Return a unit null-space vector of the Jacobian of the joints in `mask`, per row of `q`."""
+    """Return per row of `q` a unit motion of the joints in `mask` that keeps the tool still."""
     jacobians = tracking.compute_jacobians(phase, q)
     held = mask >> np.arange(tracking.joint_count) & 1 == 0
     return np.asarray(np.linalg.eigh(jacobians @ jacobians.mT + np.diag(held))[1][..., 0])
@@ -82,10 +82,10 @@ def _find_null_directions(tracking: TrackingProblem, phase: int, mask: int, q: F
 def _trace_self_motions(
     tracking: TrackingProblem, phase: int, mask: int, fractions: Floats, q: Floats, ahead: Floats
 ) -> Floats:
-    """Return the (rows, steps, joints) self-motions through `q`, by predictor-corrector steps.
+    """Return a (rows, steps, joints) array: the self-motion curve through each row of `q`.
 
-    Each is traced along and against the direction `ahead`. It ends at a joint limit or where its
-    two ends meet, and is NaN beyond.
+    Joints in `mask` step along and against the direction `ahead`, while the tool stays at its
+    fraction of the phase. A curve is NaN beyond a joint limit, or once its two ends meet.
     """
     curves = np.full((len(q), 2 * _STEPS + 1, tracking.joint_count), np.nan)
     curves[:, _STEPS] = q
@@ -108,7 +108,10 @@ def _trace_self_motions(
 
 
 def _align_columns(times: Floats, centres: Floats, fatal: Integers, rates: Floats) -> SelfMotionMap:
-    """Return the map of (columns, steps) values, each column centred at its arc length [rad, m]."""
+    """Return one map of per-time `fatal` masks and `rates`, each shifted to its arc length.
+
+    Both are (times, steps) arrays along the self-motion, whose middle steps lie at `centres`.
+    """
     shifts = np.rint(centres / _STEP).astype(np.int64)
     arc_lengths = _STEP * np.arange(shifts.min() - _STEPS, shifts.max() + _STEPS + 1)
     cells = np.arange(2 * _STEPS + 1)[:, None] + shifts - shifts.min(), np.arange(len(times))

@@ -32,7 +32,7 @@ def check_arm(arm: object) -> None:
 def check_options(
     failures: int, effort: float, require: float | None = None, min_failures: int = 0
 ) -> None:
-    """Raise `MissionError` if one of the options that the studies share is out of range."""
+    """Raise `MissionError` if `failures`, `effort` or the probability `require` is out of range."""
     check_number(failures, "the number of failures", min_failures, MAX_JOINTS, whole=True)
     check_number(effort, "the effort", 0.1, 1000)
     if require is not None:
@@ -58,7 +58,7 @@ def build_problem(arm: Arm, task: Task, unconditional: bool, progress: Progress 
 
 
 def build_tracking_problem(arm: Arm, task: Task) -> TrackingProblem:
-    """Check the arm and the task, and return the arm with the tool path of each phase."""
+    """Return the arm with each phase's tool path; raise if the task does not fit the arm."""
     check_arm(arm)
     if not isinstance(task, Task):
         raise MissionError(
@@ -74,18 +74,18 @@ def build_tracking_problem(arm: Arm, task: Task) -> TrackingProblem:
 
 
 def pose_to_matrix(pose: PartialPose) -> Floats:
-    """Return the 4-by-4 transform of a pose that has a position, and perhaps a rotation."""
+    """Return the 4-by-4 transform of a pose. A missing rotation becomes the identity."""
     return build_transform(np.asarray(pose.position), pose.rotation)
 
 
 def resolve_configuration(arm: Arm, raw: RawConfiguration, field_name: str) -> Floats:
-    """Return a task's (joints,) joint values in rad and m, checked against this arm's limits."""
+    """Return joint values as an SI array; raise, naming `field_name`, if they misfit the arm."""
     values = raw.to_si([joint.type == "prismatic" for joint in arm.joints], field_name)
     return check_configuration(arm, np.array(values), field_name, raw.place)
 
 
 def list_missing_data(arm: Arm, check: str) -> list[tuple[str, str]]:
-    """Return what the arm lacks for the speed, torque or clearance check, each with an example."""
+    """List (what the arm lacks, example entry) pairs for the speed, torque or clearance `check`."""
     no_speed = [joint.name for joint in arm.joints if not joint.speed]
     no_torque = [joint.name for joint in arm.joints if not joint.torque]
     no_mass = [link.name for link in arm.links if not link.body]

@@ -141,7 +141,7 @@ def simulate(
 def _run_monte_carlo(
     problem: Problem, plan: MotionPlan, failures: int, runs: int, seed: int
 ) -> tuple[float, tuple[float, float]]:
-    """Simulate the plan in batches, and return its failure probability with a 95 % interval.
+    """Return the failure probability with `failures` replans, and its 95 % interval, by sampling.
 
     The normal approximation is widened by the largest weight of a fatal run, in case few are fatal.
     """
@@ -149,6 +149,7 @@ def _run_monte_carlo(
     batches: list[Floats] = []
 
     def report(stage: str, fraction: float) -> None:
+        """Report the fraction of runs done as "Simulating", ignoring both arguments."""
         problem.progress("Simulating", len(batches) * size / runs)
 
     state = build_initial_states(replace(problem, progress=report), [plan])

@@ -17,7 +17,7 @@ _NOTABLE_RISE = 0.05
 
 
 def warn_of_speed_limits(problem: Problem, result: Analysis, locked: int = 0) -> None:
-    """Warn if the best series, or its replans without the `locked` joints, are too fast."""
+    """Warn if the best series, or its replans without `locked`, break unchecked speed limits."""
     tracking, plan = problem.tracking, result._motion_plan
     if plan is None or not result.feasible or (checked := tracking.with_speed_check) is tracking:
         return
@@ -37,7 +37,7 @@ def warn_of_speed_limits(problem: Problem, result: Analysis, locked: int = 0) ->
 
 
 def warn_of_fast_replans(state: ExecutionStates, recovery: Recovery, fixed_plan: float) -> None:
-    """Warn if the gain of `recovery` over the `fixed_plan` probability needs too fast replans."""
+    """Warn if barring too fast replans adds over 5 % to the risk, which `fixed_plan` caps."""
     probability = recovery.failure_probability
     rise = min(_estimate_fast_replans(state, recovery), fixed_plan - probability)
     if rise > _NOTABLE_RISE * probability:

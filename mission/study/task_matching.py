@@ -11,8 +11,7 @@ from mission.study.results.trajectory import Trajectory
 from mission.task.constraint import RawConstraint
 from mission.task.task import Phase, Task
 
-# The two durations may differ by this fraction, which is a rounding error.
-_DURATION_ROUNDING = 1e-4
+_DURATION_ROUNDING = 1e-4  # The two durations may differ by this fraction, from rounding.
 
 # A sample may be off the path by so many tolerances, which is a margin for rounded joint values.
 # Between two samples the margin is wider, and a failure counts as fatal where it is off the path.
@@ -31,14 +30,14 @@ def build_task_from_trajectory(arm: Arm, trajectory: Trajectory, constrain: RawC
 def match_to_task(
     tracking: TrackingProblem, task_name: str, trajectory: Trajectory, masks: Integers
 ) -> SampledMotion:
-    """Return the trajectory over task progress (phase index + fraction), with phase ends added.
+    """Return the trajectory with times as phase index + fraction, and a sample at each phase end.
 
     `masks` are bit masks of the joints that move in each step. Raise `MissionError` if the
     trajectory's duration is not the task's, or if it leaves the task's path.
     """
 
     def check_on_path(task_progress: Floats, q: Floats, max_error: float, wording: str) -> None:
-        """Raise if a row of `q` has the tool over `max_error` tolerances off the path."""
+        """Raise, with `wording`, if a row of `q` is over `max_error` tolerances off the path."""
         for phase, path in enumerate(tracking.paths):
             first = np.searchsorted(task_progress, phase + path.free)
             end = first if path.waits else np.searchsorted(task_progress, phase + 1, "right")

@@ -1,6 +1,5 @@
 """This module decides whether one failure probability leads (is clearly below) another, or ties.
 
-A search error is a fraction of its failure probability, and 0 where no motion was searched for.
 Leads are transitive and ties are not: A may tie with B, and B with C, while A leads C.
 """
 
@@ -14,18 +13,15 @@ TIE_TOLERANCE = 1e-4
 
 
 def leads(
-    probability: Floats | float,
-    error: Floats | float,
-    rival: Floats | float,
-    rival_error: Floats | float,
+    risk: Floats | float, error: Floats | float, rival: Floats | float, rival_error: Floats | float
 ) -> NDArray[np.bool_]:
-    """Return whether `probability` lies below `rival` by more than either relative search error."""
+    """Return whether `risk` is below `rival` by more than the larger relative error, and 0.01 %."""
     margin = np.maximum(np.maximum(error, rival_error), TIE_TOLERANCE)
-    return np.asarray(probability < rival * (1 - margin))
+    return np.asarray(risk < rival * (1 - margin))
 
 
 def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
-    """Return a mask of the probabilities that no other one `leads`, in O(n log n) by sorting."""
+    """Return True for each probability that no other is below by more than both relative errors."""
     scales = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
     order = np.argsort(probabilities)
     # A rival must lie below a value by that value's error, and also by its own.

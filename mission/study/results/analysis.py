@@ -68,7 +68,7 @@ class Analysis(Risk):
 
     @property
     def _phase_times(self) -> Floats:
-        """Return when each phase begins and the last ends [s]; empty if the start is unknown."""
+        """Return the times [s] at which the motion starts and each phase ends; empty if unknown."""
         if self._tracking is None or self._motion_plan is None:
             return np.zeros(0)
         times = self._tracking.times[self._motion_plan.first_phase :].copy()

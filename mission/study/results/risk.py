@@ -68,7 +68,10 @@ class Risk(Displayed):
 
 
 def compute_risk_fields(arm: Arm, ageing: Ageing, masks: Integers | None) -> dict[str, Any]:
-    """Return the fields of a `Risk` for (phases,) joint bit masks, or for no motion if None."""
+    """Return a `Risk`'s failure probabilities, shares by joint and part, and interval as a dict.
+
+    `masks` give the moving joints of each phase. With None (no motion), risk and shares are 0.
+    """
     hazards, response = np.zeros_like(ageing.lifetimes.active), None
     if masks is not None:
         hazards = ageing.compute_cumulative_hazards(masks)
@@ -93,7 +96,7 @@ def compute_risk_fields(arm: Arm, ageing: Ageing, masks: Integers | None) -> dic
 
 
 def _compute_scaled_probability(ageing: Ageing, masks: Integers, factors: Floats) -> Floats:
-    """Return a series' (draws,) failure probabilities for (draws, parts) factors on the hazards."""
+    """Return the fixed plan's failure probability for each row of `factors` on the part rates."""
     return to_failure_probability(ageing.compute_cumulative_hazards(masks, factors).sum(axis=-1))
 
 

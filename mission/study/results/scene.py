@@ -41,7 +41,7 @@ class Scene:
 
 
 def build_scene(result: Analysis, frames: int) -> Scene | None:
-    """Return the motion in about `frames` frames, or None if the arm cannot take the start."""
+    """Return about `frames` animation frames of the result's motion; None if it has no start."""
     arm, tracking, plan = result.arm, result._tracking, result._motion_plan
     if tracking is None or plan is None:
         return None
@@ -72,6 +72,7 @@ def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
     up = np.array([0, 0, 1])
 
     def build_prism(rim: Floats, corners: Floats) -> list[Floats]:
+        """Return a prism's lines: `rim` at z = -1 and at z = 1, and an upright at each corner."""
         return [rim - up, rim + up, *(np.array([point - up, point + up]) for point in corners)]
 
     shapes = {
@@ -87,7 +88,7 @@ def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
 def _choose_frame_fractions(
     tracking: TrackingProblem, phase: int, frames: int, begin: float = 0.0
 ) -> Floats:
-    """Return the fractions of a phase, after `begin`, to draw if the whole task gets `frames`."""
+    """Return even fractions of a phase after `begin`, for its share of all animation `frames`."""
     # Half of the frames go by time and half by phase, so that a long wait hides no move.
     weight = (tracking.durations[phase] / tracking.times[-1] + 1 / len(tracking.paths)) / 2
     fewest = 4 if len(tracking.paths) <= frames else 1

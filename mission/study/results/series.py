@@ -65,7 +65,7 @@ class Series:
 
 
 def build_series(result: SearchResult) -> tuple[Series, ...]:
-    """Return the series that a successful search reports, best first."""
+    """Return the search's reported series of joint sets as `Series` objects, best first."""
     motions, rows = result.motions, result.rows[: result.reported]
     names = functools.cache(functools.partial(mask_to_names, motions.tracking.arm))
     sets = zip(*(map(names, phase.tolist()) for phase in motions.get_masks(rows).T), strict=True)

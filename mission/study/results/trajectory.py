@@ -14,8 +14,7 @@ from mission.motion.tracking_problem import MotionPlan, TrackingProblem
 
 MAX_SAMPLES = 10_000_000
 
-# Without a time step, each phase gets so many steps.
-_STEPS = 50
+_STEPS = 50  # Without a time step, each phase gets so many steps.
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -34,6 +33,7 @@ class Trajectory:
     q: Floats
 
     def __init__(self, t: ArrayLike, q: ArrayLike) -> None:
+        """Store `t` and `q` as arrays; raise unless finite, with a row of `q` per rising time."""
         times, values = as_finite_array(t, "t"), as_finite_array(q, "q")
         if values.ndim == 1:
             values = values[:, None]
@@ -67,7 +67,7 @@ class Trajectory:
 def sample_trajectory(
     tracking: TrackingProblem, plan: MotionPlan, dt: float | str | None
 ) -> Trajectory:
-    """Return the plan's joint values at every multiple of `dt` [s] and at the end of each phase."""
+    """Return the motion at each multiple of `dt` [s] and phase end; None gives 50 steps a phase."""
     step = None if dt is None else units.convert_time(dt, "the time step")
     if step is not None and tracking.times[-1] / step > MAX_SAMPLES:
         raise MissionError(
