@@ -30,7 +30,7 @@ class JointCurve:
     corners: NDArray[np.bool_]
 
     def evaluate(self, fractions: Floats) -> Floats:
-        """Return the (fractions, joints) configurations at these fractions of the phase."""
+        """Return the curve's (n, joints) array of configurations at n fractions of the phase."""
         knots = self.fractions
         slopes = np.diff(self.q, axis=0) / np.diff(knots)[:, None]
         chord = np.clip(np.searchsorted(knots, fractions) - 1, 0, len(slopes) - 1)
@@ -42,7 +42,7 @@ class JointCurve:
         return straight + (depth**2 / np.maximum(4 * half_width, 1e-300))[:, None] * slope_change
 
     def to_bezier_segments(self) -> Records:
-        """Return the curve as BEZIER_SEGMENT records, which the compiled checks read."""
+        """Return the curve as cubic Bezier pieces: BEZIER_SEGMENT records for the checks."""
         half = self._compute_blend_half_widths()
         edges = np.unique(np.concatenate((self.fractions - half, self.fractions + half)))
         edges = edges[np.append(np.diff(edges) > 1e-11, True)]
@@ -56,6 +56,6 @@ class JointCurve:
         return segments
 
     def _compute_blend_half_widths(self) -> Floats:
-        """Return the (knots,) fractions of the phase that each blend covers on either side."""
+        """Return for each point of `q` how far its rounding reaches each way, as a fraction."""
         gaps = np.diff(self.fractions)
         return np.pad(np.minimum(gaps[:-1], gaps[1:]) / 2, 1) * ~self.corners

@@ -26,7 +26,7 @@ _MAX_STEP, _MAX_TIMED_STEP = 1 / 4, 1 / 32
 
 @functools.lru_cache(maxsize=32)  # Scripts use one arm again and again.
 def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
-    """Return the arm as an array of one ARM record, with the data that the named checks need."""
+    """Return the arm as one ARM record in an array, with masses and capsules if `checks` ask."""
     packed = np.zeros(1, ARM)
     record, poses, previous = packed[0], [], arm.base
     for link in arm.links:
@@ -69,7 +69,7 @@ def _fill_arrays(record: Record, **fields: Any) -> None:
 
 
 def _pack_bodies(record: Record, arm: Arm) -> None:
-    """Write each link's mass, centre and inertia to an ARM record. The last includes the tool."""
+    """Write each link's mass, centre and inertia to an ARM record, adding the tool to the last."""
     bodies = [link.body for link in arm.links]
     bodies[-1] = merge_bodies((bodies[-1], arm.tool_body and arm.tool_body.transform(arm.flange)))
     for index, (link, body) in enumerate(zip(arm.links, bodies, strict=True)):
@@ -106,7 +106,7 @@ def pack_obstacles(checks: Checks) -> Floats:
 
 
 def pack_paths(arm: Arm, paths: Sequence[PhasePath]) -> Records:
-    """Return a PATH record for each phase. The addresses of vertices and obstacles are still 0."""
+    """Return each phase's path and check settings as a PATH record, with table addresses of 0."""
     checks = paths[0].checks
     bits = sum(_CHECK_BITS[name] for name in checks.asked)
     shared = {
@@ -127,7 +127,11 @@ def pack_paths(arm: Arm, paths: Sequence[PhasePath]) -> Records:
 
 
 def _derive_path_fields(path: PhasePath) -> dict[str, Any]:
-    """Return the fields of a PATH record that are computed from a phase path, and not copied."""
+    """Return, by name, the fields of the kernels' PATH record that need computing from `path`.
+
+    They are the start quaternion, the constrained directions and their count, the vertex count, the
+    weight [m/rad] that turns angles into distances, and the path's length if run at top speed [m].
+    """
     constraint = path.constraint
     kinds = records.NO_ORIENTATION, records.ONE_AXIS, records.TWO_AXES, records.FULL_ORIENTATION
     kind = records.TOOL_AXIS if constraint.axis else kinds[constraint.orientation_dof]

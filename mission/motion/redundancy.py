@@ -8,17 +8,11 @@ from mission.arrays import Floats
 from mission.task.constraint import Constraint
 from mission.task.phase_path import PhasePath
 
-# A singular value of the Jacobian [m] below this counts as zero.
-_RANK_TOLERANCE = 1e-7
+_RANK_TOLERANCE = 1e-7  # A singular value of the Jacobian [m] below this counts as zero.
 
 
 class Redundancy:
     """This class finds an arm's redundancy from its Jacobians at three generic configurations.
-
-    Args:
-        paths: The path of each phase.
-        jacobians: A function of a phase and configurations that returns (rows, joints, 6) arrays.
-        joints: The number of joints of the arm.
 
     Attributes:
         effective_joints: (phases,) masks of the joints that move the tool in a direction that this
@@ -28,6 +22,10 @@ class Redundancy:
     def __init__(
         self, paths: Sequence[PhasePath], jacobians: Callable[[int, Floats], Floats], joints: int
     ) -> None:
+        """Sample the Jacobians of an arm with `joints` joints, and find the effective joints.
+
+        `paths` has each phase's path. `jacobians(phase, q)` returns an (n, joints, 6) array.
+        """
         q = 0.9 + 0.6 * np.sin(2.4 * np.arange(3 * joints)).reshape(3, joints)
         self._paths, self._bits = paths, 1 << np.arange(joints)
         phases = {path.constraint: phase for phase, path in enumerate(paths)}
@@ -41,7 +39,7 @@ class Redundancy:
         self.effective_joints = np.bitwise_or.accumulate(masks[::-1])[::-1]
 
     def compute_nullity(self, phase: int, mask: int) -> int:
-        """Return the dimension of the self-motion that the joints of `mask` have in a phase."""
+        """Return how many joints of `mask` are redundant in a phase: count minus Jacobian rank."""
         path = self._paths[phase]
         if path.waits:
             return 0

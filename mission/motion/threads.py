@@ -21,6 +21,7 @@ def get_thread_count() -> int:
 
 @functools.cache
 def _get_pool(threads: int) -> ThreadPoolExecutor:
+    """Return the shared pool of this many threads, which the first call creates."""
     return ThreadPoolExecutor(threads, thread_name_prefix="mission")
 
 
@@ -34,13 +35,10 @@ def run_in_chunks(
     slow: bool = False,
     report: Callable[[float], None] = lambda fraction: None,
 ) -> list[T]:
-    """Call `work(chunk, stop)` on slices of the rows in parallel, and return the results in order.
+    """Call `work(chunk, stop)` on slices of `rows` rows in parallel; return the results in order.
 
-    Args:
-        work: A function that should release the GIL. It may end early once Ctrl-C sets `stop[0]`.
-        rows: The number of rows.
-        slow: Whether one row may take long. The calling thread, which gets Ctrl-C, then only waits.
-        report: A callback that gets the fraction of the work that is done, on the calling thread.
+    `work` should release the GIL, and may end early once Ctrl-C sets `stop[0]`. If one row is
+    `slow`, the calling thread, which gets Ctrl-C, only waits. It gives `report` the fraction done.
     """
     threads, stop = get_thread_count(), np.zeros(1, np.int64)
     size = 1 if slow else min(max(rows // (3 * threads), 1), 16)
@@ -49,6 +47,7 @@ def run_in_chunks(
     results: dict[int, T] = {}
 
     def run_waiting_chunks(on_progress: Callable[[float], None] = lambda fraction: None) -> None:
+        """Run `work` on unclaimed slices until done or stopped, and report the fraction done."""
         for index, chunk in waiting:
             if stop[0]:
                 return

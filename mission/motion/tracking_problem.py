@@ -47,10 +47,10 @@ class TrackingProblem:
 
     A joint set is a `mask` with one bit for each joint, joint 0 lowest. A `fraction` is a position
     along a phase, from 0 to 1. `times` holds when each phase begins and the last one ends [s].
-    `mission.motion.kernel` defines *move* and *branch*, and its `chords` module defines *knot*.
     """
 
     def __init__(self, arm: Arm, paths: Sequence[PhasePath]) -> None:
+        """Pack the arm, the phases' paths and the obstacles, and note limits and phase times."""
         self.arm, self.paths = arm, paths
         self.joint_count = len(arm.joints)
         self.all_joints = (1 << self.joint_count) - 1
@@ -64,7 +64,7 @@ class TrackingProblem:
         self._obstacles = pack_obstacles(self.checks)
 
     def make_records(self, phase: int) -> tuple[Records, Records, Records]:
-        """Return a new solver, the arm and a phase's path, the first arguments of a kernel call."""
+        """Return a kernel call's first arguments: blank working state, arm and the phase's path."""
         path = self._path_records[phase : phase + 1]
         if self.paths[phase].vertices is not None or self.checks.asked:
             path = self.make_path_records(slice(phase, phase + 1))
@@ -80,18 +80,18 @@ class TrackingProblem:
 
     @functools.cached_property
     def redundancy(self) -> Redundancy:
-        """Return which joints matter to each phase, and how much self-motion they have."""
+        """Return which joints matter to each phase, and how redundant any joint set is there."""
         return Redundancy(self.paths, self.compute_jacobians, self.joint_count)
 
     @functools.cached_property
     def useful_joints(self) -> Integers:
-        """Return (phases,) masks of the joints whose motion matters to the path or the checks."""
+        """Return for each phase a mask of the joints that matter to the tool path or the checks."""
         all_matter = bool({"torque", "clearance"} & set(self.checks.asked))
         return np.where(all_matter, self.all_joints, self.redundancy.effective_joints)
 
     @functools.cached_property
     def tightened(self) -> "TrackingProblem":
-        """Return this problem with the constraints of later phases added to each phase."""
+        """Return this problem with later phases' constraints and finer tolerances added to each."""
         paths = tighten_paths(self.paths)
         return self if paths == list(self.paths) else TrackingProblem(self.arm, paths)
 
@@ -112,18 +112,18 @@ class TrackingProblem:
 
     @property
     def tolerance_fractions(self) -> Floats:
-        """Return the fraction of each phase over which the target moves by its finest tolerance."""
+        """Return per phase the fraction in which the target moves by its tighter tolerance."""
         return self._finest_tolerances / self._path_records["length"]
 
     @functools.cached_property
     def _finest_tolerances(self) -> Floats:
-        """Return for each phase the smaller of its position and weighted angle tolerance [m]."""
+        """Return per phase the tighter of position and angle tolerance, both as distances [m]."""
         paths = self._path_records
         angular = paths["characteristic_length"] * paths["orientation_tolerance"]
         return np.minimum(paths["position_tolerance"], angular)
 
     def get_speed_limits(self, phase: int) -> Floats:
-        """Return the (joints,) speed limits times the phase's duration; inf if not checked."""
+        """Return how far each joint can move in the phase at its speed limit; inf if unchecked."""
         limits = self._arm_record["speed"][0, : self.joint_count] * self.durations[phase]
         return limits if "speed" in self.checks.asked else np.full(self.joint_count, np.inf)
 
@@ -135,9 +135,10 @@ class TrackingProblem:
         begins: Floats | float = 0.0,
         branches: Integers | int = 0,
     ) -> Records:
-        """Follow a phase with joint sets, and return a MOVE record with the outcome of each.
+        """Follow a phase's path from each start configuration, and run the task's checks.
 
-        The (rows, joints) `starts` lie at the fractions `begins` of the phase.
+        Row i of `starts` lies at fraction `begins[i]`, moves the joints `masks[i]`, and leaves a
+        singularity on `branches[i]`. Its MOVE record in the result says where and why it ends.
         """
         moves = self._make_moves(masks, starts, begins, branches)
         self._run_moves(batch.track_moves, phase, moves)
@@ -146,7 +147,11 @@ class TrackingProblem:
     def check_straight_moves(
         self, phase: int, starts: Floats, ends: Floats, begins: Floats | float
     ) -> Records:
-        """Check straight joint-space moves to the end of a phase, and return their MOVE records."""
+        """Check speed, torque and clearance, as the task asks, on straight joint-space moves.
+
+        Each goes from a row of `starts`, at fraction `begins`, to that row of `ends` at the end of
+        the phase. Return a MOVE record with the outcome of each.
+        """
         moves = self._make_moves(self.all_joints, starts, begins)
         moves["end"][:, : self.joint_count] = ends
         if self.checks.asked:
@@ -154,11 +159,11 @@ class TrackingProblem:
         return moves
 
     def passes_static_checks(self, phase: int, q: Floats) -> NDArray[np.bool_]:
-        """Return whether the arm passes the checks at rest, in each row of configurations `q`."""
+        """Return for each configuration in `q` whether torque and clearance checks pass at rest."""
         return self.check_straight_moves(phase, q, q, 0.0)["cause"] == batch.ARRIVED
 
     def retrace(self, plan: MotionPlan, phase: int) -> Records:
-        """Repeat a plan's motion in one phase with the checks, and return its MOVE record."""
+        """Rerun a plan's motion in a phase with the checks; return the outcome as a MOVE record."""
         if curve := plan.curves.get(phase - plan.first_phase):
             return self.check_curve(phase, curve)
         move = self._make_planned_move(plan, phase)
@@ -168,26 +173,26 @@ class TrackingProblem:
         return move
 
     def is_on_path(self, phase: int, fraction: float, q: Floats) -> bool:
-        """Return whether configuration `q` puts the tool within tolerance of a point of a phase."""
+        """Return whether `q` puts the tool within tolerance of the phase's path at `fraction`."""
         return bool(self.track(phase, 0, q[None], fraction)["cause"][0] != batch.OFF_PATH)
 
     def solve_ik(
         self, phase: int, fraction: float, mask: int, start: Floats, seeds: int, near_start: bool
     ) -> Floats:
-        """Return (solutions, joints) IK solutions at a point of a phase, from a number of seeds.
+        """Return an (n, joints) array of IK solutions for the pose at `fraction` of a phase.
 
-        They lie on any IK branch, and may repeat. Joints outside `mask` stay at `start`. With
-        `near_start`, a redundant set uses its self-motion to get near `start`.
+        `seeds` is the number of initial guesses, and solutions may repeat. Joints outside `mask`
+        stay at `start`. With `near_start`, a redundant set gets as near to `start` as it can.
         """
         records, start = self.make_records(phase), np.array(start, float)
         return solve_from_seeds(*records, float(fraction), mask, start, seeds, bool(near_start))
 
     def compute_jacobians(self, phase: int, q: Floats) -> Floats:
-        """Return the (rows, joints, 6) Jacobians at `q`, in the directions a phase constrains."""
+        """Return the (n, joints, 6) Jacobians at n rows of `q`; 0 in unconstrained directions."""
         return batch.compute_arm_jacobians(*self.make_records(phase), np.array(q, float))
 
     def sample(self, plan: MotionPlan, phase: int, fractions: Floats) -> Floats:
-        """Return a plan's (fractions, joints) configurations at rising fractions of one phase."""
+        """Return a plan's (n, joints) array of configurations at n rising fractions of a phase."""
         index = phase - plan.first_phase
         start, end = plan.configurations[index : index + 2]
         begin = plan.start_fraction if index == 0 else 0.0
@@ -203,9 +208,10 @@ class TrackingProblem:
     def sample_roughly(
         self, phase: int, masks: Integers, branches: Integers, starts: Floats, fractions: Floats
     ) -> Floats:
-        """Return the (moves, fractions, joints) configurations of moves that are known to arrive.
+        """Track moves known to succeed, and return their configurations at n fractions of a phase.
 
-        The moves begin at the first fraction. The tool is within about 20 µm of its exact position.
+        Each row of `starts` begins at `fractions[0]`, with its own mask and branch. The result is a
+        (moves, n, joints) array, interpolated without IK, so the tool may be about 20 µm off.
         """
         moves = self._make_moves(masks, starts, fractions[0], branches)
         parts = run_in_chunks(
@@ -222,10 +228,11 @@ class TrackingProblem:
         max_move: float,
         speed: Floats | None = None,
     ) -> Floats:
-        """Move (rows, joints) configurations onto the path, and return rows of fraction, error, q.
+        """Correct each configuration in `q` by IK, so that the tool is on the path at its fraction.
 
-        The joints of `mask` move by at most `max_move` [rad, m]. With `speed` limits per whole
-        phase, each row can also be reached from the row before it. The error is in tolerances.
+        Only the joints of `mask` move, by at most `max_move` [rad, m]. Optional `speed` limits [rad
+        or m per phase] keep each row within reach of the one before. Each row of the result holds
+        the fraction, the remaining pose error divided by the tolerance, and the joint values.
         """
         knots = np.column_stack((np.broadcast_to(fractions, len(q)), np.zeros(len(q)), q))
         speed = np.full(self.joint_count, np.inf) if speed is None else speed
@@ -233,13 +240,14 @@ class TrackingProblem:
         return knots
 
     def compute_path_errors(self, phase: int, fractions: Floats | float, q: Floats) -> Floats:
-        """Return how far (rows, joints) configurations put the tool off the path, in tolerances."""
+        """Return pose error / tolerance for each row of `q`, against the path at its fraction."""
         return self.project(phase, 0, fractions, q, 0.0)[:, chords.ERROR]
 
     def subdivide(self, phase: int, mask: int, knots: Floats, max_deviation: float) -> Floats:
-        """Add knots to a motion until its chords stay within `max_deviation` [m] of the path.
+        """Return the waypoints `knots`, with more added until linear interpolation fits the path.
 
-        Return no knots if a chord cannot be brought onto the path, or fails a check.
+        A row is [fraction, error, *q]. The joints of `mask` move, and the tool may stray by
+        `max_deviation` [m]. The result is empty if that cannot be met, or if a check fails.
         """
         arguments = self.get_speed_limits(phase), max_deviation, np.array(knots, order="C")
         count, out = 4 * len(knots), knots[:0]
@@ -255,7 +263,7 @@ class TrackingProblem:
         return move
 
     def sample_curve(self, phase: int, mask: int, curve: JointCurve, fractions: Floats) -> Floats:
-        """Return a curve's (fractions, joints) configurations. IK with `mask` may refine them."""
+        """Return a curve's configurations at `fractions`; IK on `mask` meets tight tolerances."""
         q = np.clip(curve.evaluate(fractions), self.lower, self.upper)
         if self._finest_tolerances[phase] < chords.MIN_CHORD_TOLERANCE:
             knots = self.project(phase, mask, fractions, q, batch.MAX_SAMPLE_CORRECTION)
@@ -267,7 +275,7 @@ class TrackingProblem:
         run_in_chunks(lambda rows, _: entry(*self.make_records(phase), moves[rows]), len(moves))
 
     def _sample_moves(self, phase: int, moves: Records, fractions: Floats, exact: bool) -> Floats:
-        """Track moves again, and return their (moves, fractions, joints) configurations."""
+        """Retrack `moves`; return a (moves, fractions, joints) array, refined by IK if `exact`."""
         fractions = np.array(fractions, float)
         q, all_arrive = batch.sample_moves(*self.make_records(phase), moves, fractions, exact)
         if not all_arrive:
@@ -288,7 +296,7 @@ class TrackingProblem:
     def _make_moves(
         self, masks: ArrayLike, starts: Floats, begins: ArrayLike, branches: ArrayLike = 0
     ) -> Records:
-        """Return a MOVE record, still without an outcome, for each row of `starts`."""
+        """Return a MOVE record for each start configuration, at fraction `begins`, not yet run."""
         moves = np.zeros(len(starts), MOVE)
         moves["mask"], moves["begin"], moves["branch"] = masks, begins, branches
         moves["start"][:, : self.joint_count] = starts

@@ -18,40 +18,41 @@ class Ageing:
     idle: Floats
 
     @classmethod
-    def from_durations(
-        cls, lifetimes: Lifetimes, durations: Floats, stress: ArrayLike = 1.0
-    ) -> "Ageing":
-        """Return the ageing in phases of `durations` [s]. `stress` scales only joints' ageing."""
-        in_joint = lifetimes.owner < lifetimes.joint_count
-        time = durations[:, None] * np.where(in_joint, np.asarray(stress)[..., None], 1.0)
-        return cls(lifetimes, time * lifetimes.active, time * lifetimes.idle)
+    def from_durations(cls, laws: Lifetimes, seconds: Floats, stress: ArrayLike = 1.0) -> "Ageing":
+        """Return the parts' ageing in phases lasting `seconds`; `stress` multiplies the joints'."""
+        in_joint = laws.owner < laws.joint_count
+        time = seconds[:, None] * np.where(in_joint, np.asarray(stress)[..., None], 1.0)
+        return cls(laws, time * laws.active, time * laws.idle)
 
     def prepend_latent_phase(self) -> "Ageing":
-        """Return a copy in which the latent age from before the task is an extra first phase."""
+        """Return a copy with an extra first phase: the ageing since parts last surely worked."""
         latent = self.lifetimes.latent_age
         lifetimes = replace(self.lifetimes, latent_age=np.zeros_like(latent))
         return Ageing(lifetimes, np.vstack((latent, self.active)), np.vstack((latent, self.idle)))
 
     def slice_from(self, phase: int, begin: float, locked: int, end: int | None = None) -> "Ageing":
-        """Return the ageing from fraction `begin` of `phase` to phase `end`; 0 for `locked`."""
+        """Return the ageing from fraction `begin` of `phase` up to, but without, phase `end`.
+
+        The parts of the joints in the mask `locked` do not age.
+        """
         scale = np.ones_like(self.active[phase:end]) * ~self.lifetimes.is_in_joints(locked)
         scale[0] *= 1 - begin
         return Ageing(self.lifetimes, scale * self.active[phase:end], scale * self.idle[phase:end])
 
     def select_increments(self, phases: int | slice | Integers, masks: ArrayLike) -> Floats:
-        """Return the (..., parts) age gained in whole phases if the joints of `masks` move."""
+        """Return each part's age gain in `phases`: active if shared or in `masks`, else idle."""
         return np.where(self.lifetimes.is_needed(masks), self.active[phases], self.idle[phases])
 
     def split_at_last_use(self, masks: Integers) -> tuple[Floats, Floats]:
-        """Return the (parts,) age gained until and after the last use, for (phases,) joint sets."""
+        """Return each part's age gain up to, and after, the last phase whose mask needs it."""
         still_needed = np.logical_or.accumulate(self.lifetimes.is_needed(masks)[::-1])[::-1]
         increments = self.select_increments(slice(None), masks)
         return (increments * still_needed).sum(axis=0), (increments * ~still_needed).sum(axis=0)
 
     def compute_cumulative_hazards(self, masks: Integers, factors: Floats | None = None) -> Floats:
-        """Return the (..., parts) cumulative hazards of a fixed plan with the (phases,) `masks`.
+        """Return each part's cumulative hazard of ending a task that moves `masks[i]` in phase i.
 
-        They include the latent age. The (..., parts) `factors` scale the hazard of each part.
+        Undetected failures before the task count too. (..., parts) `factors` scale the hazards.
         """
         laws, latent = self.lifetimes, self.lifetimes.latent_age
         until_use, after_use = self.split_at_last_use(masks)

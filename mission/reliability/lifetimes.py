@@ -1,9 +1,8 @@
 """This module holds the Weibull lifetime laws of all parts of an arm as arrays.
 
 Age has no unit: 1 is the characteristic life. A part of age x has the cumulative hazard x ** shape,
-and cumulative hazards add up over parts. A series splits the age that a part gains in two: until
-the end of the last phase that needs the part (its *last use*), and after it. A failure after the
-last use ends the task only if the joint's brake fails too.
+and these add up over parts. A part's *last use* is the end of the last phase that needs it. A
+failure after that ends the task only if the joint's brake fails too.
 """
 
 import functools
@@ -16,8 +15,7 @@ from mission.arm.arm import Arm
 from mission.arm.joint import Part
 from mission.arrays import Floats, Integers
 
-# This cumulative hazard stands for certain failure. Its sums and products do not overflow.
-_CERTAIN = 1e100
+_CERTAIN = 1e100  # This cumulative hazard means certain failure, yet its products stay finite.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +44,7 @@ class Lifetimes:
 
     @classmethod
     def from_arm(cls, arm: Arm, unconditional: bool = False) -> "Lifetimes":
-        """Collect the laws of an arm's parts. With `unconditional`, their age is `latent_age`."""
+        """Collect the parts' Weibull laws. If `unconditional`, parts may have failed before now."""
         groups = [*(joint.parts for joint in arm.joints), arm.shared]
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
         rows = [(part.active, part.idle, part.shape, part.age) for part in list_parts(arm)]
@@ -66,21 +64,21 @@ class Lifetimes:
         return not self.brake_failure_fraction[:-1].any()
 
     def is_in_joints(self, masks: ArrayLike) -> NDArray[np.bool_]:
-        """Return (..., parts) whether each part belongs to a joint of the bit masks `masks`."""
+        """Return a (..., parts) array of whether each part belongs to a joint in each mask."""
         return (np.asarray(masks, np.int64)[..., None] >> self.owner & 1).astype(bool)
 
     def is_needed(self, masks: ArrayLike) -> NDArray[np.bool_]:
-        """Return (..., parts) whether each part is shared or belongs to a joint of `masks`."""
+        """Return a (..., parts) array of whether each part is shared or in a joint of each mask."""
         return self.is_in_joints(np.asarray(masks, np.int64) | 1 << self.joint_count)
 
     def sum_by_owner(self, values: Floats) -> Floats:
-        """Sum (..., parts) values to (..., joints + 1): for each joint, then the shared parts."""
+        """Sum values over the last axis of parts, giving one per joint and one for shared parts."""
         firsts = np.searchsorted(self.owner, np.arange(self.joint_count + 1))
         padded = np.concatenate((values, np.zeros((*values.shape[:-1], 1))), axis=-1)
         return np.add.reduceat(padded, firsts, axis=-1)
 
     def compute_hazard_increase(self, increment: Floats, age: Floats) -> Floats:
-        """Return (..., parts) (age + increment) ** shape - age ** shape, without cancellation."""
+        """Return the cumulative hazard that each part gains by ageing `increment` from `age`."""
         if self.has_constant_rates:
             return increment
         with np.errstate(all="ignore"):
@@ -90,22 +88,22 @@ class Lifetimes:
         return np.where(increment > 0, np.fmin(increase, _CERTAIN), 0.0)
 
     def compute_hazard_rate(self, age: Floats) -> Floats:
-        """Return the (..., parts) derivative of the cumulative hazard with respect to age."""
+        """Return each part's Weibull failure rate at `age`, per unit of age and not per second."""
         with np.errstate(all="ignore"):
             return np.fmin(self.shape * age ** (self.shape - 1), _CERTAIN)
 
     def compute_brake_hazard(self, hazard: Floats) -> Floats:
-        """Return the part of (..., joints + 1) cumulative hazards in which the brake fails too."""
+        """Return each joint's cumulative hazard of failing unbraked, given that of any failure."""
         with np.errstate(divide="ignore"):
             return np.fmin(-np.log1p(self.brake_failure_fraction * np.expm1(-hazard)), hazard)
 
     def compute_cumulative_hazards(
         self, until_use: Floats, after_use: Floats, age: Floats, factors: Floats | None = None
     ) -> Floats:
-        """Return the (..., parts) cumulative hazards of the failures that end a fixed plan.
+        """Return each part's cumulative hazard of a failure that ends a task without replanning.
 
-        The parts work at `age`. They gain the age `until_use` until their last use, and `after_use`
-        after it. The (..., parts) `factors` scale the cumulative hazard of each part.
+        The parts work at `age`, and gain the age `until_use` while the task still needs them. In
+        the `after_use` that follows, only unbraked failures count. `factors` scale each hazard.
         """
         while_needed = self.compute_hazard_increase(until_use, age)
         if factors is not None:

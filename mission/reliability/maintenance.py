@@ -9,14 +9,13 @@ from mission.arrays import Floats, Integers
 from mission.reliability.ageing import Ageing
 from mission.reliability.lifetimes import to_failure_probability
 
-# More tasks than this count as unlimited.
-_MAX_COUNT = 2**62
+_MAX_COUNT = 2**62  # More tasks than this count as unlimited.
 
 
 def count_allowed_tasks(
     ageing: Ageing, masks: Integers, required: float, unconditional: bool
 ) -> tuple[float, float]:
-    """Return two counts of how often a series can be repeated within a `required` probability.
+    """Return two counts of tasks, with joint sets `masks`, within failure probability `required`.
 
     The first is the number of tasks in a row, from today's ages, for which the probability of any
     failure is at most `required`. The second is the maintenance interval: the number of tasks, from
@@ -29,15 +28,21 @@ def count_allowed_tasks(
     age_per_task, zero = until_use + after_use, np.zeros_like(until_use)
 
     def is_met(survived_age: Floats, latent_age: Floats) -> bool:
+        """Return whether a task meets `required`, with failures since `survived_age` counted.
+
+        The parts worked at `survived_age`, and gain `latent_age` more before the task starts.
+        """
         increments = until_use + latent_age * is_used, after_use + latent_age * ~is_used
         hazards = lifetimes.compute_cumulative_hazards(*increments, survived_age)
         return float(to_failure_probability(hazards.sum())) <= required
 
     def is_met_in_a_row(count: int) -> bool:
+        """Return whether the chance of any failure in the next `count` tasks meets `required`."""
         earlier_tasks = float(count - 1) * age_per_task
         return is_met(lifetimes.survived_age, lifetimes.latent_age + earlier_tasks)
 
     def is_met_in_last_task(count: int) -> bool:
+        """Return whether task number `count` after maintenance, by itself, meets `required`."""
         age = float(count - 1) * age_per_task
         return is_met(zero, age) if unconditional else is_met(age, zero)
 
@@ -45,7 +50,7 @@ def count_allowed_tasks(
 
 
 def _find_max_count(is_met: Callable[[int], bool]) -> float:
-    """Return the last count that meets a condition, by doubling and bisection, or infinity."""
+    """Return the largest count for which `is_met` holds: 0 if none, infinity if it always does."""
     good, bad = 0, 1
     while is_met(bad):
         if bad >= _MAX_COUNT:

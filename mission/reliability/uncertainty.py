@@ -21,26 +21,24 @@ from mission.reliability.lifetimes import list_parts
 
 DRAWS = 4000
 
-# With this probability, a rate is within its error factor and a result is within its interval.
-COVERAGE = 0.9
+COVERAGE = 0.9  # An error factor, and the interval of a result, cover this probability.
 _TAIL = (1 - COVERAGE) / 2
 
 Interval = tuple[float, float]
-
-# A response maps (draws, parts) factors on the cumulative hazards to failure probabilities.
 Response = Callable[[Floats], Floats]
 
 
 def has_uncertainty(arm: Arm) -> bool:
-    """Return whether any part of the arm has an error factor."""
+    """Return whether any part of the arm has an uncertain failure rate: an error factor above 1."""
     return any(part.error_factor > 1 for part in list_parts(arm))
 
 
 def with_error_factor(arm: Arm, error_factor: float) -> Arm:
-    """Return a copy of the arm with this error factor on every part that has none."""
+    """Return a copy of the arm with this failure-rate error factor on every part that has none."""
     check_number(error_factor, "the error factor", 1, MAX_ERROR_FACTOR)
 
     def fill_in(part: Part) -> Part:
+        """Return the part with `error_factor` set, unless it already has one above 1."""
         return part if part.error_factor > 1 else replace(part, error_factor=float(error_factor))
 
     joints = tuple(replace(joint, parts=tuple(map(fill_in, joint.parts))) for joint in arm.joints)
@@ -62,9 +60,10 @@ def compute_interval(draws: Floats) -> Interval:
 
 
 def draw_hazard_factors(arm: Arm, arm_index: int = 0) -> Floats:
-    """Return (draws, parts) factors on the cumulative hazards, from a repeatable Latin hypercube.
+    """Return a (draws, parts) array of repeatable lognormal multipliers of the failure rates.
 
-    In a comparison, arms with different `arm_index` share only the errors of named sources.
+    This is a Latin hypercube. Parts share draws if they name the same data source or, naming none,
+    are equal. Arms with different `arm_index` share only the draws of named sources.
     """
     law_indices: dict[tuple[str, ...], int] = {}
     columns = []
@@ -79,13 +78,13 @@ def draw_hazard_factors(arm: Arm, arm_index: int = 0) -> Floats:
 
 @functools.lru_cache(maxsize=64)
 def _shuffle_deviates(source: str) -> Floats:
-    """Return the (draws,) normal deviates in a random order that depends only on `source`."""
+    """Return the evenly spread normal samples in a random order that the text `source` seeds."""
     seed = int.from_bytes(hashlib.sha256(source.encode()).digest())
     return freeze(np.random.default_rng(seed).permutation(_stratify_normal()))
 
 
 @functools.cache
 def _stratify_normal() -> Floats:
-    """Return a normal deviate from each equally likely stratum, scaled to 95th percentile = 1."""
+    """Return DRAWS normal quantiles at even probabilities, scaled so the 95th percentile is 1."""
     quantile = NormalDist().inv_cdf
     return freeze([quantile((index + 0.5) / DRAWS) / quantile(1 - _TAIL) for index in range(DRAWS)])

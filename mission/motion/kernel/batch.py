@@ -16,16 +16,17 @@ MISSING_DIRECTION, SINGULAR, OFF_PATH, UNDECIDED = range(4, 8)
 SPEED_EXCEEDED, TORQUE_EXCEEDED = 8 * records.SPEED, 8 * records.TORQUE
 CLEARANCE_VIOLATED = 8 * records.CLEARANCE
 
-# A set that stopped with a pivot [m^2] below this was practically singular.
-_STRETCHED_PIVOT = 1e-3
-
-# A sample may be moved this far [rad or m] off its curve to put it exactly on the path.
-MAX_SAMPLE_CORRECTION = 2e-3
+_STRETCHED_PIVOT = 1e-3  # A set that stops with a smaller pivot [m^2] is practically singular.
+MAX_SAMPLE_CORRECTION = 2e-3  # IK may move a sample this far [rad or m] to put it on the path.
 
 
 @kernel
 def diagnose_stop(solver: Record) -> tuple[int, int]:
-    """Return why the joint set left the tolerance, and the joint that is at a limit or else -1."""
+    """Return a code for why tracking stopped, and the joint that is at its limit or else -1.
+
+    The code is LOWER_LIMIT, UPPER_LIMIT, OUT_OF_REACH, or MISSING_DIRECTION if the joint set cannot
+    move the tool in a direction that the path needs.
+    """
     chain, q = solver.chain, solver.q1
     kinematics.set_target(solver, min(solver.fraction + 1e-3, solver.path.span_end))
     corrector.factorize_at(solver, q)
@@ -44,7 +45,7 @@ def diagnose_stop(solver: Record) -> tuple[int, int]:
 
 @kernel
 def report_violation(solver: Record, move: Record) -> None:
-    """Copy the violation that the checks stored in the solver to the outcome fields of `move`."""
+    """Copy the solver's failed check (kind, fraction, joint, obstacle, overload) into `move`."""
     move.cause, move.reached = 8 * solver.violation, solver.violation_fraction
     move.joint, move.obstacle = solver.violation_joint, solver.violation_obstacle
     move.limit_ratio = solver.violation_ratio
@@ -76,7 +77,7 @@ def track_moves(solvers: Records, arms: Records, paths: Records, moves: Records)
 
 @entry(*PROBLEM, MOVES)
 def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Records) -> None:
-    """Check moves that go straight in joint space to their given ends, and fill in the outcomes."""
+    """Run the task's checks on each move as a straight joint-space line; fill in its outcome."""
     solver, arm, segments = solvers[0], arms[0], np.empty(1, BEZIER_SEGMENT)
     solver.path = paths[0]
     for move in moves:
@@ -88,7 +89,7 @@ def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Re
 
 @kernel
 def sample_segments(solver: Record, segments: Records, fraction: float, exact: bool) -> None:
-    """Set `solver.q` to a motion's configuration at a fraction. `exact` corrects it by IK."""
+    """Set `solver.q` to the Bezier curves' value at a path fraction; `exact` refines it by IK."""
     index, t = bezier.locate(segments, fraction)
     for k in range(solver.chain.count):
         value = bezier.evaluate_joint(segments[index], k, min(max(t, 0.0), 1.0))
@@ -103,9 +104,9 @@ def sample_segments(solver: Record, segments: Records, fraction: float, exact: b
 def sample_moves(
     solvers: Records, arms: Records, paths: Records, moves: Records, fractions: Floats, exact: bool
 ) -> tuple[Floats, bool]:
-    """Return the (moves, fractions, joints) configurations of moves, and whether all arrive.
+    """Track each move, and return its configurations at `fractions`, and whether all moves arrive.
 
-    The configurations are corrected onto the path if `exact`, and else lie on the tracker's curves.
+    The array has the shape (moves, fractions, joints). It is refined by IK only if `exact`.
     """
     solver, arm = solvers[0], arms[0]
     solver.path = paths[0]
@@ -124,7 +125,7 @@ def sample_moves(
 
 @entry(*PROBLEM, records.MATRIX)
 def compute_arm_jacobians(solvers: Records, arms: Records, paths: Records, q: Floats) -> Floats:
-    """Return the whole arm's (rows, joints, 6) Jacobians at `q`, in the constrained directions."""
+    """Return the (n, joints, 6) Jacobians at the n rows of `q`; 0 in unconstrained directions."""
     solver, arm = solvers[0], arms[0]
     solver.path = paths[0]
     kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, q[0])

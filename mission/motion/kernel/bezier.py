@@ -10,16 +10,14 @@ from mission.motion.kernel.records import Record, Records
 # On lines and arcs, accelerations are differences of exact configurations these fractions apart.
 _MIN_SPACING, _MAX_SPACING = 5e-5, 5e-4
 
-# Such a configuration lies within this distance [rad or m] of its guess.
-_MAX_CORRECTION = 0.02
+_MAX_CORRECTION = 0.02  # Such a configuration lies within this distance [rad or m] of its guess.
 
 # Elsewhere they are differences over this time [s] each way, but at most this fraction of the path.
 # A polyline has corners, which a controller rounds, and so it gets the longer time.
 _WINDOW, _WINDOW_FRACTION = 0.005, 0.005
 _CORNER_WINDOW, _CORNER_FRACTION = 0.05, 0.125
 
-# Rounded points jitter, so the speeds between them are means over at least this time [s].
-_SPEED_WINDOW = 0.01
+_SPEED_WINDOW = 0.01  # Rounded points jitter, so speeds are means over at least this time [s].
 
 
 @kernel
@@ -31,14 +29,14 @@ def evaluate_bezier(a: float, b: float, c: float, d: float, t: float) -> float:
 
 @kernel
 def evaluate_joint(segment: Record, k: int, t: float) -> float:
-    """Return the value [rad or m] of joint k of the set at `t` in [0, 1] of a segment."""
+    """Return the value [rad or m] of moving joint k at `t` in [0, 1] of a Bezier segment."""
     points = segment.points
     return evaluate_bezier(points[0, k], points[1, k], points[2, k], points[3, k], t)
 
 
 @kernel
 def compute_slope(segment: Record, k: int, t: float) -> float:
-    """Return the derivative dq/dt of joint k of the set, at `t` in [0, 1] of a segment."""
+    """Return the derivative dq/dt of moving joint k at `t` in [0, 1] of a Bezier segment."""
     points, rest = segment.points, 1 - t
     a, b, c = points[1, k] - points[0, k], points[2, k] - points[1, k], points[3, k] - points[2, k]
     return 3 * (rest * rest * a + 2 * rest * t * b + t * t * c)
@@ -46,7 +44,7 @@ def compute_slope(segment: Record, k: int, t: float) -> float:
 
 @kernel
 def compute_max_slope(segment: Record, k: int) -> float:
-    """Return the largest |dq/dt| of joint k of the set on a segment, for `t` in [0, 1]."""
+    """Return the largest |dq/dt| of moving joint k on a Bezier segment, over `t` in [0, 1]."""
     first, last = compute_slope(segment, k, 0.0), compute_slope(segment, k, 1.0)
     curvature = first - 2 * compute_slope(segment, k, 0.5) + last
     extremum = min(max(0.5 - (last - first) / (4 * curvature), 0.0), 1.0) if curvature else 0.0
@@ -55,7 +53,7 @@ def compute_max_slope(segment: Record, k: int) -> float:
 
 @kernel
 def locate(segments: Records, fraction: float) -> tuple[int, float]:
-    """Return the index of the segment that contains a fraction of the path, and its `t` there."""
+    """Return the index of the Bezier segment at a fraction of the path, and its parameter there."""
     first, last = 0, len(segments) - 1
     while first < last:
         middle = (first + last) // 2
@@ -67,7 +65,7 @@ def locate(segments: Records, fraction: float) -> tuple[int, float]:
 def add_weighted_sample(
     solver: Record, segments: Records, fraction: float, weight: float, out: Floats
 ) -> None:
-    """Add `weight` times the set's joint values at a fraction to the whole arm's vector `out`."""
+    """Add `weight` times the Bezier curves' joint values at a path fraction to the arm's `out`."""
     index, t = locate(segments, fraction)
     for k in range(solver.chain.count):
         out[solver.arm_joint[k]] += weight * evaluate_joint(segments[index], k, t)
@@ -75,9 +73,9 @@ def add_weighted_sample(
 
 @kernel
 def average_speeds(solver: Record, segments: Records, segment: Record) -> bool:
-    """Average the joint speeds if a polyline's segment is brief, and return whether it is.
+    """Return whether `segment` lies on a polyline path and lasts less than `_SPEED_WINDOW`.
 
-    The means over `_SPEED_WINDOW` go to `solver.velocity` [rad/s, m/s]. They smooth out jitter.
+    If so, store the mean joint speeds over that window in `solver.velocity`, to smooth out jitter.
     """
     begin, end, duration = segments[0].begin, segments[-1].end, solver.path.duration
     window = min(_SPEED_WINDOW / duration, end - begin)
@@ -92,9 +90,10 @@ def average_speeds(solver: Record, segments: Records, segment: Record) -> bool:
 
 @kernel
 def add_exact_acceleration(solver: Record, segment: Record, t: float) -> bool:
-    """Add to `solver.acceleration` the central difference of three IK solutions on the path.
+    """Add the joint accelerations at `t` in [0, 1] of a Bezier segment to `solver.acceleration`.
 
-    Return False where the path does not fix the configuration, as at a singularity or a limit.
+    They are central differences of three IK solutions on the path. Return whether they are valid,
+    which they are not at a singularity or a joint limit.
     """
     chain, q, length = solver.chain, solver.q, segment.end - segment.begin
     spacing = min(max(length / 16, _MIN_SPACING), _MAX_SPACING)
@@ -119,7 +118,7 @@ def add_exact_acceleration(solver: Record, segment: Record, t: float) -> bool:
 
 @kernel
 def compute_acceleration(solver: Record, segments: Records, segment: Record, t: float) -> None:
-    """Fill `solver.acceleration` [rad/s^2, m/s^2] at `t` of a segment, by central differences."""
+    """Store the joint accelerations at `t` in [0, 1] of a Bezier segment, by finite differences."""
     path, acceleration = solver.path, solver.acceleration
     acceleration[:] = 0.0
     is_unique = not (path.vertex_count or solver.nullity)

@@ -13,11 +13,8 @@ from mission.motion.kernel.dynamics import compute_joint_torques
 from mission.motion.kernel.jit import kernel
 from mission.motion.kernel.records import CLEARANCE, SPEED, TORQUE, Record, Records
 
-# A motion that is exactly at a limit must pass, but its speeds are known only to about this factor.
-_MAX_RATIO = 1.0005
-
-# Torques are computed each time that a joint has moved this far [rad or m].
-_TORQUE_STRIDE = 0.01
+_MAX_RATIO = 1.0005  # A motion exactly at a limit must pass, but speeds are only this accurate.
+_TORQUE_STRIDE = 0.01  # Torques are computed each time that a joint has moved this far [rad or m].
 
 # Clearance is computed again before the arm can have closed the gap, but after at least this [m].
 _CLEARANCE_STRIDE = 2e-4
@@ -25,7 +22,7 @@ _CLEARANCE_STRIDE = 2e-4
 
 @kernel
 def find_max_slopes(solver: Record, arm: Record, segment: Record) -> float:
-    """Store each joint's largest |dq/dt| on a segment, `t` in [0, 1], and return the maximum."""
+    """Store each joint's peak |dq/dt| on a Bezier segment (t in [0, 1]); return the largest."""
     largest = 0.0
     for joint in range(arm.count):
         solver.max_slope[joint] = 0.0
@@ -37,14 +34,14 @@ def find_max_slopes(solver: Record, arm: Record, segment: Record) -> float:
 
 @kernel
 def place_arm(solver: Record, segment: Record, t: float) -> None:
-    """Set the whole arm's configuration `solver.arm_q` to that at `t` in [0, 1] of a segment."""
+    """Store in `solver.arm_q` the arm's configuration at `t` in [0, 1] of a Bezier segment."""
     for k in range(solver.chain.count):
         solver.arm_q[solver.arm_joint[k]] = bezier.evaluate_joint(segment, k, t)
 
 
 @kernel
 def note_violation(solver: Record, check: int, segment: Record, t: float, joint: int) -> None:
-    """Store that a joint fails a check at `t` of a segment, unless an earlier failure is stored."""
+    """Record that `joint` fails `check` at `t` in [0, 1] of a segment, if none failed earlier."""
     fraction = segment.begin + t * (segment.end - segment.begin)
     if fraction < solver.violation_fraction:
         solver.violation, solver.violation_fraction = check, fraction
@@ -53,7 +50,7 @@ def note_violation(solver: Record, check: int, segment: Record, t: float, joint:
 
 @kernel
 def check_speed(solver: Record, arm: Record, segments: Records, segment: Record) -> None:
-    """Note a violation where a joint first exceeds its speed limit on `segment` of `segments`."""
+    """Record in the solver where a joint first exceeds its speed limit on one Bezier `segment`."""
     is_averaged = bezier.average_speeds(solver, segments, segment)
     duration = (segment.end - segment.begin) * solver.path.duration
     for k in range(solver.chain.count):
@@ -72,7 +69,10 @@ def check_speed(solver: Record, arm: Record, segments: Records, segment: Record)
 def check_torque(
     solver: Record, arm: Record, segments: Records, segment: Record, max_slope: float
 ) -> None:
-    """Sample the joint torques on `segment` of `segments`, and note a violation of any limit."""
+    """Sample the joint torques along one Bezier `segment` of `segments`, and record any overload.
+
+    `max_slope`, the fastest joint's peak change per whole segment, sets the number of samples.
+    """
     is_averaged = bezier.average_speeds(solver, segments, segment)
     duration = max((segment.end - segment.begin) * solver.path.duration, 1e-300)
     intervals = min(max(math.ceil(max_slope / _TORQUE_STRIDE), 1), 10_000)
@@ -95,7 +95,10 @@ def check_torque(
 
 @kernel
 def check_clearance(solver: Record, arm: Record, segment: Record, max_slope: float) -> None:
-    """Note where the arm first comes too near to an obstacle, by conservative advancement."""
+    """Record in the solver where the arm first comes too near an obstacle on a Bezier segment.
+
+    The samples are as far apart as the gap, and `max_slope`, the peak joint rate, safely allow.
+    """
     t = 0.0
     while segment.begin + t * (segment.end - segment.begin) < solver.violation_fraction:
         place_arm(solver, segment, t)
@@ -112,10 +115,10 @@ def check_clearance(solver: Record, arm: Record, segment: Record, max_slope: flo
 def passes_checks(
     solver: Record, arm: Record, start: Floats, segments: Records, thorough: bool
 ) -> bool:
-    """Return whether a motion from the arm's configuration `start` passes the checks of the task.
+    """Return whether a motion passes the speed, clearance and torque checks that the task asks for.
 
-    If `thorough`, the solver stores the earliest violation, with the peak load of its joint.
-    Otherwise the checks stop at the first violation that they meet.
+    The Bezier `segments` give the moving joints, and the others stay at `start`. If `thorough`, the
+    solver records the earliest violation and its peak load, and else just the first one found.
     """
     if not solver.path.checks:
         return True
@@ -143,9 +146,9 @@ def passes_checks(
 def passes_checks_straight(
     solver: Record, arm: Record, start: Floats, q: Floats, end: float, out: Records, thorough: bool
 ) -> bool:
-    """Return whether the set's straight joint-space move from its start to `q` passes the checks.
+    """Return whether a straight joint-space move from `start` to `q` passes the task's checks.
 
-    The move ends at fraction `end`, and is written as one segment to `out`.
+    It ends at fraction `end`. `out` is working space. `thorough` records the earliest violation.
     """
     if not solver.path.checks:
         return True

@@ -18,8 +18,7 @@ from mission.motion.kernel.jit import entry, kernel
 from mission.motion.kernel.pointers import read_number
 from mission.motion.kernel.records import INTEGER, MATRIX, NUMBER, PROBLEM, VECTOR, Record, Records
 
-# These are the columns of a knot. The joint values begin at JOINTS.
-FRACTION, ERROR, JOINTS = range(3)
+FRACTION, ERROR, JOINTS = range(3)  # These are a knot's columns. Joint values begin at JOINTS.
 
 # A knot and a chord may have these normalized errors. The rest is left for rounding corners.
 MAX_KNOT_ERROR, _MAX_CHORD_ERROR = 0.9, 0.95
@@ -27,23 +26,20 @@ MAX_KNOT_ERROR, _MAX_CHORD_ERROR = 0.9, 0.95
 # A chord may deviate this far [m] from the path in a search, and this far in a finished motion.
 SEARCH_DEVIATION, FINAL_DEVIATION = 4e-4, 2e-5
 
-# Chords cannot keep a tolerance [m] below this, so samples of them are corrected onto the path.
-MIN_CHORD_TOLERANCE = 1e-4
-
-# The bisection of a chord goes at most this many levels deep.
-MAX_DEPTH = 24
+MIN_CHORD_TOLERANCE = 1e-4  # Chords cannot keep a finer tolerance [m], so IK corrects samples.
+MAX_DEPTH = 24  # The bisection of a chord goes at most this many levels deep.
 
 
 @kernel
 def select_whole_arm(solver: Record, arm: Record, path: Record) -> None:
-    """Set up the solver for all joints on a path. To hold a joint, give it equal bounds."""
+    """Set up the solver to follow `path` with all joints of the arm, and not only a subset."""
     solver.path, solver.nullity = path, 1
     kinematics.reduce_chain(solver, arm, (1 << arm.count) - 1, solver.arm_q)
 
 
 @kernel
 def bound_joint(solver: Record, joint: int, guess: float, low: float, high: float) -> None:
-    """Put a joint at `guess`, and keep its correction within `low`, `high` and its limits."""
+    """Set a joint's IK bounds to `low`..`high` within its limits, and start it at `guess` there."""
     lower, upper = solver.chain.lower[joint], solver.chain.upper[joint]
     solver.low[joint] = min(max(low, lower), upper)
     solver.high[joint] = max(min(high, upper), solver.low[joint])
@@ -52,10 +48,9 @@ def bound_joint(solver: Record, joint: int, guess: float, low: float, high: floa
 
 @kernel
 def project_onto_path(solver: Record, fraction: float) -> float:
-    """Move `solver.q` onto the path by damped least squares, and return its error in tolerances.
+    """Move `solver.q` by damped IK to the pose at `fraction`, and return pose error / tolerance.
 
-    The damping leaves alone the directions in which the tool hardly moves. A configuration that is
-    within tolerance near a singularity therefore stays where it is, and does not swing around.
+    The damping keeps a configuration that is within tolerance near a singularity from swinging.
     """
     kinematics.reset_target(solver, fraction)
     tolerance, residual = kinematics.get_finest_tolerance(solver), kinematics.evaluate_pose(solver)
@@ -80,7 +75,7 @@ def project_onto_path(solver: Record, fraction: float) -> float:
 
 @kernel
 def store_knot(solver: Record, fraction: float, error: float, q: Floats, knot: Floats) -> None:
-    """Write a fraction of the path, a normalized error and a configuration to `knot`."""
+    """Write a waypoint to the row `knot`: path fraction, pose error / tolerance, then `q`."""
     knot[FRACTION], knot[ERROR] = fraction, error
     for joint in range(solver.chain.count):
         knot[JOINTS + joint] = q[joint]
@@ -88,7 +83,7 @@ def store_knot(solver: Record, fraction: float, error: float, q: Floats, knot: F
 
 @kernel
 def interpolate_chord(first: Floats, last: Floats, fraction: float, out: Floats) -> None:
-    """Write to `out` the configuration on the chord between two knots, at a fraction of a path."""
+    """Write to `out` the joint values at a path fraction, linear between two waypoint rows."""
     t = (fraction - first[FRACTION]) / (last[FRACTION] - first[FRACTION])
     for column in range(JOINTS, len(first)):
         out[column - JOINTS] = first[column] + t * (last[column] - first[column])
@@ -96,7 +91,7 @@ def interpolate_chord(first: Floats, last: Floats, fraction: float, out: Floats)
 
 @kernel
 def compute_chord_error(solver: Record, first: Floats, last: Floats, fraction: float) -> float:
-    """Return the pose error, in tolerances, on the chord between two knots at a fraction."""
+    """Return pose error / tolerance at a path fraction, interpolating between two waypoints."""
     interpolate_chord(first, last, fraction, solver.q)
     kinematics.reset_target(solver, fraction)
     kinematics.evaluate_pose(solver)
@@ -116,7 +111,10 @@ def count_vertices_before(path: Record, fraction: float) -> int:
 
 @kernel
 def find_split(solver: Record, first: Floats, last: Floats, max_deviation: float) -> float:
-    """Return the fraction at which to split a chord, or -1 if it stays near enough to the path."""
+    """Return the path fraction at which to insert a waypoint between two others, or -1 if none.
+
+    One is needed if joint-space interpolation takes the tool over `max_deviation` [m] off the path.
+    """
     path, begin, end = solver.path, first[FRACTION], last[FRACTION]
     end_error, tolerance = max(first[ERROR], last[ERROR]), kinematics.get_finest_tolerance(solver)
     allowed, is_final = end_error + max_deviation / tolerance, max_deviation <= FINAL_DEVIATION
@@ -145,9 +143,9 @@ def find_split(solver: Record, first: Floats, last: Floats, max_deviation: float
 def project_chord_point(
     solver: Record, mask: int, speed: Floats, first: Floats, last: Floats, fraction: float
 ) -> float:
-    """Put a point of a chord on the path, as `solver.q`, and return its error in tolerances.
+    """Interpolate two waypoints at `fraction`, and correct the result onto the path as `solver.q`.
 
-    Only the joints of `mask` move. The motion to and from the point keeps the `speed` limits.
+    Only the joints of `mask` move, and within `speed` limits. Return pose error / tolerance.
     """
     before, after, length = fraction - first[FRACTION], last[FRACTION] - fraction, 0.0
     for joint in range(solver.chain.count):
@@ -174,20 +172,13 @@ def connect_knots(
     out: Floats,
     count: int,
 ) -> int:
-    """Join knot `stack[0]` to knot `stack[1]` by chords that stay on the path and pass the checks.
+    """Join waypoint `stack[0]` to `stack[1]` by straight joint-space moves, found by bisection.
 
-    The chords are found by bisection. Their accelerations are not checked.
-
-    Args:
-        solver, arm: The solver must be set up for the whole arm.
-        mask: The joints that may move, as bits.
-        speed: The speed limit of each joint, per whole phase [rad, m].
-        max_deviation: How far a chord may deviate from the path [m].
-        stack, segments: Working space for MAX_DEPTH knots and one segment.
-        out, count: The knots after the first are added to `out`, from row `count`, while they fit.
-
-    Returns:
-        The new count of knots, or -1 if no continuous motion near the chord joins the two.
+    They keep the tool within `max_deviation` [m] of the path, and pass the checks, accelerations
+    aside. Only the joints of `mask` move, within `speed` limits [rad or m per phase]. The solver
+    must hold the whole arm. `stack` (MAX_DEPTH rows) and `segments` (one) are working space.
+    Waypoints after the first go to `out` from row `count`, while they fit. Return the new count, or
+    -1 if no continuous motion near the straight line joins the two.
     """
     first, top = stack[0], 1
     while top:
@@ -225,9 +216,10 @@ def subdivide_chords(
     knots: Floats,
     out: Floats,
 ) -> int:
-    """Fill `out` with the knots, and with as many between them as keep every chord on the path.
+    """Copy the waypoints `knots` to `out`, adding more until linear interpolation fits the path.
 
-    Return how many there are, even if they do not fit, or -1 if two knots cannot be joined.
+    The joints of `mask` move within `speed` limits, and the tool may stray by `max_deviation` [m].
+    Return the count of waypoints, even if `out` is too short, or -1 if two cannot be joined.
     """
     solver, arm, count = solvers[0], arms[0], 1
     select_whole_arm(solver, arm, paths[0])
@@ -258,9 +250,9 @@ def project_knots(
     max_move: float,
     knots: Floats,
 ) -> None:
-    """Move each knot onto the path, by at most `max_move` [rad, m], and fill in its error.
+    """Correct each waypoint in `knots` onto the path by IK, and fill in its remaining pose error.
 
-    A knot stays within the `speed` limits of the knot before it, where those are finite.
+    The joints of `mask` move by at most `max_move` [rad, m], and keep any finite `speed` limits.
     """
     solver = solvers[0]
     select_whole_arm(solver, arms[0], paths[0])
@@ -282,7 +274,7 @@ def project_knots(
 def check_segments(
     solvers: Records, arms: Records, paths: Records, segments: Records, moves: Records
 ) -> None:
-    """Run the task's checks on a motion of the whole arm, and write the outcome to `moves[0]`."""
+    """Run the task's checks on the whole arm's Bezier curves; write the outcome to `moves[0]`."""
     solver, move = solvers[0], moves[0]
     select_whole_arm(solver, arms[0], paths[0])
     move.reached, move.cause, move.joint = 1.0, ARRIVED, -1

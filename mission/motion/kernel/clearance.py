@@ -12,13 +12,12 @@ from mission.motion.kernel.vectors import add, as_vector, norm
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
-# The nearest point of a capsule is found to this distance [m].
-_RESOLUTION = 1e-6
+_RESOLUTION = 1e-6  # The nearest point of a capsule is found to this distance [m].
 
 
 @kernel
 def compute_point_distance(shape: float, half_size: Vector, point: Vector) -> float:
-    """Return the distance [m] from a solid to a point in its frame. It is negative inside."""
+    """Return the signed distance [m] from a box, sphere or cylinder to a point in its frame."""
     if shape == SPHERE:
         return norm(point) - half_size[0]
     x, y, z = add((abs(point[0]), abs(point[1]), abs(point[2])), -1.0, half_size)
@@ -59,9 +58,9 @@ def locate_capsule_end(solver: Record, capsule: Record, end: int) -> Vector:
 
 @kernel
 def compute_clearance(solver: Record, arm: Record) -> float:
-    """Return the least distance [m] between the arm at `arm_q` and any obstacle, minus the margin.
+    """Return the least distance [m] between the arm and any obstacle, minus the required margin.
 
-    This also stores which link and which obstacle are nearest to each other.
+    The arm is at `solver.arm_q`. The solver also records which link and obstacle are nearest.
     """
     compute_frames(solver, arm)
     table, least = solver.path.obstacles, math.inf
@@ -85,9 +84,9 @@ def compute_clearance(solver: Record, arm: Record) -> float:
 
 @kernel
 def bound_capsule_speed(solver: Record, arm: Record) -> float:
-    """Return an upper bound on the speed [m per unit of a segment's t] of any capsule point.
+    """Return an upper bound on how fast any point of the arm's collision capsules moves.
 
-    It holds near the stored link frames, while no joint moves faster than `solver.max_slope`.
+    It holds near the last pose, for the joint rates `solver.max_slope`, in m per Bezier segment.
     """
     reach, speed = 0.0, 0.0
     for link in range(arm.link_count - 1, -1, -1):

@@ -12,17 +12,10 @@ from mission.motion.kernel.kinematics import evaluate_pose, linearize, update_re
 from mission.motion.kernel.linalg import compute_distance, copy_joints, dot_joints
 from mission.motion.kernel.records import Record
 
-# A joint whose pivot [m^2] is below this adds almost no tool motion to the joints before it.
-SINGULAR_PIVOT = 4e-6
-
-# A residual [m] below this counts as zero.
-EXACT = 1e-12
-
-# From this fraction of a tolerance, position and orientation are traded against each other.
-_TRADE_THRESHOLD = 0.95
-
-# This is the logarithm of the largest weight that such a trade gives to either.
-_MAX_LOG_WEIGHT = 8.0
+SINGULAR_PIVOT = 4e-6  # A joint with a smaller pivot [m^2] adds almost no new tool motion.
+EXACT = 1e-12  # A residual [m] below this counts as zero.
+_TRADE_THRESHOLD = 0.95  # From this part of a tolerance, position and orientation are traded.
+_MAX_LOG_WEIGHT = 8.0  # This is the logarithm of the largest weight in such a trade.
 
 # The configuration nearest to `q_rest` can jump. This limit [rad or m per phase] on the speed of
 # the self-motion keeps the motion continuous.
@@ -31,15 +24,15 @@ _MAX_SELF_MOTION_SPEED = 30.0
 
 @kernel
 def is_rank_deficient(solver: Record) -> bool:
-    """Return whether the factorized joint set is redundant or near a singularity."""
+    """Return whether the last factorized Jacobian shows a redundant or near-singular joint set."""
     return solver.min_pivot < SINGULAR_PIVOT or solver.chain.count > solver.path.dof
 
 
 @kernel
 def minimize_residual(solver: Record, precision: float) -> bool:
-    """Move `solver.q` to the target by Levenberg-Marquardt, and return whether that converged.
+    """Move `solver.q` to the target pose by Levenberg-Marquardt, and return whether it converged.
 
-    It has converged if the residual is within `precision` [m], or can fall no further.
+    It has converged if the pose error is within `precision` [m], or can fall no further.
     """
     residual = evaluate_pose(solver)
     linearize(solver)
@@ -90,9 +83,9 @@ def factorize_at(solver: Record, q: Floats) -> None:
 
 @kernel
 def escape_saddle(solver: Record, precision: float) -> None:
-    """Leave a saddle point of the residual, by probing each singular direction on both sides.
+    """Free IK that has stalled at a singularity, by nudging `solver.q` and solving again.
 
-    At a singularity the gradient of the residual can vanish although it is no minimum.
+    Each null direction is tried both ways, to `precision` [m]. If none helps, `solver.q` stays.
     """
     residual, q, direction = update_residual(solver), solver.q_before_move, solver.direction
     copy_joints(solver, solver.q, q)
@@ -119,10 +112,10 @@ def escape_saddle(solver: Record, precision: float) -> None:
 
 @kernel
 def move_in_null_space(solver: Record, closeness: float, max_travel: float) -> None:
-    """Move a redundant joint set toward `solver.q_rest` by self-motion, with the tool at rest.
+    """Move a redundant joint set toward its preferred `solver.q_rest`, with the tool at rest.
 
-    This is gradient projection with a secant step size. It stops within `closeness` [rad, m] of
-    the nearest configuration, or after `max_travel` [rad, m].
+    This is gradient projection with a secant step size. It stops within `closeness` [rad, m] of the
+    nearest configuration, or after `max_travel` [rad, m].
     """
     minimize_residual(solver, EXACT)
     allowed = update_residual(solver) + 1e-4 * kinematics.get_finest_tolerance(solver)
@@ -159,7 +152,7 @@ def move_in_null_space(solver: Record, closeness: float, max_travel: float) -> N
 
 @kernel
 def compute_imbalance(solver: Record, of_orientation: bool) -> float:
-    """Return log(position error / orientation error), with both errors in tolerances.
+    """Return log(position error / orientation error), each as a multiple of its tolerance.
 
     With `of_orientation` the ratio is inverted. The divisor is at least `_TRADE_THRESHOLD`.
     """
@@ -173,8 +166,8 @@ def compute_imbalance(solver: Record, of_orientation: bool) -> float:
 def balance_errors(solver: Record, precision: float) -> None:
     """Move `solver.q` to lower the larger of position and orientation error, at the other's cost.
 
-    IK is repeated with more weight on the larger error, until that error falls to the other or to
-    `_TRADE_THRESHOLD`. A bracketed secant method finds the logarithm of the weight.
+    Each counts relative to its tolerance. IK is repeated to `precision` [m], and a secant method
+    raises the larger error's weight until that error falls to the other or to `_TRADE_THRESHOLD`.
     """
     path, length = solver.path, solver.path.characteristic_length
     orientation = solver.orientation_error / path.orientation_tolerance
@@ -203,10 +196,10 @@ def balance_errors(solver: Record, precision: float) -> None:
 
 @kernel
 def correct(solver: Record, step: float, is_last: bool) -> bool:
-    """Move `solver.q` as near to the target as it can go, and return whether that converged.
+    """Solve IK from the guess `solver.q` to the target pose, and return whether that converged.
 
-    `step` is the fraction of the path since the point before. Only the last point of a phase gets
-    full precision, since the next phase starts from it. The Jacobian is left factorized.
+    `step` is the fraction of the path since the point before. Only a phase's end (`is_last`) gets
+    full precision. Redundant joints go toward `solver.q_rest`. The Jacobian is left factorized.
     """
     tolerance = kinematics.get_finest_tolerance(solver)
     precision = EXACT if is_last else max(1e-3 * min(tolerance, step * solver.path.length), EXACT)

@@ -7,13 +7,12 @@ from mission.motion.kernel.records import Record
 from mission.motion.kernel.rotations import Quaternion, as_quaternion, get_z_axis, rotate
 from mission.motion.kernel.vectors import add, as_vector, cross, dot, scale, store_vector
 
-# A joint that is slower than this [rad/s or m/s] has no Coulomb friction.
-_MIN_SPEED = 1e-6
+_MIN_SPEED = 1e-6  # A joint that is slower than this [rad/s or m/s] has no Coulomb friction.
 
 
 @kernel
 def compute_frames(solver: Record, arm: Record) -> None:
-    """Store the world frame and then the frame of each link, at the configuration `arm_q`."""
+    """Store in the solver the world frame, and then each link's world pose at `solver.arm_q`."""
     position, rotation = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
     for link in range(-1, arm.link_count):
         if link >= 0:
@@ -84,7 +83,7 @@ def compute_link_loads(solver: Record, arm: Record) -> None:
 
 @kernel
 def compute_joint_torques(solver: Record, arm: Record) -> None:
-    """Fill `solver.joint_torque` [N m or N] from the stored state of the arm, by Newton-Euler."""
+    """Fill `solver.joint_torque` by inverse dynamics, with payload, motor inertia and friction."""
     compute_frames(solver, arm)
     compute_link_loads(solver, arm)
     for k in range(arm.count):

@@ -45,12 +45,13 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Compile and cache a function that Python calls with arguments of these Numba types.
+    """Return a decorator that compiles a function for calls from Python with these Numba types.
 
-    The function is compiled or loaded at its first call, and runs without the interpreter's lock.
+    The function is compiled or loaded from disk at its first call, and runs without the GIL.
     """
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        """Wrap `function` so that its first call compiles it, or loads it from the disk cache."""
         function.__qualname__ += f"_{_compute_digest(function.__module__)}"
         dispatcher = _njit(function, pipeline_class=EntryCompiler)
         with contextlib.suppress(RuntimeError):  # No folder is writable, so every run compiles.
@@ -59,6 +60,7 @@ def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
         @functools.wraps(function)
         def call(*args: P.args, **kwargs: P.kwargs) -> R:
+            """Run the compiled function. The first call waits until it is loaded or compiled."""
             nonlocal is_ready
             if not is_ready:
                 # The compiler ignores Ctrl-C for seconds, but a thread that waits for it does not.
@@ -75,7 +77,7 @@ def entry(*signature: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
 
 def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], outcome: Future[None]) -> None:
-    """Load an entry from the cache or else compile it, and report any error through `outcome`."""
+    """Load a Numba function from the cache or compile it; set `outcome` to done or to the error."""
     try:
         with _lock:
             if not dispatcher.signatures:
@@ -89,10 +91,9 @@ def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], outcome: Futur
 
 
 def _load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    """Load an entry if it is cached, and skip the slow imports that Numba's own loader makes.
+    """Load a compiled function if it is cached, without the slow imports of Numba's own loader.
 
-    Those imports take a third of a short run. This relies on Numba's internals, so any error is
-    ignored, and Numba then loads the entry itself.
+    This saves a third of a short run. It uses Numba's internals; on any error Numba loads instead.
     """
     with contextlib.suppress(Exception), global_compiler_lock:
         rtsys.initialize(dispatcher.targetctx)
@@ -122,6 +123,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     was_shown = False
 
     def on_start(self, _: object) -> None:
+        """Warn the user that compiling has begun, the first time only."""
         if not self.was_shown:
             self.was_shown = True
             logging.getLogger("mission").warning(
@@ -129,6 +131,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
             )
 
     def on_end(self, _: object) -> None:
+        """Do nothing when compiling ends. Numba requires this method of every listener."""
         pass
 
 

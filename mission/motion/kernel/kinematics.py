@@ -10,8 +10,7 @@ from mission.motion.kernel.records import VERTEX_SIZE, Record
 from mission.motion.kernel.rotations import as_quaternion, get_z_axis, invert, multiply, rotate
 from mission.motion.kernel.vectors import add, as_vector, cross, dot, norm, scale, store_vector
 
-# The pose error at the start of a phase is ramped to zero over this fraction of the phase.
-RAMP_LENGTH = 1 / 32
+RAMP_LENGTH = 1 / 32  # A phase's initial pose error is ramped to zero over this fraction.
 
 
 @kernel
@@ -26,7 +25,7 @@ def count_joints(mask: int) -> int:
 
 @kernel
 def reduce_chain(solver: Record, arm: Record, mask: int, q: Floats) -> None:
-    """Build the solver's chain from the joints of `mask`, starting in the arm's configuration `q`.
+    """Store in the solver a kinematic chain of only the joints of `mask`, which start at `q`.
 
     The other joints are held at `q`, and are folded into the fixed transforms between the links.
     """
@@ -69,7 +68,7 @@ def expand_to_arm(solver: Record, q: Floats, start: Floats, out: Floats) -> None
 
 @kernel
 def compute_forward_kinematics(solver: Record) -> None:
-    """Store the tool pose, and the axis and origin of each link, at the current configuration."""
+    """Store in the solver the tool pose, and each moving link's axis and origin, at `solver.q`."""
     chain = solver.chain
     position, rotation = as_vector(chain.translation[0]), as_quaternion(chain.rotation[0])
     for k in range(chain.link_count):
@@ -88,7 +87,7 @@ def compute_forward_kinematics(solver: Record) -> None:
 
 @kernel
 def load_span(path: Record, fraction: float) -> None:
-    """Load into a polyline's record the straight span that leads on from `fraction`."""
+    """If `path` is a polyline, make its straight piece at `fraction` the one to follow."""
     if path.vertex_count == 0:
         return
     first, last = 0, path.vertex_count - 1
@@ -111,7 +110,10 @@ def load_span(path: Record, fraction: float) -> None:
 
 @kernel
 def set_target(solver: Record, fraction: float) -> None:
-    """Set the target pose and the start ramp for a fraction of the path, on the loaded span."""
+    """Set the solver's target tool pose to that at `fraction`, on the path's current piece.
+
+    Also set how much of the phase's initial pose error, which fades out, is still allowed there.
+    """
     path = solver.path
     solver.ramp = max(solver.ramp_end - fraction, 0.0) / RAMP_LENGTH
     t = (fraction - path.span_begin) * path.inverse_span
@@ -127,7 +129,10 @@ def set_target(solver: Record, fraction: float) -> None:
 
 @kernel
 def reset_target(solver: Record, fraction: float) -> None:
-    """Load the span at a fraction, set the target there, and reset start ramp and angle weight."""
+    """Set the solver's target pose to that at any `fraction` of the path, for a fresh IK solve.
+
+    This selects the path's piece there, resets the angle weight, and allows no initial pose error.
+    """
     solver.angle_weight, solver.ramp_end = solver.path.characteristic_length, -1.0
     load_span(solver.path, fraction)
     set_target(solver, fraction)
@@ -135,7 +140,7 @@ def reset_target(solver: Record, fraction: float) -> None:
 
 @kernel
 def compute_orientation_error(solver: Record) -> Vector:
-    """Return the world rotation vector [rad] that puts the constrained orientation on target."""
+    """Return the world rotation vector [rad] from tool to target, in the constrained directions."""
     kind = solver.path.orientation_kind
     tool, target = as_quaternion(solver.tool_rotation), as_quaternion(solver.target_rotation)
     if kind == records.NO_ORIENTATION:
@@ -153,7 +158,10 @@ def compute_orientation_error(solver: Record) -> Vector:
 
 @kernel
 def update_residual(solver: Record) -> float:
-    """Compare the stored tool pose with the target, and return the norm [m] of the residual."""
+    """Store the error between the solver's tool and target poses, and return the residual's norm.
+
+    The residual is that error minus the start error still allowed. Angles are weighted to give m.
+    """
     error, residual = solver.pose_error, solver.residual
     for i in range(3):
         error[i] = solver.path.along[i] * (solver.target_position[i] - solver.tool_position[i])
@@ -170,7 +178,7 @@ def update_residual(solver: Record) -> float:
 
 @kernel
 def evaluate_pose(solver: Record) -> float:
-    """Compute the tool pose and its error at `solver.q`, and return the residual's norm [m]."""
+    """Run forward kinematics at `solver.q`; return the norm [m] of the pose error left to fix."""
     solver.evaluations += 1
     compute_forward_kinematics(solver)
     return update_residual(solver)
@@ -178,7 +186,7 @@ def evaluate_pose(solver: Record) -> float:
 
 @kernel
 def get_normalized_error(solver: Record) -> float:
-    """Return the larger of the position error and the orientation error, each in tolerances."""
+    """Return the larger of position error / its tolerance and orientation error / its tolerance."""
     position = solver.position_error / solver.path.position_tolerance
     orientation = solver.orientation_error / solver.path.orientation_tolerance
     return max(position, orientation) if math.isfinite(position + orientation) else math.inf
@@ -186,14 +194,14 @@ def get_normalized_error(solver: Record) -> float:
 
 @kernel
 def get_finest_tolerance(solver: Record) -> float:
-    """Return the smaller of the position tolerance and the weighted orientation tolerance [m]."""
+    """Return the tighter of the position and orientation tolerances, both as distances [m]."""
     path = solver.path
     return min(path.position_tolerance, path.characteristic_length * path.orientation_tolerance)
 
 
 @kernel
 def get_max_residual(solver: Record) -> float:
-    """Return the largest norm [m] that a pose error within both tolerances can have."""
+    """Return the largest norm [m] of a pose error within both tolerances, with angles weighted."""
     orientation = solver.angle_weight * solver.path.orientation_tolerance
     return math.sqrt(solver.path.position_tolerance**2 + orientation**2)
 
@@ -220,7 +228,7 @@ def project_angular_velocity(solver: Record, omega: Vector) -> Vector:
 
 @kernel
 def linearize(solver: Record) -> None:
-    """Store the Jacobian J, J'J and the gradient J' * residual at the pose last evaluated."""
+    """Store the Jacobian J, J'J and the IK gradient J' * pose error, at the last evaluated pose."""
     chain, trace = solver.chain, 0.0
     is_full = solver.path.orientation_kind == records.FULL_ORIENTATION
     for k in range(chain.count):

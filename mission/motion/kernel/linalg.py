@@ -41,14 +41,14 @@ def dot_joints(solver: Record, a: Floats, b: Floats) -> float:
 
 @kernel
 def step_clamped(solver: Record, base: Floats, factor: float, direction: Floats) -> None:
-    """Set `solver.q` to base + factor * direction, clamped to the solver's bounds."""
+    """Set `solver.q` to base + factor * direction, clamped to the solver's joint bounds."""
     for k in range(solver.chain.count):
         solver.q[k] = min(max(base[k] + factor * direction[k], solver.low[k]), solver.high[k])
 
 
 @kernel
 def factorize(solver: Record, damping: float) -> None:
-    """Factorize J'J + damping * I as L D L', over the joints that are not pinned to a bound.
+    """Factorize J'J + damping * I as L D L', for the Jacobian J of the joints not held at a bound.
 
     A joint's pivot in D is the square of the tool motion that it adds to the joints before it.
     """
@@ -76,7 +76,7 @@ def factorize(solver: Record, damping: float) -> None:
 
 @kernel
 def factorize_all(solver: Record) -> None:
-    """Factorize J'J as L D L', with no joint pinned to a bound and with the least damping."""
+    """Factorize J'J, for the Jacobian J, as L D L' with all joints free and the least damping."""
     for k in range(solver.chain.count):
         solver.pinned[k] = 0
     factorize(solver, solver.min_damping)
@@ -84,7 +84,7 @@ def factorize_all(solver: Record) -> None:
 
 @kernel
 def back_substitute(solver: Record, x: Floats) -> None:
-    """Replace `x` by the solution y of L' y = x, with the L of the last factorization."""
+    """Replace `x` by the solution y of L' y = x, where L D L' is the last factorization of J'J."""
     for k in range(solver.chain.count - 1, 0, -1):
         for j in range(k):
             x[j] -= solver.factor[k, j] * x[k]
@@ -92,7 +92,7 @@ def back_substitute(solver: Record, x: Floats) -> None:
 
 @kernel
 def solve(solver: Record, x: Floats) -> None:
-    """Replace `x` by the solution y of L D L' y = x. It is 0 for joints pinned to a bound."""
+    """Replace `x` by y with (J'J + damping) y = x, as last factorized. Joints at a bound get 0."""
     for k in range(solver.chain.count):
         total = x[k]
         for j in range(k):
@@ -107,7 +107,7 @@ def solve(solver: Record, x: Floats) -> None:
 def compute_null_direction(solver: Record, joint: int, out: Floats) -> None:
     """Write to `out` a unit joint motion in which `joint` moves and the tool moves least.
 
-    Only joints before `joint` compensate. If its pivot is zero, the motion is in the null space.
+    Only joints before `joint` compensate. If they can do so fully, it is in the null space.
     """
     for k in range(solver.chain.count):
         out[k] = 1.0 if k == joint else 0.0
@@ -119,7 +119,7 @@ def compute_null_direction(solver: Record, joint: int, out: Floats) -> None:
 
 @kernel
 def compute_remaining_gradient(solver: Record, damping: float, k: int) -> float:
-    """Return entry k of the gradient that the damped linear model has after `solver.step`."""
+    """Return joint k's entry of gradient - (J'J + damping * I) step, for the solver's IK step."""
     gradient = solver.gradient[k] - damping * solver.step[k]
     for j in range(solver.chain.count):
         gradient -= solver.gram[k, j] * solver.step[j]

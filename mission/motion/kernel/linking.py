@@ -86,7 +86,7 @@ class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 def _make_pass_builder(library: Any, unroll: bool) -> Any:
-    """Return LLVM's optimizer at level 2, without vectorization."""
+    """Return LLVM's optimizer at level 2, without vectorization. It unrolls loops if `unroll`."""
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_unrolling = unroll
     options.loop_interleaving = options.loop_vectorization = options.slp_vectorization = False

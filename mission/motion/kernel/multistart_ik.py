@@ -18,7 +18,7 @@ _STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53])
 
 @kernel
 def place_at_seed(solver: Record, seed: int) -> None:
-    """Set `solver.q` to point `seed` of a Kronecker sequence of guesses. Seed 0 is the start."""
+    """Set `solver.q` to IK guess number `seed`: the start for 0, and else a quasi-random point."""
     chain, q_start = solver.chain, solver.q_start
     for k in range(chain.count):
         half_range = 1.0 if chain.is_prismatic[k] else math.pi
@@ -43,10 +43,9 @@ def unwrap_angle(solver: Record, k: int) -> float:
 
 @kernel
 def solve_from_seed(solver: Record, seed: int, near_start: bool) -> bool:
-    """Solve the inverse kinematics from a seed, and return whether `solver.q` is then on target.
+    """Solve IK from initial guess number `seed`; return whether `solver.q` ends within tolerance.
 
-    A redundant set moves as near to its start as it can if `near_start`, and else stays near the
-    seed. After a success the Jacobian is factorized.
+    With `near_start`, a redundant set gets as near to its start configuration as it can.
     """
     chain = solver.chain
     place_at_seed(solver, seed)
@@ -70,10 +69,10 @@ def solve_from_seed(solver: Record, seed: int, near_start: bool) -> bool:
 def find_nearest_end(
     solver: Record, arm: Record, start: Floats, prune: bool, segments: Records
 ) -> bool:
-    """Return whether the joint set can reach the end pose of a free phase, and pass the checks.
+    """Return whether a straight joint-space move can reach the phase's end and pass the checks.
 
     If so, `solver.q0` is the end configuration nearest to `start`. With `prune`, the joints that
-    must move for every IK solution go to `solver.needed_joints`: no subset without them can work.
+    every IK solution moves go to `solver.needed_joints`. `segments` is working space.
     """
     kinematics.reset_target(solver, 1.0)
     q, nearest, needed_joints = solver.q, math.inf, ALL_SUBSETS_FAIL
@@ -101,7 +100,10 @@ def solve_from_seeds(
     seed_count: int,
     near_start: bool,
 ) -> Floats:
-    """Return the (solutions, joints) IK solutions at a fraction of the path, with any repeats."""
+    """Return an (n, joints) array of IK solutions at a path fraction, from `seed_count` guesses.
+
+    Only `mask` moves from `start`, and redundant joints as little as possible if `near_start`.
+    """
     solver = solvers[0]
     solver.path = paths[0]
     kinematics.reduce_chain(solver, arms[0], mask, start)

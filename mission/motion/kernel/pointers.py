@@ -1,7 +1,6 @@
 """This module reads tables of any length, which a record can hold only by their memory address.
 
-`TrackingProblem.make_records` fills in the addresses for each call. The tracking problem keeps the
-tables alive.
+A `TrackingProblem` keeps the tables alive, and fills in their addresses in `make_records`.
 """
 
 from typing import Any
@@ -19,6 +18,7 @@ def _as_pointer(_: Any, address: Any) -> Any:
     """Tell Numba how to cast an integer address to a pointer to float64."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """Generate the LLVM instruction that casts the integer argument to a pointer."""
         return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
     return types.CPointer(types.float64)(types.int64), emit

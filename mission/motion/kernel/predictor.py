@@ -16,15 +16,14 @@ MAX_CORRECTION = 0.3
 # A step's curve may leave the path by this fraction of the tolerance, within these caps [m, rad].
 _DEVIATION_FRACTION, _MAX_POSITION_DEVIATION, _MAX_ANGLE_DEVIATION = 0.04, 2e-5, 2e-4
 
-# A step that is not smooth is shortened until the joints move less than this [rad, m] in it.
-_MAX_LINEAR_MOVE = 0.02
+_MAX_LINEAR_MOVE = 0.02  # A step that is not smooth may move the joints only this far [rad, m].
 
 
 @kernel
 def compute_joint_speeds(solver: Record, fraction: float, out: Floats) -> None:
-    """Write to `out` the derivative dq/ds at the current configuration, where s is the fraction.
+    """Write to `out` the joint speeds, per unit of fraction, that follow the path at `fraction`.
 
-    The Jacobian must be factorized. This overwrites the stored target and pose error.
+    The Jacobian at `solver.q` must be factorized. This overwrites the target and the pose error.
     """
     chain, rate = solver.chain, solver.scratch
     delta = -1e-7 if fraction == solver.ramp_end else 1e-7
@@ -46,7 +45,7 @@ def compute_joint_speeds(solver: Record, fraction: float, out: Floats) -> None:
 
 @kernel
 def guess_joint(solver: Record, k: int, guess: float, max_correction: float) -> None:
-    """Put joint k at `guess`, and bound it to `max_correction` around that, inside its limits."""
+    """Start IK for joint k at `guess`, free to move by `max_correction` within its limits."""
     lower, upper = solver.chain.lower[k], solver.chain.upper[k]
     solver.q[k] = min(max(guess, lower), upper)
     solver.low[k] = max(solver.q[k] - max_correction, lower)
@@ -55,7 +54,7 @@ def guess_joint(solver: Record, k: int, guess: float, max_correction: float) -> 
 
 @kernel
 def predict(solver: Record, step: float) -> None:
-    """Guess the configuration `step` further along the path, by second-order extrapolation."""
+    """Set `solver.q` to an IK guess the fraction `step` further on, by quadratic extrapolation."""
     kick = 0.2 * math.sqrt(step)  # Joints leave a singularity as the square root of the distance.
     for k in range(solver.chain.count):
         guess = solver.q0[k] + step * (solver.dq0[k] + step * solver.ddq0[k] / 2)
@@ -65,7 +64,7 @@ def predict(solver: Record, step: float) -> None:
 
 @kernel
 def is_correction_clamped(solver: Record) -> bool:
-    """Return whether a joint ended on a bound of its correction that is not a joint limit."""
+    """Return whether IK moved a joint as far from its guess as allowed, short of a joint limit."""
     clamped = False
     for k in range(solver.chain.count):
         clamped |= solver.chain.lower[k] < solver.low[k] and solver.q[k] <= solver.low[k] + 1e-12
@@ -75,7 +74,7 @@ def is_correction_clamped(solver: Record) -> bool:
 
 @kernel
 def compute_control_points(solver: Record, step: float, k: int) -> tuple[float, float]:
-    """Return the two inner Bezier control points of joint k over the current step."""
+    """Return joint k's two inner Bezier control points for the current step, of fraction `step`."""
     q0, q1 = solver.q0[k], solver.q1[k]
     if solver.is_cubic:
         return q0 + step * solver.dq0[k] / 3, q1 - step * solver.dq1[k] / 3
@@ -84,9 +83,9 @@ def compute_control_points(solver: Record, step: float, k: int) -> tuple[float, 
 
 @kernel
 def choose_curve(solver: Record, step: float) -> None:
-    """Join the ends of the current step by a cubic Hermite curve if that fits, and else by a line.
+    """Set `solver.is_cubic`: whether a cubic or a line joins the ends of the tracker's step.
 
-    The cubic fits if the speeds at both ends agree with the move, and it keeps the joint limits.
+    A Hermite cubic needs end speeds that agree with the step, and must keep the joint limits.
     """
     solver.is_cubic = True
     in_limits, mismatch0, mismatch1 = True, 0.0, 0.0
@@ -102,7 +101,7 @@ def choose_curve(solver: Record, step: float) -> None:
 
 @kernel
 def compute_deviation(solver: Record, step: float, t: float) -> float:
-    """Return how far the step's curve leaves the path at `t` in [0, 1], over the allowed amount."""
+    """Return the tool's deviation from the path / that allowed, at `t` in [0, 1] of the step."""
     for k in range(solver.chain.count):
         a, b = compute_control_points(solver, step, k)
         solver.q[k] = evaluate_bezier(solver.q0[k], a, b, solver.q1[k], t)
@@ -125,9 +124,9 @@ def compute_deviation(solver: Record, step: float, t: float) -> float:
 
 @kernel
 def compute_step_error(solver: Record, step: float, rank_deficient: bool) -> float:
-    """Join the ends of the step by a curve, and return its error. Up to 1 the step is accepted.
+    """Interpolate a step of fraction `step`, and return its deviation from the path / that allowed.
 
-    The speeds of a rank-deficient set are inexact, so its curve is also tested near both ends.
+    Up to 1 is accepted. A `rank_deficient` (redundant or singular) set is tested at more points.
     """
     choose_curve(solver, step)
     error = compute_deviation(solver, step, 0.5)
@@ -143,7 +142,7 @@ def compute_step_error(solver: Record, step: float, rank_deficient: bool) -> flo
 
 @kernel
 def compute_min_step(solver: Record) -> float:
-    """Return the fraction of the path in which the target moves 1 % of the allowed deviation."""
+    """Return the shortest step, as a path fraction; needing less counts as a discontinuity."""
     deviation = _DEVIATION_FRACTION * kinematics.get_finest_tolerance(solver)
     step = 0.01 * min(deviation, _MAX_POSITION_DEVIATION) / solver.path.length
     return min(max(step, 1e-14), 1e-5)
@@ -151,7 +150,7 @@ def compute_min_step(solver: Record) -> float:
 
 @kernel
 def accept_step(solver: Record, end: float, segments: Records, index: int) -> None:
-    """Advance the tracker to fraction `end`. Store the step in `segments[index]` if that exists."""
+    """Advance the tracker to fraction `end`; save the step's curve in `segments[index]`, if any."""
     step, mean_dq, dq1 = end - solver.fraction, solver.scratch, solver.dq1
     if index < len(segments):
         segment = segments[index]

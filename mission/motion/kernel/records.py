@@ -1,7 +1,6 @@
 """This module defines the data of the kernels as NumPy records.
 
-A record is one block of memory that compiled functions pass as one pointer, so the inner loops
-neither allocate nor count references.
+Compiled code passes a record as one pointer, so inner loops neither allocate nor count references.
 """
 
 from typing import Any, TypeAlias
@@ -61,8 +60,7 @@ ARM = define_record(
     capsules=(_CAPSULE, MAX_CAPSULES),
 )
 
-# Each check is one bit.
-SPEED, TORQUE, CLEARANCE = 1, 2, 4
+SPEED, TORQUE, CLEARANCE = 1, 2, 4  # Each check is one bit.
 
 # A row of a path's vertices, and a row of its obstacles, holds this many numbers.
 VERTEX_SIZE, OBSTACLE_SIZE = 8, 12

@@ -11,11 +11,13 @@ Quaternion = tuple[float, float, float, float]
 
 @kernel
 def as_quaternion(array: Floats) -> Quaternion:
+    """Return the first four elements of an array as a quaternion tuple (w, x, y, z)."""
     return array[0], array[1], array[2], array[3]
 
 
 @kernel
 def store_quaternion(array: Floats, r: Quaternion) -> None:
+    """Write the quaternion `r` to the first four elements of `array`."""
     array[0], array[1], array[2], array[3] = r
 
 
@@ -32,6 +34,7 @@ def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
 
 @kernel
 def invert(r: Quaternion) -> Quaternion:
+    """Return the inverse rotation of the unit quaternion `r`, which is its conjugate."""
     return r[0], -r[1], -r[2], -r[3]
 
 
@@ -44,14 +47,14 @@ def rotate(r: Quaternion, v: Vector) -> Vector:
 
 @kernel
 def get_z_axis(r: Quaternion) -> Vector:
-    """Return the direction into which a rotation takes the z axis."""
+    """Return the unit vector into which the quaternion `r` turns the z axis."""
     w, x, y, z = r
     return 2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)
 
 
 @kernel
 def rotate_about_z(r: Quaternion, angle: float) -> Quaternion:
-    """Return `r` followed by a rotation of `angle` [rad] about its own z axis."""
+    """Return the quaternion `r` followed by a rotation of `angle` [rad] about its own z axis."""
     cos, sin = math.cos(angle / 2), math.sin(angle / 2)
     w, x, y, z = r
     return w * cos - z * sin, x * cos + y * sin, y * cos - x * sin, z * cos + w * sin
@@ -67,7 +70,7 @@ def compute_angle_per_sine(sine: float, cosine: float) -> float:
 
 @kernel
 def to_rotation_vector(r: Quaternion) -> Vector:
-    """Return the axis of a rotation times its angle, which is at most pi [rad]."""
+    """Return the rotation axis of the quaternion `r` times its angle, at most pi [rad]."""
     factor = 2 * compute_angle_per_sine(norm(r[1:]), abs(r[0]))
     return scale(math.copysign(factor, r[0]), r[1:])
 

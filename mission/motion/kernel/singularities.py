@@ -10,7 +10,7 @@ from mission.motion.kernel.records import Record
 
 @kernel
 def count_small_pivots(solver: Record, threshold: float) -> int:
-    """Return how many pivots [m^2] of the factorized J'J are below `threshold`: the lost rank."""
+    """Return the Jacobian's loss of rank: how many pivots of J'J are below `threshold` [m^2]."""
     count = 0
     for k in range(solver.chain.count):
         count += solver.inverse_pivot[k] * threshold > 1
@@ -19,10 +19,9 @@ def count_small_pivots(solver: Record, threshold: float) -> int:
 
 @kernel
 def count_branches(solver: Record) -> int:
-    """Return how many branches to try from the factorized start: 1 unless it is singular.
+    """Return how many directions to try out of the start configuration: 1 unless it is singular.
 
-    This also sets `solver.nullity`. A redundant set has small pivots everywhere, so it is singular
-    only if it has fewer of them in a generic configuration nearby.
+    Its Jacobian must be factorized. This also sets `solver.nullity`, the count of redundant joints.
     """
     lost_rank = count_small_pivots(solver, SINGULAR_PIVOT)
     solver.nullity = surplus = max(solver.chain.count - solver.path.dof, 0)
@@ -36,7 +35,7 @@ def count_branches(solver: Record) -> int:
 
 @kernel
 def compute_singular_error(solver: Record) -> float:
-    """Return the pose error in tolerances if the joint set is at a singularity, and else 0.
+    """Return pose error / tolerance if the joint set is at a singularity, and else 0.
 
     A singularity counts as an edge of the workspace, where position is not traded against
     orientation. So the error is measured to the nearest point of that edge in unweighted m and rad.

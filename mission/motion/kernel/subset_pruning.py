@@ -13,16 +13,13 @@ from mission.motion.kernel.jit import kernel
 from mission.motion.kernel.kinematics import get_max_residual
 from mission.motion.kernel.records import Record
 
-# A joint is needed if it moves by this many half-widths of the tube.
-_MARGIN = 4.0
-
-# As the value of `needed_joints`, this means that the set itself and all its subsets fail.
-ALL_SUBSETS_FAIL = -1
+_MARGIN = 4.0  # A joint is needed if it moves by this many half-widths of the tube.
+ALL_SUBSETS_FAIL = -1  # As `needed_joints`, this means that the set and all its subsets fail.
 
 
 @kernel
 def begin_pruning(solver: Record, enabled: bool) -> None:
-    """Clear `solver.needed_joints`, which no subset can omit. If `enabled`, start finding them."""
+    """Reset the search for joints that no subset can omit, and run it only if `enabled`."""
     solver.needed_joints, solver.start_variance, solver.is_pruning = 0, 0.0, enabled
     for k in range(solver.chain.count):
         solver.joint_tolerance[k] = 0.0
@@ -31,9 +28,9 @@ def begin_pruning(solver: Record, enabled: bool) -> None:
 
 @kernel
 def update_needed_joints(solver: Record) -> None:
-    """Add to `solver.needed_joints` the joints that have moved too far for a subset to hold them.
+    """Add to `solver.needed_joints` those that have moved so far that no subset can omit them.
 
-    The Jacobian must be factorized at the current configuration.
+    This stops near a singularity. If the tool is far off the path, all subsets are ruled out.
     """
     if not solver.is_pruning or solver.min_pivot < SINGULAR_PIVOT:
         solver.is_pruning = False

@@ -24,11 +24,8 @@ OUTCOME_ONLY, PRUNE_SUBSETS, STOP_POINT = range(3)
 
 MAX_STEPS, STEPS_PER_VERTEX = 20_000, 4
 
-# A phase may start with this normalized error, since the one before can end right at the tolerance.
-MAX_START_ERROR = 1.001
-
-# The point of a stop is found to this fraction of the path.
-_STOP_RESOLUTION = 1e-4
+MAX_START_ERROR = 1.001  # A phase may start this many tolerances off: the last can end at 1.
+_STOP_RESOLUTION = 1e-4  # The point of a stop is found to this fraction of the path.
 
 
 @kernel
@@ -52,7 +49,10 @@ def select_joint_set(solver: Record, arm: Record, mask: int, start: Floats, begi
 
 @kernel
 def begin_tracking(solver: Record, branch: int, mode: int) -> None:
-    """Put the joint set at its start, and prepare the first step along the given branch."""
+    """Reset the tracker to its start configuration, and prepare the first step along `branch`.
+
+    Any initial pose error is set to fade out. `mode` PRUNE_SUBSETS also looks for needed joints.
+    """
     kinematics.reset_target(solver, solver.begin)
     corrector.factorize_at(solver, solver.q_start)
     solver.fraction = solver.begin
@@ -72,7 +72,11 @@ def begin_tracking(solver: Record, branch: int, mode: int) -> None:
 
 @kernel
 def begin_span(solver: Record, is_singular: bool) -> None:
-    """Start the first step of a span of the path at the current, factorized configuration."""
+    """Set the tracker's starting joint values and speeds for a new line or arc of the path.
+
+    They come from `solver.q` and its factorized Jacobian. A redundant or singular set starts at
+    speed 0 if the speeds are huge, or if `is_singular` says that it leaves a singularity.
+    """
     rank_deficient, dq = corrector.is_rank_deficient(solver), solver.dq0
     predictor.compute_joint_speeds(solver, solver.fraction, dq)
     is_fast = dot_joints(solver, dq, dq) > 1e4 * solver.path.inverse_span**2
@@ -83,9 +87,9 @@ def begin_span(solver: Record, is_singular: bool) -> None:
 
 @kernel
 def choose_step_end(solver: Record, step: float) -> float:
-    """Return the fraction at which the next step ends, about `step` further along the path.
+    """Return the path fraction at which the next step ends, about `step` further along.
 
-    The step is adjusted so that no joint rotates far, and no tiny piece of span or ramp is left.
+    No joint may rotate far in it, and it neither passes a corner nor ends just short of one.
     """
     for k in range(solver.chain.count):
         if not solver.chain.is_prismatic[k]:
@@ -127,9 +131,9 @@ def runs_out_of_reach(solver: Record, ahead: float) -> bool:
 def track(solver: Record, branch: int, mode: int, segments: Records) -> tuple[int, int]:
     """Follow the path with the selected joint set, and return the outcome and the number of steps.
 
-    The outcome is DONE, BLOCKED, JUMP or OUT_OF_STEPS. `mode` is OUTCOME_ONLY, PRUNE_SUBSETS or
-    STOP_POINT. The steps are stored in `segments` while there is room. Afterwards `solver.q0` and
-    `solver.fraction` say how far the set got.
+    The outcome is DONE, BLOCKED (leaves the tolerance), JUMP (discontinuous) or OUT_OF_STEPS.
+    `mode` may also ask which subsets must fail, or for the exact point of a stop. Each step's curve
+    goes to `segments` while there is room. `solver.q0` and `solver.fraction` say how far it got.
     """
     begin_tracking(solver, branch, mode)
     if solver.normalized_error0 > MAX_START_ERROR:
