@@ -11,7 +11,7 @@ Folder = Literal["models", "tasks"]
 
 
 def find_built_in_files(folder: Folder) -> dict[str, Path]:
-    """Return the built-in files by name, from the installed package or else the checkout."""
+    """Return {name: YAML path} of the built-in arms (`folder` "models") or tasks ("tasks")."""
     package = Path(__file__).parent.parent
     inside = package / "shipped" / folder
     files = (inside if inside.is_dir() else package.parent / folder).glob("*.yaml")
@@ -19,7 +19,7 @@ def find_built_in_files(folder: Folder) -> dict[str, Path]:
 
 
 def locate_file(source: str | os.PathLike[str], folder: Folder) -> Path:
-    """Return the file at the path `source` if there is one, else the built-in file of that name."""
+    """Return the file `source`, else the built-in of that name in "models" or "tasks", or raise."""
     noun = "arm" if folder == "models" else "task"
     if not isinstance(source, str | os.PathLike) or source == "":
         raise MissionError(f"expected the path or name of the {noun}, not {source!r}.")
@@ -38,7 +38,7 @@ def locate_file(source: str | os.PathLike[str], folder: Folder) -> Path:
 
 
 def write_starter_files(folder: Path) -> list[Path]:
-    """Write an example arm.yaml and task.yaml into a folder that has neither, and return them."""
+    """Write an example arm.yaml and task.yaml and return their paths. Raise if either exists."""
     paths = [folder / "arm.yaml", folder / "task.yaml"]
     try:
         for path in paths:

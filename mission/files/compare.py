@@ -32,19 +32,17 @@ def compare(
 ) -> Comparison:
     """Rank arms by how likely they are to fail a task drawn from a mix.
 
-    A bad file goes into the result's `errors` and stops nothing else.
-
     Args:
         arms: One or more of these: an `Arm`, a file, a folder of files, or a built-in name.
         tasks: One or more of these: a `Task`, a file, a folder of files, or a built-in name.
         weights: How often each task is run: by name, or one for each. They replace the tasks' own.
         error_factor: The error factor of every failure rate that has none of its own.
         failures, effort, unconditional, progress: These mean the same as in `analyze`.
-        motion: Which motion the probability with recovery is for: "best" for the motion that `plan`
-            finds, or "fixed" for the one that `analyze` finds.
+        motion: The motion to compute recovery for: "best" from `plan`, or "fixed" from `analyze`.
 
     Returns:
-        The ranking, with the failure probability of each arm on each task and on the mix.
+        The ranking, with the failure probability of each arm on each task and on the mix. A bad
+        file goes into its `errors` and stops nothing else.
 
     Raises:
         MissionError: An argument is invalid, no arm or no task can be read, or `weights` is a

@@ -34,7 +34,7 @@ def load_all(
     load: Callable[[PathOrName], T],
     errors: list[MissionError],
 ) -> list[T]:
-    """Return the arms or tasks that objects, files, folders or built-in names give.
+    """Load a list of arms or tasks (`kind` is the class) from objects, files, folders or names.
 
     Each gets a unique name. A file that `load` cannot read is skipped, and adds to `errors`.
     """
@@ -64,9 +64,10 @@ def load_all(
 
 
 def _find_files(kind: type[T], top: PathOrName, errors: list[MissionError]) -> list[PathOrName]:
-    """Return the sorted arm or task files in a folder tree. Skip hidden files and lock files."""
+    """List the arm or task files (`kind`) in the folder tree `top`; append faults to `errors`."""
 
     def note_error(error: OSError) -> None:
+        """Append to `errors` that a folder cannot be read, so that the search can go on."""
         problem = f"cannot be read: {error.strerror}."
         errors.append(MissionError(problem, SourceLocation(error.filename)))
 
@@ -87,10 +88,7 @@ def _find_files(kind: type[T], top: PathOrName, errors: list[MissionError]) -> l
 
 
 def _find_file_to_skip(kind: str, path: Path) -> Path | None:
-    """Return a file that a search of a folder for one `kind` should leave out, or None.
-
-    That is `path` if it is a result or of another kind, or the URDF file that an arm file names.
-    """
+    """Return `path` if it is no `kind` ("arm", "task") input, else the URDF it names, or None."""
     with contextlib.suppress(MissionError, ValueError, TypeError, RecursionError):
         if path.suffix == ".json" and _RESULT_KEYS.intersection(json.loads(read_text(path))):
             return path
@@ -105,7 +103,7 @@ def _find_file_to_skip(kind: str, path: Path) -> Path | None:
 
 
 def _make_names_unique(loaded: list[tuple[T, str]]) -> list[T]:
-    """Return the arms or tasks, adding the file or the list position to each duplicate name."""
+    """Return the items of (arm or task, file) pairs, adding the file or number to equal names."""
     counts = collections.Counter(item.name for item, _ in loaded)
     items = []
     for number, (item, file) in enumerate(loaded, 1):

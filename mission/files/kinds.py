@@ -26,7 +26,7 @@ _KEYS_BY_KIND = {
 
 
 def detect_file_kind(source: str) -> tuple[str, Path]:
-    """Return the kind, such as "arm" or "task", and the path of a file or a built-in name."""
+    """Return (kind, path) for a file or built-in name. Its content shows if "arm", "task", etc."""
     is_built_in_task = source.casefold() in find_built_in_files("tasks")
     path = locate_file(source, "tasks" if is_built_in_task else "models")
     suffix = path.suffix.casefold()
@@ -49,7 +49,7 @@ def detect_file_kind(source: str) -> tuple[str, Path]:
 
 
 def _detect_table_kind(path: Path) -> str:
-    """Return "risk" for risk assessment forms, "arm" for a DH table, and otherwise "path"."""
+    """Return "risk" for risk assessment forms, "arm" for a DH table, else "path" (a tool path)."""
     with contextlib.suppress(MissionError):  # The reader of the table reports what is wrong.
         if path.suffix.casefold().startswith(".xls"):
             with open_workbook(path) as workbook:

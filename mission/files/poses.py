@@ -7,14 +7,14 @@ from mission.transforms import build_transform, rotation_from_rpy
 
 
 def read_triple(triple: Section, kind: CoordinateKind, raw: list[str] | None = None) -> Floats:
-    """Return (3,) x, y, z [m] or roll, pitch, yaw [rad] from a list, or from `raw` if given."""
+    """Return (3,) xyz [m] or rpy [rad], by `kind`, from the list `triple` or the texts `raw`."""
     axes = ("x", "y", "z") if kind == "length" else ("roll", "pitch", "yaw")
     names = enumerate(f"{axis} of {triple.owner}" for axis in axes)
     return freeze([triple.read_coordinate(k, kind, name, raw and raw[k]) for k, name in names])
 
 
 def read_pose(section: Section) -> PartialPose:
-    """Return the position and the rotation that a section gives under "xyz" and "rpy"."""
+    """Return the pose in a section's "xyz" and "rpy". A position or rotation not given is None."""
     xyz = read_triple(section.get_section("xyz"), "length") if "xyz" in section else None
     if "rpy" not in section:
         return PartialPose(xyz)

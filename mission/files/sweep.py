@@ -54,15 +54,14 @@ def sweep(
 
     Args:
         arm: An `Arm`, a file or a built-in name; or a function that makes an `Arm` from the values
-            of a point, which it gets as keywords, in SI.
+            of one design, which it gets as keywords, in SI.
         tasks: One or more of these: a `Task`, a file, a folder of files, or a built-in name.
         vary: For each name, such as "base.x" or "J2.length": a range like "0.3..0.5 m:9", a list
             like "10, 20 deg", or a sequence of values. Numbers are in SI; rates need a unit.
-        samples: The number of points to sample, in place of the whole grid.
-        seed: The seed of the sample.
+        samples, seed: How many designs to sample in place of the whole grid, and the random seed.
         weights, motion: These mean the same as in `compare`.
         failures, effort, unconditional, progress: These mean the same as in `analyze`.
-        store: The folder that keeps finished points for later runs; None keeps none.
+        store: The folder that keeps finished designs for later runs; None keeps none.
         workers: How many processes to use; by default one for each core. 1 starts no new one.
         scheduler: The address of a Dask scheduler, to use its workers instead.
 
@@ -94,7 +93,7 @@ def sweep(
 
 
 def _make_arm(factory: Callable[..., Arm], values: Mapping[str, float]) -> Arm:
-    """Call the user's function with the values of a point, and check that it returns an arm."""
+    """Return `factory(**values)`, the user's arm for one design of a sweep. Raise if no `Arm`."""
     arm = factory(**values)
     check_arm(arm)
     return arm
@@ -103,9 +102,9 @@ def _make_arm(factory: Callable[..., Arm], values: Mapping[str, float]) -> Arm:
 def _parse_variations(
     arm: Arm, document: Document | None, vary: Mapping[str, Any], tasks: list[Task]
 ) -> tuple[tuple[Parameter, ...], Callable[[Mapping[str, float]], Arm]]:
-    """Return the parameters in `vary`, and a function that builds the arm for their values.
+    """Parse a sweep's `vary`. Return its parameters, and a function from their values to an arm.
 
-    DH parameters can be varied only if `document`, the file of the arm, has a DH table.
+    DH parameters need a DH table in `document`, the arm's file. `tasks` only serve for a warning.
     """
     kinds = list_parameter_kinds(arm)
     if document and not {"urdf", "toolbox"} & document.data.keys():
@@ -128,7 +127,7 @@ def _parse_variations(
         _warn_of_moving_starts(tasks)
 
     def build_arm(values: Mapping[str, float]) -> Arm:
-        """Return the arm for one point, whose values are in SI and named as in `vary`."""
+        """Return a copy of the arm with one design's values, in SI and named as in `vary`."""
         by_key = {keys[name]: value for name, value in values.items()}
         dh_values = {
             key: f"{value!r} {'m' if kinds[key] == 'length' else 'rad'}"
@@ -142,7 +141,7 @@ def _parse_variations(
 
 
 def _find_parameter_key(raw: str, kinds: Mapping[ParameterKey, ParameterKind]) -> ParameterKey:
-    """Return the key in `kinds` for a name such as "J2.length". Raise MissionError if none fits."""
+    """Return the key of `kinds`, such as ("J2", "length"), for a name "J2.length", or raise."""
     by_name = {f"{owner}.{key}" if owner else key: (owner, key) for owner, key in kinds}
     by_lower_name = {name.casefold(): key for name, key in by_name.items()}
     if match := by_name.get(raw.strip(), by_lower_name.get(raw.strip().casefold())):
@@ -157,7 +156,7 @@ def _find_parameter_key(raw: str, kinds: Mapping[ParameterKey, ParameterKind]) -
 
 
 def _edit_dh_table(arm: Arm, document: Document, texts: Mapping[ParameterKey, str]) -> Arm:
-    """Return the arm with new DH parameters, such as "0.4 m", and its old limits and rates."""
+    """Rebuild `arm` with DH values like {("J2", "a"): "0.4 m"}, keeping its limits and rates."""
     edited = copy.copy(document)
     edited.data = copy.copy(document.data)
     rows = edited.data["joints"] = copy.copy(document.data["joints"])
@@ -171,7 +170,7 @@ def _edit_dh_table(arm: Arm, document: Document, texts: Mapping[ParameterKey, st
 
 
 def _warn_of_moving_starts(tasks: list[Task]) -> None:
-    """Warn of each task that starts from joint values, and so moves with the arm's geometry."""
+    """Warn of each task that starts from joint values: its start pose shifts as the arm varies."""
     for task in tasks:
         if isinstance(task.start, RawConfiguration):
             warn(

@@ -9,21 +9,19 @@ from typing import Any
 
 from mission.errors import MissionError, SourceLocation, format_count, warn
 
-# A sweep waits this long [s] for another one that is writing to the same store.
-_TIMEOUT = 60
-
-# This is SQLite's `user_version` of a store whose keys include `motion`. Older ones have 0.
-_STORE_VERSION = 1
+_TIMEOUT = 60  # A sweep waits this long [s] for another one that is writing to the same store.
+_STORE_VERSION = 1  # This is SQLite's `user_version`. It is 0 in stores whose keys lack `motion`.
 
 
 class PointStore:
-    """A point store keeps each point's outcome as JSON in SQLite, or nothing without a database."""
+    """A point store caches the result of each design of a sweep, as JSON in SQLite."""
 
     def __init__(self, database: sqlite3.Connection | None) -> None:
+        """Keep the results of a sweep in this open database; with None, keep nothing."""
         self._database = database
 
     def get(self, key: str) -> dict[str, Any] | None:
-        """Return the stored outcome, or None if it is absent or damaged and has to be computed."""
+        """Return the cached result of the sweep design `key`, or None if absent or damaged."""
         query = "SELECT outcome FROM points WHERE key = ?"
         row = self._database and self._database.execute(query, (key,)).fetchone()
         with contextlib.suppress(ValueError):
@@ -31,13 +29,14 @@ class PointStore:
         return None
 
     def __setitem__(self, key: str, outcome: dict[str, Any]) -> None:
+        """Save the result of the sweep design `key`, replacing any; no-op without a database."""
         if self._database:
             self._database.execute("REPLACE INTO points VALUES (?, ?)", (key, json.dumps(outcome)))
 
 
 @contextlib.contextmanager
 def open_point_store(folder: Path | None) -> Iterator[PointStore]:
-    """Open or create the store in a folder, which running sweeps may share. None keeps nothing."""
+    """Yield the cache of sweep results in `folder`, made if need be. With None it keeps nothing."""
     if folder is None:
         yield PointStore(None)
         return
@@ -65,7 +64,7 @@ def open_point_store(folder: Path | None) -> Iterator[PointStore]:
 
 
 def _upgrade_store(database: sqlite3.Connection, folder: Path) -> None:
-    """Set the store's version, and warn once that the points of an older one are not reused."""
+    """Mark a sweep cache with the current version; warn if it has older results, now unused."""
     version, count = database.execute(
         "SELECT user_version, CASE user_version WHEN 0 THEN (SELECT count(*) FROM points) END "
         "FROM pragma_user_version"

@@ -28,8 +28,7 @@ _NUMBERED_JOINT = re.compile(
 # A ROS message lists the names of its joints, in any order, in one column or in several.
 _NAME_LIST = re.compile(r"(?:field)?(?:joint)?names?(\d*)")
 
-# A value up to this far beyond a limit [rad or m] is the limit, written with fewer digits.
-_ROUNDING = 1e-4
+_ROUNDING = 1e-4  # A value this far past a limit [rad or m] is the limit, with fewer digits.
 
 
 def load_trajectory(
@@ -84,7 +83,7 @@ def load_trajectory(
 
 
 def _find_role(arm: Arm, name: str) -> str | None:
-    """Return a column's role: "time", "joint NAME", a numbered "q0", or "names0" for ROS names."""
+    """Classify a column name: "time", "joint J1", numbered "q0", ROS "names", "skip" or None."""
     for joint in arm.joint_names:
         if re.fullmatch(f"(?:.*jointstates)?{casefold_label(joint)}(?:pos|position)?", name):
             return f"joint {joint}"
@@ -97,7 +96,7 @@ def _find_role(arm: Arm, name: str) -> str | None:
 
 
 def _read_listed_names(table: Table) -> dict[str, list[str]]:
-    """Return the joint names in a ROS log's first row, by column role. Other tables give {}."""
+    """Return {name column: joint names in its first row} for a ROS joint log, or else {}."""
     listed = {
         str(column.role): re.findall(r"[\w/.-]+", cell)
         for column, cell in zip(table.columns, table.first_rows[0][1], strict=False)
@@ -107,12 +106,12 @@ def _read_listed_names(table: Table) -> dict[str, list[str]]:
 
 
 def _list_numbered_roles(table: Table) -> list[str]:
-    """Return the roles "q0", "q1" and so on that a table has, in the order of its columns."""
+    """Return the table's numbered joint columns as "q0", "q1" and so on, from left to right."""
     return [role for column in table.columns if re.fullmatch(r"q\d+", role := column.role or "")]
 
 
 def _match_listed_joints(table: Table, arm: Arm, listed: dict[str, list[str]]) -> list[str]:
-    """Return the role of each joint's column, from its position among a ROS log's names."""
+    """Return each arm joint's column, like "q2", from its place in a ROS log's names `listed`."""
     labels = [casefold_label(name) for names in listed.values() for name in names]
     missing = [name for name in arm.joint_names if casefold_label(name) not in labels]
     if missing or table.find_column("time") is None:
@@ -125,7 +124,7 @@ def _match_listed_joints(table: Table, arm: Arm, listed: dict[str, list[str]]) -
 
 
 def _match_joint_columns(table: Table, arm: Arm) -> list[str]:
-    """Return the role of each joint's column: by name, by number or, without a header, by order."""
+    """Return each arm joint's column ("joint J1" or "q1"), found by name, number or position."""
     names, count = arm.joint_names, len(arm.joints)
     named_roles = [f"joint {name}" for name in names]
     if not table.is_named and len(table.columns) == count + 1:
@@ -151,7 +150,7 @@ def _match_joint_columns(table: Table, arm: Arm) -> list[str]:
 
 
 def _index_units(units: str | Sequence[str]) -> dict[str, str]:
-    """Return units such as "s, deg" by their kind: "time", "angle" or "length"."""
+    """Turn units such as "s, deg" into {"time": "s", "angle": "deg"}. Refuse two of one kind."""
     by_kind: dict[str, str] = {}
     for unit in units.replace(",", " ").split() if isinstance(units, str) else units:
         count = len(by_kind)

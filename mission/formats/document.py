@@ -37,7 +37,7 @@ class Document:
     """A document holds the `data` of one YAML or JSON file, with its keys in lower case."""
 
     def __init__(self, path: Path, implied: LocatedDict | None = None) -> None:
-        """Read the file, or take the `implied` data for a file that is not YAML or JSON."""
+        """Parse a YAML or JSON file and check its format version, or take `implied` as its data."""
         self.file = str(path)
         if implied is not None:
             self.data: LocatedDict = implied
@@ -54,7 +54,10 @@ class Document:
             raise MissionError(f"{problem} {hint}", self.locate("format"))
 
     def locate(self, *key_path: str | int) -> SourceLocation:
-        """Return the file and line of a value or, if it is absent, of its nearest parent."""
+        """Return the file and line of the value at `key_path`, such as ("joints", 0, "name").
+
+        If there is no such value, return those of the innermost list or mapping that leads to it.
+        """
         value: Any = self.data
         line = next(iter(self.data.lines.values()), None)
         for key in key_path:
@@ -69,7 +72,7 @@ class Document:
     def resolve_path(self, raw: str, *key_path: str | int) -> Path:
         """Return the existing file that `raw` names, relative to the folder of this document.
 
-        As on Windows, letter case is ignored and a backslash works. Errors point to `key_path`.
+        Letter case is ignored and a backslash works. Errors name the line of the keys `key_path`.
         """
         relative = raw.strip().replace("\\", "/")
         if relative.startswith("//") or "://" in relative:
@@ -88,7 +91,7 @@ class Document:
 
     @contextlib.contextmanager
     def locate_errors(self, key_path: KeyPath, field_name: str = "") -> Iterator[None]:
-        """Add the line of `key_path` to errors from the block, and `field_name` to a UnitError."""
+        """Give errors in a `with` block the line of `key_path`; unit errors name `field_name`."""
         try:
             yield
         except UnitError as error:
@@ -97,7 +100,7 @@ class Document:
             raise MissionError(error.problem, error.place or self.locate(*key_path)) from None
 
     def validate(self, schema: type[SchemaT]) -> SchemaT:
-        """Return the data as an instance of `schema`, or raise MissionError for the main fault."""
+        """Return the data as a pydantic `schema`, or raise MissionError for the likeliest fault."""
         try:
             return schema.model_validate(self.data)
         except ValidationError as error:
@@ -106,7 +109,7 @@ class Document:
         raise MissionError(_format_fault(fault, key_path, schema), self.locate(*key_path))
 
     def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
-        """Return a copy with keys in snake_case. Raise for a duplicate key or a missing value.
+        """Copy nested data with its keys in snake_case. Refuse duplicate keys and empty values.
 
         `seen` has the copies made so far, for YAML aliases. `verbatim` leaves the top keys as is.
         """
@@ -135,7 +138,7 @@ class Document:
 
 
 def _format_empty_key(key: str) -> str:
-    """Return the message for a key without a value, which often comes from a typing error."""
+    """Return the error message for a YAML key without a value, with a guess at the typing error."""
     if key[:1].isdigit():
         return f'a comma stands before "{key}". Write decimals with a point, as in 0.5.'
     if ":" in key:
@@ -144,7 +147,7 @@ def _format_empty_key(key: str) -> str:
 
 
 def _rank_fault(fault: Mapping[str, Any]) -> tuple[bool, bool, bool]:
-    """Return a sort key that puts first the validation error that most likely is the cause."""
+    """Return a sort key that puts first the pydantic error most likely to be the real mistake."""
     # A misspelt key also leaves the right one missing, and the spelling is the cause.
     # Of the types that a value may have, the one that got furthest is the one that was meant.
     kind, last = fault["type"], str(fault["loc"][-1])
@@ -153,7 +156,7 @@ def _rank_fault(fault: Mapping[str, Any]) -> tuple[bool, bool, bool]:
 
 
 def _format_fault(fault: Mapping[str, Any], key_path: KeyPath, schema: type[Schema]) -> str:
-    """Return the message for one of pydantic's validation errors."""
+    """Reword a pydantic error at the keys `key_path` for the user, with hints from `schema`."""
     kind, raw, last, name = fault["type"], fault["input"], key_path[-1], _name_value(key_path)
     if kind == "extra_forbidden":
         for key in key_path[:-1]:
@@ -175,7 +178,7 @@ def _format_fault(fault: Mapping[str, Any], key_path: KeyPath, schema: type[Sche
 
 
 def _name_value(key_path: KeyPath) -> str:
-    """Return what a message calls the value at a key path, such as 'item 2 of "phases"'."""
+    """Describe nested keys for a message: ("phases", 1) gives 'item 2 of "phases"'."""
     if not key_path:
         return "the file"
     key = key_path[-1]

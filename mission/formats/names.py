@@ -11,14 +11,14 @@ T = TypeVar("T")
 
 
 def _join_lines(value: Any) -> Any:
-    """Return text, or a list of lines, as one normalized text. Leave any other value as it is."""
+    """Join a list of lines, and tidy the text's line ends and spaces. Return other types as is."""
     if isinstance(value, list) and all(isinstance(line, str) for line in value):
         value = "\n".join(map(normalize_text, value))
     return normalize_text(value) if isinstance(value, str) else value
 
 
 def _normalize_name_spacing(value: Any) -> Any:
-    """Return text normalized, with single spaces between words. Leave any other value as it is."""
+    """Return text trimmed, in Unicode NFC and with single spaces. Return other types as is."""
     return " ".join(normalize_text(value).split()) if isinstance(value, str) else value
 
 
@@ -27,14 +27,15 @@ Name = Annotated[str, BeforeValidator(_normalize_name_spacing)]
 
 
 class NameIndex(Generic[T]):
-    """A name index finds items by name, in any case and spacing. Errors call an item `noun`."""
+    """A name index finds items by name, without regard to letter case and spacing."""
 
     def __init__(self, noun: str) -> None:
+        """Start an empty index. `noun`, such as "hazard", is what errors call an item."""
         self._noun = noun
         self._items: dict[str, tuple[str, T]] = {}
 
     def add(self, name: str, item: T, location: SourceLocation) -> None:
-        """Store an item. Raise MissionError at `location` if its name is empty or in use."""
+        """Store an item by name. Raise MissionError at `location` if that is empty or in use."""
         if not name:
             raise MissionError(f"this {self._noun} has an empty name. Give it one.", location)
         if casefold_name(name) in self._items:
@@ -42,7 +43,7 @@ class NameIndex(Generic[T]):
         self._items[casefold_name(name)] = name, item
 
     def find(self, name: str, location: SourceLocation) -> T:
-        """Return the item with this name. Raise MissionError at `location` if there is none."""
+        """Return the item of this name, ignoring case, or raise MissionError at `location`."""
         if casefold_name(name) not in self._items:
             hint = suggest_name(name, (known_name for known_name, _ in self._items.values()))
             raise MissionError(f'there is no {self._noun} "{name}". {hint}', location)

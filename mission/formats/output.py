@@ -17,7 +17,7 @@ _INPUT_PATHS: ContextVar[set[str]] = ContextVar("input_paths")
 
 @contextlib.contextmanager
 def write_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """Yield a text file that replaces `path` only if the block ends without an error."""
+    """Yield a text file to write, which replaces `path` only if the `with` block succeeds."""
     with write_bytes_atomically(path) as file:
         text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
         yield text
@@ -26,7 +26,7 @@ def write_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
 
 @contextlib.contextmanager
 def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
-    """Yield a binary file that replaces `path` only if the block ends without an error."""
+    """Yield a binary file to write, which replaces `path` only if the `with` block succeeds."""
     check_not_input(path)
     try:
         if _is_device(path):
@@ -51,7 +51,7 @@ def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
 
 
 def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
-    """Raise MissionError if `path` cannot take a file, or is an input or one of `others`."""
+    """Raise MissionError if `path` is not writable, or is an input or one of the files `others`."""
     check_not_input(path, others)
     if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (These never raise.)
         fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
@@ -70,7 +70,7 @@ def _is_device(path: Path) -> bool:
 
 @contextlib.contextmanager
 def protect_inputs() -> Iterator[None]:
-    """Record the files that the block reads, so that it cannot overwrite any of them."""
+    """Within a `with` block, make mission's writers refuse any file that was read in the block."""
     token = _INPUT_PATHS.set(set())
     try:
         yield
@@ -79,13 +79,13 @@ def protect_inputs() -> Iterator[None]:
 
 
 def register_input(path: Path) -> None:
-    """Record that a file is read, if a `protect_inputs` block is active."""
+    """Mark a file as an input that must not be overwritten. No-op outside `protect_inputs`."""
     if os.path.isfile(path):  # noqa: PTH113  (This never raises.)
         _INPUT_PATHS.get(set()).add(os.path.realpath(path))
 
 
 def check_not_input(path: Path, others: Iterable[str | Path] = ()) -> None:
-    """Raise MissionError if writing `path` would replace an input file or one of `others`."""
+    """Raise MissionError if `path` is a file that this run has read, or one of the `others`."""
     for protected in (*_INPUT_PATHS.get(set()), *others):
         with contextlib.suppress(OSError):  # An output need not exist yet.
             if os.path.realpath(path) == os.path.realpath(protected) or path.samefile(protected):

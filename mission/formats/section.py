@@ -38,13 +38,14 @@ class Section:
 
     @classmethod
     def from_document(cls, document: Document, schema: type[Schema]) -> "Section":
-        """Validate a document and return its top section, with the units that it declares."""
+        """Validate a parsed file; return its top-level mapping, with the file's default units."""
         top = cls(document, document.validate(schema).model_dump(exclude_none=True))
         declared = top.read_units()
         coordinate_units = units.DefaultUnits(declared.get("length"), declared.get("angle"))
         return replace(top, default_units=declared, coordinate_units=coordinate_units)
 
     def __contains__(self, key: Key) -> bool:
+        """Return True if this mapping of the file has a value other than None under `key`."""
         return self.entries.get(key) is not None
 
     def get(self, key: Key, default: Any = None) -> Any:
@@ -52,9 +53,9 @@ class Section:
         return self.entries.get(key, default)
 
     def get_section(self, key: Key, owner: str | None = None, shorthand: str = "") -> "Section":
-        """Return the mapping under `key`, which is empty if absent. A list is keyed by index.
+        """Return the mapping or list under `key` as a section, which is empty if it is absent.
 
-        With `shorthand`, a value that is no mapping stands for the mapping {shorthand: value}.
+        Errors call it `owner`. With `shorthand`, any non-mapping is read as {shorthand: value}.
         """
         entries, key_path = self.entries.get(key, {}), (*self.key_path, key)
         if not isinstance(entries, dict):
@@ -63,7 +64,7 @@ class Section:
         return Section(self.document, entries, key_path, owner or self.owner or str(key), *shared)
 
     def list_sections(self, key: str, limit: float = math.inf) -> list["Section"]:
-        """Return the mappings in the list under `key`, which may have `limit` items at most."""
+        """Return a section for each item of the list under `key`. Refuse over `limit` items."""
         items = self.entries.get(key, [])
         if len(items) > limit:
             raise self.make_error(key, f"has more than the limit of {limit:,} items. Split it.")
@@ -74,15 +75,15 @@ class Section:
         ]
 
     def locate(self, *keys: Key) -> SourceLocation:
-        """Return the file and line of a key, or of the section itself."""
+        """Return the file and line of the value under the nested `keys`, or else of the section."""
         return self.document.locate(*self.key_path, *keys)
 
     def locate_errors(self, *keys: Key, field_name: str = "") -> AbstractContextManager[None]:
-        """Add the line of a key to errors from the block, and `field_name` to a UnitError."""
+        """Give errors in a `with` block the line of `keys`; unit errors also name `field_name`."""
         return self.document.locate_errors((*self.key_path, *keys), field_name)
 
     def make_error(self, key: str, predicate: str) -> MissionError:
-        """Return an error at `key` that reads its name, then `predicate`, such as "is missing."."""
+        """Return a MissionError at the line of `key`: its name, then `predicate` ("is missing")."""
         return MissionError(f"{self._name_field(key)} {predicate}", self.locate(key))
 
     def require_with(self, key: str, *partners: str) -> None:
@@ -92,41 +93,41 @@ class Section:
                 raise self.make_error(partner, f'is missing, and "{key}" needs it. Add it.')
 
     def read(self, key: Key, parse: Callable[[Any], T], field_name: str = "", raw: Any = None) -> T:
-        """Return the value under `key` as `parse` converts it, with its line in any error.
+        """Return `parse` of the value under `key`. Any error gets the value's file and line.
 
-        `field_name` replaces the key in errors. `raw` is one part of the value, to read only that.
+        Errors call the value `field_name`. If given, `raw` (say, one list item) is parsed instead.
         """
         with self.locate_errors(key, field_name=field_name or self._name_field(key)):
             return parse(self.entries[key] if raw is None else raw)
 
     def read_optional(self, key: str, parse: Callable[[Any], T], field_name: str = "") -> T | None:
-        """Return the parsed value under `key`, or None if the key is absent."""
+        """Return `parse` of the value under `key`, or None if absent. Errors say `field_name`."""
         return self.read(key, parse, field_name) if key in self else None
 
     def read_number(self, key: str, low: float = 0, high: float = 1e9) -> float:
-        """Return a plain number from `low` to `high`. An absent one counts as `low`."""
+        """Return the number under `key`, or `low` if absent. Raise if outside `low` to `high`."""
         value = self.read(key, units.parse_number) if key in self else low
         return self._check_range(key, value, low, high)
 
     def read_integer(self, key: str, low: int, high: int) -> int:
-        """Return a whole number from `low` to `high`. An absent one counts as `low`."""
+        """Return the integer under `key`, or `low` if absent. Raise if outside `low` to `high`."""
         value = self.read_number(key, low, high)
         if value % 1:
             raise self.make_error(key, f"must be a whole number, not {value:g}.")
         return int(value)
 
     def read_fraction(self, key: str, default: float = 0.0) -> float:
-        """Return a number from 0 to 1, which the file may give as a percentage."""
+        """Return the value under `key` (0.05 or "5 %"), or `default`. Raise if outside 0 to 1."""
         value = self.read(key, units.parse_fraction) if key in self else default
         return self._check_range(key, value, 0, 1, ', as in 0.05 or "5 %"')
 
     def read_rate(self, key: str) -> float:
-        """Return a rate [1/s], which must carry its unit."""
+        """Return in 1/s the rate under `key`, which needs a unit, as in "5e-6/h"."""
         rate = self.read(key, units.parse_rate)
         return self._check_range(key, rate, 0, units.MAX_RATE, " a second")
 
     def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
-        """Return one quantity or a list of them as a tuple in SI. None may be negative."""
+        """Return the value or list under `key` as a tuple of `kind` in SI. Refuse negatives."""
         raw = self.entries[key]
         texts = [raw] if isinstance(raw, str) else raw
         sizes = tuple(self.read_quantity(key, kind, raw=text) for text in texts)
@@ -135,11 +136,11 @@ class Section:
         return sizes
 
     def read_length(self, key: str) -> float:
-        """Return a length [m] that cannot be negative. An absent one counts as zero."""
+        """Return the length [m] under `key`, or 0 if it is absent. Raise if it is negative."""
         return self.read_sizes(key, "length")[0] if key in self else 0.0
 
     def read_units(self) -> Mapping[str, str]:
-        """Return the units under the key "units" by kind of quantity, after checking them."""
+        """Return the checked default units under "units", such as {"length": "mm"}, or {}."""
         declared = self.get_section("units")
         for kind in declared.entries:
             declared.read(kind, functools.partial(units.get_unit_scale, kind=kind), '"units"')
@@ -148,14 +149,17 @@ class Section:
     def read_quantity(
         self, key: str, kind: units.QuantityKind, field_name: str = "", raw: Any = None
     ) -> float:
-        """Return a quantity of this kind in SI. A bare number has the file's default unit."""
+        """Return in SI the `kind` of quantity under `key` or in `raw`; default units apply."""
         unit = self.default_units.get(kind)
         return self.read(key, lambda text: units.parse_quantity(text, kind, unit), field_name, raw)
 
     def read_coordinate(
         self, key: Key, kind: CoordinateKind, field_name: str, raw: Any = None
     ) -> float:
-        """Return a length [m] or an angle [rad], and note an angle for `warn_of_suspect_angles`."""
+        """Return the length [m] or angle [rad] under `key`, or in the text `raw` if given.
+
+        Errors say `field_name`. Angles are also recorded, to warn later of a degree-radian mix-up.
+        """
         raw = self.entries[key] if raw is None else raw
         if kind == "angle":
             self.angles.append((raw, (*self.key_path, key)))
@@ -165,7 +169,7 @@ class Section:
             raise error.name_field(field_name, self.locate(key)) from None
 
     def read_dimension(self, key: Key, field_name: str, raw: Any = None) -> float:
-        """Return a radius, an edge or a distance [m]. Raise MissionError if it is negative."""
+        """Return the non-negative length [m] under `key`, or in `raw`. Errors say `field_name`."""
         size = self.read_coordinate(key, "length", field_name, raw)
         if size < 0:
             raise MissionError(f"{field_name} must not be negative.", self.locate(key))
@@ -181,11 +185,9 @@ class Section:
         """Return what an error calls the value under `key`, such as '"rate" of "door"'."""
         return f'"{key}" of "{self.owner}"' if self.owner else f'"{key}"'
 
-    def _check_range(
-        self, key: str, value: float, low: float, high: float, hint: str = ""
-    ) -> float:
-        """Return `value`, or raise MissionError if it is not from `low` to `high`."""
+    def _check_range(self, key: str, value: float, low: float, high: float, tip: str = "") -> float:
+        """Return `value`, or raise MissionError for `key`, with `tip`, if not `low` to `high`."""
         if not low <= value <= high:
-            predicate = f"must be from {low:,.10g} to {high:,.10g}{hint}, not {value:g}."
+            predicate = f"must be from {low:,.10g} to {high:,.10g}{tip}, not {value:g}."
             raise self.make_error(key, predicate)
         return value

@@ -23,7 +23,7 @@ _HALF_WIDTH_KANA_OR_PRIVATE_USE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """Return the text of a file, with plain line ends and spaces and no byte-order mark."""
+    """Return a file's text in its detected encoding, with plain line ends. Refuse a large one."""
     location = SourceLocation(str(path))
     register_input(path)
     try:
@@ -43,7 +43,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 
 def _detect_encoding(raw: bytes, location: SourceLocation) -> str:
-    """Return the encoding of a file's bytes. Warn if it is only a guess."""
+    """Return the name of the text encoding of a file's bytes. Warn at `location` of a guess."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding

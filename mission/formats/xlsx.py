@@ -20,10 +20,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 @contextlib.contextmanager
 def open_workbook(path: Path, formulas: bool = False, max_bytes: int = MAX_BYTES) -> Iterator[Any]:
-    """Yield a read-only openpyxl workbook, whose sheets are parsed as the block reads their rows.
-
-    A formula reads as the value last saved for it or, with `formulas`, as its text.
-    """
+    """Yield a read-only openpyxl workbook. Formulas give saved values, or with `formulas` text."""
     import openpyxl
 
     location = SourceLocation(str(path))
@@ -50,7 +47,7 @@ def open_workbook(path: Path, formulas: bool = False, max_bytes: int = MAX_BYTES
 
 
 def set_cell(sheet: Any, row: int, column: int, value: str | float | None) -> Any:
-    """Set a cell, counted from 1, and return it. Text that looks like a formula stays text."""
+    """Write `value` to a worksheet cell, counted from 1, and return the cell. "=..." stays text."""
     if not isinstance(value, str):
         return sheet.cell(row, column, value)
     cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value))
@@ -60,7 +57,7 @@ def set_cell(sheet: Any, row: int, column: int, value: str | float | None) -> An
 
 
 def save_workbook(workbook: Any, path: Path) -> None:
-    """Write an openpyxl workbook to `path` atomically."""
+    """Write an openpyxl workbook to `path`, which is replaced only once the file is complete."""
     packed = io.BytesIO()
     workbook.save(packed)
     with write_bytes_atomically(path) as file:

@@ -48,7 +48,7 @@ class Element:
 
 
 def parse_xml(text: str, file: str) -> Element:
-    """Return the root element of XML text. Raise MissionError if it is invalid or too large."""
+    """Return the root element of XML text. Raise MissionError at `file` if invalid or too large."""
     body = text.lstrip()  # Editors leave blank lines before the declaration.
     skipped_lines, reference_count = text.count("\n", 0, len(text) - len(body)), body.count("&")
     top = Element("", {}, SourceLocation(file))
@@ -56,10 +56,11 @@ def parse_xml(text: str, file: str) -> Element:
     element_count = 0
 
     def locate() -> SourceLocation:
+        """Return the file and the line that the XML parser has reached."""
         return SourceLocation(file, parser.CurrentLineNumber + skipped_lines)
 
     def open_element(tag: str, attributes: dict[str, str]) -> None:
-        """Add an element to the tree, unless that passes the limit on depth or on elements."""
+        """At a start tag, add its element to the tree. Raise if there are too many or too deep."""
         nonlocal element_count
         element_count += 1
         if len(open_elements) > MAX_DEPTH:
@@ -72,11 +73,12 @@ def parse_xml(text: str, file: str) -> Element:
         open_elements.append((element, []))
 
     def close_element(_: str) -> None:
+        """At an end tag, finish the innermost open element and store its trimmed text."""
         element, texts = open_elements.pop()
         element.text = "".join(texts).strip()
 
     def check_entity(name: str, is_parameter: bool, value: str | None, *_: object) -> None:
-        """Raise MissionError for an entity that is external or nested, or may expand too far."""
+        """Refuse an XML entity declaration that is external or nested, or may expand too far."""
         if value is None or is_parameter or "&" in value:
             fault = "points to another file or entity"
         elif len(value) * reference_count > MAX_ENTITY_TEXT:

@@ -1,7 +1,4 @@
-"""This module parses YAML or JSON into mappings, lists and text that know their lines.
-
-Scalars stay text, so "1e-6", "no" and "010" mean what their key says. Tags are ignored.
-"""
+"""This module parses YAML or JSON into mappings, lists and text that know their lines."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -22,6 +19,7 @@ class LocatedDict(dict[str, Any]):
     """A located dict has in `lines` the line of each key, with its file if that is another."""
 
     def __init__(self, values: Any = (), location: SourceLocation | None = None) -> None:
+        """Make a dict of `values`, and record `location` as the file and line of all its keys."""
         super().__init__(values)
         self.lines: dict[str, int | SourceLocation] = {key: location for key in self if location}
 
@@ -30,11 +28,12 @@ class LocatedList(list[Any]):
     """A located list has in `lines` the line of each item, with its file if that is another."""
 
     def __init__(self) -> None:
+        """Make an empty list, with an empty record of the line of each item."""
         self.lines: list[int | SourceLocation] = []
 
 
 def parse_yaml(text: str, file: str) -> Any:
-    """Return the one document in YAML or JSON text, or None if the text is empty."""
+    """Parse the YAML or JSON text of `file` into dicts, lists and strings; None if it is empty."""
     try:
         try:
             return _YamlBuilder(YAML(typ="safe").parse(text), file).read_document()
@@ -50,7 +49,7 @@ def parse_yaml(text: str, file: str) -> Any:
 
 
 def _make_syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
-    """Return the parser's error as a MissionError with its line and a hint."""
+    """Return a YAML parser's error in `text` as a MissionError with its file, line and a hint."""
     mark, context = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     line = (mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))) + 1
     problem = getattr(error, "problem", None) or getattr(error, "reason", "it cannot be read")
@@ -63,15 +62,16 @@ def _make_syntax_error(error: YAMLError, text: str, file: str) -> MissionError:
 
 
 class _YamlBuilder:
-    """The builder turns the parser's stream of events into located dicts, lists and text."""
+    """The builder turns YAML events into located dicts, lists and text. It ignores tags."""
 
     def __init__(self, stream: Iterator[Any], file: str) -> None:
+        """Prepare to build values from a YAML parser's event `stream`. Errors name `file`."""
         self._stream, self._file = stream, file
         self._anchors: dict[str, tuple[Any, int]] = {}  # Each has its value and count of values.
         self._count = 0
 
     def read_document(self) -> Any:
-        """Return the one document that is not empty, or None. Raise MissionError for a second."""
+        """Return the data of the only non-empty YAML document, or None. Raise if there are two."""
         document = None
         for event in self._stream:
             value = self._read_value(event, 0) if isinstance(event, events.NodeEvent) else None
@@ -81,7 +81,7 @@ class _YamlBuilder:
         return document
 
     def _read_value(self, event: Any, depth: int) -> Any:
-        """Return the value that starts with `event`, inside `depth` lists and mappings."""
+        """Read the text, list or dict that starts at YAML `event`, nested `depth` levels deep."""
         count_before = self._count
         self._count += 1
         if isinstance(event, events.AliasEvent):
@@ -92,7 +92,7 @@ class _YamlBuilder:
         elif isinstance(event, events.ScalarEvent) and event.style:
             # The text is quoted, and JSON writes some characters as a pair of escapes.
             value = event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-        elif isinstance(event, events.ScalarEvent):
+        elif isinstance(event, events.ScalarEvent):  # "no" and "010" stay text; their key decides.
             value = None if event.value in ("", "~", "null", "Null", "NULL") else event.value
         elif depth >= MAX_DEPTH:
             raise self._make_error(f"this is nested deeper than the limit of {MAX_DEPTH}.", event)
@@ -108,7 +108,7 @@ class _YamlBuilder:
         return value
 
     def _read_list(self, depth: int) -> LocatedList:
-        """Return the list that has just started, and consume its events."""
+        """Read the rest of a YAML list, `depth` levels deep; return it with its items' lines."""
         items = LocatedList()
         while not isinstance(event := next(self._stream), events.SequenceEndEvent):
             items.lines.append(event.start_mark.line + 1)
@@ -116,7 +116,7 @@ class _YamlBuilder:
         return items
 
     def _read_mapping(self, depth: int) -> LocatedDict:
-        """Return the mapping that has just started, with the keys that "<<" merges into it."""
+        """Read the rest of a YAML mapping, `depth` levels deep, with any keys merged by "<<"."""
         mapping, merged = LocatedDict(), []
         while not isinstance(event := next(self._stream), events.MappingEndEvent):
             key, value = self._read_value(event, depth), self._read_value(next(self._stream), depth)
@@ -136,10 +136,10 @@ class _YamlBuilder:
         return mapping
 
     def _make_error(self, problem: str, event: Any) -> MissionError:
-        """Return an error at the line of a parser event."""
+        """Return a MissionError that says `problem`, at the line of a YAML parser's event."""
         return MissionError(problem, SourceLocation(self._file, event.start_mark.line + 1))
 
 
 def format_duplicate_key(key: str, first_line: object) -> str:
-    """Return the message for a key that a mapping has twice."""
+    """Return the error message for a key that is given twice, the first time on `first_line`."""
     return f'the key "{key}" is given twice, first on line {first_line}. Remove one.'

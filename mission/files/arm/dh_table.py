@@ -71,19 +71,22 @@ _MENTIONS_MODIFIED = re.compile(
 
 
 def _find_role(name: str) -> str | None:
-    """Return what a column of this name holds in a DH table, or None if the name is unknown."""
+    """Return what a DH table's column of this name holds, such as "alpha", or None if unknown."""
     return next((role for role, names in _NAMES_BY_ROLE.items() if re.fullmatch(names, name)), None)
 
 
 def is_dh_table(path: Path) -> bool:
-    """Return True if a table has a column for the DH parameter alpha."""
+    """Return True if a CSV, TSV or xlsx file has a column for the DH parameter alpha."""
     return Table(path, _find_role, None, None).find_column("alpha") is not None
 
 
 def read_dh_table(
     path: Path, columns: Sequence[str] | None, sheet: str | None
 ) -> tuple[LocatedList, bool]:
-    """Return the rows as entries of "joints", and whether the table says that it is modified DH."""
+    """Read a DH table file. Return its rows as an arm file's "joints", and True if modified DH.
+
+    Values stay text. `columns` are the user's names for the columns; `sheet` picks an xlsx sheet.
+    """
     table = Table(path, _find_role, columns, sheet)
     _check_columns(table)
     rows = list(itertools.islice(table.read_rows(), _MAX_ROWS + 1))
@@ -98,9 +101,9 @@ def read_dh_table(
     _warn_of_suspect_twist(table, rows)
     readers = [_DhRowReader(table, *row) for row in rows]
     _check_unique_variables(readers)
-    is_symbolic = any(reader.variables for reader in readers)
+    has_variables = any(reader.variables for reader in readers)
     entries = LocatedList()
-    entries += [reader.read_entry(is_symbolic) for reader in readers]
+    entries += [reader.read_entry(has_variables) for reader in readers]
     entries.lines += [reader.location for reader in readers]
     return entries, _says_modified(table)
 
@@ -111,7 +114,7 @@ def _is_markdown_rule(cells: list[str]) -> bool:
 
 
 def _check_columns(table: Table) -> None:
-    """Raise MissionError if a, alpha or d is missing, or if the table may use Khalil's notation."""
+    """Raise MissionError if a DH table lacks a, alpha or d, or may be Khalil's "alpha, d, r"."""
     letters = {column.role: column.stem[:1] for column in table.columns}
     if missing := [role for role in ("a", "alpha", "d") if role not in letters]:
         raise table.make_error(
@@ -128,7 +131,7 @@ def _check_columns(table: Table) -> None:
 
 
 def _check_unique_variables(readers: list["_DhRowReader"]) -> None:
-    """Raise MissionError if two rows have the same numbered joint variable, such as "q1"."""
+    """Raise MissionError if two rows of a DH table use one numbered variable, such as "q1"."""
     seen = set()
     for reader in readers:
         for symbol in (casefold_label(match["symbol"]) for match in reader.variables.values()):
@@ -142,7 +145,7 @@ def _check_unique_variables(readers: list["_DhRowReader"]) -> None:
 
 
 def _warn_of_suspect_twist(table: Table, rows: list[Row]) -> None:
-    """Warn if an alpha looks like degrees in a column of radians, or the reverse."""
+    """Warn if a DH twist alpha looks like degrees in a column of radians, or the reverse."""
     k = table.find_column("alpha") or 0
     column = table.columns[k]
     texts = [cells[k].replace(",", ".").strip(" -") or "0" for _, cells in rows]
@@ -154,7 +157,7 @@ def _warn_of_suspect_twist(table: Table, rows: list[Row]) -> None:
 
 
 def _warn_of_empty_cell(table: Table, rows: list[Row]) -> None:
-    """Warn if just one a, alpha or d is empty, and so zero, while other zeros are written out."""
+    """Warn if exactly one a, alpha or d cell is empty (read as 0) while others spell out 0."""
     indices = [k for k, column in enumerate(table.columns) if column.role in ("a", "alpha", "d")]
     cells = [(line, k, row[k].strip()) for line, row in rows for k in indices]
     empty = [(line, k) for line, k, cell in cells if not cell]
@@ -177,6 +180,7 @@ class _DhRowReader:
     """A DH row reader reads one row. `variables` has its theta or d if that is like "q1"."""
 
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+        """Index a DH row's filled cells by meaning, and note a variable ("q1") in theta or d."""
         self._table, self.location = table, SourceLocation(table.file, line)
         self._units = {column.role: column.unit for column in table.columns}
         texts = zip(table.columns, map(normalize_symbols, cells), strict=True)
@@ -187,9 +191,9 @@ class _DhRowReader:
             if match := _VARIABLE.fullmatch(text) or _VARIABLE_LAST.fullmatch(text):
                 self.variables[role] = match
 
-    def read_entry(self, is_symbolic: bool) -> LocatedDict:
-        """Return the row as an entry of "joints". A symbolic table has variables such as "q1"."""
-        cells, joint_type = dict(self._cells), self._read_joint_type(is_symbolic)
+    def read_entry(self, has_variables: bool) -> LocatedDict:
+        """Return the DH row as an arm file's joint. `has_variables`: the table uses "q1" etc."""
+        cells, joint_type = dict(self._cells), self._read_joint_type(has_variables)
         if not cells.keys() & {*DH_KINDS, "type"}:
             problem = "this row has no DH parameters. Remove it or, if it is a joint, write 0."
             raise MissionError(problem, self.location)
@@ -218,8 +222,11 @@ class _DhRowReader:
         rates = {key: self._add_unit(cells[key], key) for key in ("active", "idle") if key in cells}
         return LocatedDict(entry | ({"failure": rates} if rates else {}), self.location)
 
-    def _read_joint_type(self, is_symbolic: bool) -> str:
-        """Return "revolute", "prismatic" or "fixed", from the row's type, variable or name."""
+    def _read_joint_type(self, has_variables: bool) -> str:
+        """Return "revolute", "prismatic" or "fixed" from the type cell, else the row's variable.
+
+        With neither, it is fixed if the table `has_variables` ("q1") or it is named like "flange".
+        """
         if len(self.variables) > 1:
             raise MissionError('"theta" and "d" both vary. Write a number for one.', self.location)
         variable, name = next(iter(self.variables), ""), self._cells.get("name", "")
@@ -227,11 +234,11 @@ class _DhRowReader:
         if "type" not in self._cells:
             has_limits = {"lower", "upper", "limits"} & self._cells.keys()
             is_frame = re.fullmatch(_END_FRAMES, casefold_label(name)) and not has_limits
-            if is_frame and not is_symbolic and self._table.find_column("type") is None:
+            if is_frame and not has_variables and self._table.find_column("type") is None:
                 problem = f'"{name}" may be a joint or a fixed frame.'
                 hint = 'Add a column "type" with "revolute", "prismatic" or "fixed".'
                 raise MissionError(f"{problem} {hint}", self.location)
-            return implied or ("fixed" if is_symbolic or is_frame else "revolute")
+            return implied or ("fixed" if has_variables or is_frame else "revolute")
         raw = casefold_label(self._cells["type"])
         matches = (key for key, names in _NAMES_BY_JOINT_TYPE.items() if re.fullmatch(names, raw))
         joint_type = next(matches, raw)
@@ -241,7 +248,7 @@ class _DhRowReader:
         return joint_type
 
     def _read_limits(self, kind: units.QuantityKind) -> list[str]:
-        """Return the lower and the upper limit with their units, or nothing if the row has none."""
+        """Return the row's [lower, upper] joint limits as text with units of `kind`, or []."""
         if raw := self._cells.get("limits"):
             return [self._add_unit(end, "limits", kind) for end in self._split_range(raw)]
         if not {"lower", "upper"} & self._cells.keys():
@@ -250,7 +257,7 @@ class _DhRowReader:
         return [self._add_unit(self._cells.get(end, defaults[end]), end, kind) for end in defaults]
 
     def _split_range(self, raw: str) -> list[str]:
-        """Return the ends of a range, with "+a/-b" swapped. A unit after the second is for both."""
+        """Split joint limits like "-170 to 170 deg", "±90" or "+110/-70" into [lower, upper]."""
         if symmetric := re.fullmatch(r"(?:±|\+/?-) ?(.+)", raw):
             return [f"-{symmetric[1]}", symmetric[1]]
         match = _RANGE.fullmatch(raw) or _RANGE_IN_BRACKETS.fullmatch(raw)
@@ -267,7 +274,7 @@ class _DhRowReader:
         return ends
 
     def _add_unit(self, cell: str, role: str, kind: units.QuantityKind | None = None) -> str:
-        """Return a cell with its column's unit. Of "deg or mm", take the one that fits `kind`."""
+        """Append the unit of column `role` to a bare number; `kind` decides in "deg or mm"."""
         text, unit = self._table.marks.normalize_number(cell, self.location), self._units.get(role)
         try:
             if not unit or units.split_unit(text)[1] or (kind and _is_zero(text)):

@@ -16,9 +16,10 @@ _LAW_KEYS = _RATE_KEYS | _WEIBULL_KEYS
 
 
 def read_joint_failure(joint: Joint, own: Section, default: Section) -> Joint:
-    """Return the joint with its parts and its brake, from its `own` "failure" or the file's.
+    """Return the joint with its failure data: its parts, and how often its brake also fails.
 
-    The lifetime law, the age, the error factor and the brake each come from `own` if it has them.
+    `own` and `default` are the "failure" sections of the joint and of the whole file. The lifetime
+    law, the age, the error factor and the brake each come from `own` if it has them.
     """
     law = own if own.entries.keys() & {*_LAW_KEYS, "parts"} else default
     # A source describes the values beside it, so the file's does not apply to a joint's own law.
@@ -43,7 +44,7 @@ def read_joint_failure(joint: Joint, own: Section, default: Section) -> Joint:
 
 
 def read_shared_parts(top: Section) -> tuple[Part, ...]:
-    """Return the parts that every phase needs, such as the controller. They are never idle."""
+    """Read an arm file's "shared" parts, such as the controller, which always age at one rate."""
     parts = []
     for entry in _list_parts(top, "shared"):
         name = entry.get("name")
@@ -59,7 +60,7 @@ def read_shared_parts(top: Section) -> tuple[Part, ...]:
 
 
 def _list_parts(section: Section, key: str) -> list[Section]:
-    """Return the parts listed under `key`. Refuse too many of them, and two with one name."""
+    """Return a section for each part listed under `key`. Refuse over 16, or a repeated name."""
     names = [entry["name"] for entry in section.get(key)]
     with section.locate_errors(key):
         if len(names) > MAX_PARTS:
@@ -70,7 +71,7 @@ def _list_parts(section: Section, key: str) -> list[Section]:
 
 
 def _read_law(law: Section) -> Part:
-    """Return a part of age 0 with the constant failure rates or the Weibull law of a section."""
+    """Return a new `Part` from a section's active and idle rates, or Weibull shape and life."""
     keys = law.entries.keys() & _LAW_KEYS
     needed = _WEIBULL_KEYS if keys & _WEIBULL_KEYS else _RATE_KEYS
     hint = 'Give the rates "active" and "idle", or a Weibull "shape" and "life".'
@@ -88,14 +89,15 @@ def _read_law(law: Section) -> Part:
 
 
 def _invert_life(life: object) -> float:
-    """Return the ageing rate [1/s], one over a characteristic life such as "40000 h" or ".inf"."""
+    """Return 1 / life [1/s] for a Weibull characteristic life such as "40000 h"; 0 for ".inf"."""
     return 0.0 if units.parse_infinity(str(life)) == math.inf else 1 / units.parse_duration(life)
 
 
 def _complete_part(part: Part, source: str, *sections: Section) -> Part:
-    """Return the part with its name and source from `sections[0]`, and its age and error factor.
+    """Return the part with the name, data source, age and error factor that the file gives it.
 
-    The age and the error factor each come from the first of the `sections` that gives them.
+    The name and source come from `sections[0]`, the source else from `source`. The age (from the
+    time since maintenance) and the error factor each come from the first section that has them.
     """
     own = sections[0]
     part = replace(part, name=own.get("name", ""), source=own.get("source") or source)

@@ -14,10 +14,10 @@ from mission.units import UnitError
 
 
 def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_name: str) -> Link:
-    """Return the link with the mass and the geometry that the file gives to it or to its joint.
+    """Return the link with the mass and collision shapes that the arm file `top` gives to it.
 
-    `entries` are those of "joints" by name. A joint's radius replaces the shapes of a URDF. The
-    file gives positions in the link's `source_frame`, which is its DH or URDF frame.
+    `entries` are those of "joints" by name; `joint_name` drives the link. A joint's radius replaces
+    the shapes of a URDF. The file gives positions in the link's DH or URDF frame.
     """
     if "radius" in top:
         link = replace(link, radius=top.read_dimension("radius", "the radius"))
@@ -43,7 +43,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
 
 
 def read_tool(tool: Section, arm: Arm) -> Arm:
-    """Return the arm with the tool's pose, radius and mass. By default the mass is at the TCP."""
+    """Return the arm with the pose, radius and mass (by default at the TCP) in section `tool`."""
     if "xyz" in tool or "rpy" in tool or not tool.entries:
         arm = replace(arm, tool=read_transform(tool))
     if "radius" in tool:
@@ -55,7 +55,7 @@ def read_tool(tool: Section, arm: Arm) -> Arm:
 
 
 def _read_body(section: Section, name: str, needs_center: bool) -> Body | None:
-    """Return the rigid body with a section's mass, centre and inertia, or None without a mass."""
+    """Return a section's mass, centre and inertia, or None if no mass. Errors call it `name`."""
     if "mass" not in section:
         if "center" in section or section.get("inertia"):
             raise MissionError(f'{name} lacks its "mass". Add it.', section.locate())

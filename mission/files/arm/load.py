@@ -45,11 +45,10 @@ def load_arm(
     idle: str | None = None,
     xacro: bool = False,
 ) -> Arm:
-    """Read an arm from a file, or a built-in arm by its name.
+    """Read an arm from a file, or a built-in arm by its name, such as "panda".
 
     Args:
-        source: An arm file in YAML or JSON; a URDF or xacro file; a DH table as CSV, TSV or xlsx;
-            or the name of a built-in arm, such as "panda".
+        source: A YAML, JSON, URDF or xacro file, a DH table (CSV, TSV, xlsx), or a built-in name.
         tip: The URDF link that carries the tool.
         root: The URDF link whose frame is the arm's base.
         active: The failure rate of every moving joint, like "5e-6/h". The rates, parts, ages and
@@ -68,7 +67,7 @@ def load_arm(
 
 
 def read_arm(document: Document, xacro: bool = False) -> Arm:
-    """Return the arm that a document describes. With `xacro`, macros in its URDF are expanded."""
+    """Build the `Arm` that a parsed arm file describes. `xacro` allows macros in its URDF."""
     top = Section.from_document(document, ArmSchema)
     source = "urdf" if top.get("urdf") else "toolbox" if top.get("toolbox") else "a DH table"
     for key, sources in _SOURCES_BY_KEY.items():
@@ -106,7 +105,7 @@ def read_arm(document: Document, xacro: bool = False) -> Arm:
 
 
 def _index_joint_entries(top: Section) -> dict[str, Section]:
-    """Return the entries of "joints" by name. Any other name gives an empty section."""
+    """Return an arm file's "joints" entries by name (default J1...). Other names map to empty."""
     empty = replace(top, entries={}, key_path=("joints",))
     entries: dict[str, Section] = collections.defaultdict(lambda: empty)
     joint_count = 0
@@ -122,7 +121,7 @@ def _index_joint_entries(top: Section) -> dict[str, Section]:
 
 
 def _read_linkage(top: Section, entries: dict[str, Section], xacro: bool) -> tuple[str, Linkage]:
-    """Return the model's name and its chain, from a URDF file, a toolbox model or DH rows."""
+    """Return the model's name ("" for DH) and kinematic chain, from URDF, toolbox or DH rows."""
     if top.get("urdf"):
         path = top.document.resolve_path(top.get("urdf"), "urdf")
         name, tree = read_urdf(path, top.get("xacro_args") if xacro else None)
@@ -137,7 +136,7 @@ def _read_linkage(top: Section, entries: dict[str, Section], xacro: bool) -> tup
 
 
 def _read_dh_linkage(top: Section, entries: dict[str, Section]) -> Linkage:
-    """Return the chain of the DH rows. Warn if they look like modified DH but do not say so."""
+    """Build the kinematic chain from the DH rows `entries`. Warn if "modified" seems omitted."""
     with top.locate_errors("joints"):
         check_joint_count(sum(entry.get("type") != "fixed" for entry in entries.values()))
     rows = [_read_dh_row(entry, name) for name, entry in entries.items()]
@@ -151,7 +150,7 @@ def _read_dh_linkage(top: Section, entries: dict[str, Section]) -> Linkage:
 
 
 def _read_dh_row(entry: Section, name: str) -> DhRow:
-    """Return one DH row [m, rad], with its offset added to the parameter that the joint moves."""
+    """Read joint `name` as a DH row [m, rad], with its offset added to theta (d if prismatic)."""
     joint_type = entry.get("type", "revolute")
     variable = "d" if joint_type == "prismatic" else "theta"
     values = {
@@ -171,7 +170,7 @@ def _read_dh_row(entry: Section, name: str) -> DhRow:
 
 
 def _read_toolbox_linkage(top: Section) -> Linkage:
-    """Return the chain of the file's toolbox model. Warn if its limits are missing or wrong."""
+    """Return the kinematic chain of the file's roboticstoolbox model. Warn of bad joint limits."""
     with top.locate_errors("toolbox"):
         robot = build_toolbox_model(top.get("toolbox"))
         linkage = build_toolbox_linkage(robot, top.get("tip"))
@@ -185,7 +184,7 @@ def _read_toolbox_linkage(top: Section) -> Linkage:
 
 
 def _check_overrides(linkage: Linkage, entries: dict[str, Section]) -> None:
-    """Raise MissionError if an entry names no joint of `linkage`, or sets what its model fixes."""
+    """Refuse "joints" entries that name no joint of a URDF or toolbox chain, or set geometry."""
     joint_names = [joint.name for joint in linkage.joints]
     names = joint_names + [link.name for link in linkage.links]
     for name, entry in entries.items():
@@ -201,7 +200,7 @@ def _check_overrides(linkage: Linkage, entries: dict[str, Section]) -> None:
 
 
 def _read_joint(top: Section, entry: Section, joint: Joint) -> Joint:
-    """Return the joint with the limits and the failure data that the file gives it."""
+    """Return the joint with its position, speed and torque limits and failure data from a file."""
     if "limits" in entry:
         kind: CoordinateKind = "length" if joint.type == "prismatic" else "angle"
         name = f"a limit of {joint.name}"
@@ -214,10 +213,8 @@ def _read_joint(top: Section, entry: Section, joint: Joint) -> Joint:
     for key in ("speed", "torque"):
         if (raw := entry.get(key)) is not None:
             with entry.locate_errors(key, field_name=f"the {key} limit of {joint.name}"):
-                is_infinite = units.parse_infinity(raw) == math.inf
-                limit = (
-                    math.inf if is_infinite else units.parse_quantity(raw, joint.get_unit_kind(key))
-                )
+                is_inf = units.parse_infinity(raw) == math.inf
+                limit = math.inf if is_inf else units.parse_quantity(raw, joint.get_unit_kind(key))
                 joint = replace(joint, **{key: limit})  # type: ignore[arg-type]
     with entry.locate_errors():
         return read_joint_failure(joint, entry.get_section("failure"), top.get_section("failure"))

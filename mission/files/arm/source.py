@@ -26,7 +26,11 @@ def read_arm_document(
     active: str | None = None,
     idle: str | None = None,
 ) -> Document:
-    """Return any source of `load_arm` as an arm file, with a DH table's rows under "joints"."""
+    """Return a YAML, JSON, URDF or DH table file, or a built-in arm, as one parsed arm file.
+
+    A DH table's rows go under "joints". The links `tip` and `root` replace those of the file. The
+    rates `active` and `idle` only make the file's own optional; the caller has to apply them.
+    """
     path = locate_file(source, "models")
     suffix = path.suffix.casefold()
     key = "urdf" if suffix in URDF_SUFFIXES else "dh" if suffix in TABLE_SUFFIXES else None
@@ -46,7 +50,7 @@ def read_arm_document(
 
 
 def _inline_dh_table(document: Document) -> None:
-    """Replace "dh" by the table's rows under "joints". Entries already there override by name."""
+    """Read the table file under "dh" into "joints", in place. Existing entries override by name."""
     arm, data = document.validate(ArmSchema), document.data
     table = TableSchema(file=arm.dh) if isinstance(arm.dh, str) else arm.dh
     assert table is not None
@@ -71,10 +75,7 @@ def _inline_dh_table(document: Document) -> None:
 
 
 def build_toolbox_model(name: str) -> Any:
-    """Return a roboticstoolbox model such as "Panda" or "ETS.Panda", without using the network.
-
-    A name without a family is looked up among the DH, the ETS and the URDF models, in that order.
-    """
+    """Return an offline roboticstoolbox model: "ETS.Panda", or "Panda" (DH, else ETS, or URDF)."""
     from roboticstoolbox import models
 
     families = {"DH": models.DH.__all__, "ETS": models.ETS.__all__, "URDF": _LOCAL_URDF.split()}

@@ -24,7 +24,7 @@ _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "pla
 
 
 def read_urdf(path: Path, xacro_args: dict[str, str] | None) -> tuple[str, KinematicTree]:
-    """Return the robot's name and its tree. Macros are expanded unless `xacro_args` is None."""
+    """Return a URDF file's robot name and link tree. With `xacro_args` None, xacro is refused."""
     robot = parse_xml(read_text(path), str(path))
     if robot.tag != "robot":
         problem = f"this is no URDF: it begins with <{robot.tag}>, where URDF has <robot>."
@@ -48,13 +48,13 @@ def read_urdf(path: Path, xacro_args: dict[str, str] | None) -> tuple[str, Kinem
 
 
 def _uses_xacro(element: Element) -> bool:
-    """Return True for a xacro tag, or for a substitution in any attribute but a file name."""
+    """Return True for a xacro: tag, or for "${" or "$(" in any attribute but "filename"."""
     texts = (text for key, text in element.attributes.items() if key != "filename")
     return element.tag.startswith("xacro:") or any("${" in text or "$(" in text for text in texts)
 
 
 def _index_by_name(robot: Element, tag: str) -> dict[str, Element]:
-    """Return the robot's links or joints by name. Raise MissionError if two share a name."""
+    """Return a URDF's <link> or <joint> elements, as `tag` says, by name. Refuse duplicates."""
     elements: dict[str, Element] = {}
     for element in robot.find_children(tag):
         name = element.require_attribute("name")
@@ -65,7 +65,7 @@ def _index_by_name(robot: Element, tag: str) -> dict[str, Element]:
 
 
 def _read_joint(name: str, element: Element) -> TreeJoint:
-    """Return the joint of a <joint> element, with its unit axis, limits and mimic relation."""
+    """Read a URDF <joint>: its type, links, origin, normalized axis, limits and mimic relation."""
     kind, location = element.require_attribute("type").strip().casefold(), element.location
     if kind not in _JOINT_TYPES:
         hint = suggest_name(kind, _JOINT_TYPES)
@@ -96,7 +96,7 @@ def _read_joint(name: str, element: Element) -> TreeJoint:
 
 
 def _read_body(link: Element) -> Body | None:
-    """Return the mass and inertia of a <link> in its frame, or None if it has no mass."""
+    """Return a URDF <link>'s mass, centre and inertia in its frame, or None without a <mass>."""
     inertial = link.find_child("inertial")
     if inertial is None or (mass_element := inertial.find_child("mass")) is None:
         return None
@@ -109,7 +109,7 @@ def _read_body(link: Element) -> Body | None:
 
 
 def _read_capsules(link: Element) -> tuple[Capsule, ...] | None:
-    """Return capsules that enclose a link's collision shapes, or None if its size is unknown."""
+    """Return a capsule around each collision shape of a <link>; None if unknown, as for a mesh."""
     capsules = []
     for collision in link.find_children("collision"):
         geometries = collision.find_children("geometry")
@@ -144,13 +144,13 @@ def _read_link_name(joint: Element, tag: str) -> str:
 
 
 def _read_limit(limit: Element | None, key: str) -> float:
-    """Return an attribute of a <limit> in SI. It may be infinite, and is zero if absent."""
+    """Return the number `key` of a URDF <limit>, such as "upper". It may be inf; 0 if absent."""
     raw = "" if limit is None else limit.attributes.get(key, "")
     return units.parse_infinity(raw) or _read_numbers(limit, key, 0.0)[0]
 
 
 def _read_numbers(element: Element | None, key: str, *defaults: float) -> list[float]:
-    """Return an attribute's finite numbers, as many as `defaults`, or those if it is absent."""
+    """Parse XML attribute `key` as len(defaults) finite numbers. Return `defaults` if absent."""
     if element is None or (raw := element.attributes.get(key)) is None:
         return list(defaults)
     with contextlib.suppress(ValueError):

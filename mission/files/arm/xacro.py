@@ -8,12 +8,11 @@ from pathlib import Path
 
 from mission.errors import MissionError, SourceLocation, suggest_name, warn
 
-# The search for packages goes this many folders down in a workspace.
-_MAX_WORKSPACE_DEPTH = 4
+_MAX_WORKSPACE_DEPTH = 4  # The search for packages goes this many folders down in a workspace.
 
 
 def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
-    """Return the URDF text of a xacro file. "$(find NAME)" finds nearby and installed packages."""
+    """Run xacro on a file with these arguments, finding nearby ROS packages; return URDF text."""
     folders, recorded = _find_nearby_packages(path.resolve()), _RecordedArguments(arguments)
     location, parent = SourceLocation(str(path)), path.resolve().parent.parent
     try:
@@ -35,7 +34,7 @@ def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
 
 
 def _run_xacro(path: Path, folders: dict[str, Path], arguments: dict[str, str]) -> str:
-    """Run xacro with the folders of these packages, and turn any failure into MissionError."""
+    """Return the URDF text that xacro makes, given `folders` by ROS package; else MissionError."""
     import xacro
     from xacrodoc import packages
 
@@ -54,14 +53,17 @@ class _RecordedArguments(dict[str, str]):
     """This dict of xacro arguments records in `names` every key that xacro looks up."""
 
     def __init__(self, arguments: dict[str, str]) -> None:
+        """Copy the xacro arguments, and start an empty set of the `names` that get looked up."""
         super().__init__(arguments)
         self.names: set[str] = set()
 
     def __contains__(self, name: object) -> bool:
+        """Return True if this xacro argument is given, and record that it was looked up."""
         self.names.add(str(name))
         return super().__contains__(name)
 
     def __getitem__(self, name: str) -> str:
+        """Return the value of this xacro argument, and record that it was looked up."""
         self.names.add(name)
         return super().__getitem__(name)
 
@@ -77,7 +79,7 @@ def _format_xacro_error(error: Exception) -> str:
 
 
 def _find_nearby_packages(path: Path) -> dict[str, Path]:
-    """Return the folders near a file by name. For one name, prefer a package, then the nearer."""
+    """Return {name: folder} of the ROS packages and folders near a file, for "$(find NAME)"."""
     parents = list(path.parents)
     package = next((folder for folder in parents if (folder / "package.xml").is_file()), None)
     folders = {folder.name: folder for folder in parents[::-1]}
@@ -92,14 +94,14 @@ def _find_nearby_packages(path: Path) -> dict[str, Path]:
 
 
 def _list_folders(parent: Path) -> list[Path]:
-    """Return the sorted folders in a folder, or none if it cannot be read."""
+    """Return the direct subfolders of `parent`, sorted, or [] if it cannot be read."""
     with contextlib.suppress(OSError):
         return sorted(child for child in parent.iterdir() if child.is_dir())
     return []
 
 
 def _find_packages(parent: Path, depth: int) -> Iterator[Path]:
-    """Yield the folders that have a package.xml, down to `depth` levels below `parent`."""
+    """Yield the ROS packages (folders with a package.xml) up to `depth` levels below `parent`."""
     for folder in _list_folders(parent) if depth else ():
         if any(folder.glob("package.xml")):
             yield folder

@@ -23,7 +23,7 @@ def read_payload(section: Section) -> Payload | None:
 
 
 def read_obstacles(top: Section, frame: Floats) -> list[Obstacle]:
-    """Return the obstacles in the world. All but the floor are given in the (4, 4) work frame."""
+    """Return a task file's obstacles, moved by the (4, 4) `frame` to the world, and its floor."""
     listed = top.get_section("obstacles")
     obstacles = [_read_obstacle(listed, index, frame) for index in listed.entries]
     if "floor" in top:
@@ -32,7 +32,7 @@ def read_obstacles(top: Section, frame: Floats) -> list[Obstacle]:
 
 
 def _read_obstacle(listed: Section, index: int, frame: Floats) -> Obstacle:
-    """Return in the world the box, sphere or cylinder at `index` in the list of obstacles."""
+    """Read box, sphere or cylinder `index` of `listed`, moved to the world by (4, 4) `frame`."""
     entry = listed.get(index)
     shapes = [shape for shape in ("box", "sphere", "cylinder") if shape in entry]
     if len(shapes) != 1 or "xyz" not in entry:

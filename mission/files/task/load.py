@@ -79,7 +79,7 @@ def load_task(source: str | os.PathLike[str]) -> Task:
 def _read_start(
     top: Section, frame: Floats
 ) -> tuple[RawConfiguration | PartialPose | None, RawConfiguration | None]:
-    """Return the start configuration or world pose, and the "near" configuration, or None."""
+    """Return a task's start (joint values or world pose) and its "near" joint values, or Nones."""
     start = top.get_section("start", "the start")
     near = _read_configuration(start.get_section("near", '"near"')) if "near" in start else None
     if start.entries.keys() == {"q"}:
@@ -96,7 +96,7 @@ def _read_start(
 
 
 def _read_configuration(values: Section) -> RawConfiguration:
-    """Return a list of joint values as text, because their units depend on the arm's joints."""
+    """Check a list of joint values, and return them unconverted: their units depend on the arm."""
     for index in values.entries:
         values.read(index, units.split_unit, f"value {index + 1} of {values.owner}")
     texts = tuple(values.entries.values())

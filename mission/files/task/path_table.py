@@ -70,7 +70,7 @@ _KINDS: RoleKinds = {
 
 
 def _find_role(name: str) -> str | None:
-    """Return what a column of this name holds in a path table, or None if the name is unknown."""
+    """Return what a tool path's column of this name holds, such as "x" or "qw"; None if unknown."""
     matches = ((re.fullmatch(pattern, name), role) for pattern, role in _ROLES_BY_PATTERN.items())
     return next((role.format(*match.groups()) for match, role in matches if match), None)
 
@@ -84,9 +84,9 @@ def is_path_table(path: Path) -> bool:
 def read_path_table(
     path: Path, options: PathSchema, fallback: FallbackUnits, timed: bool
 ) -> tuple[Waypoints, dict[int, str]]:
-    """Return a path table's points in its own frame, and {index of first row: name} of its phases.
+    """Read a tool path file. Return its waypoints in SI, in its own frame, and {row: phase name}.
 
-    The time column is read only if the path is to be `timed` by it.
+    `options` names sheet and columns; `fallback` has default units. Times are read only if `timed`.
     """
     table = Table(path, _find_role, options.columns, options.sheet)
     if not table.is_named:
@@ -113,7 +113,7 @@ def read_path_table(
 
 
 def _name_xyz_columns(table: Table) -> None:
-    """Call the columns of a table without a header x, y and z. Raise unless there are three."""
+    """Name the columns of a table without a header x, y and z. Raise unless there are three."""
     width = len(table.columns)
     if width == 3:
         table.columns = [Column(role, role) for role in _POSITION]
@@ -133,7 +133,7 @@ def _name_xyz_columns(table: Table) -> None:
 
 
 def _ends_in_unit_vector(table: Table, size: int) -> bool:
-    """Return True if the last `size` cells of each of the first rows have a norm of about 1."""
+    """Return True if, in each of a table's first rows, the last `size` cells form a unit vector."""
     try:
         tails = [[float(c.replace(",", ".")) for c in row[-size:]] for _, row in table.first_rows]
         return bool(np.allclose(np.linalg.norm(tails, axis=1), 1, atol=0.01))
@@ -142,7 +142,7 @@ def _ends_in_unit_vector(table: Table, size: int) -> bool:
 
 
 def _detect_orientation_form(table: Table) -> str | None:
-    """Return how a table gives orientations, such as "rpy", if it does. Refuse missing columns."""
+    """Return a path table's form of orientation ("rpy"...) or None. Raise if columns are amiss."""
     roles = {column.role for column in table.columns}
     if missing := [role for role in _POSITION if role not in roles]:
         raise table.make_error(f'has no column "{missing[0]}". {_HINT}.')
@@ -161,7 +161,7 @@ def _detect_orientation_form(table: Table) -> str | None:
 
 
 def _check_unknown_columns(table: Table) -> None:
-    """Refuse unknown numeric columns that may be an orientation, and warn of any others."""
+    """Raise for a path table's unknown numeric columns that may be orientations; else warn."""
     cells = (cell for _, row in table.first_rows for cell in enumerate(row))
     numeric = {k for k, text in cells if is_number(text.strip())}
     stems = {

@@ -30,9 +30,9 @@ _PARSERS: dict[str, Any] = {
 
 
 def read_phases(top: Section, frame: Floats, constrains_pose: bool) -> list[Phase]:
-    """Return the phases of a task in the world frame.
+    """Return the phases of the task file `top`, moved to the world by the (4, 4) `frame`.
 
-    `frame` is the (4, 4) work frame, and `constrains_pose` is True if the task fixes the full pose.
+    `constrains_pose` is True if the task prescribes the tool's position and whole orientation.
     """
     listed = top.get_section("phases")
     readers = [_PhaseReader(listed, index, frame) for index in listed.entries]
@@ -64,6 +64,7 @@ class _PhaseReader:
     """A phase reader turns one entry of "phases" into `Phase` arguments in the world frame."""
 
     def __init__(self, listed: Section, index: int, frame: Floats) -> None:
+        """Take phase `index` of `listed`. Its own "frame" replaces the task's (4, 4) `frame`."""
         name = listed.get(index).get("name")
         entry = listed.get_section(index, f'phase "{name}"' if name else f"phase {index + 1}")
         if "frame" in entry:
@@ -74,7 +75,7 @@ class _PhaseReader:
         self._path_kind = "" if "." in word else word.strip().casefold()
 
     def read_options(self) -> dict[str, Any]:
-        """Return the arguments of `Phase` that do not say where the tool goes."""
+        """Return the `Phase` keywords besides the goal: name, timing, tolerance, payload, etc."""
         entry = self.entry
         options = {
             key: entry.read_optional(key, parse, f"the {key} of {entry.owner}")
@@ -91,10 +92,10 @@ class _PhaseReader:
         }
 
     def read_goal(self, next_points: Waypoints | None, constrains_pose: bool) -> dict[str, Any]:
-        """Return the arguments of `Phase` for "by", "arc" and "to".
+        """Return the `Phase` keywords for where the tool goes ("to", "by", "arc"), in the world.
 
-        "to: next" goes to the first of `next_points`. If that has only a direction, the spin of
-        the tool about it stays free.
+        "to: next" goes to the first of `next_points`, the next phase's path. If that has only a
+        direction, spin about it stays free, even if the task fixes the pose (`constrains_pose`).
         """
         entry, frame = self.entry, self._frame
         goal: dict[str, Any] = {}
@@ -122,7 +123,7 @@ class _PhaseReader:
         return goal | {"to": next_points.get_first_pose()}
 
     def read_paths(self) -> list[dict[str, Any]]:
-        """Return the arguments of `Phase` for each path that the entry lists or names in a file."""
+        """Return `Phase` keywords with world "points" for each phase in the entry's path, or []."""
         entry = self.entry
         if "points" in entry and self._path_kind:
             return [{"points": self._read_points().transform(self._frame)}]
@@ -141,7 +142,7 @@ class _PhaseReader:
         return self._split_by_label(points.transform(self._frame), labels)
 
     def _split_by_label(self, points: Waypoints, labels: dict[int, str]) -> list[dict[str, Any]]:
-        """Split a path into phases at the rows in `labels`. Each starts at the last one's end."""
+        """Cut a path at `labels` {first row: name} into adjoining phases, as {name, points}."""
         name = self.entry.get("name")
         if len(labels) < 2:
             return [{"name": name or next(iter(labels.values()), None), "points": points}]
@@ -157,7 +158,7 @@ class _PhaseReader:
         ]
 
     def _read_points(self) -> Waypoints:
-        """Return the listed points in the work frame. A missing orientation repeats the last."""
+        """Read the phase's "points", in the file's frame. An omitted orientation is carried on."""
         listed = self.entry.get_section("points")
         points = [listed.get_section(k, f"point {k + 1}", shorthand="xyz") for k in listed.entries]
         columns: dict[str, list[Any]] = {key: [] for key in points[0].entries}
@@ -179,14 +180,14 @@ class _PhaseReader:
             return normalize_waypoints(Waypoints(arrays["xyz"], rotations, arrays.get("direction")))
 
     def _read_goal_pose(self, key: str) -> PartialPose:
-        """Return the pose under "to" or "by" in the work frame. It must not be empty."""
+        """Return the pose under `key` ("to" or "by") in the file's frame. Raise if it is empty."""
         if not self.entry.get(key):
             problem = f'"{key}" of {self.entry.owner} is empty. Give "xyz", "rpy" or both.'
             raise MissionError(problem, self.entry.locate(key))
         return read_pose(self.entry.get_section(key, f'"{key}" in {self.entry.owner}'))
 
     def _warn_of_long_rotation(self, rpy: list[str]) -> None:
-        """Warn if an angle of "by" is over 180 deg, because a phase takes the shorter way."""
+        """Warn if a relative move ("by") turns over 180 deg, as a phase takes the shorter way."""
         entry, defaults = self.entry, self.entry.coordinate_units
         angles = [units.parse_coordinate(raw, "angle", defaults) for raw in rpy]
         angle = max(map(abs, angles), default=0.0)

@@ -46,7 +46,7 @@ class DecimalMarks:
 
     @classmethod
     def from_rows(cls, rows: Sequence[list[str]], comma_separated: bool) -> "DecimalMarks":
-        """Detect the decimal marks from unambiguous numbers, such as "1,25" but not "1,250"."""
+        """Detect whether a table's numbers use a decimal comma ("1,25"), a point, or both."""
         columns = [
             [cell.strip() for cell in column if is_number(cell.strip())]
             for column in itertools.zip_longest(*rows, fillvalue="")
@@ -61,7 +61,7 @@ class DecimalMarks:
         return cls(commas, points)
 
     def normalize_number(self, cell: str, location: SourceLocation) -> str:
-        """Return a number's text in the form "1234.5". Raise MissionError if it is ambiguous."""
+        """Rewrite text like "1.234,5" as "1234.5". Raise at `location` if ambiguous, as "1,200"."""
         cell = re.sub(r"(?<=\d)['\u2019 ](?=\d{3}(?!\d))", "", cell.strip())
         for group, decimal in (".,", ",."):
             if re.match(rf"{_THOUSANDS[group]}[{decimal}]\d", cell):
@@ -75,12 +75,12 @@ class DecimalMarks:
 
 
 def _may_separate_thousands(mark: str, cell: str) -> bool:
-    """Return True if the comma or point in a number like "1,200" could separate thousands."""
+    """Return True if `mark` ("," or ".") could separate thousands in a cell, as in "1,200"."""
     return bool(re.fullmatch(rf"{_THOUSANDS[mark]}(?:[^\deE].*)?", cell))
 
 
 def _has_thousands_points(column: list[str]) -> bool:
-    """Return True if points separate thousands, as in a column 950, 1.125 or a column 0, 1.200."""
+    """Guess if dots separate thousands in a column, as in ["950", "1.125"] or ["0", "1.200"]."""
     integers = [abs(int(cell)) for cell in column if re.fullmatch(r"[+-]?\d{1,3}", cell)]
     pattern = r"[+-]?[1-9]\.\d\d\d" if max(integers, default=0) >= 100 else r"[+-]?[1-9]\.\d\d0"
     return bool(integers) and any(re.fullmatch(pattern, cell) for cell in column)

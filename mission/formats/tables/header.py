@@ -30,7 +30,7 @@ class Column:
 
     @classmethod
     def from_title(cls, cell: str, find_role: RoleFinder) -> "Column":
-        """Return the column for a header cell such as "x", "x [mm]" or "x_mm"."""
+        """Return the `Column` for a header cell like "x [mm]"; `find_role` interprets its name."""
         title = normalize_symbols(cell.replace("º", "°")).rstrip(",;")[:200]
         role = find_role(casefold_label(title))
         # Brackets can be part of a known name, as in "a(i-1)". A sign such as "°" never is.
@@ -50,21 +50,21 @@ class Column:
 
     @property
     def stem(self) -> str:
-        """Return the title without its unit, in lower-case letters and digits."""
+        """Return the header text without its unit, as lower-case letters and digits only."""
         return casefold_label(self.title).removesuffix(casefold_label(self.unit or ""))
 
 
 def count_known_names(cells: list[str], find_role: RoleFinder) -> int:
-    """Return how many different roles the cells would name if their row were the header."""
+    """Count the distinct column names in a row that `find_role` knows, to spot a header row."""
     roles = {Column.from_title(cell, find_role).role for cell in _strip_comment_mark(cells)}
     return len(roles - {None, SKIP})
 
 
 def find_header(rows: list[list[str]], find_role: RoleFinder) -> tuple[list[Column], int, int]:
-    """Return the columns, the index of the header row, and the index of the first data row.
+    """Return a table's columns, the index of its header row, and that of its first data row.
 
-    The header is the row above the data with the most known names, or else the last row that is
-    as wide as the data. A row of units may follow it. Without a header, there are no columns.
+    The header is the row above the data with the most names that `find_role` knows, or else the
+    last one as wide as the data. A row of units may follow it. No header gives no columns.
     """
     top = _find_first_data_row(rows, find_role)
     width = count_cells(rows[min(top, len(rows) - 1)])
@@ -87,7 +87,7 @@ def find_header(rows: list[list[str]], find_role: RoleFinder) -> tuple[list[Colu
 
 
 def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
-    """Return the index of the first data row, skipping a title such as "Offset,10,20"."""
+    """Return the index of the first numeric row after titles like "Offset,10,20", or len(rows)."""
     titles = itertools.takewhile(lambda row: not (_is_data_row(row) and is_number(row[0])), rows)
     text_rows = (k for k, row in enumerate(titles) if not _is_data_row(row))
     head = next((k for k in text_rows if count_known_names(rows[k], find_role) >= 3), 0)
@@ -95,7 +95,7 @@ def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
 
 
 def _split_header_again(cells: list[str], width: int, find_role: RoleFinder) -> list[str]:
-    """Return a header split into `width` names if its separator is not that of the data."""
+    """Split a too short header row at other separators into `width` cells, or return it as is."""
     if count_cells(cells) >= width:
         return cells
     text = " ".join(cells).lstrip("#%/ ")
@@ -111,14 +111,14 @@ def _strip_comment_mark(cells: list[str]) -> list[str]:
 
 
 def _is_data_row(cells: list[str]) -> bool:
-    """Return True if a row has two or more numbers, and they are over a third of its cells."""
+    """Return True for a non-comment row where 2 or more cells, and over a third, are numbers."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     count = sum(map(is_number, filled))
     return not is_comment(cells) and count >= 2 and 3 * count >= len(filled) + 2
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    """Return True if a row has no numbers, and at least half of its words are units."""
+    """Return True if a row has no numbers, and at least half of its filled cells are units."""
     words = [word for cell in _strip_comment_mark(cells) if (word := cell.strip(" []()-"))]
     count = sum(map(is_unit, words))
     return count > 0 and 2 * count >= len(words) and not any(map(is_number, words))

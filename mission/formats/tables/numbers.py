@@ -37,7 +37,7 @@ class NumericColumns:
     labels: dict[int, str]
 
     def stack(self, roles: Sequence[str]) -> Floats:
-        """Return the columns with these roles as one (rows, roles) array."""
+        """Return the columns named in `roles`, such as x, y, z, as an (n, len(roles)) array."""
         return np.column_stack([self.by_role[role] for role in roles])
 
 
@@ -56,7 +56,11 @@ class FallbackUnits:
 def read_numbers(
     table: Table, kinds: RoleKinds, fallback: FallbackUnits, label_roles: Sequence[str]
 ) -> NumericColumns:
-    """Read the columns whose roles are in `kinds` in SI, and those in `label_roles` as text."""
+    """Read a table's columns as arrays in SI, and warn of units that look wrong.
+
+    `kinds` maps each column to read to its quantity, as in {"x": "length"}. `fallback` has units
+    for columns without one. The columns in `label_roles`, such as "phase", are read as text.
+    """
     indices = {role: k for role in kinds if (k := table.find_column(role)) is not None}
     readers = {role: _ColumnReader(table, k, kinds, fallback) for role, k in indices.items()}
     label_indices = [k for role in label_roles if (k := table.find_column(role)) is not None]
@@ -76,13 +80,14 @@ class _ColumnReader:
     """A column reader converts the cells of column `index` to SI, from the column's `unit`."""
 
     def __init__(self, table: Table, index: int, kinds: RoleKinds, fallback: FallbackUnits) -> None:
+        """Find column `index`'s quantity in `kinds`, and its unit in the header or `fallback`."""
         self.table, self.index, self.column = table, index, table.columns[index]
         self.role, self._hint = str(self.column.role), fallback.hint
         self.kind = kinds[self.role]
         self.unit = self._find_unit(kinds, fallback)
 
     def _find_unit(self, kinds: RoleKinds, fallback: FallbackUnits) -> str | None:
-        """Return the column's own unit or its fallback. Raise for a wrong or conflicting unit."""
+        """Return the column header's unit, else `fallback`'s, or None. Raise if it is wrong."""
         table, kind, title, unit = self.table, self.kind, self.column.title, self.column.unit
         if kind is None and unit and units.is_unit(unit):
             raise table.make_error(
@@ -105,14 +110,14 @@ class _ColumnReader:
         return unit
 
     def convert_to_si(self, values: Floats) -> Floats | None:
-        """Return bare numbers in SI, or None if the unit is missing or a number is out of range."""
+        """Return a column's numbers in SI, or None if it lacks a unit or a number is too large."""
         if (self.kind and not self.unit) or not np.abs(values).max() < _MAX_VALUE:
             return None
         scale = units.get_unit_scale(self.unit, self.kind) if self.kind else 1.0
         return self.column.sign * scale * values
 
     def read_cells(self, cells: tuple[str, ...], lines: tuple[int, ...]) -> Floats:
-        """Return the cells in SI. Plain numbers are read all at once, and others cell by cell."""
+        """Return a column's text cells as an (n,) array in SI. Errors name their `lines`."""
         text, with_points = "\0".join(cells), cells
         if self.table.marks.commas:
             with_points = tuple(text.replace(".", "?").replace(",", ".").split("\0"))
@@ -123,7 +128,7 @@ class _ColumnReader:
         return self.column.sign * np.array(list(map(self._read_cell, cells, lines)))
 
     def _read_cell(self, cell: str, line: int) -> float:
-        """Return in SI one cell, which may have its own unit or be a clock time."""
+        """Return one cell's value in SI. It may have its own unit or be a clock time, "0:01:02"."""
         name, location = self.column.title or self.role, SourceLocation(self.table.file, line)
         if not cell.strip():
             raise self.table.make_error(f'the cell in "{name}" is empty. Fill it in.', line)
@@ -150,7 +155,7 @@ class _ColumnReader:
 
 
 def _read_at_once(table: Table, readers: dict[str, _ColumnReader]) -> NumericColumns | None:
-    """Read a table of plain numbers in one fast pass. Return None if it holds anything else."""
+    """Read the columns of `readers` in SI in one fast pass; None unless all cells are numbers."""
     if (array := table.read_array()) is None:
         return None
     by_role = {}
@@ -164,11 +169,11 @@ def _read_at_once(table: Table, readers: dict[str, _ColumnReader]) -> NumericCol
 def _read_in_chunks(
     table: Table, readers: dict[str, _ColumnReader], label_indices: list[int]
 ) -> NumericColumns:
-    """Read any table, a chunk of rows at a time, and note where its label columns change."""
+    """Read the columns of `readers` in SI; note rows where text columns `label_indices` change."""
     chunks: dict[str, list[Floats]] = {role: [] for role in readers}
     lines: list[Integers] = []
     labels: dict[int, str] = {}
-    rows, last_label = table.read_rows(), ""
+    rows, last = table.read_rows(), ""
     while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
         chunk_lines, cells = zip(*chunk, strict=True)
         columns = list(zip(*cells, strict=True))
@@ -176,8 +181,8 @@ def _read_in_chunks(
             chunks[role].append(reader.read_cells(columns[reader.index], chunk_lines))
         texts = map(" ".join, zip(*(columns[k] for k in label_indices), strict=True))
         for row, text in enumerate(texts, _CHUNK_ROWS * len(lines)):
-            if text != last_label and text.strip() and _fold_label(text) != _fold_label(last_label):
-                last_label, labels[row] = text, normalize_symbols(text)
+            if text != last and text.strip() and _normalize_label(text) != _normalize_label(last):
+                last, labels[row] = text, normalize_symbols(text)
         lines.append(np.array(chunk_lines))
     if not lines:
         raise table.make_error("has no rows with numbers. Check the file.")
@@ -185,13 +190,13 @@ def _read_in_chunks(
     return NumericColumns(by_role, np.concatenate(lines), labels)
 
 
-def _fold_label(text: str) -> str:
-    """Return a label in the form for comparing it: in lower case and without a final point."""
+def _normalize_label(text: str) -> str:
+    """Return a text cell trimmed, in lower case and without a trailing ".", for comparing."""
     return normalize_symbols(text).casefold().removesuffix(".")
 
 
 def _warn_of_unit_in_title(table: Table, kind: units.QuantityKind, unit: str) -> None:
-    """Warn if the text above the header names another unit of this kind than the one in use."""
+    """Warn if the text above a table's header names another unit of this `kind` than `unit`."""
     words = {}
     for word in _UNIT_IN_TITLE.findall(table.titles):
         with contextlib.suppress(units.UnitError):
@@ -202,7 +207,7 @@ def _warn_of_unit_in_title(table: Table, kind: units.QuantityKind, unit: str) ->
 
 
 def _warn_of_suspect_angles(table: Table, angles: Floats, unit: str) -> None:
-    """Warn if angles [rad] that were read in radians look like degrees, or the reverse."""
+    """Warn if `angles` [rad], read in `unit`, suggest that degrees and radians were mixed up."""
     scale = units.get_unit_scale(unit, "angle")
     raw = np.abs(angles) / scale
     has_fractions = (np.abs(2 * raw - np.round(2 * raw)) > 1e-6).any()
@@ -213,7 +218,7 @@ def _warn_of_suspect_angles(table: Table, angles: Floats, unit: str) -> None:
 
 
 def _parse_clock_time(text: str) -> float | None:
-    """Return the seconds in "0:01:02.5", "0 days 00:01:02" or an ISO 8601 date, or else None."""
+    """Return the seconds in "0:01:02.5" or "0 days 00:01:02", an ISO date's Unix time, or None."""
     if clock := _CLOCK_TIME.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         return ((24 * days + hours) * 60 + minutes) * 60 + seconds

@@ -20,12 +20,9 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
+FIRST_ROWS = 200  # The separator, the header and the decimal mark are detected from this many rows.
 
-# The separator, the header and the decimal mark are detected from this many rows.
-FIRST_ROWS = 200
-
-# A row is its line number in the file and its cells.
-Row = tuple[int, list[str]]
+Row = tuple[int, list[str]]  # A row is its line number in the file and its cells.
 
 _SPACE = " "
 _SEPARATORS = ("\t", ";", ",", "|", _SPACE)
@@ -34,7 +31,7 @@ _SPACE_BEFORE_UNIT = re.compile(r"(?<![\])]) (?=[\[(])")
 
 
 def read_sheets(path: Path, sheet: str | None) -> Mapping[str, Iterable[Row]]:
-    """Return by name the non-empty rows of all sheets, or of `sheet`. A text file is one sheet."""
+    """Return {sheet name: non-empty (line, cells) rows}, all or only `sheet`. CSV is one sheet."""
     suffix, location = path.suffix.casefold(), SourceLocation(str(path))
     if suffix in (".xls", ".ods", ".numbers"):
         raise MissionError("is in a format that is not read. Save it as xlsx.", location)
@@ -46,7 +43,7 @@ def read_sheets(path: Path, sheet: str | None) -> Mapping[str, Iterable[Row]]:
 
 
 def collapse_spaces(line: str) -> str:
-    """Return a line with one space between its words, and none before a unit in brackets."""
+    """Return a line with single spaces, and "x [mm]" as "x[mm]", so it can be split at spaces."""
     line = " ".join(line.split()).replace("# ", "#", 1)
     return _SPACE_BEFORE_UNIT.sub("", line) if "[" in line or "(" in line else line
 
@@ -55,6 +52,7 @@ class TextSheet:
     """A text sheet yields the non-empty rows of a text file, split at its detected `separator`."""
 
     def __init__(self, path: Path) -> None:
+        """Read a CSV or similar text file, check its size, and detect its column separator."""
         self._file, self._text = str(path), read_text(path, MAX_BYTES)
         line_count, location = self._text.count("\n"), SourceLocation(self._file)
         _check_size(line_count, 0, location)
@@ -67,6 +65,7 @@ class TextSheet:
             _check_size(0, self._text.count(self.separator) // (line_count + 1), location)
 
     def __iter__(self) -> Iterator[Row]:
+        """Yield (line number, cells) for each non-empty row. Raise MissionError for bad CSV."""
         lines = self._iterate_lines(1)
         if self.separator == _SPACE:
             lines = map(collapse_spaces, lines)
@@ -82,7 +81,7 @@ class TextSheet:
             raise MissionError(problem, SourceLocation(self._file, reader.line_num)) from None
 
     def read_array(self, first_line: int, decimal_commas: bool) -> Floats | None:
-        """Return a (rows, columns) array from `first_line` on, or None unless all is numbers."""
+        """Return the file from line `first_line` on as a 2-D array; None unless all is numbers."""
         lines = self._iterate_lines(first_line)
         if decimal_commas:  # A point may then separate thousands, so it has to fail here.
             lines = (line.replace(".", "?").replace(",", ".") for line in lines)
@@ -101,7 +100,7 @@ class TextSheet:
 
 
 def _score_separator(separator: str, lines: list[str]) -> tuple[bool, int]:
-    """Return whether splitting the lines at a separator yields numbers, and how many it yields."""
+    """Score a possible column separator as (whether it splits off any numbers, how many)."""
     readers = (csv.reader([line], delimiter=separator, skipinitialspace=True) for line in lines)
     rows = [next(reader, []) for reader in readers]
     cells = [cell.strip() for row in rows if len(row) > 1 and not is_comment(row) for cell in row]
@@ -114,7 +113,7 @@ def _score_separator(separator: str, lines: list[str]) -> tuple[bool, int]:
 
 
 def _read_workbook(path: Path, sheet: str | None) -> dict[str, list[Row]]:
-    """Return by name the non-empty rows of all sheets of a workbook, or of `sheet` alone."""
+    """Return {sheet name: non-empty (line, text cells) rows} of a workbook, or of `sheet` only."""
     rows: dict[str, list[Row]] = {}
     sheets_with_gaps, location = set(), SourceLocation(str(path))
     with open_workbook(path) as workbook:
@@ -138,14 +137,14 @@ def _read_workbook(path: Path, sheet: str | None) -> dict[str, list[Row]]:
 
 
 def _format_cell(value: object) -> str:
-    """Return a cell's value as text. 1.125 becomes "1.1250", which cannot be read as 1125."""
+    """Return an xlsx value as text; 1.125 as "1.1250", so its dot is not taken for thousands."""
     if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", str(value)):
         return f"{value}0"
     return "" if value is None else str(value)
 
 
 def _check_formula_values(path: Path, sheet: str, rows: dict[int, list[str]]) -> None:
-    """Raise MissionError for a formula saved without its value, which reads as an empty cell."""
+    """Raise MissionError if an empty cell of `rows` {line: cells} is a formula never calculated."""
     with open_workbook(path, formulas=True) as workbook:
         for line, values in enumerate(workbook[sheet].iter_rows(values_only=True), 1):
             for value, cell in itertools.zip_longest(values, rows.get(line, ())):

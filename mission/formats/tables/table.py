@@ -23,16 +23,19 @@ _TOTAL = re.compile("(?:grand|sub)?totals?|sum|summe|gesamt|average|mean|合計|
 class Table:
     """A table has the columns of a file and its data rows, which can be read once.
 
-    `header` has the columns as the file names them, and `columns` has them as they are used.
-    `is_named` is True if the file or the user names them. `titles` is the text above the header,
-    and `location` is the line of the header, or else of the first row. `first_rows` are the first
-    data rows, and `marks` are the decimal marks that they show.
+    `header` has the columns as the file names them, `columns` as they are used. `is_named` is True
+    if the file or the user names them. `titles` is the text above the header, `location` the line
+    of the header or first row. `marks` are the decimal marks in `first_rows`, the first data rows.
     """
 
     def __init__(
         self, path: Path, find_role: RoleFinder, names: Sequence[str] | None, sheet: str | None
     ) -> None:
-        """Open a table. `names` are the user's names for its columns, in order."""
+        """Open a CSV, TSV or xlsx table, and find its header, columns and decimal marks.
+
+        `find_role` maps a column's name to what it holds, such as "time". `names` are the user's
+        names for the columns, in order. `sheet` picks a sheet of a workbook.
+        """
         self.file, self._find_role = str(path), find_role
         self._sheet, rows, self._later_rows = self._select_sheet(read_sheets(path, sheet))
         self.header, head, first = find_header([cells for _, cells in rows], find_role)
@@ -53,7 +56,7 @@ class Table:
         self.marks = DecimalMarks.from_rows([cells for _, cells in self.first_rows], is_csv)
 
     def read_rows(self) -> Iterator[Row]:
-        """Yield the data rows, as wide as `columns`. Skip comments, and a footer such as totals."""
+        """Yield (line number, padded cells) for each data row. Skip comments and final totals."""
         width, footer = len(self.columns), None
         for row in itertools.chain(self.first_rows, self._later_rows):
             line, cells = row
@@ -73,14 +76,14 @@ class Table:
                 yield line, (cells + [""] * width)[:width]
 
     def read_array(self) -> Floats | None:
-        """Return all data as (rows, columns) if it is plain numbers in a text file, else None."""
+        """Return all data as a 2-D array for a narrow text file of plain numbers, else None."""
         if not isinstance(self._sheet, TextSheet) or len(self.columns) > _MAX_ARRAY_WIDTH:
             return None
         numbers = self._sheet.read_array(self.first_rows[0][0], self.marks.commas)
         return numbers if numbers is not None and numbers.shape[1] == len(self.columns) else None
 
     def find_column(self, role: str) -> int | None:
-        """Return the index of the column with this role, or None if there is none."""
+        """Return the index of the column that holds `role`, such as "time" or "x", or None."""
         return next((k for k, column in enumerate(self.columns) if column.role == role), None)
 
     def make_error(self, problem: str, line: int | None = None) -> MissionError:
@@ -90,7 +93,7 @@ class Table:
     def _select_sheet(
         self, sheets: Mapping[str, Iterable[Row]]
     ) -> tuple[Iterable[Row], list[Row], Iterator[Row]]:
-        """Return the one sheet that holds the table, its first rows, and its later rows."""
+        """Return (the sheet with the table, its first rows, the rest). Raise unless one fits."""
         rests = {name: iter(rows) for name, rows in sheets.items()}
         tops = {name: list(itertools.islice(rows, FIRST_ROWS)) for name, rows in rests.items()}
         names = [name for name in tops if tops[name]]
@@ -104,11 +107,11 @@ class Table:
         return sheets[names[0]], tops[names[0]], rests[names[0]]
 
     def _has_known_header(self, rows: list[Row]) -> bool:
-        """Return True if one of the rows names at least three known columns."""
+        """Return True if one of the rows has three or more recognized column names."""
         return any(count_known_names(cells, self._find_role) >= 3 for _, cells in rows)
 
     def _rename_columns(self, names: Sequence[str], width: int) -> None:
-        """Give the columns the user's names, in order. Refuse names that contradict the header."""
+        """Give the `width` data columns the user's `names`. Raise if the header disagrees."""
         if not width <= len(names) <= len(self.columns):
             raise self.make_error(
                 f'has {format_count(len(self.columns), "column")}, but "columns" names '
@@ -133,7 +136,7 @@ class Table:
             self.columns[k] = replace(new, unit=new.unit or old.unit)
 
     def _check_unique_roles(self) -> None:
-        """Raise MissionError if two columns have the same role."""
+        """Raise MissionError if two columns mean the same, such as "t" and "time"."""
         titles: dict[str | None, str] = {}
         for column in self.columns:
             if column.role in titles and column.role not in (None, SKIP):

@@ -12,7 +12,7 @@ ResultRows = Sequence[Sequence[str | float | None]]
 
 
 def write_csv(path: Path, rows: ResultRows, numeric_rows: Iterable[Iterable[object]] = ()) -> None:
-    """Write `rows`, with text that looks like a formula escaped, then `numeric_rows` as given."""
+    """Write a CSV file: `rows`, with formula-like text escaped, then `numeric_rows` unchanged."""
     is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
     # Without a byte-order mark, spreadsheets misread names that are not ASCII.
     with write_atomically(path, "utf-8" if is_ascii else "utf-8-sig") as file:
@@ -28,7 +28,7 @@ def _escape_formula(cell: object) -> object:
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, ResultRows]) -> None:
-    """Write a workbook with one sheet for each title, under a bold and frozen header."""
+    """Write an xlsx file from {sheet title: rows}. Each first row is a bold, frozen header."""
     import openpyxl
     from openpyxl.styles import Font
 
