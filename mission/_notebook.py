@@ -9,5 +9,5 @@ class Displayed:
     __slots__ = ()
 
     def _repr_html_(self) -> str:
-        # Results lie in layers below the reports, so the renderer is looked up, not imported.
+        """Return short HTML for Jupyter. `to_html` lies in a higher layer, so it is looked up."""
         return sys.modules["mission"].to_html(self, page=False)

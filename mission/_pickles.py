@@ -75,7 +75,7 @@ _FIELDS = """
 
 
 def _parse_table(table: str) -> list[list[str]]:
-    """Return the words of each line of a text."""
+    """Split a multi-line text into rows, and return for each row the list of its words."""
     return [line.split() for line in table.strip().splitlines()]
 
 
@@ -91,14 +91,16 @@ class OldModules:
     """This import hook makes a stand-in for each old module, with today's classes in it."""
 
     def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+        """Return an import spec if module `name` existed in an earlier release, and else None."""
         loader: Any = self  # Importing importlib.abc.Loader would slow every start.
         return ModuleSpec(name, loader, is_package=True) if name in _MOVED else None
 
     def create_module(self, spec: ModuleSpec) -> None:
+        """Return None, which tells Python to create the stand-in module in its usual way."""
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        """Fill a stand-in with the names of today's module, and with their old names."""
+        """Fill an old module's stand-in from its successor, so that old pickles load."""
         _accept_old_fields()
         home, *renamed = _MOVED[module.__name__]
         names = vars(import_module(f"mission.{home}"))
@@ -109,21 +111,26 @@ class OldModules:
 
 
 class _OldMotionLevel:
-    """This builds a MotionLevel from old columns, which may have a null-space bias before `q`."""
+    """This stands in for `Step`, the old class of a search tree's nodes, when a pickle loads."""
 
     def __new__(cls, parent: Any, mask: Any, branch: Any, *rest: Any) -> Any:
+        """Return today's `MotionLevel`, the search nodes of one phase, from an old pickle's arrays.
+
+        Each array has a row per node: its parent's index, joint set and direction out of a singular
+        start. `rest` is (q,) or (null-space bias, q); a biased node gets `branch` -1: no replay.
+        """
         branch = _mark_biased(branch, rest[0]) if len(rest) == 2 else branch
         return import_module("mission.search.motions").MotionLevel(parent, mask, branch, rest[-1])
 
 
 def _mark_biased(branches: Any, biases: Any) -> Any:
-    """Return `branches` with -1 for old moves with a null-space bias, which cannot be replayed."""
+    """Return a copy of `branches` with -1 (cannot be replayed) where a row of `biases` is not 0."""
     return branches - (branches + 1) * biases.any(axis=-1)
 
 
 @functools.cache
 def _accept_old_fields() -> None:
-    """Make the classes in `_FIELDS` rename their fields when they are unpickled."""
+    """Patch today's classes, once, so that they unpickle from old field and method names."""
     renames: dict[str, dict[str, str]] = {}
     for path, *pairs in _parse_table(_FIELDS):
         renames.setdefault(path, {}).update(_parse_pairs(pairs))
@@ -139,7 +146,7 @@ def _accept_old_fields() -> None:
 
 
 def _restore(instance: Any, renames: dict[str, str], state: Any) -> None:
-    """Fill an unpickled instance from `state`, which may have old field names or lack fields."""
+    """Fill an unpickled instance from old `state`: apply {old: new} `renames`, add new fields."""
     if isinstance(state, list):  # A dataclass with slots stores its values in order.
         names = list(instance.__dataclass_fields__)
         if len(state) < len(names):

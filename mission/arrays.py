@@ -17,14 +17,14 @@ Table = TypeVar("Table")
 
 
 def freeze(values: ArrayLike) -> Floats:
-    """Return a read-only copy as an array of floats."""
+    """Return a copy of `values` as a read-only NumPy array of floats."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
 
 
 def as_finite_array(values: Any, field_name: str) -> Floats:
-    """Return an argument as a read-only array, or raise MissionError if it is not all finite."""
+    """Return a read-only float array; raise MissionError on `field_name` unless all are finite."""
     try:
         array = freeze(values)
     except (TypeError, ValueError):
@@ -35,11 +35,11 @@ def as_finite_array(values: Any, field_name: str) -> Floats:
 
 
 def take_rows(table: Table, rows: ArrayLike | slice) -> Table:
-    """Return a dataclass of arrays with only these rows, given as indices, a mask or a slice."""
+    """Return a dataclass of arrays with each array cut to `rows`: indices, booleans or a slice."""
     return type(table)(*(column[rows] for column in vars(table).values()))
 
 
 def concatenate_rows(tables: Sequence[Table]) -> Table:
-    """Return one dataclass of arrays with the rows of all these, in order."""
+    """Join dataclasses of arrays into one of the same type, by concatenating each field."""
     columns = zip(*(vars(table).values() for table in tables), strict=True)
     return type(tables[0])(*map(np.concatenate, columns))

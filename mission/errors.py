@@ -31,6 +31,7 @@ class MissionError(ValueError):
     """
 
     def __init__(self, problem: str, place: SourceLocation | None = None) -> None:
+        """Store the message `problem`, and the file and line `place` of the wrong value."""
         super().__init__(problem, place)
         self.problem = problem
         self.place = place
@@ -49,7 +50,7 @@ def warn(problem: str, location: SourceLocation | None = None) -> None:
 
 
 def suggest_name(wrong: str, valid: Iterable[str]) -> str:
-    """Return a sentence that offers the valid name nearest to `wrong`, or else lists them all."""
+    """Return 'Did you mean "x"?' if a valid name is near `wrong`, or else list up to 30 names."""
     names = {name.casefold(): name for name in valid}
     near = difflib.get_close_matches(wrong.casefold()[:100], names, n=1, cutoff=0.65)
     if near:
@@ -64,7 +65,7 @@ def format_count(number: int, noun: str) -> str:
 
 
 def check_number(value: Any, name: str, low: float, high: float, whole: bool = False) -> None:
-    """Raise MissionError unless an argument is a number from `low` to `high`."""
+    """Raise MissionError on `name` unless `value` is in [low, high] and, if `whole`, an int."""
     numeric = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not (numeric and low <= value <= high):
         noun = "a whole number" if whole else "a number"

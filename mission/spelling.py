@@ -5,7 +5,7 @@ import unicodedata
 
 
 def normalize_text(text: str) -> str:
-    """Return free text with plain line ends and spaces, and with composed accents (NFC)."""
+    """Return stripped text with Unix line ends, no non-breaking spaces and composed accents."""
     text = re.sub("[\u00a0\u202f]", " ", re.sub("\r\n?", "\n", text))
     return unicodedata.normalize("NFC", text).strip()
 
@@ -16,11 +16,11 @@ def normalize_symbols(text: str) -> str:
 
 
 def casefold_name(name: str) -> str:
-    """Return the form in which names are compared, without regard to letter case and spacing."""
+    """Return a name for comparing: lower case, plain characters (NFKC) and single spaces."""
     return " ".join(normalize_symbols(name).casefold().split())
 
 
 def casefold_label(label: str) -> str:
-    """Return the form in which column headings are compared: lower-case letters and digits."""
+    """Return a column heading for comparing: only its letters and digits, in lower case."""
     label = label.replace("\u237a", "\u03b1")  # The toolbox prints APL's alpha for the Greek one.
     return re.sub(r"[\W_]", "", casefold_name(label))

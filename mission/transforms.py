@@ -45,7 +45,7 @@ def build_transform(xyz: ArrayLike = (0, 0, 0), rotation: Floats | None = None) 
 
 
 def as_rigid_transform(pose: Any, field_name: str) -> Floats:
-    """Return an SE3 or (4, 4) matrix as a checked, read-only pose, made orthonormal by SVD."""
+    """Return an SE3 or matrix as a read-only (4, 4) pose. Remove rounding; raise if not rigid."""
     matrix = as_finite_array(getattr(pose, "A", pose), field_name)
     if matrix.shape != (4, 4):
         raise MissionError(f"{field_name} must be one SE3 or a 4-by-4 matrix.")
@@ -110,7 +110,7 @@ def multiply_quaternions(a: Floats, b: Floats) -> Floats:
 
 
 def normalize_vectors(vectors: Floats) -> Floats:
-    """Return the vectors along the last axis, scaled to unit length."""
+    """Return the vectors, which lie along the array's last axis, each divided by its length."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
@@ -134,7 +134,7 @@ def quaternions_from_matrices(matrices: Floats) -> Floats:
 
 
 def matrix_from_quaternion(quaternion: Floats) -> Floats:
-    """Return the (3, 3) rotation of one quaternion."""
+    """Return the (3, 3) rotation matrix of one unit quaternion (w, x, y, z)."""
     w, (x, y, z) = quaternion[0], quaternion[1:]
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.eye(3) + 2 * w * skew + 2 * skew @ skew
@@ -147,13 +147,13 @@ def compute_z_axes(rotations: Floats) -> Floats:
 
 
 def align_signs(rotations: Floats) -> Floats:
-    """Return (n, 4) quaternions with signs flipped so that each lies nearest to the one before."""
+    """Return (n, 4) quaternions, each as q or -q, whichever is nearer to the one before it."""
     flips = np.einsum("ij,ij->i", rotations[:-1], rotations[1:]) < 0
     return rotations * np.append(1, 1 - 2 * (np.cumsum(flips) % 2))[:, None]
 
 
 def compute_step_angles(vectors: Floats) -> Floats:
-    """Return the (n - 1,) angles [rad] from each unit vector to the next, in any dimension."""
+    """Return the (n - 1,) angles [rad] between consecutive rows of (n, any) unit vectors."""
     apart, along = np.diff(vectors, axis=0), vectors[:-1] + vectors[1:]
     return 2 * np.arctan2(np.linalg.norm(apart, axis=1), np.linalg.norm(along, axis=1))
 

@@ -78,13 +78,13 @@ class UnitError(MissionError):
     """A value cannot be read. The message lacks the name of the value: "has no unit (4)."."""
 
     def name_field(self, field_name: str, location: SourceLocation | None = None) -> MissionError:
-        """Return the error as a whole sentence that begins with `field_name`."""
+        """Return a MissionError at `location` with `field_name` put in front of this message."""
         return MissionError(f"{field_name} {self.problem}", location)
 
 
 @contextlib.contextmanager
 def name_errors(field_name: str) -> Iterator[None]:
-    """Turn a UnitError from inside the block into a whole sentence about `field_name`."""
+    """Re-raise a UnitError from the `with` block as a MissionError that starts with the name."""
     try:
         yield
     except UnitError as error:
@@ -131,7 +131,7 @@ def is_unit(text: str) -> bool:
 
 
 def split_unit(value: object) -> tuple[float, str]:
-    """Return the finite number in a value, and the unit after it or "". "pi/2" is in rad."""
+    """Split "5 mm" into (5.0, "mm"). The unit is "" if absent, but "rad" for "pi/2" and such."""
     if isinstance(value, Real) and not isinstance(value, bool):
         return _check_finite(float(value), value), ""
     if not isinstance(value, str) or len(value) > _MAX_CHARACTERS:
@@ -141,7 +141,7 @@ def split_unit(value: object) -> tuple[float, str]:
 
 @functools.lru_cache(maxsize=1024)
 def _split_text(value: str) -> tuple[float, str]:
-    """Return the number and the unit in a text, as `split_unit` does, but with a cache."""
+    """Split text such as "5 mm" or "-pi/2" into a number and a lower-case unit, or raise."""
     match = _QUANTITY.fullmatch(_normalize(value))
     if match is None:
         raise UnitError(f"is not a finite number ({value}). Write one such as 0.25 or 1e-6.")
@@ -157,7 +157,7 @@ def _split_text(value: str) -> tuple[float, str]:
 
 
 def parse_number(value: object) -> float:
-    """Return a finite number, or raise UnitError if it has a unit."""
+    """Return a number or its text as a float. Raise UnitError unless finite and without a unit."""
     size, unit = split_unit(value)
     if unit:
         raise UnitError(f"must be a plain number, not {value}.")
@@ -172,7 +172,7 @@ def parse_infinity(text: str) -> float | None:
 
 
 def parse_fraction(value: object) -> float:
-    """Return the fraction that is written as "0.05" or as "5 %"."""
+    """Return 0.05 for "0.05" or "5 %", with no check of the range. Other units raise UnitError."""
     size, unit = split_unit(value)
     return size / 100 if unit == "%" else parse_number(value)
 
@@ -184,9 +184,9 @@ def parse_quantity(
     limit: float = 1e12,
     hint: str = "",
 ) -> float:
-    """Return a quantity in SI, of size `limit` at most. Only zero may be without any unit.
+    """Convert a value such as "5 mm" to SI. Raise UnitError if its SI magnitude is over `limit`.
 
-    `hint` ends the sentence that asks for a missing unit.
+    A bare number is in `default_unit`. Without that it must be 0, or the error ends with `hint`.
     """
     size, unit = split_unit(value)
     unit = unit or default_unit or ""
@@ -199,12 +199,10 @@ def parse_quantity(
     return size
 
 
-def parse_coordinate(
-    value: object, kind: Literal["length", "angle"], defaults: DefaultUnits
-) -> float:
-    """Return a length [m] or an angle [rad] from a file, which may declare default units."""
+def parse_coordinate(value: object, kind: Literal["length", "angle"], units: DefaultUnits) -> float:
+    """Return a length [m] or angle [rad] from text such as "5 mm". Bare numbers are in `units`."""
     hint = f', or add "units: {{{kind}: {"m" if kind == "length" else "deg"}}}" to the file'
-    return parse_quantity(value, kind, getattr(defaults, kind), 1e6, hint)
+    return parse_quantity(value, kind, getattr(units, kind), 1e6, hint)
 
 
 def parse_duration(value: object, may_be_zero: bool = False) -> float:
@@ -218,7 +216,7 @@ def parse_duration(value: object, may_be_zero: bool = False) -> float:
 
 
 def convert_argument(value: object, kind: QuantityKind | Literal["rate"], field_name: str) -> float:
-    """Return a non-negative argument in SI. It is a number in SI, or text with a unit."""
+    """Return a number in SI, or text with a unit, as an SI float. Raise MissionError if < 0."""
     with name_errors(field_name):
         if not isinstance(value, str):
             size = parse_number(value)
@@ -232,7 +230,7 @@ def convert_argument(value: object, kind: QuantityKind | Literal["rate"], field_
 
 
 def convert_time(value: object, field_name: str, may_be_zero: bool = False) -> float:
-    """Return in seconds an argument that is a time: a number of seconds, or text with a unit."""
+    """Return a number [s], or text like "2 min", in s. Raise unless > 0, or 0 if `may_be_zero`."""
     with name_errors(field_name):
         text = value if isinstance(value, str) else f"{parse_number(value)!r} s"
         return parse_duration(text, may_be_zero)
@@ -267,9 +265,10 @@ def parse_rate(value: object) -> float:
 
 
 def find_suspect_angle(values: Sequence[object], defaults: DefaultUnits) -> tuple[int, str] | None:
-    """Return the index of an angle whose default unit looks wrong and a warning text, or None.
+    """Return (index, warning text) of the first bare angle that seems in the wrong unit, or None.
 
-    Round numbers from 10 on are suspect as radians, and multiples of pi/4 as degrees.
+    If the default unit is rad, round numbers from 10 on are suspect. If it is deg, multiples of
+    pi/4 up to 2 pi are, and so are three or more unround numbers when no angle is above 2 pi.
     """
     quantities = enumerate(map(split_unit, values))
     sizes = {row: size for row, (size, unit) in quantities if size and not unit}

@@ -56,6 +56,7 @@ class Arm:
     description: str = ""
 
     def __post_init__(self) -> None:
+        """Check the joint and link counts, unique joint names, and rigid base, flange and tool."""
         object.__setattr__(self, "joints", tuple(self.joints))
         check_joint_count(len(self.joints))
         if len(self.links) > MAX_LINKS:
@@ -181,7 +182,7 @@ class Arm:
         return compute_link_frames(self, _as_configuration(self, q, "the configuration"))[-1]
 
     def _broadcast(self, raw: Any, noun: str) -> list[Any]:
-        """Return one value per joint, from a single value or a list. Errors call a value `noun`."""
+        """Repeat a single value for each joint, or check a list's length. Errors say `noun`."""
         values = [raw] * len(self.joints) if np.ndim(raw) == 0 else list(raw)
         if len(values) != len(self.joints):
             raise MissionError(
@@ -192,14 +193,14 @@ class Arm:
 
 
 def check_joint_count(count: int) -> None:
-    """Raise MissionError unless an arm may have this many joints."""
+    """Raise MissionError unless `count`, an arm's number of joints, is from 1 to `MAX_JOINTS`."""
     if not 1 <= count <= MAX_JOINTS:
         hint = "Leave out those that do not move the tool" if count else 'List them under "joints"'
         raise MissionError(f"the arm has {count:,} joints; it may have 1 to {MAX_JOINTS}. {hint}.")
 
 
 def assemble_arm(name: str, linkage: Linkage, description: str = "") -> Arm:
-    """Return an arm with the joints, links, frames and gravity of a linkage."""
+    """Return a named `Arm` with the joints, links, frames and gravity of a nameless `linkage`."""
     return Arm(name=name, description=description, **vars(linkage))
 
 
@@ -230,7 +231,7 @@ def _as_configuration(
 def check_configuration(
     arm: Arm, q: ArrayLike, field_name: str, location: SourceLocation | None = None
 ) -> Floats:
-    """Return `q` [rad, m] clipped to the joint limits. Raise if it passes one by over 1e-9."""
+    """Return `q` clipped to the joint limits. Raise if its size is wrong or it is over 1e-9 out."""
     values = _as_configuration(arm, q, field_name, location)
     for joint, value in zip(arm.joints, values, strict=True):
         lower, upper = joint.limits

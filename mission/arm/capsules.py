@@ -22,10 +22,10 @@ class CollisionCapsule(NamedTuple):
 
 
 def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
-    """Return the capsules of the links and the tool, except those that only spin in place.
+    """Return the capsules (segments with a radius) of links and tool for the clearance check.
 
-    A link without capsules of its own gets a tube: up to two capsules that lead to the next link.
-    If it is prismatic, it also gets a capsule that stretches along its stroke.
+    A link without its own gets up to two that lead to the next link and, if it is prismatic, one
+    along its stroke. Capsules of the first link that only spin about their own axis are left out.
     """
     capsules = []
     last, keeps_height = len(arm.links) - 1, True
@@ -67,6 +67,6 @@ def _build_tube(arm: Arm, index: int) -> list[tuple[int, Floats]]:
 
 
 def _only_spins(capsule: CollisionCapsule, first_link: Link) -> bool:
-    """Return whether a capsule of the first link lies on that link's axis of rotation."""
+    """Return whether the capsule belongs to a revolute first link and lies on its joint axis."""
     on_axis = np.abs(np.cross(capsule.ends, first_link.axis)).max() < _EPSILON
     return capsule.link == 0 and not first_link.slides and bool(on_axis)

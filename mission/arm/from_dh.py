@@ -28,7 +28,7 @@ class DhRow:
 
 
 def build_dh_linkage(rows: Sequence[DhRow], modified: bool) -> Linkage:
-    """Return the linkage of a DH table in the standard convention, or in Craig's if `modified`."""
+    """Return the joints and links of a DH table: standard, or in Craig's form if `modified`."""
     joints: list[Joint] = []
     links = []
     offset = IDENTITY  # This is the fixed transform since the last joint.

@@ -14,7 +14,7 @@ from mission.transforms import as_rigid_transform
 
 
 def build_toolbox_linkage(robot: Any, tip: str | None = None) -> Linkage:
-    """Return the linkage of a DHRobot, Robot, Robot2 or ETS, with joints named J1, J2, ..."""
+    """Convert a roboticstoolbox robot or ETS, up to link `tip`, to joints J1, J2, ... and links."""
     import roboticstoolbox as rtb
 
     if isinstance(robot, rtb.ETS):
@@ -48,9 +48,9 @@ def _convert_dh_link(link: Any, name: str) -> DhRow:
 
 
 def _find_end_link(robot: Any, tip: str | None) -> Any:
-    """Return the link or gripper `tip`, or else the only end. None leaves it to the toolbox.
+    """Return the toolbox link or gripper named `tip` or, without `tip`, the only end link.
 
-    Raise MissionError if there are several ends, because the toolbox would take the first.
+    Return None, for the toolbox's default, if it has one gripper or no end. Several ends raise.
     """
     grippers = {gripper.name: gripper for gripper in robot.grippers}
     if tip is None:
@@ -67,7 +67,7 @@ def _find_end_link(robot: Any, tip: str | None) -> Any:
 
 
 def _convert_ets(elements: Any) -> Linkage:
-    """Return the linkage of an elementary transform sequence (ETS)."""
+    """Convert a toolbox elementary transform sequence (ETS) to joints J1, J2, ... and links."""
     joints: list[Joint] = []
     links = []
     offset = np.eye(4)
@@ -91,9 +91,9 @@ def _convert_ets(elements: Any) -> Linkage:
 
 
 def _add_dynamics(chain: Linkage, sources: list[Any], bodies: list[Body | None]) -> Linkage:
-    """Return the linkage with `bodies`, and the drives, speed and torque limits of `sources`.
+    """Return `chain` with link masses from `bodies`, and motor data and limits from `sources`.
 
-    `sources` are toolbox links. They have 0 for unknown values, so a massless robot gets no bodies.
+    `sources` has a toolbox link per joint. A speed or torque limit of 0, or no mass, means unknown.
     """
     has_mass = any(body and body.mass for body in bodies)
     joints, links = [], []
@@ -118,7 +118,7 @@ def _convert_body(link: Any) -> Body:
 
 
 def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
-    """Return per `moving` link its body merged with all attached ones. Other joints are at 0."""
+    """Return each `moving` link's mass and inertia with all attached links', side joints at 0."""
     bodies: dict[int, list[Body]] = {id(link): [] for link in moving}
     gripper_links = [link for gripper in robot.grippers for link in gripper.links]
     for link in {id(link): link for link in (*robot.links, *gripper_links)}.values():
@@ -131,7 +131,7 @@ def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
 
 
 def _convert_limits(qlim: Any) -> tuple[float, float]:
-    """Return the joint limits of a toolbox `qlim`, which are infinite if it gives none."""
+    """Return (lower, upper) [rad or m] from a toolbox `qlim`; infinite if it is None or NaN."""
     if qlim is None or np.isnan(qlim).any():
         return UNLIMITED
     lower, upper = np.ravel(qlim).tolist()

@@ -34,6 +34,7 @@ class Part:
     source: str = ""
 
     def __post_init__(self) -> None:
+        """Raise MissionError if a rate, the age, the shape or the error factor is out of range."""
         if not all(0 <= value < 1e100 for value in (self.active, self.idle, self.age)):
             raise MissionError("a failure rate must be zero or more, and below 1e100/s.")
         if not 0.2 <= self.shape <= 20:
@@ -86,6 +87,7 @@ class Joint:
     brake_slips: float = field(repr=False, default=0.0)
 
     def __post_init__(self) -> None:
+        """Check that limits are in order, speed and torque above 0, and `brake_slips` 0 to 1."""
         lower, upper = self.limits
         if not lower <= upper or lower == math.inf or upper == -math.inf:
             raise MissionError(f"the limits of {self.name} are out of order. Write [lower, upper].")
@@ -96,7 +98,7 @@ class Joint:
             raise MissionError('"brake_slips" is a fraction of the failures, from 0 to 1.')
 
     def get_unit_kind(self, quantity: Literal["value", "speed", "torque"]) -> QuantityKind:
-        """Return the kind, such as "angle", of the joint's position ("value"), speed or torque."""
+        """Return the kind of unit, e.g. "angle", of its position ("value"), speed or torque."""
         linear, angular = _UNIT_KINDS[quantity]
         return linear if self.type == "prismatic" else angular
 

@@ -42,7 +42,7 @@ class TreeJoint:
     offset: float = 0.0
 
     def compute_pose(self, value: float) -> Floats:
-        """Return the (4, 4) pose of the child in the parent's frame at `value` [rad or m]."""
+        """Return the child link's (4, 4) pose in the parent's, with the joint at `value`."""
         if self.type not in ("revolute", "prismatic"):
             return self.origin
         link = Link(self.name, 0, self.type == "prismatic", self.origin, self.axis)
@@ -50,7 +50,7 @@ class TreeJoint:
 
     @property
     def resting_pose(self) -> Floats:
-        """Return the (4, 4) pose of the child with the joint as near zero as its limits allow."""
+        """Return the child link's (4, 4) pose in the parent's, at the allowed value nearest 0."""
         lower, upper = self.limits or UNLIMITED
         return self.compute_pose(min(max(0.0, lower), upper))
 
@@ -63,6 +63,7 @@ class KinematicTree:
     """A kinematic tree holds named links and the joints between them, and has no closed loop."""
 
     def __init__(self, links: dict[str, TreeLink], joints: list[TreeJoint]) -> None:
+        """Index each link's parent and child joints. Raise on an unknown link or a closed loop."""
         self.links, self.joints = links, {joint.name: joint for joint in joints}
         self.above: dict[str, TreeJoint] = {}  # Each link has at most one joint above it.
         self.below: dict[str, list[TreeJoint]] = {name: [] for name in links}
@@ -87,16 +88,15 @@ class KinematicTree:
                 raise MissionError(problem, joint.location)
 
     def build_linkage(self, root: str | None, tip: str | None) -> Linkage:
-        """Return the chain from link `root`, whose frame becomes the world, to link `tip`.
+        """Return the serial chain from link `root`, whose frame becomes the world, to link `tip`.
 
-        By default the root is the top link, and the tip is the tree's only end or "tool0".
+        They default to the top link, and the only end or "tool0". Fixed joints and side branches
+        are merged into the moving links. A mimic joint adds a link, but no joint of its own.
         """
         root = None if root is None else self._find_link(root)
         tip = self._find_default_tip(root) if tip is None else self._find_link(tip)
         transform, chain = self._find_chain(root, tip)
-        couplings = {
-            joint.name: self._resolve_mimic(joint) for joint in chain if joint.type != "fixed"
-        }
+        couplings = {j.name: self._resolve_mimic(j) for j in chain if j.type != "fixed"}
         if not couplings:
             raise MissionError(f'no joint moves the link "{tip}". Choose a tip further out.')
         # A leader keeps its position in the chain. One on a side branch takes its first mimic's.
@@ -119,7 +119,7 @@ class KinematicTree:
         return Linkage(joints, tuple(links), flange=transform, gravity=self._compute_gravity(root))
 
     def _compute_gravity(self, link: str | None) -> Vector:
-        """Return gravity, which is along -z of the top link, in a link's frame at rest [m/s^2]."""
+        """Return gravity [m/s^2], -z of the top link, in `link`'s frame with joints nearest 0."""
         axes = np.eye(3)
         while link in self.above:
             link, axes = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ axes
@@ -127,7 +127,7 @@ class KinematicTree:
         return x, y, z
 
     def _find_link(self, name: str) -> str:
-        """Return the exact name of a link, ignoring letter case if that leaves only one match."""
+        """Return the link name that matches `name` exactly, or else apart from case, or raise."""
         matches = [link for link in self.links if link.casefold() == name.strip().casefold()]
         if name not in self.links and len(matches) != 1:
             raise MissionError(f'there is no link "{name}". {suggest_name(name, self.links)}')
@@ -150,7 +150,7 @@ class KinematicTree:
         return link, pose
 
     def _find_chain(self, root: str | None, tip: str) -> tuple[Floats, list[TreeJoint]]:
-        """Return the chain's (4, 4) start pose in the root's frame, and its joints up to `tip`."""
+        """Return the first parent link's (4, 4) pose in `root`, and the joints down to `tip`."""
         top, pose = (None, np.eye(4)) if root is None else self._find_mount(root)
         chain, link = [], tip
         while link != top and link in self.above:
@@ -161,7 +161,7 @@ class KinematicTree:
         return freeze(np.linalg.inv(pose)), chain[::-1]
 
     def _find_default_tip(self, root: str | None) -> str:
-        """Return the only moving end link, or "tool0" if every joint moves that, or else raise."""
+        """Return the only moving end link, or "tool0" if all joints move it. Otherwise raise."""
         tops = self.roots if root is None else [self._find_mount(root)[0]]
         joints = [joint for top in tops for joint in self._walk_below(top)]
         depths = dict.fromkeys(tops, 0)  # A link's depth is the number of moving joints above it.
@@ -186,7 +186,7 @@ class KinematicTree:
         raise MissionError(f"the robot has several ends. {hint}")
 
     def _resolve_mimic(self, joint: TreeJoint) -> _Coupling:
-        """Return the independent joint that moves `joint`, with the mimic ratio and offset."""
+        """Follow URDF mimic tags to (leader, ratio, offset): q = ratio * q_leader + offset."""
         ratio, offset = 1.0, 0.0
         for _ in self.joints:
             if joint.type not in ("revolute", "prismatic"):
@@ -205,7 +205,7 @@ class KinematicTree:
         raise MissionError(f'"{joint.name}" mimics itself. Let one joint lead.', joint.location)
 
     def _build_joint(self, leader: TreeJoint, couplings: dict[str, _Coupling]) -> Joint:
-        """Return the arm's joint for independent joint `leader`, within its mimics' limits too."""
+        """Convert URDF joint `leader` to a `Joint`, its range and speed cut to suit its mimics."""
         if leader.limits is None:
             raise MissionError(
                 f'the joint "{leader.name}" has no range. Give it <limit lower="..." upper="...">'
@@ -234,7 +234,7 @@ class KinematicTree:
         return Joint(leader.name, joint_type, (lower, upper), speed, leader.torque)
 
     def _lump_branches(self, link: str, chain: Container[str]) -> TreeLink:
-        """Return a link merged with its side branches off the `chain`, at their `resting_pose`."""
+        """Return `link`'s mass and shapes merged with all below it, up to the `chain`'s joints."""
         poses = {link: np.eye(4)}
         for joint in self._walk_below(link, chain):
             poses[joint.child] = poses[joint.parent] @ joint.resting_pose

@@ -23,6 +23,7 @@ class Body:
     inertia: Floats
 
     def __post_init__(self) -> None:
+        """Raise MissionError if the mass is negative or not finite."""
         if not 0 <= self.mass < np.inf:
             raise MissionError(f"a mass is zero or more, not {self.mass:g} kg.")
 
@@ -44,7 +45,7 @@ def build_inertia_matrix(entries: Sequence[float]) -> Floats:
 
 
 def merge_bodies(bodies: Iterable[Body | None]) -> Body | None:
-    """Return the sum of bodies in one frame (parallel axis theorem), or None if there are none."""
+    """Merge bodies given in one frame (parallel axis theorem). Skip None; return None if empty."""
     known = [body for body in bodies if body is not None]
     if not known:
         return None
@@ -97,7 +98,7 @@ class Link:
     radius: float | None = None
 
     def compute_displacement(self, value: float) -> Floats:
-        """Return the (4, 4) displacement of the link when its `driver` is at `value` [rad, m]."""
+        """Return the (4, 4) slide or turn of the link when its joint is at `value` [rad or m]."""
         if self.slides:
             return build_transform([self.ratio * value * component for component in self.axis])
         return build_transform(rotation=rotation_from_axis(self.axis, self.ratio * value))

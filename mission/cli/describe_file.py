@@ -20,11 +20,12 @@ class FileDescriber:
     """A describer reads files in turn, and checks tasks and motions against the last arm read."""
 
     def __init__(self, arm_options: ArmOptions) -> None:
+        """Keep the command's options for loading arms, such as --tip. No arm is read yet."""
         self._arm_options = arm_options
         self._arm: mission.Arm | None = None
 
     def describe(self, source: str) -> dict[str, Any]:
-        """Return a file's kind and contents as JSON values. Raise MissionError if it is bad."""
+        """Load a file and return its kind and a summary as JSON values, or raise MissionError."""
         kind, path = detect_file_kind(source)
         if kind == "arm":
             contents = self._describe_arm_file(path)
@@ -49,7 +50,7 @@ class FileDescriber:
         return {"format": FORMAT, "file": source, "kind": kind, **contents}
 
     def _describe_arm_file(self, path: Path) -> dict[str, Any]:
-        """Load, remember and describe an arm. URDF files and DH tables need no failure rates."""
+        """Load an arm, keep it for later files, and summarize it. URDF and DH may lack rates."""
         self._arm, options, has_rates = None, self._arm_options, True
         if path.suffix.casefold() not in (".yaml", ".yml", ".json") and not options["active"]:
             raw = read_arm_document(path, idle=options["idle"]).data
@@ -60,7 +61,7 @@ class FileDescriber:
 
 
 def _describe_safety_file(kind: str, path: Path) -> dict[str, Any]:
-    """Load a file of a safety tool, and return its name and counts, such as that of its gates."""
+    """Load a fault tree or other safety file; return its name and its counts of gates and such."""
     readers: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
         "tree": (mission.load_tree, ("gates", "events")),
         "interlock": (mission.load_interlock, ("demands",)),

@@ -176,7 +176,7 @@ def _write_sheets(
 
 
 def _load_any_arm(arm_options: options.ArmOptions, source: "PathOrName") -> "mission.Arm":
-    """Load one of several arms. A DH table has no named links, so it ignores --tip and --root."""
+    """Load an arm with the command's options, dropping --tip and --root unless URDF or toolbox."""
     from mission.files.arm.source import read_arm_document
 
     names_links = arm_options["tip"] or arm_options["root"]
@@ -186,7 +186,7 @@ def _load_any_arm(arm_options: options.ArmOptions, source: "PathOrName") -> "mis
 
 
 def _parse_assignments(texts: list[str], flag: str, example: str) -> dict[str, str]:
-    """Split the NAME=VALUE texts of a flag. Raise MissionError for a bad or a repeated one."""
+    """Return {NAME: VALUE} from a flag's NAME=VALUE texts. Raise on a bad or a repeated one."""
     values = {}
     for text in texts:
         name, _, value = (part.strip() for part in text.rpartition("="))

@@ -39,15 +39,15 @@ class _EditorSchemas(GenerateJsonSchema):
     """This generator makes JSON Schemas that accept each spelling that the file readers accept."""
 
     def normalize_name(self, name: str) -> str:
-        """Name a definition "...Keys" and not "...Schema", as in the published schemas."""
+        """Return the name for a definition in the JSON Schema, with "Schema" changed to "Keys"."""
         return super().normalize_name(name).replace("Schema", "Keys")
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
-        """Allow numbers and booleans too, because the readers take every value as text."""
+        """Return the JSON Schema of a text field, which accepts numbers and booleans too."""
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        """Add the spellings "a-b" of a_b and "P1" of p1. Keys with two spellings are optional."""
+        """Return a model's JSON Schema, with keys a_b and p1 optional and also as a-b and P1."""
         model = super().model_schema(schema)
         model["title"] = self.normalize_name(model["title"])
         keys = model.get("properties", {})
@@ -57,16 +57,16 @@ class _EditorSchemas(GenerateJsonSchema):
         return model
 
     def literal_schema(self, schema: Any) -> dict[str, Any]:
-        """Allow each choice of digits, such as "1", as a number too."""
+        """Return the JSON Schema of a set of choices, in which a choice "1" also accepts 1."""
         choices = schema["expected"]
         return {"enum": [*choices, *(int(choice) for choice in choices if str(choice).isdigit())]}
 
     def nullable_schema(self, schema: Any) -> dict[str, Any]:
-        """Describe an optional value by its own type alone, without null or a default."""
+        """Return the JSON Schema of an optional value: its own type, without null or a default."""
         return self.generate_inner(schema["schema"])
 
     default_schema = nullable_schema
 
     def field_title_should_be_set(self, schema: Any) -> bool:
-        """Return False, so that keys get no titles."""
+        """Return False, so that pydantic adds no "title" to the keys in the JSON Schema."""
         return False

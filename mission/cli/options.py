@@ -82,7 +82,7 @@ class ArmOptions(TypedDict):
 
 
 def add_arm_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Wrap a command so that Typer sees each of `ArmOptions` in place of its `arm_options`."""
+    """Wrap a command so that any `arm_options` parameter becomes the flags --tip, --root, etc."""
     parameters = inspect.signature(command).parameters
     if "arm_options" not in parameters:
         return command
@@ -97,6 +97,7 @@ def add_arm_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        """Call the command with --tip, --root and the like gathered into one `arm_options` dict."""
         arm_options = {name: arguments.pop(name) for name in hints}
         command(**arguments, arm_options=arm_options)
 

@@ -68,7 +68,7 @@ def analyze_tree(
 
 
 def _parse_condition(text: str) -> tuple[str, bool]:
-    """Split a NAME=true or NAME=false of `--given`, or raise MissionError."""
+    """Return (name, truth value) from `--given`'s NAME=true or NAME=false. Other text raises."""
     name, _, value = text.rpartition("=")
     if not name or value.strip().casefold() not in ("true", "false"):
         raise MissionError(f'--given cannot be "{text}". Write NAME=true or NAME=false.')

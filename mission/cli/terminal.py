@@ -26,13 +26,11 @@ _PROGRESS_DELAY = 1.0  # The progress bar appears after so many seconds of work.
 
 
 def report_problems(command: Callable[..., None]) -> Callable[..., None]:
-    """Wrap a command so that a warning, bad input or Ctrl-C prints one line and no traceback.
-
-    Each warning is printed once. The command also cannot write over a file that it has read.
-    """
+    """Wrap a command to print problems as one line each, and never to overwrite a file it read."""
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        """Run the command, printing each warning once. Exit with 2 on bad input, 130 on Ctrl-C."""
         print_once = functools.cache(print_message)
         with warnings.catch_warnings(), protect_inputs():
             warnings.simplefilter("ignore")  # Users cannot act on the warnings of libraries.
@@ -71,7 +69,7 @@ def print_summary(summary: Iterable[RenderableType]) -> None:
 
 
 def print_result(result: Any, as_json: bool, summary: Iterable[RenderableType]) -> None:
-    """Print a result as JSON or, without `as_json`, print its `summary`."""
+    """Print `result.to_dict()` as JSON if `as_json`, or else the lines and tables of `summary`."""
     if as_json:
         print_json(result.to_dict())
     else:
@@ -92,7 +90,7 @@ def print_json(values: dict[str, Any]) -> None:
 
 @contextlib.contextmanager
 def show_progress() -> Iterator[Callable[[str, float], None] | None]:
-    """Yield a callback (stage, fraction done) that draws a bar, or None without a terminal."""
+    """Give a `with` block a callback (label, fraction done) for a progress bar; None if no TTY."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -115,10 +113,7 @@ def show_progress() -> Iterator[Callable[[str, float], None] | None]:
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
-    """Raise MissionError if an output cannot be written, or is an input or another output.
-
-    Commands call this before their work, so that none is wasted.
-    """
+    """Raise MissionError if an output file cannot be written, or is an input or another output."""
     taken = [source for source in inputs if source and os.path.isfile(source)]  # noqa: PTH113
     for path in filter(None, outputs):
         check_writable(path, taken)

@@ -19,7 +19,10 @@ from mission.units import HOUR
 def list_assumptions(
     arms: Sequence[Arm], tasks: Sequence[Task], failures: int, unconditional: bool
 ) -> Iterator[str]:
-    """Yield a sentence for each assumption of a study that replans after `failures` failures."""
+    """Yield a sentence for each modelling assumption behind a result on these arms and tasks.
+
+    The arm replans after up to `failures` failures. `unconditional` counts those before the task.
+    """
     brakes_slip = any(joint.brake_slips for arm in arms for joint in arm.joints)
     exception = ", unless its brake slips, which ends the task" * brakes_slip
     yield f"A failed joint locks where it stands{exception}."
@@ -52,7 +55,7 @@ def list_assumptions(
 
 
 def list_arm_facts(arm: Arm) -> Iterator[tuple[str, str]]:
-    """Yield a label and a text for the arm's description, base, tool and shared parts."""
+    """Yield (label, text) rows for the arm's description, base and tool poses, and shared parts."""
     if arm.description:
         yield "Description", arm.description
     yield "Base", _format_pose(PartialPose(arm.base[:3, 3], arm.base[:3, :3]))
@@ -62,7 +65,7 @@ def list_arm_facts(arm: Arm) -> Iterator[tuple[str, str]]:
 
 
 def tabulate_joints(arm: Arm) -> TextRows:
-    """Return a table of each joint's type, limits, link length and lifetime laws."""
+    """Return text rows, header first, of each joint's type, limits, link length and failure law."""
     rows = [["Joint", "Type", "Limits", "Link length", "How it fails"]]
     next_origins = [*(link.origin for link in arm.links[1:]), arm.flange]
     lengths = {
@@ -79,7 +82,7 @@ def tabulate_joints(arm: Arm) -> TextRows:
 
 
 def list_task_facts(task: Task) -> Iterator[tuple[str, str]]:
-    """Yield a label and a text for the task's description, start, checks, obstacles and payload."""
+    """Yield (label, text) for a task's start and any description, checks, obstacles and payload."""
     if task.description:
         yield "Description", task.description
     start = task.start
@@ -93,7 +96,7 @@ def list_task_facts(task: Task) -> Iterator[tuple[str, str]]:
 
 
 def tabulate_phases(task: Task) -> TextRows:
-    """Return a table of each phase's timing, move, constrained coordinates and tolerances."""
+    """Return text rows, header first, of each phase's timing, move, constraint and tolerances."""
     rows = [["Phase", "Timing", "Move", "Constrains", "Within"]]
     for name, phase in zip(task.phase_names, task.phases, strict=True):
         constraint = phase.constrain or task.constrain
@@ -118,7 +121,7 @@ def _format_limits(joint: Joint) -> str:
 
 
 def _format_lifetime_law(part: Part, shared: bool = False) -> str:
-    """Format a part's failure rates or Weibull life, its age and its error factor."""
+    """Format a part's rates or Weibull life, age, error factor and source; no idle if `shared`."""
     rates = [("", part.active)] if shared else [(" active", part.active), (" idle", part.idle)]
     if part.shape == 1:
         words = [f"{rate * HOUR:.4g}/h{state}" for state, rate in rates]
@@ -132,7 +135,7 @@ def _format_lifetime_law(part: Part, shared: bool = False) -> str:
 
 
 def _format_timing(phase: Phase) -> str:
-    """Format what sets the time of a phase: its duration, its speeds, or its points' times."""
+    """Format a phase's duration, or else its linear and angular speeds, or else "timed points"."""
     if phase.duration:
         return format_duration(phase.duration)
     speeds = [f"{1000 * phase.speed:.4g} mm/s"] if phase.speed else []
@@ -141,7 +144,7 @@ def _format_timing(phase: Phase) -> str:
 
 
 def _describe_move(phase: Phase) -> Iterator[str]:
-    """Yield short phrases for where the tool goes in a phase, and with what stress and payload."""
+    """Yield phrases such as "wait" or "to [x, y, z] m" for a phase's move, stress and payload."""
     if phase.waits:
         yield "wait"
     if phase.points:
@@ -166,5 +169,5 @@ def _format_pose(pose: PartialPose) -> str:
 
 
 def _format_vector(values: Iterable[float]) -> str:
-    """Format numbers as "[x, y, z]" with four digits, and rounding noise and -0 as 0."""
+    """Format numbers as "[x, y, z]" to four significant digits, with rounding noise and -0 as 0."""
     return f"[{', '.join(f'{round(value, 9) + 0.0:.4g}' for value in values)}]"

@@ -45,7 +45,7 @@ def format_percent(fraction: float) -> str:
 
 
 def format_fine_percent(fraction: float) -> str:
-    """Format a small fraction, such as a search error, as a percentage with two digits."""
+    """Format a fraction as a percentage with two significant digits, as "0.25 %" or "<0.01 %"."""
     if fraction < 0.995e-4:
         return "<0.01 %"
     return f"{100 * fraction:.2g} %" if fraction < 0.1 else format_percent(fraction)
@@ -57,7 +57,7 @@ def format_duration(seconds: float) -> str:
 
 
 def choose_time_unit(seconds: float) -> tuple[float, str]:
-    """Return the size [s] and the symbol of the unit in which to show times up to `seconds`."""
+    """Return the unit for times up to `seconds`: (1, "s") or, from two hours on, (3600, "h")."""
     return (1.0, "s") if seconds < 2 * HOUR else (HOUR, "h")
 
 

@@ -29,7 +29,7 @@ _BREAKABLE_NUMBER = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")
 
 
 def render(template: Path, **values: Any) -> str:
-    """Fill in a template, which may import templates from its own folder and from `TEMPLATES`."""
+    """Return the HTML of a Jinja template file, filled in with `values`, which are escaped."""
     return _create_environment(template.parent).get_template(template.name).render(**values)
 
 
@@ -40,19 +40,19 @@ def escape_label(name: str, max_length: int = 60) -> str:
 
 
 def _keep_numbers_whole(text: object) -> Markup:
-    """Escape text, and forbid a line break inside a number, such as at the minus of 2e-06."""
+    """Escape text as HTML, and forbid line breaks inside "2e-06" or "5 %". Markup is unchanged."""
     if isinstance(text, Markup):
         return text
     return Markup(_BREAKABLE_NUMBER.sub(r'<span class="figure">\g<0></span>', str(escape(text))))
 
 
 def _read_asset(name: str) -> Markup:
-    """Return a style sheet or script from `TEMPLATES`, to be put into a page unescaped."""
+    """Return the text of a CSS or JavaScript file in the templates folder, marked as safe HTML."""
     return Markup((TEMPLATES / name).read_text("utf-8"))
 
 
 def _embed_plotly(content: str) -> Markup:
-    """Return script tags with the Plotly library, or nothing if the HTML `content` has no chart."""
+    """Return script tags with Plotly and charts.js, or "" if the HTML `content` has no chart."""
     if 'class="chart"' not in content:
         return Markup()
     from plotly.offline import get_plotlyjs

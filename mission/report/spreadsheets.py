@@ -4,10 +4,10 @@ from mission.design.comparison import Comparison, compute_overall_probabilities
 from mission.design.sweep_result import Sweep
 from mission.design.task_mix import find_weakest_joints, get_probabilities, get_ranked_result
 
-SheetRow = list[str | float | None]
+Row = list[str | float | None]
 
 # These headers are in the order of `FailureProbabilities._to_row`.
-_PROBABILITIES: SheetRow = [
+_PROBABILITIES: Row = [
     "failure_probability",
     "recovery_failure_probability",
     "interval_low",
@@ -19,17 +19,13 @@ _ARM_DETAILS = "chance_of_first", "ranking_holds", "weakest_joint", "search_erro
 _DETAILS = "weakest_joint", "reason", "search_error", "motion"
 
 
-def build_comparison_sheets(result: Comparison) -> dict[str, list[SheetRow]]:
-    """Return sheets by name: the ranking, each arm's results by task, and any bad input."""
-    ranking: list[SheetRow] = [
-        ["rank", "arm", "feasible", "missed", *_PROBABILITIES, *_ARM_DETAILS]
-    ]
-    by_task: list[SheetRow] = [
-        ["rank", "arm", "task", "weight", "feasible", *_PROBABILITIES, *_DETAILS]
-    ]
+def build_comparison_sheets(result: Comparison) -> dict[str, list[Row]]:
+    """Return {sheet name: rows} for the ranking, each arm's results by task, and any bad input."""
+    ranking: list[Row] = [["rank", "arm", "feasible", "missed", *_PROBABILITIES, *_ARM_DETAILS]]
+    by_task: list[Row] = [["rank", "arm", "task", "weight", "feasible", *_PROBABILITIES, *_DETAILS]]
     motion = result._task_mix.motion
     for ranked in result.arms:
-        arm: SheetRow = [ranked.rank, ranked.arm.name]
+        arm: Row = [ranked.rank, ranked.arm.name]
         overall = compute_overall_probabilities(ranked, result.failures)
         row = [*arm, ranked.feasible, ranked.missed, *overall._to_row(), ranked.chance_of_first]
         row += [result.ranking_holds, ranked.weakest_joint, overall.search_error, motion]
@@ -44,17 +40,17 @@ def build_comparison_sheets(result: Comparison) -> dict[str, list[SheetRow]]:
                 row += [next(iter(weakest), None), reason, probabilities.search_error, motion]
                 by_task.append(row)
     sheets = {"Ranking": ranking, "Results": by_task}
-    errors: list[SheetRow] = [[str(error)] for error in result.errors]
+    errors: list[Row] = [[str(error)] for error in result.errors]
     if errors:
         sheets["Bad input"] = [["problem"], *errors]
     return sheets
 
 
-def build_sweep_sheets(result: Sweep) -> dict[str, list[SheetRow]]:
-    """Return the sheet "Points", with a row for each design and its parameters in SI units."""
+def build_sweep_sheets(result: Sweep) -> dict[str, list[Row]]:
+    """Return {"Points": rows}: a header, then each design's parameters [SI] and failure results."""
     units = {parameter.name: parameter.to_dict()["unit"] for parameter in result._parameters}
     names = [f"{name} [{unit}]" if unit else name for name, unit in units.items()]
-    rows: list[SheetRow] = [[*names, "best", "feasible", *_PROBABILITIES, *_DETAILS, "tied"]]
+    rows: list[Row] = [[*names, "best", "feasible", *_PROBABILITIES, *_DETAILS, "tied"]]
     tied = set(result.tied)
     for index, point in enumerate(result.points):
         verdicts = point == result.best, point.feasible

@@ -76,7 +76,7 @@ class Obstacle:
 
 
 def _parse_center(at: Any) -> Floats:
-    """Return the (4, 4) pose of an obstacle's centre from an SE3 or a point [m]."""
+    """Return the (4, 4) pose of an obstacle's centre from an SE3 or a point [m], or raise."""
     pose = parse_pose(at, '"at"')
     if pose.position is None:
         raise MissionError('"at" needs a position. Give an SE3 or a point.')
@@ -104,7 +104,7 @@ NO_PAYLOAD = Payload(0.0, freeze(np.zeros(3)))
 
 
 def parse_checks(check: str | Iterable[str], obstacles: Iterable[Obstacle], margin: Any) -> Checks:
-    """Validate the arguments `check`, `obstacles` and `margin` of a task, and return its checks."""
+    """Validate and bundle a task's check names, its obstacles and its clearance `margin` [m]."""
     raw_names = check.replace(",", " ").split() if isinstance(check, str) else check
     names = [str(name).strip().casefold() for name in raw_names]
     for name in names:
@@ -122,7 +122,7 @@ def parse_checks(check: str | Iterable[str], obstacles: Iterable[Obstacle], marg
 
 
 def parse_payload(raw: Any) -> Payload | None:
-    """Return a payload from a mass [kg], or from a pair of a mass and its position [m]."""
+    """Return a payload from a mass [kg, or text] or (mass, position from the TCP); None stays."""
     if raw is None or isinstance(raw, Payload):
         return raw
     mass, center = raw if isinstance(raw, tuple) and len(raw) == 2 else (raw, np.zeros(3))

@@ -34,7 +34,7 @@ class Constraint:
 
     @property
     def dof(self) -> int:
-        """Return the number of constrained degrees of freedom, up to 6."""
+        """Return how many degrees of freedom of the tool pose are constrained, up to 6."""
         return sum(self.along) + self.orientation_dof
 
     def to_text(self) -> str:
@@ -96,12 +96,13 @@ class Tolerance:
     def __init__(
         self, *, position: float | str | None = None, orientation: float | str | None = None
     ) -> None:
+        """Validate the two tolerances and store them in m and rad. An omitted one stays None."""
         object.__setattr__(self, "position", _parse_tolerance(position, "position"))
         object.__setattr__(self, "orientation", _parse_tolerance(orientation, "orientation"))
 
 
 def _parse_tolerance(raw: float | str | None, name: str) -> float | None:
-    """Return the "position" tolerance [m] or the "orientation" tolerance [rad], or None."""
+    """Convert a "position" or "orientation" (`name`) tolerance to m or rad. None stays None."""
     if raw is None:
         return None
     defaults = units.DefaultUnits() if isinstance(raw, str) else units.SI
@@ -113,7 +114,7 @@ def _parse_tolerance(raw: float | str | None, name: str) -> float | None:
 
 
 def resolve_tolerances(*tolerances: Tolerance | None) -> tuple[float, float]:
-    """Return the first stated position [m] and orientation [rad] tolerance, or the defaults."""
+    """Return (position [m], orientation [rad]): each the first given, else 0.5 mm or 0.25 deg."""
     return (
         next((t.position for t in tolerances if t and t.position), 0.5e-3),
         next((t.orientation for t in tolerances if t and t.orientation), math.radians(0.25)),

@@ -1,7 +1,4 @@
-"""This module drops the points of a path that linear interpolation can replace.
-
-Tracking costs time for each point. Errors are measured at equal times, so the timing is kept too.
-"""
+"""This module drops path points that interpolation can replace, since each costs time to track."""
 
 import numpy as np
 
@@ -17,11 +14,11 @@ _MANY_POINTS, _COARSE_FRACTIONS = 2000, (0.03, 0.1, 0.3)
 def decimate(
     times: Floats, positions: Floats, orientations: Floats, tolerances: Floats
 ) -> tuple[Integers, float]:
-    """Return the rows of a path to keep, and the fraction of `tolerances` [m, rad] this uses up.
+    """Drop the points of a tool path that linear interpolation in time can replace.
 
-    `orientations` are (n, 4) unit quaternions or (n, 3) directions, at (n,) rising `times`. A fine
-    pass has a negligible error, which counts as 0. On a long path a coarse pass follows. It uses up
-    some tolerance, so its result is taken only if it drops over half of the points.
+    `orientations` are (n, 4) quaternions or (n, 3) directions. Return the indices to keep, and the
+    fraction of `tolerances` [m, rad] that the error uses up. That is 0 (negligible), unless over
+    2,000 points remain and an error of up to 0.3 of the tolerances drops more than half of them.
     """
     allowed = np.minimum(_FINE_FRACTION * tolerances, _FINE_CAPS)
     rows = _drop_rows(times, _scale_poses(positions, orientations, allowed), exact=False)
@@ -34,16 +31,16 @@ def decimate(
 
 
 def _scale_poses(positions: Floats, orientations: Floats, allowed: Floats) -> Floats:
-    """Return rows of position and orientation, divided by the `allowed` errors [m, rad]."""
+    """Join positions and orientations in one array, in units of the `allowed` errors [m, rad]."""
     to_angle = orientations.shape[1] - 2  # A quaternion moves by half the angle.
     return np.hstack((positions / allowed[0], orientations * to_angle / allowed[1]))
 
 
 def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
-    """Return the rows to keep so that linear interpolation of scaled `poses` errs by 1 at most.
+    """Return the indices of `poses` to keep so that interpolating in time errs by 1 at most.
 
-    Each pass tries to drop every second row. With `exact` the error is measured at all the original
-    rows. Otherwise the sum of the errors of the passes bounds it.
+    `poses` are in units of the allowed error. Each pass tries to drop every second row. With
+    `exact` the error is measured at all original rows; otherwise the passes' errors are summed.
     """
     kept, errors, stalled_passes, parity = np.arange(len(times)), np.zeros(len(times)), 0, 0
     while stalled_passes < 2 and len(kept) > 2:
@@ -64,7 +61,11 @@ def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
 
 
 def _measure_error(t: Floats, poses: Floats, rows: Integers, a: Integers, b: Integers) -> Floats:
-    """Return how far the `poses` in `rows` lie from the line between rows `a` and `b`, by time."""
+    """Return, for each of `rows`, the error of replacing its pose by linear interpolation.
+
+    Pose `rows[i]` is compared with poses `a[i]` and `b[i]` interpolated to its time in `t`. The
+    error is the larger of the distances in position (columns 0 to 2) and orientation (the rest).
+    """
     fraction = ((t[rows] - t[a]) / (t[b] - t[a]))[:, None]
     error = poses[rows] - (1 - fraction) * poses[a] - fraction * poses[b]
     return np.maximum(np.linalg.norm(error[:, :3], axis=1), np.linalg.norm(error[:, 3:], axis=1))

@@ -1,8 +1,4 @@
-"""This module turns the phases of a task into the paths that the tracker follows.
-
-Each path begins as the tool standing still where the previous one ends. `_add_move` then gives it a
-line or an arc, or `_add_polyline` gives it the segments through its waypoints.
-"""
+"""This module turns the phases of a task into tool paths, each starting where the last one ends."""
 
 import math
 from collections.abc import Sequence
@@ -68,7 +64,7 @@ class PhasePath:
 
 
 def build_phase_paths(task: Task, start: Floats, phases: range | None = None) -> list[PhasePath]:
-    """Return the path of each phase, or only of `phases`, from the (4, 4) tool pose `start`."""
+    """Return the timed tool path of each phase, or of `phases`, from (4, 4) tool pose `start`."""
     position, rotation = start[:3, 3], start[:3, :3]
     names, default = task.phase_names, parse_constraint(task.constrain)
     has_orientation = phases is not None or not _lacks_start_orientation(task)
@@ -108,14 +104,15 @@ def build_phase_paths(task: Task, start: Floats, phases: range | None = None) ->
 
 
 def _lacks_start_orientation(task: Task) -> bool:
-    """Return whether the task starts from a position alone."""
+    """Return whether the task's start is a tool position that comes without an orientation."""
     return isinstance(task.start, PartialPose) and task.start.rotation is None
 
 
 def _resolve_constraint(phase: Phase, default: Constraint, label: str) -> Constraint:
-    """Return the phase's constraint, or else `default`.
+    """Return which tool coordinates the phase constrains: its own choice, or else `default`.
 
-    If the waypoints have only directions, a default of "pose" becomes "axis".
+    With waypoints that give only the tool's z axis, a default "pose" becomes "axis", and any other
+    constraint on rotations but "axis" raises MissionError, which calls the phase `label`.
     """
     constraint = parse_constraint(phase.constrain) if phase.constrain else default
     has_directions = phase.points is not None and phase.points.directions is not None
@@ -128,7 +125,7 @@ def _resolve_constraint(phase: Phase, default: Constraint, label: str) -> Constr
 
 
 def _add_move(path: PhasePath, phase: Phase, label: str) -> tuple[PhasePath, Floats, Floats]:
-    """Return `path` with the phase's line, arc or wait, and its end position and rotation."""
+    """Return (`path` with the phase's timed line, arc or wait, end position, end rotation)."""
     to, by = phase.to or PartialPose(), phase.by or PartialPose()
     end_position = path.position if to.position is None else to.position
     end_rotation = path.rotation if to.rotation is None else to.rotation
@@ -183,7 +180,10 @@ def _constrains_rotation(path: PhasePath, axis: Vector) -> bool:
 
 
 def _fit_arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Floats, float] | None:
-    """Return `radial`, `tangent` and `sweep` of the arc through three points; None if collinear."""
+    """Return (radial, tangent, angle [rad]) of the arc through three points; None if collinear.
+
+    `radial` leads from the centre to `start`. `tangent` is as long, and points along the arc there.
+    """
     a, b = through - start, end - start
     normal = np.cross(a, b)
     area = float(np.linalg.norm(normal))
@@ -196,9 +196,9 @@ def _fit_arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Float
 
 
 def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> tuple[Any, Any]:
-    """Return the times [s] for `lengths` [m] and `angles` [rad], and which moves have no time.
+    """Return (times [s], flags) for moves of `lengths` [m] and `angles` [rad], numbers or arrays.
 
-    Both are numbers or arrays. A rotation on the spot has no time without the phase's `turn_speed`.
+    The phase's speeds set the times. A flag marks a rotation on the spot that lacks a `turn_speed`.
     """
     times = np.maximum(lengths / (phase.speed or math.inf), angles / (phase.turn_speed or math.inf))
     on_the_spot = (angles > path.orientation_tolerance) & (lengths < _ROTATION_RADIUS / 10 * angles)
@@ -208,10 +208,10 @@ def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> 
 def _add_polyline(
     path: PhasePath, phase: Phase, points: Waypoints, label: str
 ) -> tuple[PhasePath, Floats, Floats]:
-    """Return `path` with a timed polyline through the waypoints, and its end position and rotation.
+    """Return (`path` with timed straight segments through `points`, end position, end rotation).
 
-    If the tool is not at the first waypoint, a segment leads there. The polyline is decimated, and
-    the tolerances shrink by the error that this adds.
+    If the tool is not at the first waypoint, a segment leads there. Points that interpolation can
+    replace are dropped, and the tolerances shrink by the error added. Errors say `label`.
     """
     start = np.array(transforms.quaternion_from_matrix(path.rotation))
     positions = np.vstack((path.position, points.positions))
@@ -266,7 +266,10 @@ def _measure_lengths(positions: Floats) -> Floats:
 def _measure_rotations(
     path: PhasePath, phase: Phase, points: Waypoints, label: str, orientations: Floats
 ) -> Floats:
-    """Return the constrained rotation [rad] on the way to each waypoint; refuse a half turn."""
+    """Return the angles [rad] between consecutive `orientations`: the start's, then `points`'.
+
+    They are 0 if orientation is free, and the z axis's alone for "axis". A half turn raises.
+    """
     has_directions = points.directions is not None
     full_angles = transforms.compute_step_angles(orientations) * (1 if has_directions else 2)
     angles = full_angles * bool(path.constraint.orientation_dof)
@@ -285,7 +288,10 @@ def _measure_rotations(
 
 
 def _report_lead_in(phase: Phase, points: Waypoints, label: str, gap: float, angle: float) -> None:
-    """Report a gap [m, rad] to the first waypoint: raise if it has a time, warn if from a file."""
+    """Say that the tool is `gap` [m] and `angle` [rad] away from the phase's first waypoint.
+
+    Raise MissionError if `points` have times; else warn if they came from a file; else do nothing.
+    """
     offset = f"{1000 * gap:.4g} mm and {math.degrees(angle):.3g} deg"
     problem = f"the path of {label} begins {offset} from where the tool is"
     hint = 'Put a phase before it with "to: next" or, if it is the first, leave "start" out.'
@@ -299,7 +305,7 @@ def _report_lead_in(phase: Phase, points: Waypoints, label: str, gap: float, ang
 def _time_segments(
     path: PhasePath, phase: Phase, points: Waypoints, label: str, lengths: Floats, angles: Floats
 ) -> Floats:
-    """Return the time [s] of each segment, or relative times if the phase has its own duration."""
+    """Return each segment's time [s] by waypoint times or speed; only ratios with a duration."""
     if points.times is not None:
         spans = np.diff(points.times) if len(points) > 1 else np.zeros(1)
         moves = (lengths > path.position_tolerance) | (angles > path.orientation_tolerance)
@@ -317,10 +323,10 @@ def _time_segments(
 
 
 def tighten_paths(paths: Sequence[PhasePath]) -> list[PhasePath]:
-    """Return the paths, each with the constraints and finer tolerances of the later ones added.
+    """Return the phases' paths, each with the constraints and finer tolerances of later ones.
 
-    A phase then ends within the tolerance of the next. A free phase tightens no earlier one, and
-    waits are skipped. A path that needs no change is returned as the same object.
+    A phase then ends within the tolerance of the next. Nothing passes back from or across a phase
+    whose path is "free", and waits are skipped. An unchanged path is returned as the same object.
     """
     tightened = []
     later: PhasePath | None = None
@@ -364,9 +370,9 @@ def compute_position(path: PhasePath, fraction: float) -> Floats:
 
 
 def count_equivalent_moves(path: PhasePath) -> int:
-    """Return how many simple moves a path counts as, from 1 to 32, to scale its sample count.
+    """Return a path's size, from 1 to 32, by which callers multiply their number of samples.
 
-    A line or an arc is one move. A polyline counts one for each 0.3 m or 1 rad, whichever is more.
+    A line or an arc is 1. A path through waypoints is 1 per 0.3 m or per 1 rad, whichever is more.
     """
     if path.vertices is None:
         return 1
@@ -376,7 +382,7 @@ def count_equivalent_moves(path: PhasePath) -> int:
 
 
 def requires_motion(path: PhasePath) -> bool:
-    """Return whether the TCP must move: a tracked path's ends are over 2.1 tolerances apart."""
+    """Return whether the path is not "free" and ends over 2.1 tolerances away from its start."""
     shift = compute_position(path, 1.0) - path.position
     distance = math.hypot(*shift * path.constraint.along)
     return not path.free and distance > 2.1 * path.position_tolerance

@@ -24,7 +24,7 @@ class PartialPose:
         return PartialPose(position, None if self.rotation is None else axes @ self.rotation)
 
     def rotate(self, axes: Floats) -> "PartialPose":
-        """Return this displacement in the world's axes, if it was given in these (3, 3) axes."""
+        """Return this displacement in world axes, if it was given in the rotated (3, 3) `axes`."""
         rotation = None if self.rotation is None else axes @ self.rotation @ axes.T
         return PartialPose(None if self.position is None else axes @ self.position, rotation)
 
@@ -57,7 +57,10 @@ class RawConfiguration:
     place: SourceLocation | None = field(default=None, compare=False)
 
     def to_si(self, prismatic: Sequence[bool], field_name: str) -> list[float]:
-        """Return the values [rad, m], given which joints are prismatic. Errors name the field."""
+        """Return the joint values in rad, or m where `prismatic`; all 0 if the counts differ.
+
+        Raise MissionError on `field_name` for a bad value. Warn if a file's angle unit looks wrong.
+        """
         if len(prismatic) != len(self.values):
             return [0.0] * len(self.values)  # The caller reports the wrong count.
         q = []
@@ -73,7 +76,7 @@ class RawConfiguration:
 
 
 def parse_configuration(raw: Any, field_name: str) -> RawConfiguration:
-    """Return a raw configuration from a flat list of joint values [rad, m]."""
+    """Wrap a flat list of joint values [rad, m], not yet checked against an arm, or raise."""
     if isinstance(raw, RawConfiguration):
         return raw
     array = as_finite_array(raw, field_name)

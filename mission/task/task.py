@@ -76,6 +76,7 @@ class Phase:
         payload: Any = None,
         _location: SourceLocation | None = None,
     ) -> None:
+        """Store the arguments in SI. Raise MissionError if one is not valid or two conflict."""
         check_number(stress, "the stress", 0, 1e6)
         if to is not None and by is not None:
             raise MissionError('a phase has both "to" and "by". Keep one, or make two phases.')
@@ -116,7 +117,7 @@ class Phase:
         return self.to is None and self.by is None and self.points is None
 
     def _check_timing(self) -> None:
-        """Raise MissionError unless just one of a duration, a speed and times is given."""
+        """Raise unless just one of duration, speed and times is set. A wait needs a duration."""
         has_times = self.points is not None and self.points.times is not None
         speed = self.speed or self.turn_speed
         timings = {"a duration": self.duration, "a speed": speed, "times": has_times}
@@ -176,6 +177,7 @@ class Task:
         weight: float = 1.0,
         description: str = "",
     ) -> None:
+        """Validate the arguments and store them in SI. The default start is the first waypoint."""
         check_number(weight, "the weight", 0, 1e12)
         phases = tuple(phases)
         check_phase_count(len(phases))
@@ -214,7 +216,7 @@ class Task:
 
 
 def check_phase_count(count: int, location: SourceLocation | None = None) -> None:
-    """Raise MissionError unless a task may have this many phases."""
+    """Raise MissionError unless `count`, a task's number of phases, is from 1 to `MAX_PHASES`."""
     if not 1 <= count <= MAX_PHASES:
         hint = "Split it into several tasks." if count else 'Add one, such as "{duration: 1 s}".'
         problem = f"the task has {count:,} phases; it may have 1 to {MAX_PHASES:,}. {hint}"
@@ -230,7 +232,7 @@ def _parse_start(raw: Any) -> RawConfiguration | PartialPose:
 
 
 def _parse_speed(raw: float | str | None, kind: units.QuantityKind) -> float | None:
-    """Return a linear [m/s] or angular [rad/s] speed above zero, or None if none is given."""
+    """Convert a linear or angular speed to m/s or rad/s. Raise unless above 0; None stays None."""
     speed = None if raw is None else units.convert_argument(raw, kind, "a phase's speed")
     if speed == 0:
         raise MissionError("a phase's speed must be above zero.")
@@ -238,7 +240,7 @@ def _parse_speed(raw: float | str | None, kind: units.QuantityKind) -> float | N
 
 
 def _check_constraint(constrain: RawConstraint) -> RawConstraint:
-    """Return the argument `constrain` as text or a tuple, or raise if it is not valid."""
+    """Validate a constraint such as "pose" or ["x", "rz"]; return it, with a list as a tuple."""
     constrain = constrain if isinstance(constrain, str) else tuple(constrain)
     parse_constraint(constrain)
     return constrain

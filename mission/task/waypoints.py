@@ -29,6 +29,7 @@ class Waypoints:
         return f"Waypoints({len(self):,})"
 
     def __getitem__(self, rows: slice) -> "Waypoints":
+        """Return the waypoints in a slice, with their orientations, times and line numbers."""
         arrays = [name for name, value in vars(self).items() if isinstance(value, np.ndarray)]
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
@@ -39,7 +40,7 @@ class Waypoints:
         return SourceLocation(self._file, int(self._lines[row]))
 
     def transform(self, frame: Floats) -> "Waypoints":
-        """Return the waypoints in the world, given the (4, 4) pose of their work frame."""
+        """Return the waypoints in the world, if they were given in the (4, 4) pose `frame`."""
         axes, rotations, directions = frame[:3, :3], self.rotations, self.directions
         if rotations is not None:
             quaternion = np.array(transforms.quaternion_from_matrix(axes))
@@ -50,7 +51,7 @@ class Waypoints:
         return replace(self, positions=positions, rotations=rotations, directions=directions)
 
     def get_first_pose(self) -> PartialPose:
-        """Return the first waypoint's pose. If it has only a direction, the roll is arbitrary."""
+        """Return the first waypoint's position and rotation, if any. A direction gets some roll."""
         first = None if self.rotations is None else self.rotations[0]
         if self.directions is not None:
             first = transforms.parallel_transport(np.array([0.0, 1, 0, 0]), self.directions[:1])[0]
@@ -59,7 +60,7 @@ class Waypoints:
 
 
 def parse_waypoints(raw: Any, times: Any) -> Waypoints:
-    """Return waypoints from poses, (n, 3) positions [m], or (n, 6) positions and directions."""
+    """Return checked waypoints from poses or rows of xyz [m] (and tool z axis), at any `times`."""
     if isinstance(raw, Waypoints):
         return raw
     if hasattr(raw, "A"):
@@ -88,7 +89,7 @@ def normalize_waypoints(points: Waypoints, matrices: Floats | None = None) -> Wa
     """
 
     def refuse(is_bad: Any, problem: str) -> None:
-        """Raise MissionError at the first waypoint that the (n,) mask `is_bad` marks, if any."""
+        """Raise MissionError "point N `problem`" at the first True in `is_bad`, if any."""
         if is_bad.any():
             row = int(is_bad.argmax())
             raise MissionError(f"point {row + 1:,} {problem}", points.place(row))

@@ -43,7 +43,7 @@ class ChartLayout(NamedTuple):
 
 
 def lay_out_state_chart(result: Analysis) -> ChartLayout:
-    """Lay out the chart of each joint's state in each phase of the best series."""
+    """Lay out, in wrapped lines, which joints move, idle or are done in the best plan's phases."""
     count, named = len(result.phases), len(result.phases) <= _MAX_NAMED_PHASES
     width = min(count, max(_PHASES_PER_LINE, -(-count // (10 * _MAX_LINES)) * 10))
     rows = [list_joint_states(result.series[0].sets, joint) for joint in result.arm.joint_names]
@@ -55,7 +55,7 @@ def lay_out_state_chart(result: Analysis) -> ChartLayout:
 
 
 def _find_runs(states: list[int], merge: bool) -> Iterator[StateRun]:
-    """Yield the runs of equal states. Without `merge`, each phase is a run of its own."""
+    """Yield runs of phases in which a joint stays active, idle or done; length 1 unless `merge`."""
     for _, phases in itertools.groupby(range(len(states)), states.__getitem__ if merge else None):
         first, *rest = phases
         yield StateRun(first, 1 + len(rest), states[first])
@@ -80,7 +80,7 @@ class SeriesTree(NamedTuple):
 
 
 def lay_out_series_tree(result: Analysis) -> SeriesTree:
-    """Lay out the best series as a prefix tree of joint sets, with the best in the top row."""
+    """Lay out the top series (a joint set per phase) as a tree that merges common beginnings."""
     is_short = len(result.phases) <= _MAX_NAMED_PHASES
     shown = result.series[: _MAX_LEAVES if is_short else _MAX_LEAVES_OF_LONG_TASK]
     # A prefix is drawn in the row of its leader, which is the best series that begins with it.

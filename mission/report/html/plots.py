@@ -29,7 +29,7 @@ _HATCHING = {"shape": "/", "size": 6, "solidity": 0.15, "fillmode": "overlay", "
 
 
 def plot_survival(result: Analysis, recovery: Recovery) -> Figure:
-    """Plot a bar over time for each joint, which shows when the task survives that joint's loss."""
+    """Return a Plotly chart with a timeline per joint, red where its failure ends the task."""
     scale, unit = choose_time_unit(result._phase_times[-1])
     times, joints = (result._phase_times / scale).tolist(), result.arm.joint_names
     fatal, survivable = [], []
@@ -40,7 +40,7 @@ def plot_survival(result: Analysis, recovery: Recovery) -> Figure:
         fatal += intervals[1::2]
 
     def build_bars(name: str, bars: list[tuple[int, float, float]], marker: Figure) -> Figure:
-        """Return a trace of horizontal bars, from triples of row, start and end."""
+        """Return a Plotly trace with a horizontal bar per non-empty (joint index, start, end)."""
         bars = [(row, start, end) for row, start, end in bars if end - start > 1e-9 * times[-1]]
         texts = [f"{escape_label(joints[row])}: {a:.4g} to {b:.4g} {unit}" for row, a, b in bars]
         return {
@@ -125,7 +125,7 @@ def plot_self_motion(result: Analysis) -> Figure | None:
 
 
 def plot_risk_by_phase(result: Analysis, recovery: Recovery) -> Figure:
-    """Plot a bar for each phase, with the share of the risk from a first failure in that phase."""
+    """Return a Plotly bar chart of the share of the risk from a first failure in each phase."""
     numbers, names = list(range(1, len(result.phases) + 1)), list(map(escape_label, result.phases))
     bars = {"type": "bar", "x": numbers, "y": recovery.shares_by_phase, "marker": {"color": BLUE}}
     hover = {"customdata": names, "hovertemplate": "%{customdata}: %{y:.2%}<extra></extra>"}
@@ -136,7 +136,7 @@ def plot_risk_by_phase(result: Analysis, recovery: Recovery) -> Figure:
 
 
 def plot_arms_by_task(result: Comparison) -> Figure:
-    """Plot each arm's failure probability on each task that it can do, and on the whole mix."""
+    """Plot a dot for each arm's failure probability, overall and on each task (of 20) it can do."""
     tasks = [task.name for task in result.tasks[:MAX_TASKS]]
     row_names = ["All tasks", *tasks] if len(tasks) > 1 else tasks
     traces, x_values = [], []
@@ -168,12 +168,12 @@ def plot_arms_by_task(result: Comparison) -> Figure:
 
 
 def _get_interval(mark: FailureProbabilities) -> tuple[float, float]:
-    """Return the uncertainty interval of the probability that ranks arms, or (p, p) if exact."""
+    """Return a failure probability's 90 % interval, with recovery if any, or (p, p) if exact."""
     return mark.recovery_interval or mark.interval or (mark.deciding, mark.deciding)
 
 
 def build_error_bars(marks: Sequence[FailureProbabilities]) -> Figure:
-    """Return Plotly error bars for the marks' uncertainty intervals, hidden if none has one."""
+    """Return Plotly error bars for the probabilities' 90 % intervals, hidden if none has one."""
     return {
         "visible": any(mark.interval for mark in marks),
         "array": [_get_interval(mark)[1] - mark.deciding for mark in marks],
@@ -193,7 +193,7 @@ def build_axis(title: str, **options: Any) -> Figure:
 
 
 def build_probability_axis(values: Sequence[float], title_suffix: str = "") -> Figure:
-    """Return an axis for failure probabilities, which is logarithmic if they range widely."""
+    """Return a Plotly axis for failure probabilities, logarithmic if `values` vary over 20-fold."""
     scale = {"type": "log", "dtick": 1} if needs_log_scale(values) else {"rangemode": "tozero"}
     return build_axis(f"Failure probability per task{title_suffix}", minexponent=2, **scale)
 

@@ -22,13 +22,13 @@ _BLOCKED = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.5}
 
 
 def find_varying_parameters(result: Sweep) -> list[Parameter]:
-    """Return the parameters that have more than one value or, if none has, the first one."""
+    """Return the sweep's parameters that take several values or, if none does, just the first."""
     varying = [parameter for parameter in result._parameters if len(parameter.values) > 1]
     return varying or [result._parameters[0]]
 
 
 def plot_curve(result: Sweep, parameter: Parameter) -> Figure:
-    """Plot the failure probability over one parameter. A grid shows each value's best point."""
+    """Plot a sweep's failure probability over one parameter; for a grid, the best at each value."""
     points = sorted(_select_points(result, [parameter]), key=lambda p: p.values[parameter.name])
     feasible = [point for point in points if point.feasible]
     blocked = [point for point in points if not point.feasible]
@@ -65,9 +65,9 @@ def plot_curve(result: Sweep, parameter: Parameter) -> Figure:
 
 
 def plot_heat_map(result: Sweep) -> Figure:
-    """Plot the failure probability as colour over the first two parameters that vary.
+    """Return a Plotly map of a sweep's failure probability over its first two varied parameters.
 
-    Each cell of a grid shows its best point over any other parameters. A sample is drawn as dots.
+    A grid's cell shows its best design over any other parameters. A random sample is drawn as dots.
     """
     across, up = parameters = find_varying_parameters(result)[:2]
     points = _select_points(result, parameters)
@@ -109,7 +109,7 @@ def plot_heat_map(result: Sweep) -> Figure:
 
 
 def _select_points(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
-    """Return the points to draw. Of a grid, keep the best for each value of `parameters`."""
+    """Return the designs to draw: a grid's best per value of `parameters`, or a thinned sample."""
     if result.seed is not None:
         return _thin_out(result.points)
     best: dict[tuple[float, ...], Point] = {}
@@ -121,7 +121,7 @@ def _select_points(result: Sweep, parameters: Sequence[Parameter]) -> list[Point
 
 
 def _thin_out(points: Sequence[Point]) -> list[Point]:
-    """Return all points or, of more than `MAX_MARKS`, the best ones and a seeded random sample."""
+    """Return at most `MAX_MARKS` designs: all if they fit, else the best and some at random."""
     if len(points) <= MAX_MARKS:
         return list(points)
     best = heapq.nsmallest(MAX_MARKS // 2, range(len(points)), lambda k: points[k].deciding)
@@ -130,12 +130,12 @@ def _thin_out(points: Sequence[Point]) -> list[Point]:
 
 
 def _get_coordinates(point: Point, parameters: Sequence[Parameter]) -> tuple[float, ...]:
-    """Return a point's values of these parameters, in SI units."""
+    """Return the values [SI] that one design of a sweep has for these parameters."""
     return tuple(point.values[parameter.name] for parameter in parameters)
 
 
 def _get_value(point: Point, parameter: Parameter) -> float:
-    """Return a point's value of a parameter, in the unit in which the user gave that parameter."""
+    """Return one design's value of a swept parameter, in the unit that the user wrote it in."""
     return point.values[parameter.name] / parameter.scale
 
 
@@ -148,7 +148,7 @@ def _build_parameter_axis(parameter: Parameter) -> Figure:
 def _build_scatter(
     points: Sequence[Point], across: Parameter, get_y: Callable[[Point], float]
 ) -> Figure:
-    """Return a Plotly trace with a marker for each point, over the parameter `across`."""
+    """Return a Plotly trace with a marker per design: x is its value of `across`, y is `get_y`."""
     xs = [_get_value(point, across) for point in points]
     return {"mode": "markers", "x": xs, "y": list(map(get_y, points))}
 
@@ -160,10 +160,13 @@ def _mark_points(
     across: Parameter,
     get_y: Callable[[Point], float],
 ) -> list[Figure]:
-    """Return traces with crosses on blocked points, rings on any ties, and a star on the best."""
+    """Return Plotly traces: crosses on designs with no motion, rings on ties, a star on the best.
+
+    The last two are left out if there are none. x is the parameter `across`, and `get_y` gives y.
+    """
 
     def mark(name: str, points: Sequence[Point], marker: Figure) -> Figure:
-        """Return a named trace that puts this marker on each of the points."""
+        """Return a Plotly trace, `name` in the legend, that puts `marker` on each given design."""
         style = {"name": name, "marker": marker, "hoverinfo": "skip"}
         return _build_scatter(points, across, get_y) | style
 
@@ -178,7 +181,7 @@ def _mark_points(
 
 
 def _find_ties(result: Sweep, points: Sequence[Point]) -> list[Point]:
-    """Return those of the points that tie with the best one within the search error."""
+    """Return the `points` that tie with the best design, if the sweep searched for best motions."""
     if result._task_mix.motion != "best":
         return []
     tied = {_get_coordinates(result.points[index], result._parameters) for index in result.tied}

@@ -1,7 +1,4 @@
-"""This module prepares the data from which templates/viewer.js animates arms in 3D.
-
-A stage is the data of one task: its obstacles, and the arms that are shown side by side on it.
-"""
+"""This module prepares the data from which templates/viewer.js animates arms in 3D."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +21,11 @@ _MAX_FRAMES_PER_PAGE, _MAX_FRAMES_PER_MOTION = 6000, 400
 
 
 def build_stages(results_by_task: Sequence[Sequence[Analysis]]) -> list[dict[str, Any]]:
-    """Return the 3D viewer's data for each task, given the results of the arms to show on it."""
+    """Return a JSON dict per task for the 3D viewer: its name, obstacles and the arms' animations.
+
+    Each inner list holds the results of several arms on one task. An arm that cannot take the start
+    is left out, and so is a task with no arm left. More motions get fewer frames each.
+    """
     motion_count = max(sum(map(len, results_by_task)), 1)
     frames = min(_MAX_FRAMES_PER_PAGE // motion_count, _MAX_FRAMES_PER_MOTION)
     stages = []
@@ -41,7 +42,7 @@ def build_stages(results_by_task: Sequence[Sequence[Analysis]]) -> list[dict[str
 
 
 def build_comparison_stages(result: Comparison) -> list[dict[str, Any]]:
-    """Return the 3D viewer's data for the best arms on the tasks with the most weight."""
+    """Return `build_stages`' 3D animations of the 6 best arms on the 12 tasks of most weight."""
     heaviest = sorted(range(len(result.tasks)), key=lambda task: -result.weights[task])
     arms = result.arms[:MAX_ARMS]
     rows = ([ranked.results[task] for ranked in arms] for task in heaviest[:MAX_TASKS])
@@ -49,12 +50,12 @@ def build_comparison_stages(result: Comparison) -> list[dict[str, Any]]:
 
 
 def build_sweep_stages(result: Sweep) -> list[dict[str, Any]]:
-    """Return the 3D viewer's data for the best design of a sweep, on each task."""
+    """Return 3D animation data of a sweep's best design: a dict per weighted task, 12 at most."""
     return build_stages([[analysis] for analysis in result._best_results[:MAX_TASKS]])
 
 
 def _describe_motion(result: Analysis, scene: Scene, decimals: int) -> dict[str, Any]:
-    """Return one arm's motion as JSON values for the viewer. Positions [m] keep `decimals`."""
+    """Return an arm's animation frames, names and verdict as JSON; positions [m] to `decimals`."""
     arm, blocked_at = result.arm, scene.blocked_position
     probability = format_probability(get_ranked_result(result).failure_probability)
     verdict = probability + " with recovery" * bool(result.recovery)

@@ -38,7 +38,7 @@ NO_MOTION_NOTES = (
 
 
 def summarize_analysis(result: Analysis, width: int, all_series: bool) -> Summary:
-    """Yield what `mission analyze` and `mission plan` print on a terminal of `width` columns."""
+    """Yield the lines and tables of `mission analyze` or `plan`; runners-up unless `all_series`."""
     yield from _summarize_heading(result)
     if result.best is None:
         return
@@ -66,7 +66,7 @@ def summarize_analysis(result: Analysis, width: int, all_series: bool) -> Summar
 def summarize_evaluation(
     result: Risk, file_name: str, motion: Trajectory, require: float | None
 ) -> Summary:
-    """Yield what `mission evaluate` prints. `require` is a limit on the failure probability."""
+    """Yield the lines and tables of `mission evaluate`. `require` caps the failure probability."""
     samples, duration = format_count(len(motion.t), "sample"), motion.t[-1] - motion.t[0]
     yield style_line(f"{result.arm.name} on {file_name}: {samples}, {format_duration(duration)}")
     yield ""
@@ -87,7 +87,7 @@ def summarize_evaluation(
 
 
 def summarize_simulation(result: Simulation) -> Summary:
-    """Yield what `mission simulate` prints."""
+    """Yield what `mission simulate` prints: the Monte Carlo estimate, or why there is no motion."""
     yield from _summarize_heading(result)
     if result.feasible:
         table = Table.grid(padding=(0, 3))
@@ -98,13 +98,13 @@ def summarize_simulation(result: Simulation) -> Summary:
 
 
 def list_simulation_facts(result: Simulation) -> Iterator[tuple[str, str]]:
-    """Yield a label and a value for the Monte Carlo estimate and for its confidence interval."""
+    """Yield (label, text) for the simulated failure probability and for its confidence interval."""
     yield "Failure probability per task", format_probability(result.failure_probability)
     yield f"{format_percent(CONFIDENCE)} confidence interval", format_interval(result.interval)
 
 
 def explain_simulation(result: Simulation) -> Iterator[str]:
-    """Yield sentences on the policy and the motion that were simulated, and on the sampling."""
+    """Yield sentences on whether the simulated arm replans, on its motion, and on runs and seed."""
     replans = f"replans after its {recovery.format_first_failures(result.failures)}"
     yield f"The arm {replans if result.failures else 'keeps to its plan'}."
     if result.motion == "best":
@@ -134,7 +134,7 @@ def state_verdict(result: Analysis) -> Verdict:
 
 
 def list_tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
-    """Yield the label, the value and the note of each large tile at the top of a page."""
+    """Yield (label, value, note) for a page's top boxes: failure probabilities, weakest joint."""
     risks = _get_risks_by_policy(result)
     for policy, risk in risks.items():
         tasks = format_amount(1 / risk.failure_probability) if risk.failure_probability else None
@@ -147,7 +147,7 @@ def list_tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
 
 
 def list_findings(result: Analysis) -> Iterator[str]:
-    """Yield the sentences that a page shows below its failure probabilities."""
+    """Yield a page's sentences on the joint to improve, the probabilities and any requirement."""
     if result.recovery:
         yield from recovery.suggest_improvement(result.recovery)
     yield from _explain_probabilities(result)
@@ -156,7 +156,7 @@ def list_findings(result: Analysis) -> Iterator[str]:
 
 
 def format_series_title(result: Analysis) -> str:
-    """Return the heading of the joint-by-phase chart, which says if the series is proven best."""
+    """Return the joint-by-phase chart's heading; for `analyze`, with whether it is proven best."""
     if isinstance(result, Plan):
         return "The joint sets of the chosen motion"
     proof = "proven" if result.proven else "not proven; a better one may exist"
@@ -172,7 +172,7 @@ def describe_part_shares(result: Risk) -> Iterator[str]:
 
 
 def format_start_configuration(result: Analysis) -> str:
-    """Format the joint values at which the best series starts, with their units."""
+    """Format the joint values at which the best motion starts, as in "[10 deg, 0.2 m]"."""
     return f"[{', '.join(map(Joint.format_position, result.arm.joints, result.series[0].start_q))}]"
 
 
@@ -188,7 +188,7 @@ def _summarize_heading(result: Analysis | Simulation) -> Summary:
 
 
 def _get_risks_by_policy(result: Risk) -> dict[str, Risk | Recovery]:
-    """Return the result under "Fixed plan", and its recovery, if any, under "With recovery"."""
+    """Return {"Fixed plan": result}, plus {"With recovery": its recovery} if it has one."""
     if isinstance(result, Analysis | Evaluation) and result.recovery:
         return {"Fixed plan": result, "With recovery": result.recovery}
     return {"Fixed plan": result}
@@ -210,7 +210,7 @@ def _tabulate_probabilities(result: Risk) -> Table:
 
 
 def _explain_probabilities(result: Analysis) -> Iterator[str]:
-    """Yield sentences that define the failure probabilities and compare them with baselines."""
+    """Yield notes on the failure probabilities: meaning, bounds, baselines and any search error."""
     if result.recovery:
         yield from recovery.explain_policy(result.recovery.failures)
         if result.recovery.lower_bound < 0.99 * result.recovery.failure_probability:
@@ -231,19 +231,19 @@ def _explain_probabilities(result: Analysis) -> Iterator[str]:
 
 
 def _state_all_active_estimate(result: Risk) -> str:
-    """Say how likely the task is to fail if every joint counts as active throughout."""
+    """Return a sentence with the failure probability if every joint counted as always active."""
     estimate = format_probability(result.all_active_failure_probability)
     return f"The all-joints-active estimate is {estimate}."
 
 
 def _state_requirement(limit: float, met: bool) -> Text:
-    """Say, in green or red, whether the fixed plan's failure probability is within `limit`."""
+    """Return a sentence that the fixed plan meets (green) or misses (red) a probability `limit`."""
     verb, style = ("meets", "bold green") if met else ("misses", "bold red")
     return Text(f"The fixed plan {verb} the required {limit:g}.", style)
 
 
 def _explain_requirement(requirement: Requirement) -> Iterator[str]:
-    """Yield sentences on how many tasks, and how long after maintenance, a requirement is met."""
+    """Yield sentences on how many tasks in a row, and how long after maintenance, stay in limit."""
     if requirement.met:
         yield f"Tasks in a row that stay within it together: {format_amount(requirement.tasks)}."
     if requirement.maintenance_interval == math.inf and requirement.met:

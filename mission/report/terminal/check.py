@@ -1,7 +1,4 @@
-"""This module writes what `mission check` and `mission list` print.
-
-A `description` is the dictionary that `mission check --json` prints for one file, in SI units.
-"""
+"""This module writes what `mission check` and `mission list` print."""
 
 import math
 from collections.abc import Sequence
@@ -13,14 +10,14 @@ from mission.report.formatting import format_duration
 from mission.report.terminal.layout import Summary, build_table, style_line
 from mission.task.task import Task
 
-Description = dict[str, Any]
+Description = dict[str, Any]  # `mission check --json` prints this for one file, in SI units.
 
 # If a task has more phases, only the first and the last ones are shown.
 _MAX_PHASES = 40
 
 
 def summarize_file(description: Description) -> Summary:
-    """Yield what `mission check` prints for a valid file of any kind."""
+    """Yield the lines and tables that `mission check` prints, from a valid file's JSON summary."""
     file, kind, name = description["file"], description["kind"], description.get("name")
     yield style_line(f"{file} is a valid {kind} file{f': {name}' if name else ''}.")
     summarizers = {"arm": _summarize_arm, "task": _summarize_task, "path": _summarize_path}
@@ -32,7 +29,7 @@ def summarize_file(description: Description) -> Summary:
 
 
 def _summarize_arm(arm: Description) -> Summary:
-    """Yield a table of an arm's joints, and sentences on its shared parts, tool and checks."""
+    """Yield a table of an arm's joints, and lines on mimics, shared parts, tool and check data."""
     header = "Joint", "Limits", "Speed", "Torque", "Active", "Idle"
     yield build_table(header, *map(_format_joint_row, arm["joints"]))
     for link in arm["links"]:
@@ -47,7 +44,7 @@ def _summarize_arm(arm: Description) -> Summary:
 
 
 def _format_joint_row(joint: Description) -> tuple[str, ...]:
-    """Format a joint's name, range, speed and torque limits, and active and idle failure rates."""
+    """Return table cells for a joint's name, range, speed and torque limits, and failure rates."""
     is_prismatic = joint["type"] == "prismatic"
     scale, unit = (1.0, "m") if is_prismatic else (math.degrees(1), "deg")
     lower, upper = ("any" if end is None else f"{scale * end:.5g}" for end in joint["limits"])
@@ -61,7 +58,7 @@ def _format_joint_row(joint: Description) -> tuple[str, ...]:
 
 
 def _format_rates(parts: list[Description], key: str) -> str:
-    """Format the parts' total constant rate and their Weibull lives. `key` is active or idle."""
+    """Format the parts' total rate, Weibull lives and error factor. `key` picks active or idle."""
     constant_rates = [part[key] for part in parts if part["shape"] == 1]
     weibull_rates = [part[key] for part in parts if part["shape"] != 1]
     terms = [f"{sum(constant_rates):.3g}/h"] if constant_rates else []
@@ -87,7 +84,7 @@ def _summarize_task(task: Description) -> Summary:
 
 
 def _format_phase_row(phase: Description) -> tuple[str, ...]:
-    """Format a phase's table row. A value that is unknown without an arm is shown as "?"."""
+    """Return cells for a phase's name, shape, time, length, end and constraint; "?" if unknown."""
     return (
         phase["name"],
         format_count(phase["points"], "point") if phase["points"] else phase["shape"],

@@ -22,7 +22,7 @@ from mission.study.ties import leads
 
 
 def summarize_comparison(result: Comparison) -> Summary:
-    """Yield what `mission compare` prints."""
+    """Yield the lines and tables of `mission compare`: verdict, ranking, tasks and blocked arms."""
     yield from ranking.summarize_verdict(format_title(result), state_verdict(result))
     yield from list_caveats(result)
     yield ""
@@ -83,7 +83,7 @@ def list_caveats(result: Comparison) -> Iterator[str]:
 
 
 def _explain_ties(result: Comparison) -> Iterator[str]:
-    """Yield a sentence for each two neighbours in the ranking that the search cannot tell apart."""
+    """Yield a sentence for each pair of adjacent ranked arms that tie within the search error."""
     for upper, lower in itertools.pairwise(result.arms):
         first, second = upper.figures, lower.figures
         if not (first and second and math.isclose(upper.missed, lower.missed)):
@@ -101,7 +101,7 @@ def _explain_ties(result: Comparison) -> Iterator[str]:
 
 
 def tabulate_ranking(result: Comparison) -> TextRows:
-    """Return a table of the arms, best first, with their probabilities over the whole task mix."""
+    """Return text rows, header first, of each arm's rank, mean probabilities and weakest joint."""
     columns = ProbabilityColumns(result.failures > 0, interval=result.ranking_holds is not None)
     is_uncertain = columns.interval and len(result.arms) > 1
     rows = [["Rank", "Arm", *columns.headers, *["Comes first"] * is_uncertain, "Weakest joint"]]
@@ -114,14 +114,14 @@ def tabulate_ranking(result: Comparison) -> TextRows:
 
 
 def explain_ranking(result: Comparison) -> Iterator[str]:
-    """Yield the footnotes of the table that ranks the arms."""
+    """Yield the footnotes that explain the columns and any asterisk in the ranking of arms."""
     if any(ranked.figures and not ranked.feasible for ranked in result.arms):
         yield "* Only on the tasks it can do. Arms that can do more of the task mix rank higher."
     yield from ranking.explain_columns(result._task_mix, (ranked.figures for ranked in result.arms))
 
 
 def tabulate_by_task(result: Comparison) -> TextRows:
-    """Return a table of each arm's failure probabilities and weakest joint on each task."""
+    """Return text rows, header first, of each arm's probabilities and weakest joint per task."""
     columns = ProbabilityColumns(result.failures > 0, interval=False)
     rows = [["Task", "Weight", "Arm", *columns.headers, "Weakest joint"]]
     for index, (task, weight) in enumerate(zip(result.tasks, result.weights, strict=True)):
@@ -138,7 +138,7 @@ def tabulate_by_task(result: Comparison) -> TextRows:
 
 
 def tabulate_blocked(result: Comparison) -> TextRows:
-    """Return a table of each arm and task for which no motion was found, with the reason."""
+    """Return text rows, header first, of (arm, task, reason) wherever no motion was found."""
     rows = (
         [ranked.arm.name, analysis.task.name, str(analysis.blocked)]
         for ranked in result.arms

@@ -38,11 +38,11 @@ class ProbabilityColumns(NamedTuple):
 
     @property
     def headers(self) -> list[str]:
-        """Return the headers of the probability columns."""
+        """Return the column headers: "Fixed plan", then any "With recovery" and "90 % interval"."""
         return ["Fixed plan", *["With recovery"] * self.recovery, *[INTERVAL_LABEL] * self.interval]
 
     def format_cells(self, probabilities: FailureProbabilities | None, mark: str = "") -> list[str]:
-        """Format a row's probabilities, each followed by `mark`, and the interval of the last."""
+        """Return a cell per column, with `mark` after each probability; "cannot do" for None."""
         if probabilities is None:
             return ["cannot do", *[""] * (self.recovery + self.interval)]
         interval = probabilities.recovery_interval if self.recovery else probabilities.interval
@@ -61,38 +61,36 @@ def summarize_verdict(title: str, verdict: Verdict) -> Summary:
 
 
 def name_tasks(task_mix: TaskMix) -> str:
-    """Return the name of the only task of a mix, or else a count such as "3 tasks"."""
+    """Return the task's name if there is only one task, or else a count such as "3 tasks"."""
     tasks = task_mix.tasks
     return tasks[0].name if len(tasks) == 1 else format_count(len(tasks), "task")
 
 
 def name_all_tasks(task_mix: TaskMix) -> str:
-    """Return "the task" or "every task", to end a sentence such as "No arm can do ..."."""
+    """Return "the task" for one task and else "every task", as in "No arm can do every task"."""
     return "the task" if len(task_mix.tasks) == 1 else "every task"
 
 
 def name_policy(failures: int) -> str:
-    """Return "with recovery", or "with a fixed plan" if the arm replans after 0 failures."""
+    """Return "with recovery" if the arm may replan (`failures` > 0), else "with a fixed plan"."""
     return "with recovery" if failures else "with a fixed plan"
 
 
-def explain_columns(
-    task_mix: TaskMix, rows: Iterable[FailureProbabilities | None]
-) -> Iterator[str]:
-    """Yield the sentences that explain the probability columns of a table with these rows."""
-    mean = ", as a weighted mean over the tasks" * (len(task_mix.tasks) > 1)
+def explain_columns(mix: TaskMix, rows: Iterable[FailureProbabilities | None]) -> Iterator[str]:
+    """Yield footnotes that define a table's probability columns and any search error of `rows`."""
+    mean = ", as a weighted mean over the tasks" * (len(mix.tasks) > 1)
     yield f"Values are failure probabilities per task{mean}."
-    yield from explain_policy(task_mix.failures)
-    if task_mix.motion == "best":
+    yield from explain_policy(mix.failures)
+    if mix.motion == "best":
         error = format_search_error(rows)
         yield "The fixed plan is the best one. Recovery is for the best motion, which plan finds."
         yield f"That search may be off by up to {error}. A lead within the search error is a tie."
-    elif task_mix.failures:
+    elif mix.failures:
         yield "Both columns are for the fixed plan's motion. Another motion may recover far better."
 
 
 def format_search_error(rows: Iterable[FailureProbabilities | None]) -> str:
-    """Format the largest search error of these rows, or the tie tolerance if that is larger."""
+    """Format the rows' largest relative search error as a percentage, of at least 0.01 %."""
     errors = (row.search_error or 0.0 for row in rows if row)
     return format_fine_percent(max([TIE_TOLERANCE, *errors]))
 

@@ -24,7 +24,7 @@ def explain_policy(failures: int) -> Iterator[str]:
 
 
 def summarize_recovery(recovery: Recovery, duration: float) -> Summary:
-    """Yield a table of each joint's share of the risk, and of when its failure ends the task."""
+    """Yield a table of each joint's risk share and fatal times, then which joint to improve."""
     yield style_line("With recovery")
     rows = (
         (joint, format_percent(recovery.shares_by_joint[joint]), _format_times(intervals, duration))
@@ -46,7 +46,7 @@ def suggest_improvement(recovery: Recovery) -> Iterator[str]:
 
 
 def _format_times(intervals: tuple[Stretch, ...], duration: float) -> str:
-    """Format time intervals [s] of a task as "never", "throughout", a list, or their total."""
+    """Format (start, end) times [s] as "never", "throughout", a list, or a % of `duration`."""
     if not intervals:
         return "never"
     fraction = sum(end - start for start, end in intervals) / duration

@@ -22,18 +22,17 @@ _MAX_RUNNERS_UP, _MAX_DIFFERENCES = 3, 3
 
 
 def list_joint_states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
-    """Return a joint's state in each phase: ACTIVE, IDLE or DONE. `sets[i]` moves in phase i."""
+    """Return per phase: ACTIVE if `joint` is in its set, IDLE if in a later one, or else DONE."""
     last_use = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
     return [
-        ACTIVE if joint in names else IDLE if phase < last_use else DONE
-        for phase, names in enumerate(sets)
+        ACTIVE if joint in names else IDLE if k < last_use else DONE for k, names in enumerate(sets)
     ]
 
 
 def draw_state_chart(result: Analysis, width: int) -> Summary:
-    """Yield a chart of each joint's state in each phase of the best series, and its legend.
+    """Yield a table of whether each joint moves, idles or is done in each phase, and a legend.
 
-    The states are words if those fit into `width` columns, and otherwise single characters.
+    It is for the best series, with shares of risk. Marks replace words that overflow `width`.
     """
     phases, joints = result.phases, result.arm.joint_names
     free_width = max(width - max(5, *map(cell_len, joints)) - 17, 10)
@@ -59,7 +58,7 @@ def draw_state_chart(result: Analysis, width: int) -> Summary:
 
 
 def tabulate_runners_up(result: Analysis) -> Table:
-    """Return a table of the next best series, with the phases where they differ from the best."""
+    """Return a table of the 3 next best joint-set series: failure probability, differing phases."""
     rows = []
     for rank, series in enumerate(result.series[1 : 1 + _MAX_RUNNERS_UP], 2):
         phases = zip(result.phases, series.sets, result.series[0].sets, strict=True)
@@ -77,25 +76,23 @@ def tabulate_runners_up(result: Analysis) -> Table:
 
 
 def list_all_series(result: Analysis) -> Summary:
-    """Yield all series as aligned text, because a Rich table of a million rows takes minutes."""
+    """Yield a heading and a text table of every series: rank, probability and joints per phase."""
     yield style_line(f"All series ({len(result.series):,}): the joints that move in each phase")
     phases = [strip_control_chars(name) for name in result.phases]
     columns = zip(*(series.sets for series in result.series), strict=True)
     labels = [{joints: _format_joint_set(joints) for joints in set(column)} for column in columns]
-    widths = [
-        max(map(len, (phase, *label.values()))) for phase, label in zip(phases, labels, strict=True)
-    ]
+    widths = [max(map(len, (p, *label.values()))) for p, label in zip(phases, labels, strict=True)]
     digits = len(str(len(result.series)))
 
     def format_line(rank: object, failure: str, cells: list[str]) -> str:
-        """Align a rank, a failure probability and a text for each phase in their columns."""
+        """Return one table line: a rank, a failure probability and a cell per phase, all padded."""
         return f"{rank:>{digits}}  {failure:8}  {'  '.join(map(str.ljust, cells, widths))}".rstrip()
 
     lines = [format_line("", "Failure", phases)]
     for rank, series in enumerate(result.series, 1):
         cells = [label[joints] for label, joints in zip(labels, series.sets, strict=True)]
         lines.append(format_line(rank, format_probability(series.failure_probability), cells))
-    yield Segments([Segment("\n".join(lines) + "\n")])
+    yield Segments([Segment("\n".join(lines) + "\n")])  # A huge Rich table would take minutes.
 
 
 def _format_joint_set(joints: tuple[str, ...]) -> str:

@@ -18,7 +18,7 @@ _MAX_POINTS, _MAX_REASONS = 10, 5
 
 
 def summarize_sweep(result: Sweep) -> Summary:
-    """Yield what `mission sweep` prints."""
+    """Yield the lines and tables of `mission sweep`: verdict, best designs and why others fail."""
     yield from ranking.summarize_verdict(format_title(result), state_verdict(result))
     yield from list_caveats(result)
     if result.best:
@@ -48,7 +48,7 @@ def state_verdict(result: Sweep) -> Verdict:
 
 
 def list_caveats(result: Sweep) -> Iterator[str]:
-    """Yield sentences that compare the best point with the unchanged arm and the other points."""
+    """Yield sentences on the best design (gain, ties, end of a range) and how many designs work."""
     best, baseline = result.best, result.as_given
     if best is None:
         return
@@ -74,7 +74,7 @@ def list_caveats(result: Sweep) -> Iterator[str]:
 
 
 def _compare_with_baseline(best: Point, baseline: Point) -> str:
-    """Say whether the best point beats the unchanged arm, ties with it, or is no better."""
+    """Return a sentence that the best design beats, ties with or is no better than the original."""
     arm = f"the arm as given ({format_probability(baseline.deciding)})"
     error, baseline_error = best.search_error or 0.0, baseline.search_error or 0.0
     if leads(best.deciding, error, baseline.deciding, baseline_error):
@@ -86,7 +86,7 @@ def _compare_with_baseline(best: Point, baseline: Point) -> str:
 
 
 def tabulate_ranking(result: Sweep) -> TextRows:
-    """Return a table of the best point, then those that tie with it, then the next best."""
+    """Return text rows, header first, of the top 10 feasible designs: best, its ties, the next."""
     tied, task_mix = set(result.tied), result._task_mix
     feasible = ((k in tied, point) for k, point in enumerate(result.points) if point.feasible)
     top = heapq.nsmallest(
@@ -103,10 +103,7 @@ def tabulate_ranking(result: Sweep) -> TextRows:
 
 
 def tabulate_blocked(result: Sweep) -> TextRows:
-    """Return a table that counts the points without a motion by reason, the commonest first.
-
-    Reasons that differ only in how far along its phase the arm got count as one.
-    """
+    """Return a header and (count, reason) rows: the 5 commonest reasons designs have no motion."""
     reasons = filter(None, (point.reason for point in result.points))
     counts = collections.Counter(re.sub(r", \d+ % along", "", reason) for reason in reasons)
     rows = counts.most_common(_MAX_REASONS)
@@ -116,7 +113,7 @@ def tabulate_blocked(result: Sweep) -> TextRows:
 
 
 def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
-    """Yield a label and a text for each parameter's values, and for each task's weight."""
+    """Yield (label, text) for each swept parameter's values and, of several tasks, each weight."""
     for parameter in result._parameters:
         values, format_value = parameter.values, parameter.format_value
         if parameter.continuous:
@@ -130,12 +127,12 @@ def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
 
 
 def _format_values(result: Sweep, point: Point) -> dict[str, str]:
-    """Format a point's value of each parameter in the user's unit, by parameter name."""
+    """Return {parameter name: its value as text in the user's unit} for one design of a sweep."""
     return {p.name: p.format_value(point.values[p.name]) for p in result._parameters}
 
 
 def _find_parameters_at_range_end(result: Sweep, best: Point) -> list[str]:
-    """Name the linearly spaced parameters for which `best` has the lowest or highest value."""
+    """Name the parameters swept over a linear range in which the `best` design lies at an end."""
     names = []
     for parameter in result._parameters:
         values = [point.values[parameter.name] for point in result.points]
