@@ -66,20 +66,20 @@ def replan_failures(
     excluded = _choose_excluded_joints(states, index, locked)
     starts = StartStates(*states.split_progress(task_progress), locked, age, excluded)
     q = states.sample_configurations(index, task_progress)
-    found = find_replans(problem, starts, q, keep_states, not rough, horizon)
+    best = find_replans(problem, starts, q, keep_states, not rough, horizon)
 
     # Both plans are given by the age that they add until and after the last use of each part.
     present = np.array(states.split_remaining_age(index, task_progress))
     present *= ~lifetimes.is_in_joints(locked)
-    new = found.age_until_last_use, found.age_after_last_use
+    new = best.age_until_last_use, best.age_after_last_use
     present_hazard = lifetimes.compute_cumulative_hazards(present[0], present[1], age).sum(axis=1)
     new_hazard = lifetimes.compute_cumulative_hazards(*new, age).sum(axis=1)
-    as_good = present_hazard <= np.where(found.feasible, new_hazard, np.inf) * (1 + 1e-9)
+    as_good = present_hazard <= np.where(best.feasible, new_hazard, np.inf) * (1 + 1e-9)
     stays = as_good & (states.needed_until[index, cases.joint] <= task_progress)
-    survivable, next_states = stays | found.feasible, None
+    survivable, next_states = stays | best.feasible, None
     rows = np.flatnonzero(survivable)
     if keep_states:
-        plans = [states.plans[index[k]] if stays[k] else found.get_motion(k) for k in rows.tolist()]
+        plans = [states.plans[index[k]] if stays[k] else best.get_motion(k) for k in rows.tolist()]
         next_states = ExecutionStates(problem, plans, task_progress[rows], locked[rows], age[rows])
     until_use, after_use = np.where(stays[:, None], present, new).take(rows, axis=1)
     return ReplanOutcomes(survivable, age[rows], until_use, after_use, next_states)
