@@ -66,7 +66,7 @@ def _run_study(
     report: Path | None,
     json: bool,
 ) -> None:
-    """Load, run `analyze` or `plan`, write files and print. Exit 1 if blocked or over the limit."""
+    """Run the command `analyze` or `plan`. Exit with 1 on no motion or a missed requirement."""
     if dt is not None:
         if trajectory is None:
             raise MissionError("--dt is the time step of a trajectory. Add --trajectory out.csv.")

@@ -50,7 +50,7 @@ class FileDescriber:
         return {"format": FORMAT, "file": source, "kind": kind, **contents}
 
     def _describe_arm_file(self, path: Path) -> dict[str, Any]:
-        """Load an arm, keep it for later files, and summarize it. URDF and DH may lack rates."""
+        """Load an arm and return its summary. Keep the arm, to check later files against it."""
         self._arm, options, has_rates = None, self._arm_options, True
         if path.suffix.casefold() not in (".yaml", ".yml", ".json") and not options["active"]:
             raw = read_arm_document(path, idle=options["idle"]).data

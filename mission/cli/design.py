@@ -176,7 +176,7 @@ def _write_sheets(
 
 
 def _load_any_arm(arm_options: options.ArmOptions, source: "PathOrName") -> "mission.Arm":
-    """Load an arm with the command's options, dropping --tip and --root unless URDF or toolbox."""
+    """Load an arm with the command's options. Ignore --tip and --root if it is a DH arm."""
     from mission.files.arm.source import read_arm_document
 
     names_links = arm_options["tip"] or arm_options["root"]

@@ -47,7 +47,7 @@ class _EditorSchemas(GenerateJsonSchema):
         return {"type": ["string", "number", "boolean"]}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        """Return a model's JSON Schema, with keys a_b and p1 optional and also as a-b and P1."""
+        """Return a model's JSON Schema, which also accepts a key a_b as a-b, and p1 as P1."""
         model = super().model_schema(schema)
         model["title"] = self.normalize_name(model["title"])
         keys = model.get("properties", {})

@@ -90,7 +90,7 @@ def print_json(values: dict[str, Any]) -> None:
 
 @contextlib.contextmanager
 def show_progress() -> Iterator[Callable[[str, float], None] | None]:
-    """Give a `with` block a callback (label, fraction done) for a progress bar; None if no TTY."""
+    """Yield a callback (label, fraction done) that draws a progress bar, or None if no terminal."""
     if not sys.stderr.isatty():
         yield None
         return

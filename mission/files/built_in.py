@@ -19,7 +19,7 @@ def find_built_in_files(folder: Folder) -> dict[str, Path]:
 
 
 def locate_file(source: str | os.PathLike[str], folder: Folder) -> Path:
-    """Return the file `source`, else the built-in of that name in "models" or "tasks", or raise."""
+    """Return `source` as a path if that file exists, else the built-in file so named, or raise."""
     noun = "arm" if folder == "models" else "task"
     if not isinstance(source, str | os.PathLike) or source == "":
         raise MissionError(f"expected the path or name of the {noun}, not {source!r}.")

@@ -64,7 +64,7 @@ def load_all(
 
 
 def _find_files(kind: type[T], top: PathOrName, errors: list[MissionError]) -> list[PathOrName]:
-    """List the arm or task files (`kind`) in the folder tree `top`; append faults to `errors`."""
+    """List the arm or task files in and below the folder `top`. Append problems to `errors`."""
 
     def note_error(error: OSError) -> None:
         """Append to `errors` that a folder cannot be read, so that the search can go on."""
@@ -88,7 +88,10 @@ def _find_files(kind: type[T], top: PathOrName, errors: list[MissionError]) -> l
 
 
 def _find_file_to_skip(kind: str, path: Path) -> Path | None:
-    """Return `path` if it is no `kind` ("arm", "task") input, else the URDF it names, or None."""
+    """Return the file that a folder search for `kind` ("arm" or "task") should skip, or None.
+
+    That is `path` if it holds something else, or the URDF that it names, which is the same arm.
+    """
     with contextlib.suppress(MissionError, ValueError, TypeError, RecursionError):
         if path.suffix == ".json" and _RESULT_KEYS.intersection(json.loads(read_text(path))):
             return path
@@ -103,7 +106,7 @@ def _find_file_to_skip(kind: str, path: Path) -> Path | None:
 
 
 def _make_names_unique(loaded: list[tuple[T, str]]) -> list[T]:
-    """Return the items of (arm or task, file) pairs, adding the file or number to equal names."""
+    """Return the arms or tasks of (item, file) pairs, renaming duplicates as "name (file)"."""
     counts = collections.Counter(item.name for item, _ in loaded)
     items = []
     for number, (item, file) in enumerate(loaded, 1):

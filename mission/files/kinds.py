@@ -26,7 +26,7 @@ _KEYS_BY_KIND = {
 
 
 def detect_file_kind(source: str) -> tuple[str, Path]:
-    """Return (kind, path) for a file or built-in name. Its content shows if "arm", "task", etc."""
+    """Return what a file or built-in name holds ("arm", "task", "tree" etc.), and its path."""
     is_built_in_task = source.casefold() in find_built_in_files("tasks")
     path = locate_file(source, "tasks" if is_built_in_task else "models")
     suffix = path.suffix.casefold()

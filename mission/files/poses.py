@@ -7,7 +7,7 @@ from mission.transforms import build_transform, rotation_from_rpy
 
 
 def read_triple(triple: Section, kind: CoordinateKind, raw: list[str] | None = None) -> Floats:
-    """Return (3,) xyz [m] or rpy [rad], by `kind`, from the list `triple` or the texts `raw`."""
+    """Return a position [m] or roll, pitch, yaw [rad] from a file's list, or from `raw` if set."""
     axes = ("x", "y", "z") if kind == "length" else ("roll", "pitch", "yaw")
     names = enumerate(f"{axis} of {triple.owner}" for axis in axes)
     return freeze([triple.read_coordinate(k, kind, name, raw and raw[k]) for k, name in names])

@@ -102,10 +102,7 @@ def _make_arm(factory: Callable[..., Arm], values: Mapping[str, float]) -> Arm:
 def _parse_variations(
     arm: Arm, document: Document | None, vary: Mapping[str, Any], tasks: list[Task]
 ) -> tuple[tuple[Parameter, ...], Callable[[Mapping[str, float]], Arm]]:
-    """Parse a sweep's `vary`. Return its parameters, and a function from their values to an arm.
-
-    DH parameters need a DH table in `document`, the arm's file. `tasks` only serve for a warning.
-    """
+    """Parse a sweep's `vary` into (parameters, a function that builds an arm from their values)."""
     kinds = list_parameter_kinds(arm)
     if document and not {"urdf", "toolbox"} & document.data.keys():
         for joint in arm.joints:  # The DH parameter that a joint moves is varied as its offset.
@@ -141,7 +138,7 @@ def _parse_variations(
 
 
 def _find_parameter_key(raw: str, kinds: Mapping[ParameterKey, ParameterKind]) -> ParameterKey:
-    """Return the key of `kinds`, such as ("J2", "length"), for a name "J2.length", or raise."""
+    """Return the key in `kinds` for a name to vary, as ("J2", "length") for "J2.length"."""
     by_name = {f"{owner}.{key}" if owner else key: (owner, key) for owner, key in kinds}
     by_lower_name = {name.casefold(): key for name, key in by_name.items()}
     if match := by_name.get(raw.strip(), by_lower_name.get(raw.strip().casefold())):

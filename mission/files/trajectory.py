@@ -83,7 +83,7 @@ def load_trajectory(
 
 
 def _find_role(arm: Arm, name: str) -> str | None:
-    """Classify a column name: "time", "joint J1", numbered "q0", ROS "names", "skip" or None."""
+    """Return what a trajectory column of this name holds, such as "time" or "joint J1", or None."""
     for joint in arm.joint_names:
         if re.fullmatch(f"(?:.*jointstates)?{casefold_label(joint)}(?:pos|position)?", name):
             return f"joint {joint}"
@@ -96,7 +96,7 @@ def _find_role(arm: Arm, name: str) -> str | None:
 
 
 def _read_listed_names(table: Table) -> dict[str, list[str]]:
-    """Return {name column: joint names in its first row} for a ROS joint log, or else {}."""
+    """Return the joint names listed in a ROS log's first row, by column; {} for other tables."""
     listed = {
         str(column.role): re.findall(r"[\w/.-]+", cell)
         for column, cell in zip(table.columns, table.first_rows[0][1], strict=False)
@@ -111,7 +111,7 @@ def _list_numbered_roles(table: Table) -> list[str]:
 
 
 def _match_listed_joints(table: Table, arm: Arm, listed: dict[str, list[str]]) -> list[str]:
-    """Return each arm joint's column, like "q2", from its place in a ROS log's names `listed`."""
+    """Return the column, such as "q2", of each arm joint, going by a ROS log's `listed` names."""
     labels = [casefold_label(name) for names in listed.values() for name in names]
     missing = [name for name in arm.joint_names if casefold_label(name) not in labels]
     if missing or table.find_column("time") is None:

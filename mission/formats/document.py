@@ -37,7 +37,10 @@ class Document:
     """A document holds the `data` of one YAML or JSON file, with its keys in lower case."""
 
     def __init__(self, path: Path, implied: LocatedDict | None = None) -> None:
-        """Parse a YAML or JSON file and check its format version, or take `implied` as its data."""
+        """Read and parse the YAML or JSON file at `path`. Raise MissionError if it is invalid.
+
+        If `implied` is given, it becomes the data and nothing is read, as for a bare URDF file.
+        """
         self.file = str(path)
         if implied is not None:
             self.data: LocatedDict = implied
@@ -91,7 +94,7 @@ class Document:
 
     @contextlib.contextmanager
     def locate_errors(self, key_path: KeyPath, field_name: str = "") -> Iterator[None]:
-        """Give errors in a `with` block the line of `key_path`; unit errors name `field_name`."""
+        """Re-raise a `with` block's input errors with the file and line of value `key_path`."""
         try:
             yield
         except UnitError as error:
@@ -100,7 +103,7 @@ class Document:
             raise MissionError(error.problem, error.place or self.locate(*key_path)) from None
 
     def validate(self, schema: type[SchemaT]) -> SchemaT:
-        """Return the data as a pydantic `schema`, or raise MissionError for the likeliest fault."""
+        """Return the data as an instance of `schema`. If invalid, raise one MissionError."""
         try:
             return schema.model_validate(self.data)
         except ValidationError as error:
@@ -111,7 +114,7 @@ class Document:
     def _normalize_keys(self, value: Any, seen: dict[int, Any], verbatim: bool = False) -> Any:
         """Copy nested data with its keys in snake_case. Refuse duplicate keys and empty values.
 
-        `seen` has the copies made so far, for YAML aliases. `verbatim` leaves the top keys as is.
+        `seen` has the copies so far, for YAML aliases. If `verbatim`, the outermost keys are kept.
         """
         if not isinstance(value, LocatedDict | LocatedList):
             return value

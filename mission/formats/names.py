@@ -35,7 +35,7 @@ class NameIndex(Generic[T]):
         self._items: dict[str, tuple[str, T]] = {}
 
     def add(self, name: str, item: T, location: SourceLocation) -> None:
-        """Store an item by name. Raise MissionError at `location` if that is empty or in use."""
+        """Store an item by name. Raise MissionError at `location` for an empty or a used name."""
         if not name:
             raise MissionError(f"this {self._noun} has an empty name. Give it one.", location)
         if casefold_name(name) in self._items:

@@ -51,7 +51,7 @@ def write_bytes_atomically(path: Path) -> Iterator[BinaryIO]:
 
 
 def check_writable(path: Path, others: Iterable[str | Path] = ()) -> None:
-    """Raise MissionError if `path` is not writable, or is an input or one of the files `others`."""
+    """Raise MissionError if `path` cannot be written, was read by this run, or is in `others`."""
     check_not_input(path, others)
     if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (These never raise.)
         fault = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112

@@ -53,9 +53,9 @@ class Section:
         return self.entries.get(key, default)
 
     def get_section(self, key: Key, owner: str | None = None, shorthand: str = "") -> "Section":
-        """Return the mapping or list under `key` as a section, which is empty if it is absent.
+        """Return the mapping or list under `key` as a section; an empty one if `key` is absent.
 
-        Errors call it `owner`. With `shorthand`, any non-mapping is read as {shorthand: value}.
+        `owner` names it in errors. If `shorthand` is set, a non-mapping becomes {shorthand: value}.
         """
         entries, key_path = self.entries.get(key, {}), (*self.key_path, key)
         if not isinstance(entries, dict):
@@ -64,7 +64,7 @@ class Section:
         return Section(self.document, entries, key_path, owner or self.owner or str(key), *shared)
 
     def list_sections(self, key: str, limit: float = math.inf) -> list["Section"]:
-        """Return a section for each item of the list under `key`. Refuse over `limit` items."""
+        """Return a section for each item of the list under `key`. Raise if more than `limit`."""
         items = self.entries.get(key, [])
         if len(items) > limit:
             raise self.make_error(key, f"has more than the limit of {limit:,} items. Split it.")
@@ -79,11 +79,11 @@ class Section:
         return self.document.locate(*self.key_path, *keys)
 
     def locate_errors(self, *keys: Key, field_name: str = "") -> AbstractContextManager[None]:
-        """Give errors in a `with` block the line of `keys`; unit errors also name `field_name`."""
+        """Re-raise a `with` block's input errors with the file and line of the value at `keys`."""
         return self.document.locate_errors((*self.key_path, *keys), field_name)
 
     def make_error(self, key: str, predicate: str) -> MissionError:
-        """Return a MissionError at the line of `key`: its name, then `predicate` ("is missing")."""
+        """Return an error at `key`'s line. Its text is the key, then a phrase like "is missing"."""
         return MissionError(f"{self._name_field(key)} {predicate}", self.locate(key))
 
     def require_with(self, key: str, *partners: str) -> None:
@@ -93,15 +93,15 @@ class Section:
                 raise self.make_error(partner, f'is missing, and "{key}" needs it. Add it.')
 
     def read(self, key: Key, parse: Callable[[Any], T], field_name: str = "", raw: Any = None) -> T:
-        """Return `parse` of the value under `key`. Any error gets the value's file and line.
+        """Parse the value under `key` with `parse`, and add its file and line to any error.
 
-        Errors call the value `field_name`. If given, `raw` (say, one list item) is parsed instead.
+        `field_name` names the value in errors. If `raw` is given, it is parsed instead.
         """
         with self.locate_errors(key, field_name=field_name or self._name_field(key)):
             return parse(self.entries[key] if raw is None else raw)
 
     def read_optional(self, key: str, parse: Callable[[Any], T], field_name: str = "") -> T | None:
-        """Return `parse` of the value under `key`, or None if absent. Errors say `field_name`."""
+        """Parse the value under `key` with `parse`, or return None if the key is absent."""
         return self.read(key, parse, field_name) if key in self else None
 
     def read_number(self, key: str, low: float = 0, high: float = 1e9) -> float:
@@ -127,7 +127,7 @@ class Section:
         return self._check_range(key, rate, 0, units.MAX_RATE, " a second")
 
     def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
-        """Return the value or list under `key` as a tuple of `kind` in SI. Refuse negatives."""
+        """Return the quantity or quantities under `key` as a tuple in SI. Raise if any is < 0."""
         raw = self.entries[key]
         texts = [raw] if isinstance(raw, str) else raw
         sizes = tuple(self.read_quantity(key, kind, raw=text) for text in texts)
@@ -149,7 +149,7 @@ class Section:
     def read_quantity(
         self, key: str, kind: units.QuantityKind, field_name: str = "", raw: Any = None
     ) -> float:
-        """Return in SI the `kind` of quantity under `key` or in `raw`; default units apply."""
+        """Parse the value under `key`, or `raw` if given, to SI, with the file's default units."""
         unit = self.default_units.get(kind)
         return self.read(key, lambda text: units.parse_quantity(text, kind, unit), field_name, raw)
 
@@ -169,7 +169,7 @@ class Section:
             raise error.name_field(field_name, self.locate(key)) from None
 
     def read_dimension(self, key: Key, field_name: str, raw: Any = None) -> float:
-        """Return the non-negative length [m] under `key`, or in `raw`. Errors say `field_name`."""
+        """Return the length [m] under `key`, or in the text `raw` if given. Raise if negative."""
         size = self.read_coordinate(key, "length", field_name, raw)
         if size < 0:
             raise MissionError(f"{field_name} must not be negative.", self.locate(key))
@@ -186,7 +186,7 @@ class Section:
         return f'"{key}" of "{self.owner}"' if self.owner else f'"{key}"'
 
     def _check_range(self, key: str, value: float, low: float, high: float, tip: str = "") -> float:
-        """Return `value`, or raise MissionError for `key`, with `tip`, if not `low` to `high`."""
+        """Return `value` if from `low` to `high`, else raise an error for `key` that adds `tip`."""
         if not low <= value <= high:
             predicate = f"must be from {low:,.10g} to {high:,.10g}{tip}, not {value:g}."
             raise self.make_error(key, predicate)

@@ -20,7 +20,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 @contextlib.contextmanager
 def open_workbook(path: Path, formulas: bool = False, max_bytes: int = MAX_BYTES) -> Iterator[Any]:
-    """Yield a read-only openpyxl workbook. Formulas give saved values, or with `formulas` text."""
+    """Yield a read-only openpyxl workbook. If `formulas`, cells hold formulas, not results."""
     import openpyxl
 
     location = SourceLocation(str(path))

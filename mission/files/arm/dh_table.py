@@ -83,7 +83,7 @@ def is_dh_table(path: Path) -> bool:
 def read_dh_table(
     path: Path, columns: Sequence[str] | None, sheet: str | None
 ) -> tuple[LocatedList, bool]:
-    """Read a DH table file. Return its rows as an arm file's "joints", and True if modified DH.
+    """Return a DH table file's rows as an arm file's "joints", and whether it is modified DH.
 
     Values stay text. `columns` are the user's names for the columns; `sheet` picks an xlsx sheet.
     """
@@ -114,7 +114,7 @@ def _is_markdown_rule(cells: list[str]) -> bool:
 
 
 def _check_columns(table: Table) -> None:
-    """Raise MissionError if a DH table lacks a, alpha or d, or may be Khalil's "alpha, d, r"."""
+    """Raise MissionError if a DH table's a, alpha or d column is missing or ambiguously named."""
     letters = {column.role: column.stem[:1] for column in table.columns}
     if missing := [role for role in ("a", "alpha", "d") if role not in letters]:
         raise table.make_error(
@@ -177,10 +177,10 @@ def _says_modified(table: Table) -> bool:
 
 
 class _DhRowReader:
-    """A DH row reader reads one row. `variables` has its theta or d if that is like "q1"."""
+    """This reads one DH table row. `variables` has its theta or d cell if that is like "q1"."""
 
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
-        """Index a DH row's filled cells by meaning, and note a variable ("q1") in theta or d."""
+        """Store the cells of one DH row by column, and note any joint variable, such as "q1"."""
         self._table, self.location = table, SourceLocation(table.file, line)
         self._units = {column.role: column.unit for column in table.columns}
         texts = zip(table.columns, map(normalize_symbols, cells), strict=True)
@@ -192,7 +192,10 @@ class _DhRowReader:
                 self.variables[role] = match
 
     def read_entry(self, has_variables: bool) -> LocatedDict:
-        """Return the DH row as an arm file's joint. `has_variables`: the table uses "q1" etc."""
+        """Return this DH row as an entry of "joints" in an arm file, with its values as text.
+
+        `has_variables` is True if any row of the table has a joint variable, such as "q1".
+        """
         cells, joint_type = dict(self._cells), self._read_joint_type(has_variables)
         if not cells.keys() & {*DH_KINDS, "type"}:
             problem = "this row has no DH parameters. Remove it or, if it is a joint, write 0."
@@ -223,9 +226,9 @@ class _DhRowReader:
         return LocatedDict(entry | ({"failure": rates} if rates else {}), self.location)
 
     def _read_joint_type(self, has_variables: bool) -> str:
-        """Return "revolute", "prismatic" or "fixed" from the type cell, else the row's variable.
+        """Return "revolute", "prismatic" or "fixed", from the type cell or the joint variable.
 
-        With neither, it is fixed if the table `has_variables` ("q1") or it is named like "flange".
+        A row with neither is fixed if other rows have variables, or if it is named like "flange".
         """
         if len(self.variables) > 1:
             raise MissionError('"theta" and "d" both vary. Write a number for one.', self.location)
@@ -248,7 +251,7 @@ class _DhRowReader:
         return joint_type
 
     def _read_limits(self, kind: units.QuantityKind) -> list[str]:
-        """Return the row's [lower, upper] joint limits as text with units of `kind`, or []."""
+        """Return this DH row's [lower, upper] joint limits as text with units, or [] if none."""
         if raw := self._cells.get("limits"):
             return [self._add_unit(end, "limits", kind) for end in self._split_range(raw)]
         if not {"lower", "upper"} & self._cells.keys():
@@ -274,7 +277,7 @@ class _DhRowReader:
         return ends
 
     def _add_unit(self, cell: str, role: str, kind: units.QuantityKind | None = None) -> str:
-        """Append the unit of column `role` to a bare number; `kind` decides in "deg or mm"."""
+        """Return a cell's text, with the unit of its column (`role`) appended if it needs one."""
         text, unit = self._table.marks.normalize_number(cell, self.location), self._units.get(role)
         try:
             if not unit or units.split_unit(text)[1] or (kind and _is_zero(text)):

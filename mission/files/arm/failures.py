@@ -16,10 +16,10 @@ _LAW_KEYS = _RATE_KEYS | _WEIBULL_KEYS
 
 
 def read_joint_failure(joint: Joint, own: Section, default: Section) -> Joint:
-    """Return the joint with its failure data: its parts, and how often its brake also fails.
+    """Return a copy of the joint with the failure data that the arm file gives for it.
 
     `own` and `default` are the "failure" sections of the joint and of the whole file. The lifetime
-    law, the age, the error factor and the brake each come from `own` if it has them.
+    law, age, error factor and chance that the brake slips each come from `own` if it has them.
     """
     law = own if own.entries.keys() & {*_LAW_KEYS, "parts"} else default
     # A source describes the values beside it, so the file's does not apply to a joint's own law.
@@ -44,7 +44,7 @@ def read_joint_failure(joint: Joint, own: Section, default: Section) -> Joint:
 
 
 def read_shared_parts(top: Section) -> tuple[Part, ...]:
-    """Read an arm file's "shared" parts, such as the controller, which always age at one rate."""
+    """Return an arm file's "shared" parts, such as the controller, which every phase needs."""
     parts = []
     for entry in _list_parts(top, "shared"):
         name = entry.get("name")
@@ -71,7 +71,7 @@ def _list_parts(section: Section, key: str) -> list[Section]:
 
 
 def _read_law(law: Section) -> Part:
-    """Return a new `Part` from a section's active and idle rates, or Weibull shape and life."""
+    """Return a `Part` with a section's lifetime law: constant failure rates, or a Weibull law."""
     keys = law.entries.keys() & _LAW_KEYS
     needed = _WEIBULL_KEYS if keys & _WEIBULL_KEYS else _RATE_KEYS
     hint = 'Give the rates "active" and "idle", or a Weibull "shape" and "life".'
@@ -96,8 +96,7 @@ def _invert_life(life: object) -> float:
 def _complete_part(part: Part, source: str, *sections: Section) -> Part:
     """Return the part with the name, data source, age and error factor that the file gives it.
 
-    The name and source come from `sections[0]`, the source else from `source`. The age (from the
-    time since maintenance) and the error factor each come from the first section that has them.
+    Earlier `sections` take precedence. `source` is used if the first one cites no data source.
     """
     own = sections[0]
     part = replace(part, name=own.get("name", ""), source=own.get("source") or source)

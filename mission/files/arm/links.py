@@ -16,8 +16,8 @@ from mission.units import UnitError
 def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_name: str) -> Link:
     """Return the link with the mass and collision shapes that the arm file `top` gives to it.
 
-    `entries` are those of "joints" by name; `joint_name` drives the link. A joint's radius replaces
-    the shapes of a URDF. The file gives positions in the link's DH or URDF frame.
+    `entries` are the file's "joints" by name, and `joint_name` is the joint that drives the link. A
+    joint's radius replaces the shapes of a URDF. Positions are read in the link's DH or URDF frame.
     """
     if "radius" in top:
         link = replace(link, radius=top.read_dimension("radius", "the radius"))
@@ -43,7 +43,7 @@ def read_link(top: Section, entries: Mapping[str, Section], link: Link, joint_na
 
 
 def read_tool(tool: Section, arm: Arm) -> Arm:
-    """Return the arm with the pose, radius and mass (by default at the TCP) in section `tool`."""
+    """Return a copy of the arm with the tool's pose, radius and mass from the file's "tool"."""
     if "xyz" in tool or "rpy" in tool or not tool.entries:
         arm = replace(arm, tool=read_transform(tool))
     if "radius" in tool:
@@ -55,7 +55,7 @@ def read_tool(tool: Section, arm: Arm) -> Arm:
 
 
 def _read_body(section: Section, name: str, needs_center: bool) -> Body | None:
-    """Return a section's mass, centre and inertia, or None if no mass. Errors call it `name`."""
+    """Return the mass, centre and inertia of the link or tool `name`, or None if it has no mass."""
     if "mass" not in section:
         if "center" in section or section.get("inertia"):
             raise MissionError(f'{name} lacks its "mass". Add it.', section.locate())

@@ -105,7 +105,7 @@ def read_arm(document: Document, xacro: bool = False) -> Arm:
 
 
 def _index_joint_entries(top: Section) -> dict[str, Section]:
-    """Return an arm file's "joints" entries by name (default J1...). Other names map to empty."""
+    """Return an arm file's "joints" entries by joint name. An unknown name gives an empty entry."""
     empty = replace(top, entries={}, key_path=("joints",))
     entries: dict[str, Section] = collections.defaultdict(lambda: empty)
     joint_count = 0
@@ -121,7 +121,7 @@ def _index_joint_entries(top: Section) -> dict[str, Section]:
 
 
 def _read_linkage(top: Section, entries: dict[str, Section], xacro: bool) -> tuple[str, Linkage]:
-    """Return the model's name ("" for DH) and kinematic chain, from URDF, toolbox or DH rows."""
+    """Return (model name, kinematic chain) of an arm file. A chain of DH rows has the name ""."""
     if top.get("urdf"):
         path = top.document.resolve_path(top.get("urdf"), "urdf")
         name, tree = read_urdf(path, top.get("xacro_args") if xacro else None)
@@ -136,7 +136,7 @@ def _read_linkage(top: Section, entries: dict[str, Section], xacro: bool) -> tup
 
 
 def _read_dh_linkage(top: Section, entries: dict[str, Section]) -> Linkage:
-    """Build the kinematic chain from the DH rows `entries`. Warn if "modified" seems omitted."""
+    """Build the kinematic chain from DH rows. Warn if they look like undeclared modified DH."""
     with top.locate_errors("joints"):
         check_joint_count(sum(entry.get("type") != "fixed" for entry in entries.values()))
     rows = [_read_dh_row(entry, name) for name, entry in entries.items()]
@@ -184,7 +184,7 @@ def _read_toolbox_linkage(top: Section) -> Linkage:
 
 
 def _check_overrides(linkage: Linkage, entries: dict[str, Section]) -> None:
-    """Refuse "joints" entries that name no joint of a URDF or toolbox chain, or set geometry."""
+    """Raise if a "joints" entry names no joint of the imported chain, or changes its geometry."""
     joint_names = [joint.name for joint in linkage.joints]
     names = joint_names + [link.name for link in linkage.links]
     for name, entry in entries.items():

@@ -26,10 +26,10 @@ def read_arm_document(
     active: str | None = None,
     idle: str | None = None,
 ) -> Document:
-    """Return a YAML, JSON, URDF or DH table file, or a built-in arm, as one parsed arm file.
+    """Parse an arm file of any format, or a built-in arm, into a document like a YAML arm file.
 
-    A DH table's rows go under "joints". The links `tip` and `root` replace those of the file. The
-    rates `active` and `idle` only make the file's own optional; the caller has to apply them.
+    The URDF links `tip` and `root` replace those that the file names. If the failure rates `active`
+    and `idle` are given, the file may lack rates. The caller still has to apply the two to the arm.
     """
     path = locate_file(source, "models")
     suffix = path.suffix.casefold()
@@ -50,7 +50,7 @@ def read_arm_document(
 
 
 def _inline_dh_table(document: Document) -> None:
-    """Read the table file under "dh" into "joints", in place. Existing entries override by name."""
+    """Replace an arm file's "dh" key with the table's rows, merged into "joints", in place."""
     arm, data = document.validate(ArmSchema), document.data
     table = TableSchema(file=arm.dh) if isinstance(arm.dh, str) else arm.dh
     assert table is not None
@@ -75,7 +75,7 @@ def _inline_dh_table(document: Document) -> None:
 
 
 def build_toolbox_model(name: str) -> Any:
-    """Return an offline roboticstoolbox model: "ETS.Panda", or "Panda" (DH, else ETS, or URDF)."""
+    """Return the roboticstoolbox robot named like "Panda" or "ETS.Panda". Never download one."""
     from roboticstoolbox import models
 
     families = {"DH": models.DH.__all__, "ETS": models.ETS.__all__, "URDF": _LOCAL_URDF.split()}

@@ -24,7 +24,7 @@ _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "pla
 
 
 def read_urdf(path: Path, xacro_args: dict[str, str] | None) -> tuple[str, KinematicTree]:
-    """Return a URDF file's robot name and link tree. With `xacro_args` None, xacro is refused."""
+    """Return a URDF file's robot name and link tree. Macros raise if `xacro_args` is None."""
     robot = parse_xml(read_text(path), str(path))
     if robot.tag != "robot":
         problem = f"this is no URDF: it begins with <{robot.tag}>, where URDF has <robot>."

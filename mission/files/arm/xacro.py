@@ -12,7 +12,7 @@ _MAX_WORKSPACE_DEPTH = 4  # The search for packages goes this many folders down 
 
 
 def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
-    """Run xacro on a file with these arguments, finding nearby ROS packages; return URDF text."""
+    """Return the URDF text that xacro makes from a file, using the ROS packages found near it."""
     folders, recorded = _find_nearby_packages(path.resolve()), _RecordedArguments(arguments)
     location, parent = SourceLocation(str(path)), path.resolve().parent.parent
     try:
@@ -34,7 +34,7 @@ def expand_xacro(path: Path, arguments: dict[str, str]) -> str:
 
 
 def _run_xacro(path: Path, folders: dict[str, Path], arguments: dict[str, str]) -> str:
-    """Return the URDF text that xacro makes, given `folders` by ROS package; else MissionError."""
+    """Expand a xacro file to URDF text. `folders` maps each ROS package's name to its folder."""
     import xacro
     from xacrodoc import packages
 

@@ -23,7 +23,7 @@ def read_payload(section: Section) -> Payload | None:
 
 
 def read_obstacles(top: Section, frame: Floats) -> list[Obstacle]:
-    """Return a task file's obstacles, moved by the (4, 4) `frame` to the world, and its floor."""
+    """Return a task file's obstacles and floor in the world. `frame` is the task's (4, 4) pose."""
     listed = top.get_section("obstacles")
     obstacles = [_read_obstacle(listed, index, frame) for index in listed.entries]
     if "floor" in top:
@@ -32,7 +32,7 @@ def read_obstacles(top: Section, frame: Floats) -> list[Obstacle]:
 
 
 def _read_obstacle(listed: Section, index: int, frame: Floats) -> Obstacle:
-    """Read box, sphere or cylinder `index` of `listed`, moved to the world by (4, 4) `frame`."""
+    """Read item `index` of a task's obstacles, and transform it to the world by (4, 4) `frame`."""
     entry = listed.get(index)
     shapes = [shape for shape in ("box", "sphere", "cylinder") if shape in entry]
     if len(shapes) != 1 or "xyz" not in entry:

@@ -79,7 +79,7 @@ def load_task(source: str | os.PathLike[str]) -> Task:
 def _read_start(
     top: Section, frame: Floats
 ) -> tuple[RawConfiguration | PartialPose | None, RawConfiguration | None]:
-    """Return a task's start (joint values or world pose) and its "near" joint values, or Nones."""
+    """Return a task's start (joint values or world pose) and "near" values. Either may be None."""
     start = top.get_section("start", "the start")
     near = _read_configuration(start.get_section("near", '"near"')) if "near" in start else None
     if start.entries.keys() == {"q"}:

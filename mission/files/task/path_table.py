@@ -84,9 +84,9 @@ def is_path_table(path: Path) -> bool:
 def read_path_table(
     path: Path, options: PathSchema, fallback: FallbackUnits, timed: bool
 ) -> tuple[Waypoints, dict[int, str]]:
-    """Read a tool path file. Return its waypoints in SI, in its own frame, and {row: phase name}.
+    """Return a tool path file's waypoints (SI, own frame), and {first row: name} of its phases.
 
-    `options` names sheet and columns; `fallback` has default units. Times are read only if `timed`.
+    `fallback` has the units for columns without one. The time column is read only if `timed`.
     """
     table = Table(path, _find_role, options.columns, options.sheet)
     if not table.is_named:
@@ -142,7 +142,7 @@ def _ends_in_unit_vector(table: Table, size: int) -> bool:
 
 
 def _detect_orientation_form(table: Table) -> str | None:
-    """Return a path table's form of orientation ("rpy"...) or None. Raise if columns are amiss."""
+    """Return how a path table gives orientations, such as "rpy", or None. Raise on bad columns."""
     roles = {column.role for column in table.columns}
     if missing := [role for role in _POSITION if role not in roles]:
         raise table.make_error(f'has no column "{missing[0]}". {_HINT}.')
@@ -161,7 +161,7 @@ def _detect_orientation_form(table: Table) -> str | None:
 
 
 def _check_unknown_columns(table: Table) -> None:
-    """Raise for a path table's unknown numeric columns that may be orientations; else warn."""
+    """Warn of a path table's unknown numeric columns, or raise if they may hold an orientation."""
     cells = (cell for _, row in table.first_rows for cell in enumerate(row))
     numeric = {k for k, text in cells if is_number(text.strip())}
     stems = {

@@ -64,7 +64,7 @@ class _PhaseReader:
     """A phase reader turns one entry of "phases" into `Phase` arguments in the world frame."""
 
     def __init__(self, listed: Section, index: int, frame: Floats) -> None:
-        """Take phase `index` of `listed`. Its own "frame" replaces the task's (4, 4) `frame`."""
+        """Prepare to read phase `index` of `listed`. `frame` is used unless it has its own."""
         name = listed.get(index).get("name")
         entry = listed.get_section(index, f'phase "{name}"' if name else f"phase {index + 1}")
         if "frame" in entry:
@@ -123,7 +123,7 @@ class _PhaseReader:
         return goal | {"to": next_points.get_first_pose()}
 
     def read_paths(self) -> list[dict[str, Any]]:
-        """Return `Phase` keywords with world "points" for each phase in the entry's path, or []."""
+        """Return `Phase` keywords for each phase in this entry's points or path file, or []."""
         entry = self.entry
         if "points" in entry and self._path_kind:
             return [{"points": self._read_points().transform(self._frame)}]
@@ -142,7 +142,7 @@ class _PhaseReader:
         return self._split_by_label(points.transform(self._frame), labels)
 
     def _split_by_label(self, points: Waypoints, labels: dict[int, str]) -> list[dict[str, Any]]:
-        """Cut a path at `labels` {first row: name} into adjoining phases, as {name, points}."""
+        """Split a path at `labels` {first row: name}, and return each piece's `Phase` keywords."""
         name = self.entry.get("name")
         if len(labels) < 2:
             return [{"name": name or next(iter(labels.values()), None), "points": points}]
@@ -158,7 +158,7 @@ class _PhaseReader:
         ]
 
     def _read_points(self) -> Waypoints:
-        """Read the phase's "points", in the file's frame. An omitted orientation is carried on."""
+        """Read the phase's "points" in the file's frame. A missing orientation repeats the last."""
         listed = self.entry.get_section("points")
         points = [listed.get_section(k, f"point {k + 1}", shorthand="xyz") for k in listed.entries]
         columns: dict[str, list[Any]] = {key: [] for key in points[0].entries}

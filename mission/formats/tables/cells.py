@@ -61,7 +61,7 @@ class DecimalMarks:
         return cls(commas, points)
 
     def normalize_number(self, cell: str, location: SourceLocation) -> str:
-        """Rewrite text like "1.234,5" as "1234.5". Raise at `location` if ambiguous, as "1,200"."""
+        """Rewrite a number such as "1.234,5" as "1234.5". Raise if its marks are ambiguous."""
         cell = re.sub(r"(?<=\d)['\u2019 ](?=\d{3}(?!\d))", "", cell.strip())
         for group, decimal in (".,", ",."):
             if re.match(rf"{_THOUSANDS[group]}[{decimal}]\d", cell):

@@ -87,7 +87,7 @@ def find_header(rows: list[list[str]], find_role: RoleFinder) -> tuple[list[Colu
 
 
 def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
-    """Return the index of the first numeric row after titles like "Offset,10,20", or len(rows)."""
+    """Return the index of a table's first row of numbers below any titles, or len(rows) if none."""
     titles = itertools.takewhile(lambda row: not (_is_data_row(row) and is_number(row[0])), rows)
     text_rows = (k for k, row in enumerate(titles) if not _is_data_row(row))
     head = next((k for k in text_rows if count_known_names(rows[k], find_role) >= 3), 0)
@@ -95,7 +95,7 @@ def _find_first_data_row(rows: list[list[str]], find_role: RoleFinder) -> int:
 
 
 def _split_header_again(cells: list[str], width: int, find_role: RoleFinder) -> list[str]:
-    """Split a too short header row at other separators into `width` cells, or return it as is."""
+    """Re-split a header into `width` cells, if it uses another separator than the data rows."""
     if count_cells(cells) >= width:
         return cells
     text = " ".join(cells).lstrip("#%/ ")

@@ -80,14 +80,14 @@ class _ColumnReader:
     """A column reader converts the cells of column `index` to SI, from the column's `unit`."""
 
     def __init__(self, table: Table, index: int, kinds: RoleKinds, fallback: FallbackUnits) -> None:
-        """Find column `index`'s quantity in `kinds`, and its unit in the header or `fallback`."""
+        """Prepare to convert column `index` to SI, by finding its kind of quantity and its unit."""
         self.table, self.index, self.column = table, index, table.columns[index]
         self.role, self._hint = str(self.column.role), fallback.hint
         self.kind = kinds[self.role]
         self.unit = self._find_unit(kinds, fallback)
 
     def _find_unit(self, kinds: RoleKinds, fallback: FallbackUnits) -> str | None:
-        """Return the column header's unit, else `fallback`'s, or None. Raise if it is wrong."""
+        """Return the column's unit from its header, else from `fallback`, or None. Raise if bad."""
         table, kind, title, unit = self.table, self.kind, self.column.title, self.column.unit
         if kind is None and unit and units.is_unit(unit):
             raise table.make_error(
@@ -155,7 +155,7 @@ class _ColumnReader:
 
 
 def _read_at_once(table: Table, readers: dict[str, _ColumnReader]) -> NumericColumns | None:
-    """Read the columns of `readers` in SI in one fast pass; None unless all cells are numbers."""
+    """Read the `readers`' columns in SI in one fast pass, or return None if that cannot be done."""
     if (array := table.read_array()) is None:
         return None
     by_role = {}
@@ -169,7 +169,7 @@ def _read_at_once(table: Table, readers: dict[str, _ColumnReader]) -> NumericCol
 def _read_in_chunks(
     table: Table, readers: dict[str, _ColumnReader], label_indices: list[int]
 ) -> NumericColumns:
-    """Read the columns of `readers` in SI; note rows where text columns `label_indices` change."""
+    """Read the `readers`' columns in SI and the label columns as text, in chunks of rows."""
     chunks: dict[str, list[Floats]] = {role: [] for role in readers}
     lines: list[Integers] = []
     labels: dict[int, str] = {}
@@ -218,7 +218,7 @@ def _warn_of_suspect_angles(table: Table, angles: Floats, unit: str) -> None:
 
 
 def _parse_clock_time(text: str) -> float | None:
-    """Return the seconds in "0:01:02.5" or "0 days 00:01:02", an ISO date's Unix time, or None."""
+    """Convert a time like "0:01:02.5" to seconds, or an ISO date to Unix time; None if neither."""
     if clock := _CLOCK_TIME.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         return ((24 * days + hours) * 60 + minutes) * 60 + seconds

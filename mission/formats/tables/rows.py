@@ -31,7 +31,7 @@ _SPACE_BEFORE_UNIT = re.compile(r"(?<![\])]) (?=[\[(])")
 
 
 def read_sheets(path: Path, sheet: str | None) -> Mapping[str, Iterable[Row]]:
-    """Return {sheet name: non-empty (line, cells) rows}, all or only `sheet`. CSV is one sheet."""
+    """Return a table file's non-empty rows by sheet name, for all sheets or only `sheet`."""
     suffix, location = path.suffix.casefold(), SourceLocation(str(path))
     if suffix in (".xls", ".ods", ".numbers"):
         raise MissionError("is in a format that is not read. Save it as xlsx.", location)
@@ -100,7 +100,7 @@ class TextSheet:
 
 
 def _score_separator(separator: str, lines: list[str]) -> tuple[bool, int]:
-    """Score a possible column separator as (whether it splits off any numbers, how many)."""
+    """Return (any found, count) of the numbers that `separator` splits off. Higher fits better."""
     readers = (csv.reader([line], delimiter=separator, skipinitialspace=True) for line in lines)
     rows = [next(reader, []) for reader in readers]
     cells = [cell.strip() for row in rows if len(row) > 1 and not is_comment(row) for cell in row]
@@ -113,7 +113,7 @@ def _score_separator(separator: str, lines: list[str]) -> tuple[bool, int]:
 
 
 def _read_workbook(path: Path, sheet: str | None) -> dict[str, list[Row]]:
-    """Return {sheet name: non-empty (line, text cells) rows} of a workbook, or of `sheet` only."""
+    """Return a workbook's non-empty rows as text by sheet name, for all sheets or only `sheet`."""
     rows: dict[str, list[Row]] = {}
     sheets_with_gaps, location = set(), SourceLocation(str(path))
     with open_workbook(path) as workbook:
@@ -137,14 +137,14 @@ def _read_workbook(path: Path, sheet: str | None) -> dict[str, list[Row]]:
 
 
 def _format_cell(value: object) -> str:
-    """Return an xlsx value as text; 1.125 as "1.1250", so its dot is not taken for thousands."""
+    """Return an xlsx value as text. 1.125 becomes "1.1250", so that it cannot be read as 1125."""
     if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", str(value)):
         return f"{value}0"
     return "" if value is None else str(value)
 
 
 def _check_formula_values(path: Path, sheet: str, rows: dict[int, list[str]]) -> None:
-    """Raise MissionError if an empty cell of `rows` {line: cells} is a formula never calculated."""
+    """Raise MissionError if a cell that is empty in `rows` holds a formula with no saved value."""
     with open_workbook(path, formulas=True) as workbook:
         for line, values in enumerate(workbook[sheet].iter_rows(values_only=True), 1):
             for value, cell in itertools.zip_longest(values, rows.get(line, ())):

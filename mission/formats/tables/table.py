@@ -76,7 +76,7 @@ class Table:
                 yield line, (cells + [""] * width)[:width]
 
     def read_array(self) -> Floats | None:
-        """Return all data as a 2-D array for a narrow text file of plain numbers, else None."""
+        """Return the data as a 2-D array if this is a narrow text file of numbers, else None."""
         if not isinstance(self._sheet, TextSheet) or len(self.columns) > _MAX_ARRAY_WIDTH:
             return None
         numbers = self._sheet.read_array(self.first_rows[0][0], self.marks.commas)
@@ -93,7 +93,7 @@ class Table:
     def _select_sheet(
         self, sheets: Mapping[str, Iterable[Row]]
     ) -> tuple[Iterable[Row], list[Row], Iterator[Row]]:
-        """Return (the sheet with the table, its first rows, the rest). Raise unless one fits."""
+        """Find the one sheet with a table, or raise. Return it, its first rows and the rest."""
         rests = {name: iter(rows) for name, rows in sheets.items()}
         tops = {name: list(itertools.islice(rows, FIRST_ROWS)) for name, rows in rests.items()}
         names = [name for name in tops if tops[name]]

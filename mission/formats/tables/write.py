@@ -12,7 +12,7 @@ ResultRows = Sequence[Sequence[str | float | None]]
 
 
 def write_csv(path: Path, rows: ResultRows, numeric_rows: Iterable[Iterable[object]] = ()) -> None:
-    """Write a CSV file: `rows`, with formula-like text escaped, then `numeric_rows` unchanged."""
+    """Write `rows`, then `numeric_rows`, to a CSV file. Formula-like text in `rows` is escaped."""
     is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
     # Without a byte-order mark, spreadsheets misread names that are not ASCII.
     with write_atomically(path, "utf-8" if is_ascii else "utf-8-sig") as file:
