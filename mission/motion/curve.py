@@ -56,6 +56,6 @@ class JointCurve:
         return segments
 
     def _compute_blend_half_widths(self) -> Floats:
-        """Return for each point of `q` how far its rounding reaches each way, as a fraction."""
+        """Return half the width of the blend that rounds each knot, as a fraction of the phase."""
         gaps = np.diff(self.fractions)
         return np.pad(np.minimum(gaps[:-1], gaps[1:]) / 2, 1) * ~self.corners

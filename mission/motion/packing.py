@@ -26,7 +26,7 @@ _MAX_STEP, _MAX_TIMED_STEP = 1 / 4, 1 / 32
 
 @functools.lru_cache(maxsize=32)  # Scripts use one arm again and again.
 def pack_arm(arm: Arm, checks: tuple[str, ...]) -> Records:
-    """Return the arm as one ARM record in an array, with masses and capsules if `checks` ask."""
+    """Return the arm as an array of one ARM record, with any data that the named `checks` need."""
     packed = np.zeros(1, ARM)
     record, poses, previous = packed[0], [], arm.base
     for link in arm.links:
@@ -127,11 +127,7 @@ def pack_paths(arm: Arm, paths: Sequence[PhasePath]) -> Records:
 
 
 def _derive_path_fields(path: PhasePath) -> dict[str, Any]:
-    """Return, by name, the fields of the kernels' PATH record that need computing from `path`.
-
-    They are the start quaternion, the constrained directions and their count, the vertex count, the
-    weight [m/rad] that turns angles into distances, and the path's length if run at top speed [m].
-    """
+    """Return, by name, the fields of the kernels' PATH record that need computing from `path`."""
     constraint = path.constraint
     kinds = records.NO_ORIENTATION, records.ONE_AXIS, records.TWO_AXES, records.FULL_ORIENTATION
     kind = records.TOOL_AXIS if constraint.axis else kinds[constraint.orientation_dof]

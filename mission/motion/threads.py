@@ -35,10 +35,11 @@ def run_in_chunks(
     slow: bool = False,
     report: Callable[[float], None] = lambda fraction: None,
 ) -> list[T]:
-    """Call `work(chunk, stop)` on slices of `rows` rows in parallel; return the results in order.
+    """Split `rows` rows into slices, run `work` on them in parallel, and return results in order.
 
-    `work` should release the GIL, and may end early once Ctrl-C sets `stop[0]`. If one row is
-    `slow`, the calling thread, which gets Ctrl-C, only waits. It gives `report` the fraction done.
+    `work(slice, stop)` should release the GIL, and may end early once Ctrl-C sets `stop[0]`.
+    `report` is called with the fraction done. Set `slow` if a single row takes long: the calling
+    thread then does no work itself, so that it can answer Ctrl-C.
     """
     threads, stop = get_thread_count(), np.zeros(1, np.int64)
     size = 1 if slow else min(max(rows // (3 * threads), 1), 16)

@@ -91,7 +91,7 @@ class TrackingProblem:
 
     @functools.cached_property
     def tightened(self) -> "TrackingProblem":
-        """Return this problem with later phases' constraints and finer tolerances added to each."""
+        """Return a problem whose phases also keep later ones' constraints and finer tolerances."""
         paths = tighten_paths(self.paths)
         return self if paths == list(self.paths) else TrackingProblem(self.arm, paths)
 
@@ -112,7 +112,7 @@ class TrackingProblem:
 
     @property
     def tolerance_fractions(self) -> Floats:
-        """Return per phase the fraction in which the target moves by its tighter tolerance."""
+        """Return for each phase the fraction of it in which the target moves by one tolerance."""
         return self._finest_tolerances / self._path_records["length"]
 
     @functools.cached_property
@@ -240,7 +240,7 @@ class TrackingProblem:
         return knots
 
     def compute_path_errors(self, phase: int, fractions: Floats | float, q: Floats) -> Floats:
-        """Return pose error / tolerance for each row of `q`, against the path at its fraction."""
+        """Return the pose error, in tolerances, of each row of `q` at its fraction of the path."""
         return self.project(phase, 0, fractions, q, 0.0)[:, chords.ERROR]
 
     def subdivide(self, phase: int, mask: int, knots: Floats, max_deviation: float) -> Floats:
@@ -263,7 +263,7 @@ class TrackingProblem:
         return move
 
     def sample_curve(self, phase: int, mask: int, curve: JointCurve, fractions: Floats) -> Floats:
-        """Return a curve's configurations at `fractions`; IK on `mask` meets tight tolerances."""
+        """Return a curve's configurations at `fractions`, refined by IK for a tight tolerance."""
         q = np.clip(curve.evaluate(fractions), self.lower, self.upper)
         if self._finest_tolerances[phase] < chords.MIN_CHORD_TOLERANCE:
             knots = self.project(phase, mask, fractions, q, batch.MAX_SAMPLE_CORRECTION)
@@ -275,7 +275,7 @@ class TrackingProblem:
         run_in_chunks(lambda rows, _: entry(*self.make_records(phase), moves[rows]), len(moves))
 
     def _sample_moves(self, phase: int, moves: Records, fractions: Floats, exact: bool) -> Floats:
-        """Retrack `moves`; return a (moves, fractions, joints) array, refined by IK if `exact`."""
+        """Track `moves` again, and return their configurations at `fractions`; by IK if `exact`."""
         fractions = np.array(fractions, float)
         q, all_arrive = batch.sample_moves(*self.make_records(phase), moves, fractions, exact)
         if not all_arrive:

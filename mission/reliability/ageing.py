@@ -19,13 +19,13 @@ class Ageing:
 
     @classmethod
     def from_durations(cls, laws: Lifetimes, seconds: Floats, stress: ArrayLike = 1.0) -> "Ageing":
-        """Return the parts' ageing in phases lasting `seconds`; `stress` multiplies the joints'."""
+        """Return the ageing in phases that last `seconds`. Joints age `stress` times as fast."""
         in_joint = laws.owner < laws.joint_count
         time = seconds[:, None] * np.where(in_joint, np.asarray(stress)[..., None], 1.0)
         return cls(laws, time * laws.active, time * laws.idle)
 
     def prepend_latent_phase(self) -> "Ageing":
-        """Return a copy with an extra first phase: the ageing since parts last surely worked."""
+        """Return a copy in which the ageing before the task, `latent_age`, is an extra phase 0."""
         latent = self.lifetimes.latent_age
         lifetimes = replace(self.lifetimes, latent_age=np.zeros_like(latent))
         return Ageing(lifetimes, np.vstack((latent, self.active)), np.vstack((latent, self.idle)))
@@ -40,19 +40,20 @@ class Ageing:
         return Ageing(self.lifetimes, scale * self.active[phase:end], scale * self.idle[phase:end])
 
     def select_increments(self, phases: int | slice | Integers, masks: ArrayLike) -> Floats:
-        """Return each part's age gain in `phases`: active if shared or in `masks`, else idle."""
+        """Return the age that each part gains in `phases` if only the joints of `masks` move."""
         return np.where(self.lifetimes.is_needed(masks), self.active[phases], self.idle[phases])
 
     def split_at_last_use(self, masks: Integers) -> tuple[Floats, Floats]:
-        """Return each part's age gain up to, and after, the last phase whose mask needs it."""
+        """Return the ages each part gains until and after its last use, with these joint sets."""
         still_needed = np.logical_or.accumulate(self.lifetimes.is_needed(masks)[::-1])[::-1]
         increments = self.select_increments(slice(None), masks)
         return (increments * still_needed).sum(axis=0), (increments * ~still_needed).sum(axis=0)
 
     def compute_cumulative_hazards(self, masks: Integers, factors: Floats | None = None) -> Floats:
-        """Return each part's cumulative hazard of ending a task that moves `masks[i]` in phase i.
+        """Return each part's cumulative hazard of a failure that ends the task, without replanning.
 
-        Undetected failures before the task count too. (..., parts) `factors` scale the hazards.
+        The joints of `masks[i]` move in phase i. Undetected failures before the task count too. The
+        optional (..., parts) `factors` multiply the hazards.
         """
         laws, latent = self.lifetimes, self.lifetimes.latent_age
         until_use, after_use = self.split_at_last_use(masks)

@@ -44,7 +44,11 @@ class Lifetimes:
 
     @classmethod
     def from_arm(cls, arm: Arm, unconditional: bool = False) -> "Lifetimes":
-        """Collect the parts' Weibull laws. If `unconditional`, parts may have failed before now."""
+        """Return the lifetime laws of all parts of an arm.
+
+        Parts are known to work at their present age. If `unconditional`, they may have failed
+        unseen.
+        """
         groups = [*(joint.parts for joint in arm.joints), arm.shared]
         owner = np.array([index for index, parts in enumerate(groups) for _ in parts], np.int64)
         rows = [(part.active, part.idle, part.shape, part.age) for part in list_parts(arm)]
@@ -72,7 +76,7 @@ class Lifetimes:
         return self.is_in_joints(np.asarray(masks, np.int64) | 1 << self.joint_count)
 
     def sum_by_owner(self, values: Floats) -> Floats:
-        """Sum values over the last axis of parts, giving one per joint and one for shared parts."""
+        """Sum (..., parts) values to (..., joints + 1): a total per joint, then the shared one."""
         firsts = np.searchsorted(self.owner, np.arange(self.joint_count + 1))
         padded = np.concatenate((values, np.zeros((*values.shape[:-1], 1))), axis=-1)
         return np.add.reduceat(padded, firsts, axis=-1)
@@ -93,7 +97,11 @@ class Lifetimes:
             return np.fmin(self.shape * age ** (self.shape - 1), _CERTAIN)
 
     def compute_brake_hazard(self, hazard: Floats) -> Floats:
-        """Return each joint's cumulative hazard of failing unbraked, given that of any failure."""
+        """Return the cumulative hazard that each joint fails and its brake does not lock it.
+
+        `hazard` (..., joints + 1) is that of any failure. It is converted to a probability,
+        multiplied by `brake_failure_fraction`, and converted back.
+        """
         with np.errstate(divide="ignore"):
             return np.fmin(-np.log1p(self.brake_failure_fraction * np.expm1(-hazard)), hazard)
 
@@ -102,8 +110,9 @@ class Lifetimes:
     ) -> Floats:
         """Return each part's cumulative hazard of a failure that ends a task without replanning.
 
-        The parts work at `age`, and gain the age `until_use` while the task still needs them. In
-        the `after_use` that follows, only unbraked failures count. `factors` scale each hazard.
+        The parts work at `age`. They age by `until_use` while the task needs them, and by
+        `after_use` later, when a failure counts only if the brake fails too. `factors` multiply the
+        hazards.
         """
         while_needed = self.compute_hazard_increase(until_use, age)
         if factors is not None:

@@ -15,12 +15,12 @@ _MAX_COUNT = 2**62  # More tasks than this count as unlimited.
 def count_allowed_tasks(
     ageing: Ageing, masks: Integers, required: float, unconditional: bool
 ) -> tuple[float, float]:
-    """Return two counts of tasks, with joint sets `masks`, within failure probability `required`.
+    """Return how many tasks can run in a row, and how many between two maintenances.
 
-    The first is the number of tasks in a row, from today's ages, for which the probability of any
-    failure is at most `required`. The second is the maintenance interval: the number of tasks, from
-    age zero, of which each alone meets `required`. With `unconditional`, each of those also counts
-    undetected failures since maintenance. Both counts may be infinite.
+    Each task moves the joints of `masks[i]` in phase i. The first count starts at today's ages, and
+    keeps the probability of any failure in the whole run within `required`. The second starts at
+    age zero, and keeps that of each single task within `required`; with `unconditional`, this
+    includes undetected failures since maintenance. Both counts may be infinite.
     """
     lifetimes = ageing.lifetimes
     until_use, after_use = ageing.split_at_last_use(masks)
@@ -28,10 +28,7 @@ def count_allowed_tasks(
     age_per_task, zero = until_use + after_use, np.zeros_like(until_use)
 
     def is_met(survived_age: Floats, latent_age: Floats) -> bool:
-        """Return whether a task meets `required`, with failures since `survived_age` counted.
-
-        The parts worked at `survived_age`, and gain `latent_age` more before the task starts.
-        """
+        """Return whether a task meets `required`, counting all failures since `survived_age`."""
         increments = until_use + latent_age * is_used, after_use + latent_age * ~is_used
         hazards = lifetimes.compute_cumulative_hazards(*increments, survived_age)
         return float(to_failure_probability(hazards.sum())) <= required

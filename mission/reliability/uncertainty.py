@@ -78,7 +78,7 @@ def draw_hazard_factors(arm: Arm, arm_index: int = 0) -> Floats:
 
 @functools.lru_cache(maxsize=64)
 def _shuffle_deviates(source: str) -> Floats:
-    """Return the evenly spread normal samples in a random order that the text `source` seeds."""
+    """Return the samples of `_stratify_normal`, shuffled with the text `source` as the seed."""
     seed = int.from_bytes(hashlib.sha256(source.encode()).digest())
     return freeze(np.random.default_rng(seed).permutation(_stratify_normal()))
 

@@ -122,7 +122,7 @@ def parse_checks(check: str | Iterable[str], obstacles: Iterable[Obstacle], marg
 
 
 def parse_payload(raw: Any) -> Payload | None:
-    """Return a payload from a mass [kg, or text] or (mass, position from the TCP); None stays."""
+    """Convert a mass [kg, or text] or (mass, position in the TCP frame) to a Payload, or None."""
     if raw is None or isinstance(raw, Payload):
         return raw
     mass, center = raw if isinstance(raw, tuple) and len(raw) == 2 else (raw, np.zeros(3))

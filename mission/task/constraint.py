@@ -114,7 +114,7 @@ def _parse_tolerance(raw: float | str | None, name: str) -> float | None:
 
 
 def resolve_tolerances(*tolerances: Tolerance | None) -> tuple[float, float]:
-    """Return (position [m], orientation [rad]): each the first given, else 0.5 mm or 0.25 deg."""
+    """Return the first position [m] and orientation [rad] tolerances given, or the defaults."""
     return (
         next((t.position for t in tolerances if t and t.position), 0.5e-3),
         next((t.orientation for t in tolerances if t and t.orientation), math.radians(0.25)),

@@ -14,11 +14,11 @@ _MANY_POINTS, _COARSE_FRACTIONS = 2000, (0.03, 0.1, 0.3)
 def decimate(
     times: Floats, positions: Floats, orientations: Floats, tolerances: Floats
 ) -> tuple[Integers, float]:
-    """Drop the points of a tool path that linear interpolation in time can replace.
+    """Return the indices of the path points to keep, and the fraction of tolerance this uses up.
 
-    `orientations` are (n, 4) quaternions or (n, 3) directions. Return the indices to keep, and the
-    fraction of `tolerances` [m, rad] that the error uses up. That is 0 (negligible), unless over
-    2,000 points remain and an error of up to 0.3 of the tolerances drops more than half of them.
+    Points that linear interpolation in time can replace are dropped. `orientations` are (n, 4)
+    quaternions or (n, 3) directions, and `tolerances` are [m, rad]. The fraction is 0 (negligible)
+    unless over 2,000 points would remain; then up to 0.3 is used, if that more than halves them.
     """
     allowed = np.minimum(_FINE_FRACTION * tolerances, _FINE_CAPS)
     rows = _drop_rows(times, _scale_poses(positions, orientations, allowed), exact=False)
@@ -61,11 +61,7 @@ def _drop_rows(times: Floats, poses: Floats, exact: bool) -> Integers:
 
 
 def _measure_error(t: Floats, poses: Floats, rows: Integers, a: Integers, b: Integers) -> Floats:
-    """Return, for each of `rows`, the error of replacing its pose by linear interpolation.
-
-    Pose `rows[i]` is compared with poses `a[i]` and `b[i]` interpolated to its time in `t`. The
-    error is the larger of the distances in position (columns 0 to 2) and orientation (the rest).
-    """
+    """Return how far each pose of `rows` is from the interpolation in time of poses `a` and `b`."""
     fraction = ((t[rows] - t[a]) / (t[b] - t[a]))[:, None]
     error = poses[rows] - (1 - fraction) * poses[a] - fraction * poses[b]
     return np.maximum(np.linalg.norm(error[:, :3], axis=1), np.linalg.norm(error[:, 3:], axis=1))

@@ -64,7 +64,7 @@ class PhasePath:
 
 
 def build_phase_paths(task: Task, start: Floats, phases: range | None = None) -> list[PhasePath]:
-    """Return the timed tool path of each phase, or of `phases`, from (4, 4) tool pose `start`."""
+    """Return the tool path of each phase (or only `phases`), starting at the tool pose `start`."""
     position, rotation = start[:3, 3], start[:3, :3]
     names, default = task.phase_names, parse_constraint(task.constrain)
     has_orientation = phases is not None or not _lacks_start_orientation(task)
@@ -125,7 +125,7 @@ def _resolve_constraint(phase: Phase, default: Constraint, label: str) -> Constr
 
 
 def _add_move(path: PhasePath, phase: Phase, label: str) -> tuple[PhasePath, Floats, Floats]:
-    """Return (`path` with the phase's timed line, arc or wait, end position, end rotation)."""
+    """Return a copy of `path` with the phase's line, arc or wait, its end position and rotation."""
     to, by = phase.to or PartialPose(), phase.by or PartialPose()
     end_position = path.position if to.position is None else to.position
     end_rotation = path.rotation if to.rotation is None else to.rotation
@@ -196,9 +196,9 @@ def _fit_arc(start: Floats, through: Floats, end: Floats) -> tuple[Floats, Float
 
 
 def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> tuple[Any, Any]:
-    """Return (times [s], flags) for moves of `lengths` [m] and `angles` [rad], numbers or arrays.
+    """Return the times [s] that moves of `lengths` [m] and `angles` [rad] take at a phase's speeds.
 
-    The phase's speeds set the times. A flag marks a rotation on the spot that lacks a `turn_speed`.
+    Also return for each move whether it is a rotation on the spot that lacks a `turn_speed`.
     """
     times = np.maximum(lengths / (phase.speed or math.inf), angles / (phase.turn_speed or math.inf))
     on_the_spot = (angles > path.orientation_tolerance) & (lengths < _ROTATION_RADIUS / 10 * angles)
@@ -208,10 +208,10 @@ def _time_at_speed(path: PhasePath, phase: Phase, lengths: Any, angles: Any) -> 
 def _add_polyline(
     path: PhasePath, phase: Phase, points: Waypoints, label: str
 ) -> tuple[PhasePath, Floats, Floats]:
-    """Return (`path` with timed straight segments through `points`, end position, end rotation).
+    """Return a copy of `path` that runs through `points`, and its end position and rotation.
 
     If the tool is not at the first waypoint, a segment leads there. Points that interpolation can
-    replace are dropped, and the tolerances shrink by the error added. Errors say `label`.
+    replace are dropped, and the tolerances shrink to allow for it. `label` names the phase.
     """
     start = np.array(transforms.quaternion_from_matrix(path.rotation))
     positions = np.vstack((path.position, points.positions))
@@ -266,9 +266,10 @@ def _measure_lengths(positions: Floats) -> Floats:
 def _measure_rotations(
     path: PhasePath, phase: Phase, points: Waypoints, label: str, orientations: Floats
 ) -> Floats:
-    """Return the angles [rad] between consecutive `orientations`: the start's, then `points`'.
+    """Return the angle [rad] by which the tool must turn to reach each waypoint of `points`.
 
-    They are 0 if orientation is free, and the z axis's alone for "axis". A half turn raises.
+    `orientations` are those of the start and the waypoints. The angles are 0 if orientation is
+    unconstrained, and ignore roll under the constraint "axis". A half turn raises MissionError.
     """
     has_directions = points.directions is not None
     full_angles = transforms.compute_step_angles(orientations) * (1 if has_directions else 2)
@@ -305,7 +306,10 @@ def _report_lead_in(phase: Phase, points: Waypoints, label: str, gap: float, ang
 def _time_segments(
     path: PhasePath, phase: Phase, points: Waypoints, label: str, lengths: Floats, angles: Floats
 ) -> Floats:
-    """Return each segment's time [s] by waypoint times or speed; only ratios with a duration."""
+    """Return the time [s] of each path segment, from the waypoints' times or the phase's speed.
+
+    If the phase gives a duration instead, the results are only proportional to the times.
+    """
     if points.times is not None:
         spans = np.diff(points.times) if len(points) > 1 else np.zeros(1)
         moves = (lengths > path.position_tolerance) | (angles > path.orientation_tolerance)
@@ -382,7 +386,7 @@ def count_equivalent_moves(path: PhasePath) -> int:
 
 
 def requires_motion(path: PhasePath) -> bool:
-    """Return whether the path is not "free" and ends over 2.1 tolerances away from its start."""
+    """Return whether a path, unless "free", moves the TCP over 2.1 tolerances from start to end."""
     shift = compute_position(path, 1.0) - path.position
     distance = math.hypot(*shift * path.constraint.along)
     return not path.free and distance > 2.1 * path.position_tolerance

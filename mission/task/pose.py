@@ -18,13 +18,13 @@ class PartialPose:
     rotation: Floats | None = None
 
     def transform(self, frame: Floats) -> "PartialPose":
-        """Return this pose in the world, if it was given in a frame with this (4, 4) pose."""
+        """Convert this pose from the coordinates of `frame`, a (4, 4) pose, to the world's."""
         axes = frame[:3, :3]
         position = None if self.position is None else axes @ self.position + frame[:3, 3]
         return PartialPose(position, None if self.rotation is None else axes @ self.rotation)
 
     def rotate(self, axes: Floats) -> "PartialPose":
-        """Return this displacement in world axes, if it was given in the rotated (3, 3) `axes`."""
+        """Convert this displacement from a frame's `axes`, a (3, 3) rotation, to the world's."""
         rotation = None if self.rotation is None else axes @ self.rotation @ axes.T
         return PartialPose(None if self.position is None else axes @ self.position, rotation)
 
@@ -57,9 +57,10 @@ class RawConfiguration:
     place: SourceLocation | None = field(default=None, compare=False)
 
     def to_si(self, prismatic: Sequence[bool], field_name: str) -> list[float]:
-        """Return the joint values in rad, or m where `prismatic`; all 0 if the counts differ.
+        """Return the joint values in rad, or in m for the joints that are `prismatic`.
 
-        Raise MissionError on `field_name` for a bad value. Warn if a file's angle unit looks wrong.
+        A wrong number of values gives zeros, for the caller to report. A bad value raises
+        MissionError, which names `field_name`. Warn if a file's angle unit looks wrong.
         """
         if len(prismatic) != len(self.values):
             return [0.0] * len(self.values)  # The caller reports the wrong count.
@@ -76,7 +77,7 @@ class RawConfiguration:
 
 
 def parse_configuration(raw: Any, field_name: str) -> RawConfiguration:
-    """Wrap a flat list of joint values [rad, m], not yet checked against an arm, or raise."""
+    """Return a flat list of joint values [rad, m] as a RawConfiguration, or raise MissionError."""
     if isinstance(raw, RawConfiguration):
         return raw
     array = as_finite_array(raw, field_name)

@@ -40,7 +40,7 @@ class Waypoints:
         return SourceLocation(self._file, int(self._lines[row]))
 
     def transform(self, frame: Floats) -> "Waypoints":
-        """Return the waypoints in the world, if they were given in the (4, 4) pose `frame`."""
+        """Convert the waypoints from the coordinates of `frame`, a (4, 4) pose, to the world's."""
         axes, rotations, directions = frame[:3, :3], self.rotations, self.directions
         if rotations is not None:
             quaternion = np.array(transforms.quaternion_from_matrix(axes))
@@ -51,7 +51,7 @@ class Waypoints:
         return replace(self, positions=positions, rotations=rotations, directions=directions)
 
     def get_first_pose(self) -> PartialPose:
-        """Return the first waypoint's position and rotation, if any. A direction gets some roll."""
+        """Return the first waypoint as a pose. If it gives only a z axis, the roll is arbitrary."""
         first = None if self.rotations is None else self.rotations[0]
         if self.directions is not None:
             first = transforms.parallel_transport(np.array([0.0, 1, 0, 0]), self.directions[:1])[0]
@@ -60,7 +60,7 @@ class Waypoints:
 
 
 def parse_waypoints(raw: Any, times: Any) -> Waypoints:
-    """Return checked waypoints from poses or rows of xyz [m] (and tool z axis), at any `times`."""
+    """Convert the `points` and optional `times` arguments of a Phase to validated Waypoints."""
     if isinstance(raw, Waypoints):
         return raw
     if hasattr(raw, "A"):

@@ -53,7 +53,7 @@ def report_violation(solver: Record, move: Record) -> None:
 
 @entry(*PROBLEM, MOVES)
 def track_moves(solvers: Records, arms: Records, paths: Records, moves: Records) -> None:
-    """Track and check each move, and fill in its end, how far it got, and why it ended there."""
+    """Follow the path for each MOVE record, run the checks, and write the outcome into it."""
     solver, arm = solvers[0], arms[0]
     solver.path = paths[0]
     capacity = tracker.get_max_steps(solver) + 1 if solver.path.checks else 0
@@ -77,7 +77,7 @@ def track_moves(solvers: Records, arms: Records, paths: Records, moves: Records)
 
 @entry(*PROBLEM, MOVES)
 def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Records) -> None:
-    """Run the task's checks on each move as a straight joint-space line; fill in its outcome."""
+    """Check straight joint-space `moves` for speed, torque and clearance; mark those that fail."""
     solver, arm, segments = solvers[0], arms[0], np.empty(1, BEZIER_SEGMENT)
     solver.path = paths[0]
     for move in moves:
@@ -89,7 +89,7 @@ def check_joint_moves(solvers: Records, arms: Records, paths: Records, moves: Re
 
 @kernel
 def sample_segments(solver: Record, segments: Records, fraction: float, exact: bool) -> None:
-    """Set `solver.q` to the Bezier curves' value at a path fraction; `exact` refines it by IK."""
+    """Set `solver.q` to the value of `segments` at a path fraction, refined by IK if `exact`."""
     index, t = bezier.locate(segments, fraction)
     for k in range(solver.chain.count):
         value = bezier.evaluate_joint(segments[index], k, min(max(t, 0.0), 1.0))

@@ -65,7 +65,7 @@ def locate(segments: Records, fraction: float) -> tuple[int, float]:
 def add_weighted_sample(
     solver: Record, segments: Records, fraction: float, weight: float, out: Floats
 ) -> None:
-    """Add `weight` times the Bezier curves' joint values at a path fraction to the arm's `out`."""
+    """Add `weight` times the joint values of `segments` at a path fraction to the array `out`."""
     index, t = locate(segments, fraction)
     for k in range(solver.chain.count):
         out[solver.arm_joint[k]] += weight * evaluate_joint(segments[index], k, t)
@@ -73,9 +73,9 @@ def add_weighted_sample(
 
 @kernel
 def average_speeds(solver: Record, segments: Records, segment: Record) -> bool:
-    """Return whether `segment` lies on a polyline path and lasts less than `_SPEED_WINDOW`.
+    """Smooth the joint speeds on a very short `segment` of a polyline; return whether it is one.
 
-    If so, store the mean joint speeds over that window in `solver.velocity`, to smooth out jitter.
+    If so, the mean speeds over the time `_SPEED_WINDOW` are stored in `solver.velocity`.
     """
     begin, end, duration = segments[0].begin, segments[-1].end, solver.path.duration
     window = min(_SPEED_WINDOW / duration, end - begin)

@@ -41,7 +41,7 @@ def place_arm(solver: Record, segment: Record, t: float) -> None:
 
 @kernel
 def note_violation(solver: Record, check: int, segment: Record, t: float, joint: int) -> None:
-    """Record that `joint` fails `check` at `t` in [0, 1] of a segment, if none failed earlier."""
+    """Record that `joint` fails `check` at `t` of a segment, unless an earlier failure is known."""
     fraction = segment.begin + t * (segment.end - segment.begin)
     if fraction < solver.violation_fraction:
         solver.violation, solver.violation_fraction = check, fraction
@@ -97,7 +97,7 @@ def check_torque(
 def check_clearance(solver: Record, arm: Record, segment: Record, max_slope: float) -> None:
     """Record in the solver where the arm first comes too near an obstacle on a Bezier segment.
 
-    The samples are as far apart as the gap, and `max_slope`, the peak joint rate, safely allow.
+    Samples are closer where the gap is small, or `max_slope`, the fastest joint's rate, is high.
     """
     t = 0.0
     while segment.begin + t * (segment.end - segment.begin) < solver.violation_fraction:
@@ -117,8 +117,8 @@ def passes_checks(
 ) -> bool:
     """Return whether a motion passes the speed, clearance and torque checks that the task asks for.
 
-    The Bezier `segments` give the moving joints, and the others stay at `start`. If `thorough`, the
-    solver records the earliest violation and its peak load, and else just the first one found.
+    The Bezier `segments` give the moving joints, and the others stay at `start`. The solver records
+    the first violation found or, if `thorough`, the earliest on the path and its peak load.
     """
     if not solver.path.checks:
         return True
@@ -148,7 +148,7 @@ def passes_checks_straight(
 ) -> bool:
     """Return whether a straight joint-space move from `start` to `q` passes the task's checks.
 
-    It ends at fraction `end`. `out` is working space. `thorough` records the earliest violation.
+    It ends at path fraction `end`. `out` is working space. `thorough` is as in `passes_checks`.
     """
     if not solver.path.checks:
         return True

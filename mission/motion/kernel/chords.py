@@ -39,7 +39,7 @@ def select_whole_arm(solver: Record, arm: Record, path: Record) -> None:
 
 @kernel
 def bound_joint(solver: Record, joint: int, guess: float, low: float, high: float) -> None:
-    """Set a joint's IK bounds to `low`..`high` within its limits, and start it at `guess` there."""
+    """Start IK for `joint` at `guess`, and confine it to `low`..`high` and to its own limits."""
     lower, upper = solver.chain.lower[joint], solver.chain.upper[joint]
     solver.low[joint] = min(max(low, lower), upper)
     solver.high[joint] = max(min(high, upper), solver.low[joint])
@@ -48,9 +48,9 @@ def bound_joint(solver: Record, joint: int, guess: float, low: float, high: floa
 
 @kernel
 def project_onto_path(solver: Record, fraction: float) -> float:
-    """Move `solver.q` by damped IK to the pose at `fraction`, and return pose error / tolerance.
+    """Move `solver.q` to the pose at `fraction` by IK; return the error left, in tolerances.
 
-    The damping keeps a configuration that is within tolerance near a singularity from swinging.
+    The IK is damped, so that a configuration within tolerance near a singularity does not swing.
     """
     kinematics.reset_target(solver, fraction)
     tolerance, residual = kinematics.get_finest_tolerance(solver), kinematics.evaluate_pose(solver)
@@ -75,7 +75,7 @@ def project_onto_path(solver: Record, fraction: float) -> float:
 
 @kernel
 def store_knot(solver: Record, fraction: float, error: float, q: Floats, knot: Floats) -> None:
-    """Write a waypoint to the row `knot`: path fraction, pose error / tolerance, then `q`."""
+    """Fill the row `knot` with a path fraction, its pose error and the joint values `q`."""
     knot[FRACTION], knot[ERROR] = fraction, error
     for joint in range(solver.chain.count):
         knot[JOINTS + joint] = q[joint]
@@ -91,7 +91,7 @@ def interpolate_chord(first: Floats, last: Floats, fraction: float, out: Floats)
 
 @kernel
 def compute_chord_error(solver: Record, first: Floats, last: Floats, fraction: float) -> float:
-    """Return pose error / tolerance at a path fraction, interpolating between two waypoints."""
+    """Return the pose error, in tolerances, at `fraction` on the chord from `first` to `last`."""
     interpolate_chord(first, last, fraction, solver.q)
     kinematics.reset_target(solver, fraction)
     kinematics.evaluate_pose(solver)
@@ -143,9 +143,10 @@ def find_split(solver: Record, first: Floats, last: Floats, max_deviation: float
 def project_chord_point(
     solver: Record, mask: int, speed: Floats, first: Floats, last: Floats, fraction: float
 ) -> float:
-    """Interpolate two waypoints at `fraction`, and correct the result onto the path as `solver.q`.
+    """Set `solver.q` to the chord's point at `fraction`, corrected onto the path by IK.
 
-    Only the joints of `mask` move, and within `speed` limits. Return pose error / tolerance.
+    The chord joins the waypoints `first` and `last`. Only the joints of `mask` move, within their
+    `speed` limits. Return the pose error that is left, in tolerances.
     """
     before, after, length = fraction - first[FRACTION], last[FRACTION] - fraction, 0.0
     for joint in range(solver.chain.count):
@@ -274,7 +275,10 @@ def project_knots(
 def check_segments(
     solvers: Records, arms: Records, paths: Records, segments: Records, moves: Records
 ) -> None:
-    """Run the task's checks on the whole arm's Bezier curves; write the outcome to `moves[0]`."""
+    """Check the arm's motion `segments` for speed, torque and clearance, as the task asks.
+
+    The outcome goes into the MOVE record `moves[0]`: ARRIVED, or which check fails first and where.
+    """
     solver, move = solvers[0], moves[0]
     select_whole_arm(solver, arms[0], paths[0])
     move.reached, move.cause, move.joint = 1.0, ARRIVED, -1

@@ -86,7 +86,7 @@ def compute_clearance(solver: Record, arm: Record) -> float:
 def bound_capsule_speed(solver: Record, arm: Record) -> float:
     """Return an upper bound on how fast any point of the arm's collision capsules moves.
 
-    It holds near the last pose, for the joint rates `solver.max_slope`, in m per Bezier segment.
+    It is in m per Bezier segment, and holds near the last pose for joint rates `solver.max_slope`.
     """
     reach, speed = 0.0, 0.0
     for link in range(arm.link_count - 1, -1, -1):

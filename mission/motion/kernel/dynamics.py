@@ -36,10 +36,7 @@ def get_link_offset(solver: Record, link: int) -> Vector:
 
 @kernel
 def shift_acceleration(linear: Vector, omega: Vector, alpha: Vector, offset: Vector) -> Vector:
-    """Return a rigid body's acceleration at `offset` from a point with acceleration `linear`.
-
-    The body has the angular velocity `omega` and the angular acceleration `alpha`.
-    """
+    """Return a rigid body's acceleration at `offset` from a point with acceleration `linear`."""
     return add(add(linear, 1.0, cross(alpha, offset)), 1.0, cross(omega, cross(omega, offset)))
 
 

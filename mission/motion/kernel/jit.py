@@ -140,11 +140,7 @@ _notice = _CompileNotice()
 
 @functools.cache
 def _compute_digest(module_name: str) -> str:
-    """Return a hash of a module's source, its constants, and the package's code that it imports.
-
-    Constants count by value, wherever they were defined. An imported function, class or module of
-    this package counts by the hash of its own module, and so on.
-    """
+    """Return a hash of a module's source and constants, and of all `mission` code it imports."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
     for name, value in list(vars(module).items()):

@@ -178,7 +178,7 @@ def update_residual(solver: Record) -> float:
 
 @kernel
 def evaluate_pose(solver: Record) -> float:
-    """Run forward kinematics at `solver.q`; return the norm [m] of the pose error left to fix."""
+    """Update the tool pose for `solver.q`, and return its weighted distance [m] from the target."""
     solver.evaluations += 1
     compute_forward_kinematics(solver)
     return update_residual(solver)

@@ -119,7 +119,7 @@ def compute_null_direction(solver: Record, joint: int, out: Floats) -> None:
 
 @kernel
 def compute_remaining_gradient(solver: Record, damping: float, k: int) -> float:
-    """Return joint k's entry of gradient - (J'J + damping * I) step, for the solver's IK step."""
+    """Return entry k of the IK gradient left after the step: gradient - (J'J + damping I) step."""
     gradient = solver.gradient[k] - damping * solver.step[k]
     for j in range(solver.chain.count):
         gradient -= solver.gram[k, j] * solver.step[j]

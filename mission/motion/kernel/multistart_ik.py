@@ -102,7 +102,7 @@ def solve_from_seeds(
 ) -> Floats:
     """Return an (n, joints) array of IK solutions at a path fraction, from `seed_count` guesses.
 
-    Only `mask` moves from `start`, and redundant joints as little as possible if `near_start`.
+    Joints outside `mask` stay at `start`. With `near_start`, a redundant set moves least from it.
     """
     solver = solvers[0]
     solver.path = paths[0]

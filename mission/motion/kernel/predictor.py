@@ -45,7 +45,7 @@ def compute_joint_speeds(solver: Record, fraction: float, out: Floats) -> None:
 
 @kernel
 def guess_joint(solver: Record, k: int, guess: float, max_correction: float) -> None:
-    """Start IK for joint k at `guess`, free to move by `max_correction` within its limits."""
+    """Start IK for joint k at `guess`, and let it move at most `max_correction` from there."""
     lower, upper = solver.chain.lower[k], solver.chain.upper[k]
     solver.q[k] = min(max(guess, lower), upper)
     solver.low[k] = max(solver.q[k] - max_correction, lower)
@@ -54,7 +54,7 @@ def guess_joint(solver: Record, k: int, guess: float, max_correction: float) -> 
 
 @kernel
 def predict(solver: Record, step: float) -> None:
-    """Set `solver.q` to an IK guess the fraction `step` further on, by quadratic extrapolation."""
+    """Extrapolate the motion by the path fraction `step`, and set `solver.q` to that IK guess."""
     kick = 0.2 * math.sqrt(step)  # Joints leave a singularity as the square root of the distance.
     for k in range(solver.chain.count):
         guess = solver.q0[k] + step * (solver.dq0[k] + step * solver.ddq0[k] / 2)
@@ -64,7 +64,7 @@ def predict(solver: Record, step: float) -> None:
 
 @kernel
 def is_correction_clamped(solver: Record) -> bool:
-    """Return whether IK moved a joint as far from its guess as allowed, short of a joint limit."""
+    """Return whether IK left a joint at the bound on its correction. Joint limits do not count."""
     clamped = False
     for k in range(solver.chain.count):
         clamped |= solver.chain.lower[k] < solver.low[k] and solver.q[k] <= solver.low[k] + 1e-12
@@ -74,7 +74,7 @@ def is_correction_clamped(solver: Record) -> bool:
 
 @kernel
 def compute_control_points(solver: Record, step: float, k: int) -> tuple[float, float]:
-    """Return joint k's two inner Bezier control points for the current step, of fraction `step`."""
+    """Return joint k's two inner Bezier control points for the current step, of length `step`."""
     q0, q1 = solver.q0[k], solver.q1[k]
     if solver.is_cubic:
         return q0 + step * solver.dq0[k] / 3, q1 - step * solver.dq1[k] / 3
@@ -101,7 +101,7 @@ def choose_curve(solver: Record, step: float) -> None:
 
 @kernel
 def compute_deviation(solver: Record, step: float, t: float) -> float:
-    """Return the tool's deviation from the path / that allowed, at `t` in [0, 1] of the step."""
+    """Return how far the tool strays from the path at `t` in [0, 1] of the step; 1 is the limit."""
     for k in range(solver.chain.count):
         a, b = compute_control_points(solver, step, k)
         solver.q[k] = evaluate_bezier(solver.q0[k], a, b, solver.q1[k], t)
@@ -124,9 +124,10 @@ def compute_deviation(solver: Record, step: float, t: float) -> float:
 
 @kernel
 def compute_step_error(solver: Record, step: float, rank_deficient: bool) -> float:
-    """Interpolate a step of fraction `step`, and return its deviation from the path / that allowed.
+    """Join the ends of the current step by a curve, and return how far it strays from the path.
 
-    Up to 1 is accepted. A `rank_deficient` (redundant or singular) set is tested at more points.
+    The result is a multiple of the deviation allowed. `step` is the step's length in path fraction.
+    A `rank_deficient` (redundant or singular) joint set is tested at more points.
     """
     choose_curve(solver, step)
     error = compute_deviation(solver, step, 0.5)
@@ -142,7 +143,7 @@ def compute_step_error(solver: Record, step: float, rank_deficient: bool) -> flo
 
 @kernel
 def compute_min_step(solver: Record) -> float:
-    """Return the shortest step, as a path fraction; needing less counts as a discontinuity."""
+    """Return the shortest step allowed, as a path fraction. A need for a shorter one is a jump."""
     deviation = _DEVIATION_FRACTION * kinematics.get_finest_tolerance(solver)
     step = 0.01 * min(deviation, _MAX_POSITION_DEVIATION) / solver.path.length
     return min(max(step, 1e-14), 1e-5)
@@ -150,7 +151,7 @@ def compute_min_step(solver: Record) -> float:
 
 @kernel
 def accept_step(solver: Record, end: float, segments: Records, index: int) -> None:
-    """Advance the tracker to fraction `end`; save the step's curve in `segments[index]`, if any."""
+    """Advance the tracker to fraction `end`, saving the step as `segments[index]` if that fits."""
     step, mean_dq, dq1 = end - solver.fraction, solver.scratch, solver.dq1
     if index < len(segments):
         segment = segments[index]

@@ -35,7 +35,7 @@ def count_branches(solver: Record) -> int:
 
 @kernel
 def compute_singular_error(solver: Record) -> float:
-    """Return pose error / tolerance if the joint set is at a singularity, and else 0.
+    """Return the pose error, in tolerances, if the joint set is at a singularity, and else 0.
 
     A singularity counts as an edge of the workspace, where position is not traded against
     orientation. So the error is measured to the nearest point of that edge in unweighted m and rad.

@@ -19,7 +19,7 @@ ALL_SUBSETS_FAIL = -1  # As `needed_joints`, this means that the set and all its
 
 @kernel
 def begin_pruning(solver: Record, enabled: bool) -> None:
-    """Reset the search for joints that no subset can omit, and run it only if `enabled`."""
+    """Start a new search for the joints that no subset can omit; turn it off unless `enabled`."""
     solver.needed_joints, solver.start_variance, solver.is_pruning = 0, 0.0, enabled
     for k in range(solver.chain.count):
         solver.joint_tolerance[k] = 0.0

@@ -110,9 +110,9 @@ def ends_at_limit(solver: Record) -> bool:
 
 @kernel
 def runs_out_of_reach(solver: Record, ahead: float) -> bool:
-    """Return whether the path clearly leaves the workspace, about the fraction `ahead` from here.
+    """Return whether the path clearly leaves the workspace at an edge that is expected soon.
 
-    This solves IK once beyond the expected edge, which saves the ever shorter steps toward it.
+    `ahead` is the path fraction left to it. One IK solve beyond it saves many ever shorter steps.
     """
     for k in range(solver.chain.count):
         guess = solver.q0[k] + 2 * ahead * solver.dq0[k]
