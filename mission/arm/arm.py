@@ -182,7 +182,7 @@ class Arm:
         return compute_link_frames(self, _as_configuration(self, q, "the configuration"))[-1]
 
     def _broadcast(self, raw: Any, noun: str) -> list[Any]:
-        """Repeat a single value for each joint, or check a list's length. Errors say `noun`."""
+        """Return `raw`, one value or a list, as one value per joint. `noun` names it in errors."""
         values = [raw] * len(self.joints) if np.ndim(raw) == 0 else list(raw)
         if len(values) != len(self.joints):
             raise MissionError(
@@ -231,7 +231,10 @@ def _as_configuration(
 def check_configuration(
     arm: Arm, q: ArrayLike, field_name: str, location: SourceLocation | None = None
 ) -> Floats:
-    """Return `q` clipped to the joint limits. Raise if its size is wrong or it is over 1e-9 out."""
+    """Return `q` as an array; raise MissionError unless it is a configuration within the limits.
+
+    Values up to 1e-9 outside are clipped. `field_name` and `location` say where `q` came from.
+    """
     values = _as_configuration(arm, q, field_name, location)
     for joint, value in zip(arm.joints, values, strict=True):
         lower, upper = joint.limits

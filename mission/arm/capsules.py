@@ -24,8 +24,8 @@ class CollisionCapsule(NamedTuple):
 def build_collision_capsules(arm: Arm) -> list[CollisionCapsule]:
     """Return the capsules (segments with a radius) of links and tool for the clearance check.
 
-    A link without its own gets up to two that lead to the next link and, if it is prismatic, one
-    along its stroke. Capsules of the first link that only spin about their own axis are left out.
+    A link without shapes gets a tube to the next link and, if prismatic, one along its stroke.
+    Capsules of the first link that only spin about their own axis are left out.
     """
     capsules = []
     last, keeps_height = len(arm.links) - 1, True

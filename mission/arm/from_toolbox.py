@@ -50,7 +50,7 @@ def _convert_dh_link(link: Any, name: str) -> DhRow:
 def _find_end_link(robot: Any, tip: str | None) -> Any:
     """Return the toolbox link or gripper named `tip` or, without `tip`, the only end link.
 
-    Return None, for the toolbox's default, if it has one gripper or no end. Several ends raise.
+    None leaves the choice to the toolbox. Raise if `tip` is unknown, or needed but not given.
     """
     grippers = {gripper.name: gripper for gripper in robot.grippers}
     if tip is None:
@@ -118,7 +118,7 @@ def _convert_body(link: Any) -> Body:
 
 
 def _lump_bodies(robot: Any, moving: list[Any]) -> list[Body | None]:
-    """Return each `moving` link's mass and inertia with all attached links', side joints at 0."""
+    """Return one body for each `moving` link, merged with its fixed links and side branches."""
     bodies: dict[int, list[Body]] = {id(link): [] for link in moving}
     gripper_links = [link for gripper in robot.grippers for link in gripper.links]
     for link in {id(link): link for link in (*robot.links, *gripper_links)}.values():

@@ -90,8 +90,8 @@ class KinematicTree:
     def build_linkage(self, root: str | None, tip: str | None) -> Linkage:
         """Return the serial chain from link `root`, whose frame becomes the world, to link `tip`.
 
-        They default to the top link, and the only end or "tool0". Fixed joints and side branches
-        are merged into the moving links. A mimic joint adds a link, but no joint of its own.
+        By default `root` is the top link, and `tip` the only end link or "tool0". Fixed joints and
+        side branches are merged into the moving links. A mimic joint adds a link, but no joint.
         """
         root = None if root is None else self._find_link(root)
         tip = self._find_default_tip(root) if tip is None else self._find_link(tip)
@@ -119,7 +119,7 @@ class KinematicTree:
         return Linkage(joints, tuple(links), flange=transform, gravity=self._compute_gravity(root))
 
     def _compute_gravity(self, link: str | None) -> Vector:
-        """Return gravity [m/s^2], -z of the top link, in `link`'s frame with joints nearest 0."""
+        """Return the gravity vector [m/s^2] in `link`'s frame, with joints above it nearest 0."""
         axes = np.eye(3)
         while link in self.above:
             link, axes = self.above[link].parent, self.above[link].resting_pose[:3, :3] @ axes
@@ -127,14 +127,14 @@ class KinematicTree:
         return x, y, z
 
     def _find_link(self, name: str) -> str:
-        """Return the link name that matches `name` exactly, or else apart from case, or raise."""
+        """Return the name of the link called `name`, ignoring case if need be; raise if none."""
         matches = [link for link in self.links if link.casefold() == name.strip().casefold()]
         if name not in self.links and len(matches) != 1:
             raise MissionError(f'there is no link "{name}". {suggest_name(name, self.links)}')
         return name if name in self.links else matches[0]
 
     def _walk_below(self, link: str, stops: Container[str] = ()) -> Iterator[TreeJoint]:
-        """Yield the joints below a link depth first, skipping those in `stops` and all beyond."""
+        """Yield the joints below `link` depth first, without the branches that begin at `stops`."""
         stack = self.below[link][::-1]
         while stack:
             joint = stack.pop()
@@ -150,7 +150,7 @@ class KinematicTree:
         return link, pose
 
     def _find_chain(self, root: str | None, tip: str) -> tuple[Floats, list[TreeJoint]]:
-        """Return the first parent link's (4, 4) pose in `root`, and the joints down to `tip`."""
+        """Return the (4, 4) pose in `root` at which the chain to `tip` begins, and its joints."""
         top, pose = (None, np.eye(4)) if root is None else self._find_mount(root)
         chain, link = [], tip
         while link != top and link in self.above:
@@ -205,7 +205,7 @@ class KinematicTree:
         raise MissionError(f'"{joint.name}" mimics itself. Let one joint lead.', joint.location)
 
     def _build_joint(self, leader: TreeJoint, couplings: dict[str, _Coupling]) -> Joint:
-        """Convert URDF joint `leader` to a `Joint`, its range and speed cut to suit its mimics."""
+        """Convert URDF joint `leader` to a `Joint`, within the limits of joints that mimic it."""
         if leader.limits is None:
             raise MissionError(
                 f'the joint "{leader.name}" has no range. Give it <limit lower="..." upper="...">'
@@ -234,7 +234,7 @@ class KinematicTree:
         return Joint(leader.name, joint_type, (lower, upper), speed, leader.torque)
 
     def _lump_branches(self, link: str, chain: Container[str]) -> TreeLink:
-        """Return `link`'s mass and shapes merged with all below it, up to the `chain`'s joints."""
+        """Merge the mass and shapes of `link` and all it carries, stopping at `chain`'s joints."""
         poses = {link: np.eye(4)}
         for joint in self._walk_below(link, chain):
             poses[joint.child] = poses[joint.parent] @ joint.resting_pose

@@ -12,7 +12,7 @@ _RETRIES = ((4, 3), (16, 12))
 
 
 def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
-    """Grow the tree by beam search, backtracking if stuck, to the task's end or as far as found."""
+    """Return `tree` grown by beam search to the task's end, or as far as any series gets."""
     while not tree.finished:
         grown = tree.grow_beam(width, "Searching")
         next_tree = grown if len(grown.nodes) else _retry_wider(tree, width)
@@ -23,10 +23,7 @@ def run_beam_search(tree: SearchTree, width: BeamWidth) -> SearchTree:
 
 
 def _retry_wider(stuck: SearchTree, width: BeamWidth) -> SearchTree | None:
-    """Go back some phases and use a wider beam, to grow the tree `stuck` through its next phase.
-
-    Return None if that fails, if the beam never dropped a node, or if that phase is out of reach.
-    """
+    """Get `stuck` through its next phase by backtracking with a wider beam; None on failure."""
     phase, locked = stuck.depth, int(stuck.start_states.locked[0])
     fractions = np.linspace(1, stuck.start_states.get_begin(phase)[0], 4, endpoint=False)
     points = [(phase, fraction) for fraction in fractions.tolist()]

@@ -70,7 +70,7 @@ class SearchResult:
 
     @functools.cached_property
     def motion(self) -> MotionPlan:
-        """Return the best series' motion, or if infeasible, one up to the phase that blocks it."""
+        """Return the best series' motion or, if there is none, a motion toward the dead end."""
         return self.motions[self.rows[0] if self.feasible else 0]
 
 
@@ -81,10 +81,11 @@ def search_from_best_start(
     all_series: bool,
     break_tie: Callable[[SearchResult], SearchResult],
 ) -> SearchResult | None:
-    """Try (starts, joints) batches of start configurations in turn, until one can do the task.
+    """Find the best series of a task that may start from any of many configurations.
 
-    Return the best series from its best start (all series with `all_series`), reordered by
-    `break_tie`. If no batch can, return the result that got furthest, or None if there is no batch.
+    Each batch is a (starts, joints) array. The first batch that can do the task gives the result,
+    which `break_tie` reorders. If none can, return the result that got furthest; None without
+    batches. `effort` and `all_series` are as in `find_best_series`.
     """
     start_state, failed = StartStates.from_state(problem.lifetimes.survived_age), []
     for q in batches:

@@ -69,7 +69,7 @@ def explain_unreachable_start(first_phase: str) -> Blocked:
 
 
 def explain_dead_end(tracking: TrackingProblem, dead_end: DeadEnd, locked: int) -> Blocked:
-    """Return where and why a failed search stops, by moving on from it without `locked` joints."""
+    """Return where and why the arm gets stuck at `dead_end`. The `locked` joints cannot move."""
     phase, name = dead_end.phase, tracking.paths[dead_end.phase].name
     moves = _try_to_continue(tracking, dead_end, locked)
     if not len(moves):

@@ -50,7 +50,7 @@ def _bound_remaining_hazards(tree: SearchTree) -> Floats:
 
 
 def list_all_series(tree: SearchTree) -> SearchTree:
-    """Grow the tree to hold all series, as far as any gets. Raise if they exceed MAX_LISTED."""
+    """Return `tree` grown without pruning. Raise if a level would exceed MAX_LISTED series."""
     estimated = False
     while not tree.finished:
         if len(tree.nodes) > _WIDE_LEVEL and not estimated:

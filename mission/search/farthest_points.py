@@ -37,7 +37,10 @@ def sample_farthest_rows(q: Floats, group: Integers, count: int) -> Integers:
 
 @entry(MATRIX, NUMBER, INTEGER)
 def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
-    """Return indices of the first `max_count` rows over `spacing` from all rows kept before."""
+    """Return the indices of up to `max_count` rows of `q` that lie more than `spacing` apart.
+
+    The rows are visited in order, and each is kept unless it is too near to one already kept.
+    """
     kept, count = np.empty(max_count, np.int64), 0
     for row in range(len(q)):
         crowded = False
@@ -57,7 +60,7 @@ def thin_rows(q: Floats, spacing: float, max_count: int) -> Integers:
 
 
 def find_covering_rows(q: Floats, max_count: int, spacing: float = 0.0) -> Integers:
-    """Return indices of up to `max_count` rows, over `spacing` apart, spread over all of `q`."""
+    """Return indices of rows spread over `q`, widening `spacing` until at most `max_count` stay."""
     while len(rows := thin_rows(q, spacing, max_count + 1)) > max_count:
         spacing = 1.25 * max(spacing, 0.01)
     return rows

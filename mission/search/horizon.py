@@ -36,7 +36,7 @@ class Horizon:
         self._tails: dict[int, tuple[Floats, Floats, NDArray[np.bool_]]] = {}
 
     def find_stops(self, phases: Integers) -> Integers:
-        """Return for replans that start in `phases` the first phase that is no longer searched."""
+        """Return the phase before which to stop searching, for a replan from each of `phases`."""
         end = self._problem.phase_count
         ahead = _PHASES_AHEAD if end <= _LONG_TASK else _PHASES_AHEAD_IF_LONG
         return np.where(phases + 2 * _PHASES_AHEAD < end, phases + ahead, end)

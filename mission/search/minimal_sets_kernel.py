@@ -39,7 +39,7 @@ def rule_out(status: Integers, mask: int) -> None:
 
 @kernel
 def prune_subsets(solver: Record, status: Integers, mask: int) -> None:
-    """Mark in `status` as failing the subsets of `mask` that lack a joint seen to be needed."""
+    """Mark as failing in `status` the subsets of `mask` that lack a joint the tracker needed."""
     if solver.needed_joints == ALL_SUBSETS_FAIL:
         rule_out(status, mask)
         return
@@ -63,7 +63,7 @@ def has_working_subset(status: Integers, mask: int) -> bool:
 
 @kernel
 def add_end(solver: Record, branch: int, start: Floats, results: Floats, count: int) -> int:
-    """Append the solver's end configuration to `count` results if new; return their number."""
+    """Add the solver's end as row `count` of `results`, unless a repeat; return the new count."""
     results[count, MASK], results[count, BRANCH] = solver.mask, branch
     kinematics.expand_to_arm(solver, solver.q0, start, results[count, END:])
     for row in range(count):
@@ -97,7 +97,7 @@ def try_joint_set(
 
 @kernel
 def keep_minimal(status: Integers, results: Floats, row: int) -> int:
-    """Move the `results` of minimal sets to the front, tag them as start `row`; return how many."""
+    """Move the `results` of minimal sets to the front, with start index `row`; return how many."""
     count = 0
     for index in range(len(results)):
         if status[int(results[index, MASK])] == _WORKS:

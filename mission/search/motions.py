@@ -45,7 +45,7 @@ class MotionTree:
         return cls(tracking, levels, np.array([motion.start_fraction]), end, motion.curves)
 
     def get_masks(self, rows: Integers) -> Integers:
-        """Return a (rows, phases) array of the joint sets of motions that start at the root."""
+        """Return the (rows, phases) joint sets of the motions `rows`, which must span the tree."""
         columns = []
         for level in self.levels[:0:-1]:
             columns.append(level.mask[rows])

@@ -51,11 +51,11 @@ def find_replans(
     thorough: bool = True,
     horizon: Horizon | None = None,
 ) -> Replans:
-    """Find the best series to the task's end after each failure, from its row of `q`.
+    """Find the best series that finishes the task after each of many joint failures.
 
-    `start_states` says when each occurs and what is locked. `keep_motions` stores the motions too.
-    If `thorough`, the global search runs where minimal sets fail and the arm has redundancy left. A
-    `horizon` searches only a few phases ahead and estimates the rest, but gives no motions.
+    Each failure is a row of `start_states`, with its configuration in `q`. If `thorough`, the
+    global search is tried where minimal sets fail and redundancy is left. `keep_motions` stores the
+    motions too. A `horizon` searches a few phases and estimates the rest, so gives no motions.
     """
     ages = np.zeros_like(start_states.age), np.zeros_like(start_states.age)
     replans, tracking = Replans(np.zeros(len(q), bool), *ages, {}), problem.tracking
@@ -120,7 +120,7 @@ class _Replanner:
         return last_phases
 
     def search_globally(self, search: GlobalSearch, row: int) -> None:
-        """Replan failure case `row` by a quick search with all working joints; record a success."""
+        """Replan failure case `row` with all working joints, and store any result in `replans`."""
         problem, q, end = self.problem, self.q[row, None], self.problem.phase_count
         stop = int(self.horizon.find_stops(self.start_states.phase[row])) if self.horizon else end
         # Only a smoothed motion has the accelerations that a torque check needs.
@@ -175,7 +175,7 @@ def has_redundancy_ahead(
 
 
 def _goes_out_of_reach(search: GlobalSearch, phase: int, q: Floats) -> bool:
-    """Return whether IK fails at any of 4 points of `phase` or at the next 3 phases' ends."""
+    """Return whether spot checks find an unreachable tool pose in `phase` or the next three."""
     fractions = np.linspace(1, search.get_begin(phase), 4, endpoint=False)
     points = [(phase, fraction) for fraction in fractions.tolist()]
     points += [(later, 1.0) for later in range(phase + 1, len(search.tracking.paths))[:3]]

@@ -49,7 +49,7 @@ class Nodes:
     def compute_cumulative_hazards(
         self, lifetimes: Lifetimes, start_states: StartStates, all_reused: bool = False
     ) -> Floats:
-        """Return each partial series' cumulative hazard; `all_reused` counts all idle time too."""
+        """Return each partial series' cumulative hazard, optionally as if all parts are reused."""
         until, after = self.age_until_last_use, self.age_after_last_use
         start_age = start_states.age[self.start_index]
         if all_reused:

@@ -23,10 +23,10 @@ _NEXT_NEAREST = 8
 def sample_start_configurations(
     tracking: TrackingProblem, path: PhasePath, near: Floats | None, effort: float
 ) -> Iterator[Floats]:
-    """Return (rows, joints) batches of IK solutions for the start of `path`, in the order to try.
+    """Return batches of configurations that put the tool at the start of `path`, to try in turn.
 
-    The first is spread over IK branches and self-motion, or is just the solution nearest to the
-    configuration `near`. The last has a joint turned by 360°. `effort` scales their sizes.
+    Each is a (rows, joints) array, whose size grows with `effort`. The first holds varied solutions
+    or, given `near`, only the one nearest to it. The last holds copies with a joint turned by 360°.
     """
     at_start = TrackingProblem(tracking.arm, [path])
     q_rest = tracking.q_middle if near is None else near
@@ -48,7 +48,7 @@ def sample_start_configurations(
 
 
 def _solve_with_a_joint_at_zero(at_start: TrackingProblem, q_rest: Floats) -> Floats:
-    """Return IK solutions for the start pose with each joint in turn held at 0, to align axes."""
+    """Return IK solutions for the start pose with one joint at 0, where axes tend to line up."""
     solutions = [np.zeros((0, at_start.joint_count))]
     for joint in np.flatnonzero((at_start.lower <= 0) & (at_start.upper >= 0)).tolist():
         q = np.where(np.arange(at_start.joint_count) == joint, 0.0, q_rest)

@@ -65,7 +65,7 @@ class SearchTree:
         return self.depth == self.problem.phase_count and len(self.nodes) > 0
 
     def compute_cumulative_hazards(self, all_reused: bool = False) -> Floats:
-        """Return each partial series' cumulative hazard; `all_reused` counts all idle time too."""
+        """Return each partial series' cumulative hazard, optionally as if all parts are reused."""
         lifetimes = self.problem.lifetimes
         return self.nodes.compute_cumulative_hazards(lifetimes, self.start_states, all_reused)
 
@@ -94,10 +94,10 @@ class SearchTree:
         )
 
     def drop_dominated(self, count: int) -> "SearchTree":
-        """Return the tree with only the best `count` of the partial series that share a future.
+        """Return the tree with only the best `count` of each group of equivalent partial series.
 
-        Those have the same start, end configuration and part ages since last use (and until it, if
-        a failure rate changes with age). So none of the best `count` full series is lost.
+        Equivalent series have the same start, end configuration and relevant part ages, so the rest
+        of the task adds the same risk to each. None of the best `count` full series is lost.
         """
         nodes = self.nodes
         if len(nodes) <= count:
@@ -113,8 +113,8 @@ class SearchTree:
     def grow_beam(self, width: BeamWidth, stage: str) -> "SearchTree":
         """Return the tree extended by one phase and, unless that is the last, pruned to `width`.
 
-        It is not yet known which joints move again, so the partial series that are best if all do,
-        and those best if none does, are kept in turn. `stage` labels the progress reports.
+        It is not yet known which joints will move again. So pruning alternates between two
+        rankings: one assumes that all will, and one that none will. `stage` labels the progress.
         """
         tree = self.grow(stage).drop_dominated(width.series)
         q, start_index, count = tree.nodes.q, tree.nodes.start_index, width.configurations

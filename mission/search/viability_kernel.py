@@ -61,7 +61,7 @@ _SEEDS = 40
 
 @kernel
 def find_offset(track: Record, samples: Floats, fraction: float, q: Floats, out: Floats) -> float:
-    """Write to `out` a cached motion's configuration at `fraction` minus `q`; return its norm."""
+    """Return the distance from `q` to a cached motion at `fraction`; put the vector in `out`."""
     position = (fraction - track.begin) / max(track.end - track.begin, 1e-300) * (SAMPLES - 1)
     row, squared = min(int(position), SAMPLES - 2), 0.0
     for joint in range(len(q)):
@@ -83,8 +83,8 @@ def look_up_outcome(
 ) -> int:
     """Look up in the cached motions `tracks` whether the task survives `joint` locking at `q`.
 
-    Return VIABLE or a failure code, from a motion through `q` at this `fraction` of the phase, or
-    from the nearest two on either side if they agree or nearly touch. Otherwise return _UNKNOWN.
+    Return VIABLE, a failure code, or _UNKNOWN. The answer comes from a motion that passes through
+    `q` at `fraction` of the phase, or from two that enclose `q` and either agree or nearly touch.
     """
     unconstrained = solver.path.free and not solver.path.checks  # Only the locked value matters.
     radius, offset = _REDUNDANT_RADIUS if store.redundant else _RADIUS, solver.scratch
@@ -134,7 +134,7 @@ def look_up_outcome(
 def find_nearest_outcome(
     solver: Record, store: Record, tracks: Records, samples: Floats, q: Floats, joint: int
 ) -> int:
-    """Return the outcome of the cached motion that starts the phase nearest `q`, or _UNKNOWN."""
+    """Return the outcome of the cached motion that starts the phase nearest to `q`, or _UNKNOWN."""
     outcome, best_score = _UNKNOWN, math.inf
     for row in range(store.count):
         if tracks[row].begin == 0:
@@ -147,7 +147,7 @@ def find_nearest_outcome(
 
 @kernel
 def allocate_track(store: Record, tracks: Records, fraction: float) -> int:
-    """Return a cache row for a new motion: a short failed one's, a new one, or if full a spare."""
+    """Return the row of `tracks` in which to cache a new motion, reusing a stale row if any."""
     row = 0
     while row < store.count:
         track = tracks[row]
@@ -186,9 +186,10 @@ def find_sharpest_bend(samples: Floats) -> float:
 def move_straight(
     solver: Record, arm: Record, waits: bool, seed: int, start: Floats, end: Floats, buffer: Records
 ) -> int:
-    """Check standing still (`waits`), or a straight joint move to the phase's end pose.
+    """Test a straight joint move from `start` to the phase's end pose; return VIABLE or why not.
 
-    That `end` is solved by IK from seed number `seed`. Return VIABLE, or a code for what fails.
+    The end configuration is solved from IK seed number `seed`, and written to `end`. If `waits`,
+    the phase is a pause, and standing still at `start` is tested instead.
     """
     linalg.copy_joints(solver, solver.q_start, solver.q)
     if not waits:
@@ -212,10 +213,11 @@ def try_branch(
     track: Record,
     samples: Floats,
 ) -> int:
-    """Move the solver's joint set from `start` through a phase; cache it in `track` and `samples`.
+    """Try one way to move the solver's joints through a phase; return VIABLE or a failure code.
 
-    Return VIABLE, with the last configuration in `end`, or a code for what stops it. `branch` is
-    the way out of a singular start, or the IK seed if the path is free. With `waits` nothing moves.
+    The motion from `start` is recorded in `track` and `samples`, and its last configuration in
+    `end`. `branch` numbers the way out of a singular start or, if the phase gives only an end pose,
+    the IK seed. `waits` says that the phase is a pause, in which the arm stands still.
     """
     track.begin, track.end, track.max_gap = solver.begin, 1.0, math.inf
     if waits or solver.path.free:

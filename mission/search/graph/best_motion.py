@@ -156,7 +156,7 @@ def _scale_grid(grid: Grid, factor: float) -> Grid:
 
 
 def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) -> list[State]:
-    """Search the whole task coarsely, then finer if stuck. Return its ends, best first, or []."""
+    """Return the end states of a first, coarse search of the task, best first; [] if stuck."""
     finer = replace(coarse, layers=2 * coarse.layers, spacing=coarse.spacing / 8, thorough=True)
     for grid in (coarse, finer):
         q = sampler(grid, None)
@@ -171,7 +171,8 @@ def _run_coarse_pass(search: GlobalSearch, coarse: Grid, sampler: StartSampler) 
 def _choose_rivals(ends: list[State], margin: float, distance: float, count: int) -> list[State]:
     """Pick up to `count` distinct, nearly best motions from `ends`, which is sorted by cost.
 
-    They cost up to the fraction `margin` more, and lie `distance` [rad, m] apart mid-phase (RMS).
+    Each costs at most (1 + `margin`) times the best. Two motions are distinct if their mid-phase
+    configurations lie over `distance` [rad, m] apart, as a root mean square over the phases.
     """
     close = [end for end in ends if end.cost <= ends[0].cost * (1 + margin)]
     chains = ([state.knots for state in end.trace_back()[1:]] for end in close)
@@ -221,10 +222,7 @@ def _measure_cost(search: GlobalSearch, end: State) -> _Candidate:
 
 
 def _smooth_in_order(search: GlobalSearch, best: _Candidate) -> Iterator[tuple[float, MotionPlan]]:
-    """Yield (cumulative hazard, smoothed motion) for `best`, then for those it beat, best first.
-
-    One is skipped if its smoothed motion fails the checks, or it costs the same as the one before.
-    """
+    """Yield (cumulative hazard, smoothed motion) for `best`, then for each usable fallback."""
     last_cost = math.nan
     for candidate in (best, *sorted(best.beaten, key=attrgetter("cost"))):
         if math.isclose(candidate.cost, last_cost, rel_tol=1e-4):
@@ -245,11 +243,7 @@ def _find_fault_tolerant_motions(
 
 
 def _estimate_error(best: _Candidate, nullity: int, survives_all: bool, effort: float) -> float:
-    """Estimate the fraction by which the risk of `best` lies above the least possible.
-
-    It is the largest of the last refinement's change, the error on test cases, and the sampling
-    resolution; or UNRESOLVED_ERROR if a redundant arm (`nullity` > 0) survives any one failure.
-    """
+    """Estimate the fraction by which the risk of `best` lies above the least possible."""
     if nullity and survives_all:
         return UNRESOLVED_ERROR
     is_dense = best.grid and best.grid.layers == _DENSE_GRID.layers

@@ -65,22 +65,25 @@ class Costs:
         return np.asarray(fatal | outside)
 
     def compute_rates(self, phase: int, masks: ArrayLike, fatal: Integers) -> Floats:
-        """Return the failure cost per whole phase, given masks of moving and of fatal joints."""
+        """Return the failure cost per whole phase while the joints in `masks` move.
+
+        `fatal` holds masks of the joints whose failure would end the task. Each gives one result.
+        """
         moving = np.asarray(masks)[..., None] >> self._joints & 1
         rates = np.where(moving, self._active[phase], self._idle[phase])
         return np.asarray((rates * self._compute_weights(phase, fatal)).sum(axis=-1))
 
     def compute_fatal_hazards(self, phase: int, fatal: Integers) -> Floats:
-        """Return for each mask in `fatal` its joints' cumulative hazard if they move all phase."""
+        """Return each `fatal` mask's cumulative hazard, with its joints active for all `phase`."""
         return np.asarray((fatal[..., None] >> self._joints & 1) @ self._active[phase] * self.unit)
 
     def integrate(
         self, phase: int, masks: ArrayLike, fractions: Floats, q: Floats, stride: int = 1
     ) -> Floats:
-        """Return each motion's failure cost in a phase where joints `masks` move (trapezoid rule).
+        """Return each motion's failure cost over a phase, by the trapezoid rule.
 
-        `q` is a (motions, n, joints) array at n `fractions` of the phase. Which failures are fatal
-        is tested at every `stride`-th (a power of two), and by bisection where that changes.
+        `q` is (motions, n, joints), at n `fractions`, and `masks` are the moving joints. Fatal
+        joints are found at every `stride`-th sample (a power of two), and by bisection in between.
         """
         last, fatal = len(fractions) - 1, np.zeros(q.shape[:2], np.int64)
 
@@ -111,7 +114,7 @@ class Costs:
         return bool(cost <= 1.001 * if_none_fatal)
 
     def _compute_weights(self, phase: int, fatal: Integers) -> Floats:
-        """Return each joint's chance of ending the task if it fails: 1 if in mask `fatal`."""
+        """Return each joint's probability that its failure ends the task; 1 for `fatal` joints."""
         return np.where(fatal[..., None] >> self._joints & 1, 1.0, self._survivable[phase])
 
 

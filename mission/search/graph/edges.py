@@ -56,7 +56,7 @@ def track_minimal_sets(
 
 
 def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
-    """Keep about `count` moves per joint set: from the cheapest `sources`, or ending far apart."""
+    """Return about `count` of each joint set's `moves`, mostly those that end far apart."""
     kept, costs = [np.zeros(0, np.int64)], np.array([state.cost for state in sources])
     for mask in np.unique(moves.mask):
         rows = np.flatnonzero(moves.mask == mask)
@@ -66,7 +66,7 @@ def _thin_moves(moves: Moves, sources: list[State], count: int) -> Moves:
 
 
 def drop_too_fast(search: GlobalSearch, phase: int, states: list[State]) -> list[State]:
-    """Return the `states` whose move in `phase` keeps the speed limits, if not yet checked."""
+    """Return `states` without those whose move through `phase` breaks a joint speed limit."""
     checked = search.checked_tracking
     if checked is search.tracking or checked.paths[phase].free or not states:
         return states
@@ -105,7 +105,10 @@ def move_freely(
 def _move_straight(
     search: GlobalSearch, phase: int, sources: list[State], moves: Moves, steps: int
 ) -> list[State]:
-    """Extend `sources` by those straight joint `moves` that pass the checks, costed in `steps`."""
+    """Return a new state at the end of each straight joint-space move that passes the checks.
+
+    Each of `moves` starts at one of `sources`. Its cost is integrated over `steps` equal intervals.
+    """
     q, begin = stack_q(sources), search.get_begin(phase)
     outcomes = search.checked_tracking.check_straight_moves(phase, q[moves.row], moves.end, begin)
     moves = take_rows(moves, outcomes["cause"] == ARRIVED)

@@ -47,9 +47,10 @@ def find_motion_on_grid(search: GlobalSearch, grid: Grid, starts: Floats) -> Mot
 def is_out_of_reach(
     tracking: TrackingProblem, points: list[TaskPoint], locked: int, q: Floats, seeds: int = 256
 ) -> bool:
-    """Return whether IK finds no solution at some (phase, fraction) point, in `seeds` guesses.
+    """Return whether the arm cannot reach the tool pose at some (phase, fraction) in `points`.
 
-    `locked` joints stay at `q`. A phase with a free path is tested at its end, a wait not at all.
+    Inverse kinematics tries `seeds` guesses, with the `locked` joints held at their values in `q`.
+    A phase with a free path is tested only at its end pose, and a wait is not tested.
     """
     working = tracking.all_joints & ~locked
     for phase, fraction in points:

@@ -25,8 +25,8 @@ def run_forward_pass(
 ) -> list[State] | DeadEnd:
     """Search the task by dynamic programming at resolution `grid`, from configurations `starts`.
 
-    Return the ends of the motions found, cheapest first, or else the dead end. It stays near the
-    earlier motion `guides` if given, ends before phase `stop`, and reports progress as `stage`.
+    Return the end states, cheapest first, or else the dead end. If given, `guides` is an earlier
+    motion to stay near, and `stop` is the first phase to leave out. `stage` labels the progress.
     """
     paths, gap = search.tracking.paths, grid.spacing
     start_costs = search.costs.compute_latent_costs(starts)
@@ -53,7 +53,7 @@ def run_forward_pass(
 def _cross_by_minimal_sets(
     search: GlobalSearch, grid: Grid, phase: int, states: list[State], guide: State | None
 ) -> list[State]:
-    """Extend some cheap or far-apart motions of `states` through a phase by minimal joint sets."""
+    """Return the states that minimal joint sets reach through `phase` from a sample of `states`."""
     sources, nullity = states, search.compute_nullity(phase)
     if search.locked and nullity and search.tracking.joint_count >= edges.MANY_JOINTS:
         return []  # Each of many replans would try thousands of sets, so these are only steered.
@@ -74,11 +74,7 @@ def _cross_by_minimal_sets(
 def _choose_states_to_steer(
     search: GlobalSearch, grid: Grid, phase: int, states: list[State], reached: list[State]
 ) -> list[State]:
-    """Return the `states` from which to search the self-motion (null-space motion) in a phase.
-
-    None in a wait; all if the arm is redundant or `grid.thorough`; else those that no minimal set
-    took through the phase, to a state in `reached`.
-    """
+    """Return those `states` from which the self-motion through `phase` needs to be searched."""
     if search.tracking.paths[phase].waits:
         return []
     if search.compute_nullity(phase) or grid.thorough:
@@ -88,7 +84,7 @@ def _choose_states_to_steer(
 
 
 def _keep_on_next_path(search: GlobalSearch, phase: int, states: list[State]) -> list[State]:
-    """Keep the `states` whose tool pose fits the start of the next moving phase; all if none do."""
+    """Return the `states` that lie on the next moving phase's path, or all of them if none does."""
     tracking, paths = search.tracking, search.tracking.paths
     if tracking.tightened.paths[phase] is paths[phase]:
         return states

@@ -93,10 +93,10 @@ def predict_move(solver: Record, step: Record, node: Record, damping: float) -> 
 
 @kernel
 def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
-    """Halve `step` along the path until the whole arm can follow it, linearized, from all `nodes`.
+    """Halve `step` in place until a linear prediction can follow the path from all `nodes`.
 
-    At a singularity the steps then get so short that the target hardly moves, and the arm can move
-    in place to a configuration from which it can go on.
+    Only nodes that move the whole arm count. At a singularity the steps get so short that the
+    target hardly moves, and the arm can move in place to a configuration from which it can go on.
     """
     all_moving, allowed = 0, 0.06 * kinematics.get_finest_tolerance(solver)
     for node in nodes:
@@ -110,7 +110,7 @@ def shorten_step(solver: Record, nodes: Records, step: Record) -> None:
 
 @kernel
 def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, count: int) -> bool:
-    """Return whether one of `count` samples of joint set `mask` is within `spacing` of solver.q."""
+    """Return whether `solver.q` is within `spacing` of any of `samples[:count]` with this mask."""
     for row in range(count - 1, -1, -1):
         sample, margin = samples[row], spacing * spacing
         for joint in range(solver.chain.count):
@@ -126,7 +126,7 @@ def is_crowded(solver: Record, mask: int, spacing: float, samples: Records, coun
 def compute_cost(joints: int, step: Record, parent: Record, child: Record, exempt: bool) -> float:
     """Return the parent's cost plus penalties for speed, acceleration and the child's pose error.
 
-    It is infinite if one of the `joints` joints moves too fast or too far, unless `exempt` is set.
+    A joint that moves too fast or too far makes it infinite, unless `exempt`. `joints` is a count.
     """
     length = step.end - step.begin
     duration, speed_term, acceleration_term = max(length, step.nominal_length), 0.0, 0.0
@@ -188,7 +188,10 @@ def link_to_parent(
 def find_longest_move(
     solver: Record, step: Record, node: Record, base: Floats, direction: Floats, sign: float
 ) -> float:
-    """Return how far `node` can go from `base` along sign * direction in `step`, within limits."""
+    """Return the largest distance from the configuration `base` along `sign * direction`.
+
+    The joints must stay within their limits, and be reachable from `node` in `step` when cruising.
+    """
     longest = math.inf
     for joint in range(solver.chain.count):
         rate = sign * direction[joint]
@@ -203,7 +206,10 @@ def find_longest_move(
 
 @kernel
 def is_outermost(nodes: Records, node: Record, axis: Floats, sign: float, radius: float) -> bool:
-    """Return whether no same-mask node within `radius` of `node` is further along sign * axis."""
+    """Return whether `node` is the furthest of its neighbours in the direction `sign * axis`.
+
+    Its neighbours are the `nodes` with the same joint set that lie within `radius` of it.
+    """
     for neighbour in nodes:
         squared, ahead = 0.0, 0.0
         for joint in range(len(axis)):
@@ -228,7 +234,7 @@ def list_guesses(
 ) -> int:
     """Fill `guesses` with configurations that `nodes[source]` might take next; return how many.
 
-    They keep its velocity, move least, or add self-motion. A last column scales `step.spacing`.
+    Each row ends in a factor on `step.spacing` for that guess. `null_space` is scratch space.
     """
     node, joints, length = nodes[source], solver.chain.count, step.end - step.begin
     predict_move(solver, step, node, (4 * min(kinematics.get_finest_tolerance(solver), 5e-4)) ** 2)
@@ -278,9 +284,9 @@ def start_at_guess(solver: Record, step: Record, node: Record, guess: Floats) ->
 
 @kernel
 def project_sample(solver: Record, step: Record, paths: Records, child: Record) -> bool:
-    """Move `solver.q` onto the path at `step.end` and into `child`; return if it is in tolerance.
+    """Project `solver.q` onto the path at `step.end`, and store the result in the node `child`.
 
-    If the next phase has more constraints, the sample also meets those as well as it can.
+    Return whether its pose is within tolerance. The next phase's constraints are met if possible.
     """
     for row in range(step.looks_ahead, -1, -1):
         if step.looks_ahead:

@@ -16,10 +16,10 @@ _SEEDS_PER_SAMPLE = 5
 def sample_configurations(
     tracking: TrackingProblem, phase: int, fraction: float, mask: int, q_rest: Floats, count: int
 ) -> Floats:
-    """Return a (samples, joints) array of IK solutions of all kinds at `fraction` of `phase`.
+    """Return (samples, joints) varied configurations that put the tool at `fraction` of `phase`.
 
-    A few times `count` seeds are tried, so there may be more solutions than `count`, or none. Some
-    may be alike, or a full turn apart. Joints outside `mask` stay at `q_rest`.
+    Inverse kinematics tries a few times `count` seeds, so there may be more than `count`, or none.
+    Some may be alike, or a full turn apart. Joints outside `mask` stay at `q_rest`.
     """
     seeds = _SEEDS_PER_SAMPLE * count
     q = tracking.solve_ik(phase, fraction, mask, q_rest, seeds, near_start=False)
@@ -48,7 +48,7 @@ def sample_near(
 
 
 def shift_by_full_turn(tracking: TrackingProblem, q: Floats, mask: int = -1) -> Floats:
-    """Return all copies of rows of `q` with one joint of `mask` 360° away and within its limits."""
+    """Return every variant of the rows of `q` with one `mask` joint turned ±360°, within limits."""
     lower, upper, joint_count = tracking.lower, tracking.upper, tracking.joint_count
     moving = mask >> np.arange(joint_count) & 1 == 1
     shiftable = np.array(find_periodic_joints(tracking.arm)) & moving & np.isfinite(upper - lower)

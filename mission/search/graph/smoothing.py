@@ -48,10 +48,10 @@ def build_rough_motion(search: GlobalSearch, end: State) -> MotionPlan:
 
 
 def _find_smoothest_curve(search: GlobalSearch, phase: int, state: State) -> JointCurve | None:
-    """Smooth the motion to `state` in a phase by the widest moving average that adds little risk.
+    """Return the smoothest curve for the move to `state` that adds little risk.
 
-    The curve must stay on the path and pass the checks. If all such curves add risk, return the
-    safest. The last resort is the unsmoothed motion. If that fails too, return None.
+    The candidates are moving averages, which must stay on the path and pass the checks. If all add
+    risk, take the safest. The last resort is the unsmoothed move; if that fails too, return None.
     """
     tracking, speed = search.tracking, search.checked_tracking.get_speed_limits(phase)
 
@@ -69,8 +69,8 @@ def _find_smoothest_curve(search: GlobalSearch, phase: int, state: State) -> Joi
         return float(search.costs.integrate(phase, state.mask, fractions, q)[0])
 
     def generate_candidates() -> Iterator[Floats]:
-        # Knots that crowd at a singularity are kept, so that a fast rotation stays where it is.
         """Yield waypoint arrays to try: smoothest first, then riskier ones, then the original."""
+        # Knots that crowd at a singularity are kept, so that a fast rotation stays where it is.
         original = state.knots[:, FRACTION]
         count = _KNOTS * (count_equivalent_moves(tracking.paths[phase]) // 8 + 1)
         even = np.linspace(original[0], 1, count + 1)

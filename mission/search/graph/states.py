@@ -44,10 +44,7 @@ class State:
         return states[::-1]
 
     def interpolate(self, fractions: Floats) -> Floats:
-        """Return an (n, joints) array of configurations at n `fractions` of the phase just done.
-
-        They are interpolated linearly between the stored waypoints of the motion that ends here.
-        """
+        """Return (n, joints) configurations interpolated at n `fractions` of the last phase."""
         known = self.knots[:, FRACTION]
         return np.column_stack([np.interp(fractions, known, q) for q in self.knots.T[JOINTS:]])
 
@@ -120,7 +117,7 @@ class GlobalSearch:
         return int(self.tracking.useful_joints[phase]) & ~self.locked
 
     def compute_nullity(self, phase: int) -> int:
-        """Return the degrees of redundancy that the joints that have not failed have in a phase."""
+        """Return the degrees of redundancy of the working joints in a phase."""
         return self.tracking.redundancy.compute_nullity(phase, self.get_movable_joints(phase))
 
     def count_layers(self, phase: int, usual_count: int) -> int:

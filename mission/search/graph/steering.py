@@ -29,11 +29,12 @@ def steer_self_motion(
     guide: State | None,
     spacing: float,
 ) -> tuple[list[State], float, Floats, float]:
-    """Extend the motions `sources` through a phase, choosing the self-motion of least risk.
+    """Continue the motions `sources` through a phase, choosing the self-motion of least risk.
 
-    Dynamic programming keeps about `grid.nodes` configurations per step, an adaptive `spacing`
-    [rad, m] apart, and near the earlier motion `guide` if given. Return the states at the phase's
-    end ([] if stuck), and the last step's fraction, (n, joints) configurations and spacing.
+    Return the end states ([] if stuck), then the fraction, (n, joints) configurations and spacing
+    of the last layer reached. `spacing` [rad, m] is the first distance between samples, and adapts
+    so that a layer has about `grid.nodes`. The search stays near the earlier motion `guide`, if
+    any.
     """
     tracking, joint_count = search.tracking, search.tracking.joint_count
 
@@ -97,7 +98,7 @@ def _make_step_record(search: GlobalSearch, grid: Grid, phase: int, guide: State
 def _make_first_layer(
     search: GlobalSearch, grid: Grid, phase: int, sources: list[State], guide: State | None
 ) -> tuple[Records, list[State]]:
-    """Return a phase's start nodes, one per kept source and joint set, and each node's source."""
+    """Return the nodes from which the search of a phase starts, and the source state of each."""
     masks, max_nodes = _choose_masks(search, phase, sources, guide), 2 * grid.nodes
     if len(sources) * len(masks) > max_nodes:
         sources = thin_states(sources, max_nodes // len(masks) + 1) + find_nearest(sources, guide)
@@ -110,7 +111,7 @@ def _make_first_layer(
 
 
 def find_nearest(states: list[State], guide: State | None) -> list[State]:
-    """Return in a list the state nearest to the start of motion `guide`; [] if that is None."""
+    """Return a list of the one state nearest to the start of `guide`, or [] without a guide."""
     if guide is None:
         return []
     return [states[int(np.linalg.norm(stack_q(states) - guide.knots[0, JOINTS:], axis=1).argmin())]]
@@ -119,11 +120,7 @@ def find_nearest(states: list[State], guide: State | None) -> list[State]:
 def _choose_masks(
     search: GlobalSearch, phase: int, sources: list[State], guide: State | None
 ) -> list[int]:
-    """Return the masks of the joint sets whose self-motion is to be searched in a phase.
-
-    They are all movable joints, the set of the earlier motion `guide` if any, and that set (or else
-    all) less one joint whose failure can be fatal, if the rest is still redundant.
-    """
+    """Return the masks of the joint sets whose self-motion is to be searched in a phase."""
     movable, tracking, costs = search.get_movable_joints(phase), search.tracking, search.costs
     if search.compute_nullity(phase) < 2 or costs.viability is None:
         return [movable]
@@ -139,7 +136,7 @@ def _choose_masks(
 
 
 def _trace_back(layers: list[Records], fractions: list[float], origins: list[State]) -> list[State]:
-    """Return a `State` for each node of the last step, with its motion traced back to `origins`."""
+    """Return a `State` for each node of the last layer, with its motion from one of `origins`."""
     last, joint_count = layers[-1], len(origins[0].q)
     table, rows = np.empty((len(last), len(layers), JOINTS + joint_count)), np.arange(len(last))
     table[..., FRACTION] = fractions
