@@ -21,7 +21,8 @@ def list_assumptions(
 ) -> Iterator[str]:
     """Yield a sentence for each modelling assumption behind a result on these arms and tasks.
 
-    The arm replans after up to `failures` failures. `unconditional` counts those before the task.
+    The arm replans after up to `failures` failures. If `unconditional`, failures between the last
+    maintenance and the task count too.
     """
     brakes_slip = any(joint.brake_slips for arm in arms for joint in arm.joints)
     exception = ", unless its brake slips, which ends the task" * brakes_slip
@@ -121,7 +122,7 @@ def _format_limits(joint: Joint) -> str:
 
 
 def _format_lifetime_law(part: Part, shared: bool = False) -> str:
-    """Format a part's rates or Weibull life, age, error factor and source; no idle if `shared`."""
+    """Describe a part's failure law in one line. A `shared` part is shown without an idle rate."""
     rates = [("", part.active)] if shared else [(" active", part.active), (" idle", part.idle)]
     if part.shape == 1:
         words = [f"{rate * HOUR:.4g}/h{state}" for state, rate in rates]

@@ -22,7 +22,6 @@ MARKER_COLORS = BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY
 
 TEMPLATES = Path(__file__).with_name("templates")
 
-# Templates use these functions of `formatting` as filters.
 _FILTERS = "format_amount", "format_duration", "format_percent", "format_probability", "shorten"
 
 _BREAKABLE_NUMBER = re.compile(r"\d[\d.]{0,20}(?:e-\d+| %)")

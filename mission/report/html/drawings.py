@@ -43,7 +43,7 @@ class ChartLayout(NamedTuple):
 
 
 def lay_out_state_chart(result: Analysis) -> ChartLayout:
-    """Lay out, in wrapped lines, which joints move, idle or are done in the best plan's phases."""
+    """Lay out the chart of whether each joint moves, idles or is done in each phase of the plan."""
     count, named = len(result.phases), len(result.phases) <= _MAX_NAMED_PHASES
     width = min(count, max(_PHASES_PER_LINE, -(-count // (10 * _MAX_LINES)) * 10))
     rows = [list_joint_states(result.series[0].sets, joint) for joint in result.arm.joint_names]
@@ -55,7 +55,7 @@ def lay_out_state_chart(result: Analysis) -> ChartLayout:
 
 
 def _find_runs(states: list[int], merge: bool) -> Iterator[StateRun]:
-    """Yield runs of phases in which a joint stays active, idle or done; length 1 unless `merge`."""
+    """Yield each run of equal `states` of a joint. Without `merge`, each phase is its own run."""
     for _, phases in itertools.groupby(range(len(states)), states.__getitem__ if merge else None):
         first, *rest = phases
         yield StateRun(first, 1 + len(rest), states[first])

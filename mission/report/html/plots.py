@@ -29,7 +29,7 @@ _HATCHING = {"shape": "/", "size": 6, "solidity": 0.15, "fillmode": "overlay", "
 
 
 def plot_survival(result: Analysis, recovery: Recovery) -> Figure:
-    """Return a Plotly chart with a timeline per joint, red where its failure ends the task."""
+    """Return a Plotly timeline for each joint, red at times when its failure would end the task."""
     scale, unit = choose_time_unit(result._phase_times[-1])
     times, joints = (result._phase_times / scale).tolist(), result.arm.joint_names
     fatal, survivable = [], []
@@ -125,7 +125,7 @@ def plot_self_motion(result: Analysis) -> Figure | None:
 
 
 def plot_risk_by_phase(result: Analysis, recovery: Recovery) -> Figure:
-    """Return a Plotly bar chart of the share of the risk from a first failure in each phase."""
+    """Return a Plotly bar chart that splits the risk by the phase of the first joint failure."""
     numbers, names = list(range(1, len(result.phases) + 1)), list(map(escape_label, result.phases))
     bars = {"type": "bar", "x": numbers, "y": recovery.shares_by_phase, "marker": {"color": BLUE}}
     hover = {"customdata": names, "hovertemplate": "%{customdata}: %{y:.2%}<extra></extra>"}
@@ -136,7 +136,7 @@ def plot_risk_by_phase(result: Analysis, recovery: Recovery) -> Figure:
 
 
 def plot_arms_by_task(result: Comparison) -> Figure:
-    """Plot a dot for each arm's failure probability, overall and on each task (of 20) it can do."""
+    """Return a dot plot of each arm's failure probability, overall and on the first 20 tasks."""
     tasks = [task.name for task in result.tasks[:MAX_TASKS]]
     row_names = ["All tasks", *tasks] if len(tasks) > 1 else tasks
     traces, x_values = [], []
@@ -168,7 +168,7 @@ def plot_arms_by_task(result: Comparison) -> Figure:
 
 
 def _get_interval(mark: FailureProbabilities) -> tuple[float, float]:
-    """Return a failure probability's 90 % interval, with recovery if any, or (p, p) if exact."""
+    """Return the 90 % interval of the probability that is plotted, or (p, p) if it has none."""
     return mark.recovery_interval or mark.interval or (mark.deciding, mark.deciding)
 
 

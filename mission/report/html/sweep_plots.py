@@ -28,7 +28,7 @@ def find_varying_parameters(result: Sweep) -> list[Parameter]:
 
 
 def plot_curve(result: Sweep, parameter: Parameter) -> Figure:
-    """Plot a sweep's failure probability over one parameter; for a grid, the best at each value."""
+    """Plot the failure probability against `parameter`. A grid shows its best design per value."""
     points = sorted(_select_points(result, [parameter]), key=lambda p: p.values[parameter.name])
     feasible = [point for point in points if point.feasible]
     blocked = [point for point in points if not point.feasible]
@@ -109,7 +109,7 @@ def plot_heat_map(result: Sweep) -> Figure:
 
 
 def _select_points(result: Sweep, parameters: Sequence[Parameter]) -> list[Point]:
-    """Return the designs to draw: a grid's best per value of `parameters`, or a thinned sample."""
+    """Return the designs to plot. For a grid, those are the best at each value of `parameters`."""
     if result.seed is not None:
         return _thin_out(result.points)
     best: dict[tuple[float, ...], Point] = {}
@@ -181,7 +181,7 @@ def _mark_points(
 
 
 def _find_ties(result: Sweep, points: Sequence[Point]) -> list[Point]:
-    """Return the `points` that tie with the best design, if the sweep searched for best motions."""
+    """Return the other `points` that tie with the best design; none unless `motion` was "best"."""
     if result._task_mix.motion != "best":
         return []
     tied = {_get_coordinates(result.points[index], result._parameters) for index in result.tied}

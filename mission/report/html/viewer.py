@@ -42,7 +42,7 @@ def build_stages(results_by_task: Sequence[Sequence[Analysis]]) -> list[dict[str
 
 
 def build_comparison_stages(result: Comparison) -> list[dict[str, Any]]:
-    """Return `build_stages`' 3D animations of the 6 best arms on the 12 tasks of most weight."""
+    """Return the 3D viewer's data for the 6 best arms on the 12 tasks of greatest weight."""
     heaviest = sorted(range(len(result.tasks)), key=lambda task: -result.weights[task])
     arms = result.arms[:MAX_ARMS]
     rows = ([ranked.results[task] for ranked in arms] for task in heaviest[:MAX_TASKS])
@@ -50,12 +50,12 @@ def build_comparison_stages(result: Comparison) -> list[dict[str, Any]]:
 
 
 def build_sweep_stages(result: Sweep) -> list[dict[str, Any]]:
-    """Return 3D animation data of a sweep's best design: a dict per weighted task, 12 at most."""
+    """Return the 3D viewer's data for a sweep's best design: a dict for each of up to 12 tasks."""
     return build_stages([[analysis] for analysis in result._best_results[:MAX_TASKS]])
 
 
 def _describe_motion(result: Analysis, scene: Scene, decimals: int) -> dict[str, Any]:
-    """Return an arm's animation frames, names and verdict as JSON; positions [m] to `decimals`."""
+    """Return the 3D viewer's data for one arm's motion, with positions rounded to `decimals`."""
     arm, blocked_at = result.arm, scene.blocked_position
     probability = format_probability(get_ranked_result(result).failure_probability)
     verdict = probability + " with recovery" * bool(result.recovery)

@@ -38,7 +38,7 @@ NO_MOTION_NOTES = (
 
 
 def summarize_analysis(result: Analysis, width: int, all_series: bool) -> Summary:
-    """Yield the lines and tables of `mission analyze` or `plan`; runners-up unless `all_series`."""
+    """Yield what `mission analyze` or `plan` prints. `all_series` lists every series found."""
     yield from _summarize_heading(result)
     if result.best is None:
         return
@@ -66,7 +66,7 @@ def summarize_analysis(result: Analysis, width: int, all_series: bool) -> Summar
 def summarize_evaluation(
     result: Risk, file_name: str, motion: Trajectory, require: float | None
 ) -> Summary:
-    """Yield the lines and tables of `mission evaluate`. `require` caps the failure probability."""
+    """Yield what `mission evaluate` prints. `require` is the allowed failure probability."""
     samples, duration = format_count(len(motion.t), "sample"), motion.t[-1] - motion.t[0]
     yield style_line(f"{result.arm.name} on {file_name}: {samples}, {format_duration(duration)}")
     yield ""
@@ -134,7 +134,7 @@ def state_verdict(result: Analysis) -> Verdict:
 
 
 def list_tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
-    """Yield (label, value, note) for a page's top boxes: failure probabilities, weakest joint."""
+    """Yield (label, value, note) for each headline box on a page, such as the weakest joint."""
     risks = _get_risks_by_policy(result)
     for policy, risk in risks.items():
         tasks = format_amount(1 / risk.failure_probability) if risk.failure_probability else None
@@ -147,7 +147,7 @@ def list_tiles(result: Risk) -> Iterator[tuple[str, str, str]]:
 
 
 def list_findings(result: Analysis) -> Iterator[str]:
-    """Yield a page's sentences on the joint to improve, the probabilities and any requirement."""
+    """Yield the sentences that explain an analysis on its page, such as which joint to improve."""
     if result.recovery:
         yield from recovery.suggest_improvement(result.recovery)
     yield from _explain_probabilities(result)
@@ -156,7 +156,7 @@ def list_findings(result: Analysis) -> Iterator[str]:
 
 
 def format_series_title(result: Analysis) -> str:
-    """Return the joint-by-phase chart's heading; for `analyze`, with whether it is proven best."""
+    """Return the heading of the joint-by-phase chart, such as "The best series ... (proven)"."""
     if isinstance(result, Plan):
         return "The joint sets of the chosen motion"
     proof = "proven" if result.proven else "not proven; a better one may exist"
@@ -210,7 +210,7 @@ def _tabulate_probabilities(result: Risk) -> Table:
 
 
 def _explain_probabilities(result: Analysis) -> Iterator[str]:
-    """Yield notes on the failure probabilities: meaning, bounds, baselines and any search error."""
+    """Yield sentences that explain the failure probabilities and compare them with baselines."""
     if result.recovery:
         yield from recovery.explain_policy(result.recovery.failures)
         if result.recovery.lower_bound < 0.99 * result.recovery.failure_probability:
@@ -243,7 +243,7 @@ def _state_requirement(limit: float, met: bool) -> Text:
 
 
 def _explain_requirement(requirement: Requirement) -> Iterator[str]:
-    """Yield sentences on how many tasks in a row, and how long after maintenance, stay in limit."""
+    """Yield sentences on how long the arm can work before it exceeds the required probability."""
     if requirement.met:
         yield f"Tasks in a row that stay within it together: {format_amount(requirement.tasks)}."
     if requirement.maintenance_interval == math.inf and requirement.met:

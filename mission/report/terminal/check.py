@@ -29,7 +29,7 @@ def summarize_file(description: Description) -> Summary:
 
 
 def _summarize_arm(arm: Description) -> Summary:
-    """Yield a table of an arm's joints, and lines on mimics, shared parts, tool and check data."""
+    """Yield what `mission check` prints for an arm: a table of its joints, and notes below it."""
     header = "Joint", "Limits", "Speed", "Torque", "Active", "Idle"
     yield build_table(header, *map(_format_joint_row, arm["joints"]))
     for link in arm["links"]:
@@ -58,7 +58,7 @@ def _format_joint_row(joint: Description) -> tuple[str, ...]:
 
 
 def _format_rates(parts: list[Description], key: str) -> str:
-    """Format the parts' total rate, Weibull lives and error factor. `key` picks active or idle."""
+    """Format the parts' combined failure rate. `key` is "active_per_hour" or "idle_per_hour"."""
     constant_rates = [part[key] for part in parts if part["shape"] == 1]
     weibull_rates = [part[key] for part in parts if part["shape"] != 1]
     terms = [f"{sum(constant_rates):.3g}/h"] if constant_rates else []

@@ -42,7 +42,7 @@ class ProbabilityColumns(NamedTuple):
         return ["Fixed plan", *["With recovery"] * self.recovery, *[INTERVAL_LABEL] * self.interval]
 
     def format_cells(self, probabilities: FailureProbabilities | None, mark: str = "") -> list[str]:
-        """Return a cell per column, with `mark` after each probability; "cannot do" for None."""
+        """Return one row's cells in these columns. The text `mark` follows each probability."""
         if probabilities is None:
             return ["cannot do", *[""] * (self.recovery + self.interval)]
         interval = probabilities.recovery_interval if self.recovery else probabilities.interval
@@ -90,7 +90,7 @@ def explain_columns(mix: TaskMix, rows: Iterable[FailureProbabilities | None]) -
 
 
 def format_search_error(rows: Iterable[FailureProbabilities | None]) -> str:
-    """Format the rows' largest relative search error as a percentage, of at least 0.01 %."""
+    """Format the largest relative search error of `rows` as a percentage, at least "0.01 %"."""
     errors = (row.search_error or 0.0 for row in rows if row)
     return format_fine_percent(max([TIE_TOLERANCE, *errors]))
 

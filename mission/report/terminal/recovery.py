@@ -24,7 +24,7 @@ def explain_policy(failures: int) -> Iterator[str]:
 
 
 def summarize_recovery(recovery: Recovery, duration: float) -> Summary:
-    """Yield a table of each joint's risk share and fatal times, then which joint to improve."""
+    """Yield a table of each joint's share of risk and when losing it ends the task, then advice."""
     yield style_line("With recovery")
     rows = (
         (joint, format_percent(recovery.shares_by_joint[joint]), _format_times(intervals, duration))
@@ -46,7 +46,7 @@ def suggest_improvement(recovery: Recovery) -> Iterator[str]:
 
 
 def _format_times(intervals: tuple[Stretch, ...], duration: float) -> str:
-    """Format (start, end) times [s] as "never", "throughout", a list, or a % of `duration`."""
+    """Describe time intervals [s] within a task, as in "1.0 to 2.5 s", "never" or "throughout"."""
     if not intervals:
         return "never"
     fraction = sum(end - start for start, end in intervals) / duration

@@ -22,17 +22,15 @@ _MAX_RUNNERS_UP, _MAX_DIFFERENCES = 3, 3
 
 
 def list_joint_states(sets: tuple[tuple[str, ...], ...], joint: str) -> list[int]:
-    """Return per phase: ACTIVE if `joint` is in its set, IDLE if in a later one, or else DONE."""
-    last_use = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
-    return [
-        ACTIVE if joint in names else IDLE if k < last_use else DONE for k, names in enumerate(sets)
-    ]
+    """Return a joint's state in each phase: ACTIVE, IDLE (needed later) or DONE (never again)."""
+    last = max((phase for phase, names in enumerate(sets) if joint in names), default=-1)
+    return [ACTIVE if joint in used else IDLE if k < last else DONE for k, used in enumerate(sets)]
 
 
 def draw_state_chart(result: Analysis, width: int) -> Summary:
-    """Yield a table of whether each joint moves, idles or is done in each phase, and a legend.
+    """Yield a table of whether each joint moves, idles or is done in each phase of the best series.
 
-    It is for the best series, with shares of risk. Marks replace words that overflow `width`.
+    A legend follows. If words would overflow `width` characters, one-character marks replace them.
     """
     phases, joints = result.phases, result.arm.joint_names
     free_width = max(width - max(5, *map(cell_len, joints)) - 17, 10)
@@ -58,7 +56,7 @@ def draw_state_chart(result: Analysis, width: int) -> Summary:
 
 
 def tabulate_runners_up(result: Analysis) -> Table:
-    """Return a table of the 3 next best joint-set series: failure probability, differing phases."""
+    """Return a table of the 3 next best series of joint sets, and how they differ from the best."""
     rows = []
     for rank, series in enumerate(result.series[1 : 1 + _MAX_RUNNERS_UP], 2):
         phases = zip(result.phases, series.sets, result.series[0].sets, strict=True)

@@ -48,7 +48,7 @@ def state_verdict(result: Sweep) -> Verdict:
 
 
 def list_caveats(result: Sweep) -> Iterator[str]:
-    """Yield sentences on the best design (gain, ties, end of a range) and how many designs work."""
+    """Yield sentences that qualify a sweep's verdict, such as that other designs tie for best."""
     best, baseline = result.best, result.as_given
     if best is None:
         return
@@ -86,7 +86,7 @@ def _compare_with_baseline(best: Point, baseline: Point) -> str:
 
 
 def tabulate_ranking(result: Sweep) -> TextRows:
-    """Return text rows, header first, of the top 10 feasible designs: best, its ties, the next."""
+    """Return text rows, header first, of the 10 best feasible designs, with the best on top."""
     tied, task_mix = set(result.tied), result._task_mix
     feasible = ((k in tied, point) for k, point in enumerate(result.points) if point.feasible)
     top = heapq.nsmallest(
@@ -103,7 +103,7 @@ def tabulate_ranking(result: Sweep) -> TextRows:
 
 
 def tabulate_blocked(result: Sweep) -> TextRows:
-    """Return a header and (count, reason) rows: the 5 commonest reasons designs have no motion."""
+    """Return text rows, header first, that count the designs with no motion by their reason."""
     reasons = filter(None, (point.reason for point in result.points))
     counts = collections.Counter(re.sub(r", \d+ % along", "", reason) for reason in reasons)
     rows = counts.most_common(_MAX_REASONS)
@@ -113,7 +113,7 @@ def tabulate_blocked(result: Sweep) -> TextRows:
 
 
 def list_settings(result: Sweep) -> Iterator[tuple[str, str]]:
-    """Yield (label, text) for each swept parameter's values and, of several tasks, each weight."""
+    """Yield (label, text) for each swept parameter's values, and for task weights if several."""
     for parameter in result._parameters:
         values, format_value = parameter.values, parameter.format_value
         if parameter.continuous:
@@ -132,7 +132,7 @@ def _format_values(result: Sweep, point: Point) -> dict[str, str]:
 
 
 def _find_parameters_at_range_end(result: Sweep, best: Point) -> list[str]:
-    """Name the parameters swept over a linear range in which the `best` design lies at an end."""
+    """Name the linearly swept parameters for which `best` has the lowest or highest value tried."""
     names = []
     for parameter in result._parameters:
         values = [point.values[parameter.name] for point in result.points]

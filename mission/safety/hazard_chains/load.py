@@ -122,7 +122,7 @@ class _ChainsReader:
             self._elements.add(name, name, self._locate("elements", n))
 
     def read_actions(self, raw_actions: list[ActionSchema]) -> list[Action]:
-        """Build the file's actions, resolving names. Raise if none harms or one can never start."""
+        """Return the file's actions. Raise if none does harm, or if one can never start."""
         actions = []
         for n, raw in enumerate(raw_actions):
             source = self._elements.find(raw.source, self._locate("actions", n, "source"))
@@ -151,7 +151,7 @@ class _ChainsReader:
         return actions
 
     def _add_inducers(self, action: Action, names: list[str], index: int) -> Action:
-        """Return action no. `index` with `names` as its causes, which must act on its source."""
+        """Return `action` with the actions `names` as its causes. `index` locates it for errors."""
         location = self._locate("actions", index, "induced_by")
         inducers = [self._actions.find(name, location) for name in names]
         for inducer in inducers:

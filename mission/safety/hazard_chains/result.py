@@ -77,12 +77,16 @@ class Chain:
 
     @property
     def origin(self) -> str:
-        """Return the first person or thing to act in the chain; the victim only if none else."""
+        """Return the first person or thing to act. The victim counts only if no other acts."""
         return next(iter(self.types))
 
     @property
     def type(self) -> int:
-        """Return 1 if `origin` does the harm, 2 if it acts on the victim, 3 on the doer, else 4."""
+        """Return the chain's type, 1 to 4, which says what part its `origin` plays in the harm.
+
+        In type 1 the origin does the harm. Otherwise, it acts on the victim (2), on the element
+        that does the harm (3), or on neither (4).
+        """
         return self.types[self.origin]
 
     @property

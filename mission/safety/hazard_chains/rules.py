@@ -35,11 +35,7 @@ def check_control(control: Control, controls: Sequence[Control]) -> CheckedContr
 
 
 def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield each of Sato's rules by which a safety measure cannot work as declared, with why.
-
-    Its principle may not suit the action to prevent, or an element may have to act in two ways
-    just by switching off. `conflicts` has (opposed measure, shared element) pairs.
-    """
+    """Yield each reason, by Sato's rules, why a safety measure cannot work as it is declared."""
     action, last = control.breaks, control.chain[-1]
     if action.kind == FAILURE and control.principle != STAND_IN:
         yield Reason("3-1", f'"{action.name}" is a failure to do a job. Only a stand-in breaks it.')
@@ -61,7 +57,7 @@ def _find_faults(control: Control, conflicts: list[Conflict]) -> Iterator[Reason
 
 
 def _find_fail_safe_obstacles(control: Control, conflicts: list[Conflict]) -> Iterator[Reason]:
-    """Yield why a safety measure, or its `conflicts` with others, rule out a fail-safe design."""
+    """Yield each reason, by Sato's rules, why a safety measure cannot be made fail-safe."""
     if control.follows:
         feedback = f"It must follow {control.follows}. That is feedback, which acts both ways."
         yield Reason("3-8", feedback)
@@ -100,7 +96,7 @@ def _find_conflicts(control: Control, controls: Sequence[Control]) -> Iterator[C
 
 
 def _may_need_ceasing(control: Control, element: str) -> bool:
-    """Return True if the safety measure may work by `element`, or what drives it, switching off."""
+    """Return True if the safety measure may rely on switching `element` off to do its job."""
     if element == control.actuator:
         return _can_cease(control, control.chain[-1])
     return any(link.element == element and _can_cease(control, link) for link in control.chain)

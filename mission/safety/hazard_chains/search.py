@@ -66,7 +66,7 @@ def find_chains_to_harm(actions: Sequence[Action], longest: int | None = None) -
 
 
 def _walk_back_from_harm(actions: Sequence[Action], longest: int | None) -> Iterator[Actions]:
-    """Yield each harmful action, then ever longer chains of its causes, up to `longest` actions."""
+    """Yield every chain of up to `longest` actions that ends in harm, even if it starts midway."""
     inducers = _find_inducers(actions)
     for harmful in (action for action in actions if action.harm):
         queue: list[Actions] = [(harmful,)]

@@ -67,7 +67,7 @@ def describe_calculations(rated: RatedHazard) -> Iterator[str]:
 
 
 def find_step_numbers(rated: RatedHazard, severity: int, probability: int) -> list[int]:
-    """Return the numbers, from 1, of a hazard's successive ratings that have these two grades."""
+    """Return the numbers, from 1, of the hazard's rating steps in this risk-matrix cell."""
     cells = ((step.rating.severity, step.rating.probability) for step in rated.steps)
     return [number for number, cell in enumerate(cells, 1) if cell == (severity, probability)]
 

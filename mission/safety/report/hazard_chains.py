@@ -40,7 +40,7 @@ def summarize_hazard_study(result: HazardStudy) -> Summary:
 
 
 def _summarize_chains(result: HazardStudy) -> Summary:
-    """Yield a table of action chains per harm, then hints. Of over 200, prefer unprevented ones."""
+    """Yield a table for each harm with the chains of actions that lead to it, up to 200 in all."""
     ranked = sorted(result.chains, key=lambda chain: (bool(chain.broken_by), len(chain.actions)))
     shown = sorted(ranked[:_MAX_CHAINS], key=lambda chain: chain.number)
     for last_action, chains in groupby(shown, key=lambda chain: chain.actions[-1]):

@@ -67,7 +67,7 @@ def render_tree(result: TreeAnalysis, page: bool) -> str:
 
 
 def _plot_over_inspection(result: TreeAnalysis, present: float) -> dict[str, Figure]:
-    """Return top-event charts over the inspection interval, by title, marking `present` [s]."""
+    """Return {title: chart} of the top event against the inspection interval, now `present` [s]."""
     trials, charts = vary_inspection_interval(result), {}
     for name in ("Mean probability", "Frequency per hour" if result.steady else "Expected count"):
         field = name.lower().replace(" ", "_")
@@ -124,7 +124,7 @@ def _plot_curves(curves: Mapping[str, Curve], x_title: str, y_title: str) -> Fig
 
 
 def _plot_log_log(curves: Mapping[str, Curve], x_title: str, y_title: str, mark: float) -> Figure:
-    """Plot curves of (time [s], value) log-log over hours, with a line at `mark` [s] unless 0."""
+    """Return a log-log chart of (time [s], value) curves. A line marks `mark` [s], unless 0."""
     chart = _plot_curves(curves, x_title, y_title)
     layout = chart["layout"]
     has_positive = any(y > 0 for trace in chart["data"] for y in trace["y"])
@@ -158,7 +158,7 @@ def render_assessment(result: RiskAssessment, page: bool) -> str:
 def _trim_forms(
     result: RiskAssessment,
 ) -> Iterator[tuple[Form, list[FormColumn], list[list[FormCell]]]]:
-    """Yield (form, columns, rows) for each filled form, less empty rows and needless columns."""
+    """Yield (form, columns, rows) for a page, without empty forms, rows or redundant columns."""
     for form, rows in fill_forms(result):
         if rows:
             shown = [row for row in rows if form.tag != "1" or row[1].text]

@@ -69,9 +69,9 @@ def lay_out_tree(tree: FaultTree) -> list[Sheet]:
 
 
 def _lay_out_sheet(tree: FaultTree, top: str, sheet_numbers: dict[str, int], number: int) -> Sheet:
-    """Lay out picture no. `number` of a fault tree: gate `top` and as much below it as fits.
+    """Lay out sheet `number` of a fault tree's drawing: gate `top` and as much below it as fits.
 
-    `sheet_numbers` maps each drawn gate to its picture. Its gates are skipped, and new ones added.
+    `sheet_numbers` maps the gates already drawn to their sheets. This call adds those it draws.
     """
     boxes, columns = [_build_box(tree, top, 0)], 1
     for box in boxes:  # The list grows during the loop.
@@ -93,7 +93,7 @@ def _lay_out_sheet(tree: FaultTree, top: str, sheet_numbers: dict[str, int], num
 
 
 def _build_box(tree: FaultTree, name: str, depth: int) -> Box:
-    """Return the drawing's box for an event or gate in row `depth`. A gate starts as a transfer."""
+    """Return the box for an event or gate in row `depth`. A gate is marked as drawn elsewhere."""
     event = tree.events.get(name)
     box = Box(name, depth, label=strip_control_chars((event or tree.gates[name]).label))
     box.name_lines = _wrap(strip_control_chars(name), 2 if box.label else _LINES_PER_BOX)
@@ -111,7 +111,7 @@ def _wrap(text: str, max_lines: int) -> list[str]:
 
 
 def _assign_columns(box: Box, column: int) -> int:
-    """Set `x` [px] of a box and all below it, a column per leaf from `column`. Return the next."""
+    """Set `x` [px] of a box and its subtree, starting at `column`. Return the next free column."""
     if not box.inputs:
         box.x = (column + 0.5) * COLUMN_WIDTH
         return column + 1

@@ -68,7 +68,7 @@ def state_tree_verdict(result: "TreeAnalysis") -> str:
 
 
 def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
-    """Yield (label, value, time note) texts for the top event's known results and cut set count."""
+    """Yield (label, value, note) for each main result of a fault tree, such as its probability."""
     is_time_dependent = any(map(is_timed, result.tree.basic_events.values()))
     time = format_duration(result.time or 0)
     when = "in the long run" if result.steady else f"at {time}" if is_time_dependent else ""
@@ -86,7 +86,7 @@ def list_tree_tiles(result: "TreeAnalysis") -> Tiles:
 
 
 def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
-    """Yield a fault tree's notes, a caveat on steady state with inspections, and the disclaimer."""
+    """Yield the closing sentences of a fault tree's report: its notes, caveats and disclaimer."""
     yield from result.tree.notes
     if result.steady and any(event.inspection for event in result.tree.basic_events.values()):
         yield (
@@ -97,7 +97,7 @@ def list_tree_remarks(result: "TreeAnalysis") -> Iterator[str]:
 
 
 def tabulate_cut_sets(result: "TreeAnalysis") -> TextRows:
-    """Return a header and a row per cut set: its probability (or else its size), and its events."""
+    """Return text rows, header first, of each cut set's events and probability, or else size."""
     is_known = result.probability is not None
     rows = [("Probability", "Likeliest cut sets") if is_known else ("Size", "Smallest cut sets")]
     for cut_set in result.cut_sets:
@@ -108,7 +108,7 @@ def tabulate_cut_sets(result: "TreeAnalysis") -> TextRows:
 
 
 def format_importance_rows(result: "TreeAnalysis", max_rows: int) -> TextRows:
-    """Return rows (name, probability, Birnbaum, Fussell-Vesely, RAW, RRW) of the leading events."""
+    """Return a text row for each of the most important events: its name and importance measures."""
     rows = (vars(importance).values() for importance in result.importance[:max_rows])
     return [(name, *map(format_value, measures)) for name, *measures in rows]
 
@@ -135,7 +135,7 @@ def state_interlock_verdict(result: "InterlockAnalysis") -> str:
 
 
 def list_interlock_tiles(result: "InterlockAnalysis") -> Tiles:
-    """Yield (label, value, note) texts: accident rates, and the checks and channels required."""
+    """Yield (label, value, note) for an interlock's accident rate and how to meet its target."""
     check, count = result.longest_check, result.fewest_channels
     interval = "none is short enough" if check is None else "any"
     if check is not None and check < math.inf:
@@ -150,7 +150,7 @@ def list_interlock_tiles(result: "InterlockAnalysis") -> Tiles:
 
 
 def list_interlock_remarks(result: "InterlockAnalysis") -> Iterator[str]:
-    """Yield what is assumed where a common cause or a voter is not given, and the disclaimer."""
+    """Yield the closing sentences of an interlock's report: its assumptions and the disclaimer."""
     demands = result.interlock.demands
     if any(demand.channel.count > 1 and not demand.channel.common_cause for demand in demands):
         yield 'Channels without a "common_cause" are taken to fail independently.'
@@ -176,7 +176,7 @@ def state_cell_verdict(result: "CellAnalysis") -> str:
 
 
 def tabulate_strikes(result: "CellAnalysis") -> TextRows:
-    """Return a text table of strikes in 10,000 h, by guard (row) and arm-failure case (column)."""
+    """Return text rows, header first, of how often the arm strikes a worker with each guard."""
     cases = result.cases
     rows = [
         (GUARD_NAMES[guard], *(format_value(case.strikes[guard]) for case in cases))
@@ -190,7 +190,7 @@ def tabulate_strikes(result: "CellAnalysis") -> TextRows:
 
 
 def list_cell_remarks(result: "CellAnalysis") -> Iterator[str]:
-    """Yield sentences on a cell's motions, entries, interlock and recovery, and the disclaimer."""
+    """Yield the closing sentences of a robot cell's report: its assumptions and the disclaimer."""
     cell = result.cell
     for subject, event in (("The arm moves", cell.motion), ("A worker enters", cell.entry)):
         if event:

@@ -30,7 +30,7 @@ class HarmRate:
 
     @property
     def rate(self) -> float:
-        """Return the rate of harm [1/s]: that of harmful events, times the fraction unguarded."""
+        """Return the predicted rate of harm [1/s], allowing for what the protection prevents."""
         unavailability = min(1.0, approximate_unavailability(self.channel_hazard, self.channels))
         unguarded = self.coverage * unavailability + (1 - self.coverage)
         return self.exposure * self.event_rate * self.harm_share * unguarded
@@ -62,7 +62,7 @@ class AccidentRecord:
 
     @property
     def lost_days(self) -> float:
-        """Return the lost working days. A death counts 7,500, and a calendar day 300/365."""
+        """Return the working days lost to deaths (7,500 each), disabilities and absences."""
         absent = self.absences * self.absence_days * (300 / 365)
         return self.deaths * 7500 + self.disabilities * self.disability_days + absent
 
@@ -82,7 +82,7 @@ class Approach:
 
     time: float  # This time [s] runs from the demand to standstill.
     speeds: tuple[float, ...]  # There is one constant speed [m/s], or several at even steps.
-    room: float  # This is the margin [m] that the motion must stay within.
+    room: float  # This is the distance [m] that the motion must stay below.
 
     @property
     def travel(self) -> float:
@@ -92,7 +92,7 @@ class Approach:
 
     @property
     def holds(self) -> bool:
-        """Return True if the travel during the machine's stop is below the free distance."""
+        """Return True if the hand or machine travels less than `room` until the machine stops."""
         return self.travel < self.room - 1e-12
 
     def to_dict(self) -> dict[str, Any]:
@@ -101,18 +101,14 @@ class Approach:
 
 @dataclass(frozen=True)
 class Stopping:
-    """These two conditions say if a machine stops in time for a nearby hand. One is enough.
+    """These conditions say if a machine stops in time for a nearby hand (equations 11 and 12)."""
 
-    `machine`: during the stop, it travels less than opening - safe gap - workpiece (equation 11).
-    `hand`: during the stop, it travels less than its distance from the danger point (equation 12).
-    """
-
-    machine: Approach | None
-    hand: Approach | None
+    machine: Approach | None  # Its room is the opening less the safe gap and the workpiece.
+    hand: Approach | None  # Its room is its distance from the danger point.
 
     @property
     def holds(self) -> bool:
-        """Return True if the machine stops in time: it, or the hand, stays within its margin."""
+        """Return True if the machine stops in time. Either `machine` or `hand` holding suffices."""
         return any(approach.holds for approach in (self.machine, self.hand) if approach)
 
     def to_dict(self) -> dict[str, Any]:

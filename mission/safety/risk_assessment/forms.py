@@ -37,7 +37,7 @@ def fill_forms(result: RiskAssessment) -> Iterator[tuple[Form, list[list[FormCel
 
 
 def _build_rows(form: Form, result: RiskAssessment) -> Iterator[FormRow]:
-    """Yield a form's rows, as cells by column key: its general items, accidents or hazards."""
+    """Yield the rows of one form of the assessment, each as {column key: cell}."""
     if form is form_layout.FORM_1:
         for label, key in form_layout.ITEMS.items():
             yield {"item": FormCell(label), "text": FormCell(_format_entry(result.entries, key))}
@@ -77,7 +77,7 @@ def _build_hazard_rows(form: Form, rated: RatedHazard) -> Iterator[FormRow]:
 
 
 def _fill_results(rated: RatedHazard) -> FormRow:
-    """Return by column key a hazard's computed cells: work summary, ratings and open findings."""
+    """Return {column key: cell} for a hazard's computed columns, such as ratings and findings."""
     work = (rated.hazard.entries.get(key) for key in ("machine", "task", "people", "harm"))
     lines = [*(f"OPEN: it {FINDINGS[finding]}." for finding in rated.findings), *rated.notes]
     row = {"work": FormCell("\n".join(filter(None, work))), "findings": FormCell("\n".join(lines))}
@@ -89,13 +89,13 @@ def _fill_results(rated: RatedHazard) -> FormRow:
 
 
 def _format_step(step: RatingStep) -> FormCell:
-    """Return a form cell with a rating above its grades (as "S3 P2"), coloured by risk class."""
+    """Return a coloured cell with a step's rating and, on a new line, its grades, as "S3 P2"."""
     text = step.with_score().replace(" at ", "\nat ")
     return FormCell(f"{text}\n{step.rating.position}", step.rating.risk_class)
 
 
 def format_distances(approach: Approach | None) -> str:
-    """Return the travel during a stop against its margin, as in "2 mm < 5 mm", or "" for None."""
+    """Format the distance travelled and the room for it, as in "2 mm < 5 mm". None gives ""."""
     if approach is None:
         return ""
     travel, margin = (round(1e3 * distance, 6) for distance in (approach.travel, approach.room))
@@ -103,7 +103,7 @@ def format_distances(approach: Approach | None) -> str:
 
 
 def _fill_inputs(form: Form, entries: AssessmentEntries) -> FormRow:
-    """Return by column key the input cells of one row, from the assessor's `entries` for it."""
+    """Return {column key: cell} for the input columns of one row, filled from `entries`."""
     keys = (column.key for column in form.columns if not column.result)
     row = {key: FormCell(_format_entry(entries, key)) for key in keys}
     for own in entries.get("other", ()):

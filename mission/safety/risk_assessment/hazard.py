@@ -22,7 +22,7 @@ class Evidence:
 
     @property
     def probability(self) -> int:
-        """Return the grade, 0 to 3 for P0 to P3: the number of thresholds that the rate reaches."""
+        """Return the rate's probability grade, 0 to 3: the number of thresholds that it reaches."""
         return sum(self.rate >= threshold * (1 - 1e-12) for threshold in self.thresholds)
 
     def __str__(self) -> str:

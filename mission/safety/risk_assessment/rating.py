@@ -17,7 +17,7 @@ def rate_hazard(hazard: Hazard) -> RatedHazard:
 
 
 def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
-    """Yield the ratings of a graded hazard: initial, adjusted for rare work, after each measure."""
+    """Yield a hazard's rating at first, then allowing for rare work, then after each measure."""
     if hazard.severity is None or hazard.probability is None:
         return
     if isinstance(hazard.probability, Evidence):
@@ -38,9 +38,10 @@ def _compute_steps(hazard: Hazard) -> Iterator[RatingStep]:
 
 
 def _apply_measure(old: Rating, measure: Measure) -> Rating:
-    """Return the rating with the probability grade (for category 0, the severity) lowered.
+    """Return the rating after a protective measure, which lowers its probability grade.
 
-    An effect computed from a linked file sets the probability grade instead, even to a worse one.
+    A measure of category 0 lowers the severity instead. An effect that was computed from a linked
+    file sets the probability grade, even to a worse one.
     """
     effect = measure.effect
     if not isinstance(effect, Evidence):
@@ -51,19 +52,22 @@ def _apply_measure(old: Rating, measure: Measure) -> Rating:
 
 
 def _has_effect(measure: Measure, before: Rating) -> bool:
-    """Return True if the effect is a grade or more, or a computed grade is P0 or below `before`."""
+    """Return True if the measure counts as protection for a hazard that was rated `before`.
+
+    A stated effect must be one grade or more. A computed grade must be P0, or better than before.
+    """
     if isinstance(measure.effect, Evidence):
         return measure.effect.probability < max(before.probability, 1)
     return measure.effect > 0
 
 
 def _relies_on_late_stop(measure: Measure, hazard: Hazard) -> bool:
-    """Return True if the measure stops or slows (category 2, 3), but the machine stops too late."""
+    """Return True if the measure relies on stopping or slowing a machine that stops too late."""
     return measure.category >= 2 and hazard.stopping is not None and not hazard.stopping.holds
 
 
 def _apply_chosen_score(highest: Rating, chosen: ChosenScore | None, hazard: Hazard) -> Rating:
-    """Return `highest` with the assessor's score, if any. Raise if above it or below its range."""
+    """Return `highest` with its score lowered to any `chosen` one, which must lie in its cell."""
     if chosen is None:
         return highest
     low, high = highest.cell

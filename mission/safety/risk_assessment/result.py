@@ -39,7 +39,7 @@ class RatingStep:
     evidence: Evidence | None = None
 
     def __str__(self) -> str:
-        """Return class and score, "II(15)", or after a protective measure a range, "II(11-16)"."""
+        """Return text such as "II(15)". A protective step shows its cell's range: "II(11-16)"."""
         if self.step == "protective":
             return format_cell_label(self.rating.severity, self.rating.probability)
         return str(self.rating)

@@ -19,7 +19,7 @@ class LinkedFiles:
         self._rates: dict[tuple[str, float | None], float] = {}
 
     def read_evidence(self, link: Section) -> Evidence:
-        """Analyse the linked interlock, tree or cell file; return its rate and grade thresholds."""
+        """Analyse the file that `link` names, and return its rate as evidence for a P grade."""
         if self._thresholds is None:
             fault = "needs the rates at which P1, P2 and P3 begin. State yours in form 1, or as in"
             example = "thresholds: {P1: 1e-9/h, P2: 1e-7/h, P3: 1e-5/h}"
@@ -44,7 +44,7 @@ def _read_thresholds(top: Section) -> tuple[float, ...]:
 
 
 def _compute_file_rate(path: Path, time: float | None) -> float:
-    """Return the rate [1/s] of harm by an interlock or cell file, or a tree's over `time` [s]."""
+    """Return the rate of harm [1/s] that a linked file predicts. Only a tree takes `time` [s]."""
     if path.suffix.casefold() not in (".yaml", ".yml", ".json"):
         return _compute_tree_rate(path, time)
     top = parse_yaml(read_text(path), str(path))
@@ -71,7 +71,7 @@ def _compute_file_rate(path: Path, time: float | None) -> float:
 
 
 def _compute_tree_rate(path: Path, time: float | None) -> float:
-    """Return a tree file's mean top-event rate [1/s] over `time` [s] or its own; raise if none."""
+    """Return a tree's mean top-event rate [1/s] over `time` [s], by default the file's time."""
     from mission.safety.fault_tree.analysis import analyze_tree
     from mission.safety.fault_tree.files.load import load_tree
 

@@ -73,7 +73,10 @@ def save_forms(result: RiskAssessment | HazardStudy, path: str | os.PathLike[str
 
 
 def check_forms_file(target: Path, source: Path | None, new: bool = False) -> None:
-    """Raise unless `target` is a writable xlsx or YAML path, not `source`, and absent if `new`."""
+    """Raise MissionError if the forms cannot be saved to `target`.
+
+    It must be a writable xlsx or YAML path other than `source`. If `new`, it must not exist yet.
+    """
     check_writable(target, [source] if source else [])
     if target.suffix.lower() not in (".xlsx", ".yaml", ".yml"):
         problem = "is no name for the forms. End it with .xlsx or .yaml."
@@ -144,7 +147,7 @@ def _write_yaml(result: RiskAssessment, path: Path) -> None:
 
 
 def _apply_yaml_styles(value: Any) -> Any:
-    """Return a deep copy with each text as a quoted string, block or number that YAML preserves."""
+    """Return a copy of nested entries with each text styled so that YAML reads it back the same."""
     if isinstance(value, dict):
         return {key: _apply_yaml_styles(inner) for key, inner in value.items()}
     if isinstance(value, list):

@@ -77,7 +77,7 @@ def _read_hazard(section: Section, links: LinkedFiles) -> Hazard:
 
 
 def _read_measure(section: Section, links: LinkedFiles) -> Measure:
-    """Read a protective measure's category, score and effect: a grade, or a rate from `links`."""
+    """Read one protective measure. `links` analyses the file that its effect names, if any."""
     category = _read_code(section, "category", matrix.CATEGORIES)
     if category == 0 and isinstance(section.entries["effect"], dict):
         fault = "comes from a rate, but category 0 lowers the severity. Choose from A0 to A3."
@@ -98,7 +98,7 @@ def _read_code_or_link(
 
 
 def _read_code(section: Section, key: str, scale: Mapping[str, str]) -> int:
-    """Return the digit of the `scale` code under `key` (3 for S3), by default of the first code."""
+    """Return the digit of the grade under `key`, as 3 for "S3". The default is `scale`'s first."""
     raw = section.entries.get(key, next(iter(scale)))
     if raw not in scale:
         is_grade = raw.isdigit() or (raw[:1].isalpha() and raw[1:].isdigit())

@@ -35,7 +35,7 @@ class WorkbookDocument(Document):
                     self._read_named_row(form, row)
 
     def locate(self, *key_path: str | int) -> SourceLocation:
-        """Return the cell address of a value, or else the first of its parts or of its parent."""
+        """Return the location of the cell that holds the value at `key_path`, or a related cell."""
         for length in range(len(key_path), 0, -1):
             prefix = key_path[:length]
             for path in [prefix] if prefix in self._cells else self._cells:
@@ -57,7 +57,7 @@ class WorkbookDocument(Document):
             raise MissionError(f"{problem} Fill it in.", error.place) from None
 
     def _read_form_1_row(self, row: list[InputCell]) -> None:
-        """Store an (item, entry) row of the limits-of-use form; an unknown item goes in "other"."""
+        """Store a row of form 1 (limits of use) under its item's key, or in "other" if unknown."""
         cells = {cell.column.key: cell for cell in row}
         item, entry = cells["item"], cells["text"]
         for cell in row:
@@ -71,7 +71,10 @@ class WorkbookDocument(Document):
             self._store((*key_path, "text"), entry)
 
     def _read_named_row(self, form: Form, row: list[InputCell]) -> None:
-        """Store a row under the hazard or accident it names. Form 2 and "Lost days" add one."""
+        """Store a row's cells under the hazard or accident record that the row names.
+
+        A row of form 2 adds the hazard, and a row of "Lost days" adds the record.
+        """
         name = next(cell for cell in row if cell.column.key == "name")
         if not name.text:
             raise MissionError(f'"{name.column.heading}" is empty. Give its name.', name.location)
@@ -94,7 +97,7 @@ class WorkbookDocument(Document):
                 self._store((*owner, first, *rest), cell)
 
     def _store_added_column(self, owner: KeyPath, form: Form, cell: InputCell) -> None:
-        """Store a user-added column's cell under a hazard or record; repeats add lines."""
+        """Store a cell of a user-added column under `owner`, below any text it has there."""
         item = {"form": form.tag, "item": cell.column.heading}
         for earlier in self._ensure_mapping(owner).get("other", ()):
             if earlier.items() >= item.items():
@@ -118,7 +121,7 @@ class WorkbookDocument(Document):
         return (*owner, key, len(items) - 1)
 
     def _store(self, key_path: KeyPath, cell: InputCell) -> None:
-        """Store a cell's address and any value at a key path. Raise if another cell disagrees."""
+        """Put a cell's value at `key_path` in the entries. Raise if an earlier cell disagrees."""
         earlier = self._cells.setdefault(key_path, cell)
         if not cell.text:
             return

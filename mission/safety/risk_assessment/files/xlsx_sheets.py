@@ -83,7 +83,7 @@ def _convert_to_text(cell: Any, is_formula: bool) -> str | MissionError:
 
 
 def _find_sheet(form: Form, grids: dict[str, Grid], location: SourceLocation) -> str | None:
-    """Find a form's sheet title by name or headings. If absent, raise or (optional) return None."""
+    """Return the title of the sheet that holds `form`. Only an optional form may give None."""
     titles = [title for title in grids if casefold_label(title) == casefold_label(form.name)]
     titles = titles or [title for title, grid in grids.items() if _find_heading_row(form, grid)]
     if len(titles) > 1:
@@ -96,7 +96,7 @@ def _find_sheet(form: Form, grids: dict[str, Grid], location: SourceLocation) ->
 
 
 def _find_heading_row(form: Form, grid: Grid) -> int | None:
-    """Return the first of the top 30 filled rows with most of a form's input headings, or None."""
+    """Return the number of the row that has most of the form's input headings, or None."""
     wanted = {casefold_label(column.heading) for column in form.columns if not column.result}
     for row in list(grid)[:30]:
         labels = {casefold_label(text) for text in grid[row].values() if isinstance(text, str)}
@@ -106,7 +106,7 @@ def _find_heading_row(form: Form, grid: Grid) -> int | None:
 
 
 def _restore_form_1_headings(grid: Grid) -> Grid:
-    """Return the limits-of-use sheet from its first known item on, with the headings put back."""
+    """Return the grid of form 1 with its lost heading row put back above the first known item."""
     items = set(map(casefold_label, ITEMS))
     for top, cells in grid.items():
         for left, text in cells.items():
@@ -151,7 +151,7 @@ def _read_rows(form: Form, grid: Grid, sheet: SourceLocation) -> Iterator[list[I
 
 
 def _find_columns(form: Form, grid: Grid, sheet: SourceLocation, top: int) -> dict[int, FormColumn]:
-    """Return {column number: input column} from the heading row `top`. Raise for a lost heading."""
+    """Map column numbers to input columns by the headings in row `top`. Raise if one is missing."""
     standard = {casefold_label(column.heading): column for column in form.columns}
     hidden = set(map(casefold_label, HIDDEN_HEADINGS))
     inputs: dict[int, FormColumn] = {}

@@ -54,7 +54,7 @@ class FormSheet:
     rows: range
 
     def format_range(self, column: int, with_sheet: bool = False) -> str:
-        """Return the address of a column's filled and spare rows, as "['Form 2'!]$A$5:$A$506"."""
+        """Return the range of a column's data rows, spare ones included, such as "$A$5:$A$506"."""
         letter, last = get_column_letter(column), self.rows.stop - 1 + _PREPARED_ROWS
         address = f"${letter}${_FIRST_ROW}:${letter}${last}"
         return f"'{self.sheet.title}'!{address}" if with_sheet else address
@@ -144,7 +144,7 @@ def _count_wrapped_lines(text: str, width: int) -> int:
 
 
 def _style_cell(cell: Any, fill: str | None, is_centred: bool = False) -> None:
-    """Set a cell's border, font, alignment and any `fill`: a risk class, "heading" or "result"."""
+    """Give a cell the forms' look. `fill` names its colour: a risk class, "heading" or "result"."""
     cell.border, cell.alignment = _BORDER, _CENTRE if is_centred else _LEFT
     cell.font = _FONT if fill in (None, "result") else _BOLD
     if fill:
