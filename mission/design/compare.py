@@ -27,7 +27,7 @@ def compare_arms(
     errors: Sequence[MissionError] = (),
     progress: Progress | None = None,
 ) -> Comparison:
-    """Analyse and rank the arms, leaving out tasks with bad input. `errors` are from loading."""
+    """Analyse and rank the arms. Tasks with bad input are left out, and reported with `errors`."""
     errors, progress = list(errors), progress or no_progress
     with WarningLog() as log:
         indices = range(len(task_mix.tasks))
@@ -108,8 +108,7 @@ def _rank_arms(
 ) -> tuple[tuple[RankedArm, ...], float | None]:
     """Return the ranked arms, best first, and the chance of that order if rates are uncertain.
 
-    `by_arm` has each arm's results by task. A rank is 1 + the number of arms that can do more of
-    the tasks, or as much and are clearly safer. Ties go by probability, then by the given order.
+    `by_arm` has each arm's results by task. Arms of equal rank are listed safest first.
     """
     mixes = [MixResult(results, weights) for results in by_arm]
     means = [mix.compute_probabilities() for mix in mixes]
@@ -160,6 +159,6 @@ class _Scores(NamedTuple):
         return [1 + int(self.leads(self.select(arm)).sum()) for arm in range(len(self.missed))]
 
     def leads(self, rival: "_Scores") -> NDArray[np.bool_]:
-        """Return whether each arm can do more tasks than `rival`, or as many and clearly safer."""
+        """Return whether each arm beats `rival`: it misses less work, or as much and is safer."""
         safer = leads(self.probability, self.search_error, rival.probability, rival.search_error)
         return (self.missed < rival.missed) | (self.missed == rival.missed) & safer

@@ -58,7 +58,7 @@ class Parameter:
         return (values - ends[0]) / (ends[1] - ends[0] or 1.0)
 
     def sample(self, fraction: float) -> float:
-        """Return the value [SI] that lies `fraction` along the range (log if geometric) or list."""
+        """Return the value [SI] at `fraction` (0 to 1) of the way through the range or list."""
         if not self.continuous:
             return self.values[min(int(fraction * len(self.values)), len(self.values) - 1)]
         return _interpolate(self.values[0], self.values[-1], fraction, self.geometric)
@@ -68,7 +68,10 @@ class Parameter:
 
 
 def parse_parameter(name: str, raw: Any, kind: ParameterKind | None) -> Parameter:
-    """Parse a range ("0.3..0.5 m:9") or list of values to sweep. The unit sets a None `kind`."""
+    """Parse the values to sweep: a list, or a range such as "0.3..0.5 m:9", which has 9 values.
+
+    `kind` says what they measure, such as "length". If it is None, their unit decides.
+    """
     is_text = isinstance(raw, str)
     if match := _RANGE.fullmatch(raw) if is_text else None:
         entries = [match["low"], match["high"]]
@@ -98,10 +101,10 @@ def parse_parameter(name: str, raw: Any, kind: ParameterKind | None) -> Paramete
 def generate_points(
     parameters: Sequence[Parameter], samples: int | None, seed: int
 ) -> tuple[int, Iterator[tuple[float, ...]]]:
-    """Return the number of designs and an iterator of their values: the grid, or `samples` of them.
+    """Return the number of designs to try, and an iterator of each design's parameter values.
 
-    A sample is a Kronecker sequence (SciPy's are slow to import), so a larger one begins with the
-    smaller. For d parameters it steps by the inverse powers of the root of x ** (d + 1) = x + 1.
+    If `samples` is None they are the full grid. Otherwise they are a Kronecker sequence (SciPy's
+    are slow to import), so a larger sample begins with the smaller.
     """
     check_number(seed, "the seed", 0, 2**63, whole=True)
     if samples is None:
@@ -114,7 +117,7 @@ def generate_points(
         return count, itertools.product(*(parameter.values for parameter in parameters))
     check_number(samples, "the number of samples", 1, MAX_POINTS, whole=True)
     root, dimensions = 2.0, len(parameters)
-    for _ in range(64):
+    for _ in range(64):  # This solves root ** (dimensions + 1) = root + 1.
         root = (1 + root) ** (1 / (dimensions + 1))
     start = np.random.default_rng(seed).random(dimensions)
     steps = (root ** -np.arange(1, dimensions + 1)).round(12)
@@ -123,7 +126,7 @@ def generate_points(
 
 
 def _interpolate(low: float, high: float, fraction: float, geometric: bool) -> float:
-    """Return the value `fraction` from `low` to `high`, on a log scale if `geometric`, rounded."""
+    """Interpolate from `low` to `high`, on a log scale if `geometric`, to about 12 digits."""
     if geometric:
         return float(f"{low * (high / low) ** fraction:.12g}")
     size = max(abs(low), abs(high)) or 1.0  # Rounding lets a finer grid repeat a coarser one.

@@ -124,7 +124,11 @@ class _SweepRun:
         self._first_arm: Arm | None = None
 
     def generate_jobs(self) -> Iterator[workers.Job]:
-        """Yield (compute, record result) for each new design; record stored or invalid ones now."""
+        """Yield a job for each design that has to be analysed, and record the others at once.
+
+        A job is a function that computes a result, and one that records it. Designs that are
+        already in the store, or cannot be built, need no job.
+        """
         names = [parameter.name for parameter in self._designs.parameters]
         release, original = identify_release(), self._designs.original
         mix_key = hash_values(release, self._mix)
@@ -148,7 +152,7 @@ class _SweepRun:
                 self._record(index, values, outcome)
 
     def _record(self, index: int, values: dict[str, Any], outcome: Outcome, key: str = "") -> None:
-        """Enter a design's result and report progress. With a cache `key`, also store it."""
+        """Record a design's result and report progress. If `key` is given, cache the result too."""
         if key:
             self._store[key] = outcome
         fields: Outcome = {k: tuple(v) if isinstance(v, list) else v for k, v in outcome.items()}
@@ -183,8 +187,8 @@ class _SweepRun:
 def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
     """Return a dict of one arm's mean failure probabilities and weakest joint on the task mix.
 
-    At the first task that the arm cannot do, they are 1, with the reason. Raise `MissionError` if
-    this worker runs other code than the sweep's version `release`.
+    If the arm cannot do a task, the probabilities are 1 and the dict has the reason. Raise
+    `MissionError` if this worker's code is not the sweep's version `release`.
     """
     if identify_release() != release:
         problem = f"a worker has mission {identify_release()}, and this sweep has {release}."
@@ -206,7 +210,7 @@ def compute_outcome(arm: Arm, task_mix: TaskMix, release: str) -> Outcome:
 
 
 def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
-    """Return a design's result with failure probability 1 and `reason`; `invalid` if bad input."""
+    """Return the result of a design that cannot do the tasks. `invalid` marks it as bad input."""
     return {
         "failure_probability": 1.0,
         "recovery_failure_probability": 1.0 if task_mix.failures else None,
@@ -216,10 +220,10 @@ def _reject_design(task_mix: TaskMix, reason: str, invalid: bool) -> Outcome:
 
 
 def _choose_best_point(points: PointTable, parameters: Sequence[Parameter]) -> Point | None:
-    """Return the safest feasible design or None; of ties, the one furthest from any worse design.
+    """Return the design that is least likely to fail, or None if no design is feasible.
 
-    Distance is in parameter values. A tie must lie within the safest design's search error, so one
-    that ties only through a wide error of its own is not chosen over one known to be better.
+    Of tied designs, the one whose parameters lie furthest from any worse design wins. Only the
+    safest design's search error counts for a tie, so that a wide error is no advantage.
     """
     tied = points._find_tied()
     rows = np.flatnonzero(tied)

@@ -90,7 +90,7 @@ class PointTable(Sequence[Point]):
         )
 
     def _find_tied(self) -> NDArray[np.bool_]:
-        """Return True for each feasible design that none beats by more than the search error."""
+        """Return whether each design is feasible and ties for best, within the search error."""
         feasible = np.fromiter((reason is None for reason in self._texts[:, 1]), bool)
         probabilities, errors = self._get_ranking_columns()
         tied = np.zeros(len(self), bool)
@@ -98,7 +98,7 @@ class PointTable(Sequence[Point]):
         return tied
 
     def _get_ranking_columns(self) -> tuple[Floats, Floats]:
-        """Return two arrays: each design's risk (with recovery if any), and search error or 0."""
+        """Return the failure probabilities that designs are ranked by, and their search errors."""
         fixed, recovery, errors = (self._probabilities[:, column] for column in (0, 1, 6))
         return np.where(np.isnan(recovery), fixed, recovery), np.nan_to_num(errors)
 
@@ -145,7 +145,7 @@ class Sweep(Displayed):
 
     @functools.cached_property
     def _best_results(self) -> tuple[Analysis, ...]:
-        """Analyse the best design again on each weighted task; warn, and return the analyses."""
+        """Return the best design's full analysis of each task with a weight, and issue warnings."""
         arm, task_mix, results = self.best_arm, self._task_mix, []
         if task_mix.motion == "fixed":
             task_mix = replace(task_mix, failures=0)  # Recovery does not change this motion.

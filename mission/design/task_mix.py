@@ -53,7 +53,7 @@ class TaskMix:
         unconditional: bool,
         motion: setup.MotionChoice,
     ) -> "TaskMix":
-        """Check the options and return the mix, its weights summing to 1. `failures` None is 1."""
+        """Check the options, and build a mix whose weights sum to 1. `failures=None` means 1."""
         failures = 1 if failures is None else failures
         setup.check_options(failures, effort)
         setup.check_motion_choice(motion)
@@ -83,7 +83,7 @@ class TaskMix:
 
 
 def find_start_error(arm: Arm, task: Task) -> MissionError | None:
-    """Return the error if the task's `start` or `near` joint values misfit the arm, else None."""
+    """Return an error if the task's `start` or `near` joint values do not fit the arm, or None."""
     try:
         if isinstance(task.start, RawConfiguration):
             setup.resolve_configuration(arm, task.start, "the start")
@@ -133,12 +133,12 @@ class FailureProbabilities:
 
     @property
     def deciding(self) -> float:
-        """Return the failure probability to rank by: with recovery if any, or else without."""
+        """Return the probability to rank by: that with recovery if known, else the fixed plan's."""
         recovery = self.recovery_failure_probability
         return self.failure_probability if recovery is None else recovery
 
     def _to_row(self) -> list[float | None]:
-        """Return six values or Nones: fixed-plan and recovery probability, then their intervals."""
+        """Return a table row: both failure probabilities, then the two ends of each interval."""
         bounds = *(self.interval or (None, None)), *(self.recovery_interval or (None, None))
         return [self.failure_probability, self.recovery_failure_probability, *bounds]
 
@@ -158,7 +158,7 @@ class FailureProbabilities:
 
 
 def get_probabilities(result: Analysis, failures: int) -> FailureProbabilities:
-    """Return the failure probabilities of the best fixed plan and, if `failures`, with recovery."""
+    """Return a result's failure probabilities: of the best fixed plan, and with recovery if any."""
     fixed_plan, ranked = get_best_fixed_plan(result), get_ranked_result(result)
     return FailureProbabilities(
         failure_probability=fixed_plan.failure_probability,
@@ -194,7 +194,7 @@ class MixResult:
     """A mix result averages the results of one arm over the weighted tasks that it can do."""
 
     def __init__(self, results: Sequence[Analysis | None], weights: Sequence[float]) -> None:
-        """Keep the tasks that the arm can do, reweighted to sum to 1; `missed` weighs the rest."""
+        """Keep the results of the tasks that the arm can do; `missed` is the others' weight."""
         pairs = [(r, w) for r, w in zip(results, weights, strict=True) if r and w > 0]
         self.missed = math.fsum(weight for result, weight in pairs if not result.feasible)
         self._results = [result for result, _ in pairs if result.feasible]
@@ -206,7 +206,7 @@ class MixResult:
         self._task_risks = risks / (risks.sum() or 1.0)  # These fractions sum to 1.
 
     def compute_probabilities(self) -> FailureProbabilities | None:
-        """Return the weighted mean failure probabilities of the feasible tasks; None if none is."""
+        """Average the failure probabilities over the tasks that the arm can do; None if none."""
         if not self._results:
             return None
         fixed_plans = [get_best_fixed_plan(result) for result in self._results]
@@ -222,13 +222,13 @@ class MixResult:
         )
 
     def compute_contributions(self) -> dict[str, float]:
-        """Return each joint's share of the mean risk (with recovery if any); {} if all blocked."""
+        """Return each joint's fraction of the mean failure probability that arms are ranked by."""
         names = self._results[0].arm.joint_names if self._results else ()
         by_task = {name: [r.shares_by_joint[name] for r in self._ranked] for name in names}
         return {name: float(self._task_risks @ by_task[name]) for name in names}
 
     def draw_ranking_probability(self, arm_index: int) -> Floats:
-        """Sample the mean risk (with recovery if any) over uncertain rates, seeded by the index."""
+        """Return the mean failure probability to rank by, for each random draw of the rates."""
         return self._draw_average(self._ranked, arm_index)
 
     def _average(self, results: Sequence[Analysis | Recovery]) -> float:

@@ -36,9 +36,10 @@ def list_parameter_kinds(arm: Arm) -> dict[ParameterKey, ParameterKind]:
 
 
 def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
-    """Return a copy of the arm with `values` [SI], keyed by (joint, "base" or "tool", quantity).
+    """Return a copy of the arm with some quantities changed to `values` [SI].
 
-    The joint "" means all. One joint's value overrides that, but factors on "rates" multiply.
+    A key is (owner, quantity). The owner is a joint's name, "base", "tool", or "" for all joints.
+    A joint's own value overrides that for all, but the two factors on "rates" multiply.
     """
 
     def select(owner: str) -> dict[str, float]:
@@ -60,7 +61,7 @@ def vary_arm(arm: Arm, values: Mapping[ParameterKey, float]) -> Arm:
 
 
 def _vary_joint(joint: Joint, values: Mapping[str, float], factor: float) -> Joint:
-    """Return the joint with the limits and rates in `values`, and its hazard times `factor`."""
+    """Return the joint with the new limits and rates in `values`, its hazard scaled by `factor`."""
     lower, upper = (-values["limits"], values["limits"]) if "limits" in values else joint.limits
     limits, parts = (values.get("lower", lower), values.get("upper", upper)), list(joint.parts)
     if "active" in values or "idle" in values:
@@ -82,9 +83,9 @@ def _vary_joint(joint: Joint, values: Mapping[str, float], factor: float) -> Joi
 
 
 def _stretch_link(arm: Arm, name: str, length: float) -> Arm:
-    """Return the arm with joint `name` at `length` [m] from the next joint, or from the flange.
+    """Return the arm with the link after joint `name` stretched to `length` [m].
 
-    The direction stays the same. The link's capsules and centre of mass stretch with it.
+    The link ends at the next joint or the flange. Its capsules and centre of mass stretch with it.
     """
     links, index = list(arm.links), [link.name for link in arm.links].index(name)
     link, is_last = links[index], index == len(links) - 1
@@ -119,7 +120,7 @@ def _vary_pose(pose: Floats, values: Mapping[str, float]) -> Floats:
 
 
 def compute_rpy(pose: Floats, prefer_yaw: bool = False) -> tuple[float, float, float]:
-    """Return roll, pitch and yaw [rad]. In gimbal lock, yaw is 0; with `prefer_yaw`, roll is."""
+    """Return roll, pitch and yaw [rad]. In gimbal lock yaw is set to 0, or roll if `prefer_yaw`."""
     cos_pitch = math.hypot(pose[0, 0], pose[1, 0])
     pitch = math.atan2(-pose[2, 0], cos_pitch)
     if cos_pitch > 1e-9:

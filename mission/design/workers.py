@@ -39,7 +39,7 @@ class WorkerPool:
         capacity, counted_at = 0, -float("inf")
 
         def deliver_finished(timeout: float | None) -> None:
-            """Wait up to `timeout` [s] for a job, and pass all finished results to callbacks."""
+            """Wait up to `timeout` [s] for a job to end, then deliver every finished result."""
             done = futures.wait(running, timeout, futures.FIRST_COMPLETED).done
             # Results come before any failure, so that none is lost to it.
             for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):

@@ -27,7 +27,7 @@ class SampledMotion:
     masks: Integers
 
     def find_steps(self, task_progress: Floats) -> Integers:
-        """Return for each phase index + fraction the index i of the samples i, i + 1 around it."""
+        """Return the index of the step that contains each `task_progress` (phase + fraction)."""
         return np.searchsorted(self.task_progress[1:-1], task_progress, "right")
 
     def interpolate(self, tracking: TrackingProblem, task_progress: Floats) -> Floats:
@@ -49,7 +49,7 @@ class SampledMotionState(ExecutionStates):
     """This is the single execution state of an arm on a sampled motion. It may replan only once."""
 
     def __init__(self, problem: Problem, motion: SampledMotion) -> None:
-        """Tabulate part ageing and joint use on `motion`, which must sample each phase's end."""
+        """Tabulate how parts age and when joints move. `motion` must sample each phase end."""
         idle = np.zeros(problem.phase_count, np.int64)
         standstill = MotionPlan(0, 0.0, idle, idle, motion.q[np.append(idle, 0)])
         state = build_initial_states(problem, [standstill])
@@ -78,7 +78,7 @@ class SampledMotionState(ExecutionStates):
         return np.maximum(self._compute_age_gained(last) - self._compute_age_gained(first), 0.0)
 
     def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
-        """Return two arrays: each part's ageing from `first` to its last use, and after that."""
+        """Split the age that each part gains after `first` into before and after its last use."""
         last_use = self.needed_until[0, self.problem.lifetimes.owner]
         so_far = self._compute_age_gained(first)
         until_use = np.maximum(np.diagonal(self._compute_age_gained(last_use)) - so_far, 0.0)

@@ -57,7 +57,10 @@ class Integrator:
     """An integrator samples failures on a grid, and halves the intervals that err too much."""
 
     def __init__(self, effort: float, rough: bool = False, reweight: bool = False) -> None:
-        """Set `effort` (grid density), `rough` (no refining) and `reweight` (allow other rates)."""
+        """Set up an integrator whose grid of trial failures is denser for a higher `effort`.
+
+        `rough` skips refining the grid. `reweight` lets results be rescaled to other failure rates.
+        """
         self._effort, self._rough, self._reweight, self._replan_count = effort, rough, reweight, 0
         self._horizon: Horizon | None = None
 
@@ -151,7 +154,7 @@ class Integrator:
 
 
 def _build_grid(states: ExecutionStates, effort: float) -> FailureCases:
-    """Return trial failures of each working joint: at its plan's start, and evenly over phases."""
+    """Return the failures to try first: each working joint, at even steps along each plan."""
     paths, lifetimes = states.problem.tracking.paths, states.problem.lifetimes
     steps = math.ceil((8 if len(paths) <= 10 else 4 if len(paths) <= 100 else 2) * effort)
     counts = [steps * count_equivalent_moves(path) for path in paths]
@@ -165,15 +168,15 @@ def _build_grid(states: ExecutionStates, effort: float) -> FailureCases:
 
 
 def _divide_phases(counts: list[int], offset: float) -> Floats:
-    """Return phase + (k + `offset`) / n for each k < n, where `counts` gives each phase its n."""
+    """Return evenly spaced task positions, `counts[k]` in phase k, shifted by `offset` steps."""
     return np.concatenate([phase + (np.arange(n) + offset) / n for phase, n in enumerate(counts)])
 
 
 def _add_short_stretches(states: ExecutionStates, grid: FailureCases) -> FailureCases:
-    """Return the trial failures `grid`, plus one in each fatal or safe period that it misses.
+    """Add trial failures to `grid` in the short stretches of the motion that it skips over.
 
-    In such a period, a joint's failure always ends the task, or never. A fine scan of the only plan
-    in `states` finds them. They are often short on a motion that was optimized for recovery.
+    In a stretch, a joint's failure is either always fatal or never. A fine scan of the only plan in
+    `states` finds them. They are often short on a motion that was optimized for recovery.
     """
     paths = states.problem.tracking.paths
     steps = 128 if len(paths) <= 10 else 32 if len(paths) <= 100 else 16

@@ -10,11 +10,11 @@ from mission.reliability.lifetimes import to_failure_probability
 
 
 def simulate_runs(states: ExecutionStates, runs: int, failures: int, rng: Generator) -> Floats:
-    """Simulate the first plan of `states`, with up to `failures` replans. Return a (2, runs) array.
+    """Simulate runs of the first plan in `states`, with random failures and `failures` replans.
 
-    Failures are rare, so each run is forced to have more until one is fatal or none can occur, and
-    is weighted by their probability. Row 0 is that weight if the task fails and else 0, so its mean
-    estimates the failure probability. Row 1, an upper bound, is the first failure's weight.
+    Failures are rare, so they are forced until one is fatal or none can occur, and the run is
+    weighted by their probability. Row 0 of the (2, runs) result is that weight if the task fails,
+    else 0: its mean is the failure probability. Row 1, an upper bound, is the first failure's.
     """
     brake_failure = states.problem.lifetimes.brake_failure_fraction
     score, weight, bound = np.zeros(runs), np.ones(runs), None

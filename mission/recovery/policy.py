@@ -54,10 +54,10 @@ def replan_failures(
     rough: bool = False,
     horizon: Horizon | None = None,
 ) -> ReplanOutcomes:
-    """Lock each case's failed joint and replan; return which survive, and how their parts then age.
+    """Lock the failed joint of each case and replan; return which cases the arm survives, and how.
 
-    The present plan stays if it still works and is as good. `keep_states` also returns the new
-    plans. `rough` tries only minimal sets. A `horizon` searches a few phases, and gives no plans.
+    The present plan stays if it still works and is as good. `rough` tries only minimal joint sets.
+    `keep_states` also returns the new plans, and rules out a `horizon`, which shortens searches.
     """
     problem, lifetimes = states.problem, states.problem.lifetimes
     index, task_progress = cases.state_index, cases.task_progress
@@ -86,7 +86,7 @@ def replan_failures(
 
 
 def _choose_excluded_joints(states: ExecutionStates, index: Integers, locked: Integers) -> Integers:
-    """Return masks of the joints that replans skip: all but the 8 most used, on arms of over 9."""
+    """Return masks of the least used joints, which replans skip to save time on large arms."""
     problem, joints = states.problem, np.arange(states.problem.tracking.joint_count)
     if len(joints) <= _MAX_SEARCHED_JOINTS + 1:
         return np.zeros_like(locked)

@@ -19,10 +19,10 @@ _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 
 
 def build_variant_factors(joint_count: int) -> Floats:
-    """Return the (variants, joints + 1) factors on the cumulative hazards for each *variant*.
+    """Return factors on the joints' hazards, with a row for each what-if *variant* of the rates.
 
-    Variant 0 has the stated rates, and variant k + 1 halves the rate of joint k. The last has the
-    stated rates again, for a lower bound in which only shared parts fail after the last replan.
+    Row 0 has the stated rates, and row k + 1 halves that of joint k. The last row has the stated
+    rates again, and serves for the lower bound. The last column is for the shared parts.
     """
     factors = np.ones((joint_count + 2, joint_count + 1))
     factors[1:-1, :-1] -= np.eye(joint_count) / 2
@@ -89,10 +89,10 @@ def integrate_intervals(states: ExecutionStates, samples: CostSamples, left: Int
 
 
 def _interpolate_cost(samples: CostSamples, left: Integers, nodes: Floats) -> tuple[Floats, Floats]:
-    """Interpolate the risk left after a failure at `nodes`, between samples `left` and the next.
+    """Interpolate the probability that the task is lost after a failure at each of `nodes`.
 
-    Return values and errors, each (intervals, nodes, variants). Parabolas through the neighbouring
-    samples are averaged if those lie in the same phase with no jump between; else it is a line.
+    Return values and errors, each (intervals, nodes, variants). Between the samples `left` and the
+    next, it averages parabolas through their neighbours, or takes a line at a jump or phase end.
     """
     x, cost = samples.task_progress, samples.cost
     widths = np.diff(x)

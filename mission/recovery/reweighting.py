@@ -21,16 +21,16 @@ class FixedContinuation:
     """This holds a row for each recovery motion after which the arm may not replan again."""
 
     def __init__(self, lifetimes: Lifetimes, outcomes: ReplanOutcomes) -> None:
-        """Store each part's cumulative hazard on each recovery motion, until and after last use."""
+        """Store each part's hazard on each recovery motion, before and after its last use."""
         age, until_use, after_use = outcomes.age, outcomes.until_use, outcomes.after_use
         self._lifetimes, self.rows, self.size = lifetimes, len(age), len(age)
         self._hazard_while_needed = lifetimes.compute_hazard_increase(until_use, age)
         self._hazard_after_use = lifetimes.compute_hazard_increase(after_use, age + until_use)
 
     def compute_costs(self) -> Floats:
-        """Return the probability that each recovery motion fails too, in a row of variants.
+        """Return the probability that each recovery motion fails too, with a row for each motion.
 
-        They are: the stated rates, each joint's rate halved, and only shared parts failing.
+        Columns assume the stated rates, each joint's rate halved, and only shared parts failing.
         """
         lifetimes, factors = self._lifetimes, build_variant_factors(self._lifetimes.joint_count)
         while_needed = lifetimes.sum_by_owner(self._hazard_while_needed)
@@ -41,7 +41,7 @@ class FixedContinuation:
         return to_failure_probability(hazard)
 
     def reweight(self, factors: Floats) -> Floats:
-        """Return (recovery motions, draws) failure probabilities, for `factors` on part rates."""
+        """Return each motion's failure probability for each column of `factors` on part rates."""
         lifetimes, hazard = self._lifetimes, self._hazard_while_needed @ factors
         if not lifetimes.brakes_hold:
             groups = (lifetimes.owner == owner for owner in range(lifetimes.joint_count + 1))
@@ -63,8 +63,8 @@ class ReweightedIntegral:
     ) -> None:
         """Keep what is needed to rescale a finished recovery integral to other failure rates.
 
-        Its intervals begin at the samples `left`, and add `contributions`. `continuations` hold the
-        replans, whose rows `samples.continuation_row` counts through, one after another.
+        `left` indexes the sample that begins each interval, and `contributions` is the risk that
+        each adds. `continuations` hold the replans that `samples.continuation_row` refers to.
         """
         lifetimes = states.problem.lifetimes
         left, contributions = left[contributions > 0], contributions[contributions > 0]
@@ -88,7 +88,7 @@ class ReweightedIntegral:
         return np.concatenate([self.reweight(block)[0] for block in blocks])
 
     def reweight(self, factors: Floats) -> Floats:
-        """Return (plans, draws) risks with recovery, for (parts, draws) `factors` on the rates."""
+        """Return each plan's risk with recovery for each column of `factors` on the part rates."""
         total = np.zeros((self.rows, factors.shape[1]))
         rows, firsts = np.unique(self._state_index, return_index=True)
         if len(rows):

@@ -58,7 +58,7 @@ class ExecutionStates:
         return (masks | 1 << joint_count)[..., None] >> np.arange(joint_count + 1) & 1
 
     def split_progress(self, task_progress: Floats) -> tuple[Integers, Floats]:
-        """Split phase index + fraction into two arrays. A phase's end is the next one's start."""
+        """Return phase indices and the fractions done. A phase's end is the next one's start."""
         task_progress = np.minimum(task_progress, self.problem.phase_count - _END_MARGIN)
         phase = task_progress.astype(np.int64)
         return phase, task_progress - phase
@@ -99,7 +99,7 @@ class ExecutionStates:
         return self.problem.lifetimes.sum_by_owner(part_hazards)
 
     def split_remaining_age(self, state_index: Integers, first: Floats) -> tuple[Floats, Floats]:
-        """Return two arrays: each part's ageing from `first` to its last use, and after that."""
+        """Split the age that each part gains after `first` into before and after its last use."""
         owner, end = self.problem.lifetimes.owner, float(self.problem.phase_count)
         remaining = self.compute_age_increment(state_index, first, np.full(len(first), end))
         last_use = self.needed_until[state_index][:, owner]
@@ -108,7 +108,7 @@ class ExecutionStates:
         return np.maximum(remaining - after_use, 0.0), after_use
 
     def sample_configurations(self, state_index: Integers, task_progress: Floats) -> Floats:
-        """Return a row of joint values for each plan `state_index` and phase index + fraction."""
+        """Return the joint values that each state's plan has at the matching `task_progress`."""
         phase, fraction = self.split_progress(task_progress)
         order = np.lexsort((fraction, phase, state_index))
         breaks = np.flatnonzero(np.diff(state_index[order]) | np.diff(phase[order])) + 1

@@ -58,10 +58,9 @@ def estimate_safest_plan(problem: Problem, plans: Sequence[MotionPlan]) -> int:
 def _integrate_costs(
     costs: Costs, result: SearchResult, ranks: Integers, steps: int, stride: int
 ) -> Floats:
-    """Return the relative hazard of the series at `ranks`, where survivable failures count little.
+    """Return a cost for each series at `ranks`: its hazard, with survivable failures discounted.
 
-    Each phase has `steps` steps, and fatal joints are sought at every `stride`-th. A move that
-    several series share is integrated once.
+    Each phase is cut into `steps` steps, and fatal joints are sought at every `stride`-th.
     """
     tracking, levels, rows = result.motions.tracking, result.motions.levels, result.rows[ranks]
     total, fractions = np.zeros(len(rows)), np.linspace(0, 1, steps + 1)

@@ -67,7 +67,7 @@ def search_fixed_plans(
 ) -> SearchResult | None:
     """Search for the best series of joint sets; return None if the start pose is out of reach.
 
-    If `failures` > 0, ties go to the series that recovers best. `all_series` keeps all, not ten.
+    If `failures` > 0, a tie goes to the series that recovers best. `all_series` keeps every series.
     """
 
     def break_tie(result: SearchResult) -> SearchResult:
@@ -83,7 +83,7 @@ def search_fixed_plans(
 
 
 def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterator[Floats]:
-    """Yield (n, joints) arrays of IK solutions for the task's start pose, the preferred first."""
+    """Yield batches of configurations that reach the task's start pose, preferred ones first."""
     tracking = problem.tracking
     near = None if task.near is None else resolve_configuration(tracking.arm, task.near, '"near"')
     for start_path in build_start_paths(task, tracking.paths):
@@ -93,7 +93,7 @@ def _sample_start_batches(problem: Problem, task: Task, effort: float) -> Iterat
 def assess_requirement(
     problem: Problem, result: Analysis, required: float | None, unconditional: bool
 ) -> Requirement | None:
-    """Return if and how long the fixed plan meets the `required` failure probability, if given."""
+    """Check the fixed plan against the `required` failure probability; None if none is required."""
     if required is None:
         return None
     required = float(required)

@@ -20,10 +20,7 @@ from mission.units import HOUR
 
 
 def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
-    """Return a JSON dict of the joints, links, shared parts, tool pose and possible task checks.
-
-    Poses are in the world, with all joints at 0. `with_rates` adds each joint's parts and rates.
-    """
+    """Return a JSON dict that describes the arm, with world poses for all joints at 0."""
     frames = compute_link_frames(arm, np.zeros(len(arm.joints)))
     joints = [
         {
@@ -59,13 +56,13 @@ def describe_arm(arm: Arm, with_rates: bool = True) -> dict[str, Any]:
 
 
 def _describe_part(part: Part) -> dict[str, Any]:
-    """Return a dict of a part's name, active and idle rates [1/h], Weibull shape, error factor."""
+    """Return a JSON dict of a part's name and lifetime law, with its failure rates per hour."""
     rates = {"active_per_hour": part.active * HOUR, "idle_per_hour": part.idle * HOUR}
     return {"name": part.name, **rates, "shape": part.shape, "error_factor": part.error_factor}
 
 
 def describe_task(task: Task, arm: Arm | None) -> dict[str, Any]:
-    """Return a JSON dict of a task's phases, checks and so on; None where it needs an `arm`."""
+    """Return a JSON dict that describes a task. With no `arm`, values that need one are None."""
     paths = _build_known_paths(task) if arm is None else build_tracking_problem(arm, task).paths
     rows = zip(task.phase_names, task.phases, paths, strict=True)
     phases = [_describe_phase(task, *row) for row in rows]
@@ -94,7 +91,7 @@ def _build_known_paths(task: Task) -> list[PhasePath | None]:
 
 
 def _describe_phase(task: Task, name: str, phase: Phase, path: PhasePath | None) -> dict[str, Any]:
-    """Return a JSON dict of a phase's geometry, time, constraint and load. `path` may be None."""
+    """Return a JSON dict that describes a phase. With no `path`, values that need one are None."""
     shapes = {"wait": phase.waits, "points": phase.points, "free": phase.path == "free"}
     shapes |= {"arc": phase.through is not None, "straight": True}
     shape = next(shape for shape, applies in shapes.items() if applies)
@@ -119,7 +116,7 @@ def _describe_phase(task: Task, name: str, phase: Phase, path: PhasePath | None)
 
 
 def describe_path(points: Waypoints, labels: dict[int, str]) -> dict[str, Any]:
-    """Return a JSON dict of a path's size, duration, ends and phases (`labels`: row to name)."""
+    """Return a JSON dict that summarizes a tool path. `labels` maps its rows to phase names."""
     names = "position", "quaternion_wxyz", "direction"
     pairs = zip(names, (points.positions, points.rotations, points.directions), strict=True)
     columns = {name: column for name, column in pairs if column is not None}

@@ -107,14 +107,17 @@ def evaluate(
 def _compute_risk(
     arm: Arm, lifetimes: Lifetimes, masks: Integers, durations: Floats, stress: Floats
 ) -> Risk:
-    """Return the `Risk` of time steps, given each one's moving joints, time [s], ageing factor."""
+    """Return how likely a motion is to fail without replanning, given its time steps.
+
+    Each step has a bit mask of the moving joints, a duration [s] and a `stress` factor on ageing.
+    """
     changes = np.flatnonzero(np.diff((masks, stress), prepend=-1).any(axis=0))
     ageing = Ageing.from_durations(lifetimes, np.add.reduceat(durations, changes), stress[changes])
     return Risk(**compute_risk_fields(arm, ageing, masks[changes]))
 
 
 def _parse_still_speeds(arm: Arm, raw: float | str) -> Floats:
-    """Return each joint's speed [SI] up to which it is idle, from a number or text with units."""
+    """Parse `still_speed` into the speed [SI] up to which each joint counts as standing still."""
     if not isinstance(raw, str):
         check_number(raw, "still_speed", 0, 1e6)
         return np.full(len(arm.joints), raw)
@@ -145,7 +148,7 @@ def _check_limits(arm: Arm, trajectory: Trajectory) -> None:
 
 
 def _as_trajectory(raw: Any) -> Trajectory:
-    """Return a `Trajectory` from a pair (t, q) or an object with both; raise if it has no times."""
+    """Convert a pair (t, q), or an object with `t` and `q`, to a `Trajectory`; otherwise raise."""
     if getattr(raw, "istime", True) is False:
         raise MissionError(
             "this trajectory counts steps, not seconds. Plan it over an array of times, "

@@ -74,7 +74,7 @@ class FatalMap:
         return fatal.reshape(q.shape)
 
     def _broadcast(self, t: Floats, q: Floats) -> tuple[Floats, Floats]:
-        """Return `t` and `q` broadcast to one time per row; raise for a bad shape or time."""
+        """Broadcast `t` and `q` to one time per configuration; raise for a bad shape or time."""
         joint_count, end = self._problem.tracking.joint_count, self._problem.tracking.times[-1]
         try:
             shape = np.broadcast_shapes(t.shape, q.shape[:-1])
@@ -90,7 +90,7 @@ class FatalMap:
         return np.broadcast_to(t, shape), np.broadcast_to(q, (*shape, joint_count))
 
     def _is_valid(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        """Return whether each row of `q` is in the joint limits and on the tool path, if any."""
+        """Return whether each row of `q` is within joint limits, with the tool on its path."""
         tracking = self._problem.tracking
         inside = (tracking.lower - _ROUNDING <= q) & (q <= tracking.upper + _ROUNDING)
         valid = np.asarray(inside.all(axis=1))
@@ -102,15 +102,13 @@ class FatalMap:
         return valid
 
     def _find_fatal(self, phases: Integers, fractions: Floats, q: Floats) -> NDArray[np.bool_]:
-        """Return a (rows, joints) array that is True where locking the joint would end the task.
-
-        A fast test comes first. A replan checks each "fatal" where the other joints are redundant.
-        """
+        """Return a (rows, joints) array that is True where locking the joint would end the task."""
         problem = self._problem
         with self._lock:
             masks = problem.get_viability().find_fatal_joints(phases, fractions, q)
         fatal = masks[:, None] >> np.arange(q.shape[1]) & 1 == 1
         rows, joints = np.nonzero(fatal)
+        # Where the other joints are redundant, that fast test may miss a motion, so replan.
         unsure = has_redundancy_ahead(problem.tracking, phases[rows], 1 << joints)
         rows, joints, size = rows[unsure], joints[unsure], choose_batch_size(problem)
         for first in range(0, len(rows), size):

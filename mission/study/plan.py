@@ -97,7 +97,7 @@ def plan(
 def search_best_plan(problem: Problem, task: Task, failures: int, effort: float) -> Plan:
     """Return the `Plan` of the motion that fails least often with up to `failures` replans.
 
-    The best fixed plan's motion is kept if the search finds none better, unless it is too fast.
+    If the search finds nothing better, the best fixed plan's motion stays, unless that is too fast.
     """
     fixed = search_fixed_plans(problem, task, failures, effort)
     baseline = build_analysis(problem, task, fixed, failures, effort)
@@ -129,7 +129,7 @@ def search_best_plan(problem: Problem, task: Task, failures: int, effort: float)
 def _analyze_best_motion(
     problem: Problem, task: Task, best: best_motion.BestMotion, failures: int, effort: float
 ) -> Analysis:
-    """Analyse the motion `best`, then runners-up predicted to beat it, and return the safest."""
+    """Return the analysis of the search's best motion, or of a runner-up that proves safer."""
     start = StartStates.from_state(problem.lifetimes.survived_age)
 
     def analyze_motion(motion: MotionPlan) -> Analysis:
@@ -157,7 +157,7 @@ def _get_probability(result: Analysis) -> float:
 
 
 def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
-    """Return 1 - exp(-H), where H is the joints' `cumulative_hazard` plus the shared parts'."""
+    """Return the failure probability from the joints' `cumulative_hazard` plus the shared parts."""
     shared = problem.lifetimes.sum_by_owner(problem.ageing.compute_all_active_hazards())[-1]
     return float(to_failure_probability(cumulative_hazard + shared))
 
@@ -165,12 +165,10 @@ def _predict_probability(problem: Problem, cumulative_hazard: float) -> float:
 def _estimate_search_error(
     problem: Problem, best: best_motion.BestMotion | None, probability: float
 ) -> float:
-    """Return the estimated fraction by which `probability` exceeds that of the ideal motion.
-
-    It is the search's error on the joints' share, or more if the motion is worse than predicted.
-    """
+    """Estimate the fraction by which the failure `probability` lies above the least possible."""
     if not probability:
         return 0.0
+    # The search can err only on the joints' fraction of the risk, not on the shared parts'.
     joint_fraction = max(1 - _predict_probability(problem, 0.0) / probability, 0.0)
     if best is None:
         return best_motion.UNRESOLVED_ERROR * joint_fraction
@@ -179,21 +177,21 @@ def _estimate_search_error(
 
 
 def _is_too_fast(tracking: TrackingProblem, motion: MotionPlan) -> bool:
-    """Return whether the motion breaks a joint speed limit; False if the task checks speed."""
+    """Return whether the motion breaks a joint speed limit that the task itself does not check."""
     checked = tracking.with_speed_check
     moves = (checked.retrace(motion, phase) for phase in range(len(tracking.paths)))
     return checked is not tracking and any(move["cause"][0] != ARRIVED for move in moves)
 
 
 def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_motion.StartSampler:
-    """Return a sampler of start configurations; only `q0` if `start` or `near` gives joints."""
+    """Return a function that samples start configurations: only `q0` if the task fixes one."""
     if isinstance(task.start, RawConfiguration) or task.near is not None:
         return lambda grid, guide: q0[None]
     paths = build_start_paths(task, search.tracking.paths)
     start_poses = [TrackingProblem(search.tracking.arm, [path]) for path in paths]
 
     def sample_at(pose: TrackingProblem, grid: Grid, guide: Floats | None) -> Floats:
-        """Return rows of IK solutions for `pose`: near the start `guide`, else `q0` and others."""
+        """Sample configurations that reach a start `pose`, near the earlier `guide` if any."""
         # A joint that matters nowhere keeps one value, and so does not thin out the samples.
         mask = search.get_movable_joints(0) | int(pose.redundancy.effective_joints[0])
         if guide is None:
@@ -201,10 +199,7 @@ def _build_start_sampler(search: GlobalSearch, task: Task, q0: Floats) -> best_m
         return sample_near(pose, 0, 0.0, mask, guide, grid.radius, grid.nodes)
 
     def sample(grid: Grid, guide: Floats | None) -> Floats:
-        """Return an (n, joints) array of start configurations that pass the task's checks.
-
-        They are spaced as `grid` asks, and lie near the earlier start `guide` if that is given.
-        """
+        """Sample valid start configurations at the grid's spacing, near `guide` if it is given."""
         q = np.vstack([sample_at(pose, grid, guide) for pose in start_poses])
         q = q[search.tracking.passes_static_checks(0, q)]
         return q[thin_rows(q, 0.7 * grid.spacing, len(q))]

@@ -39,7 +39,10 @@ class SelfMotionMap:
 
 
 def map_self_motion(tracking: TrackingProblem, plan: MotionPlan) -> SelfMotionMap | None:
-    """Map the fatal joints over time and self-motion around `plan`; None unless redundancy is 1."""
+    """Map which joint failures are fatal, over time and over the self-motion around `plan`.
+
+    Self-motion keeps the tool still. Return None unless it has exactly one degree of freedom.
+    """
     tight, masks = tracking.tightened, tracking.redundancy.effective_joints.tolist()
     tracked = [phase for phase, path in enumerate(tracking.paths) if not (path.free or path.waits)]
     if max((tight.redundancy.compute_nullity(k, masks[k]) for k in tracked), default=0) != 1:
@@ -108,10 +111,7 @@ def _trace_self_motions(
 
 
 def _align_columns(times: Floats, centres: Floats, fatal: Integers, rates: Floats) -> SelfMotionMap:
-    """Return one map of per-time `fatal` masks and `rates`, each shifted to its arc length.
-
-    Both are (times, steps) arrays along the self-motion, whose middle steps lie at `centres`.
-    """
+    """Build the map by centring each time's self-motion samples at its arc length in `centres`."""
     shifts = np.rint(centres / _STEP).astype(np.int64)
     arc_lengths = _STEP * np.arange(shifts.min() - _STEPS, shifts.max() + _STEPS + 1)
     cells = np.arange(2 * _STEPS + 1)[:, None] + shifts - shifts.min(), np.arange(len(times))

@@ -79,13 +79,13 @@ def pose_to_matrix(pose: PartialPose) -> Floats:
 
 
 def resolve_configuration(arm: Arm, raw: RawConfiguration, field_name: str) -> Floats:
-    """Return joint values as an SI array; raise, naming `field_name`, if they misfit the arm."""
+    """Convert joint values to SI; raise an error about `field_name` unless they fit the arm."""
     values = raw.to_si([joint.type == "prismatic" for joint in arm.joints], field_name)
     return check_configuration(arm, np.array(values), field_name, raw.place)
 
 
 def list_missing_data(arm: Arm, check: str) -> list[tuple[str, str]]:
-    """List (what the arm lacks, example entry) pairs for the speed, torque or clearance `check`."""
+    """List the data that the arm lacks for a task's `check`, each with an example for its file."""
     no_speed = [joint.name for joint in arm.joints if not joint.speed]
     no_torque = [joint.name for joint in arm.joints if not joint.torque]
     no_mass = [link.name for link in arm.links if not link.body]

@@ -141,10 +141,7 @@ def simulate(
 def _run_monte_carlo(
     problem: Problem, plan: MotionPlan, failures: int, runs: int, seed: int
 ) -> tuple[float, tuple[float, float]]:
-    """Return the failure probability with `failures` replans, and its 95 % interval, by sampling.
-
-    The normal approximation is widened by the largest weight of a fatal run, in case few are fatal.
-    """
+    """Estimate the failure probability and its 95 % interval, by simulating runs that replan."""
     rng, size = np.random.default_rng(seed), min(choose_batch_size(problem) // 4 + 1, 2000)
     batches: list[Floats] = []
 
@@ -160,5 +157,6 @@ def _run_monte_carlo(
     if max_weight == 0:
         return 0.0, (0.0, min(_MAX_UNSEEN_RUNS * float(bounds.max()) / count, 1.0))
     mean, deviation = float(scores.mean()), max_weight * float((scores / max_weight).std(ddof=1))
+    # The normal approximation is widened by the largest weight, in case few runs are fatal.
     half_width = _STANDARD_ERRORS * deviation / math.sqrt(count) + max_weight / count
     return mean, (max(mean - half_width, 0.0), min(mean + half_width, 1.0))

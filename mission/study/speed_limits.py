@@ -17,7 +17,7 @@ _NOTABLE_RISE = 0.05
 
 
 def warn_of_speed_limits(problem: Problem, result: Analysis, locked: int = 0) -> None:
-    """Warn if the best series, or its replans without `locked`, break unchecked speed limits."""
+    """Warn if the best motion or its replans are too fast, when the task does not check speed."""
     tracking, plan = problem.tracking, result._motion_plan
     if plan is None or not result.feasible or (checked := tracking.with_speed_check) is tracking:
         return
@@ -37,7 +37,11 @@ def warn_of_speed_limits(problem: Problem, result: Analysis, locked: int = 0) ->
 
 
 def warn_of_fast_replans(state: ExecutionStates, recovery: Recovery, fixed_plan: float) -> None:
-    """Warn if barring too fast replans adds over 5 % to the risk, which `fixed_plan` caps."""
+    """Warn if recovery relies on replans that break the arm's speed limits.
+
+    That is, if the failure probability would be over 5 % higher without them. It cannot rise above
+    `fixed_plan`, the probability with no replanning at all.
+    """
     probability = recovery.failure_probability
     rise = min(_estimate_fast_replans(state, recovery), fixed_plan - probability)
     if rise > _NOTABLE_RISE * probability:
@@ -52,16 +56,14 @@ def warn_of_fast_replans(state: ExecutionStates, recovery: Recovery, fixed_plan:
 
 
 def _estimate_fast_replans(state: ExecutionStates, recovery: Recovery) -> float:
-    """Return the probability of a first failure that is survived only by a replan that is too fast.
-
-    It is estimated by the midpoint rule, and is 0 if speed limits are absent or are checked.
-    """
+    """Estimate the chance of a first failure that is survived only by breaking a speed limit."""
     tracking, paths = state.problem.tracking, state.problem.tracking.paths
     if tracking.with_speed_check is tracking:
         return 0.0
     counts = [(24 if len(paths) <= 10 else 4) * count_equivalent_moves(path) for path in paths]
     grids = (phase + np.linspace(0, 1, n, endpoint=False) for phase, n in enumerate(counts))
     edges = np.unique(np.maximum(np.concatenate((*grids, [len(paths)])), state.start[0]))
+    # The integral is taken by the midpoint rule.
     middles, index = (edges[1:] + edges[:-1]) / 2, np.zeros(len(edges) - 1, np.int64)
     before = state.compute_joint_hazards(index, state.start[index], edges[:-1]).sum(axis=1)
     failure = state.compute_joint_hazards(index, edges[:-1], edges[1:]) * np.exp(-before[:, None])

@@ -30,14 +30,14 @@ def build_task_from_trajectory(arm: Arm, trajectory: Trajectory, constrain: RawC
 def match_to_task(
     tracking: TrackingProblem, task_name: str, trajectory: Trajectory, masks: Integers
 ) -> SampledMotion:
-    """Return the trajectory with times as phase index + fraction, and a sample at each phase end.
+    """Check that a trajectory does the task, and convert its times to phase index + fraction.
 
-    `masks` are bit masks of the joints that move in each step. Raise `MissionError` if the
-    trajectory's duration is not the task's, or if it leaves the task's path.
+    A sample is added at each phase's end. `masks` are bit masks of the joints that move in each
+    step. Raise `MissionError` if the duration is not the task's, or the tool leaves the path.
     """
 
     def check_on_path(task_progress: Floats, q: Floats, max_error: float, wording: str) -> None:
-        """Raise, with `wording`, if a row of `q` is over `max_error` tolerances off the path."""
+        """Raise if a row of `q` has the tool more than `max_error` tolerances off the path."""
         for phase, path in enumerate(tracking.paths):
             first = np.searchsorted(task_progress, phase + path.free)
             end = first if path.waits else np.searchsorted(task_progress, phase + 1, "right")

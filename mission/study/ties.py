@@ -15,13 +15,16 @@ TIE_TOLERANCE = 1e-4
 def leads(
     risk: Floats | float, error: Floats | float, rival: Floats | float, rival_error: Floats | float
 ) -> NDArray[np.bool_]:
-    """Return whether `risk` is below `rival` by more than the larger relative error, and 0.01 %."""
+    """Return whether the failure probability `risk` is clearly below the probability `rival`.
+
+    The gap, as a fraction of `rival`, must exceed each of the two relative errors, and 0.01 %.
+    """
     margin = np.maximum(np.maximum(error, rival_error), TIE_TOLERANCE)
     return np.asarray(risk < rival * (1 - margin))
 
 
 def find_unbeaten(probabilities: Floats, errors: Floats) -> NDArray[np.bool_]:
-    """Return True for each probability that no other is below by more than both relative errors."""
+    """Return whether each probability ties for lowest, given the relative `errors` of them all."""
     scales = 1 - np.clip(errors, TIE_TOLERANCE, 1 - 1e-12)
     order = np.argsort(probabilities)
     # A rival must lie below a value by that value's error, and also by its own.

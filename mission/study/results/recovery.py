@@ -73,9 +73,9 @@ class Recovery:
 def compute_recovery(
     problem: Problem, state: ExecutionStates, fixed_plan: float, failures: int, effort: float
 ) -> Recovery:
-    """Return the task's risk, and its breakdown, if the arm replans after `failures` failures.
+    """Return how likely the task is to fail if the arm may replan up to `failures` times.
 
-    `state` holds the arm's motion. `fixed_plan`, the probability without replans, caps the result.
+    `state` holds the motion. The result is capped at `fixed_plan`, the probability without replans.
     """
     arm, names = problem.tracking.arm, problem.tracking.arm.joint_names
     integral = Integrator(effort, reweight=has_uncertainty(arm)).integrate(state, failures)
@@ -104,7 +104,7 @@ def compute_recovery(
 
 
 def _find_fatal_stretches(samples: CostSamples, joint: int, times: Floats) -> tuple[Stretch, ...]:
-    """Return (start, end) times [s] in which losing `joint` is fatal. `times` bound the phases."""
+    """Return the time spans [s] in which losing `joint` is fatal, given phase boundary `times`."""
     rows = samples.joint == joint
     t = np.interp(samples.task_progress[rows], np.arange(len(times)), times)
     midpoints = np.concatenate((t[:1], (t[1:] + t[:-1]) / 2, t[-1:]))

@@ -68,9 +68,9 @@ class Risk(Displayed):
 
 
 def compute_risk_fields(arm: Arm, ageing: Ageing, masks: Integers | None) -> dict[str, Any]:
-    """Return a `Risk`'s failure probabilities, shares by joint and part, and interval as a dict.
+    """Compute how likely a fixed motion is to fail, as the keyword arguments of a `Risk`.
 
-    `masks` give the moving joints of each phase. With None (no motion), risk and shares are 0.
+    `masks` give each phase's moving joints. With None (no motion), probability and shares are 0.
     """
     hazards, response = np.zeros_like(ageing.lifetimes.active), None
     if masks is not None:

@@ -72,7 +72,7 @@ def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
     up = np.array([0, 0, 1])
 
     def build_prism(rim: Floats, corners: Floats) -> list[Floats]:
-        """Return a prism's lines: `rim` at z = -1 and at z = 1, and an upright at each corner."""
+        """Return polylines of a prism: the outline `rim` at z = -1 and 1, joined at `corners`."""
         return [rim - up, rim + up, *(np.array([point - up, point + up]) for point in corners)]
 
     shapes = {
@@ -88,7 +88,7 @@ def build_wireframes(obstacles: Iterable[Obstacle]) -> Iterator[Floats]:
 def _choose_frame_fractions(
     tracking: TrackingProblem, phase: int, frames: int, begin: float = 0.0
 ) -> Floats:
-    """Return even fractions of a phase after `begin`, for its share of all animation `frames`."""
+    """Return the fractions of a phase at which to draw frames, out of `frames` for the task."""
     # Half of the frames go by time and half by phase, so that a long wait hides no move.
     weight = (tracking.durations[phase] / tracking.times[-1] + 1 / len(tracking.paths)) / 2
     fewest = 4 if len(tracking.paths) <= frames else 1

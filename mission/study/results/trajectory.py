@@ -33,7 +33,7 @@ class Trajectory:
     q: Floats
 
     def __init__(self, t: ArrayLike, q: ArrayLike) -> None:
-        """Store `t` and `q` as arrays; raise unless finite, with a row of `q` per rising time."""
+        """Check the times `t` and the joint values `q`, and store them as arrays."""
         times, values = as_finite_array(t, "t"), as_finite_array(q, "q")
         if values.ndim == 1:
             values = values[:, None]
@@ -67,7 +67,7 @@ class Trajectory:
 def sample_trajectory(
     tracking: TrackingProblem, plan: MotionPlan, dt: float | str | None
 ) -> Trajectory:
-    """Return the motion at each multiple of `dt` [s] and phase end; None gives 50 steps a phase."""
+    """Sample the motion every `dt` [s] and at phase ends, or 50 times a phase if `dt` is None."""
     step = None if dt is None else units.convert_time(dt, "the time step")
     if step is not None and tracking.times[-1] / step > MAX_SAMPLES:
         raise MissionError(
@@ -87,7 +87,7 @@ def sample_trajectory(
 
 
 def _choose_sample_times(first: float, last: float, step: float | None) -> Floats:
-    """Return the multiples of `step` [s] after `first`, then `last`. None gives 50 even steps."""
+    """Return times [s] after `first` up to `last`: every `step`, or 50 of them if that is None."""
     if step is None:
         return np.linspace(first, last, _STEPS + 1)[1:]
     ticks = np.arange(math.floor(first / step + 1e-6) + 1, math.ceil(last / step - 1e-6))
