@@ -32,7 +32,7 @@ def integrate_from_zero(
     lows = np.where(depth == counts[owners] - 1, 0, highs / _GROWTH)
 
     def integrate_panels(owners: Integers, lows: Floats, highs: Floats) -> Floats:
-        """Integrate `function(owners[i], x)` from `lows[i]` to `highs[i]`: (quantities, n)."""
+        """Integrate `function(owners[i], x)` from `lows[i]` to `highs[i]`, into column i."""
         half = (highs - lows) / 2
         points = lows[:, None] + half[:, None] * (_NODES + 1)
         values = function(np.repeat(owners, _POINTS), points.ravel())
@@ -52,7 +52,7 @@ def sum_smooth_terms(function: Callable[[Floats], Floats], count: float) -> Floa
     edges = np.array([0, *inner[inner < count], count], float)
 
     def sum_panels(_: Integers, lows: Floats, highs: Floats) -> Floats:
-        """Estimate each sum of `function(k)` for lows[i] <= k < highs[i], as (quantities, n)."""
+        """Estimate the sum of `function(k)` for lows[i] <= k < highs[i], into column i."""
         nodes, weights = zip(*map(_build_sum_rule, lows, highs - lows), strict=True)
         terms, index = np.unique(np.concatenate(nodes), return_inverse=True)
         weighted = function(terms)[:, index] * np.concatenate(weights)
@@ -63,7 +63,7 @@ def sum_smooth_terms(function: Callable[[Floats], Floats], count: float) -> Floa
 
 
 def _build_sum_rule(first: float, count: float) -> tuple[Floats, Floats]:
-    """Return integer nodes and weights that sum a polynomial over `count` integers from `first`."""
+    """Return sample points and weights for a sum over the `count` integers from `first` up."""
     if count == 0:
         return np.array([first - 1 if first else 0.0]), np.zeros(1)
     if count <= _SHORT_SUM:
@@ -85,10 +85,10 @@ def _bisect_panels(
     highs: Floats,
     midpoint: Callable[[Floats, Floats], Floats],
 ) -> Floats:
-    """Integrate or sum adaptively: split panels (subintervals) at `midpoint` until converged.
+    """Integrate or sum over panels (subintervals), halving each until its estimate converges.
 
-    `rule(owners, lows, highs)` estimates each panel i, from `lows[i]` to `highs[i]`. That adds to
-    column `owners[i]` of the returned (quantities, owners) array. Warn if it does not converge.
+    `rule(owners, lows, highs)` estimates the panels, and `midpoint` says where to split them.
+    Panel i adds to column `owners[i]` of the result. Warn if the result does not converge.
     """
     coarse = rule(owners, lows, highs)
     totals, splits = np.zeros((len(coarse), owners[-1] + 1)), -len(owners)

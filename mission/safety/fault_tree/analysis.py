@@ -28,13 +28,14 @@ _EXTRA_CANDIDATES = 100
 class CutSet:
     """A minimal cut set is a set of `events`, sorted by name, just enough to cause the top event.
 
-    `probability` is that of the top event if all other events are false, so priority-ANDs count.
+    `probability` is that of the top event if all other events are false. It allows for their order.
     """
 
     events: tuple[str, ...]
     probability: float | None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the events and their probability as JSON values."""
         return {"events": list(self.events), "probability": self.probability}
 
 
@@ -140,7 +141,7 @@ def analyze_tree(
 
 
 def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
-    """Return the top event's probability, its mean, frequency and count, but no cut sets."""
+    """Return an analysis of how likely and frequent the top event is, without its causes."""
     horizon, period, end = solver.timeline.horizon, solver.timeline.period, solver.timeline.end
     probability, frequency = solver.compute_probability_and_frequency(end)[:, 0].tolist()
     mean, count = probability, None if horizon == math.inf else 0.0
@@ -161,7 +162,7 @@ def quantify_top_event(solver: TreeSolver) -> TreeAnalysis:
 
 
 def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
-    """Give events with a rate and no inspection this interval [s], in a copy. Warn if none."""
+    """Return a copy in which each uninspected event with a rate is inspected at `interval` [s]."""
     changed = {
         name: replace(event, inspection=interval)
         for name, event in tree.basic_events.items()
@@ -173,10 +174,7 @@ def add_inspections(tree: FaultTree, interval: float) -> FaultTree:
 
 
 def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> float | None:
-    """Return the mission time [s] (by default the tree's), inf if `steady`, or None if unset.
-
-    Raise MissionError if an event lacks values, or needs a missing time, or has no steady state.
-    """
+    """Return the time [s] to solve for: inf if `steady`, else `time`, else the tree's, if any."""
     if steady and time is not None:
         raise MissionError("the steady state has no mission time. Ask for one or the other.")
     time = tree.time if time is None else time
@@ -196,7 +194,10 @@ def _choose_horizon(tree: FaultTree, time: float | str | None, steady: bool) -> 
 
 
 def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocation | None]]:
-    """Yield (warning, location) where a priority-AND wants a constant input after a timed one."""
+    """Yield (warning, location) for each priority-AND input that cannot occur in its turn.
+
+    Such an input does not depend on time, but is listed just after one that does.
+    """
     timed = {name for name, event in tree.basic_events.items() if is_timed(event)}
     for name, inputs in tree._used.items():
         if timed.intersection(inputs):
@@ -212,7 +213,7 @@ def _find_impossible_orders(tree: FaultTree) -> Iterator[tuple[str, SourceLocati
 
 
 def _rank_cut_sets(solver: TreeSolver, limit: int) -> tuple[int | None, tuple[CutSet, ...]]:
-    """Return the minimal cut sets' count and the `limit` likeliest, or (None, ()) if too many."""
+    """Return the number of minimal cut sets (None if too costly) and the `limit` likeliest."""
     tree, timeline = solver.tree, solver.timeline
     is_static = all(isinstance(variable, SingleEvent) for variable in solver.variables)
     try:

@@ -30,7 +30,7 @@ class TimeCurves(NamedTuple):
 
 
 def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
-    """Return the top event's probability and frequency over the mission, or None if untimed."""
+    """Return the top event's curves over time, or None without a mission time or timed event."""
     events = result.tree.basic_events.values()
     if not result.time or not any(map(is_timed, events)):
         return None
@@ -52,8 +52,8 @@ def compute_time_curves(result: TreeAnalysis) -> TimeCurves | None:
 def vary_inspection_interval(result: TreeAnalysis) -> list[tuple[float, TreeAnalysis]]:
     """Solve the tree again with all inspection intervals scaled together, by 1/16 to 16.
 
-    Return pairs (shortest interval [s], result), without those too large to solve. If no event is
-    inspected, give all with a rate 1/16 of the mission time first, or return [] if that cannot be.
+    Return (shortest interval [s], result) for each scale that can be solved. A tree without
+    inspections starts from 1/16 of its mission time, or gives [] if it has no such time or no rate.
     """
     tree, horizon = result.tree, math.inf if result.steady else result.time
     if not horizon or all(event.rate is None for event in tree.basic_events.values()):
@@ -77,7 +77,7 @@ def list_trial_intervals(interval: float) -> list[float]:
 
 
 def _scale_inspections(tree: FaultTree, factor: float) -> FaultTree:
-    """Return a copy of the tree with all inspection intervals and first dates times `factor`."""
+    """Return a copy with each inspection interval and first inspection time scaled by `factor`."""
     events = dict(tree.events)
     for name, event in tree.basic_events.items():
         if event._schedule:

@@ -50,7 +50,7 @@ class Importance:
 
 
 def compute_importance(solver: TreeSolver) -> tuple[Importance, ...]:
-    """Return the events' importance measures at the mission's end, by falling Fussell-Vesely.
+    """Return the events' importance at the mission's end, the highest Fussell-Vesely first.
 
     Events below a priority-AND are left out if it is too large to solve for each of them.
     """
@@ -80,9 +80,8 @@ def _compute_differences(
 ) -> list[Floats]:
     """Return P(top | outcome) - P(top | outcome 0) for each independent event or subtree.
 
-    An outcome is one of its possible values, and `probabilities` has their probabilities.
-    `conditionals` are the P(top | outcome), less any term that is the same for all outcomes.
-    Where subtracting them would lose precision, use `Criticality`, which subtracts nothing.
+    An outcome is one of its values. `conditionals` are the P(top | outcome), up to a constant.
+    Where subtracting them would lose precision, use `Criticality` on the outcomes' `probabilities`.
     """
     differences = [conditional - conditional[0] for conditional in conditionals]
     transitions = []
@@ -103,10 +102,7 @@ def _compute_differences(
 
 
 def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers) -> Integers:
-    """Return the changes between outcome 0 and `outcomes` that can cause the top event.
-
-    An outcome is a value of the event or subtree `variable`. Each row is (outcome before, after).
-    """
+    """Return `variable`'s changes between outcome 0 and `outcomes` that may cause the top event."""
     if not len(outcomes):
         return np.zeros((0, 2), np.int64)
     outward = np.column_stack([np.zeros_like(outcomes), outcomes])
@@ -115,9 +111,9 @@ def _list_transitions(solver: TreeSolver, variable: Variable, outcomes: Integers
 
 
 def _solve_each_event(solver: TreeSolver, module: MarkovModule) -> Iterator[tuple[str, Floats]]:
-    """Yield each event of a subtree as (name, joint probabilities), unless that is too costly.
+    """Yield (name, probabilities) for each event of a subtree, unless it is too large to solve.
 
-    The array has rows for the event false and true, and a column for each value of the subtree.
+    `probabilities[e, k]` is P(the event is e, and the subtree has value k) at the mission's end.
     """
     events, end = module.events, solver.timeline.end
     if module.size <= _FEW_STATES and len(events) <= _FEW_EVENTS:
@@ -132,7 +128,7 @@ def _solve_each_event(solver: TreeSolver, module: MarkovModule) -> Iterator[tupl
 def _derive_measures(
     name: str, top: float, probability: float, if_false: float, if_true: float, birnbaum: float
 ) -> Importance:
-    """Return an event's importance measures, from P(top) overall and with it false or true."""
+    """Return an event's importance. `if_false` and `if_true` are P(top) given the event's value."""
     fussell_vesely = min(_divide(probability * birnbaum, top), 1.0) if top else math.nan
     values = birnbaum, fussell_vesely, _divide(if_true, top), _divide(top, if_false)
     return Importance(name, probability, *(None if math.isnan(x) else x for x in values))

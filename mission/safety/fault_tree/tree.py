@@ -95,7 +95,7 @@ class FaultTree:
     _place: SourceLocation | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        """Freeze the mappings. Refuse too many events, undefined or shared names, and cycles."""
+        """Make the mappings read-only, and raise MissionError unless they form a valid tree."""
         gates, events = MappingProxyType(dict(self.gates)), MappingProxyType(dict(self.events))
         vars(self).update(gates=gates, events=events, name=self.name or self.top)
         if len(events) > MAX_EVENTS:
@@ -140,7 +140,7 @@ class FaultTree:
 
     @functools.cached_property
     def _polarities(self) -> dict[str, int]:
-        """Map used names to bits: causes the top by turning true (POSITIVE), false (NEGATIVE)."""
+        """Map each name to how it can cause the top: turning true (POSITIVE), false or either."""
         polarities = dict.fromkeys(self._used, 0) | {self.top: POSITIVE}
         for name in reversed(self._used):
             if gate := self.gates.get(name):
@@ -230,7 +230,7 @@ def walk_depth_first(
 
 
 def _simplify_gate(gate: Gate, constants: Mapping[str, bool]) -> Gate | bool:
-    """Return the gate's value if the inputs fixed in `constants` decide it, else a gate like it."""
+    """Simplify a gate, given the inputs fixed in `constants`. Return a bool if they decide it."""
     free = [name for name in gate.inputs if name not in constants]
     true_count = sum(constants.get(name, False) for name in gate.inputs)
     if len(free) == len(gate.inputs):

@@ -90,7 +90,7 @@ class Cell:
         return tuple(itertools.compress(GUARDS, present))
 
     def choose_guard(self, guard: str | None) -> Guard:
-        """Return the named guard, or raise if the cell lacks it. None means all that it has."""
+        """Return the named guard, or raise if the cell lacks it. None picks all guards together."""
         name = self.guards[-1] if guard is None else "-".join(guard.casefold().split())
         if name in self.guards:
             return name

@@ -182,7 +182,7 @@ def analyze_cell(
 
 
 def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tuple[float, float]]]:
-    """Return by guard (inspection interval [s], strikes in 10,000 h) pairs; {} if no interlock."""
+    """Return each guard's curve of (interlock's inspection interval [s], strikes in 10,000 h)."""
     cell = result.cell
     if not (cell.interlock and result.cases):
         return {}
@@ -193,7 +193,7 @@ def compute_strikes_over_inspection(result: CellAnalysis) -> dict[Guard, list[tu
 
 
 def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float | None) -> Cell:
-    """Return the cell with its interlock's inspection interval and fail-safe `ratio`, if given."""
+    """Return a copy with a new `inspection` interval and fail-safe `ratio`. None keeps the old."""
     changes: dict[str, Any] = {}
     if inspection is not None:
         changes["inspection"] = convert_time(inspection, "the inspection interval")
@@ -206,10 +206,7 @@ def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float |
 
 
 def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
-    """Return the cell with the rate and mean duration of the arm's motions taken from the task.
-
-    Adjacent moving phases are one motion. The cycle (start to start) defaults to the task's time.
-    """
+    """Return the cell with the rate and mean duration of the arm's motions taken from the task."""
     tracking = build_tracking_problem(arm, task)
     duration, moving = float(tracking.durations.sum()), [not path.waits for path in tracking.paths]
     cycle = cell.cycle or duration
@@ -230,7 +227,7 @@ def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
 
 
 def _list_entries(cell: Cell, failure_probability: float) -> dict[str, RecurringEvent]:
-    """Return by cause how often and how long a worker enters: routinely, and after failed tasks."""
+    """Return the worker's routine entries and, if the arm can fail a task, those that this adds."""
     if not (cell.cycle and failure_probability):
         return {"entry": cell.entry}
     rate, stay = failure_probability / cell.cycle, cell.stay_after_failure or cell.entry.duration
@@ -273,7 +270,7 @@ def _build_strike_tree(cell: Cell, guard: Guard, failure_probability: float) -> 
 
 
 def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
-    """Return by name the expected strikes in 10,000 h from each input (cut) of the top OR gate."""
+    """Return the expected strikes in 10,000 h from each cut (input of the top gate), by name."""
     strikes, run_time = {}, tree.time or REFERENCE_PERIOD
     for name in tree.gates[tree.top].inputs:
         solver = TreeSolver(FaultTree(name, {name: tree.gates[name]}, tree.events), run_time)
@@ -282,6 +279,6 @@ def _compute_strikes_by_cut(tree: FaultTree) -> dict[str, float]:
 
 
 def _sum_strikes(cell: Cell, failure_probability: float) -> dict[Guard, float]:
-    """Return by guard the expected strikes in 10,000 h, if a task fails with this probability."""
+    """Return each guard's expected strikes in 10,000 h, if tasks fail with this probability."""
     trees = {guard: _build_strike_tree(cell, guard, failure_probability) for guard in cell.guards}
     return {guard: sum(_compute_strikes_by_cut(tree).values()) for guard, tree in trees.items()}

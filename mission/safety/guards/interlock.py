@@ -41,11 +41,11 @@ class Subsystem:
     common_cause: float = 0.0
 
     def compute_unavailability(self) -> tuple[float, float]:
-        """Return the exact mean probabilities of being down, as (independent, common-cause)."""
+        """Return the fractions of time spent down from (independent, common-cause) failures."""
         independent, common = self._compute_expected_failures()
 
         def compute_down(_: object, times: Floats) -> Floats:
-            """Return P(down), [independent, common-cause], at fractions of a check interval."""
+            """Return rows P(down) from each cause at `times`, in units of the check interval."""
             all_failed = (-np.expm1(-independent * times)) ** self.count
             return np.array([all_failed * np.exp(-common * times), -np.expm1(-common * times)])
 
@@ -53,7 +53,7 @@ class Subsystem:
         return float(means[0, 0]), float(means[1, 0])
 
     def estimate_unavailability(self) -> tuple[float, float]:
-        """Return to first order the mean unavailabilities, as (independent, common-cause)."""
+        """Approximate the fractions of time down from (independent, common-cause) failures."""
         independent, common = self._compute_expected_failures()
         return approximate_unavailability(independent, self.count), common / 2
 
@@ -234,7 +234,7 @@ def _find_longest_check(interlock: Interlock) -> float | None:
 
 
 def compute_rates_over_check(result: InterlockAnalysis) -> dict[int, list[tuple[float, float]]]:
-    """Return, by number of channels, (check interval [s], accidents per hour) pairs to plot."""
+    """Return a curve of (check interval [s], accidents per hour) for several channel counts."""
     interlock = result.interlock
     channels = [demand.channel for demand in interlock.demands]
     checks = [channel.check for channel in channels]

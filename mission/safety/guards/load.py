@@ -71,10 +71,7 @@ def _read_target(top: Section) -> float:
 
 
 def _read_demand(section: Section, name: str, life: float, common_cause: float) -> Demand:
-    """Read an event that an interlock must answer: its rate, redundant channels and their voter.
-
-    `life` [s] caps the check intervals. `common_cause` is the channels' default beta factor.
-    """
+    """Read one demand on an interlock. `common_cause` is a default, and `life` caps checks [s]."""
     channel = section.get_section("channel")
     count = channel.read_integer("count", 1, MAX_CHANNELS)
     common_cause = channel.read_fraction("common_cause", common_cause)
@@ -87,7 +84,7 @@ def _read_demand(section: Section, name: str, life: float, common_cause: float) 
 
 
 def _read_subsystem(section: Section, life: float) -> Subsystem:
-    """Read an interlock part's dangerous failure rate and check interval, capped at `life` [s]."""
+    """Read a part's dangerous failure rate and its check interval, which is at most `life` [s]."""
     rate = section.read_rate("rate") * section.read_fraction("dangerous")
     check = min(section.read_optional("check", parse_duration) or life, life)
     if check == math.inf:
@@ -144,7 +141,7 @@ def load_cell(source: str | os.PathLike[str] | None = None) -> Cell:
 
 
 def _resolve_source(top: Section, key: str) -> Path | str:
-    """Return the path of the file named under `key` or, without a suffix, that built-in name."""
+    """Return what `key` refers to: a file's path if it has a suffix, or else a built-in name."""
     raw = top.entries[key]
     return top.document.resolve_path(raw, key) if Path(raw).suffix else raw
 
@@ -166,7 +163,7 @@ def _read_manual_stop(section: Section) -> ManualStop:
 
 
 def _read_automatic_stop(section: Section) -> AutomaticStop:
-    """Read a cell's interlock: failures, fail-safe ratio, inspection interval, P(relay fails)."""
+    """Read a cell file's "interlock" section, the guard that stops the arm when a worker enters."""
     return AutomaticStop(
         _read_recurring_event(section),
         section.read_number("fail_safe_ratio", 0, 1e15),

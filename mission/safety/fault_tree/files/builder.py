@@ -85,7 +85,7 @@ def make_duplicate_error(name: str, first: SourceLocation, second: SourceLocatio
 
 @contextlib.contextmanager
 def prefix_errors(owner: str, location: SourceLocation) -> Iterator[None]:
-    """Give a MissionError from the block, if it has no location, this one and "in <owner>"."""
+    """Re-raise a MissionError that has no location at `location`, starting "in <owner>,"."""
     try:
         yield
     except MissionError as error:

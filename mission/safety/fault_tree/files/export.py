@@ -90,7 +90,7 @@ def _build_element(tag: str, children: list[Element], **attributes: str) -> Elem
 
 
 def _build_formula(gate: Gate, inputs: list[Element]) -> Element:
-    """Return a gate's Open-PSA XML over the XML `inputs`, in a form that other tools accept."""
+    """Return a gate as an Open-PSA XML formula. `inputs` are the XML elements of its inputs."""
     # They refuse an "and" of one input, an "atleast" 1, and an "xor" of three inputs.
     if gate.kind == "not":
         return _build_element("not", inputs)
@@ -105,7 +105,7 @@ def _build_formula(gate: Gate, inputs: list[Element]) -> Element:
 
 
 def _build_expression(name: str, event: Event) -> Element:
-    """Return the Open-PSA XML of an event's value or failure law, in hours. Refuse if none fits."""
+    """Return an event's probability or law as Open-PSA XML. Raise if the format has no such law."""
 
     def to_xml(tag: str, *values: float) -> Element:
         """Return the XML of the failure law `tag`, with `values` and then the mission time."""
@@ -144,7 +144,7 @@ def _format_yaml(tree: FaultTree) -> str:
 
 
 def _format_entries(name: str, node: Gate | Event) -> Iterator[str]:
-    """Yield a gate's or event's YAML "key: value" texts, bar the label. Refuse what YAML lacks."""
+    """Yield the "key: value" texts that define a gate or event in YAML, except for its label."""
     if isinstance(node, Gate):
         key = f"at-least: {node.count}, of" if node.count else node.kind
         yield f"{key}: [{', '.join(map(_quote, node.inputs))}]"

@@ -54,7 +54,7 @@ class _Statement(NamedTuple):
 
 
 def read_galileo(text: str, path: Path, top: str | None) -> FaultTree:
-    """Parse the text of a Galileo (.dft) file into a tree. `top` replaces its own top event."""
+    """Parse the text of a Galileo (.dft) file. If given, `top` overrides the file's top event."""
     builder, statements = TreeBuilder(path), list(_split_statements(text, str(path)))
     _refuse_unsupported_gates(statements)
     toplevel: _Statement | None = None
@@ -74,7 +74,7 @@ def read_galileo(text: str, path: Path, top: str | None) -> FaultTree:
 
 
 def _split_statements(text: str, file: str) -> Iterator[_Statement]:
-    """Yield the words up to each ";" with their location, without comments and quote marks."""
+    """Split Galileo text at each ";" into statements of words, dropping comments and quotes."""
     words: list[str] = []
     position, line, first_line = 0, 1, 1
     while position < len(text):
@@ -134,7 +134,7 @@ def _add_definition(statement: _Statement, builder: TreeBuilder) -> None:
 
 
 def _read_event(words: list[str], location: SourceLocation) -> Event:
-    """Return the event, in SI, for Galileo words such as ["lambda", "=", "0.5"] (per hour)."""
+    """Build an event from Galileo words such as ["lambda", "=", "0.5"], with rates per hour."""
     if len(words) % 3 or any(sign != "=" for sign in words[1::3]):
         raise MissionError('write each attribute like lambda=0.5, and end the line with ";".')
     values: dict[str, float] = {}

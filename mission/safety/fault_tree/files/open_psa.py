@@ -29,7 +29,7 @@ _ARITIES = {"not": (1,), "iff": (2,), "imply": (2,)}
 
 
 def read_open_psa(texts: Mapping[Path, str], top: str | None) -> FaultTree:
-    """Parse Open-PSA XML `texts` into one tree. The default `top` is the only unused gate."""
+    """Parse Open-PSA files into one tree. By default, `top` is the gate that no other uses."""
     roots = [parse_xml(text, str(path)) for path, text in texts.items()]
     symbols, builder = SymbolTable(roots), TreeBuilder(next(iter(texts)))
     expressions = ExpressionReader(symbols, builder.notes)
@@ -70,7 +70,7 @@ class _FormulaReader:
     builder: TreeBuilder
 
     def read_formula(self, formula: Element) -> tuple[GateKind, list[str], int | None]:
-        """Return (kind, input names, k of "at-least") for an XML formula. Add its inner gates."""
+        """Return an XML formula as a gate (kind, inputs, count). Add nested gates to the tree."""
         tag = formula.tag
         if tag in _OPERANDS:
             return "or", [self._read_input(formula)], None
@@ -96,7 +96,7 @@ class _FormulaReader:
         return "and", [*enough, self._add_gate(formula, "not", [too_many])], None
 
     def _read_input(self, formula: Element) -> str:
-        """Return the name of an XML gate input. Add it to the tree if it is written in place."""
+        """Return the name of a gate's input. A nested formula or constant joins the tree first."""
         if formula.tag not in _OPERANDS:
             return self._add_gate(formula, *self.read_formula(formula))
         check_attributes(formula)

@@ -122,7 +122,7 @@ class Expression:
 
 
 def _make_constant(value: float, units: frozenset[str] = frozenset()) -> Expression:
-    """Return an expression with this value at all times. `units` are those the file declared."""
+    """Return an expression that is always `value`. `units` only records the declared units."""
     return Expression(lambda hours: value, units=units)
 
 
@@ -135,7 +135,7 @@ class ExpressionReader:
         self._parameters: dict[str, Expression | None] = {}
 
     def read_event_keywords(self, element: Element, scope: Scope) -> dict[str, Any]:
-        """Return the `Event` keyword arguments, in SI, for the XML of an event's probability."""
+        """Translate the XML of an event's probability into keyword arguments for `Event`, in SI."""
         value = self._read(element, scope)
         if value.event_keywords is not None:
             return value.event_keywords
@@ -152,7 +152,7 @@ class ExpressionReader:
         return {"probability": value.constant}
 
     def read_parameter(self, definition: Definition) -> Expression:
-        """Return an Open-PSA parameter's expression, in h or 1/h, and cache it. Refuse a cycle."""
+        """Return the expression that defines an Open-PSA parameter, with times in hours."""
         name, element, scope = definition
         if name not in self._parameters:
             self._parameters[name], body = None, get_body(element)
@@ -166,7 +166,7 @@ class ExpressionReader:
         return value
 
     def _read(self, element: Element, scope: Scope) -> Expression:
-        """Parse XML into a function of time. Refuse unknown tags and too deep nesting."""
+        """Parse any Open-PSA expression. Parameter names in it are looked up from `scope`."""
         if self._depth >= MAX_DEPTH:
             problem = f"this expression is nested deeper than the limit of {MAX_DEPTH}."
             raise MissionError(problem, element.location)
@@ -179,7 +179,7 @@ class ExpressionReader:
         return value
 
     def _read_call(self, element: Element, scope: Scope) -> Expression:
-        """Parse the XML of a failure law, an operation, or a distribution (taken at its mean)."""
+        """Parse an XML failure law, operation or distribution. A distribution becomes its mean."""
         tag = element.tag
         if tag in _LAWS:
             if tag == "periodic-test" and len(element.children) == 11:
@@ -197,7 +197,7 @@ class ExpressionReader:
         return _apply_function(tag, function, terms)
 
     def _read_leaf(self, element: Element, scope: Scope) -> Expression:
-        """Parse the XML of a constant, the mission time or a parameter's name. Check its unit."""
+        """Parse an XML expression that has no arguments: a constant, parameter or mission time."""
         get_arguments(element, 0)
         if element.tag in ("bool", "constant"):
             return _make_constant(read_boolean(element))
@@ -221,7 +221,7 @@ class ExpressionReader:
 
 
 def _flatten_arguments(element: Element, counts: tuple[int, ...]) -> list[Element]:
-    """Return XML children, with <case> and <bin> unpacked. Check their number against `counts`."""
+    """Return XML children, with <case> and <bin> unpacked. `counts` says how many are allowed."""
     children = get_arguments(element, *counts)
     if element.tag not in ("switch", "histogram"):
         return children
@@ -244,7 +244,7 @@ def _read_unit(element: Element) -> str | None:
 
 
 def _convert_to_hours(value: Expression, element: Element) -> Expression:
-    """Convert a value from the XML element's "unit" to h or 1/h, unless its parts already are."""
+    """Convert `value` from the element's unit to h or 1/h, unless it was converted before."""
     unit = _read_unit(element)
     if unit is None or not _UNITS[unit][1]:
         return value
@@ -258,7 +258,7 @@ def _convert_to_hours(value: Expression, element: Element) -> Expression:
 
 
 def _apply_function(tag: str, func: Callable[..., Any], terms: Sequence[Expression]) -> Expression:
-    """Return the expression of `func` on `terms`, constant if they are. `tag` is its XML tag."""
+    """Return the expression `func(*terms)`. `tag` is the operation's XML tag, such as "mul"."""
     units = frozenset().union(*(term.units for term in terms))
     _refuse_manual_conversion(tag, terms, units)
 
@@ -281,7 +281,10 @@ def _apply_function(tag: str, func: Callable[..., Any], terms: Sequence[Expressi
 
 
 def _refuse_manual_conversion(tag: str, terms: Sequence[Expression], units: frozenset[str]) -> None:
-    """Refuse to add or compare a bare number to years or FIT, or to convert those by hand."""
+    """Raise MissionError if the operation `tag` relies on a value still being in years or FIT.
+
+    Such values are in hours by now, so adding a bare number or dividing by 8760 would be wrong.
+    """
     bare = [value for term in terms if not term.units and (value := term.constant)]
     for unit in sorted(units):
         scale = _UNITS[unit][0]
@@ -296,7 +299,7 @@ def _refuse_manual_conversion(tag: str, terms: Sequence[Expression], units: froz
 
 
 def _apply_law(element: Element, terms: list[Expression]) -> Expression:
-    """Return a failure law's probability as an expression. `terms` are its arguments, time last."""
+    """Return the expression for an XML failure law's probability, given its arguments `terms`."""
     arguments, time = dict(zip(_LAWS[element.tag][len(terms)], terms, strict=False)), terms[-1]
     values = {}
     for key, term in arguments.items():
@@ -315,7 +318,7 @@ def _apply_law(element: Element, terms: list[Expression]) -> Expression:
 
 
 def _check_law_units(element: Element, arguments: dict[str, Expression], time: Expression) -> None:
-    """Refuse a failure law's wrong units. Warn or refuse if it mixes years and unitless values."""
+    """Raise MissionError if a failure law's argument has the wrong unit. Warn if it is in doubt."""
     for key, term in (*arguments.items(), ("time", time)):
         if term.unit and _UNITS[term.unit][1] != _POWERS_OF_TIME.get(key, 1):
             raise MissionError(f'the {key} of <{element.tag}> cannot be in "{term.unit}".')
@@ -332,7 +335,7 @@ def _check_law_units(element: Element, arguments: dict[str, Expression], time: E
 
 
 def _make_event_keywords(tag: str, values: dict[str, float], slope: float) -> dict[str, Any]:
-    """Return the `Event` keywords, in SI, of a law whose time is `slope` times the mission time."""
+    """Return `Event` keywords in SI for the law `tag`, taken at `slope` times the mission time."""
     si = {key: x * (HOUR / slope) ** _POWERS_OF_TIME.get(key, 1) for key, x in values.items()}
     if tag == "Weibull":
         return {"_law": Weibull(**si)}

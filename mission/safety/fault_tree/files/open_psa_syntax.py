@@ -29,7 +29,7 @@ Scope = tuple[str, ...]
 
 
 class Definition(NamedTuple):
-    """A definition is the XML of a gate, event or parameter. A private `name` has its scope."""
+    """A definition is the XML of a gate, event or parameter. Its scope prefixes a private name."""
 
     name: str
     element: Element
@@ -56,7 +56,7 @@ class SymbolTable:
                     raise make_duplicate_error(name, first.element.location, element.location)
 
     def resolve(self, reference: Element, scope: Scope) -> Definition:
-        """Find the definition an XML `reference` names, first in container `scope`, or raise."""
+        """Return the definition that an XML `reference` names, looking first inside `scope`."""
         name, is_node = reference.require_attribute("name"), reference.tag != "parameter"
         kind = reference.attributes.get("type", reference.tag)
         for depth in (len(scope), 0, *range(1, len(scope))):
@@ -75,7 +75,7 @@ class SymbolTable:
 def _find_definitions(container: Element, scope: Scope, is_private: bool) -> Iterator[Definition]:
     """Yield the gates, events and parameters defined at any depth in an XML `container`.
 
-    `scope` names the containers so far. It prefixes private names, the default if `is_private`.
+    `scope` names the enclosing containers. `is_private` applies to children that state no role.
     """
     for element in container.children:
         if element.tag in _REMARKS:
@@ -110,7 +110,7 @@ def check_attributes(element: Element) -> None:
 
 
 def get_body(definition: Element) -> Element | None:
-    """Return the formula or expression in an XML definition, or None. Refuse a second one."""
+    """Return the one formula or expression inside an XML definition, or None if it has none."""
     bodies = [child for child in definition.children if child.tag not in _REMARKS]
     if len(bodies) > 1:
         problem = f'"{definition.attributes["name"]}" has a second body, <{bodies[1].tag}>.'
@@ -119,7 +119,7 @@ def get_body(definition: Element) -> Element | None:
 
 
 def get_arguments(element: Element, *counts: int) -> list[Element]:
-    """Return an XML element's children. Refuse a number not in `counts` (by default, refuse 0)."""
+    """Return an XML element's children. They must number one of `counts`, or by default not 0."""
     count = len(element.children)
     if count not in counts if counts else not count:
         wanted = " or ".join(map(str, counts)) or "at least 1"

@@ -74,7 +74,7 @@ class YamlTreeReader:
         self._spellings: dict[str, list[str]] = {}
 
     def read_tree(self, top: str | None) -> FaultTree:
-        """Return the file's checked tree. `top` replaces its top; else warn of unused names."""
+        """Return the file's fault tree, checked. If given, `top` overrides the file's top event."""
         document, builder = self._document, self._builder
         gates, events = map(self._declare_section, _SECTIONS)
         data = copy.copy(document.data)
@@ -96,7 +96,7 @@ class YamlTreeReader:
         return tree
 
     def _declare_section(self, key: str) -> LocatedDict:
-        """Check and register the names under `key` ("gates" or "events"). Return that mapping."""
+        """Return the file's "gates" or "events" section, after recording the names it defines."""
         section = self._document.data.get(key, LocatedDict())
         if not isinstance(section, LocatedDict):
             problem = f'"{key}" must give each name its keys, as in "name: {_SECTIONS[key]}".'
@@ -136,7 +136,7 @@ class YamlTreeReader:
             return Event(**values, house=entry.house, label=entry.label, _place=location)
 
     def _read_gate(self, name: str, owner: str, data: LocatedDict, key_path: KeyPath) -> str:
-        """Add a gate and its inline gates, named after the outermost `owner`. Return `name`."""
+        """Add a gate and those nested in it, and return `name`. `owner` is the outermost gate."""
         location = self._document.locate(*key_path)
         kind = _read_gate_kind(owner, data, location)
         label = Document(self._path, data).validate(GateSchema).label  # type: ignore[attr-defined]

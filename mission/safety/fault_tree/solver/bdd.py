@@ -35,7 +35,7 @@ class BddNodes(NamedTuple):
     root: int
 
     def list_bottom_up(self) -> list[tuple[int, int, int, int]]:
-        """Return (node, variable, false child, true child) per inner node, children first."""
+        """List the inner nodes as (node, variable, low, high), each after its two children."""
         columns = (column[:1:-1].tolist() for column in (self.variable, self.low, self.high))
         return list(zip(range(len(self.low) - 1, 1, -1), *columns, strict=True))
 
@@ -50,9 +50,9 @@ class StructureFunction(NamedTuple):
 def build_structure_function(tree: FaultTree, groups: OutputGroups) -> StructureFunction:
     """Return the top event's binary decision diagram (BDD), and the names of its variables.
 
-    These are the basic events and the keys of `groups`, which maps each output of a separately
-    solved subtree to all its outputs. Any other priority-AND may occur in whichever order causes
-    the top. Of the variable orders tried, the smallest diagram is kept.
+    `groups` maps each output of a separately solved subtree to all outputs of that subtree. Each
+    output is one variable, as is each basic event outside them. Other priority-ANDs take whichever
+    order of inputs causes the top. Of the variable orders tried, the smallest diagram is kept.
     """
     for capacity in (_FEW_NODES, MAX_NODES):
         diagrams: list[tuple[int, BDDFunction, list[str]]] = []
@@ -72,10 +72,9 @@ def build_structure_function(tree: FaultTree, groups: OutputGroups) -> Structure
 
 
 def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[list[str]]:
-    """Yield four depth-first orders of the names that are the decision diagram's variables.
+    """Yield four candidate orders of the decision diagram's variables, as lists of names.
 
-    Gate inputs go by fewest new events, largest first, smallest first, or as listed. Each name in
-    `groups` is one variable in place of its subtree, and stays next to the others of its group.
+    Each name in `groups` stands for its whole subtree, and stays next to the others of its group.
     """
     below: dict[str, int] = {}  # Each name has one bit for each event below it.
     sizes: dict[str, float] = {}
@@ -86,12 +85,12 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
     visited = 0
 
     def rank_by_new_events(name: str) -> tuple[float, int]:
-        """Return a gate input's sort key: most of its events already visited, then fewest."""
+        """Return a sort key that puts first the input with the least share of unvisited events."""
         count = below[name].bit_count()
         return -(below[name] & visited).bit_count() / count, count
 
     def take_fewest_new_events_first(inputs: Sequence[str]) -> Iterator[str]:
-        """Yield gate inputs, least share of unvisited events first, and mark those visited."""
+        """Yield a gate's inputs, preferring those whose events were mostly visited already."""
         nonlocal visited
         remaining = list(inputs)
         while remaining:
@@ -122,14 +121,14 @@ def _propose_variable_orders(tree: FaultTree, groups: OutputGroups) -> Iterator[
 def _walk_to_variables(
     tree: FaultTree, groups: OutputGroups, sort: Callable[[Sequence[str]], Iterable[str]] = list
 ) -> Iterator[str]:
-    """Yield gate and event names, inputs first in `sort` order, but none below a `groups` key."""
+    """Yield the tree's names depth-first, each gate after its inputs, but none below `groups`."""
     return walk_depth_first(tree, [tree.top], lambda n: () if n in groups else sort(tree._used[n]))
 
 
 def create_manager(kind: Callable[..., Any], variables: int, capacity: int, cache: int) -> Any:
-    """Return a store for `capacity` decision diagram nodes on this many `variables`.
+    """Create an oxidd node store of the class `kind`, with room for `capacity` diagram nodes.
 
-    `kind` is its class in the library oxidd. `cache` is the wanted size of its operation cache.
+    `variables` is the number of variables, and `cache` the wanted size of the operation cache.
     """
     manager = kind(capacity, min(capacity // 16, max(cache, 2**12)), 1)
     manager.add_vars(variables)
@@ -143,7 +142,7 @@ def check_capacity(manager: Any, capacity: int) -> None:
 
 
 def _build_bdd(tree: FaultTree, names: list[str], groups: OutputGroups, limit: int) -> BDDFunction:
-    """Build the top's decision diagram in the order `names`, or raise MemoryError at `limit`."""
+    """Build the top event's BDD on the variables `names`. Raise MemoryError near `limit` nodes."""
     manager = create_manager(BDDManager, len(names), limit, 2**4 * len(names) ** 2)
     variables = {name: manager.var(index) for index, name in enumerate(names)}
     functions: dict[str, BDDFunction] = {}
@@ -163,7 +162,7 @@ def _build_bdd(tree: FaultTree, names: list[str], groups: OutputGroups, limit: i
 
 
 def _apply_gate(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDDFunction:
-    """Return a gate's binary decision diagram from its inputs'. A priority-AND counts as AND."""
+    """Combine the decision diagrams of a gate's inputs into its own. A priority-AND acts as AND."""
     # From the bottom of the diagram up, each input only adds nodes on top of the last.
     inputs.sort(key=lambda function: -(function.node_level() or 0))
     if gate.kind == "not":

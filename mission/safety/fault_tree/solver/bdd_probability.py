@@ -31,7 +31,7 @@ class LayeredDiagram:
     """
 
     def __init__(self, layers: list[Integers], root: int) -> None:
-        """Number the nodes from 2. `layers[i][n, k]` is node n's child if variable i equals k."""
+        """Store the diagram. `layers[i][n, k]` is the child of layer i's node n for outcome k."""
         self.layers, self.root = layers, root
         bounds: list[int] = np.cumsum([2, *map(len, layers)]).tolist()
         self.slices, self.size = list(map(slice, bounds, bounds[1:])), bounds[-1]
@@ -39,9 +39,9 @@ class LayeredDiagram:
 
     @classmethod
     def from_bdd(cls, nodes: BddNodes, outcomes: Sequence[NDArray[np.bool_]]) -> "LayeredDiagram":
-        """Build the diagram from a binary one, merging adjacent variables into many-valued ones.
+        """Build the diagram from a binary one, merging each run of its variables into one layer.
 
-        `outcomes[i]` has a row for each value of merged variable i, with its binary values.
+        `outcomes[i][k]` gives the values of layer i's binary variables in that layer's outcome k.
         """
         layers = []
         firsts = np.cumsum([0, *(table.shape[1] for table in outcomes)])
@@ -80,9 +80,10 @@ class LayeredDiagram:
         return reach
 
     def compute_conditionals(self, probabilities: Sequence[Floats]) -> list[tuple[Floats, float]]:
-        """Return P(top event | each value of a variable) at one time, as a pair per variable.
+        """Return, for each variable, the top event's probability given each of its values.
 
-        Add the pair: an array by value from paths that test the variable, and a float from others.
+        Each is a pair to be added: an array by value, from the paths that test the variable, and a
+        float from the paths that skip it. `probabilities` must be for a single time.
         """
         values = self.evaluate_nodes(probabilities, 1)[:, 0]
         reach = self.compute_reach(probabilities, 1)[:, 0]
@@ -110,8 +111,8 @@ class PairDiagram:
     ) -> None:
         """Build `diagram`, whose node `roots[i]` means "`before[i]` false and `after[i]` true".
 
-        Those are nodes of `source`. By default both see the same values of the variables. With
-        `transitions`, rows (value before, value after) for each variable, each sees its own column.
+        `before` and `after` are nodes of `source`. If given, `transitions` lists each variable's
+        changes as rows (old, new): `before` then sees the old values, and `after` the new.
         """
         self._source, self._same_outcomes = source, transitions is None
         self._waiting: dict[int, list[tuple[Integers, Integers, Integers]]] = defaultdict(list)
@@ -133,7 +134,7 @@ class PairDiagram:
         self.diagram = LayeredDiagram(layers, 0)
 
     def _get_children(self, nodes: Integers, layer: int, outcomes: Integers) -> Integers:
-        """Return each node's child for each value `outcomes` of variable `layer`, or itself."""
+        """Return the (nodes, outcomes) children in `source`. A node outside `layer` stays put."""
         children = np.repeat(nodes[:, None], len(outcomes), axis=1)
         in_layer = self._source.layer_of[nodes] == layer
         rows = nodes[in_layer] - self._source.slices[layer].start
@@ -141,9 +142,9 @@ class PairDiagram:
         return children
 
     def _request_pairs(self, before: Integers, after: Integers) -> Integers:
-        """Queue the node pairs "`before[i]` false and `after[i]` true", and return their numbers.
+        """Queue the pairs "`before[i]` false and `after[i]` true", and return their node numbers.
 
-        An impossible pair is 0 and a certain one 1. `_number_pairs` fills in the rest later.
+        An impossible pair is 0 and a certain one 1. `_number_pairs` writes the others in later.
         """
         certain = (before == 0) & (after == 1)
         numbers = certain.astype(np.int64)
@@ -159,9 +160,9 @@ class PairDiagram:
         return numbers
 
     def _number_pairs(self, layer: int, first: int) -> Integers:
-        """Number the distinct node pairs queued for variable `layer`, counting from `first`.
+        """Give the distinct node pairs queued for `layer` their node numbers, from `first` up.
 
-        Write the numbers into the requests. Return each pair as before * source size + after.
+        Return those pairs, each encoded as before * source size + after.
         """
         waiting = self._waiting.pop(layer, [])
         if not waiting:
@@ -179,7 +180,7 @@ class Criticality:
     """The criticality of a variable's transition is the probability that it makes the top occur."""
 
     def __init__(self, diagram: LayeredDiagram, transitions: Sequence[Integers]) -> None:
-        """Pair the nodes that each variable's `transitions`, rows (old, new value), lead to."""
+        """Prepare to evaluate `transitions`: each variable's changes, as rows (old, new value)."""
         self._diagram, self._transitions = diagram, transitions
         before, after = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for children, rows in zip(diagram.layers, transitions, strict=True):
@@ -189,7 +190,7 @@ class Criticality:
         self.size = self._pairs.diagram.size + len(self._pairs.roots)
 
     def evaluate(self, probabilities: OutcomeProbabilities, time_count: int) -> list[Floats]:
-        """Return a (changes, times) array per variable: how likely each change causes the top."""
+        """Return, per variable, how likely each change (row) is to cause the top at each time."""
         reach = self._diagram.compute_reach(probabilities, time_count)
         values = self._pairs.diagram.evaluate_nodes(probabilities, time_count)
         criticalities, begin = [], 0

@@ -42,7 +42,7 @@ class MinimalCutSets:
         return counts[self._root]
 
     def iterate_likeliest(self, probabilities: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
-        """Yield each cut set's event names, by falling product of `probabilities` (default 1)."""
+        """Yield the cut sets, likeliest first. An event missing from `probabilities` has 1."""
         by_variable = (probabilities.get(name, 1.0) for name in self._names)
         costs = [(-math.log(p) if p else _COST_OF_NEVER) + _COST_OF_A_MEMBER for p in by_variable]
         least = [math.inf, 0.0] + [0.0] * len(self._rows)
@@ -65,7 +65,7 @@ class MinimalCutSets:
 
 
 def _minimize_coherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
-    """Return a diagram of the minimal cut sets, from the top event's, for a tree without NOT."""
+    """Convert the top event's BDD to a diagram of its minimal cut sets, if nothing is negated."""
     # At a node with the event x, cuts = cuts(low) + {x} * (cuts(high) without those in cuts(low)).
     variables = int(nodes.variable[0])
     manager = bdd.create_manager(ZBDDManager, variables, bdd.MAX_NODES, 16 * len(nodes.low))
@@ -78,7 +78,7 @@ def _minimize_coherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
 
 
 def _minimize_noncoherent(nodes: bdd.BddNodes) -> bdd.BddNodes:
-    """Return a diagram of the minimal cut sets, from the top event's, for a tree with negation."""
+    """Convert the top event's BDD to a diagram of its minimal cut sets, even with negations."""
     # At a node with the event x, cuts = cuts(low) + {x} * (cuts(high) without supersets of
     # cuts(low)). The method is from Rauzy, "New algorithms for fault trees analysis".
     zbdd = _Zbdd(int(nodes.variable[0]))
@@ -100,7 +100,7 @@ class _Zbdd:
         self._cache: dict[int, int] = {}
 
     def add_node(self, variable: int, low: int, high: int) -> int:
-        """Find or add the node for the sets of `low`, and those of `high` plus `variable`."""
+        """Return the node for the sets of `low` and, with `variable` added to each, of `high`."""
         if not high:
             return low
         row = (variable, low, high)
@@ -133,7 +133,7 @@ class _Zbdd:
                 return result
 
     def _recurse(self, family: int, subsets: int) -> _Recursion:
-        """Do one step of `drop_supersets`. Yield a recursive call's arguments to get its result."""
+        """Do one step of `drop_supersets`, as a generator in which a yield is a recursive call."""
         variable, low, high = self._rows[family]
         subset_variable, subset_low, subset_high = self._rows[subsets]
         if subset_variable < variable:

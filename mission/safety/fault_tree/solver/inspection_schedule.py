@@ -84,7 +84,7 @@ class Timeline:
         return dates
 
     def locate(self, times: Iterable[float]) -> TimePoints:
-        """Convert times [s] to (cycle, interval, offset). An inspection's time means before it."""
+        """Convert times [s] to time points. The time of an inspection means just before it."""
         cycle_start, rows = self._ends[self.lead_in - 1], []
         for time in map(_round_time, times):
             cycle = 0
@@ -111,7 +111,10 @@ class Timeline:
     def compute_ages(
         self, schedule: InspectionSchedule, points: TimePoints
     ) -> tuple[Floats, NDArray[np.bool_]]:
-        """Return per point the time [s] since an inspection or time 0, and whether one was made."""
+        """Return the time [s] since the last inspection of `schedule` at each point, and a mask.
+
+        The mask is False before the first inspection, where the time counts from 0.
+        """
         interval, first = map(_round_time, schedule)
         if schedule not in self._ages:
             ages = [time if time < first else (time - first) % interval for time in self._starts]

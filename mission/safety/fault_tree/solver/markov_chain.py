@@ -47,7 +47,7 @@ class MarkovChain:
 
 
 def build_chain(tree: FaultTree, outputs: Sequence[str], timeline: Timeline) -> MarkovChain:
-    """Return a reduced Markov chain whose states say which gates or events in `outputs` hold."""
+    """Build a Markov chain that tracks whether each gate or event in `outputs` is true."""
     names = list(walk_depth_first(tree, outputs))
     uses = Counter([*outputs, *(child for name in names for child in tree._used[name])])
     schedules = {tree.events[name]._schedule for name in names if name in tree.events}
@@ -79,7 +79,11 @@ def make_size_error(tree: FaultTree, name: str, limit: str) -> TooLargeError:
 
 
 def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup]) -> MarkovChain:
-    """Return an event's Markov chain (false, true, maybe in repair) for the inspection `groups`."""
+    """Return the Markov chain of one event, whose state 0 is false and whose state 1 is true.
+
+    A hidden event also has state 2: still true, but detected and in repair. Each of `groups` is a
+    set of inspection schedules that are due together, and acts on the event if it has its schedule.
+    """
     if event._law:
         problem = f'"{name}" is below a priority-and, where rates must be constant.'
         raise MissionError(problem, event._place)
@@ -98,7 +102,7 @@ def _build_event_chain(name: str, event: Event, groups: Iterable[InspectionGroup
 
 
 def _join_chains(chains: list[MarkovChain], tree: FaultTree, name: str) -> MarkovChain:
-    """Combine independent Markov chains, each once, into one. If too large, blame gate `name`."""
+    """Return the product of the distinct `chains`. `tree` and `name` are for the size error."""
     joined, *rest = dict.fromkeys(chains)
     for chain in rest:
         if joined.size * chain.size > MAX_STATES:
@@ -112,7 +116,7 @@ def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
     rows, columns = np.arange(left.size) * right.size, np.arange(right.size)
 
     def pair_states(in_left: Integers, in_right: Integers) -> Integers:
-        """Return joint state numbers: `in_left` with every right state, then the converse."""
+        """Map the ends of the left chain's transitions, then the right's, to product states."""
         return np.append(np.add.outer(in_left * right.size, columns), np.add.outer(in_right, rows))
 
     return MarkovChain(
@@ -130,9 +134,9 @@ def _multiply_chains(left: MarkovChain, right: MarkovChain) -> MarkovChain:
 
 
 def _add_gate_input(chain: MarkovChain, name: str, gate: Gate, index: int) -> MarkovChain:
-    """Return the Markov chain with input number `index` counted into the gate `name`.
+    """Return the Markov chain with one more input, number `index`, applied to the gate `name`.
 
-    `outputs[name]` tallies, for each state, the inputs so far. After the last, it is the value.
+    In each state, `outputs[name]` tallies the inputs so far. After the last it is the gate's value.
     """
     value, remaining = chain.outputs[gate.inputs[index]], len(gate.inputs) - index - 1
     if gate.kind == "priority-and" and index:
@@ -148,15 +152,15 @@ def _add_gate_input(chain: MarkovChain, name: str, gate: Gate, index: int) -> Ma
 
 
 def _track_order(chain: MarkovChain, earlier: Integers, later: Integers, name: str) -> MarkovChain:
-    """Return the Markov chain plus the output `name`, a priority-AND of `earlier` then `later`.
+    """Return the Markov chain with a new output `name`: the priority-AND of two inputs.
 
-    Those are 0 or 1 in each state, and may occur at once. To remember the order, the states
-    double: s + size is s with the output true.
+    `earlier` and `later` are their values (0 or 1) in each state. A tie counts as the right order.
+    To remember the order, the states double: s + size is s with the output true.
     """
     size, states, both = chain.size, np.arange(chain.size), earlier * later
 
     def double_targets(sources: Integers, targets: Integers) -> Integers:
-        """Return the transitions' new targets, from the "output false" states, then the true."""
+        """Return each transition's target in the doubled chain, from output false, then true."""
         from_false = targets + size * both[targets] * (1 - later[sources])
         return np.concatenate([from_false, targets + size * both[targets]])
 
@@ -203,7 +207,7 @@ def _sum_block_rates(
 
 
 def _split_blocks(chain: MarkovChain, blocks: Integers) -> Integers:
-    """Return new group numbers for `blocks`, parting states whose rates or inspections differ."""
+    """Split each block (group of states) whose states behave differently, and renumber them all."""
     states, target_blocks, rates = _sum_block_rates(chain, blocks, np.ones(chain.size, bool))
     rounded = (rates.view(np.uint64) + np.uint64(128)) >> np.uint64(8)  # Sums differ by rounding.
     hashes = _hash(blocks.astype(np.uint64))

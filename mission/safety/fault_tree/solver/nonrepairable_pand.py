@@ -53,7 +53,7 @@ class NonRepairablePand:
     def __init__(
         self, tree: FaultTree, module: DynamicModule, timeline: Timeline, Solver: type["TreeSolver"]
     ) -> None:
-        """Give each input of the priority-AND `module` a `Solver`, and integrate over time."""
+        """Integrate the priority-AND `module` over time. The class `Solver` solves each input."""
         self.names, self._timeline = module.outputs, timeline
         rates = [rate for name in module.events if (rate := tree.events[name].rate)] or [1.0]
         self._end = min(timeline.horizon or 1.0, _MAX_MEAN_LIVES / min(rates))
@@ -64,7 +64,10 @@ class NonRepairablePand:
             raise make_size_error(tree, self.names[0], "what can be integrated to ten digits")
 
     def evaluate(self, points: TimePoints) -> tuple[Floats, Floats]:
-        """Return a (2, n) array of P(false) and P(true), and a (1, n) one of frequency [1/s]."""
+        """Return the priority-AND's probabilities, and how often [1/s] it turns true.
+
+        Both have a column per time point. The first has the rows P(gate false) and P(gate true).
+        """
         times = np.minimum(self._timeline.to_seconds(points), self._end)
         position = np.log(np.maximum(times, self._start) / self._start) / self._width
         panel = np.minimum(position.astype(int), self._series[0].shape[1] - 1)
@@ -75,22 +78,22 @@ class NonRepairablePand:
         return np.maximum(probabilities, 0), np.maximum(earlier[1:], 0) * last_density
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return rows P(stays false) and P(stays true) at the inspection times `ends`."""
+        """Return rows P(gate false) and P(gate true) at `ends`, as no inspection changes it."""
         return self.evaluate(ends)[0]
 
     def _fit_series(self, width: float) -> bool:
         """Fit the gate's probability over time with polynomials, and return whether they converge.
 
-        Each covers at most `width` in log(time). `_series` gets the fits without and with the last
-        input. Row 1 is P(all are true, in order). Row 0 is P(the last is true, but row 1 is not).
+        Each polynomial covers at most `width` in log(time). The fits are stored in `_series`.
         """
         span = math.log(self._end / self._start)
         count = math.ceil(span / width)
         self._width = span / count
         times = self._start * np.exp(self._width * (np.arange(count)[:, None] + (_NODES + 1) / 2))
-        # Before the first input, the order is certain to be right.
+        # Row 1 is P(the inputs so far are true, in order), which is 1 before the first input.
+        # Row 0 is the opposite, though its series omits the case that the latest input is false.
         probabilities, at_zero = np.array([0 * times, 0 * times + 1]), np.array([0.0, 1.0])
-        self._series: list[Floats] = []
+        self._series: list[Floats] = []  # It keeps the fits without and with the last input.
         for solver in self._inputs:
             p_false, _, density = _compute_distribution(solver, times.ravel()).reshape(3, count, -1)
             false_at_zero, true_at_zero, _ = _compute_distribution(solver, np.zeros(1))[:, 0]
@@ -109,7 +112,7 @@ class NonRepairablePand:
 
 
 def _compute_distribution(solver: "TreeSolver", times: Floats) -> Floats:
-    """Return rows P(false), P(true) and density [1/s] of the solver's top event at `times` [s]."""
+    """Return three rows: the top event's P(false), P(true) and frequency [1/s] at `times` [s]."""
     points = TimePoints(np.zeros(len(times)), np.zeros(len(times), np.int64), times)
     p_false = solver.compute_probability(points, False)
     return np.vstack([p_false, solver.compute_probability_and_frequency(points)])

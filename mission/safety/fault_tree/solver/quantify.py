@@ -37,7 +37,7 @@ class TreeSolver:
     """A solver evaluates a tree from time 0 to a horizon [s], which is inf for the steady state."""
 
     def __init__(self, tree: FaultTree, horizon: float | Timeline) -> None:
-        """Build the decision diagram and Markov chains up to `horizon`, in s or a timeline."""
+        """Prepare to solve the tree up to `horizon`: a time [s], or a timeline to reuse."""
         self.tree, events = tree, tree.basic_events.values()
         self.timeline = horizon if isinstance(horizon, Timeline) else Timeline(events, horizon)
         modules = {name: module for module in find_modules(tree) for name in module.outputs}
@@ -56,7 +56,7 @@ class TreeSolver:
         self._decay_rate = sum(event._decay_rate for event in events)
 
     def _solve_module(self, module: DynamicModule) -> Variable:
-        """Return a solver for an order-dependent subtree: a Markov chain, or else integration."""
+        """Solve a subtree as a Markov chain or, if that is too large, try integration."""
         try:
             return MarkovModule(self.tree, module, self.timeline)
         except TooLargeError:
@@ -126,7 +126,7 @@ class TreeSolver:
 
     @functools.cached_property
     def _cause_masks(self) -> list[NDArray[np.bool_]]:
-        """Return a mask per event or subtree: which of its changes can occur and cause the top."""
+        """Return, for each event or subtree, a mask of its transitions that may cause the top."""
         events = self.tree.events
         return [
             self.can_cause_top(variable, variable.transitions)
@@ -141,7 +141,7 @@ class TreeSolver:
         return Criticality(self.diagram, [variable.transitions[mask] for variable, mask in pairs])
 
     def _integrate_cycles(self, cycles: Floats) -> Floats:
-        """Return rows of the top's expected time true [s] and count, per given inspection cycle."""
+        """Return two rows: the top event's expected downtime [s] and count in each of `cycles`."""
         in_cycle = np.arange(self.timeline.lead_in, len(self.timeline.lengths))
         intervals, lengths = np.tile(in_cycle, len(cycles)), self.timeline.lengths
         ends = TimePoints(np.repeat(cycles, len(in_cycle)), intervals, lengths[intervals])
@@ -150,9 +150,9 @@ class TreeSolver:
         return totals.reshape(2, len(cycles), len(in_cycle)).sum(axis=2)
 
     def _integrate_intervals(self, ends: TimePoints) -> Floats:
-        """Return the top event's expected time true [s] and count up to n times, as two rows.
+        """Return two rows: the top event's expected downtime [s] and count before each of `ends`.
 
-        Each is integrated from the last inspection before its point in `ends`, or from time 0.
+        Each is integrated only from the last inspection before that point, or else from time 0.
         """
         # A Weibull law may start late, and then as abruptly as an interval does.
         laws = (event._law for event in self.tree.basic_events.values())
@@ -164,7 +164,7 @@ class TreeSolver:
         totals, lows = np.zeros((2, len(starts))), edges[owners, pieces]
 
         def evaluate(rows: Integers, offsets: Floats) -> Floats:
-            """Return rows of top probability and frequency, `offsets` [s] into pieces `rows`."""
+            """Return the top's probability and frequency at `offsets[i]` [s] in piece `rows[i]`."""
             points = ends.take(owners[rows])._replace(offset=lows[rows] + offsets)
             return self.compute_probability_and_frequency(points)
 
@@ -187,7 +187,7 @@ class TreeSolver:
 
     @functools.cached_property
     def _inspection_pairs(self) -> PairDiagram | None:
-        """Return the diagram of "top false before an inspection, true after", or None if never."""
+        """Return the diagram of "an inspection turns the top event true", or None if none can."""
         transitions = [variable.inspection_transitions for variable in self.variables]
         if not any(mask.any() for mask in map(self.can_cause_top, self.variables, transitions)):
             return None

@@ -46,7 +46,7 @@ class _UniformizedChain:
     """In this form of a chain, every state jumps at the same `rate` [1/s], some to themselves."""
 
     def __init__(self, chain: MarkovChain) -> None:
-        """Pick one jump `rate` [1/s], at least any exit rate, and build the one-jump `matrix`."""
+        """Pick a jump `rate` [1/s] that no state's exit rate exceeds, and build a jump's matrix."""
         exit_rates = np.bincount(chain.sources, chain.rates, chain.size)
         self.chain, self.rate = chain, 2.0 ** math.ceil(math.log2(max(exit_rates.max(), 1e-300)))
         jumps = (chain.rates / self.rate, (chain.targets, chain.sources))
@@ -54,7 +54,7 @@ class _UniformizedChain:
         self.matrix = (sparse.csr_array(jumps, shape=(chain.size, chain.size)) + staying).tocsr()
 
     def advance_briefly(self, rows: Floats, mean_jumps: Floats) -> Floats:
-        """Return each row of state probabilities after a time of `mean_jumps` (at most 1) jumps."""
+        """Advance each row of state probabilities by `mean_jumps` (at most 1) mean jump times."""
         term = np.ascontiguousarray(rows.T)
         total = term.copy()
         for count in itertools.count(1):
@@ -113,11 +113,11 @@ class _SquaringSolver:
         )
 
     def observe(self, points: TimePoints) -> Floats:
-        """Return the state probabilities at n times, weighted by `readout`: a (sums, n) array."""
+        """Return (state probabilities @ `readout`), with one column for each time point."""
         return points.map_batches(self._observe_batch, _MAX_VALUES // self._chain.size)
 
     def _observe_batch(self, points: TimePoints) -> Floats:
-        """Return the `readout`-weighted sums of state probabilities at n times, all at once."""
+        """Return (state probabilities @ `readout`), with one column for each point of a batch."""
         if self._chain.inspections:
             rows, durations = self._compute_interval_starts(points), points.offset
         else:
@@ -141,7 +141,7 @@ class _SquaringSolver:
 
     @functools.cached_property
     def _lead_in_starts(self) -> Floats:
-        """Return state probabilities at 0 and after each inspection, until the schedule repeats."""
+        """Return the state probabilities at time 0 and after each interval that does not repeat."""
         intervals, first = range(self._timeline.lead_in), self._chain.initial[None]
         starts = list(itertools.accumulate(intervals, self._cross_interval, initial=first))
         return np.vstack(starts)
@@ -154,7 +154,7 @@ class _SquaringSolver:
         return _MatrixPowers(_normalize_rows(matrix))
 
     def _compute_interval_starts(self, points: TimePoints) -> Floats:
-        """Return (n, states) probabilities just after each point's last inspection, or at 0."""
+        """Return the state probabilities at the start of each point's interval, one row each."""
         lead_in, intervals = self._timeline.lead_in, points.interval_index
         rows = self._lead_in_starts[np.minimum(intervals, lead_in)]
         if intervals.max() >= lead_in:
@@ -188,7 +188,7 @@ class _SteppingSolver:
         self._log_factorials = np.array([math.lgamma(count + 1) for count in range(len(readings))])
 
     def observe(self, points: TimePoints) -> Floats:
-        """Return the state probabilities at n times, weighted by `readout`: a (sums, n) array."""
+        """Return (state probabilities @ `readout`), with one column for each time point."""
         counts = np.arange(len(self._log_factorials))
         columns = []
         for jumps in np.maximum(self._timeline.to_seconds(points) * self._rate, 1e-300):

@@ -32,7 +32,7 @@ class DynamicModule(NamedTuple):
 def find_modules(tree: FaultTree) -> list[DynamicModule]:
     """Return the independent subtrees that need a Markov chain, each as (outputs, events).
 
-    These are priority-ANDs, joined if they share an event, and events repaired only once detected.
+    These are hidden events and priority-ANDs. Those that share an event form one subtree.
     """
     hidden = [name for name, event in tree.basic_events.items() if event.hidden]
     inside = walk_depth_first(tree, [*find_gates(tree, "priority-and"), *hidden])
@@ -97,7 +97,7 @@ class SingleEvent:
         return probabilities, np.array(frequencies)
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return rows P(stays false), P(stays true) and, if inspected, P(is repaired) at `ends`."""
+        """Return the probability of each of `inspection_transitions` (rows) at `ends` (columns)."""
         (p_false, p_true), schedule = self.evaluate(ends)[0], self._event._schedule
         if schedule is None:
             return np.array([p_false, p_true])
@@ -105,7 +105,7 @@ class SingleEvent:
         return np.array([p_false, p_true * ~is_due, p_true * is_due])
 
     def _evaluate_law(self, points: TimePoints) -> tuple[Floats, Floats | float]:
-        """Return a (2, n) array of P(false) and P(true) at n times, and the failure rate [1/s]."""
+        """Return the event's rows P(false) and P(true) at `points`, and its failure rate [1/s]."""
         event, law, times = self._event, self._event._law, self._timeline.to_seconds(points)
         if isinstance(law, Weibull):
             ages = np.maximum(times - law.shift, 0)
@@ -135,7 +135,7 @@ class MarkovModule:
     """This variable is a module solved as a Markov chain, with `SingleEvent`'s attributes."""
 
     def __init__(self, tree: FaultTree, module: DynamicModule, timeline: Timeline) -> None:
-        """Build and solve the subtree's Markov chain, and list its output values and changes."""
+        """Build and solve the subtree's Markov chain, and list how its outputs can change."""
         self.names, self.events = module
         self._tree, self._timeline = tree, timeline
         self._chain = chain = build_chain(tree, self.names, timeline)
@@ -167,7 +167,7 @@ class MarkovModule:
         return values[: len(self.outcomes)], values[len(self.outcomes) :]
 
     def evaluate_inspections(self, ends: TimePoints) -> Floats:
-        """Return how likely each (before, after) value pair is at n inspections: (pairs, n)."""
+        """Return the probability of each of `inspection_transitions` (rows) at `ends` (columns)."""
         schedules = frozenset().union(*self._groups)
         due = [self._groups.index(self._timeline.due[i] & schedules) for i in ends.interval_index]
         values = self._observe_inspections(ends).reshape(len(self._groups), -1, len(due))
@@ -175,14 +175,14 @@ class MarkovModule:
 
     @functools.cached_property
     def _observe_inspections(self) -> Callable[[TimePoints], Floats]:
-        """Return a function of time giving P(value before, after) per set of due inspections."""
+        """Return a function of time points: each group of inspections' transition probabilities."""
         groups, states = np.divmod(np.arange(len(self._inspection_index)), self.size)
         count = len(self.inspection_transitions)
         columns, width = groups * count + self._inspection_index, len(self._groups) * count
         return self._solve_chain(self._chain, states, columns, np.ones(len(states)), width)
 
     def compute_joint_probabilities(self, events: Sequence[str], point: TimePoints) -> Floats:
-        """Return P(event false or true, and subtree's value) as an (events, 2, values) array."""
+        """Return an array whose [i, e, k] is P(`events[i]` is e, and the subtree has outcome k)."""
         chain = build_chain(self._tree, [*events, *self.names], self._timeline)
         numbers = {row.tobytes(): index for index, row in enumerate(self.outcomes)}
         outcome_of = np.array([numbers[row.tobytes()] for row in self._get_outputs(chain)])
@@ -193,7 +193,7 @@ class MarkovModule:
         return observe(point).reshape(len(events), 2, count)
 
     def _get_outputs(self, chain: MarkovChain) -> NDArray[np.bool_]:
-        """Return a (states, outputs) array of which outputs of the subtree are true per state."""
+        """Return whether each output of the subtree (column) is true in each state (row)."""
         return np.column_stack([chain.outputs[name] for name in self.names]).astype(bool)
 
     def _solve_chain(
@@ -227,7 +227,7 @@ def compute_event_probability(event: Event, timeline: Timeline, points: TimePoin
 
 
 def _find_distinct_pairs(before: Integers, after: Integers) -> tuple[Integers, Integers]:
-    """Return the distinct pairs (before[i], after[i]) as rows, and the row of each pair i."""
+    """Return the distinct pairs (before[i], after[i]) as rows, and for each i its row's index."""
     base = max(before.max(initial=0), after.max(initial=0)) + 1
     keys, index = np.unique(before * base + after, return_inverse=True)
     return np.column_stack(np.divmod(keys, base)), index
