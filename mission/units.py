@@ -265,10 +265,10 @@ def parse_rate(value: object) -> float:
 
 
 def find_suspect_angle(values: Sequence[object], defaults: DefaultUnits) -> tuple[int, str] | None:
-    """Return (index, warning text) of the first bare angle that seems in the wrong unit, or None.
+    """Return (index, warning) for the first angle without a unit that seems misread, or None.
 
-    If the default unit is rad, round numbers from 10 on are suspect. If it is deg, multiples of
-    pi/4 up to 2 pi are, and so are three or more unround numbers when no angle is above 2 pi.
+    In a file in rad, multiples of 0.5 from a size of 10 on are suspect. In a file in deg, nonzero
+    multiples of pi/4 up to 2 pi are, or else three values off that 0.5 grid if none passes 2 pi.
     """
     quantities = enumerate(map(split_unit, values))
     sizes = {row: size for row, (size, unit) in quantities if size and not unit}

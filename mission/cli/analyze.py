@@ -9,6 +9,7 @@ import mission
 from mission.cli import options, terminal
 from mission.cli.terminal import MISSED, print_message, print_result, show_progress
 from mission.errors import MissionError, check_number
+from mission.study.motion_choice import check_motion_choice
 from mission.units import convert_time
 
 
@@ -114,7 +115,7 @@ def simulate(
             failures=failures,
             runs=runs,
             seed=seed,
-            motion=options.parse_motion(motion),
+            motion=check_motion_choice(motion),
             effort=effort,
             unconditional=unconditional,
             progress=progress,

@@ -12,6 +12,7 @@ from mission import units
 from mission.cli import options, terminal
 from mission.cli.terminal import BAD_INPUT, MISSED, print_message
 from mission.errors import MissionError, format_count
+from mission.study.motion_choice import check_motion_choice
 
 if TYPE_CHECKING:
     from mission.files.discovery import PathOrName
@@ -69,7 +70,7 @@ def compare(
             failures=failures,
             effort=effort,
             unconditional=unconditional,
-            motion=options.parse_motion(motion),
+            motion=check_motion_choice(motion),
             progress=progress,
             _load_arm=functools.partial(_load_any_arm, arm_options),
         )
@@ -141,7 +142,7 @@ def sweep(
             failures=failures,
             effort=effort,
             unconditional=unconditional,
-            motion=options.parse_motion(motion),
+            motion=check_motion_choice(motion),
             store=store,
             workers=workers,
             scheduler=scheduler,

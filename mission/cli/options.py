@@ -4,12 +4,9 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypedDict, get_type_hints
+from typing import Annotated, Any, TypedDict, get_type_hints
 
 from typer import Argument, Option
-
-if TYPE_CHECKING:
-    from mission.study.setup import MotionChoice
 
 ArmName = Annotated[
     str,
@@ -54,13 +51,6 @@ Unconditional = Annotated[
 ReportFile = Annotated[
     Path | None, Option(metavar="HTML", help="Write a self-contained page to this file.")
 ]
-
-
-def parse_motion(text: str) -> "MotionChoice":
-    """Return the value of `--motion`, or raise MissionError if it is not "best" or "fixed"."""
-    from mission.study.setup import check_motion_choice  # That module loads Numba.
-
-    return check_motion_choice(text)
 
 
 class ArmOptions(TypedDict):

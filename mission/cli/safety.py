@@ -10,6 +10,7 @@ import mission
 from mission.cli import options, terminal
 from mission.cli.terminal import MISSED, check_outputs, print_message, print_result, write_report
 from mission.errors import MissionError, SourceLocation
+from mission.study.motion_choice import check_motion_choice
 
 
 def analyze_tree(
@@ -164,7 +165,7 @@ def analyze_cell(
             fail_safe_ratio=fail_safe_ratio,
             failures=failures,
             effort=effort,
-            motion=options.parse_motion(motion),
+            motion=check_motion_choice(motion),
             progress=progress,
         )
     write_report(result, report)

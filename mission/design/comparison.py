@@ -51,7 +51,7 @@ class RankedArm:
 
     @property
     def weakest_joint(self) -> str | None:
-        """Return the joint that contributes most to the risk; of equals, that nearest the base."""
+        """Return the joint with most risk, nearest the base if tied; None if no joint has any."""
         return next(iter(find_weakest_joints(self.shares_by_joint)), None)
 
     def to_dict(self, failures: int) -> dict[str, Any]:

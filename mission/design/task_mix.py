@@ -18,6 +18,7 @@ from mission.search.blocked import Blocked
 from mission.search.problem import Progress
 from mission.study import setup
 from mission.study.analyze import analyze
+from mission.study.motion_choice import MotionChoice, check_motion_choice
 from mission.study.plan import Plan, plan
 from mission.study.results.analysis import Analysis
 from mission.study.results.recovery import Recovery
@@ -41,7 +42,7 @@ class TaskMix:
     failures: int
     effort: float
     unconditional: bool
-    motion: setup.MotionChoice = "fixed"
+    motion: MotionChoice = "fixed"
 
     @classmethod
     def from_options(
@@ -51,12 +52,12 @@ class TaskMix:
         failures: int | None,
         effort: float,
         unconditional: bool,
-        motion: setup.MotionChoice,
+        motion: MotionChoice,
     ) -> "TaskMix":
         """Check the options, and build a mix whose weights sum to 1. `failures=None` means 1."""
         failures = 1 if failures is None else failures
         setup.check_options(failures, effort)
-        setup.check_motion_choice(motion)
+        check_motion_choice(motion)
         options = int(failures), float(effort), bool(unconditional), motion if failures else "fixed"
         return cls(tuple(tasks), _normalize_weights(tasks, weights), *options)
 

@@ -13,7 +13,7 @@ from mission.files.discovery import PathOrName, load_all
 from mission.files.task.load import load_task
 from mission.reliability.uncertainty import with_error_factor
 from mission.search.problem import Progress
-from mission.study.setup import MotionChoice
+from mission.study.motion_choice import MotionChoice
 from mission.task.task import Task
 
 

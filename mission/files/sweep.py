@@ -24,7 +24,8 @@ from mission.files.sweep_cache import open_point_store
 from mission.files.task.load import load_task
 from mission.formats.document import Document
 from mission.search.problem import Progress
-from mission.study.setup import MotionChoice, check_arm
+from mission.study.motion_choice import MotionChoice
+from mission.study.setup import check_arm
 from mission.task.pose import RawConfiguration
 from mission.task.task import Task
 

@@ -56,7 +56,7 @@ def list_assumptions(
 
 
 def list_arm_facts(arm: Arm) -> Iterator[tuple[str, str]]:
-    """Yield (label, text) rows for the arm's description, base and tool poses, and shared parts."""
+    """Yield (label, text) rows: description, base, tool, and each part that all phases need."""
     if arm.description:
         yield "Description", arm.description
     yield "Base", _format_pose(PartialPose(arm.base[:3, 3], arm.base[:3, :3]))

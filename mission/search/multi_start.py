@@ -54,8 +54,9 @@ def find_replans(
     """Find the best series that finishes the task after each of many joint failures.
 
     Each failure is a row of `start_states`, with its configuration in `q`. If `thorough`, the
-    global search is tried where minimal sets fail and redundancy is left. `keep_motions` stores the
-    motions too. A `horizon` searches a few phases and estimates the rest, so gives no motions.
+    global search is tried where minimal sets fail but a free path or self-motion is still ahead.
+    `keep_motions` stores the motions too. With a `horizon`, only the next few phases are searched
+    and the ageing of the parts in later ones is estimated, so no motions are stored.
     """
     ages = np.zeros_like(start_states.age), np.zeros_like(start_states.age)
     replans, tracking = Replans(np.zeros(len(q), bool), *ages, {}), problem.tracking

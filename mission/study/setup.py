@@ -1,7 +1,5 @@
 """This module checks the arguments that the studies share, and sets an arm up for a task."""
 
-from typing import Literal
-
 import numpy as np
 
 from mission.arm.arm import MAX_JOINTS, Arm, check_configuration
@@ -15,9 +13,6 @@ from mission.task.phase_path import build_phase_paths
 from mission.task.pose import PartialPose, RawConfiguration
 from mission.task.task import Task
 from mission.transforms import build_transform
-
-# This chooses the motion whose failure probability with recovery is reported.
-MotionChoice = Literal["best", "fixed"]
 
 
 def check_arm(arm: object) -> None:
@@ -37,17 +32,6 @@ def check_options(
     check_number(effort, "the effort", 0.1, 1000)
     if require is not None:
         check_number(require, "the required failure probability", 0, 1)
-
-
-def check_motion_choice(value: object) -> MotionChoice:
-    """Return the value if it is "best" or "fixed", and raise `MissionError` otherwise."""
-    if isinstance(value, str) and value in ("best", "fixed"):
-        return "best" if value == "best" else "fixed"
-    shown = f'"{value}"' if isinstance(value, str) else repr(value)
-    raise MissionError(
-        f'the motion cannot be {shown}. Choose "best" for the motion that best survives a '
-        'failure, or "fixed" for that of the best fixed plan.'
-    )
 
 
 def build_problem(arm: Arm, task: Task, unconditional: bool, progress: Progress | None) -> Problem:

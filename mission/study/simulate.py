@@ -17,9 +17,10 @@ from mission.recovery.states import build_initial_states
 from mission.search.blocked import Blocked
 from mission.search.problem import Problem, Progress
 from mission.study.analyze import search_fixed_plans
+from mission.study.motion_choice import MotionChoice, check_motion_choice
 from mission.study.plan import search_best_plan
 from mission.study.results.analysis import Analysis, build_analysis
-from mission.study.setup import MotionChoice, build_problem, check_motion_choice, check_options
+from mission.study.setup import build_problem, check_options
 from mission.task.task import Task
 from mission.version import FORMAT
 

@@ -93,6 +93,12 @@ def test_the_command_starts_without_the_compiler_or_the_templates():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
+def test_a_cell_without_an_arm_does_not_load_the_compiler():
+    line = [sys.executable, "-X", "importtime", "-m", "mission", "safety", "cell"]
+    imports = subprocess.run(line, check=True, capture_output=True, text=True).stderr
+    assert "numpy" in imports and "numba" not in imports
+
+
 def test_a_long_task_is_charted_within_the_width(command, write):
     up, down = (f"{{duration: 1 s, by: {{xyz: [0, 0, {z}]}}}}" for z in (0.1, -0.1))
     task = f"units: {{length: m}}\nstart: {{q: [0]}}\nphases: [{f'{up}, {down}, ' * 150}]"

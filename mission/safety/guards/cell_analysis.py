@@ -6,7 +6,7 @@ fail is a cut, and the expected counts of the cuts are summed. The arm's failure
 
 import itertools
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mission._notebook import Displayed
 from mission.arm.arm import Arm
@@ -15,11 +15,13 @@ from mission.safety.fault_tree.curves import list_trial_intervals
 from mission.safety.fault_tree.solver.quantify import TreeSolver
 from mission.safety.fault_tree.tree import FaultTree, Gate
 from mission.safety.guards.cell import REFERENCE_PERIOD, Cell, Guard, RecurringEvent
-from mission.search.problem import Progress
-from mission.study.setup import MotionChoice, build_tracking_problem, check_motion_choice
+from mission.study.motion_choice import MotionChoice, check_motion_choice
 from mission.task.task import Task
 from mission.units import HOUR, convert_time
 from mission.version import FORMAT
+
+if TYPE_CHECKING:
+    from mission.search.problem import Progress
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ def analyze_cell(
     fail_safe_ratio: float | None = None,
     failures: int = 1,
     effort: float = 1.0,
-    progress: Progress | None = None,
+    progress: "Progress | None" = None,
     motion: MotionChoice = "best",
 ) -> CellAnalysis:
     """Find how many times the arm of a cell is expected to strike a worker in 10,000 hours.
@@ -207,6 +209,8 @@ def _change_interlock(cell: Cell, inspection: float | str | None, ratio: float |
 
 def _derive_motions(cell: Cell, arm: Arm, task: Task) -> Cell:
     """Return the cell with the rate and mean duration of the arm's motions taken from the task."""
+    from mission.study.setup import build_tracking_problem  # Only a cell with an arm needs Numba.
+
     tracking = build_tracking_problem(arm, task)
     duration, moving = float(tracking.durations.sum()), [not path.waits for path in tracking.paths]
     cycle = cell.cycle or duration

@@ -45,7 +45,10 @@ class Subsystem:
         independent, common = self._compute_expected_failures()
 
         def compute_down(_: object, times: Floats) -> Floats:
-            """Return rows P(down) from each cause at `times`, in units of the check interval."""
+            """Return the unavailability from independent and from common-cause failures, as rows.
+
+            `times` are fractions of the check interval.
+            """
             all_failed = (-np.expm1(-independent * times)) ** self.count
             return np.array([all_failed * np.exp(-common * times), -np.expm1(-common * times)])
 
@@ -93,7 +96,7 @@ class Interlock:
     life: float = math.inf
 
     def with_channels(self, **changes: Any) -> "Interlock":
-        """Return a copy with new values, such as `count=2`, for the channels of every demand."""
+        """Return a copy with `changes`, such as `count=2`, made to each `Demand.channel`."""
         demands = (replace(old, channel=replace(old.channel, **changes)) for old in self.demands)
         return replace(self, demands=tuple(demands))
 

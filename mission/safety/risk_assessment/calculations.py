@@ -62,7 +62,7 @@ class AccidentRecord:
 
     @property
     def lost_days(self) -> float:
-        """Return the working days lost to deaths (7,500 each), disabilities and absences."""
+        """Return the working days lost: 7,500 a death, disability days, 300/365 of days absent."""
         absent = self.absences * self.absence_days * (300 / 365)
         return self.deaths * 7500 + self.disabilities * self.disability_days + absent
 
