@@ -86,8 +86,10 @@ def register_input(path: Path) -> None:
 
 def check_not_input(path: Path, others: Iterable[str | Path] = ()) -> None:
     """Raise MissionError if `path` is a file that this run has read, or one of the `others`."""
-    for protected in (*_INPUT_PATHS.get(set()), *others):
-        with contextlib.suppress(OSError):  # An output need not exist yet.
-            if os.path.realpath(path) == os.path.realpath(protected) or path.samefile(protected):
-                problem = "is also an input or another output of this run. Choose another path."
-                raise MissionError(problem, SourceLocation(str(path)))
+    protected = _INPUT_PATHS.get(set()) | set(map(os.path.realpath, others))
+    is_protected = os.path.realpath(path) in protected
+    if not is_protected and os.path.exists(path):  # noqa: PTH110  (It may have a second name.)
+        is_protected = any(map(path.samefile, filter(os.path.exists, protected)))
+    if is_protected:
+        problem = "is also an input or another output of this run. Choose another path."
+        raise MissionError(problem, SourceLocation(str(path)))

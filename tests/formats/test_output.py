@@ -2,7 +2,8 @@
 
 import pytest
 
-from mission.formats.output import write_atomically
+from mission import MissionError
+from mission.formats.output import check_not_input, write_atomically
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
@@ -12,3 +13,10 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
         file.write("new")
         raise KeyboardInterrupt
     assert [child.read_text() for child in tmp_path.iterdir()] == ["old"]
+
+
+def test_an_input_is_known_under_a_second_name(tmp_path):
+    (tmp_path / "input").touch()
+    (tmp_path / "alias").hardlink_to(tmp_path / "input")
+    with pytest.raises(MissionError, match="is also an input"):
+        check_not_input(tmp_path / "alias", [tmp_path / "absent", tmp_path / "input"])
