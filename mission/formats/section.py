@@ -121,10 +121,10 @@ class Section:
         value = self.read(key, units.parse_fraction) if key in self else default
         return self._check_range(key, value, 0, 1, ', as in 0.05 or "5 %"')
 
-    def read_rate(self, key: str) -> float:
-        """Return in 1/s the rate under `key`, which needs a unit, as in "5e-6/h"."""
+    def read_rate(self, key: str, high: float = 1e9) -> float:
+        """Return in 1/s the rate under `key`, written as in "5e-6/h". Raise if over `high`."""
         rate = self.read(key, units.parse_rate)
-        return self._check_range(key, rate, 0, units.MAX_RATE, " a second")
+        return self._check_range(key, rate, 0, high, " a second")
 
     def read_sizes(self, key: str, kind: units.QuantityKind) -> tuple[float, ...]:
         """Return the quantity or quantities under `key` as a tuple in SI. Raise if any is < 0."""

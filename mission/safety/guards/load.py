@@ -12,7 +12,7 @@ from mission.formats.section import Section
 from mission.safety.guards.cell import SATOS_CELL, AutomaticStop, Cell, ManualStop, RecurringEvent
 from mission.safety.guards.interlock import MAX_CHANNELS, TARGETS, Demand, Interlock, Subsystem
 from mission.safety.guards.schema import CellSchema, InterlockSchema
-from mission.units import HOUR, parse_duration
+from mission.units import HOUR, MAX_RATE, parse_duration
 
 MAX_DEMANDS = 100
 
@@ -67,7 +67,7 @@ def _read_target(top: Section) -> float:
     if not any(map(str.isdigit, word)):
         problem = f'the target "{raw}" is no rate and no harm. {suggest_name(word, TARGETS)}'
         raise MissionError(problem, top.locate("target"))
-    return top.read_rate("target")
+    return top.read_rate("target", MAX_RATE)
 
 
 def _read_demand(section: Section, name: str, life: float, common_cause: float) -> Demand:
@@ -80,12 +80,12 @@ def _read_demand(section: Section, name: str, life: float, common_cause: float) 
         warn(problem, section.locate())
     channels = replace(_read_subsystem(channel, life), count=count, common_cause=common_cause)
     voter = _read_subsystem(section.get_section("voter"), life) if "voter" in section else None
-    return Demand(name, section.read_rate("rate"), channels, voter)
+    return Demand(name, section.read_rate("rate", MAX_RATE), channels, voter)
 
 
 def _read_subsystem(section: Section, life: float) -> Subsystem:
     """Read a part's dangerous failure rate and its check interval, which is at most `life` [s]."""
-    rate = section.read_rate("rate") * section.read_fraction("dangerous")
+    rate = section.read_rate("rate", MAX_RATE) * section.read_fraction("dangerous")
     check = min(section.read_optional("check", parse_duration) or life, life)
     if check == math.inf:
         raise MissionError(
@@ -148,7 +148,7 @@ def _resolve_source(top: Section, key: str) -> Path | str:
 
 def _read_recurring_event(section: Section) -> RecurringEvent:
     """Read an event's rate and duration. Raise if it lasts under 1 ms or overlaps the next one."""
-    rate, duration = section.read_rate("rate"), section.read("duration", parse_duration)
+    rate, duration = section.read_rate("rate", MAX_RATE), section.read("duration", parse_duration)
     if rate * duration > 1 + 1e-9 or duration < 1e-3:
         raw = section.entries
         problem = f'"{section.owner}" cannot occur at {raw["rate"]} and last {raw["duration"]}.'

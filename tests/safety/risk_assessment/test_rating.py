@@ -177,6 +177,7 @@ def test_channels_are_never_down_more_than_all_of_the_time(rate):
         ("stopping: {time: 1 s, hand_speed: 2, separation: 1 m}", "has no unit"),
         ("stopping: {time: 1 s, hand_speed: -2 m/s, separation: 1 m}", "negative"),
         ("stopping: {time: 1 s, machine_speed: 2 m/s, opening: 1 m}", '"gap" of "h" is missing'),
+        ("harm_rate: {event_rate: 2e9/s}", "from 0 to 1,000,000,000 a second"),
         ("harm_rate: {event_rate: 1/h, exposure: 5}", "from 0 to 1"),
         ("harm_rate: {event_rate: 1/h, coverage: 1}", '"channel" of "h" is missing'),
         ("other: [{form: 3, item: severity, text: x}]", "already has it"),
